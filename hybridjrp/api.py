@@ -1,0 +1,53 @@
+"""The library's solving functions."""
+
+from typing import Literal
+
+from hybridjrp.instance import Instance
+from hybridjrp.plan import Plan
+from hybridjrp.result import Result
+from hybridjrp.settings import Settings
+from hybridjrp.solver import run
+
+
+def solve(
+    instance: Instance,
+    algo: str = "auto",
+    *,
+    time_limit: float = 60.0,
+    seed: int = 0,
+    iterations: int | None = None,
+    gap: float = 0.0,
+    warm_start: Literal["auto", "none"] | Plan = "auto",
+    baseline: Plan | None = None,
+    population: int | None = None,
+    mutation: float = 0.6,
+    crossover: float = 0.7,
+) -> Result:
+    """Find a plan, and prove how far it can be from the best one.
+
+    `algo` is "auto", "exact" or "ide", or one of the paper's: "ide-paper", "de", "sa". The solve ends at a proof,
+    after `time_limit` seconds or `iterations` generations, or at a controllable gap of `gap`. Ctrl-C ends it too: the
+    best plan so far comes back, with `stopped == "interrupted"`.
+
+    Raises InputError for bad data, and InfeasibleError where no plan meets the terms.
+    """
+    settings = Settings(
+        algo=algo,
+        time_limit=time_limit,
+        seed=seed,
+        iterations=iterations,
+        gap=gap,
+        warm_start=warm_start,
+        population=population,
+        mutation=mutation,
+        crossover=crossover,
+    )
+    return run(instance, settings, baseline=baseline)
+
+
+def bound(instance: Instance, *, time_limit: float = 60.0, gap: float = 0.0, candidates: int | None = None) -> Result:
+    """The best lower bound within the time limit; on a small instance, the proven optimum and its plan.
+
+    With `candidates`, the MILP stays on a fixed grid of that many cycles, and the bound is the one that it gives.
+    """
+    return run(instance, Settings(algo="bound", time_limit=time_limit, gap=gap, candidates=candidates))

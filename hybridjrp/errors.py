@@ -1,0 +1,22 @@
+"""The failures that a user can mend. Each carries all its faults, a sentence apiece."""
+
+
+class UserError(Exception):
+    exit_status = 2
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(self.faults)
+
+
+class InputError(UserError, ValueError):
+    """Bad data or a bad option. Each of `faults` names the place and the fix."""
+
+
+class InfeasibleError(UserError):
+    """No plan meets the terms. Each of `faults` names an item and a change that would help."""
+
+    exit_status = 3
