@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from hybridjrp.errors import UserError
+from hybridjrp.text import printable
 from hybridjrp.version import __version__
 
 # Command -> the module of this package that defines it, in the order of --help.
@@ -36,7 +37,7 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except UserError as error:
             for fault in error.faults:
-                click.echo(f"Error: {fault}", err=True)
+                click.echo(f"Error: {printable(fault)}", err=True)
             sys.exit(error.exit_status)
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)

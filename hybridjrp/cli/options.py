@@ -1,0 +1,85 @@
+"""Options that several commands share. Each is a decorator."""
+
+import os
+from collections.abc import Callable, Collection, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hybridjrp.errors import InputError
+from hybridjrp.settings import Settings
+
+time_limit_option = click.option(
+    "--time-limit",
+    type=float,
+    default=Settings.time_limit,
+    show_default=True,
+    metavar="SECONDS",
+    help="Stop after this long, with the best plan so far.",
+)
+iterations_option = click.option(
+    "--iterations", type=int, metavar="N", help="Stop after N generations. A seed then always gives the same plan."
+)
+gap_option = click.option(
+    "--gap", type=float, default=Settings.gap, metavar="SHARE", help="Stop at this controllable gap: 0.01 is 1%."
+)
+seed_option = click.option(
+    "--seed", type=int, default=Settings.seed, show_default=True, metavar="N", help="Seed of the random numbers."
+)
+population_option = click.option(
+    "--population", type=int, metavar="N", help="Size of the population.  [default: the algorithm's own]"
+)
+mutation_option = click.option(
+    "--mutation", "-F", type=float, default=Settings.mutation, show_default=True, help="The mutation factor F."
+)
+crossover_option = click.option(
+    "--crossover", "--cr", type=float, default=Settings.crossover, show_default=True, help="The crossover rate CR."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
+quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show no progress and no notices.")
+
+
+def output_option(extensions: Collection[str], *, required: bool = False) -> Callable[[Any], Any]:
+    """`-o PATH`, repeatable; the command gets `outputs`, a tuple of paths."""
+    return click.option(
+        "--output",
+        "-o",
+        "outputs",
+        type=click.Path(path_type=Path),
+        multiple=True,
+        required=required,
+        metavar="PATH",
+        help=f"Write a file; its extension picks the format: {', '.join(extensions)}. Repeats.",
+    )
+
+
+def check_outputs(
+    paths: Iterable[str | Path], allowed_extensions: Collection[str], inputs: Iterable[str | Path] = ()
+) -> None:
+    """Refuse, before any work is done, outputs that cannot be written or that would overwrite an input.
+
+    Extensions are written with their dot, such as ".json".
+    """
+    read = [Path(each) for each in inputs if os.path.exists(each)]
+    if faults := [fault for path in paths for fault in _output_faults(Path(path), allowed_extensions, read)]:
+        raise InputError(*faults)
+
+
+def _output_faults(path: Path, extensions: Collection[str], inputs: list[Path]) -> Iterator[str]:
+    folder = Path(os.path.realpath(path)).parent
+    try:
+        if path.is_dir():
+            yield f"{path}: this is a folder. Name a file, such as {path / 'plan'}{next(iter(extensions))}."
+        elif path.exists() and any(path.samefile(each) for each in inputs):
+            yield f"{path}: this is an input, and would be overwritten. Choose another name for the output."
+        elif path.suffix.lower() not in extensions:
+            yield f"{path}: the extension picks the format. End the name in one of {', '.join(extensions)}."
+        elif not folder.is_dir():
+            yield f"{path}: there is no folder {folder}. Create it, or choose another path."
+        elif path.exists() and not path.is_file():
+            yield f"{path}: this is not an ordinary file. Choose another path."
+        elif not os.access(folder, os.W_OK | os.X_OK) or (path.exists() and not os.access(path, os.W_OK)):
+            yield f"{path}: you have no permission to write here. Choose another path."
+    except OSError as error:
+        yield f"{path}: cannot write this file ({error.strerror}). Choose another path."
