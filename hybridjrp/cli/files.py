@@ -1,0 +1,81 @@
+"""The commands that write instances: `template` and `convert`."""
+
+from pathlib import Path
+
+import click
+
+from hybridjrp.cli.inputs import Source, instance_options
+from hybridjrp.errors import InputError
+
+
+@click.command()
+@click.argument("path", type=click.Path(path_type=Path), required=False)
+@click.option("-o", "--output", type=click.Path(path_type=Path), help="Another way to give PATH.")
+@click.option("--force", is_flag=True, help="Replace PATH if it exists.")
+def template(path: Path | None, output: Path | None, force: bool) -> None:
+    """Write an example to fill in, with each column explained.
+
+    PATH is a workbook (.xlsx), or a folder for CSV files. The default is catalogue.xlsx. A .csv or .json file holds
+    the example without the explanations.
+
+    \b
+    Examples:
+      hybridjrp template catalogue.xlsx
+      hybridjrp template catalogue/
+    """
+    from hybridjrp.io.template import write_template
+
+    target = _one_target(path, output) or Path("catalogue.xlsx")
+    if not force and (any(target.iterdir()) if target.is_dir() else target.exists()):
+        raise InputError(f"{target}: this exists, and may hold your data. Choose another name, or give --force.")
+    write_template(target)
+    click.echo(f"Wrote {target}. Replace the example rows with yours, then run: hybridjrp solve {target}", err=True)
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("target", type=click.Path(path_type=Path), required=False)
+@click.option("-o", "--output", type=click.Path(path_type=Path), help="Another way to give TARGET.")
+@click.option("-q", "--quiet", is_flag=True, help="Print no notices.")
+@instance_options
+def convert(file: Path, target: Path | None, output: Path | None, quiet: bool, source: Source) -> None:
+    """Check an instance, and write it in another form without loss.
+
+    TARGET is .json, a workbook (.xlsx), one flat table (.csv), or a folder for CSV files. Without it, JSON goes to
+    standard output. What the options supply is written too.
+
+    \b
+    Examples:
+      hybridjrp convert instances/small.json small.xlsx
+      hybridjrp convert prices.csv catalogue/ --items demand.csv \\
+        --holding-rate 0.2 --order-cost 75
+    """
+    from hybridjrp.io import instance_json, write_instance
+
+    target = _one_target(target, output)
+    if target and target.exists():
+        for path in source.paths(file):
+            if path.exists() and (target.samefile(path) or (target.is_dir() and _replaces(target, path))):
+                raise InputError(f"{target}: this would overwrite the input {path}. Choose another name.")
+    instance = source.read(file, quiet=quiet, solvable=False)
+    if target is None:
+        click.echo(instance_json(instance).encode(), nl=False)
+        return
+    write_instance(instance, target)
+    if not quiet:
+        counts = (
+            f"{len(instance.items):,} items, {len(instance.suppliers):,} suppliers, {len(instance.offers):,} offers"
+        )
+        click.echo(f"Wrote {target}: {counts}.", err=True)
+
+
+def _one_target(argument: Path | None, option: Path | None) -> Path | None:
+    if argument and option:
+        raise click.UsageError("Name the output once: as an argument, or with -o.")
+    return argument or option
+
+
+def _replaces(folder: Path, path: Path) -> bool:
+    from hybridjrp.io.writing import FOLDER_FILES
+
+    return any((folder / name).exists() and (folder / name).samefile(path) for name in FOLDER_FILES)

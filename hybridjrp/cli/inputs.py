@@ -1,0 +1,150 @@
+"""The options of every command that reads an instance."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from hybridjrp.instance import Instance
+    from hybridjrp.plan import Plan
+
+
+@dataclass(frozen=True)
+class Source:
+    """Reads a command's inputs as its options ask."""
+
+    options: dict[str, Any]
+
+    def read(self, path: str | PathLike[str], *, quiet: bool = False, solvable: bool = True) -> "Instance":
+        from hybridjrp.io import read
+
+        return read(path, **self.options, solvable=solvable, notice=_printer(quiet))
+
+    def read_plan(self, path: str | PathLike[str], instance: "Instance", quiet: bool = False) -> "Plan":
+        from hybridjrp.io import read_plan
+
+        decimal, encoding = self.options["decimal"], self.options["encoding"]
+        return read_plan(path, instance, decimal=decimal, encoding=encoding, notice=_printer(quiet))
+
+    def paths(self, path: str | PathLike[str]) -> list[Path]:
+        """Every file that `read` opens, so that no output overwrites one."""
+        from hybridjrp.io import input_files
+
+        return input_files(path, items=self.options["items"], columns=self.options["columns"])
+
+
+def _printer(quiet: bool) -> Callable[[str], None]:
+    from hybridjrp.text import printable
+
+    return lambda notice: None if quiet else click.echo(printable(notice), err=True)
+
+
+class Amount(click.ParamType):
+    """A number of 0 or more, with a decimal point or comma; a share may be a percentage."""
+
+    name = "number"
+
+    def __init__(self, share: bool = False) -> None:
+        self.share = share
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        from hybridjrp.io.notation import parse_amount
+
+        amount = parse_amount(str(value))
+        if amount and (self.share or not amount.percent):
+            if amount.with_point is not None and amount.with_comma is not None and "," in value:
+                self.fail(f"{value!r} can be read two ways. Write it without a comma.", param, ctx)
+            number = amount.with_comma if amount.with_point is None else amount.with_point
+            if number is not None and 0 <= number < float("inf"):
+                return number
+        self.fail(f"{value!r} is not a number of 0 or more, such as {'0.2 or 20%' if self.share else 75}.", param, ctx)
+
+
+def _pairs(param: click.Parameter, texts: tuple[str, ...]) -> list[tuple[str, str]]:
+    if wrong := [text for text in texts if "=" not in text]:
+        raise click.BadParameter(f"{wrong[0]!r} is not of the form {param.metavar}.")
+    return [(name.strip(), value.strip()) for name, _, value in (text.partition("=") for text in texts)]
+
+
+def _columns(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[str]]:
+    columns: dict[str, list[str]] = {}
+    for field, header in _pairs(param, texts):
+        columns.setdefault(field, []).append(header)
+    return columns
+
+
+def _rates(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> dict[str, float]:
+    return {currency: Amount().convert(rate, param, ctx) for currency, rate in _pairs(param, texts)}
+
+
+def _option(flag: str, help: str, name: str | None = None, **settings: Any) -> tuple[str, Callable[..., Any]]:
+    name = name or flag[2:].replace("-", "_")
+    return name, click.option(flag, f"source_{name}", help=help, **settings)
+
+
+_OPTIONS = (
+    _option("--items", "A demand table to join to the price list.", metavar="FILE"),
+    _option(
+        "--holding-rate", "Yearly holding cost as a share of the price, where the data has none.", type=Amount(True)
+    ),
+    _option("--order-cost", "Cost of an order, for suppliers that have none.", type=Amount()),
+    _option("--line-cost", "Cost of an order line, for offers that have none.", type=Amount()),
+    _option(
+        "--policy",
+        "direct: a group's items are on all its orders. nested: slow items skip orders.",
+        type=click.Choice(["direct", "nested"], case_sensitive=False),
+    ),
+    _option("--cycles", "The cycles allowed: a list such as 1w,2w,4w, or weeks, days or any.", metavar="CALENDAR"),
+    _option(
+        "--column",
+        'Read a field from a column, as in price="Net EUR". Repeats.',
+        "columns",
+        metavar="FIELD=HEADER",
+        multiple=True,
+        callback=_columns,
+    ),
+    _option("--sheet", "The sheet with the prices, where several could be.", metavar="NAME"),
+    _option("--encoding", "The encoding of text files, such as cp1250.", metavar="NAME"),
+    _option("--decimal", "The decimal mark in numbers such as 1,234.", type=click.Choice(["point", "comma"])),
+    _option(
+        "--demand-per",
+        "The period of the demand, where its header does not say.",
+        type=click.Choice(["year", "quarter", "month", "week", "day"]),
+    ),
+    _option(
+        "--duration-unit",
+        "The unit of lead times and shelf lives that have none.",
+        type=click.Choice(["days", "weeks", "months", "years"]),
+    ),
+    _option(
+        "--repeated-demand",
+        "What to do with several demands for one item.",
+        type=click.Choice(["sum", "max", "first", "last"]),
+    ),
+    _option(
+        "--exchange-rate",
+        "The worth of a currency in yours, as in USD=0.92. Repeats.",
+        "exchange_rates",
+        metavar="CODE=RATE",
+        multiple=True,
+        callback=_rates,
+    ),
+)
+
+
+def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options on how to read an instance, and hand them to the command as one argument, `source`."""
+
+    @functools.wraps(command)
+    def with_source(*args: Any, **given: Any) -> Any:
+        source = Source({name: given.pop(f"source_{name}") for name, _ in _OPTIONS})
+        return command(*args, source=source, **given)
+
+    for _, option in reversed(_OPTIONS):
+        with_source = option(with_source)
+    return with_source
