@@ -1,13 +1,28 @@
 """Results as JSON."""
 
+import json
 from dataclasses import asdict
 from typing import Any
 
 from hybridjrp.plan import Plan
+from hybridjrp.report.content import Report
 from hybridjrp.result import Result
+from hybridjrp.schedule import Schedule
 
 
-def result_document(result: Result) -> dict[str, Any]:
+def json_text(report: Report) -> str:
+    """A key on each line: readable at the top, and several times quicker to write than indented JSON."""
+    document = _result(report.result) if report.result else _evaluation(report)
+    penalties = report.evaluation.penalties if report.instance.conflicts else ()
+    document["penalties"] = [penalty._asdict() for penalty in penalties]
+    document["plan"] = _plan(report.plan)
+    if report.window and report.evaluation.feasible:
+        document["schedule"] = _schedule(report.schedule)
+    lines = (f'  "{key}": {json.dumps(value, default=str)}' for key, value in document.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _result(result: Result) -> dict[str, Any]:
     return {
         "format": "hybridjrp-result/1",
         "status": result.status,
@@ -27,11 +42,22 @@ def result_document(result: Result) -> dict[str, Any]:
         "nested_cost": result.nested_cost,
         "notices": result.notices,
         "history": [moment._asdict() for moment in result.history],
-        "plan": plan_document(result.plan),
     }
 
 
-def plan_document(plan: Plan) -> dict[str, Any]:
+def _evaluation(report: Report) -> dict[str, Any]:
+    return {
+        "format": "hybridjrp-evaluation/1",
+        "feasible": report.evaluation.feasible,
+        "violations": report.evaluation.violations,
+        "cost": report.evaluation.cost,
+        "price_floor": report.instance.price_floor,
+        "costs": asdict(report.evaluation.costs),
+        "cycles": report.cycles,
+    }
+
+
+def _plan(plan: Plan) -> dict[str, Any]:
     groups = [
         {
             "cycle": group.cycle,
@@ -49,3 +75,17 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         for group in plan.groups
     ]
     return {"policy": plan.policy, "groups": groups}
+
+
+def _schedule(schedule: Schedule) -> dict[str, Any]:
+    return {
+        "start": schedule.start,
+        "end": schedule.end,
+        "shortages": [shortage._asdict() for shortage in schedule.shortages],
+        "notices": schedule.notices,
+        "orders": [
+            order._asdict()
+            | {"value": order.value, "lines": [line._asdict() | {"value": line.value} for line in order.lines]}
+            for order in schedule.orders
+        ],
+    }

@@ -1,0 +1,99 @@
+"""Where a command's plan goes: the options that say so, and the printing and writing."""
+
+import functools
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hybridjrp.cli import options
+from hybridjrp.errors import InputError
+from hybridjrp.report import EXTENSIONS
+
+if TYPE_CHECKING:
+    from hybridjrp.report.content import Report
+    from hybridjrp.schedule import Window
+
+_OPTIONS = (
+    options.output_option(EXTENSIONS),
+    click.option("--start", metavar="DATE", help="List dated orders from this day on, such as 2027-01-04."),
+    click.option("--horizon", metavar="DURATION", help="List dated orders for this long.  [default: 6m]"),
+    click.option("--orders", type=click.Path(path_type=Path), metavar="FILE.csv", help="Write the dated orders alone."),
+    click.option("--full", is_flag=True, help="Print all of a large plan."),
+    options.json_option,
+    options.quiet_option,
+)
+
+
+@dataclass(frozen=True)
+class Delivery:
+    outputs: tuple[Path, ...]
+    start: str | None
+    horizon: str | None
+    orders: Path | None
+    full: bool
+    as_json: bool
+    quiet: bool
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        return (*self.outputs, self.orders) if self.orders else self.outputs
+
+    def prepare(self, inputs: Collection[str | Path]) -> "Window | None":
+        """Check the paths and the dates before any work is done, and give the dates, if any were asked for."""
+        from hybridjrp.schedule import Window
+
+        options.check_outputs(self.outputs, EXTENSIONS, inputs)
+        if self.orders:
+            options.check_outputs([self.orders], [".csv"], inputs)
+            if self.orders.resolve() in {path.resolve() for path in self.outputs}:
+                raise InputError(f"{self.orders}: both -o and --orders name this file. Give each its own.")
+        asked = self.orders or self.start is not None or self.horizon is not None
+        return Window.of(self.start, self.horizon) if asked else None
+
+    def deliver(self, report: "Report", *, bound_first: bool = False) -> None:
+        try:
+            self._print(report, bound_first)
+        finally:  # also when the reader of a pipe has left
+            self._write(report)
+
+    def _print(self, report: "Report", bound_first: bool) -> None:
+        if self.as_json:
+            from hybridjrp.report.document import json_text
+
+            click.echo(json_text(report), nl=False)
+        else:
+            from hybridjrp.report.terminal import print_summary
+
+            print_summary(report, full=self.full, bound_first=bound_first)
+
+    def _write(self, report: "Report") -> None:
+        from hybridjrp.report.files import write_dated_orders, write_report
+        from hybridjrp.report.progress import Notices
+
+        tell = Notices(self.quiet).notice
+        faults: list[str] = []
+        for path in self.paths:
+            if not report.evaluation.feasible and path.suffix.lower() != ".json":
+                tell(f"Did not write {path}: the plan is not feasible.")
+                continue
+            try:
+                (write_dated_orders if path == self.orders else write_report)(report, path)
+                tell(f"Wrote {path}")
+            except InputError as error:  # a workbook left open in Excel must not cost the other files
+                faults += error.faults
+        if faults:
+            raise InputError(*faults)
+
+
+def delivery_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options on what to print and write, and hand them to the command as one argument, `delivery`."""
+
+    @functools.wraps(command)
+    def with_delivery(**given: Any) -> Any:
+        delivery = Delivery(**{field.name: given.pop(field.name) for field in fields(Delivery)})
+        return command(delivery=delivery, **given)
+
+    return functools.reduce(lambda decorated, option: option(decorated), reversed(_OPTIONS), with_delivery)
