@@ -30,10 +30,6 @@ def quantity(units: float) -> str:
     return _significant(units, 3)
 
 
-def percent(share: float) -> str:
-    return f"{_significant(100 * share, 2)}%"
-
-
 def gap_percent(share: float) -> str:
     """Rounded up to two significant digits, so that a gap never looks smaller than it is."""
     with localcontext(prec=2, rounding=ROUND_CEILING):

@@ -90,7 +90,10 @@ class Alternatives:
                 continue
             cycle = self.report.plan.groups[group].cycle
             below = int(allowed(line_costs) / cycle)
-            timings += [(group, cycle, every) for every in ({max(1, below), below + 1} if self.nested else {1})]
+            # A multiple further from the best one can pay, by meeting a conflicting line less often.
+            spread = 6 if item.id in self.conflicts else 0
+            multiples = range(max(1, below - spread), below + 2 + spread) if self.nested else [1]
+            timings += [(group, cycle, every) for every in multiples]
         options = [
             Overheads(
                 sum(self._order_cost(offer, group) for offer in offers) / cycle,

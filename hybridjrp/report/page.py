@@ -91,7 +91,7 @@ def _reasons(report: Report, reasons: list[Reason]) -> Table:
 def _orders(report: Report) -> Table:
     def row(order: Order) -> tuple[Any, ...]:
         shown = order.lines[:_LINES_OF_AN_ORDER]
-        goods = [f"{report.item_labels[line.item]} ×\u00a0{line.quantity:,.12g}" for line in shown]
+        goods = [f"{report.item_labels[line.item]}\u00a0×\u00a0{line.quantity:,.12g}" for line in shown]
         goods += [f"and {len(order.lines) - len(shown):,} more"] if len(shown) < len(order.lines) else []
         arrived = max(line.arrival for line in order.lines)
         return str(order.date), str(arrived), report.supplier_labels[order.supplier], order.value, "; ".join(goods)

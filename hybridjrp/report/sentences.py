@@ -6,7 +6,7 @@ from hybridjrp.durations import DAYS_A_YEAR, years
 from hybridjrp.report.content import Report
 from hybridjrp.result import PROOF_GAP, Result
 from hybridjrp.schedule import Shortage
-from hybridjrp.text import counted, gap_percent, money, percent, quantity
+from hybridjrp.text import counted, gap_percent, money, quantity
 
 _STOPS = {
     "proven": "ended with a proof",
@@ -121,4 +121,4 @@ def shortage(report: Report, short: Shortage) -> str:
 
 
 def share_of(part: float, whole: float) -> str:
-    return percent(part / whole) if whole else "0%"
+    return f"{part / whole if whole else 0:.1%}"

@@ -24,7 +24,7 @@ MOST_LINES = 900_000  # a sheet of a workbook holds 1,048,576 rows
 
 
 def dated_orders(instance: Instance, plan: Plan, start: date | str | None = None, horizon: str = "6m") -> Schedule:
-    """The purchase orders that carry out a plan, from `start` (a date or "2027-01-04"; default today) on.
+    """The purchase orders that carry out a plan, from `start` on: a date, or text such as "2027-01-04".
 
     Raises InfeasibleError if the plan breaks a rule of the instance.
     """

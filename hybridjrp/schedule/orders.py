@@ -17,6 +17,11 @@ def whole_days(duration: str | None) -> int:
     return math.ceil(years(duration) * DAYS_A_YEAR - 1e-9) if duration else 0
 
 
+def _next_working_day() -> date:
+    today = date.today()
+    return today + timedelta(7 - today.weekday()) if today.weekday() >= 5 else today
+
+
 class Window(NamedTuple):
     """The `days` days from `start` on, in which orders are placed."""
 
@@ -25,10 +30,10 @@ class Window(NamedTuple):
 
     @classmethod
     def of(cls, start: date | str | None = None, horizon: str | None = None) -> "Window":
-        """From a user's words. The default is six months from today."""
+        """From a user's words. The default is six months from today, or from Monday on a weekend."""
         faults = []
         try:
-            first = date.fromisoformat(start) if isinstance(start, str) else start or date.today()
+            first = date.fromisoformat(start) if isinstance(start, str) else start or _next_working_day()
         except ValueError:
             faults.append(f"start: {start!r} is not a date: write the year, month and day, such as 2027-01-04")
         try:
