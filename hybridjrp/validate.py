@@ -82,10 +82,10 @@ def quoted(value: object) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
 
 
-def suggestion(word: str, known: Collection[str]) -> str:
+def suggestion(word: str, known: Collection[str], likeness: float = 0.6) -> str:
     """A sentence that proposes the nearest known word, if one is near."""
     by_case = {each.casefold(): each for each in known} if len(known) <= 2000 else {}
-    near = get_close_matches(word[:80].casefold(), by_case, n=1)
+    near = get_close_matches(word[:80].casefold(), by_case, n=1, cutoff=likeness)
     return f" Did you mean {by_case[near[0]]!r}?" if near else ""
 
 
@@ -93,10 +93,14 @@ def _attribute(table: str, record: int, field: str) -> str:
     return field if table == "settings" else f"{table}[{record}].{'other' if field == 'with' else field}"
 
 
-def _amount(value: Any, largest: float = LARGEST) -> str | None:
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def amount_fault(value: Any, largest: float = LARGEST) -> str | None:
     if value is None:
         return "the value is missing. Give a number of 0 or more."
-    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+    if type(value) is not float and not _is_number(value):
         return f"{quoted(value)} is not a number. Give a number of 0 or more."
     if SMALLEST <= value < largest or value == 0:
         return None
@@ -108,15 +112,15 @@ def _amount(value: Any, largest: float = LARGEST) -> str | None:
 
 
 def _capacity(value: Any) -> str | None:
-    return _amount(value, math.inf)
+    return amount_fault(value, math.inf)
 
 
 def _pack_size(value: Any) -> str | None:
-    return "a pack size must be above 0. Leave it out where there are no packs." if value == 0 else _amount(value)
+    return "a pack size must be above 0. Leave it out where there are no packs." if value == 0 else amount_fault(value)
 
 
 def _share(value: Any) -> str | None:
-    if (fault := _amount(value)) or 0 < value <= 1:
+    if (fault := amount_fault(value)) or 0 < value <= 1:
         return fault
     return f"{quoted(value)} is not a share above 0 and at most 1. For 60%, write 0.6."
 
@@ -142,25 +146,25 @@ REQUIRED = {"id", "demand", "item", "supplier", "price", "line_cost", "with"}
 CHECKS: dict[str, dict[str, Check]] = {
     "items": {
         "id": _id,
-        "demand": _amount,
-        "holding_cost": _amount,
+        "demand": amount_fault,
+        "holding_cost": amount_fault,
         "max_cycle": _interval,
         "max_share": _share,
-        "on_hand": _amount,
+        "on_hand": amount_fault,
     },
-    "suppliers": {"id": _id, "order_cost": _amount},
+    "suppliers": {"id": _id, "order_cost": amount_fault},
     "offers": {
         "item": _id,
         "supplier": _id,
-        "price": _amount,
-        "line_cost": _amount,
+        "price": amount_fault,
+        "line_cost": amount_fault,
         "capacity": _capacity,
-        "holding_cost": _amount,
-        "min_quantity": _amount,
+        "holding_cost": amount_fault,
+        "min_quantity": amount_fault,
         "pack_size": _pack_size,
         "lead_time": _duration,
     },
-    "conflicts": {"item": _id, "with": _id, "factor": _amount, "cost": _amount},
+    "conflicts": {"item": _id, "with": _id, "factor": amount_fault, "cost": amount_fault},
 }
 
 
@@ -224,7 +228,7 @@ def _bad_conflicts(instance: Instance) -> Iterator[Breach]:
 
 
 def _bad_settings(instance: Instance) -> Iterator[Breach]:
-    if instance.holding_rate is not None and (fault := _amount(instance.holding_rate)):
+    if instance.holding_rate is not None and (fault := amount_fault(instance.holding_rate)):
         yield Breach("settings", 0, "holding_rate", fault)
     if instance.policy not in POLICIES:
         yield Breach("settings", 0, "policy", f"{quoted(instance.policy)} is not a policy. Choose direct or nested.")
@@ -246,7 +250,7 @@ def _sound_part(instance: Instance, breaches: Sequence[Breach]) -> Instance:
     items = tuple(item for n, item in enumerate(instance.items) if ("items", n) not in bad)
     ids = {item.id for item in items}
     offers = tuple(offer for n, offer in enumerate(instance.offers) if ("offers", n) not in bad and offer.item in ids)
-    suppliers = tuple(each for each in instance.suppliers if not _id(each.id) and not _amount(each.order_cost))
+    suppliers = tuple(each for each in instance.suppliers if not _id(each.id) and not amount_fault(each.order_cost))
     return replace(instance, items=items, suppliers=suppliers, offers=offers)
 
 

@@ -8,7 +8,7 @@ from hybridjrp.instance import Instance
 from hybridjrp.io.notation import parse_calendar
 from hybridjrp.io.options import Options
 from hybridjrp.io.schema import FIELDS, RECORDS, SETTINGS
-from hybridjrp.validate import Faults, find_faults, quoted
+from hybridjrp.validate import Faults, amount_fault, find_faults
 
 PERCENT_LIKE = 5  # a holding rate from here up is a percentage that lacks its sign
 
@@ -36,7 +36,10 @@ class Draft:
 def finish(draft: Draft, options: Options, faults: Faults) -> Instance:
     """Apply the options, and raise the reader's faults together with those of the instance."""
     settings, places = _settings(draft, options)
-    blanks = {"order_cost": options.order_cost, "line_cost": options.line_cost or 0.0, "forbidden": False}
+    blanks: dict[str, Any] = {"forbidden": False}
+    for name, default in (("order_cost", None), ("line_cost", 0.0)):
+        choices = (draft.settings.get(name), getattr(options, name), default)
+        blanks[name] = next((value for value in choices if value is not None), None)
     records: dict[str, Any] = dict.fromkeys(RECORDS, ())
     for table, found in draft.tables.items():
         columns = [_filled(found.values(name), blanks.get(name)) for name in FIELDS[table]]
@@ -48,15 +51,20 @@ def finish(draft: Draft, options: Options, faults: Faults) -> Instance:
             return places.get(field, draft.origin)
         found = draft.tables[table]
         if field in ("order_cost", "line_cost") and blanks[field] and found.values(field)[record] is None:
-            return _flag(field)
+            return places.get(field, _flag(field))
         return found.place(record, field)
 
-    if isinstance(rate := instance.holding_rate, int | float) and PERCENT_LIKE <= rate <= 100:
-        text = f"{quoted(rate)} would be {rate:.0%} of the price a year. For {rate:g}%, write {rate / 100:g}."
-        faults.add(places["holding_rate"], text, "holding_rate")
+    if isinstance(instance.holding_rate, int | float) and (fault := rate_fault(instance.holding_rate)):
+        faults.add(places["holding_rate"], fault, "holding_rate")
     find_faults(instance, faults, place, solvable=options.solvable)
     faults.check()
     return instance
+
+
+def rate_fault(rate: float) -> str | None:
+    if PERCENT_LIKE <= rate <= 100:
+        return f"{rate:g} would be {rate:.0%} of the price a year. For {rate:g}%, write {rate / 100:g}."
+    return amount_fault(rate)
 
 
 def _settings(draft: Draft, options: Options) -> tuple[dict[str, Any], dict[str, str]]:

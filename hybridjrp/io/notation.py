@@ -31,6 +31,7 @@ FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1", "*", "forbidden", "ja", "wa
 FLAGS |= dict.fromkeys(("false", "no", "n", "0", "nein", "falsch", "non", "faux", "否"), False)
 
 _AMOUNT = re.compile(r"([-+(]?) ?([^\d.,+-]*?\.??) ?(-?)([.,]?\d(?:[\d.,' ]*\d)?[.,]?)(e[-+]?\d{1,3})?(.*)", re.ASCII)
+_PLAIN = re.compile(r"[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?")
 _DIGITS = {
     mark: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+|[1-9]\d?(?:{re.escape(other)}\d\d)+{re.escape(other)}\d{{3}})"
@@ -62,6 +63,8 @@ def parse_amount(text: str) -> Amount | None:
     >>> parse_amount("1,234")[:2]
     (1234.0, 1.234)
     """
+    if _PLAIN.fullmatch(text):  # most cells, so they take a short cut
+        return Amount(float(text), None if "." in text else float(text))
     text = re.sub(r"(?<=\d)[.,][-–]{1,2}", "", plain(text)).replace("−", "-").replace("’", "'").lstrip("'")
     if len(text) > 100 or not (match := _AMOUNT.fullmatch(text)):
         return None
@@ -72,7 +75,7 @@ def parse_amount(text: str) -> Amount | None:
     signs = [word for word in words if word in CURRENCIES]
     if any(word not in CURRENCIES and word not in PIECES and word not in ("%", "per") for word in words):
         return None
-    values = []
+    values: list[float | None] = []
     for pattern in _DIGITS.values():
         if parts := pattern.fullmatch(digits):
             number = Decimal(f"{re.sub(r'[^0-9]', '', parts[1]) or 0}.{parts[2] or 0}{exponent or ''}")

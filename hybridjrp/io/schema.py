@@ -25,3 +25,4 @@ _KINDS: dict[Kind, str] = {
     "flag": "forbidden",
 }
 KIND = {field: kind for kind, names in _KINDS.items() for field in names.split()}
+YEARLY = ("demand", "capacity", "holding_cost", "offer_holding_cost", "holding_rate")

@@ -52,9 +52,9 @@ def decode(data: bytes, path: Path, options: Options) -> str:
         except UnicodeError as error:
             raise _undecodable(data, path, getattr(error, "start", 0), encoding) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # old systems end a file with Ctrl-Z, or pad it
-    if "\0" in text:
+    if text.count("\0", 0, 10_000) and re.search(r"[\1-\10]", text[:10_000]):
         raise InputError(f"{path}: this is not a text file or a workbook. Save it as .xlsx, .csv or .json.")
-    return text
+    return text.replace("\0", "")  # fixed-width exports pad with it
 
 
 def _marked_encoding(data: bytes) -> str | None:
