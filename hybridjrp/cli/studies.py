@@ -1,0 +1,213 @@
+"""The commands for researchers: generate, gap, sweep and paper."""
+
+import functools
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hybridjrp.cli import options
+from hybridjrp.cli.inputs import Source, instance_options
+from hybridjrp.settings import ALGORITHMS, Settings
+
+if TYPE_CHECKING:
+    from hybridjrp.experiments.tables import Study
+
+PICTURES = (".png", ".svg")
+FORMATS = (".csv", ".json", ".md", *PICTURES)
+
+_STUDY_OPTIONS = (
+    click.option(
+        "--time-limit", default=Settings.time_limit, show_default=True, metavar="SECONDS", help="For each run."
+    ),
+    options.iterations_option,
+    options.seed_option,
+    options.population_option,
+    options.mutation_option,
+    options.crossover_option,
+    click.option("--workers", type=click.IntRange(1), metavar="N", help="Runs at a time.  [default: one a core]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Send the runs to this Dask cluster."),
+    click.option(
+        "--journal",
+        type=click.Path(path_type=Path),
+        metavar="FILE.jsonl",
+        help="Keep each finished run here, and skip those it has.  [default: in the cache, until the study ends]",
+    ),
+    click.option("--json", "style", flag_value="json", help="Print JSON."),
+    click.option("--csv", "style", flag_value="csv", help="Print CSV."),
+    click.option("--markdown", "style", flag_value="md", help="Print Markdown."),
+    options.output_option(FORMATS),
+    options.quiet_option,
+)
+
+
+def study_command(function: Callable[..., "Study"]) -> Callable[..., None]:
+    """Add the options of every study, and print and write what it finds.
+
+    The function gets `settings` and `crew`, and `guard`, to call with its input files before it runs anything.
+    """
+
+    @functools.wraps(function)
+    def command(outputs: tuple[Path, ...], style: str | None, **given: Any) -> None:
+        from hybridjrp.experiments.crew import Crew
+
+        limits = ("time_limit", "iterations", "seed", "population", "mutation", "crossover")
+        settings = Settings(
+            **{name: given.pop(name) for name in (*limits, "algo", "gap", "warm_start") if name in given}
+        )
+        crew = Crew(**{name: given.pop(name) for name in ("workers", "scheduler", "journal", "quiet")})
+
+        def guard(inputs: Iterable[Path], formats: tuple[str, ...] = FORMATS) -> None:
+            options.check_outputs(outputs, formats, inputs)
+            options.check_outputs(filter(None, [crew.journal]), (".jsonl",), inputs)
+
+        study = function(settings=settings, crew=crew, guard=guard, **given)
+        click.echo(study.text(style or "text"), nl=False)
+        for path in outputs if study.rows else ():
+            study.write(path)
+        if not study.complete:
+            sys.exit(130)
+
+    for option in reversed(_STUDY_OPTIONS):
+        command = option(command)
+    return command
+
+
+def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> list[float]:
+    try:
+        return [] if text is None else [float(word) for word in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not a list of numbers, such as 0.5,1,2.") from None
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(["paper", "catalogue", "freight", "tight"]))
+@click.option("--items", default=100, show_default=True, metavar="N", help="Number of items.")
+@click.option("--suppliers", default=10, show_default=True, metavar="K", help="Number of suppliers.")
+@click.option("--conflicts", default=0, metavar="N", help="Number of pairs with a penalty or a ban.")
+@click.option("--terms", is_flag=True, help="Add minimums, packs, price breaks and the like, on a weekly calendar.")
+@click.option("--order-cost", type=float, metavar="AMOUNT", help="One order cost for all suppliers.")
+@options.seed_option
+@options.output_option((".json", ".xlsx"))
+def generate(outputs: tuple[Path, ...], **recipe: Any) -> None:
+    """Make a seeded instance. Without -o, print it as JSON.
+
+    \b
+    paper      the paper's section 4.2: every supplier offers everything
+    catalogue  long-tailed demand, and 2 to 5 offers an item
+    freight    dear orders and close prices
+    tight      each supplier covers only 10% to 30% of an item
+
+    \b
+    Examples:
+      hybridjrp generate catalogue --items 1000 --suppliers 50 -o large.json
+      hybridjrp generate freight --terms --conflicts 20 --seed 3 -o terms.xlsx
+    """
+    from hybridjrp.generate import generate
+    from hybridjrp.io import instance_json, write_instance
+
+    options.check_outputs(outputs, (".json", ".xlsx"))
+    instance = generate(**recipe)
+    for path in outputs:
+        write_instance(instance, path)
+    if not outputs:
+        click.echo(instance_json(instance).rstrip())
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@click.option(
+    "--algo", "algos", type=click.Choice(ALGORITHMS), multiple=True, default=["ide"], show_default=True, help="Repeats."
+)
+@click.option("--runs", type=click.IntRange(1), default=10, show_default=True, help="Seeds for each algorithm.")
+@click.option(
+    "--warm-start",
+    type=click.Choice(["none", "auto"]),
+    default="none",
+    show_default=True,
+    help="With auto, ide may start from the MILP or its relaxation.",
+)
+@click.option("--bound-time-limit", type=float, metavar="SECONDS", help="For the reference.  [default: --time-limit]")
+@click.option("--best-known", type=click.Path(path_type=Path), metavar="FILE", help="Take references from this table.")
+@study_command
+@instance_options
+def gap(
+    source: Source, files: tuple[str, ...], runs: int, best_known: Path | None, guard: Any, **study: Any
+) -> "Study":
+    """Measure algorithms against the proven optimum, or else a bound.
+
+    A .png or .svg output shows the convergence curves.
+
+    \b
+    Examples:
+      hybridjrp gap instances/small.json --algo ide-paper --algo de --algo sa --runs 30 -o curves.png
+      hybridjrp gap instances/large.json --time-limit 10 --best-known instances/best-known.csv
+    """
+    from hybridjrp.experiments.best_known import read
+    from hybridjrp.experiments.gap import compare
+    from hybridjrp.experiments.runs import Case
+
+    guard([*(path for file in files for path in source.paths(file)), *filter(None, [best_known])])
+    known = read(best_known) if best_known else None
+    cases = [Case(file, source.read(file, quiet=study["crew"].quiet)) for file in files]
+    return compare(cases, seeds=runs, known=known, **study)
+
+
+@click.command()
+@click.argument("file")
+@click.option(
+    "--vary",
+    "parameter",
+    type=click.Choice(["order-cost", "holding-cost", "demand"]),
+    default="order-cost",
+    show_default=True,
+    help="What to vary.",
+)
+@click.option("--factors", metavar="LIST", callback=_numbers, help="Multiply it by these.  [default: 0.25,0.5,1,2,4]")
+@click.option("--values", metavar="LIST", callback=_numbers, help="Instead give all suppliers these order costs.")
+@click.option("--algo", type=click.Choice(ALGORITHMS), default="auto", show_default=True, help="The algorithm.")
+@options.gap_option
+@study_command
+@instance_options
+def sweep(source: Source, file: str, guard: Any, **study: Any) -> "Study":
+    """Solve across values of a parameter, and mark where the plan changes.
+
+    \b
+    Examples:
+      hybridjrp sweep instances/small.json --vary order-cost --values 0,10,50,200,1000 -o sweep.png
+      hybridjrp sweep instances/small.json --vary demand --factors 0.5,1,1.5 --policy nested
+    """
+    from hybridjrp.experiments.runs import Case
+    from hybridjrp.experiments.sweep import sweep
+
+    guard(source.paths(file))
+    return sweep(Case(file, source.read(file, quiet=study["crew"].quiet)), **study)
+
+
+@click.command()
+@click.option(
+    "--table",
+    "tables",
+    type=click.Choice(["2", "5", "7"]),
+    multiple=True,
+    default=["2", "5", "7"],
+    help="Only this table; 2 brings table 3 and figure 2. Repeats.",
+)
+@click.option("--runs", type=click.IntRange(1), help="Seeds for each algorithm.  [default: 30, and 100 in table 5]")
+@study_command
+def paper(tables: tuple[str, ...], runs: int | None, guard: Any, **study: Any) -> "Study":
+    """Repeat the paper's experiments beside the proven optima.
+
+    Prints tables 2, 3, 5 and 7. A .png or .svg output is figure 2.
+
+    \b
+    Examples:
+      hybridjrp paper -o tables.md -o figure-2.png
+      hybridjrp paper --table 7 --runs 5
+    """
+    from hybridjrp.experiments.paper import repeat
+
+    guard([], FORMATS if "2" in tables else tuple(each for each in FORMATS if each not in PICTURES))
+    return repeat(tables, runs, **study)
