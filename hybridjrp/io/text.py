@@ -68,9 +68,11 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes, path: Path, first_bad: int) -> str:
-    """Statistical detectors need more text than a price list has, so the two commonest cases are tried first."""
+    """Statistical detectors need more text than a price list has, so the commonest cases are tried first."""
     if len(re.findall(rb"[\xc2-\xc5][\x80-\xbf][a-z]|\xe2\x82\xac", data)) >= 2 and not _looks_chinese(data):
         raise _undecodable(data, path, first_bad, "UTF-8, as the rest of the file is")
+    if re.search(rb"(?:[\x82\x83][\x40-\xf1]){3}", data) and "\ufffd" not in data.decode("cp932", "replace"):  # kana
+        return "cp932"
     if _looks_western(data):
         return "cp1252"
     if _looks_chinese(data):

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from hybridjrp.durations import years
 from hybridjrp.io.notation import plain
-from hybridjrp.io.options import Options
+from hybridjrp.io.options import DEMAND_PERIODS, Options
 from hybridjrp.io.schema import KIND, YEARLY
 from hybridjrp.io.tables import vocabulary
 from hybridjrp.io.tables.grid import Cell, Formatted, letters, shown
@@ -148,7 +149,11 @@ def _is_percentage(cell: Cell) -> bool:
 def check_demand_period(table: Table, options: Options, faults: Faults) -> None:
     """Demand is yearly unless its header says otherwise, so ask wherever something hints at another period."""
     header, column = table.header("demand"), table.columns["demand"]
-    if options.demand_per or (header.period and states_period(header)):
+    stated = header.period if states_period(header) else None
+    if stated and options.demand_per and years(stated) != years(DEMAND_PERIODS[options.demand_per]):
+        fix = "Leave the option out, or rename the column."
+        faults.add(table.header_place(column), f"this header contradicts --demand-per {options.demand_per}. {fix}")
+    if stated or options.demand_per:
         return
     around = [table.title(), table.grid.sheet or "", table.grid.path.stem]
     hints = [text for text in around if {"monthly", "weekly", "daily", "quarterly"} & set(parse_header(text).words)]

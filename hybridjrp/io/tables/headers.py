@@ -16,7 +16,7 @@ _PERIODS = {word: f"1{unit}" for word, unit in TIME_UNITS.items()} | dict.fromke
     ("quarter", "quarterly", "qtr"), "3m"
 )
 _FILLERS = {"per", "in", "of", "a", "the", "last", "est", "estimated", "expected", "%", "percent", "pct"} | PIECES
-_FILLERS |= {"avg", "average", "ex", "excl", "excluding", "vat", "tax", "pro", "par"}
+_FILLERS |= {"avg", "average", "ex", "excl", "excluding", "vat", "tax", "pro", "par", "kg", "g", "lb", "l", "litre"}
 _COMPOUNDS = {r"\bp\.a\b": " year ", r"\bjahres|^年度?": "year ", r"\bmonats|^月度?": "month ", "#": " number "}
 
 

@@ -44,7 +44,11 @@ class Ids:
         found = defaultdict(list)
         for known in self._names:
             found[spelling(known)].append(known)
-        return found
+        by_name = defaultdict(list)
+        for known, name in self._names.items():
+            if name:
+                by_name[spelling(name)].append(known)
+        return by_name | found
 
     @cached_property
     def _by_other_form(self) -> dict[str, set[str]]:

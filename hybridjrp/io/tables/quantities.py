@@ -35,8 +35,8 @@ class Quantities:
     ) -> None:
         self.nested = nested
         self.table, self.instance, self.faults, self.notice = table, instance, values.faults, values.options.notice
-        # A column of whole numbers was typed, not rounded.
-        self.rounding = {field: 0.0 if slack == 0.5 else slack for field, slack in rounding.items()}
+        # Whole numbers were typed, or at most rounded from two decimals.
+        self.rounding = {field: 0.005 if slack == 0.5 else slack for field, slack in rounding.items()}
 
     def settle(self, groups: list[list[Row]]) -> None:
         by_item: dict[str, list[Row]] = defaultdict(list)

@@ -25,7 +25,8 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
     chosen = select_grids(grids, path, options)
     settings = chosen.pop("settings", None)
     offers = find_table(chosen.pop("offers"), "offers", options)
-    others = [table for kind, grid in chosen.items() if (table := find_table(grid, kind, options)).rows]
+    others = [find_table(grid, kind, options) for kind, grid in chosen.items()]
+    others = [table for table in others if table.rows or (table.kind == "items" and options.items is None)]
     if options.items is not None:
         others = _with_demand_table(others, Path(options.items), options)
     tables = [offers, *others]

@@ -8,7 +8,7 @@ from hybridjrp.io.notation import plain
 from hybridjrp.io.options import Options
 from hybridjrp.io.tables.grid import Cell, Grid, letters, shown
 from hybridjrp.io.tables.headers import HEADER_WITHIN, Header, known_headers, parse_header
-from hybridjrp.io.tables.vocabulary import ALL_HEADERS, NEEDED, TOTAL_WORDS
+from hybridjrp.io.tables.vocabulary import ALL_HEADERS, ID_HEADERS, NEEDED, TOTAL_WORDS
 from hybridjrp.validate import Faults, quoted, some
 
 _TOTAL = re.compile(rf"(grand |sub[ -]?)?({'|'.join(TOTAL_WORDS)})\b.*|.* (sub)?total:?")
@@ -74,18 +74,15 @@ def find_table(grid: Grid, kind: str, options: Options) -> Table:
 
 
 def _has_digits(cells: list[Cell]) -> bool:
-    return any(shown(cell)[:1].isdigit() for cell in cells)
+    return any(re.search(r"\d", re.sub(r"per \d+", "", shown(cell))) for cell in cells)
 
 
 def _is_units_row(cells: list[Cell], texts: list[str]) -> bool:
-    """Such a row has no numbers, and nothing but units: `EUR`, `per month`, `(kg)`."""
-    units = [shown(cell) for cell, text in zip(cells, texts, strict=False) if cell not in ("", text)]
-    return (
-        not _has_digits(cells)
-        and all(
-            unit[0] in "([" or parse_header(unit).name in ("", "quantity") or unit in ("kg", "g", "l") for unit in units
-        )
-        and (len(units) > 1 or "" in cells or not units)
+    """Such a row has no ids and no numbers, only units: `EUR`, `per month`, `(kg)`."""
+    units = [(shown(cell), text) for cell, text in zip(cells, texts, strict=False) if cell not in ("", text)]
+    return not _has_digits(cells) and all(
+        unit[0] in "([" or (parse_header(unit).name in ("", "quantity") and parse_header(text).name not in ID_HEADERS)
+        for unit, text in units
     )
 
 
@@ -119,6 +116,8 @@ def drop_non_data(table: Table, options: Options, faults: Faults, in_use: Callab
 def _is_aside(table: Table, row: int, ids: list[int]) -> bool:
     cells = table.grid.rows[row]
     filled = [cell for cell in cells if cell != ""]
+    if len(ids) > 1 and all(cells[column] != "" for column in ids):
+        return False
     if any(_TOTAL.fullmatch(plain(shown(cell))) for cell in (filled[0], *(cells[column] for column in ids))):
         return True
     if len(filled) == 1 and isinstance(filled[0], str) and len(table.columns) > 1:

@@ -137,6 +137,7 @@ RANKS = {
     for table, fields in TABLE_FIELDS.items()
 }
 ALL_HEADERS = {header for fields in RANKS.values() for headers in fields.values() for header in headers}
+ID_HEADERS = {*RANKS["items"]["item"], *RANKS["suppliers"]["supplier"]}
 
 PLAINLY_YEARLY = _split("demand, eau")  # other words for demand need a period beside them
 ODOO_HEADERS = _split("product tmpl id, product template, product variant, delivery lead time, vendor product code")

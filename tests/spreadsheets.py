@@ -1,0 +1,47 @@
+"""Small input files, written without the product's own writers."""
+
+import openpyxl
+import pytest
+
+from hybridjrp import InputError, Instance, Item, Offer, Supplier, read
+
+HEADER = ["item", "supplier", "price", "demand", "holding_cost", "order_cost"]
+ROWS = [
+    ["007", "Müller", 2.5, 12000, 0.5, 10],
+    ["007", "Acme", 1234.5, 12000, 0.5, 20],
+    ["glue", "Acme", 9, 90, 2, 20],
+]
+CLEAN = Instance(
+    items=(Item("007", 12000, 0.5), Item("glue", 90, 2)),
+    suppliers=(Supplier("Müller", 10), Supplier("Acme", 20)),
+    offers=(Offer("007", "Müller", 2.5), Offer("007", "Acme", 1234.5), Offer("glue", "Acme", 9)),
+)
+COSTS = {"holding_rate": 0.2, "order_cost": 10}
+
+
+def text_file(folder, text, name="prices.csv", encoding="utf-8"):
+    (folder / name).write_bytes(text.encode(encoding))
+    return folder / name
+
+
+def workbook(folder, sheets, change=None, name="prices.xlsx"):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    if change:
+        change(book.worksheets[0])
+    book.save(folder / name)
+    return folder / name
+
+
+def faults(path, **options):
+    with pytest.raises(InputError) as caught:
+        read(path, **options)
+    return caught.value.faults
+
+
+def has(fault, *parts):
+    return all(part in fault for part in parts)
