@@ -1,53 +1,20 @@
 """The rules that an instance must meet, whether it was read from a file or built by hand."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from numbers import Real
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from hybridjrp.durations import WHOLE_UNITS, years
-from hybridjrp.errors import InputError
+from hybridjrp.faults import SHOWN_OF_A_KIND, Faults, quoted, some, suggestion
 from hybridjrp.instance import POLICIES, Instance, Offer
 
-SHOWN_OF_A_KIND = 25
 SMALLEST, LARGEST = 1e-50, 1e50  # costs multiply several numbers, and the products must fit a float
 
 Place = Callable[[str, int, str], str]  # table, index of the record, field -> where the user finds it
 Check = Callable[[Any], str | None]
-
-
-class Faults:
-    """Collects faults, one for each place. Long runs of one kind are cut short, so that the others stay in view."""
-
-    def __init__(self) -> None:
-        self._places: set[str] = set()
-        self._kinds: Counter[str] = Counter()
-        self._shown: list[str] = []
-
-    def __bool__(self) -> bool:
-        return bool(self._shown)
-
-    def add(self, place: str, text: str, kind: str = "") -> None:
-        """Of two faults of a kind at one place the first is kept: the second follows from it."""
-        if kind and place in self._places:
-            return
-        self._places.add(place)
-        self._kinds[kind] += 1
-        if self._kinds[kind] <= SHOWN_OF_A_KIND:
-            self._shown.append(f"{place}: {text}")
-
-    def check(self) -> None:
-        rest = [
-            f"... and {count - SHOWN_OF_A_KIND:,} more faults" + (f" in {kind}." if kind else ".")
-            for kind, count in self._kinds.items()
-            if count > SHOWN_OF_A_KIND
-        ]
-        if self._shown:
-            raise InputError(*self._shown, *rest)
 
 
 class Breach(NamedTuple):
@@ -74,19 +41,6 @@ def find_faults(instance: Instance, faults: Faults, place: Place, *, solvable: b
         breaches.append(Breach("items", 0, "demand", "no item has a demand above 0, so there is nothing to plan."))
     for table, record, field, text in breaches:
         faults.add(place(table, record, field), text, f"{table}, {field}")
-
-
-def quoted(value: object) -> str:
-    """A user's value for a message, cut short if it is long."""
-    text = f"{value:.12g}" if isinstance(value, float) else repr(value)
-    return text if len(text) <= 80 else text[:77] + "..."
-
-
-def suggestion(word: str, known: Collection[str], likeness: float = 0.6) -> str:
-    """A sentence that proposes the nearest known word, if one is near."""
-    by_case = {each.casefold(): each for each in known} if len(known) <= 2000 else {}
-    near = get_close_matches(word[:80].casefold(), by_case, n=1, cutoff=likeness)
-    return f" Did you mean {by_case[near[0]]!r}?" if near else ""
 
 
 def _attribute(table: str, record: int, field: str) -> str:
@@ -183,12 +137,6 @@ def _bad_values(instance: Instance) -> Iterator[Breach]:
     if lacking := {n: each.id for n, each in enumerate(instance.suppliers) if each.order_cost is None}:
         fix = "Give each supplier an order_cost, or fill the gaps with --order-cost AMOUNT."
         yield Breach("suppliers", min(lacking), "order_cost", f"no order cost for {some(lacking.values())}. {fix}")
-
-
-def some(names: Collection[object], shown: int = 5) -> str:
-    """The first few names, and a count of the rest."""
-    listed = ", ".join(map(quoted, list(names)[:shown]))
-    return listed if len(names) <= shown else f"{listed} and {len(names) - shown:,} more"
 
 
 def _bad_ids(instance: Instance) -> Iterator[Breach]:

@@ -172,6 +172,17 @@ def test_a_bad_row_is_named(tmp_path, row, expected):
     assert expected in fault
 
 
+def test_a_period_in_another_column_is_asked_about(tmp_path):
+    (fault,) = faults(text_file(tmp_path, ONE_PRICE.format("Unit", "pcs/month")), **COSTS)
+    assert has(fault, "pcs/month", "--demand-per")
+
+
+def test_line_numbers_are_not_taken_for_ids(tmp_path):
+    path = text_file(tmp_path, "Item,Description,Vendor,Price,Demand\n1,Bolt,S,2,100\n2,Bolt,T,3,100")
+    assert '--column item="Description"' in faults(path, **COSTS)[0]
+    assert [item.id for item in read(path, columns={"item": "Description"}, **COSTS).items] == ["Bolt"]
+
+
 def test_missing_costs_name_their_flags(tmp_path):
     assert has("".join(faults(text_file(tmp_path, SHORT + "a,S,2,10"))), "--order-cost", "--holding-rate")
 

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from hybridjrp.errors import InputError
+from hybridjrp.faults import SHOWN_OF_A_KIND, Faults, quoted, suggestion
 from hybridjrp.io import limits
 from hybridjrp.io.draft import Draft, Records
 from hybridjrp.io.notation import FLAGS, number_text, parse_amount, parse_duration, plain
 from hybridjrp.io.schema import FIELDS, FORMAT, KIND, SETTINGS
-from hybridjrp.validate import SHOWN_OF_A_KIND, Faults, quoted, suggestion
 
 _REPEATED = "\0repeated"  # the parser's note of the keys that an object has twice
 

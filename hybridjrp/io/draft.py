@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from hybridjrp.faults import Faults
 from hybridjrp.instance import Instance
 from hybridjrp.io.notation import parse_calendar
 from hybridjrp.io.options import Options
 from hybridjrp.io.schema import FIELDS, RECORDS, SETTINGS
-from hybridjrp.validate import Faults, amount_fault, find_faults
+from hybridjrp.validate import amount_fault, find_faults
 
 PERCENT_LIKE = 5  # a holding rate from here up is a percentage that lacks its sign
 

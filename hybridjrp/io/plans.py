@@ -6,6 +6,7 @@ from typing import Any
 
 from hybridjrp.durations import years
 from hybridjrp.errors import InputError
+from hybridjrp.faults import Faults, quoted, suggestion
 from hybridjrp.instance import POLICIES, Instance, Policy
 from hybridjrp.io.documents import check_keys, json_value
 from hybridjrp.io.notation import parse_duration
@@ -13,7 +14,7 @@ from hybridjrp.io.options import FilePath, Notice, Options, unheard
 from hybridjrp.io.tables.files import open_input
 from hybridjrp.io.tables.order_lines import read_order_lines, whole
 from hybridjrp.plan import Group, Line, Plan
-from hybridjrp.validate import LARGEST, Faults, quoted, suggestion
+from hybridjrp.validate import LARGEST
 
 _KEYS = ("policy", "groups", "cycle", "lines", "item", "supplier", "annual_quantity", "order_quantity", "every")
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hybridjrp.errors import InputError
+from hybridjrp.faults import Faults
 from hybridjrp.instance import Instance
 from hybridjrp.io.documents import json_draft
 from hybridjrp.io.draft import finish
@@ -12,7 +13,6 @@ from hybridjrp.io.options import FilePath, Notice, Options, unheard
 from hybridjrp.io.tables.files import open_grids, open_input
 from hybridjrp.io.tables.reader import tables_draft
 from hybridjrp.io.tables.selection import select_grids
-from hybridjrp.validate import Faults
 
 Columns = Mapping[str, str | Sequence[str]]
 

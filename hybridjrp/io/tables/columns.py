@@ -1,18 +1,21 @@
 """Decides which column holds which field, and asks where that is not clear."""
 
+import re
 from collections.abc import Iterator
 
 from hybridjrp.durations import years
+from hybridjrp.faults import Faults, some
 from hybridjrp.io.notation import plain
 from hybridjrp.io.options import DEMAND_PERIODS, Options
 from hybridjrp.io.schema import KIND, YEARLY
 from hybridjrp.io.tables import vocabulary
 from hybridjrp.io.tables.grid import Cell, Formatted, letters, shown
-from hybridjrp.io.tables.headers import Header, parse_header
+from hybridjrp.io.tables.headers import Header
 from hybridjrp.io.tables.table import Table
-from hybridjrp.validate import Faults, some
 
 _TIMED = (*YEARLY, "lead_time", "max_cycle", "cycle_days", "annual_quantity")
+_ABOUT_PERIODS = {"period", "month", "week", "quarter", "unit", "uom", "basis", "frequency"}
+_SHORT_PERIOD = re.compile(r"\b(monthly|weekly|daily|quarterly)\b|(^|per |/ ?)(month|week|day|quarter)\b")
 
 
 def match_columns(table: Table, options: Options, faults: Faults, *, wants_demand: bool = True) -> None:
@@ -156,9 +159,22 @@ def check_demand_period(table: Table, options: Options, faults: Faults) -> None:
     if stated or options.demand_per:
         return
     around = [table.title(), table.grid.sheet or "", table.grid.path.stem]
-    hints = [text for text in around if {"monthly", "weekly", "daily", "quarterly"} & set(parse_header(text).words)]
-    hints += [each.text for each in table.headers if plain(each.text) in ("period", "month", "week", "quarter")]
-    if hints or not (states_period(header) or "demand" in options.columns):
-        reason = f"{hints[0][:60]!r} suggests that this may not be" if hints else "the header does not say if this is"
-        fix = 'Give --demand-per year, quarter, month, week or day, or rename it, as in "Monthly demand".'
+    for other, each in enumerate(table.headers):
+        if other not in table.columns.values() and _ABOUT_PERIODS.intersection(each.words):
+            around += [each.text, *map(shown, table.column(other)[:100])]
+    hint = next((text for text in around if _SHORT_PERIOD.search(plain(text).replace("_", " "))), None)
+    if hint or not (states_period(header) or "demand" in options.columns):
+        reason = f"{hint[:60]!r} suggests that this may not be" if hint else "the header does not say if this is"
+        fix = "Give --demand-per year, quarter, month, week or day: the period that an item's rows cover together."
         faults.add(table.header_place(column), f"{reason} the demand of a year. {fix}")
+
+
+def check_line_numbers(table: Table, options: Options, faults: Faults) -> None:
+    """On a quotation, "Item" often numbers the lines. Taken for ids, these would count an item's demand many times."""
+    if "item" in options.columns or not {"item", "name", "demand"} <= table.columns.keys():
+        return
+    names, header = list(map(shown, table.cells("name"))), table.header("item").text
+    numbered = all(shown(cell) == str(line) for line, cell in enumerate(table.cells("item"), 1))
+    if numbered and header != "item" and "" not in names and len(set(names)) < len(names):
+        fix = f'Choose with --column item="{table.header("name").text}" or --column item="{header}".'
+        faults.add(table.header_place(table.columns["item"]), f"these look like line numbers, as names repeat. {fix}")

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from hybridjrp.faults import Faults
 from hybridjrp.io.notation import CURRENCIES, Amount, plain
 from hybridjrp.io.options import Options
 from hybridjrp.io.tables.table import Table
-from hybridjrp.validate import Faults
 
 Codes = tuple[str, ...]  # what a sign can stand for
 
@@ -42,6 +42,8 @@ class Exchange:
                     *signs, table.place(record, field), field == "price" and bool(amount.currency)
                 )
             numbers[record] = number * rates[signs]
+        if (None, None) in rates and len(rates) > 1:
+            self._notice(f"{table.header_place(table.columns[field])}: amounts with no currency are not converted.")
         return numbers
 
     def _rate(self, own: str | None, of_row: str | None, place: str, is_price: bool) -> float:

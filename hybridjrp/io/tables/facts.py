@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from hybridjrp.durations import years
+from hybridjrp.faults import Faults, quoted
 from hybridjrp.io.draft import Records
 from hybridjrp.io.notation import parse_duration
 from hybridjrp.io.options import Options
 from hybridjrp.io.schema import KIND
 from hybridjrp.io.tables.table import Table
-from hybridjrp.validate import Faults, quoted
 
 Spot = tuple[Table, int]  # a table, and a record in it
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from hybridjrp.faults import quoted, some
 from hybridjrp.io.draft import Draft, Records, rate_fault
 from hybridjrp.io.schema import FIELDS
 from hybridjrp.io.tables.facts import Facts
 from hybridjrp.io.tables.ids import Ids, stored_as_numbers, unify
 from hybridjrp.io.tables.table import Table
 from hybridjrp.io.tables.values import Values
-from hybridjrp.validate import quoted, some
 
 _ITEM_FIELDS = ("name", "demand", "holding_cost", "max_cycle", "max_share", "on_hand")
 _INHERITED = ("line_cost", "pack_size", "lead_time", "holding_rate")  # by offers that leave them blank

@@ -8,6 +8,7 @@ from typing import Any
 
 from hybridjrp.durations import DAYS_A_YEAR, UNIT_DAYS, WHOLE_UNITS, years
 from hybridjrp.errors import InputError
+from hybridjrp.faults import Faults, quoted, some
 from hybridjrp.instance import POLICIES, Instance, Policy
 from hybridjrp.io.notation import plain
 from hybridjrp.io.options import Options
@@ -18,7 +19,7 @@ from hybridjrp.io.tables.quantities import Quantities, Row
 from hybridjrp.io.tables.table import Table, drop_non_data, find_table
 from hybridjrp.io.tables.values import Values
 from hybridjrp.plan import Group, Line
-from hybridjrp.validate import LARGEST, Faults, quoted, some
+from hybridjrp.validate import LARGEST
 
 _NUMBERS = ("cycle_days", "every", "order_quantity", "annual_quantity")
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hybridjrp.errors import InputError
+from hybridjrp.faults import Faults, some, suggestion
 from hybridjrp.io.draft import Draft
 from hybridjrp.io.options import Options
-from hybridjrp.io.tables.columns import check_demand_period, is_named, match_columns, report_missing
+from hybridjrp.io.tables.columns import check_demand_period, check_line_numbers, is_named, match_columns, report_missing
 from hybridjrp.io.tables.files import open_grids
 from hybridjrp.io.tables.grid import Grid, letters, shown
 from hybridjrp.io.tables.ids import Ids
@@ -16,7 +17,6 @@ from hybridjrp.io.tables.settings import read_settings
 from hybridjrp.io.tables.table import Table, drop_non_data, find_table
 from hybridjrp.io.tables.values import Values
 from hybridjrp.io.tables.vocabulary import NEEDED, TABLE_FIELDS
-from hybridjrp.validate import Faults, some, suggestion
 
 _FIELDS = tuple(dict.fromkeys(field for kind, fields in TABLE_FIELDS.items() if kind != "plan" for field in fields))
 
@@ -33,6 +33,7 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
     _match(offers, others, options, faults)
 
     drop_non_data(offers, options, faults)
+    check_line_numbers(offers, options, faults)
     for table in others:
         key = NEEDED[table.kind][0]
         offered = Ids(dict.fromkeys(map(shown, offers.cells(key))))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hybridjrp.errors import InputError
+from hybridjrp.faults import Faults, some, suggestion
 from hybridjrp.io.notation import plain
 from hybridjrp.io.options import Options
 from hybridjrp.io.tables.columns import match_columns
@@ -11,7 +12,6 @@ from hybridjrp.io.tables.grid import Grid
 from hybridjrp.io.tables.headers import known_headers
 from hybridjrp.io.tables.table import find_table
 from hybridjrp.io.tables.vocabulary import PROSE_NAMES, TABLE_NAMES
-from hybridjrp.validate import Faults, some, suggestion
 
 # The fields that give a table away, tried in this order.
 _SIGNS = {

@@ -2,6 +2,7 @@
 
 from itertools import takewhile
 
+from hybridjrp.faults import quoted, suggestion
 from hybridjrp.io.draft import Draft
 from hybridjrp.io.notation import parse_duration, plain
 from hybridjrp.io.schema import SETTINGS
@@ -9,7 +10,6 @@ from hybridjrp.io.tables.grid import Grid, shown
 from hybridjrp.io.tables.headers import parse_header
 from hybridjrp.io.tables.table import Table
 from hybridjrp.io.tables.values import Values
-from hybridjrp.validate import quoted, suggestion
 
 KEYS = (*SETTINGS, "order_cost", "line_cost", "format", "currency")
 _HEADINGS = ("setting", "settings", "key", "parameter", "option", "field")

@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from hybridjrp.faults import Faults, quoted, some
 from hybridjrp.io.notation import plain
 from hybridjrp.io.options import Options
 from hybridjrp.io.tables.grid import Cell, Grid, letters, shown
 from hybridjrp.io.tables.headers import HEADER_WITHIN, Header, known_headers, parse_header
 from hybridjrp.io.tables.vocabulary import ALL_HEADERS, ID_HEADERS, NEEDED, TOTAL_WORDS
-from hybridjrp.validate import Faults, quoted, some
 
 _TOTAL = re.compile(rf"(grand |sub[ -]?)?({'|'.join(TOTAL_WORDS)})\b.*|.* (sub)?total:?")
 

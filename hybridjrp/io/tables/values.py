@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from hybridjrp.durations import years
+from hybridjrp.faults import Faults, quoted
 from hybridjrp.io.notation import FLAGS, Amount, parse_amount, parse_duration, plain
 from hybridjrp.io.options import DEMAND_PERIODS, Options
 from hybridjrp.io.schema import KIND, YEARLY
@@ -13,7 +14,6 @@ from hybridjrp.io.tables.currencies import Exchange
 from hybridjrp.io.tables.grid import Cell, Formatted, Unreadable, shown
 from hybridjrp.io.tables.table import Table
 from hybridjrp.io.tables.vocabulary import NO_LIMIT, NO_VALUE
-from hybridjrp.validate import Faults, quoted
 
 _NEEDS_A_VALUE = ("price", "demand")
 
@@ -70,10 +70,9 @@ class Values:
         if isinstance(cell, Unreadable):
             problem = f"{cell.shown} {cell.fix}"
         elif amount is None:
-            optional = field not in _NEEDS_A_VALUE
-            problem = f"{quoted(shown(cell))} is not a number. Type a number, " + (
-                f"leave it blank, or skip the column with --column {field}=" if optional else "or delete the row."
-            )
+            optional = field not in _NEEDS_A_VALUE and table.kind in ("items", "suppliers", "offers")
+            other_fix = f", leave it blank, or skip the column with --column {field}=" if optional else "."
+            problem = f"{quoted(shown(cell))} is not a number. Type a number{other_fix}"
         elif amount.percent and KIND[field] != "share":
             problem = f"{quoted(shown(cell))} is a percentage, and the {field} is not. Type the amount."
         elif amount.currency and KIND[field] != "money":

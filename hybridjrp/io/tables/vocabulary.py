@@ -95,8 +95,8 @@ _HEADERS = {
         "pack, multiple",
     ),
     "lead_time": (
-        "lead time, leadtime, lead, delay, delivery lead time, delivery time, vendor lead time, supplier lead time, "
-        "lieferzeit, délai, 交期, 交货期, 提前期",
+        "lead time, leadtime, lt, lead, delay, delivery lead time, delivery time, vendor lead time, "
+        "supplier lead time, lieferzeit, délai, 交期, 交货期, 提前期",
     ),
     "max_cycle": ("max cycle, maximum cycle, shelf life, haltbarkeit, 保质期",),
     "max_share": ("max share, maximum share, max supplier share",),
