@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from dataclasses import replace
 from datetime import datetime
 
@@ -9,8 +10,21 @@ import openpyxl
 import pytest
 from shop import HOSTILE, INSTANCE, PLAN, RESULT, with_hostile_names
 
-from hybridjrp import InfeasibleError, InputError, evaluate, read_plan
+from hybridjrp import (
+    Group,
+    InfeasibleError,
+    InputError,
+    Instance,
+    Item,
+    Line,
+    Offer,
+    Plan,
+    Supplier,
+    evaluate,
+    read_plan,
+)
 from hybridjrp.report.files import write
+from hybridjrp.result import Progress
 
 
 def test_json(tmp_path):
@@ -80,3 +94,19 @@ def test_refusals_leave_no_file(tmp_path):
     with pytest.raises(InfeasibleError, match="needs the nested policy"):
         write(INSTANCE, replace(PLAN, policy="direct"), tmp_path / "r.xlsx")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("demand", "price", "cycle"), [(0, 1, 1), (1, 0, 1), (5, 1e-9, 1e-9), (1e9, 1e9, 0.1), (1e-6, 1, 1e6)]
+)
+def test_extreme_plans_are_written_in_every_format(tmp_path, demand, price, cycle):
+    offers = (Offer("x", "A", price), Offer("x", "B", price / 2))
+    instance = Instance((Item("x", demand, price, on_hand=1),), (Supplier("A", 0), Supplier("B", price)), offers)
+    plan = Plan((Group(cycle, (Line("x", "A", demand),)),) if demand else ())
+    cost = evaluate(instance, plan).costs
+    result = replace(RESULT, plan=plan, costs=cost, lower_bound=cost.total, price_floor=instance.price_floor)
+    result = replace(result, history=(Progress(0.0, cost.total, cost.total),))
+    for name in ("r.json", "r.csv", "r.xlsx", "r.html"):
+        write(instance, result, tmp_path / name, horizon="1w")
+    assert json.loads((tmp_path / "r.json").read_text())["cost"] == pytest.approx(demand * price * (1 + cycle / 2))
+    assert not re.search(r"\b(nan|inf)\b", (tmp_path / "r.html").read_text("utf-8"), re.IGNORECASE)
