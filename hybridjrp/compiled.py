@@ -41,7 +41,7 @@ def routine(function: F) -> F:
 
 def inlined(function: F) -> F:
     """A `routine` so small and hot that the call itself would matter."""
-    return register_jitable(no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 @cache

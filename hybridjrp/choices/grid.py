@@ -1,0 +1,65 @@
+"""Cells: the cycle axis cut into pieces, in each of which a group's cost is linear.
+
+A group with holding rate P and fixed cost Q pays P alpha + Q beta in a cell.
+"""
+
+import math
+
+import numpy as np
+
+from hybridjrp.choices.catalogue import Catalogue
+from hybridjrp.choices.records import Floats, Records, record, records
+
+CELL = record(floats="cycle alpha beta")
+
+
+def points(cycles: Floats) -> Records:
+    """Cells that are single cycles, at their true cost."""
+    return records(CELL, len(cycles), cycle=cycles, alpha=cycles / 2, beta=1 / cycles)
+
+
+def chords(candidates: Floats) -> Records:
+    """Cells between candidate cycles, priced by chords: no group whose best cycle lies in a cell costs less.
+
+    The last cell runs on for ever. Its beta is 0, so it serves the bound and is of no use to a search.
+    """
+    a, b, last = candidates[:-1], candidates[1:], candidates[-1]
+    return records(
+        CELL,
+        len(candidates),
+        cycle=np.append(np.sqrt(a * b), 2 * last),
+        alpha=np.append(a * b / (a + b), last),
+        beta=np.append(2 / (a + b), 0),
+    )
+
+
+def cycle_range(catalogue: Catalogue) -> tuple[float, float]:
+    """No group of some optimal plan is shorter than the first; the second is the longest cycle of a block alone."""
+    links = catalogue.links
+    order_cost, line_cost = catalogue.order_cost[links["supplier"]], catalogue.over_tiers("line_cost", np.minimum)
+    holding = catalogue.over_tiers("holding", np.maximum) * links["limit"]
+    if catalogue.nested:
+        # An order must save its lines at least its own cost, or they would each go alone.
+        pull = np.sqrt(2 * holding) / (np.sqrt(order_cost + line_cost) + np.sqrt(line_cost))
+        shortest = 1 / np.bincount(links["supplier"], pull).max()
+    else:
+        # A group's Q / P is at least that of one of its suppliers, and also at least that of one of its lines.
+        ratio = np.full(len(catalogue.order_cost), np.inf)
+        np.minimum.at(ratio, links["supplier"], line_cost / holding)
+        total = np.bincount(links["supplier"], holding, len(ratio))
+        shortest = math.sqrt(2 * (ratio + catalogue.order_cost / np.where(total > 0, total, 1)).min())
+    return shortest, max(1.01 * shortest, float(catalogue.blocks.own_cycle.max()))
+
+
+def geometric(catalogue: Catalogue, ratio: float, most: int) -> Floats:
+    """Candidate cycles over the whole range, each at most `ratio` times the last, unless that takes over `most`."""
+    shortest, longest = cycle_range(catalogue)
+    return np.geomspace(shortest, longest, min(most, 1 + math.ceil(math.log(longest / shortest) / math.log(ratio))))
+
+
+def cells_for(catalogue: Catalogue, candidates: Floats | None) -> Records:
+    """The calendar's cycles if there is one, otherwise the chords between the candidates."""
+    if catalogue.calendar:
+        return points(np.array(catalogue.calendar.cycles))
+    assert candidates is not None
+    return chords(candidates)

@@ -1,0 +1,149 @@
+"""The loop that proves an optimum: solve the relaxation, price its plan, and refine wherever the two differ."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from hybridjrp.choices import grid
+from hybridjrp.choices.catalogue import Catalogue
+from hybridjrp.choices.layout import Layout, settle
+from hybridjrp.choices.records import Floats, Ints, Records
+from hybridjrp.choices.table import PLAIN_PYTHON, Table, build_table, entries
+from hybridjrp.exact.ascent import Shares, share_costs
+from hybridjrp.exact.decode import decode
+from hybridjrp.exact.describe import describe, most_groups, size_of
+from hybridjrp.exact.problem import Answer, Limits, Problem
+from hybridjrp.exact.runner import Runner
+from hybridjrp.exact.shortlist import shortlist
+from hybridjrp.result import PROOF_GAP
+from hybridjrp.watch import Watch
+
+FIRST_RATIO = float(os.environ.get("RATIO",1.2))
+CLOSE = PROOF_GAP / 5  # a plan is as good as proven once nothing is cheaper by this share
+LARGEST_TABLE = 6_000_000  # entries that the shortlist can sift in memory
+
+
+class Stake(Protocol):
+    """The best plan and bound for a catalogue, which others may be improving too. Costs leave out the price floor."""
+
+    catalogue: Catalogue
+
+    @property
+    def best(self) -> Layout: ...
+    @property
+    def bound(self) -> float: ...
+    def offer(self, layout: Layout) -> None: ...
+    def proved(self, bound: float) -> None: ...
+
+
+@dataclass
+class Effort:
+    largest: int  # variables: a larger MILP is not tried
+    rounds: int | None = None
+    nodes: int | None = None
+    candidates: int | None = None  # a fixed grid
+    ready: Callable[[], bool] = lambda: True  # waits for the compiled code; false if the solve ended first
+
+
+def formulate(
+    catalogue: Catalogue, table: Table, copies: Ints, shares: Shares | None, cutoff: float, largest: float
+) -> Problem | None:
+    """The relaxation on a table, or None if it would have over `largest` variables."""
+    is_flexible = catalogue.wide | catalogue.irregular
+    listed, flexible = np.flatnonzero(~is_flexible), np.flatnonzero(is_flexible)
+    order_cost = np.outer(catalogue.order_cost, table.cells["beta"])
+    choices = shortlist(table, listed, flexible, order_cost, shares, cutoff)
+    if size_of(table, choices, flexible) * copies.mean() > largest:
+        return None
+    return describe(table, choices, listed, flexible, order_cost, copies)
+
+
+def first_candidates(catalogue: Catalogue, count: int | None) -> Floats | None:
+    if catalogue.calendar:
+        return None
+    return np.geomspace(*grid.cycle_range(catalogue), count) if count else grid.geometric(catalogue, FIRST_RATIO, 200)
+
+
+class Refinement:
+    def __init__(self, stake: Stake, effort: Effort, runner: Runner, watch: Watch) -> None:
+        self.stake, self.effort, self.runner, self.watch = stake, effort, runner, watch
+        self.catalogue = stake.catalogue
+        self.candidates = first_candidates(self.catalogue, effort.candidates)
+        self.crowds: dict[float, int] = {}  # cycle -> the copies that cells near it need
+        self.rounds = 0
+        self.over = False  # proven, or nothing more to try
+
+    @property
+    def proven(self) -> bool:
+        return self.stake.bound >= self.stake.best.cost * (1 - 2 * CLOSE)
+
+    def step(self, seconds: float) -> None:
+        """One round. If it takes over `seconds`, it is left unfinished, and the next step starts it again."""
+        if self.proven or self.rounds == self.effort.rounds:
+            self.over = True
+            return
+        self._refine(self.stake.best.cycles)
+        cells = grid.cells_for(self.catalogue, self.candidates)
+        size = entries(self.catalogue, cells)
+        compiled = size > PLAIN_PYTHON
+        if size > LARGEST_TABLE or (compiled and not self.effort.ready()):
+            self.over = True
+            return
+        table = build_table(self.catalogue, cells, compiled=compiled)
+        shares = share_costs(table, self.watch, 200) if compiled else None
+        if shares:
+            self.stake.proved(shares.bound)
+        cost, copies = self.stake.best.cost, self._copies(table)
+        if self.proven or self.watch.done:
+            return
+        problem = formulate(self.catalogue, table, copies, shares, cost, self.effort.largest)
+        if problem is None:
+            self.over = True
+            return
+
+        answers: list[tuple[Answer, Records]] = []
+
+        def report(news: float | Answer) -> None:
+            if isinstance(news, Answer):
+                answers.append((news, decode(self.catalogue, table, problem, news)))
+                self.stake.offer(settle(self.catalogue, answers[-1][1]))
+            else:
+                self.stake.proved(news)
+
+        limits = Limits(cost * (1 - CLOSE), seconds, self.effort.nodes)
+        finished = self.runner.solve(problem, limits, report)
+        if os.environ.get("TRACE"): print(f"round {self.rounds} cells {len(cells)} copies {copies.sum()} size {problem.size} orders {len(problem.order_cost)} lp {shares and 1-shares.bound/cost} gap {1-self.stake.bound/self.stake.best.cost:.6%} ub {self.stake.best.cost} answers {len(answers)} t {self.watch.seconds:.1f}")
+        if finished or self.effort.nodes:
+            self.rounds += 1
+            changed = [self._learn(table, problem, copies, *each) for each in answers[-3:]]
+            self.over = self.proven or not (any(changed) or self.stake.best.cost < cost * (1 - CLOSE))
+
+    def _learn(self, table: Table, problem: Problem, copies: Ints, answer: Answer, lines: Records) -> bool:
+        """Change the relaxation so that it cannot underprice this answer again. Return whether anything changed."""
+        orders = list(problem.order_cost)
+        crowded = {orders[index][1][0] for index, value in answer.second.items() if value > 0.5}
+        for cell in crowded:
+            self.crowds[float(table.cells["cycle"][cell])] = 2 * int(copies[cell])
+        cycles = [settle(self.catalogue, lines, new_multiples=False).cycles]
+        if len(table.terms.clashes):  # the relaxation saw other groups than the plan has
+            cycles.append(np.unique(lines["cycle"][lines["quantity"] > 0]))
+        return self._refine(np.concatenate(cycles)) or bool(crowded)
+
+    def _refine(self, cycles: Floats) -> bool:
+        if self.candidates is None or self.effort.candidates:
+            return False
+        after = np.searchsorted(self.candidates, cycles).clip(1, len(self.candidates) - 1)
+        distance = np.minimum(*(np.abs(np.log(cycles / self.candidates[n])) for n in (after - 1, after)))
+        new = np.unique(cycles[distance > 1e-7])
+        self.candidates = np.union1d(self.candidates, new)
+        return len(new) > 0
+
+    def _copies(self, table: Table) -> Ints:
+        copies = np.ones(len(table.cells), int)
+        for cycle, count in self.crowds.items():
+            near = np.abs(np.log(table.cells["cycle"] / cycle)) < 0.4  # or the crowd would just move next door
+            copies[near] = np.maximum(copies[near], count)
+        return np.minimum(copies, most_groups(table))

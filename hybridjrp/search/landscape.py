@@ -1,0 +1,101 @@
+"""A table made ready for searching, with the ways between states, layouts and genes."""
+
+import numpy as np
+
+from hybridjrp.choices.catalogue import LINE, Catalogue
+from hybridjrp.choices.layout import Layout, settle
+from hybridjrp.choices.records import Flags, Floats, Ints, records
+from hybridjrp.choices.table import Table
+from hybridjrp.search.annealing import Guide, anneal, fill_multiples
+from hybridjrp.search.state import ALONE, NOWHERE, State, new_state
+from hybridjrp.watch import Watch
+
+_WORK_A_CALL = 2_000_000  # a few hundredths of a second: the longest that the search goes without a look at the clock
+
+
+class Landscape:
+    def __init__(self, catalogue: Catalogue, table: Table) -> None:
+        self.catalogue, self.table = catalogue, table
+        self.suppliers = np.flatnonzero(table.suppliers["end"] > table.suppliers["first"])
+        self.last_cell = int(np.flatnonzero(table.cells["beta"] > 0)[-1])
+        self.copies = self._copies()
+        self.stakes, self._own_appeal = self._rhythms()
+        self.steer(None)
+
+    def _copies(self) -> int:
+        """Enough slots in a cell for the groups that conflicts can force apart. With any cycle, near ones serve."""
+        links = self.catalogue.links
+        most = 1 + int((links["end_clash"] - links["first_clash"]).max())
+        return min(most, max(4, 256 // len(self.table.cells)) if self.catalogue.calendar else 2)
+
+    def _rhythms(self) -> tuple[Floats, Floats]:
+        """Each supplier's stake, and the appeal of its cells, from its best cycle for a fair part of its items."""
+        catalogue, links = self.catalogue, self.catalogue.links
+        part = 1 / np.bincount(links["item"])[links["item"]]
+        holding, line_cost = (catalogue.over_tiers(field, np.minimum) for field in ("holding", "line_cost"))
+        count = len(catalogue.order_cost)
+        p = np.bincount(links["supplier"], part * holding * catalogue.demand[links["item"]], count)
+        q = np.bincount(links["supplier"], part * line_cost, count) + catalogue.order_cost
+        cycles = self.table.cells["cycle"][: self.last_cell + 1]
+        cycle = np.clip(np.sqrt(2 * q / np.maximum(p, 1e-300)), cycles[0], cycles[-1])
+        stakes = catalogue.order_cost / cycle + 0.01 * np.median(catalogue.alone_cost)
+        appeal = np.gradient(np.log(cycles)) if len(cycles) > 1 else np.ones(1)
+        appeal = appeal * np.exp(-0.5 * np.log(cycles / cycle[:, None]) ** 2)
+        return stakes, appeal / appeal.sum(1, keepdims=True)
+
+    def steer(self, openness: Floats | None) -> None:
+        """Draw new orders mostly from those that the relaxation opens."""
+        appeal = self._own_appeal if openness is None else 0.3 * self._own_appeal + openness[:, : self.last_cell + 1]
+        self._appeal = np.cumsum(appeal, axis=1)
+
+    def empty(self, seed: int) -> State:
+        return new_state(self.table, self.copies, seed)
+
+    def reopen(self, state: State, wanted: Flags) -> None:
+        """Make these the open orders, [supplier, slot]."""
+        supplier, slot = np.nonzero(wanted != state.orders["open"])
+        toggles = state.toggles[: len(slot)]
+        toggles["supplier"], toggles["slot"], toggles["open"] = supplier, slot, wanted[supplier, slot]
+        state.tally["toggles"] = len(slot)
+        anneal(self.table, state, Guide(self.suppliers, self.stakes, self._appeal, self.last_cell), 0.0, 0)
+
+    def cool(self, state: State, heats: tuple[float, float], work: float, watch: Watch, suppliers: Ints | None = None) -> None:
+        """Anneal from one heat down to another, and end with a descent."""
+        chosen = self.suppliers if suppliers is None else suppliers
+        if not len(chosen):
+            return
+        guide = Guide(chosen, self.stakes, self._appeal, self.last_cell)
+        steps = max(10, int(work / _WORK_A_CALL))
+        for step in range(steps):
+            heat = heats[0] * (heats[1] / heats[0]) ** (step / (0.9 * steps)) if step < 0.9 * steps else 0.0
+            anneal(self.table, state, guide, float(heat), int(work / steps))
+            if watch.done:
+                break
+
+    def layout(self, state: State) -> Layout:
+        fill_multiples(self.table, state)
+        alone, slot = self.catalogue.alone, state.lines["slot"]
+        lines = records(LINE, len(slot), group=slot, every=state.lines["every"])
+        lines["quantity"] = np.where(slot == NOWHERE, 0, state.lines["quantity"])
+        lines["cycle"] = self.table.cells["cycle"][slot // self.copies]
+        stays = np.flatnonzero((state.items["sourcing"] == ALONE)[self.catalogue.links["item"]])
+        lines[stays] = alone[stays]
+        lines["group"][stays] += state.orders.shape[1]
+        return settle(self.catalogue, lines)
+
+    def orders_of(self, layout: Layout) -> Flags:
+        """The orders, [supplier, slot], that come closest to a plan's."""
+        used = np.flatnonzero(layout.lines["quantity"] > 0)
+        lines, supplier = layout.lines[used], self.catalogue.links["supplier"][used]
+        cycles = self.table.cells["cycle"][: self.last_cell + 1]
+        cell = np.searchsorted(np.sqrt(cycles[:-1] * cycles[1:]), lines["cycle"])
+        wanted = np.zeros((len(self.stakes), len(self.table.cells) * self.copies), bool)
+        if self.copies == 1:
+            wanted[supplier, cell] = True
+            return wanted
+        order = np.argsort(lines["group"], kind="stable")
+        for rows in np.split(order, 1 + np.flatnonzero(np.diff(lines["group"][order]))):
+            first = cell[rows[0]] * self.copies
+            taken = wanted[supplier[rows], first : first + self.copies].any(0)
+            wanted[supplier[rows], first + taken.argmin()] = True
+        return wanted
