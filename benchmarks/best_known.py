@@ -1,0 +1,41 @@
+"""Solve instances under both policies, and keep any better cost or bound in the best-known table."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+import hybridjrp
+from hybridjrp.errors import UserError
+from hybridjrp.experiments import best_known
+from hybridjrp.experiments.runs import Case
+from hybridjrp.instance import POLICIES
+
+FOLDER = Path(__file__).resolve().parents[1] / "instances"
+
+
+def record(path: Path, seconds: float, seed: int, table: Path) -> None:
+    for policy in POLICIES:
+        case = Case(path.name, replace(hybridjrp.read(path), policy=policy))
+        result = hybridjrp.solve(case.instance, time_limit=seconds, seed=seed)
+        if result.stopped == "interrupted":
+            raise KeyboardInterrupt
+        best_known.update(table, [best_known.entry(case, result.cost, result.lower_bound or result.price_floor)])
+        click.echo(f"{case.name}, {policy}: {result.status}, cost {result.cost:.4f}, bound {result.lower_bound}")
+
+
+@click.command(help=f"{__doc__} Without FILES, it takes the JSON files in instances/.")
+@click.argument("files", nargs=-1, type=Path)
+@click.option("--seconds", default=60.0, show_default=True, help="For each solve.")
+@click.option("--seed", default=0, show_default=True)
+@click.option("--table", type=Path, default=FOLDER / "best-known.csv", help="[default: instances/best-known.csv]")
+def main(files: list[Path], seconds: float, seed: int, table: Path) -> None:
+    try:
+        for path in files or sorted(FOLDER.glob("*.json")):
+            record(path, seconds, seed, table)
+    except UserError as error:
+        raise click.ClickException(str(error)) from None
+
+
+if __name__ == "__main__":
+    main()
