@@ -9,6 +9,7 @@ from hybridjrp.plan import Plan
 from hybridjrp.settings import BASELINES, Settings
 from hybridjrp.watch import Watch
 
+KERNELS = algorithms.__name__  # for `compiled.load`
 POPULATION = 50  # section 4.1
 GENERATIONS = 100
 MOST_GENES = 100_000_000  # in the whole population; 2.4 GB with the trials and the draws
@@ -38,7 +39,7 @@ def check(instance: Instance, settings: Settings) -> None:
 
 def search(instance: Instance, settings: Settings, watch: Watch) -> Plan | None:
     """The best plan found, or None if the solve ends before the code is compiled."""
-    if not compiled.load(watch, algorithms.__name__):
+    if not compiled.load(watch, KERNELS):
         return None
     tables = tabulate(instance)
     if not len(tables.demand):

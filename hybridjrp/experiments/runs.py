@@ -84,6 +84,7 @@ Finished = dict[Run, Outcome | NoPlan]
 
 def perform(packed: bytes, name: str, settings: Settings, keep_plan: bool) -> Outcome | NoPlan:
     """Solve on one core. This is what a worker runs."""
+    solver.warm_up()  # so that loading compiled code does not count against a worker's first run
     try:
         result = solver.run(_unpack(packed), replace(settings, threads=1))
     except InfeasibleError as error:
