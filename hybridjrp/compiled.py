@@ -109,9 +109,13 @@ def load(watch: Watch, *modules: str) -> bool:
     if not watch.done:
         for module in missing:
             _warm(module)
-    watch.deadline = deadline + time.monotonic() - began
+    pause = time.monotonic() - began
+    watch.started, watch.deadline = watch.started + pause, deadline + pause
     return not watch.done
 
 
 def main(module: str) -> None:
+    """As a child process. The kernels run no faster for the heavier optimisation, which doubles the wait."""
+    os.environ |= {"NUMBA_OPT": "2", "NUMBA_LOOP_VECTORIZE": "0"}
+    numba.config.reload_config()
     _warm(module)

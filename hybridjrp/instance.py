@@ -1,10 +1,11 @@
 """What a buyer knows: items, suppliers, offers and conflicts. Rates are per year."""
 
+import copy
 import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from hybridjrp.durations import years
 
@@ -155,3 +156,10 @@ class Instance:
         return math.fsum(
             offer.price * quantity for item in self.items for offer, quantity in self.cheapest_purchase(item.id)
         )
+
+
+def with_rules(instance: Instance, **rules: Any) -> Instance:
+    """The instance under another `policy` or `cycles`. Unlike `replace`, this keeps the indexes already built."""
+    changed = copy.copy(instance)
+    vars(changed).update(rules)
+    return changed

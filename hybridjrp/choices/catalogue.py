@@ -64,6 +64,11 @@ class Catalogue:
     def wide(self) -> Flags:
         return np.bincount(self.sourcings["item"], self.sourcings["wide"], len(self.items)) > 0
 
+    @cached_property
+    def flexible(self) -> Flags:
+        """The items whose listed sourcings would not make an exact MILP."""
+        return self.wide | self.irregular
+
     def over_tiers(self, field: str, reduce: np.ufunc) -> Floats:
         """For each link, the least or the greatest value of a field among its tiers."""
         return reduce.reduceat(self.terms.tiers[field], self.links["first_tier"])

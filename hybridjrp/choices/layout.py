@@ -7,7 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from hybridjrp.choices.catalogue import LINE, Catalogue
-from hybridjrp.choices.records import Floats, Ints, Records, records
+from hybridjrp.choices.records import Flags, Floats, Ints, Records, records
 from hybridjrp.cost import TOLERANCE
 from hybridjrp.plan import Group, Line, Plan
 
@@ -26,6 +26,12 @@ class Layout(NamedTuple):
     def cycles(self) -> Floats:
         return np.unique(self.lines["cycle"][self.lines["quantity"] > 0])
 
+    def taking(self, other: "Layout", links: Flags) -> "Layout":
+        """This plan with the other's rows for some links, which must hold whole groups of both."""
+        lines = self.lines.copy()
+        lines[links] = other.lines[links]
+        return Layout(lines, np.where(links, other.costs, self.costs))
+
 
 def components(left: Ints, right: Ints) -> Ints:
     """For each edge of a bipartite graph, the number of its connected part."""
@@ -35,7 +41,7 @@ def components(left: Ints, right: Ints) -> Ints:
     return connected_components(graph, directed=False)[1][left]
 
 
-def settle(catalogue: Catalogue, lines: Records, *, new_multiples: bool = True) -> Layout:
+def settle(catalogue: Catalogue, lines: Records, *, new_multiples: bool = True, part_free_orders: bool = True) -> Layout:
     """Split each group into the parts that share no order, and give each part its best cycle.
 
     The cost is infinite if a line misses its minimum, or a forbidden pair shares an order.
@@ -45,7 +51,7 @@ def settle(catalogue: Catalogue, lines: Records, *, new_multiples: bool = True) 
     every, cycle = lines["every"][used], lines["cycle"][used]
     order_cost = catalogue.order_cost[links["supplier"]]
     key = lines["group"][used].astype(np.int64) * len(catalogue.order_cost) + links["supplier"]
-    if not catalogue.calendar:
+    if part_free_orders and not catalogue.calendar:
         key = np.where(order_cost > 0, key, -1 - used)  # a free order need not be shared
     _, opener, order = np.unique(key, return_index=True, return_inverse=True)
     part = order if catalogue.nested else components(links["item"], order)
@@ -93,7 +99,7 @@ def settle(catalogue: Catalogue, lines: Records, *, new_multiples: bool = True) 
     return Layout(settled, costs)
 
 
-def _tiers(catalogue: Catalogue, links: Records, size: Floats) -> tuple[Records, np.ndarray]:
+def _tiers(catalogue: Catalogue, links: Records, size: Floats) -> tuple[Records, Flags]:
     """The cheapest tier that each order size reaches, and whether it reaches one."""
     tiers, index = catalogue.terms.tiers, links["first_tier"].copy()
     while True:
@@ -134,4 +140,7 @@ def from_plan(catalogue: Catalogue, plan: Plan) -> Records:
         for line in group.lines:
             row = lines[link[line.item, line.supplier]]
             row.group, row.quantity, row.every, row.cycle = number, line.annual_quantity, line.every, group.cycle
+    # A file's rounding must not pass for a saving.
+    item = catalogue.links["item"]
+    lines["quantity"] *= (catalogue.demand / np.bincount(item, lines["quantity"]))[item]
     return lines

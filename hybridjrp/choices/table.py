@@ -7,7 +7,7 @@ import numpy as np
 
 from hybridjrp.choices.catalogue import Catalogue
 from hybridjrp.choices.links import Links, price_line
-from hybridjrp.choices.records import Floats, Ints, Records, expand, least_by, record, records, spans
+from hybridjrp.choices.records import Flags, Floats, Ints, Records, expand, least_by, record, records, spans
 from hybridjrp.compiled import inlined, kernel
 from hybridjrp.cost import TOLERANCE
 from hybridjrp.references import by_reference
@@ -42,8 +42,13 @@ def entries(catalogue: Catalogue, cells: Records) -> int:
     return int((end - first).sum())
 
 
-def build_table(catalogue: Catalogue, cells: Records, *, forced: bool = False, compiled: bool = True) -> Table:
-    """Price the catalogue, leaving out every choice that is dearer than its item's cost alone."""
+def build_table(
+    catalogue: Catalogue, cells: Records, *, forced: bool = False, compiled: bool = True, closed: Flags | None = None
+) -> Table:
+    """Price the catalogue, leaving out the `closed` orders and every choice that is dearer than its item alone.
+
+    See `price_line` for `forced`. A table for a bound must not set it.
+    """
     first, end = _member_bands(catalogue, cells)
     leg_first, leg_end = _leg_bands(catalogue, first, end)
     sizes = leg_end - leg_first
@@ -66,8 +71,14 @@ def build_table(catalogue: Catalogue, cells: Records, *, forced: bool = False, c
         catalogue.nested, catalogue.terms, cells, items, sourcings, members, suppliers, records(USE, 0),
         np.empty(sizes.sum()),
     )  # fmt: skip
-    (_price if compiled else _price.py_func)(table, legs, forced)  # type: ignore[attr-defined]
+    closed = np.zeros((len(suppliers), len(cells)), bool) if closed is None else np.ascontiguousarray(closed)
+    (_price if compiled else _price.py_func)(table, legs, forced, closed)  # type: ignore[attr-defined]
     return _indexed(table)
+
+
+def close_order(table: Table, supplier: int, cell: int) -> None:
+    legs = table.members[table.uses["member"][table.suppliers[supplier].first : table.suppliers[supplier].end]]
+    table.costs[legs["offset"][(legs["first_cell"] <= cell) & (cell < legs["end_cell"])] + cell] = np.inf
 
 
 def _member_bands(catalogue: Catalogue, cells: Records) -> tuple[Ints, Ints]:
@@ -96,12 +107,12 @@ def leg_cost(table: Table, member: int, cell: int) -> float:
 
 
 @kernel
-def _price(choices: Table, legs: Records, forced: bool) -> None:
+def _price(choices: Table, legs: Records, forced: bool, closed: Flags) -> None:
     table = by_reference(choices)
     for leg in legs:
         for cell in range(leg.first_cell, leg.end_cell):
             cost, _, _ = price_line(table.terms, leg.link, leg.quantity, table.cells[cell], forced)
-            table.costs[leg.offset + cell] = cost
+            table.costs[leg.offset + cell] = math.inf if closed[leg.supplier, cell] else cost
     # The first pass finds each item's cost alone, and the second narrows the bands to it.
     for narrow in (False, True):
         for sourcing in table.sourcings:

@@ -1,18 +1,22 @@
 """The cooling schedule that drives the cost shares, and the bound that they give."""
 
+import math
 import time
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from hybridjrp.choices import rhythms
 from hybridjrp.choices.records import Floats
 from hybridjrp.choices.table import Table
+from hybridjrp.choices.warming import specimen
 from hybridjrp.exact.shares import appraise, ascend, new_split
 from hybridjrp.watch import Watch
 
-HOT, COLD = 0.1, 2e-4  # temperatures, as shares of an item's mean cost
+HOT, COLD = 0.1, 1e-4  # temperatures, as shares of an item's mean cost
 MOMENTUM = 0.9
 _ENTRIES_A_CALL = 3_000_000  # between looks at the clock
 
@@ -20,7 +24,7 @@ _ENTRIES_A_CALL = 3_000_000  # between looks at the clock
 class Shares(NamedTuple):
     """A split of the order costs. `values - excess` sums to a lower bound, over all items or any independent part."""
 
-    shares: Floats  # [link, cell]
+    shares: Floats  # [link, cell]; changes as the ascent goes on
     values: Floats  # [item]: its cheapest choice, shares included
     excess: Floats  # [item]: rounding by which shares pass an order's cost, booked to one item of that supplier
     openness: Floats  # [supplier, cell]
@@ -30,61 +34,78 @@ class Shares(NamedTuple):
         return float(self.values.sum() - self.excess.sum())
 
 
-def share_costs(
-    table: Table, watch: Watch, sweeps: int, seconds: float = np.inf, report: Callable[[Shares], None] | None = None
-) -> Shares | None:
-    """Cool down over so many sweeps, or faster if `seconds` would not last. None if the watch ends it first."""
-    split, began = new_split(table), time.monotonic()
-    pieces = 1 + len(table.costs) // _ENTRIES_A_CALL
-    items = np.linspace(0, len(table.items), pieces + 1).astype(int).tolist()
-    suppliers = np.array_split(np.arange(len(table.suppliers)), pieces)
+class Ascent:
+    def __init__(self, table: Table, watch: Watch) -> None:
+        self.table, self.watch, self.split = table, watch, new_split(table)
+        self.scale = float(table.items["ceiling"].mean()) / 10 or 1.0  # a guess at an item's mean cost, until read
+        pieces = 1 + len(table.costs) // _ENTRIES_A_CALL
+        self._items = list(pairwise(np.linspace(0, len(table.items), pieces + 1).astype(int).tolist()))
+        self._suppliers = np.array_split(np.arange(len(table.suppliers)), pieces)
+        self._before, self._drift = np.zeros_like(self.split.shares), np.zeros_like(self.split.shares)
+        self._soft = math.inf
+        links = table.terms.links
+        entries = (np.ones(len(links)), (links["supplier"], np.arange(len(links))))
+        self._sells = csr_array(entries, (len(table.suppliers), len(links)))
+        self._sellers, first = np.unique(links["supplier"], return_index=True)
+        self._booked = links["item"][first]
 
-    def appraise_all(temperature: float) -> bool:
-        for first, end in zip(items, items[1:], strict=False):
-            if watch.done:
-                return False
-            appraise(table, split, temperature, first, end)
-        return True
+    def cool(
+        self, sweeps: int, seconds: float = math.inf, report: Callable[[Shares], None] | None = None, hot: float = HOT
+    ) -> Shares | None:
+        """Cool down over so many sweeps, or faster if `seconds` would not last. None if the watch ends it first."""
+        began, progress, reported = time.monotonic(), 0.0, 0.0
+        for sweep in range(1, sweeps + 1):
+            self.sweep(hot * (COLD / hot) ** progress)
+            progress = min(1.0, max(sweep / sweeps, (time.monotonic() - began) / seconds))
+            if sweep <= 2 or progress >= min(1.0, reported + 0.08):
+                reported = progress
+                if not (found := self.read()):
+                    break
+                self.scale = max(found.bound / len(self.table.items), self.scale / 3)
+                if report:
+                    report(found)
+                if progress == 1:
+                    return found
+        return None
 
-    best = None
-    last, spare = np.zeros_like(split.shares), np.zeros_like(split.shares)
-    scale = float(table.items["ceiling"].mean()) / 10 or 1.0
-    progress, reported, soft = 0.0, -1.0, -np.inf
-    for sweep in range(1, sweeps + 1):
-        temperature = scale * HOT * (COLD / HOT) ** progress
-        if not appraise_all(temperature):
-            break
-        rising, soft = split.values.sum() >= soft, split.values.sum()
-        for piece in suppliers:
-            if not watch.done:
-                ascend(table, split, temperature, piece)
-        progress = min(1.0, max(sweep / sweeps, (time.monotonic() - began) / seconds))
-        if sweep <= 2 or progress >= min(1.0, reported + 0.08):
-            reported = progress
-            if not appraise_all(0.0):
-                break
-            found = Shares(split.shares, split.values.copy(), _excess(table, split.shares), split.openness.copy())
-            scale = max(found.bound / len(table.items), scale / 3)
-            soft = -np.inf
-            best = found
-            if report:
-                report(found)
-        if progress == 1:
-            return best
-        # Carry on in the direction of the last sweep: alone, a sweep moves a share by about one temperature.
-        np.subtract(split.shares, last, out=spare)
-        np.copyto(last, split.shares)
-        if rising:
-            spare *= MOMENTUM
-            spare += last
-            np.maximum(spare, 0, out=split.shares)
-    return None
+    def restart(self, shares: Floats) -> None:
+        np.copyto(self.split.shares, shares)
+        self._soft = math.inf
+
+    def sweep(self, temperature: float) -> None:
+        """Share out every order once. That moves a share by about one temperature, so it first carries on its drift."""
+        shares = self.split.shares
+        np.subtract(shares, self._before, out=self._drift)
+        np.copyto(self._before, shares)
+        if self._soft < math.inf:
+            self._drift *= MOMENTUM
+            shares += self._drift
+            np.maximum(shares, 0, out=shares)
+        self._appraise(temperature * self.scale)
+        for suppliers in self._suppliers:
+            if not self.watch.done:
+                ascend(self.table, self.split, temperature * self.scale, suppliers)
+        # Where the drift has overshot, the next sweep starts from rest.
+        soft = float(self.split.values.sum())
+        self._soft = math.inf if soft < self._soft < math.inf else soft
+
+    def read(self) -> Shares | None:
+        """The bound as it stands, on true minima. Charging back any overshoot keeps it valid for any shares."""
+        self._appraise(0.0)
+        if self.watch.done:
+            return None
+        over = np.maximum(0, self._sells @ self.split.shares - self.split.order_costs).sum(1)
+        excess = np.bincount(self._booked, over[self._sellers], len(self.table.items))
+        return Shares(self.split.shares, self.split.values.copy(), excess, self.split.openness.copy())
+
+    def _appraise(self, temperature: float) -> None:
+        for first, end in self._items:
+            if not self.watch.done:
+                appraise(self.table, self.split, temperature, first, end)
 
 
-def _excess(table: Table, shares: Floats) -> Floats:
-    """Charging any overshoot back makes the bound valid for whatever shares are at hand."""
-    links = table.terms.links
-    sells = csr_array((np.ones(len(links)), (links["supplier"], np.arange(len(links)))), (len(table.suppliers), len(links)))
-    over = np.maximum(0, sells @ shares - np.outer(table.suppliers["order_cost"], table.cells["beta"])).sum(1)
-    suppliers, first = np.unique(links["supplier"], return_index=True)
-    return np.bincount(links["item"][first], over[suppliers], len(table.items))
+def warm_up() -> None:
+    """The table's own kernels come with these, to even out the two lots that compile side by side."""
+    catalogue, table = specimen(compiled=True)
+    rhythms.warm_up(catalogue)
+    Ascent(table, Watch(math.inf, 0, 0)).sweep(1.0)

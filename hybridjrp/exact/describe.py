@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from hybridjrp.choices.links import price_line
-from hybridjrp.choices.records import Floats, Ints
+from hybridjrp.choices.records import Ints
 from hybridjrp.choices.table import Table
 from hybridjrp.cost import TOLERANCE
 from hybridjrp.exact.problem import Clash, Flexible, Line, Option, Problem
@@ -15,13 +15,6 @@ from hybridjrp.exact.shortlist import Shortlist
 
 _EXACT_MULTIPLES = 12  # a flexible line has variables for this many multiples one by one, and then for ranges
 _RANGES = 6
-
-
-def size_of(table: Table, choices: Shortlist, flexible: Ints) -> int:
-    """About how many variables the MILP would have."""
-    links = table.terms.links[np.isin(table.terms.links["item"], flexible)]
-    lines = choices.orders.sum(1)[links["supplier"]] @ (links["end_tier"] - links["first_tier"])
-    return len(choices.cost) + 2 * int(lines) * (_EXACT_MULTIPLES if table.nested else 1)
 
 
 def most_groups(table: Table) -> int:
@@ -33,13 +26,11 @@ def most_groups(table: Table) -> int:
     return int((1 + math.sqrt(1 + 8 * pairs)) / 2)
 
 
-def describe(
-    table: Table, choices: Shortlist, listed: Ints, flexible: Ints, order_cost: Floats, copies: Ints | None
-) -> Problem:
+def describe(table: Table, choices: Shortlist, copies: Ints | None) -> Problem:
     """The MILP with `copies[cell]` slots in each cell. With None, it ignores the conflicts."""
     slots = [[(cell, copy) for copy in range(1 if copies is None else copies[cell])] for cell in range(len(table.cells))]
     pairs = zip(*(column.tolist() for column in choices.sourcing_blocks), strict=True)
-    items = np.concatenate([listed, flexible])
+    items = np.concatenate([choices.listed, choices.flexible])
     problem = Problem(
         nested=table.nested,
         alone=dict(zip(items.tolist(), table.items["alone"][items].tolist(), strict=True)),
@@ -62,14 +53,14 @@ def describe(
         lines = tuple(_line(table, problem, leg, cell) for _, leg in own)
         problem.options += [Option(block, slot, cost, lines) for slot in slots[cell]]
 
-    for link in np.flatnonzero(np.isin(table.terms.links["item"], flexible)).tolist():
+    for link in np.flatnonzero(np.isin(table.terms.links["item"], choices.flexible)).tolist():
         for cell in np.flatnonzero(choices.orders[table.terms.links[link].supplier]).tolist():
             for each in _flexible_lines(table, link, cell):
                 problem.flexibles += [each._replace(slot=slot) for slot in slots[cell]]
 
     used = {(line.supplier, each.slot) for each in problem.options for line in each.lines}
     used |= {(each.line.supplier, each.slot) for each in problem.flexibles}
-    problem.order_cost = {(supplier, slot): float(order_cost[supplier, slot[0]]) for supplier, slot in sorted(used)}
+    problem.order_cost = {(supplier, slot): float(choices.order_cost[supplier, slot[0]]) for supplier, slot in sorted(used)}
     return problem
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from hybridjrp.exact.model import build_model
 from hybridjrp.exact.problem import Answer, Limits, Problem
@@ -24,7 +24,7 @@ def solve(problem: Problem, limits: Limits, report: Callable[[float | Answer], N
     began = time.monotonic()
     scale = _SCALED_COST / limits.cutoff
     model = build_model(problem, scale)
-    form = LinearStandardFormCompiler().write(model, format="mixed")
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     if not any(variable.is_integer() for variable in form.columns):  # nothing but the items alone
         report(min(limits.cutoff, sum(problem.alone.values())))
         return True
@@ -36,7 +36,7 @@ def solve(problem: Problem, limits: Limits, report: Callable[[float | Answer], N
         "mip_abs_gap": 0.0,
         "mip_feasibility_tolerance": 1e-7,
         "mip_max_nodes": limits.nodes or 2**31 - 1,
-    } | eval(os.environ.get("HOPT", "{}"))
+    }
     for name, value in options.items():
         highs.setOptionValue(name, value)
 

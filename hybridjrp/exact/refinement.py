@@ -12,17 +12,21 @@ from hybridjrp.choices.catalogue import Catalogue
 from hybridjrp.choices.layout import Layout, settle
 from hybridjrp.choices.records import Floats, Ints, Records
 from hybridjrp.choices.table import PLAIN_PYTHON, Table, build_table, entries
-from hybridjrp.exact.ascent import Shares, share_costs
+from hybridjrp.errors import InputError
+from hybridjrp.exact.ascent import Ascent, Shares
 from hybridjrp.exact.decode import decode
-from hybridjrp.exact.describe import describe, most_groups, size_of
+from hybridjrp.exact.describe import describe, most_groups
 from hybridjrp.exact.problem import Answer, Limits, Problem
+from hybridjrp.exact.probing import rule_out
 from hybridjrp.exact.runner import Runner
-from hybridjrp.exact.shortlist import shortlist
+from hybridjrp.exact.shortlist import Shortlist, shortlist
 from hybridjrp.result import PROOF_GAP
 from hybridjrp.watch import Watch
 
 FIRST_RATIO = float(os.environ.get("RATIO",1.2))
 CLOSE = PROOF_GAP / 5  # a plan is as good as proven once nothing is cheaper by this share
+WORTH_PROBING = 3_000  # variables
+PROBING_WORK = 500_000_000  # table entries times sweeps
 LARGEST_TABLE = 6_000_000  # entries that the shortlist can sift in memory
 
 
@@ -48,20 +52,11 @@ class Effort:
     ready: Callable[[], bool] = lambda: True  # waits for the compiled code; false if the solve ended first
 
 
-def formulate(
-    catalogue: Catalogue, table: Table, copies: Ints, shares: Shares | None, cutoff: float, largest: float
-) -> Problem | None:
-    """The relaxation on a table, or None if it would have over `largest` variables."""
-    is_flexible = catalogue.wide | catalogue.irregular
-    listed, flexible = np.flatnonzero(~is_flexible), np.flatnonzero(is_flexible)
-    order_cost = np.outer(catalogue.order_cost, table.cells["beta"])
-    choices = shortlist(table, listed, flexible, order_cost, shares, cutoff)
-    if size_of(table, choices, flexible) * copies.mean() > largest:
-        return None
-    return describe(table, choices, listed, flexible, order_cost, copies)
 
 
 def first_candidates(catalogue: Catalogue, count: int | None) -> Floats | None:
+    if catalogue.calendar and count:
+        raise InputError("--candidates sets a grid of cycles, but here they come from a calendar. Leave it out.")
     if catalogue.calendar:
         return None
     return np.geomspace(*grid.cycle_range(catalogue), count) if count else grid.geometric(catalogue, FIRST_RATIO, 200)
@@ -72,6 +67,8 @@ class Refinement:
         self.stake, self.effort, self.runner, self.watch = stake, effort, runner, watch
         self.catalogue = stake.catalogue
         self.candidates = first_candidates(self.catalogue, effort.candidates)
+        # The orders, [supplier, cell], that no plan better than the best one uses.
+        self.closed = np.zeros((len(self.catalogue.order_cost), len(grid.cells_for(self.catalogue, self.candidates))), bool)
         self.crowds: dict[float, int] = {}  # cycle -> the copies that cells near it need
         self.rounds = 0
         self.over = False  # proven, or nothing more to try
@@ -92,17 +89,16 @@ class Refinement:
         if size > LARGEST_TABLE or (compiled and not self.effort.ready()):
             self.over = True
             return
-        table = build_table(self.catalogue, cells, compiled=compiled)
-        shares = share_costs(table, self.watch, 200) if compiled else None
-        if shares:
-            self.stake.proved(shares.bound)
-        cost, copies = self.stake.best.cost, self._copies(table)
+        table = build_table(self.catalogue, cells, compiled=compiled, closed=self.closed)
+        ascent = Ascent(table, self.watch) if compiled else None
+        choices, cost = self._shortlist(table, ascent)
+        copies = self._copies(table)
         if self.proven or self.watch.done:
             return
-        problem = formulate(self.catalogue, table, copies, shares, cost, self.effort.largest)
-        if problem is None:
+        if choices.size * copies.mean() > self.effort.largest:
             self.over = True
             return
+        problem = describe(table, choices, copies)
 
         answers: list[tuple[Answer, Records]] = []
 
@@ -115,11 +111,28 @@ class Refinement:
 
         limits = Limits(cost * (1 - CLOSE), seconds, self.effort.nodes)
         finished = self.runner.solve(problem, limits, report)
-        if os.environ.get("TRACE"): print(f"round {self.rounds} cells {len(cells)} copies {copies.sum()} size {problem.size} orders {len(problem.order_cost)} lp {shares and 1-shares.bound/cost} gap {1-self.stake.bound/self.stake.best.cost:.6%} ub {self.stake.best.cost} answers {len(answers)} t {self.watch.seconds:.1f}")
+        if os.environ.get("TRACE"): print(f"round {self.rounds} cells {len(cells)} copies {copies.sum()} size {problem.size} orders {len(problem.order_cost)} gap {1-self.stake.bound/self.stake.best.cost:.6%} ub {self.stake.best.cost} answers {len(answers)} t {self.watch.seconds:.1f}")
         if finished or self.effort.nodes:
             self.rounds += 1
             changed = [self._learn(table, problem, copies, *each) for each in answers[-3:]]
             self.over = self.proven or not (any(changed) or self.stake.best.cost < cost * (1 - CLOSE))
+
+    def _shortlist(self, table: Table, ascent: Ascent | None) -> tuple[Shortlist, float]:
+        """The choices that could beat the best plan, and that plan's cost."""
+        flexible = self.catalogue.flexible
+
+        def sift(sweeps: int) -> tuple[Shortlist, float]:
+            if shares := ascent and ascent.cool(sweeps):
+                self.stake.proved(shares.bound)
+            order_cost = np.where(self.closed, np.inf, np.outer(self.catalogue.order_cost, table.cells["beta"]))
+            cost = self.stake.best.cost
+            return shortlist(table, np.arange(len(flexible)), flexible, order_cost, shares, cost), cost
+
+        choices, cost = sift(150)
+        if ascent and choices.size > WORTH_PROBING and not self.proven:
+            self.closed |= rule_out(ascent, choices.orders, cost, PROBING_WORK // len(table.costs))
+            choices, cost = sift(150)
+        return choices, cost
 
     def _learn(self, table: Table, problem: Problem, copies: Ints, answer: Answer, lines: Records) -> bool:
         """Change the relaxation so that it cannot underprice this answer again. Return whether anything changed."""
@@ -138,7 +151,9 @@ class Refinement:
         after = np.searchsorted(self.candidates, cycles).clip(1, len(self.candidates) - 1)
         distance = np.minimum(*(np.abs(np.log(cycles / self.candidates[n])) for n in (after - 1, after)))
         new = np.unique(cycles[distance > 1e-7])
-        self.candidates = np.union1d(self.candidates, new)
+        coarse, self.candidates = self.candidates, np.union1d(self.candidates, new)
+        parent = np.searchsorted(coarse, self.candidates, "right") - 1
+        self.closed = self.closed[:, parent] & (parent >= 0)
         return len(new) > 0
 
     def _copies(self, table: Table) -> Ints:

@@ -20,6 +20,7 @@ FAR = 24.0  # this many temperatures above the minimum, a choice has no weight
 
 
 class Split(NamedTuple):
+    order_costs: Floats  # [supplier, cell]
     shares: Floats  # [link, cell]
     openness: Floats  # [supplier, cell]: how far the relaxation opens each order
     values: Floats  # [item]: the soft minimum of its choices
@@ -40,6 +41,7 @@ def new_split(table: Table) -> Split:
     wide = (max(0, table.sourcings["wide"].max() + 1), 1 if table.nested else cells)
     most = np.bincount(links["supplier"]).max()
     return Split(
+        order_costs=np.outer(table.suppliers["order_cost"], table.cells["beta"]),
         shares=np.zeros((len(links), cells)),
         openness=np.zeros((len(table.suppliers), cells)),
         values=np.zeros(len(table.items)),
@@ -127,7 +129,7 @@ def appraise(choices: Table, arrays: Split, temperature: float, first: int, end:
     """Work out the values of a range of items. At temperature 0 they are true minima, and sum to the bound."""
     table, split = by_reference(choices), by_reference(arrays)
     for item in range(first, end):
-        low, weight = math.inf, 1.0
+        low, weight = table.items[item].alone, 1.0
         for index in range(table.items[item].first, table.items[item].end):
             sourcing = table.sourcings[index]
             lanes = range(sourcing.first_cell, sourcing.end_cell)
@@ -194,7 +196,7 @@ def _collect_bids(table: Table, split: Split, supplier: int, temperature: float)
 @routine
 def _share_order(table: Table, split: Split, supplier: int, cell: int, temperature: float) -> None:
     """The best split of one order's cost: it leaves every link that pays with the same gain from using the order."""
-    count, cost = split.counts[cell], table.suppliers[supplier].order_cost * table.cells[cell].beta
+    count, cost = split.counts[cell], split.order_costs[supplier, cell]
     total, highest = 0.0, -math.inf
     for n in range(count):
         use, bid = table.uses[split.bidders[cell, n]], split.bids[cell, n]

@@ -14,22 +14,26 @@ _ROUNDING = 1e-9
 class Shortlist(NamedTuple):
     """An *option* puts a block, the legs that must share a cycle, in a cell. A sourcing needs one for each block."""
 
+    listed: Ints  # items
+    flexible: Ints  # items that take a share of demand from each link instead of a listed sourcing
+    order_cost: Floats
     sourcing_blocks: tuple[Ints, Ints]  # pairs of (sourcing in the table, block)
     block: Ints  # [option]
     cell: Ints
     cost: Floats
     option_members: tuple[Ints, Ints]  # pairs of (option, member in the table)
     orders: Flags  # [supplier, cell]: those that are still in the running
+    size: int  # about how many variables the MILP will have
 
 
 def shortlist(
-    table: Table, listed: Ints, flexible: Ints, order_cost: Floats, shares: Shares | None = None, cutoff: float = np.inf
+    table: Table, items: Ints, is_flexible: Flags, order_cost: Floats, shares: Shares | None = None, cutoff: float = np.inf
 ) -> Shortlist:
-    """The options of the `listed` items, where orders cost `order_cost[supplier, cell]` and infinity rules one out.
+    """The options of some items, where orders cost `order_cost[supplier, cell]` and infinity rules one out.
 
-    The `flexible` items are not listed, but may keep an order in the running. With `shares`, whatever would lift
-    the bound above `cutoff` is dropped as well.
+    With `shares`, whatever would lift the bound above `cutoff` is dropped as well.
     """
+    listed, flexible = items[~is_flexible[items]], items[is_flexible[items]]
     _, sourcings = expand(table.items["first"][listed], table.items["end"][listed])
     owner, member = expand(table.sourcings["first"][sourcings], table.sourcings["end"][sourcings])
     item = table.sourcings["item"][sourcings]
@@ -99,11 +103,17 @@ def shortlist(
     complete = np.isfinite(totals(np.where(keep, 0.0, np.inf))[1])[owner]
     keep &= np.isin(block, block_of[complete])
     rows = keep[option]
+    links = table.terms.links[flexible_links]
+    flexible_lines = int(running.sum(1)[links["supplier"]] @ (links["end_tier"] - links["first_tier"]))
     return Shortlist(
+        listed,
+        flexible,
+        order_cost,
         (sourcings[owner[complete]], block_of[complete]),
         block[keep],
         cell[keep],
         cost[keep],
         ((np.cumsum(keep) - 1)[option[rows]], row_member[rows]),
         running,
+        int(keep.sum()) + flexible_lines * (30 if table.nested else 2),
     )

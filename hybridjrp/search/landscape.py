@@ -1,16 +1,21 @@
 """A table made ready for searching, with the ways between states, layouts and genes."""
 
+import math
+
 import numpy as np
 
+from hybridjrp.choices import grid
 from hybridjrp.choices.catalogue import LINE, Catalogue
 from hybridjrp.choices.layout import Layout, settle
 from hybridjrp.choices.records import Flags, Floats, Ints, records
-from hybridjrp.choices.table import Table
+from hybridjrp.choices.table import Table, build_table, entries
+from hybridjrp.choices.warming import specimen
 from hybridjrp.search.annealing import Guide, anneal, fill_multiples
 from hybridjrp.search.state import ALONE, NOWHERE, State, new_state
 from hybridjrp.watch import Watch
 
 _WORK_A_CALL = 2_000_000  # a few hundredths of a second: the longest that the search goes without a look at the clock
+_POLISHING_ENTRIES, _POLISHING_EFFORT = 20_000_000, 40
 
 
 class Landscape:
@@ -20,6 +25,7 @@ class Landscape:
         self.last_cell = int(np.flatnonzero(table.cells["beta"] > 0)[-1])
         self.copies = self._copies()
         self.stakes, self._own_appeal = self._rhythms()
+        self.openness: Floats | None
         self.steer(None)
 
     def _copies(self) -> int:
@@ -46,7 +52,21 @@ class Landscape:
     def steer(self, openness: Floats | None) -> None:
         """Draw new orders mostly from those that the relaxation opens."""
         appeal = self._own_appeal if openness is None else 0.3 * self._own_appeal + openness[:, : self.last_cell + 1]
-        self._appeal = np.cumsum(appeal, axis=1)
+        self.openness, self._appeal = openness, np.cumsum(appeal, axis=1)
+
+    def draw(self, random: np.random.Generator) -> Flags:
+        """Random orders, [supplier, slot]: a rounding of the relaxation if there is one to go by.
+
+        One draw serves all suppliers, so that those with the same fractions get the same cycles and can share items.
+        """
+        weights = 2 * self._own_appeal if self.openness is None else self.openness[:, : self.last_cell + 1]
+        wanted = np.zeros((len(self.stakes), len(self.table.cells) * self.copies), bool)
+        passed = np.floor(np.cumsum(weights, axis=1) + random.random())
+        wanted[:, : (self.last_cell + 1) * self.copies : self.copies] = np.diff(passed, axis=1, prepend=0) > 0
+        return wanted
+
+    def by_cell(self, slots: Flags) -> Flags:
+        return slots.reshape(len(slots), -1, self.copies).any(2)
 
     def empty(self, seed: int) -> State:
         return new_state(self.table, self.copies, seed)
@@ -54,6 +74,8 @@ class Landscape:
     def reopen(self, state: State, wanted: Flags) -> None:
         """Make these the open orders, [supplier, slot]."""
         supplier, slot = np.nonzero(wanted != state.orders["open"])
+        if not len(self.suppliers):  # every item is cheapest alone
+            return
         toggles = state.toggles[: len(slot)]
         toggles["supplier"], toggles["slot"], toggles["open"] = supplier, slot, wanted[supplier, slot]
         state.tally["toggles"] = len(slot)
@@ -62,7 +84,7 @@ class Landscape:
     def cool(self, state: State, heats: tuple[float, float], work: float, watch: Watch, suppliers: Ints | None = None) -> None:
         """Anneal from one heat down to another, and end with a descent."""
         chosen = self.suppliers if suppliers is None else suppliers
-        if not len(chosen):
+        if not (len(chosen) and work):
             return
         guide = Guide(chosen, self.stakes, self._appeal, self.last_cell)
         steps = max(10, int(work / _WORK_A_CALL))
@@ -99,3 +121,26 @@ class Landscape:
             taken = wanted[supplier[rows], first : first + self.copies].any(0)
             wanted[supplier[rows], first + taken.argmin()] = True
         return wanted
+
+
+def polish(catalogue: Catalogue, layout: Layout, watch: Watch) -> Layout:
+    """Let the items follow the cycles that settling gave the groups, which lie between the table's cells."""
+    for _ in range(0 if catalogue.calendar else 3):
+        cells = grid.points(layout.cycles)
+        if watch.done or max(entries(catalogue, cells), len(cells) * len(catalogue.order_cost) * 10) > _POLISHING_ENTRIES:
+            break
+        landscape = Landscape(catalogue, build_table(catalogue, cells, forced=True))
+        state = landscape.empty(0)
+        landscape.reopen(state, landscape.orders_of(layout))
+        landscape.cool(state, (1e-3, 1e-4), _POLISHING_EFFORT * len(landscape.table.uses), watch)
+        if (polished := landscape.layout(state)).cost >= layout.cost * (1 - 1e-8):
+            break
+        layout = polished
+    return layout
+
+
+def warm_up() -> None:
+    landscape = Landscape(*specimen(compiled=False))
+    state = landscape.empty(0)
+    landscape.cool(state, (1, 1), 10, Watch(math.inf, 0, 0))
+    landscape.layout(state)

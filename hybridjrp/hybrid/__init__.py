@@ -1,0 +1,1 @@
+"""The only place where the exact side and the search side meet."""

@@ -1,0 +1,63 @@
+"""Running the two sides: each on a core of its own, or in turns where a run must be repeatable or keep to one core."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from hybridjrp.watch import Watch
+
+Lane = Iterator[None]  # work that pauses between its steps
+
+
+def run_lanes(watch: Watch, *lanes: Lane) -> None:
+    """Run each lane in a thread, until all have ended. A failure in one ends the others, and is raised here."""
+    failures: list[BaseException] = []
+
+    def follow(lane: Lane) -> None:
+        try:
+            for _ in lane:
+                if watch.done:
+                    break
+        except BaseException as failure:
+            failures.append(failure)
+            watch.stop("interrupted")
+
+    threads = [threading.Thread(target=follow, args=(lane,), daemon=True) for lane in lanes]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        while thread.is_alive():
+            try:
+                time.sleep(0.005)
+            except KeyboardInterrupt:
+                watch.stop("interrupted")
+    if failures:
+        raise failures[0]
+
+
+def in_turns(first: Lane, second: Lane, by_time: bool) -> Lane:
+    """One lane made of two. The next step goes to the one that has had less time, or else fewer steps."""
+    used = {first: 0.0, second: 0.0}
+    while used:
+        lane, began = min(used, key=used.__getitem__), time.monotonic()
+        try:
+            next(lane)
+            used[lane] += time.monotonic() - began if by_time else 1
+        except StopIteration:
+            del used[lane]
+        yield
+
+
+@contextmanager
+def interruptible(watch: Watch) -> Iterator[None]:
+    """Turn Ctrl-C into a request to stop, so that it cannot land in the middle of keeping or pricing a plan."""
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: watch.stop("interrupted"))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

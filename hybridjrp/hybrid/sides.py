@@ -1,0 +1,212 @@
+"""What each algorithm runs on the exact side and on the search side, and what they hand each other."""
+
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from hybridjrp import compiled
+from hybridjrp.choices import grid
+from hybridjrp.choices.catalogue import Catalogue
+from hybridjrp.choices.layout import Layout
+from hybridjrp.choices.records import Records
+from hybridjrp.choices.table import PLAIN_PYTHON, Table, build_table, entries
+from hybridjrp.exact.ascent import Ascent, Shares
+from hybridjrp.exact.refinement import Effort, Refinement, first_candidates
+from hybridjrp.exact.runner import Runner
+from hybridjrp.hybrid.board import Board
+from hybridjrp.hybrid.lanes import Lane, in_turns, run_lanes
+from hybridjrp.hybrid.neighbourhoods import Neighbourhoods
+from hybridjrp.search.evolution import FOUNDER_HEATS, Evolution, Exchange
+from hybridjrp.search.landscape import Landscape, polish
+from hybridjrp.settings import Settings
+from hybridjrp.watch import Watch
+
+KERNELS = ("hybridjrp.search.landscape", "hybridjrp.exact.ascent")
+
+_RATIOS = (1.04, 1.06, 1.09, 1.13, 1.2, 1.35, 1.6)  # between cells: the finest whose table is affordable is taken
+_ENTRIES_A_SECOND = 120_000  # of the time limit
+_MOST_ENTRIES = 45_000_000
+_SWEEPS = 250
+_VARIABLES_A_SECOND = 2_000  # of the time limit: HiGHS would not get through the root of a larger MILP
+_MOST_VARIABLES = 300_000
+_HEAD_START = 5.0  # seconds in which the MILP may prove a tiny instance before any compiled code is loaded
+_NODES = 20_000  # for each MILP of a repeatable run
+_ROUNDING_EFFORT = 1_000
+
+
+def share_bound(catalogue: Catalogue, watch: Watch, seconds: float) -> None:
+    """Post the cost-share bound, for an algorithm that has none of its own."""
+    table = build_table(catalogue, _affordable_cells(catalogue, seconds))
+    Ascent(table, watch).cool(_SWEEPS, seconds, lambda shares: watch.proved(watch.price_floor + shares.bound))
+
+
+def _affordable_cells(catalogue: Catalogue, seconds: float) -> Records:
+    budget = min(_MOST_ENTRIES, _ENTRIES_A_SECOND * max(5, seconds))
+    for ratio in _RATIOS:
+        cells = grid.cells_for(catalogue, None if catalogue.calendar else grid.geometric(catalogue, ratio, 400))
+        if catalogue.calendar or max(entries(catalogue, cells), len(catalogue.links) * len(cells) / 2) <= budget:
+            break
+    return cells
+
+
+class Sides:
+    def __init__(self, board: Board, settings: Settings, watch: Watch, start: Layout | None) -> None:
+        self.board, self.catalogue, self.settings, self.watch, self.start = board, board.catalogue, settings, watch, start
+        self.repeatable = settings.iterations is not None
+        self.together = settings.threads > 1 and not self.repeatable
+        # A repeatable run sizes its work as for the default time limit, so that a longer limit changes nothing.
+        self.seconds = Settings().time_limit if self.repeatable else min(watch.remaining, 1e6)
+        self.fed = settings.warm_start != "none"
+        self.runner = Runner(watch)
+        self.refinements: list[Refinement] = []
+        self.searched = threading.Event()  # the search has a plan
+        self.search_ended = False
+        self.table: Table
+        self.landscape: Landscape
+        self.evolution: Evolution | None = None
+
+    def run(self) -> None:
+        algo = self.settings.algo
+        try:
+            if algo != "ide":
+                self.refinements = [Refinement(part, self._effort(), self.runner, self.watch) for part in self.board.parts()]
+                if self._tiny():
+                    run_lanes(self.watch, self._head_start())
+                    if algo != "auto" and all(each.over for each in self.refinements) and self.settings.candidates:
+                        return
+            if self.watch.done or not self._load():
+                return
+            search = self._round() if algo == "exact" or self.settings.candidates else self._search()
+            if self.together:
+                run_lanes(self.watch, search, self._exact())
+            else:
+                run_lanes(self.watch, self._alternate(search))
+        finally:
+            self.runner.close()
+
+    def _effort(self) -> Effort:
+        return Effort(
+            largest=int(min(_MOST_VARIABLES, _VARIABLES_A_SECOND * max(5, self.seconds))),
+            rounds=self.settings.iterations,
+            nodes=_NODES if self.repeatable else None,
+            candidates=self.settings.candidates,
+            ready=lambda: compiled.load(self.watch, *KERNELS),
+        )
+
+    def _tiny(self) -> bool:
+        catalogue = self.catalogue
+        cells = grid.cells_for(catalogue, first_candidates(catalogue, self.settings.candidates))
+        return len(catalogue.legs) <= PLAIN_PYTHON and entries(catalogue, cells) <= PLAIN_PYTHON / 2
+
+    def _head_start(self) -> Lane:
+        end = np.inf if self.repeatable else self.watch.seconds + min(_HEAD_START, self.watch.remaining / 2)
+        for refinement in self.refinements:
+            while not refinement.over and self.watch.seconds < end:
+                refinement.step(min(self.watch.remaining, end - self.watch.seconds))
+                yield
+
+    def _load(self) -> bool:
+        """Get the compiled code and the table that the shares and the search both use."""
+        if not compiled.load(self.watch, *KERNELS):
+            return False
+        catalogue, cells = self.catalogue, _affordable_cells(self.catalogue, self.seconds)
+        self.table = build_table(catalogue, cells)
+        # The bound's table lets a line keep to a dearer price break, which no real plan can.
+        true = build_table(catalogue, cells, forced=True) if catalogue.irregular.any() else self.table
+        self.landscape = Landscape(catalogue, true)
+        return not self.watch.done
+
+    def _alternate(self, search: Lane) -> Lane:
+        yield from self._share(0.25)
+        yield from in_turns(search, self._beyond_shares(), by_time=not self.repeatable)
+
+    # The search side
+
+    def _island(self, stream: int) -> Evolution:
+        exchange = Exchange(self.board.offer, lambda: self.board.best if self.fed else None)
+        return Evolution(self.landscape, self.settings, self.watch, exchange, stream)
+
+    def _search(self) -> Lane:
+        self.evolution = evolution = self._island(0)
+        try:
+            for _ in evolution.run(self.start):
+                self.searched.set()
+                yield
+        finally:
+            self.search_ended = True
+            self.searched.set()
+
+    def _round(self) -> Lane:
+        """One run of the local search gives the MILP a plan to beat."""
+        try:
+            state = self.landscape.empty(self.settings.seed % 2**62)
+            self.landscape.reopen(state, self.landscape.orders_of(self.board.best))
+            self.landscape.cool(state, FOUNDER_HEATS, _ROUNDING_EFFORT * len(self.table.uses), self.watch)
+            self.board.offer(polish(self.catalogue, self.landscape.layout(state), self.watch))
+            yield
+        finally:
+            self.search_ended = True
+            self.searched.set()
+
+    # The exact side
+
+    def _exact(self) -> Lane:
+        yield from self._share(0.8)
+        while not (self.searched.wait(0.02) or self.watch.done):
+            pass
+        yield from self._beyond_shares()
+
+    def _share(self, part_of_time: float) -> Lane:
+        def post(shares: Shares) -> None:
+            if self.settings.certify or self.settings.algo != "ide":
+                self.board.proved(np.bincount(self.board.part_of_item, shares.values - shares.excess))
+            if self.fed:
+                self.landscape.steer(shares.openness)
+
+        if not self.settings.candidates and (self.settings.certify or self.fed):
+            seconds = np.inf if self.repeatable else max(1e-3, part_of_time * self.watch.remaining)
+            Ascent(self.table, self.watch).cool(_SWEEPS, seconds, post)
+        yield
+
+    def _beyond_shares(self) -> Lane:
+        """Proofs first. Then, while the search lasts, neighbourhoods of its best plan and a second population."""
+        for refinement in self.refinements:
+            while not refinement.over:
+                # Taking turns, the MILP must leave the search some time; if that cuts it short, it is not tried again.
+                rounds, whole = refinement.rounds, self.together or self.repeatable or self.search_ended
+                refinement.step(self.watch.remaining * (1 if whole else 0.6))
+                refinement.over |= refinement.rounds == rounds and not whole
+                yield
+        if self.settings.algo == "bound":
+            self.watch.stop("converged")
+        if self.settings.algo not in ("auto", "ide"):
+            return
+        helper = self._island(1).run(None) if self.together else iter(())
+        improve = self._improver() if self.fed and self.settings.local_search else None
+        wait = waited = 0
+        while not self.search_ended:
+            # Each neighbourhood that fails doubles the wait for the next.
+            if improve and waited >= wait and self.evolution:
+                wait, waited = 0 if improve() else 2 * wait + 1, 0
+            else:
+                waited += 1
+                if next(helper, True) and self.together:
+                    return
+            yield
+
+    def _improver(self) -> Callable[[], bool]:
+        assert self.evolution
+        evolution = self.evolution
+        neighbourhoods = Neighbourhoods(self.landscape, evolution.chain, self.runner, self.watch, self.settings.seed)
+
+        def improve() -> bool:
+            best, disputed = self.board.best, evolution.disputed()
+            seconds = self.watch.remaining if self.repeatable else min(self.watch.remaining, 1 + self.seconds / 15)
+            found = None if disputed is None else neighbourhoods.improve(best, disputed, seconds)
+            if found:
+                self.board.offer(found)
+            if __import__("os").environ.get("TRACE"): print("nbhd", neighbourhoods.span, found and found.cost, best.cost, round(self.watch.seconds, 1))
+            return found is not None and found.cost < best.cost * (1 - 1e-6)
+
+        return improve

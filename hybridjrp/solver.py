@@ -1,0 +1,167 @@
+"""One solve from start to end: check the instance, run an algorithm, then check and price what it found."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from hybridjrp import baselines, compiled
+from hybridjrp.baselines.runner import KERNELS as BASELINE_KERNELS
+from hybridjrp.choices import rhythms
+from hybridjrp.choices.catalogue import Catalogue, prepare
+from hybridjrp.choices.layout import Layout, from_plan, settle, to_plan
+from hybridjrp.cost import evaluate
+from hybridjrp.errors import InputError
+from hybridjrp.hybrid.board import Board
+from hybridjrp.hybrid.lanes import interruptible
+from hybridjrp.hybrid.sides import KERNELS, Sides, share_bound
+from hybridjrp.instance import Instance, with_rules
+from hybridjrp.plan import Plan
+from hybridjrp.result import PROOF_GAP, Comparison, Progress, Result, Stop, share_above
+from hybridjrp.settings import BASELINES, Settings
+from hybridjrp.validate import validate
+from hybridjrp.watch import Listener, Watch
+
+_FINISHING = 5e-5  # seconds an item, kept back for pricing the plan and its comparisons
+_QUICKLY_COMPARED = 10_000  # items
+_SHOWN = 5  # ids in a notice
+
+
+def run(
+    instance: Instance,
+    settings: Settings,
+    *,
+    baseline: Plan | None = None,
+    listener: Listener | None = None,
+    spent: float = 0.0,
+) -> Result:
+    """Solve within the time limit, less the seconds that the caller has `spent` or needs afterwards."""
+    watch = Watch(settings.time_limit - spent - _FINISHING * len(instance.items), settings.gap, 0.0, listener)
+    validate(instance)
+    if settings.algo in BASELINES:
+        baselines.check(instance, settings)
+    given = Comparison("given_plan", _checked(instance, baseline, "baseline")) if baseline else None
+    _mention_unwanted(instance, watch)
+    catalogue = prepare(instance, watch.notice, lambda: watch.done)
+    watch.price_floor = instance.price_floor
+    instance = with_rules(instance, cycles=catalogue.calendar.listed if catalogue.calendar else None)
+
+    with interruptible(watch):
+        if settings.algo in BASELINES:
+            plan = _run_baseline(catalogue, settings, watch)
+            layout = None
+        else:
+            layout = _run_hybrid(catalogue, instance, settings, watch)
+            plan = to_plan(catalogue, layout)
+        priced = evaluate(instance, plan)
+        if not priced.feasible:
+            raise RuntimeError(f"hybridjrp made a plan that breaks a rule. Please report this: {priced.violations[0]}")
+        bound = _final_bound(priced.cost, settings, watch)
+        # After Ctrl-C, comparisons are made only if they take a moment.
+        quick = len(catalogue.items) <= _QUICKLY_COMPARED and compiled.is_cached(KERNELS[1])if watch.stopped == "interrupted" else True
+        compare = settings.certify and quick
+        return Result(
+            plan=plan,
+            costs=priced.costs,
+            lower_bound=bound,
+            price_floor=watch.price_floor,
+            cycles=catalogue.calendar.listed if catalogue.calendar else None,
+            algorithm=settings.algo,
+            seed=settings.seed,
+            stopped=_reason(priced.cost, bound, settings, watch),
+            baseline=given or (_rule_of_thumb(catalogue, instance) if compare else None),
+            nested_cost=_nested_cost(catalogue, instance, layout or _layout(catalogue, plan), priced.cost) if compare else None,
+            history=(*watch.history, Progress(watch.seconds, priced.cost, bound, watch.iteration)),
+            notices=tuple(watch.notices),
+            seconds=watch.seconds,
+        )
+
+
+def warm_up(listener: Listener | None = None) -> None:
+    """Fill the cache of compiled code, so that workers do not each compile it."""
+    compiled.load(Watch(math.inf, 0, 0, listener), *KERNELS, BASELINE_KERNELS)
+
+
+def _run_hybrid(catalogue: Catalogue, instance: Instance, settings: Settings, watch: Watch) -> Layout:
+    board, start = Board(catalogue, watch), None
+    if settings.certify or settings.algo != "ide":
+        board.proved(np.zeros(1))  # the price floor
+    if isinstance(settings.warm_start, Plan):
+        plan = settings.warm_start
+        plan = plan.as_nested() if catalogue.nested else replace(plan, policy="direct")
+        _checked(instance, plan, f"warm start (under the {instance.policy} policy)")
+        start = _layout(catalogue, plan)
+        if evaluate(instance, plan).feasible:
+            board.offer(start)
+        else:
+            watch.notice("The warm start is not on the calendar, so the search starts from the nearest cycles that are.")
+    Sides(board, settings, watch, start).run()
+    return board.best
+
+
+def _run_baseline(catalogue: Catalogue, settings: Settings, watch: Watch) -> Plan:
+    if settings.certify:
+        watch.proved(watch.price_floor)
+        if compiled.load(watch, *KERNELS, BASELINE_KERNELS):
+            share_bound(catalogue, watch, max(1e-3, 0.15 * watch.remaining))
+    plan = baselines.search(catalogue.instance, settings, watch)
+    return plan or to_plan(catalogue, settle(catalogue, catalogue.alone))
+
+
+def _layout(catalogue: Catalogue, plan: Plan) -> Layout:
+    return settle(catalogue, from_plan(catalogue, plan))
+
+
+def _checked(instance: Instance, plan: Plan, role: str) -> float:
+    """The cost of the user's own plan, which need not keep to the calendar."""
+    priced = evaluate(with_rules(instance, cycles=None), plan)
+    if not priced.feasible:
+        raise InputError(*(f"the {role} is not a feasible plan: {violation}" for violation in priced.violations))
+    return priced.cost
+
+
+def _mention_unwanted(instance: Instance, watch: Watch) -> None:
+    if unwanted := [item.id for item in instance.items if not item.demand]:
+        more = f" and {len(unwanted) - _SHOWN:,} more" if len(unwanted) > _SHOWN else ""
+        watch.notice(f"Left out of the plan, with a demand of 0: {', '.join(map(repr, unwanted[:_SHOWN]))}{more}.")
+
+
+def _final_bound(cost: float, settings: Settings, watch: Watch) -> float | None:
+    if watch.bound is None:
+        return None
+    if watch.bound - cost > PROOF_GAP * (cost - watch.price_floor) + 1e-12 * abs(cost):
+        watch.notice("A solver gave a bound above a checked plan, so the bound was thrown away. Please report this.")
+        watch.history = [entry._replace(lower_bound=None) for entry in watch.history]
+        return None
+    return min(watch.bound, cost)
+
+
+def _reason(cost: float, bound: float | None, settings: Settings, watch: Watch) -> Stop:
+    proven = bound is not None and share_above(cost, bound, watch.price_floor) <= PROOF_GAP
+    if watch.stopped == "interrupted":
+        return "interrupted"
+    if proven:
+        return "proven"
+    if watch.stopped in (None, "proven"):
+        return "iterations" if settings.iterations is not None and watch.iteration >= settings.iterations else "converged"
+    return watch.stopped or "converged"
+
+
+def _rule_of_thumb(catalogue: Catalogue, instance: Instance) -> Comparison | None:
+    view = rhythms.nested_view(catalogue, multiples=False)
+    cost = _price(view, instance, rhythms.rule_of_thumb(view))
+    return None if cost is None else Comparison("rule_of_thumb", cost)
+
+
+def _nested_cost(catalogue: Catalogue, instance: Instance, layout: Layout, direct_cost: float) -> float | None:
+    if catalogue.nested:
+        return None
+    view = rhythms.nested_view(catalogue, multiples=True)
+    best = min(rhythms.nest(view, layout), rhythms.rule_of_thumb(view), key=lambda each: each.cost)
+    cost = _price(view, instance, best) if best.cost < layout.cost * (1 - PROOF_GAP) else None
+    return cost if cost is not None and cost < direct_cost else None
+
+
+def _price(view: Catalogue, instance: Instance, layout: Layout) -> float | None:
+    priced = evaluate(instance, to_plan(view, layout)) if layout.cost < math.inf else None
+    return priced.cost if priced and priced.feasible else None
