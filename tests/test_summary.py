@@ -72,6 +72,11 @@ def test_names_stay_text(summary):
     assert "\x1b" not in printed
 
 
+def test_a_name_with_a_comma_is_set_off(summary):
+    items = (replace(INSTANCE.items[0], name="Bolt, hex"), INSTANCE.items[1])
+    assert '"Bolt, hex" 120 each time' in summary(replace(INSTANCE, items=items))
+
+
 def test_a_large_plan_is_summarised_unless_all_is_asked_for(capsys):
     report = Report(*wide(500))
     print_summary(report)

@@ -88,7 +88,7 @@ def _trade_off(alternatives: Alternatives, lines: list[PricedLine], purchase: Pu
         fits = (
             f"its max_cycle of {longest}" + (" on this calendar" if report.cycles else "") if longest else "any cycle"
         )
-        return _Finding("Minimum", f"{opening}, but {_minimum(report, offer, units)}, too long for {fits}.")
+        return _Finding("Minimum", f"{opening}, but then {_minimum(report, offer, units)}, too long for {fits}.")
 
     changes = [new - old for new, old in zip(placement.overheads, alternatives.present(lines), strict=True)]
     if (added := sum(changes)) < saving * (1 - 1e-4):

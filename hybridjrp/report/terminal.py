@@ -85,6 +85,7 @@ class _Summary:
 
     def _amount(self, item: str, units: float) -> Text:
         label = self.report.item_labels[item]
+        label = f'"{label}"' if re.search("[,;]", label) else label  # these signs separate the items
         return Text.assemble(label, " x " if re.search(r"\d$", label) else " ", (quantity(units), "cyan"))
 
     def _costs(self) -> Iterator[Text]:
