@@ -67,10 +67,10 @@ def test_table_5_has_a_row_for_each_setting(tmp_path, monkeypatch):
 
 def test_table_7_sets_both_optima_beside_the_printed_figures(tmp_path, monkeypatch):
     assert len(printed.TABLE_7) == 9
-    monkeypatch.setattr(printed, "TABLE_7", {100: printed.TABLE_7[100]})
+    monkeypatch.setattr(printed, "TABLE_7", {10: printed.TABLE_7[10]})
     ide, sa, _ = repeat("--table", 7, "--workers", 1, "-o", tmp_path / "table.md")
-    assert (ide["printed_mean"], sa["printed_mean"]) == (121260, 121660)
-    assert (ide["reference"], ide["all_forbidden"]) == (approx(121109.1592, abs=1e-3), approx(121141, abs=0.5))
+    assert (ide["printed_mean"], sa["printed_mean"]) == (118720, 118780)
+    assert (ide["reference"], ide["all_forbidden"]) == (approx(118677.1798, abs=1e-3), approx(118677, abs=0.5))
 
 
 def test_a_picture_needs_the_table_that_brings_figure_2(tmp_path):

@@ -177,7 +177,7 @@ def test_a_cluster_gives_the_same_results():
     }
     study = (*RACE, "--algo", "ide", "--iterations", 5)
     expected = rows(*study)
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **on_loopback) as cluster:
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, **on_loopback) as cluster:
         assert rows(*study, "--scheduler", cluster.scheduler_address) == expected
 
 

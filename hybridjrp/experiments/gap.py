@@ -35,6 +35,7 @@ class Contest:
     bound_time_limit: float
     known: best_known.Known | None = None  # stands in for the run of `bound`
     keep_plans: bool = False
+    ide_iterations: int | None = None  # for `ide` alone, whose generations include a local search
 
     @cached_property
     def bound_runs(self) -> list[Run]:
@@ -46,6 +47,8 @@ class Contest:
         entries = {}
         for algo in self.algos:
             settings = replace(self.settings, algo=algo, certify=algo in ("auto", "exact"))
+            if algo == "ide" and self.ide_iterations is not None:
+                settings = replace(settings, iterations=self.ide_iterations)
             if algo in BASELINES:
                 try:
                     baselines.check(self.case.instance, settings)

@@ -19,6 +19,8 @@ from hybridjrp.generate import generate
 from hybridjrp.instance import Instance
 from hybridjrp.settings import BASELINES, Settings
 
+IDE_GENERATIONS = 10
+IDE_NOTE = f"ide is hybridjrp's own search: up to {IDE_GENERATIONS} generations with local search, and no warm start."
 GAP_NOTE = "Gaps are shares of the cost above the price floor."
 BOUND_NOTE = "A figure marked (bound) is a lower bound: the optimum was not proven within the time limit."
 
@@ -32,18 +34,19 @@ class Part(NamedTuple):
 
 def repeat(tables: Collection[str], seeds: int | None, settings: Settings, crew: Crew) -> Study:
     """`tables` picks among "2" (with table 3 and figure 2), "5" and "7". `seeds` replaces the paper's run counts."""
-    if settings.iterations is None:
-        settings = replace(settings, iterations=GENERATIONS)
+    generations = GENERATIONS if settings.iterations is None else settings.iterations
+    settings = replace(settings, iterations=generations, warm_start="none")
 
     def contest(name: str, instance: Instance, algos: Sequence[str] = (), usual_seeds: int = 30) -> Contest:
-        return Contest(Case(name, instance), algos, seeds or usual_seeds, settings, settings.time_limit)
+        case, own = Case(name, instance), min(generations, IDE_GENERATIONS)
+        return Contest(case, algos, seeds or usual_seeds, settings, settings.time_limit, ide_iterations=own)
 
     every = {"2": _example(contest), "5": _random_instances(contest, settings.seed), "7": _conflicts(contest)}
     parts = {name: part for name, part in every.items() if name in tables}
     runs = {name: [run for each in part.contests for run in each.runs] for name, part in parts.items()}
     finished = crew.complete([run for own in runs.values() for run in own])
     done = {name: part for name, part in parts.items() if all(run in finished for run in runs[name])}
-    races = [done["2"].contests[0].race(finished)] if "2" in done else []
+    races = [replace(done["2"].contests[0], algos=BASELINES).race(finished)] if "2" in done else []
     found = [table for part in done.values() for table in part.tables(finished)]
     return Study("paper", found, partial(draw_convergence, races=races), complete=len(done) == len(parts))
 
@@ -147,7 +150,7 @@ def _plan_row(name: str, cost: float | None, lines: list[list[Any]]) -> Row:
 
 
 def _notes(contests: list[Contest], finished: Finished) -> list[str]:
-    notes = [GAP_NOTE]
+    notes = [IDE_NOTE, GAP_NOTE] if "ide" in contests[0].algos else [GAP_NOTE]
     if any(each.reference(finished).kind != "optimum" for each in contests):
         notes.append(BOUND_NOTE)
     searches = (run for each in contests for runs in each.entries.values() for run in runs)
