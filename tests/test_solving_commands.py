@@ -165,9 +165,9 @@ def test_a_terminal_without_utf8():
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize("algo", ["auto", "exact"])
 def test_ctrl_c_keeps_the_best_plan_and_leaves_no_process(algo):
-    write_instance(generate("freight", 300, 20, seed=1), "hard.json")
+    write_instance(generate("freight", 60, 10, seed=1), "hard.json")
     screen, terminal = os.openpty()
-    arguments = ["solve", "hard.json", "--algo", algo, "--time-limit", "300", "-o", "r.json"]
+    arguments = ["solve", "hard.json", "--algo", algo, "--time-limit", "60", "-o", "r.json"]
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
     with psutil.Popen(COMMAND + arguments, stdout=subprocess.PIPE, stderr=terminal, env=environment) as process:
         try:
