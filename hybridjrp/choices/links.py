@@ -12,6 +12,7 @@ TIER = record(floats="price holding line_cost least pack_cost")
 # Two links on one order pay `amount` (infinite if forbidden), and each its factor of its own line cost.
 CLASH = record("link other", "amount factor other_factor")
 
+ANY = 0.0
 MANY = 1e6  # stands for "no limit" on a multiple
 
 
@@ -22,21 +23,22 @@ class Links(NamedTuple):
 
 
 @inlined
-def price_line(terms: Links, index: int, quantity: float, cell: Any, forced: bool) -> tuple[float, float, int]:
+def price_line(terms: Links, index: int, quantity: float, cell: Any, forced: bool, only: float) -> tuple[float, float, int]:
     """The (annual cost, multiple, tier) of a line in a cell at its best multiple, without the order cost.
 
     The cheapest price in reach is `forced` in a real plan. Leaving the tier free gives a cost that is never higher.
+    Unless it is ANY, `only` fixes the multiple.
     """
     link = terms.links[index]
-    most = link.most_every
+    most = min(link.most_every, only) if only else link.most_every
     if link.longest < math.inf:
         most = min(most, float(math.floor(link.longest * (1 + TOLERANCE) / cell.cycle)))
     best, best_every, best_tier = math.inf, 1.0, int(link.first_tier)
     for number in range(link.first_tier, link.end_tier):
         tier = terms.tiers[number]
-        fewest = 1.0
+        fewest = max(1.0, only)
         if tier.least > 0:
-            fewest = max(1.0, float(math.ceil(min(2 * MANY, tier.least / (quantity * cell.cycle * (1 + TOLERANCE))))))
+            fewest = max(fewest, float(math.ceil(min(2 * MANY, tier.least / (quantity * cell.cycle * (1 + TOLERANCE))))))
         if fewest > most:
             continue
         holding, ordering = tier.holding * quantity * cell.alpha, tier.line_cost * cell.beta

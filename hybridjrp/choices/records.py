@@ -42,3 +42,7 @@ def least_by(owner: Ints, values: Floats, count: int) -> Floats:
     least = np.full((count, *values.shape[1:]), np.inf)
     np.minimum.at(least, owner, values)
     return least
+
+
+def sum_by(owner: Ints, values: Floats, count: int) -> Floats:
+    return np.bincount(owner, values, count).astype(float, copy=False)  # with no rows, bincount gives integers

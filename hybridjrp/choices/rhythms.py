@@ -8,7 +8,7 @@ import numpy as np
 from hybridjrp.choices import grid
 from hybridjrp.choices.catalogue import LINE, Catalogue
 from hybridjrp.choices.layout import Layout, settle
-from hybridjrp.choices.links import MANY, Links, price_line
+from hybridjrp.choices.links import ANY, MANY, Links, price_line
 from hybridjrp.choices.records import Floats, Ints, Records, records, spans
 from hybridjrp.choices.table import PLAIN_PYTHON
 from hybridjrp.compiled import kernel
@@ -74,9 +74,9 @@ def _choose(terms: Links, order_cost: Floats, cells: Records, used: Ints, first:
         for cell in range(len(cells) if first[supplier] < end[supplier] else 0):
             cost = order_cost[supplier] * cells[cell].beta
             for link in used[first[supplier] : end[supplier]]:
-                cost += price_line(terms, link, lines[link].quantity, cells[cell], True)[0]
+                cost += price_line(terms, link, lines[link].quantity, cells[cell], True, ANY)[0]
             if cost < best:
                 best, best_cell = cost, cell
         for link in used[first[supplier] : end[supplier]]:
             lines[link].cycle = cells[best_cell].cycle
-            lines[link].every = price_line(terms, link, lines[link].quantity, cells[best_cell], True)[1]
+            lines[link].every = price_line(terms, link, lines[link].quantity, cells[best_cell], True, ANY)[1]

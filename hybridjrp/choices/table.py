@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridjrp.choices.catalogue import Catalogue
-from hybridjrp.choices.links import Links, price_line
+from hybridjrp.choices.links import ANY, Links, price_line
 from hybridjrp.choices.records import Flags, Floats, Ints, Records, expand, least_by, record, records, spans
 from hybridjrp.compiled import inlined, kernel
 from hybridjrp.cost import TOLERANCE
@@ -111,7 +111,7 @@ def _price(choices: Table, legs: Records, forced: bool, closed: Flags) -> None:
     table = by_reference(choices)
     for leg in legs:
         for cell in range(leg.first_cell, leg.end_cell):
-            cost, _, _ = price_line(table.terms, leg.link, leg.quantity, table.cells[cell], forced)
+            cost, _, _ = price_line(table.terms, leg.link, leg.quantity, table.cells[cell], forced, ANY)
             table.costs[leg.offset + cell] = math.inf if closed[leg.supplier, cell] else cost
     # The first pass finds each item's cost alone, and the second narrows the bands to it.
     for narrow in (False, True):

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from hybridjrp.choices.catalogue import Catalogue
-from hybridjrp.choices.links import price_line
+from hybridjrp.choices.links import ANY, price_line
 from hybridjrp.choices.records import Records
 from hybridjrp.choices.table import Table
 from hybridjrp.exact.problem import Answer, Flexible, Line, Problem, Slot
@@ -36,7 +36,7 @@ def decode(catalogue: Catalogue, table: Table, problem: Problem, answer: Answer)
         for line in own:
             row = lines[line.link]
             row.group, row.quantity, row.cycle = group, line.quantity, cell.cycle
-            row.every = line.every or price_line(table.terms, line.link, line.quantity, cell, True)[1]
+            row.every = line.every or price_line(table.terms, line.link, line.quantity, cell, True, ANY)[1]
     lines["group"] -= lines["group"].min()
     return lines
 

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from hybridjrp.choices.links import price_line
+from hybridjrp.choices.links import ANY, price_line
 from hybridjrp.choices.records import Ints
 from hybridjrp.choices.table import Table
 from hybridjrp.cost import TOLERANCE
@@ -82,7 +82,7 @@ def _line(table: Table, problem: Problem, leg: tuple[int, int, float], cell: int
     link, supplier, quantity = leg
     line_cost = 0.0
     if link in problem.clashing:
-        line_cost = float(table.terms.tiers[price_line(table.terms, link, quantity, table.cells[cell], True)[2]].line_cost)
+        line_cost = float(table.terms.tiers[price_line(table.terms, link, quantity, table.cells[cell], True, ANY)[2]].line_cost)
     return Line(link, supplier, quantity, 0, line_cost)
 
 

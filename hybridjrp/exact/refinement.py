@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -140,10 +140,11 @@ class Refinement:
         crowded = {orders[index][1][0] for index, value in answer.second.items() if value > 0.5}
         for cell in crowded:
             self.crowds[float(table.cells["cycle"][cell])] = 2 * int(copies[cell])
-        cycles = [settle(self.catalogue, lines, new_multiples=False).cycles]
-        if len(table.terms.clashes):  # the relaxation saw other groups than the plan has
-            cycles.append(np.unique(lines["cycle"][lines["quantity"] > 0]))
-        return self._refine(np.concatenate(cycles)) or bool(crowded)
+        seen, terms = self.catalogue, table.terms
+        if table.nested:  # the relaxation charged no penalties, so they must not move its cycles
+            seen = replace(seen, terms=terms._replace(clashes=terms.clashes[:0]))
+        cycles = settle(seen, lines, new_multiples=False).cycles
+        return self._refine(np.concatenate([cycles, table.cells["cycle"][sorted(crowded)]])) or bool(crowded)
 
     def _refine(self, cycles: Floats) -> bool:
         if self.candidates is None or self.effort.candidates:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridjrp.choices.records import Flags, Floats, Ints, expand, least_by
+from hybridjrp.choices.records import Flags, Floats, Ints, expand, least_by, sum_by
 from hybridjrp.choices.table import Table
 from hybridjrp.exact.ascent import Shares
 
@@ -52,14 +52,14 @@ def shortlist(
     option, row_member = expand(first[block], end[block])
     legs, row_cell = table.members[row_member], cell[option]
     row_order = (legs["supplier"], row_cell)
-    orders = np.bincount(option, order_cost[row_order], len(block))
-    cost = np.bincount(option, table.costs[legs["offset"] + row_cell], len(block))
+    orders = sum_by(option, order_cost[row_order], len(block))
+    cost = sum_by(option, table.costs[legs["offset"] + row_cell], len(block))
     cost[np.isinf(orders)] = np.inf
 
     def totals(values: Floats) -> tuple[Floats, Floats]:
         """The least of each block over its options, and the sum of those for each sourcing."""
         by_block = least_by(block, values, len(first))
-        return by_block, np.bincount(owner, by_block[block_of], len(sourcings))
+        return by_block, sum_by(owner, by_block[block_of], len(sourcings))
 
     def through(values: Floats) -> Floats:
         """The least that an item can cost if it takes the option."""
@@ -90,7 +90,7 @@ def shortlist(
 
     if shares:
         share = shares.shares[legs["link"], row_cell]
-        charged = np.where(keep, cost + np.bincount(option, share, len(block)), np.inf)
+        charged = np.where(keep, cost + sum_by(option, share, len(block)), np.inf)
         # What the item would gain from the row's order if that were open and paid for.
         gain = (shares.values[block_item[block]] - through(charged))[option] + share
         most, gains = by_order(gain, shares.shares[flexible_links])

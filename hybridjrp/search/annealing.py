@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from hybridjrp.choices.links import price_line
+from hybridjrp.choices.links import ANY, price_line
 from hybridjrp.choices.records import Floats, Ints
 from hybridjrp.choices.table import Table
 from hybridjrp.compiled import inlined, kernel, routine
@@ -55,8 +55,8 @@ def anneal(choices: Table, plan: State, hints: Guide, heat: float, work: int) ->
 def fill_multiples(choices: Table, plan: State) -> None:
     table, state = by_reference(choices), by_reference(plan)
     for line in state.lines:
-        if line.slot != NOWHERE:
-            line.every = price_line(table.terms, line.link, line.quantity, table.cells[cell_of(state, line.slot)], True)[1]
+        if line.slot != NOWHERE and not table.items[table.terms.links[line.link].item].clashing:
+            line.every = price_line(table.terms, line.link, line.quantity, table.cells[cell_of(state, line.slot)], True, ANY)[1]
 
 
 @inlined

@@ -5,7 +5,7 @@ import math
 from hybridjrp.choices.links import price_line
 from hybridjrp.choices.table import Table, leg_cost
 from hybridjrp.compiled import inlined, routine
-from hybridjrp.search.quoting import cover, leg_quote, quote
+from hybridjrp.search.quoting import cover, leg_quote, line_quote, quote
 from hybridjrp.search.state import ALONE, NOWHERE, State, between, cell_of, penalties, save_item, set_order, set_slot
 
 
@@ -57,7 +57,8 @@ def _put_line(table: Table, state: State, member: int, slot: int, quantity: floa
     line.quantity = quantity
     if not in_full:
         return leg_cost(table, member, cell_of(state, slot))
-    cost, line.every, tier = price_line(table.terms, leg.link, quantity, table.cells[cell_of(state, slot)], True)
+    line.every = line_quote(table, state, leg.link, quantity, slot)[1]
+    cost, _, tier = price_line(table.terms, leg.link, quantity, table.cells[cell_of(state, slot)], True, line.every)
     line.line_cost = table.terms.tiers[tier].line_cost
     return cost
 

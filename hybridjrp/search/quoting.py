@@ -2,21 +2,34 @@
 
 import math
 
-from hybridjrp.choices.links import price_line
+from hybridjrp.choices.links import ANY, price_line
 from hybridjrp.choices.table import Table, leg_cost
 from hybridjrp.compiled import inlined, routine
 from hybridjrp.search.state import NOWHERE, State, cell_of, penalties
 
+NEARBY_MULTIPLES = 2
 COVER_STEPS = 80  # sets of suppliers that a wide item tries, once it has one that works
 
 
 @routine
-def line_quote(table: Table, state: State, link: int, quantity: float, slot: int) -> float:
-    """A line of any size, with its penalties."""
-    cost, every, tier = price_line(table.terms, link, quantity, table.cells[cell_of(state, slot)], True)
-    if cost < math.inf and table.terms.links[link].first_clash < table.terms.links[link].end_clash:
-        cost += penalties(table, state, link, slot, every, table.terms.tiers[tier].line_cost)
-    return cost
+def line_quote(table: Table, state: State, link: int, quantity: float, slot: int) -> tuple[float, float]:
+    """The cost of a line of any size, penalties included, and its multiple."""
+    cell, terms = table.cells[cell_of(state, slot)], table.terms
+    best, best_every, own = math.inf, ANY, ANY
+    # A nested line that pays a penalty may do better on a nearby multiple, which meets the other line less often.
+    for step in range(1 + 2 * NEARBY_MULTIPLES):
+        only = own + (step + 1) // 2 * (1 if step % 2 else -1)
+        if step and only < 1:
+            continue
+        cost, every, tier = price_line(terms, link, quantity, cell, True, only)
+        penalty = penalties(table, state, link, slot, every, terms.tiers[tier].line_cost) if cost < best else 0.0
+        if cost + penalty < best:
+            best, best_every = cost + penalty, every
+        if not step:
+            own = every
+            if not (table.nested and 0 < penalty < math.inf):
+                break
+    return best, best_every
 
 
 @inlined
@@ -29,7 +42,7 @@ def leg_quote(table: Table, state: State, member: int, slot: int, clashing: int)
             slot = state.held[leg.supplier, 1 + position]
         cost = leg_cost(table, member, cell_of(state, slot))
         if clashing and cost < best:
-            cost = line_quote(table, state, leg.link, leg.quantity, slot)
+            cost = line_quote(table, state, leg.link, leg.quantity, slot)[0]
         if cost < best:
             best, best_slot = cost, slot
     return best, best_slot
@@ -126,7 +139,7 @@ def _trimmed(table: Table, state: State, last: int, excess: float) -> float:
         pick, leg = picks[n], table.members[picks[n].member]
         if pick.least < 0:
             cell = table.cells[cell_of(state, pick.slot)]
-            _, every, tier = price_line(table.terms, leg.link, leg.quantity, cell, True)
+            _, every, tier = price_line(table.terms, leg.link, leg.quantity, cell, True, ANY)
             pick.unit = table.terms.tiers[tier].price + table.terms.tiers[tier].holding * every * cell.alpha
             pick.least = table.terms.tiers[table.terms.links[leg.link].end_tier - 1].least / (every * cell.cycle)
         pick.quantity = leg.quantity
@@ -147,5 +160,5 @@ def _trimmed(table: Table, state: State, last: int, excess: float) -> float:
         pick.quantity = kept if kept > tolerance else 0.0
         total -= pick.cost
         if pick.quantity:
-            total += line_quote(table, state, table.members[pick.member].link, kept, pick.slot)
+            total += line_quote(table, state, table.members[pick.member].link, kept, pick.slot)[0]
     return total
