@@ -269,4 +269,4 @@ def test_scaling_the_holding_cost_reaches_items_offers_and_the_rate():
 
 def test_a_sweep_goes_on_past_a_value_with_no_plan(tmp_path):
     done = invoke("sweep", SMALL, "--vary", "demand", "--factors", "1,9", "-o", tmp_path / "sweep.png")
-    assert "optimal" in done.stdout and "infeasible" in done.stdout and "No plan at 9:" in done.stdout
+    assert "optimal" in done.stdout and "infeasible" in done.stdout and "At 9: " in done.stdout

@@ -74,7 +74,7 @@ def sweep(
     for value, run in runs.items():
         if isinstance(outcome := finished.get(run), NoPlan):
             rows.append(about | {"value": value} | _NO_PLAN)
-            notes.append(f"No plan at {value:g}: {outcome.faults[0]}")
+            notes.append(f"At {value:g}: {outcome.faults[0]}")
         elif outcome:
             rows.append(about | {"value": value} | _row(outcome, previous or outcome))
             previous = outcome
