@@ -163,16 +163,17 @@ def test_a_terminal_without_utf8():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
-@pytest.mark.parametrize("algo", ["auto", "exact"])
-def test_ctrl_c_keeps_the_best_plan_and_leaves_no_process(algo):
-    write_instance(generate("freight", 60, 10, seed=1), "hard.json")
+@pytest.mark.parametrize(("algo", "in_highs"), [("auto", False), ("exact --candidates 60", True)])
+def test_ctrl_c_keeps_the_best_plan_and_leaves_no_process(algo, in_highs):
+    write_instance(generate("freight", 120, 20, seed=1), "hard.json")
     screen, terminal = os.openpty()
-    arguments = ["solve", "hard.json", "--algo", algo, "--time-limit", "60", "-o", "r.json"]
+    arguments = ["solve", "hard.json", "--algo", *algo.split(), "--time-limit", "60", "-o", "r.json"]
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
     with psutil.Popen(COMMAND + arguments, stdout=subprocess.PIPE, stderr=terminal, env=environment) as process:
         try:
             shown, children, patience = b"", [], time.monotonic() + 120
-            while not (b"gap" in shown and (children := process.children(recursive=True))):
+            while b"gap" not in shown or (in_highs and not children):
+                children = process.children(recursive=True)
                 assert process.poll() is None and time.monotonic() < patience, shown
                 if select.select([screen], [], [], 0.1)[0]:
                     shown += os.read(screen, 65536)
