@@ -163,7 +163,7 @@ def test_a_terminal_without_utf8():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
-@pytest.mark.parametrize(("algo", "in_highs"), [("auto", False), ("exact --candidates 60", True)])
+@pytest.mark.parametrize(("algo", "in_highs"), [("auto", False), ("exact --candidates 8", True)])
 def test_ctrl_c_keeps_the_best_plan_and_leaves_no_process(algo, in_highs):
     write_instance(generate("freight", 120, 20, seed=1), "hard.json")
     screen, terminal = os.openpty()
