@@ -96,7 +96,7 @@ def _run_hybrid(catalogue: Catalogue, instance: Instance, settings: Settings, wa
         else:
             watch.notice("The warm start is not on the calendar, so the search starts from the nearest cycles that are.")
     Sides(board, settings, watch, start).run()
-    return board.best
+    return board.close()
 
 
 def _run_baseline(catalogue: Catalogue, settings: Settings, watch: Watch) -> Plan:

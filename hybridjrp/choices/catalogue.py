@@ -27,8 +27,8 @@ SOURCING = record("item first end wide", "cycle")
 
 _SOURCINGS_IN_ALL = 1_500_000  # the items share this budget
 _SOURCINGS_AN_ITEM = (40, 1500)
-_LINK_CELLS_IN_ALL = 30_000_000
-_CYCLES_IN_A_CALENDAR = (60, 2000)
+_ENTRIES_IN_ALL, _ORDERS_IN_ALL = 12_000_000, 500_000  # past these, a calendar of whole units is thinned
+_CYCLES_IN_A_CALENDAR = (60, 4000)
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,10 @@ def prepare(instance: Instance, notice: Callable[[str], None], hurry: Callable[[
     blocks = catalogue.blocks
     useful = np.minimum(2 * blocks.own_cycle + 2 * calendar.shortest, np.minimum(2 * blocks.most_alpha, blocks.longest))
     reach = max(useful.max(), catalogue.alone["cycle"].max())
-    most = int(np.clip(_LINK_CELLS_IN_ALL // len(catalogue.links), *_CYCLES_IN_A_CALENDAR))
+    units = np.where(catalogue.sourcings["cycle"][catalogue.members["sourcing"]] > 0, 1, useful / calendar.shortest)
+    fewest, most = _CYCLES_IN_A_CALENDAR
+    while most > fewest and (np.minimum(units, most).sum() > _ENTRIES_IN_ALL or most * len(catalogue.order_cost) > _ORDERS_IN_ALL):
+        most = most * 4 // 5
     needed = {calendar.at_most(item.longest_interval) or 0.0 for item in catalogue.items}
     listed = calendar.up_to(reach, most, needed)
     span = f"whole {calendar.whole} from 1 to {listed.listed[-1][:-1]}"

@@ -7,13 +7,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from hybridjrp.choices import rhythms
 from hybridjrp.choices.records import Floats
 from hybridjrp.choices.table import Table
 from hybridjrp.choices.warming import specimen
-from hybridjrp.exact.shares import appraise, ascend, new_split
+from hybridjrp.exact.shares import add_up, appraise, ascend, new_split
 from hybridjrp.watch import Watch
 
 HOT, COLD = 0.1, 1e-4  # temperatures, as shares of an item's mean cost
@@ -24,7 +23,7 @@ _ENTRIES_A_CALL = 3_000_000  # between looks at the clock
 class Shares(NamedTuple):
     """A split of the order costs. `values - excess` sums to a lower bound, over all items or any independent part."""
 
-    shares: Floats  # [link, cell]; changes as the ascent goes on
+    shares: Floats  # [seat]; changes as the ascent goes on
     values: Floats  # [item]: its cheapest choice, shares included
     excess: Floats  # [item]: rounding by which shares pass an order's cost, booked to one item of that supplier
     openness: Floats  # [supplier, cell]
@@ -44,8 +43,6 @@ class Ascent:
         self._before, self._drift = np.zeros_like(self.split.shares), np.zeros_like(self.split.shares)
         self._soft = math.inf
         links = table.terms.links
-        entries = (np.ones(len(links)), (links["supplier"], np.arange(len(links))))
-        self._sells = csr_array(entries, (len(table.suppliers), len(links)))
         self._sellers, first = np.unique(links["supplier"], return_index=True)
         self._booked = links["item"][first]
 
@@ -94,7 +91,8 @@ class Ascent:
         self._appraise(0.0)
         if self.watch.done:
             return None
-        over = np.maximum(0, self._sells @ self.split.shares - self.split.order_costs).sum(1)
+        add_up(self.table, self.split)
+        over = np.maximum(0, self.split.taken - self.split.order_costs).sum(1)
         excess = np.bincount(self._booked, over[self._sellers], len(self.table.items))
         return Shares(self.split.shares, self.split.values.copy(), excess, self.split.openness.copy())
 
@@ -108,4 +106,4 @@ def warm_up() -> None:
     """The table's own kernels come with these, to even out the two lots that compile side by side."""
     catalogue, table = specimen(compiled=True)
     rhythms.warm_up(catalogue)
-    Ascent(table, Watch(math.inf, 0, 0)).sweep(1.0)
+    Ascent(table, Watch(math.inf, 0, 0)).cool(1)

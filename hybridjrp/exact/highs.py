@@ -15,6 +15,18 @@ from hybridjrp.exact.model import build_model
 from hybridjrp.exact.problem import Answer, Limits, Problem
 
 _SCALED_COST = 1e5  # HiGHS's tolerances are absolute, so every problem is brought to about this size
+_OPTIONS = {
+    "mip_abs_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-7,
+    # The search supplies the plans, and small trees of cheap nodes prove them soonest.
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 2,
+}
 _FINISHED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
 _STOPPED = tuple(getattr(highspy.HighsModelStatus, name) for name in ("kTimeLimit", "kInterrupt", "kSolutionLimit"))
 
@@ -29,12 +41,10 @@ def solve(problem: Problem, limits: Limits, report: Callable[[float | Answer], N
         report(min(limits.cutoff, sum(problem.alone.values())))
         return True
     highs = _load(form)
-    options = {
+    options = _OPTIONS | {
         "time_limit": max(1e-3, limits.seconds - (time.monotonic() - began)),
         "objective_bound": limits.cutoff * scale,
         "mip_rel_gap": limits.gap,
-        "mip_abs_gap": 0.0,
-        "mip_feasibility_tolerance": 1e-7,
         "mip_max_nodes": limits.nodes or 2**31 - 1,
     }
     for name, value in options.items():

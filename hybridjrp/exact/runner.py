@@ -17,7 +17,7 @@ _IN_PROCESS = 2_500  # variables
 
 
 class Runner:
-    """For one thread. Close it when done."""
+    """One MILP at a time. Close it when done."""
 
     def __init__(self, watch: Watch) -> None:
         self._watch = watch
@@ -42,6 +42,8 @@ class Runner:
                 continue
             if isinstance(message, bool):
                 return message
+            if message is None and self._watch.done:
+                break
             if message is None:
                 self._watch.notice("The MILP solver's process ended early, perhaps for lack of memory. Going on without it.")
                 break
@@ -50,12 +52,13 @@ class Runner:
         return False
 
     def close(self) -> None:
-        if self._child:
-            children.kill(self._child)
-            for pipe in (self._child.stdin, self._child.stdout):
+        """Any thread may call this."""
+        child, self._child = self._child, None
+        if child:
+            children.kill(child)
+            for pipe in (child.stdin, child.stdout):
                 with suppress(OSError):
                     pipe.close()  # type: ignore[union-attr]
-            self._child = None
 
 
 def _converse(child: Any, request: Any, messages: queue.SimpleQueue) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridjrp.choices.records import Floats, Ints
-from hybridjrp.choices.table import Table, leg_cost
+from hybridjrp.choices.table import Table
 from hybridjrp.compiled import inlined, kernel, routine
 from hybridjrp.references import by_reference
 
@@ -21,7 +21,8 @@ FAR = 24.0  # this many temperatures above the minimum, a choice has no weight
 
 class Split(NamedTuple):
     order_costs: Floats  # [supplier, cell]
-    shares: Floats  # [link, cell]
+    shares: Floats  # [seat]
+    taken: Floats  # [supplier, cell]: the sum of each order's shares
     openness: Floats  # [supplier, cell]: how far the relaxation opens each order
     values: Floats  # [item]: the soft minimum of its choices
     free_legs: Floats  # [member], nested policy: the soft minimum over its cells
@@ -42,7 +43,8 @@ def new_split(table: Table) -> Split:
     most = np.bincount(links["supplier"]).max()
     return Split(
         order_costs=np.outer(table.suppliers["order_cost"], table.cells["beta"]),
-        shares=np.zeros((len(links), cells)),
+        shares=np.zeros((table.bands["end_cell"] - table.bands["first_cell"]).sum()),
+        taken=np.zeros((len(table.suppliers), cells)),
         openness=np.zeros((len(table.suppliers), cells)),
         values=np.zeros(len(table.items)),
         free_legs=np.zeros(len(table.members)),
@@ -75,7 +77,8 @@ def _charged(table: Table, split: Split, member: int, lane: int) -> float:
     """A leg's cost with its share. A lane is a cell under the direct policy; the nested one has a single lane."""
     if table.nested:
         return split.free_legs[member]
-    return leg_cost(table, member, lane) + split.shares[table.members[member].link, lane]
+    leg = table.members[member]  # under the direct policy, all of a sourcing's legs have its band
+    return table.costs[leg.offset + lane] + split.shares[leg.seat + lane]
 
 
 @routine
@@ -83,7 +86,7 @@ def _free_leg(table: Table, split: Split, member: int, temperature: float) -> fl
     leg = table.members[member]
     low, weight = math.inf, 1.0
     for cell in range(leg.first_cell, leg.end_cell):
-        low, weight = _gather(low, weight, table.costs[leg.offset + cell] + split.shares[leg.link, cell], temperature)
+        low, weight = _gather(low, weight, table.costs[leg.offset + cell] + split.shares[leg.seat + cell], temperature)
     return low - temperature * math.log(weight)
 
 
@@ -167,7 +170,7 @@ def _collect_bids(table: Table, split: Split, supplier: int, temperature: float)
         horizon = split.values[use.item] + FAR * temperature if sourcing.wide < 0 else math.inf
         if use.least < horizon:
             rest = 0.0
-            for cell in range(use.first_cell, min(use.end_cell, own.end_cell)):
+            for cell in range(use.first_cell, use.end_cell):
                 lane = 0 if table.nested else cell
                 if cell == use.first_cell or not table.nested:
                     rest = 0.0
@@ -183,14 +186,14 @@ def _collect_bids(table: Table, split: Split, supplier: int, temperature: float)
                 if bid < horizon:
                     split.row[cell] = _soft_min(split.row[cell], bid, temperature)
         if position + 1 == end or table.uses[position + 1].link != use.link:
-            for cell in range(len(table.cells)):
+            for cell in range(table.bands[use.link].first_cell, table.bands[use.link].end_cell):
                 if split.row[cell] < math.inf:
                     count = split.counts[cell]
                     split.bidders[cell, count], split.bids[cell, count] = position, split.row[cell]
                     split.counts[cell] += 1
                     split.row[cell] = math.inf
-                elif split.shares[use.link, cell] > 0:
-                    split.shares[use.link, cell] = 0.0
+                else:
+                    split.shares[own.seat + cell] = 0.0
 
 
 @routine
@@ -201,7 +204,7 @@ def _share_order(table: Table, split: Split, supplier: int, cell: int, temperatu
     for n in range(count):
         use, bid = table.uses[split.bidders[cell, n]], split.bids[cell, n]
         without = split.values[use.item]  # becomes the item's value if the order did not exist
-        distance = bid + split.shares[use.link, cell] - without
+        distance = bid + split.shares[table.bands[use.link].seat + cell] - without
         if distance < FAR * temperature:
             without -= temperature * math.log(max(1e-7, 1 - math.exp(-max(0.0, distance) / temperature)))
         split.gains[n] = without - bid
@@ -227,7 +230,7 @@ def _share_order(table: Table, split: Split, supplier: int, cell: int, temperatu
         wide = table.sourcings[use.sourcing].wide
         if wide >= 0 and not table.nested:
             split.lane_values[wide, cell] -= _wide_term(table, split, wide, use.member, cell, temperature)
-        split.shares[use.link, cell] = max(0.0, gain - level)
+        split.shares[table.bands[use.link].seat + cell] = max(0.0, gain - level)
         if wide >= 0 and not table.nested:
             split.lane_values[wide, cell] += _wide_term(table, split, wide, use.member, cell, temperature)
     split.openness[supplier, cell] = 1 / (1 + math.exp(min(FAR * 20, -level / temperature)))
@@ -251,3 +254,12 @@ def ascend(choices: Table, arrays: Split, temperature: float, suppliers: Ints) -
                 split.free_legs[member] = _free_leg(table, split, member, temperature)
                 if wide >= 0:
                     split.lane_values[wide, 0] += _wide_term(table, split, wide, member, 0, temperature)
+
+
+@kernel
+def add_up(table: Table, split: Split) -> None:
+    split.taken[:] = 0.0
+    for link in range(len(table.bands)):
+        band = table.bands[link]
+        for cell in range(band.first_cell, band.end_cell):
+            split.taken[table.terms.links[link].supplier, cell] += split.shares[band.seat + cell]

@@ -89,11 +89,15 @@ def shortlist(
     keep = saving >= 0
 
     if shares:
-        share = shares.shares[legs["link"], row_cell]
+        share = shares.shares[legs["seat"] + row_cell]
         charged = np.where(keep, cost + sum_by(option, share, len(block)), np.inf)
+        bands = table.bands[flexible_links]
+        seated, seat_cell = expand(bands["first_cell"], bands["end_cell"])
+        flexible_shares = np.zeros((len(bands), len(table.cells)))
+        flexible_shares[seated, seat_cell] = shares.shares[bands["seat"][seated] + seat_cell]
         # What the item would gain from the row's order if that were open and paid for.
         gain = (shares.values[block_item[block]] - through(charged))[option] + share
-        most, gains = by_order(gain, shares.shares[flexible_links])
+        most, gains = by_order(gain, flexible_shares)
         forced = shares.bound + order_cost - gains
         limit = cutoff + _ROUNDING * abs(cutoff)
         running &= forced <= limit

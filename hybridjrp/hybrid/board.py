@@ -23,6 +23,7 @@ class Board:
         self.part_of_link = self.part_of_item[catalogue.links["item"]]
         self.bounds = np.zeros(self.part_of_item.max() + 1)
         self.best = settle(catalogue, catalogue.alone)
+        self.closed = False
         self._lock = threading.RLock()
         watch.found(watch.price_floor + self.best.cost)
 
@@ -30,15 +31,22 @@ class Board:
         """Keep each part of the plan that beats the best one's."""
         with self._lock:
             own, new = (np.bincount(self.part_of_link, each.costs) for each in (self.best, layout))
-            if (better := (new < own - 1e-12 * np.abs(own))[self.part_of_link]).any():
+            if not self.closed and (better := (new < own - 1e-12 * np.abs(own))[self.part_of_link]).any():
                 self.best = self.best.taking(layout, better)
                 self.watch.found(self.watch.price_floor + self.best.cost)
 
     def proved(self, bounds: Floats) -> None:
         """Post a bound for each part."""
         with self._lock:
-            self.bounds = np.maximum(self.bounds, bounds)
-            self.watch.proved(self.watch.price_floor + float(self.bounds.sum()))
+            if not self.closed:
+                self.bounds = np.maximum(self.bounds, bounds)
+                self.watch.proved(self.watch.price_floor + float(self.bounds.sum()))
+
+    def close(self) -> Layout:
+        """The final plan. A thread that is still finishing a step can change nothing after this."""
+        with self._lock:
+            self.closed = True
+            return self.best
 
     def parts(self) -> list["Part"]:
         """From the smallest to the largest."""

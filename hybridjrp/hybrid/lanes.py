@@ -10,9 +10,14 @@ from hybridjrp.watch import Watch
 
 Lane = Iterator[None]  # work that pauses between its steps
 
+_GLANCE, _GRACE = 0.005, 0.4  # seconds
+
 
 def run_lanes(watch: Watch, *lanes: Lane) -> None:
-    """Run each lane in a thread, until all have ended. A failure in one ends the others, and is raised here."""
+    """Run each lane in a thread, until all have ended. A failure in one ends the others, and is raised here.
+
+    Once the watch is done, a lane in the middle of a long step is not waited for: it ends by itself after that step.
+    """
     failures: list[BaseException] = []
 
     def follow(lane: Lane) -> None:
@@ -27,12 +32,13 @@ def run_lanes(watch: Watch, *lanes: Lane) -> None:
     threads = [threading.Thread(target=follow, args=(lane,), daemon=True) for lane in lanes]
     for thread in threads:
         thread.start()
-    for thread in threads:
-        while thread.is_alive():
-            try:
-                time.sleep(0.005)
-            except KeyboardInterrupt:
-                watch.stop("interrupted")
+    patience = _GRACE
+    while patience > 0 and any(thread.is_alive() for thread in threads):
+        try:
+            patience -= _GLANCE * watch.done
+            time.sleep(_GLANCE)
+        except KeyboardInterrupt:
+            watch.stop("interrupted")
     if failures:
         raise failures[0]
 

@@ -45,7 +45,7 @@ def _affordable_cells(catalogue: Catalogue, seconds: float) -> Records:
     budget = min(_MOST_ENTRIES, _ENTRIES_A_SECOND * max(5, seconds))
     for ratio in _RATIOS:
         cells = grid.cells_for(catalogue, None if catalogue.calendar else grid.geometric(catalogue, ratio, 400))
-        if catalogue.calendar or max(entries(catalogue, cells), len(catalogue.links) * len(cells) / 2) <= budget:
+        if catalogue.calendar or entries(catalogue, cells) <= budget:
             break
     return cells
 
@@ -67,23 +67,27 @@ class Sides:
         self.evolution: Evolution | None = None
 
     def run(self) -> None:
-        algo = self.settings.algo
         try:
-            if algo != "ide":
-                self.refinements = [Refinement(part, self._effort(), self.runner, self.watch) for part in self.board.parts()]
-                if self._tiny():
-                    run_lanes(self.watch, self._head_start())
-                    if algo != "auto" and all(each.over for each in self.refinements) and self.settings.candidates:
-                        return
-            if self.watch.done or not self._load():
+            run_lanes(self.watch, self._prepare())
+            if self.watch.done:
                 return
-            search = self._round() if algo == "exact" or self.settings.candidates else self._search()
-            if self.together:
-                run_lanes(self.watch, search, self._exact())
-            else:
-                run_lanes(self.watch, self._alternate(search))
+            search = self._round() if self.settings.algo == "exact" or self.settings.candidates else self._search()
+            run_lanes(self.watch, *([search, self._exact()] if self.together else [self._alternate(search)]))
         finally:
             self.runner.close()
+
+    def _prepare(self) -> Lane:
+        """Get the compiled code and the table that the shares and the search both use."""
+        if self.settings.algo != "ide":
+            self.refinements = [Refinement(part, self._effort(), self.runner, self.watch) for part in self.board.parts()]
+            if self._tiny() and (self.repeatable or not all(map(compiled.is_cached, KERNELS))):
+                yield from self._head_start()
+        if not self.watch.done and compiled.load(self.watch, *KERNELS):
+            catalogue, cells = self.catalogue, _affordable_cells(self.catalogue, self.seconds)
+            self.table = build_table(catalogue, cells)
+            # The bound's table lets a line keep to a dearer price break, which no real plan can.
+            true = build_table(catalogue, cells, forced=True) if catalogue.irregular.any() else self.table
+            self.landscape = Landscape(catalogue, true)
 
     def _effort(self) -> Effort:
         return Effort(
@@ -105,17 +109,6 @@ class Sides:
             while not refinement.over and self.watch.seconds < end:
                 refinement.step(min(self.watch.remaining, end - self.watch.seconds))
                 yield
-
-    def _load(self) -> bool:
-        """Get the compiled code and the table that the shares and the search both use."""
-        if not compiled.load(self.watch, *KERNELS):
-            return False
-        catalogue, cells = self.catalogue, _affordable_cells(self.catalogue, self.seconds)
-        self.table = build_table(catalogue, cells)
-        # The bound's table lets a line keep to a dearer price break, which no real plan can.
-        true = build_table(catalogue, cells, forced=True) if catalogue.irregular.any() else self.table
-        self.landscape = Landscape(catalogue, true)
-        return not self.watch.done
 
     def _alternate(self, search: Lane) -> Lane:
         yield from self._share(0.25)
