@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from hybridjrp.instance import Conflict, Instance, Item, Offer, Supplier
     from hybridjrp.io import read, read_plan
     from hybridjrp.plan import Group, Line, Plan
+    from hybridjrp.report.files import write
     from hybridjrp.result import Result
+    from hybridjrp.schedule import dated_orders
 
 # Names load on first use, so that `hybridjrp --help` does not wait for the solvers.
 _HOMES = {
@@ -22,7 +24,9 @@ _HOMES = {
     "instance": ("Conflict", "Instance", "Item", "Offer", "Supplier"),
     "io": ("read", "read_plan"),
     "plan": ("Group", "Line", "Plan"),
+    "report.files": ("write",),
     "result": ("Result",),
+    "schedule": ("dated_orders",),
 }
 
 __all__ = [
@@ -40,10 +44,12 @@ __all__ = [
     "Supplier",
     "__version__",
     "bound",
+    "dated_orders",
     "evaluate",
     "read",
     "read_plan",
     "solve",
+    "write",
 ]
 
 

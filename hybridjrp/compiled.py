@@ -39,17 +39,12 @@ def routine(function: F) -> F:
     return register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
-def inlined(function: F) -> F:
-    """A `routine` so small and hot that the call itself would matter."""
-    return register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
-
-
 @cache
 def _cache_folder() -> str:
     """A folder for this very source: Numba itself would miss a change in a routine that another file calls."""
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
-        if b"hybridjrp.compiled import" in (source := path.read_bytes()):
+        if b"hybridjrp.compiled import" in (source := path.read_bytes()) or b"numba" in source:
             digest.update(source)
     home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = Path(home, "hybridjrp", digest.hexdigest()[:16])

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from hybridjrp import baselines, compiled
-from hybridjrp.baselines.runner import KERNELS as BASELINE_KERNELS
 from hybridjrp.choices import rhythms
 from hybridjrp.choices.catalogue import Catalogue, prepare
 from hybridjrp.choices.layout import Layout, from_plan, settle, to_plan
@@ -58,7 +57,11 @@ def run(
             raise RuntimeError(f"hybridjrp made a plan that breaks a rule. Please report this: {priced.violations[0]}")
         bound = _final_bound(priced.cost, settings, watch)
         # After Ctrl-C, comparisons are made only if they take a moment.
-        quick = len(catalogue.items) <= _QUICKLY_COMPARED and compiled.is_cached(KERNELS[1])if watch.stopped == "interrupted" else True
+        quick = (
+            len(catalogue.items) <= _QUICKLY_COMPARED and compiled.is_cached(KERNELS[1])
+            if watch.stopped == "interrupted"
+            else True
+        )
         compare = settings.certify and quick
         return Result(
             plan=plan,
@@ -70,7 +73,9 @@ def run(
             seed=settings.seed,
             stopped=_reason(priced.cost, bound, settings, watch),
             baseline=given or (_rule_of_thumb(catalogue, instance) if compare else None),
-            nested_cost=_nested_cost(catalogue, instance, layout or _layout(catalogue, plan), priced.cost) if compare else None,
+            nested_cost=_nested_cost(catalogue, instance, layout or _layout(catalogue, plan), priced.cost)
+            if compare
+            else None,
             history=(*watch.history, Progress(watch.seconds, priced.cost, bound, watch.iteration)),
             notices=tuple(watch.notices),
             seconds=watch.seconds,
@@ -79,7 +84,7 @@ def run(
 
 def warm_up(listener: Listener | None = None) -> None:
     """Fill the cache of compiled code, so that workers do not each compile it."""
-    compiled.load(Watch(math.inf, 0, 0, listener), *KERNELS, BASELINE_KERNELS)
+    compiled.load(Watch(math.inf, 0, 0, listener), *KERNELS, baselines.KERNELS)
 
 
 def _run_hybrid(catalogue: Catalogue, instance: Instance, settings: Settings, watch: Watch) -> Layout:
@@ -94,7 +99,9 @@ def _run_hybrid(catalogue: Catalogue, instance: Instance, settings: Settings, wa
         if evaluate(instance, plan).feasible:
             board.offer(start)
         else:
-            watch.notice("The warm start is not on the calendar, so the search starts from the nearest cycles that are.")
+            watch.notice(
+                "The warm start is not on the calendar, so the search starts from the nearest cycles that are."
+            )
     Sides(board, settings, watch, start).run()
     return board.close()
 
@@ -102,7 +109,7 @@ def _run_hybrid(catalogue: Catalogue, instance: Instance, settings: Settings, wa
 def _run_baseline(catalogue: Catalogue, settings: Settings, watch: Watch) -> Plan:
     if settings.certify:
         watch.proved(watch.price_floor)
-        if compiled.load(watch, *KERNELS, BASELINE_KERNELS):
+        if compiled.load(watch, *KERNELS, baselines.KERNELS):
             share_bound(catalogue, watch, max(1e-3, 0.15 * watch.remaining))
     plan = baselines.search(catalogue.instance, settings, watch)
     return plan or to_plan(catalogue, settle(catalogue, catalogue.alone))
@@ -143,7 +150,9 @@ def _reason(cost: float, bound: float | None, settings: Settings, watch: Watch) 
     if proven:
         return "proven"
     if watch.stopped in (None, "proven"):
-        return "iterations" if settings.iterations is not None and watch.iteration >= settings.iterations else "converged"
+        return (
+            "iterations" if settings.iterations is not None and watch.iteration >= settings.iterations else "converged"
+        )
     return watch.stopped or "converged"
 
 

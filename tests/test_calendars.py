@@ -61,8 +61,16 @@ def test_a_calendar_too_long_to_list_is_thinned_and_says_so(policy, monkeypatch)
     [
         (glue(offers=[{"capacity": 200}, {"capacity": 100}]), "capacity of 300, a shortfall of 65", None),
         (glue(offers=[{"capacity": 0}]), "no supplier offers it", None),
-        (glue({"max_share": 0.6}), "its only supplier, a max_share of 0.6 .* Raise max_share to 1,", glue({"max_share": 1})),
-        (glue({"max_share": 0.5}, [{"capacity": 73}, {}]), "Raise max_share to 0.8,", glue({"max_share": 0.8}, [{"capacity": 73}, {}])),
+        (
+            glue({"max_share": 0.6}),
+            "its only supplier, a max_share of 0.6 .* Raise max_share to 1,",
+            glue({"max_share": 1}),
+        ),
+        (
+            glue({"max_share": 0.5}, [{"capacity": 73}, {}]),
+            "Raise max_share to 0.8,",
+            glue({"max_share": 0.8}, [{"capacity": 73}, {}]),
+        ),
         (
             glue({"max_cycle": "30d"}, [{"min_quantity": 41, "pack_size": 5}]),
             "45 units and lasts 45d, but its max_cycle is 30d. Raise max_cycle to 45d, or lower that least order to 30",

@@ -28,7 +28,8 @@ FEATURES = {
     "everything": {"terms": TERMS, "conflicts": True},
 }
 every_case = pytest.mark.parametrize(
-    ("feature", "policy", "seed"), [(f, p, 100 * n + s) for n, f in enumerate(FEATURES) for p in POLICIES for s in SEEDS]
+    ("feature", "policy", "seed"),
+    [(f, p, 100 * n + s) for n, f in enumerate(FEATURES) for p in POLICIES for s in SEEDS],
 )
 
 
@@ -94,7 +95,9 @@ def test_items_with_too_many_sourcings_to_list_keep_a_true_bound(feature, policy
     instance, best = case(feature, policy, seed)
     check(instance, best, lambda each: hybridjrp.solve(each, "ide", iterations=8))
     if policy == "direct" or instance.cycles:
-        result = check(instance, best, lambda each: hybridjrp.solve(each, "exact", iterations=50 if policy == "direct" else 1))
+        result = check(
+            instance, best, lambda each: hybridjrp.solve(each, "exact", iterations=50 if policy == "direct" else 1)
+        )
         assert not result or result.status == "optimal" or policy == "nested"
 
 
@@ -164,7 +167,9 @@ def rescaled(instance, money=1.0, order=1.0, line=1.0):
     return replace(
         instance,
         items=tuple(replace(each, holding_cost=times(each.holding_cost, money)) for each in instance.items),
-        suppliers=tuple(replace(each, order_cost=(each.order_cost or 5) * money * order) for each in instance.suppliers),
+        suppliers=tuple(
+            replace(each, order_cost=(each.order_cost or 5) * money * order) for each in instance.suppliers
+        ),
         offers=tuple(
             replace(
                 each,

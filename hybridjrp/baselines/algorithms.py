@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridjrp.baselines.chromosome import Decoded, Tables, blank, price, scrambled, tabulate
-from hybridjrp.compiled import inlined, kernel, routine
+from hybridjrp.compiled import kernel, routine
 from hybridjrp.instance import Instance, Item, Offer, Supplier
 from hybridjrp.operators import block_length, long_block_chance, mutant
 
@@ -140,20 +140,20 @@ def _neighbour(tables: Tables, pool: Pool, row: int) -> None:
         pool.draws[row, gene] = int(_uniform(pool) * 2.0**53)
 
 
-@inlined
+@routine
 def _uniform(pool: Pool) -> float:
     pool.random[0] += 1
     return scrambled(pool.random[0])
 
 
-@inlined
+@routine
 def _redraw(pool: Pool, row: int) -> None:
     draw = int(_uniform(pool) * 2.0**53)  # one serves all items: each reads its own part of the sequence
     for item in range(pool.draws.shape[1]):
         pool.draws[row, item] = draw
 
 
-@inlined
+@routine
 def _another(pool: Pool, size: int, first: int, second: int, third: int) -> int:
     member = first
     while member == first or member == second or member == third:  # noqa: SIM109 (`in` compiles slowly)
@@ -161,7 +161,7 @@ def _another(pool: Pool, size: int, first: int, second: int, third: int) -> int:
     return member
 
 
-@inlined
+@routine
 def _beats(pool: Pool, row: int, rival: int, allowance: float) -> bool:
     """Forbidden meetings count first, which is what the paper's very large penalty does, at any scale of money."""
     if pool.clashes[row] != pool.clashes[rival]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridjrp.compiled import inlined, routine
+from hybridjrp.compiled import routine
 from hybridjrp.instance import Instance
 from hybridjrp.plan import Group, Line, Plan
 
@@ -90,7 +90,7 @@ def blank(tables: Tables) -> Decoded:
     )
 
 
-@inlined
+@routine
 def scrambled(count: Any) -> float:
     """A number in [0, 1) that looks random: the `count`-th of the SplitMix64 sequence."""
     bits = np.uint64(count) * np.uint64(0x9E3779B97F4A7C15)
@@ -143,7 +143,7 @@ def price(tables: Tables, genes: np.ndarray, draws: np.ndarray, decoded: Decoded
     return cost, clashes
 
 
-@inlined
+@routine
 def _allocate(tables: Tables, item: int, gene: int, draw: int, decoded: Decoded) -> None:
     """The gene's supplier takes all it can. While demand remains, so does another, drawn at random."""
     first, end = tables.first_offer[item], tables.first_offer[item + 1]
@@ -163,7 +163,7 @@ def _allocate(tables: Tables, item: int, gene: int, draw: int, decoded: Decoded)
     decoded.lines[item] = line - first
 
 
-@inlined
+@routine
 def _buys_from(tables: Tables, decoded: Decoded, item: int, supplier: int) -> bool:
     found = False
     for line in range(tables.first_offer[item], tables.first_offer[item] + decoded.lines[item]):

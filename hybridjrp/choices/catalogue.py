@@ -132,7 +132,9 @@ def prepare(instance: Instance, notice: Callable[[str], None], hurry: Callable[[
     reach = max(useful.max(), catalogue.alone["cycle"].max())
     units = np.where(catalogue.sourcings["cycle"][catalogue.members["sourcing"]] > 0, 1, useful / calendar.shortest)
     fewest, most = _CYCLES_IN_A_CALENDAR
-    while most > fewest and (np.minimum(units, most).sum() > _ENTRIES_IN_ALL or most * len(catalogue.order_cost) > _ORDERS_IN_ALL):
+    while most > fewest and (
+        np.minimum(units, most).sum() > _ENTRIES_IN_ALL or most * len(catalogue.order_cost) > _ORDERS_IN_ALL
+    ):
         most = most * 4 // 5
     needed = {calendar.at_most(item.longest_interval) or 0.0 for item in catalogue.items}
     listed = calendar.up_to(reach, most, needed)

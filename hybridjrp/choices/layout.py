@@ -41,7 +41,9 @@ def components(left: Ints, right: Ints) -> Ints:
     return connected_components(graph, directed=False)[1][left]
 
 
-def settle(catalogue: Catalogue, lines: Records, *, new_multiples: bool = True, part_free_orders: bool = True) -> Layout:
+def settle(
+    catalogue: Catalogue, lines: Records, *, new_multiples: bool = True, part_free_orders: bool = True
+) -> Layout:
     """Split each group into the parts that share no order, and give each part its best cycle.
 
     The cost is infinite if a line misses its minimum, or a forbidden pair shares an order.

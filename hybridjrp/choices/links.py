@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from hybridjrp.choices.records import Records, record
-from hybridjrp.compiled import inlined
+from hybridjrp.compiled import routine
 from hybridjrp.cost import TOLERANCE
 
 LINK = record("item supplier first_tier end_tier first_clash end_clash", "limit longest most_every")
@@ -22,8 +22,10 @@ class Links(NamedTuple):
     clashes: Records  # both ways round, sorted by link
 
 
-@inlined
-def price_line(terms: Links, index: int, quantity: float, cell: Any, forced: bool, only: float) -> tuple[float, float, int]:
+@routine
+def price_line(
+    terms: Links, index: int, quantity: float, cell: Any, forced: bool, only: float
+) -> tuple[float, float, int]:
     """The (annual cost, multiple, tier) of a line in a cell at its best multiple, without the order cost.
 
     The cheapest price in reach is `forced` in a real plan. Leaving the tier free gives a cost that is never higher.
@@ -38,7 +40,9 @@ def price_line(terms: Links, index: int, quantity: float, cell: Any, forced: boo
         tier = terms.tiers[number]
         fewest = max(1.0, only)
         if tier.least > 0:
-            fewest = max(fewest, float(math.ceil(min(2 * MANY, tier.least / (quantity * cell.cycle * (1 + TOLERANCE))))))
+            fewest = max(
+                fewest, float(math.ceil(min(2 * MANY, tier.least / (quantity * cell.cycle * (1 + TOLERANCE)))))
+            )
         if fewest > most:
             continue
         holding, ordering = tier.holding * quantity * cell.alpha, tier.line_cost * cell.beta

@@ -52,7 +52,14 @@ def one_cycle_each(view: Catalogue, quantity: Floats) -> Layout:
     if view.calendar or view.links["most_every"].max() > 1:
         cycles = np.array(view.calendar.cycles) if view.calendar else _likely_cycles(view, quantity)
         choose = _choose if len(used) * len(cycles) > PLAIN_PYTHON else _choose.py_func  # type: ignore[attr-defined]
-        choose(view.terms, view.order_cost, grid.points(cycles), used, *spans(view.links["supplier"][used], len(view.order_cost)), lines)
+        choose(
+            view.terms,
+            view.order_cost,
+            grid.points(cycles),
+            used,
+            *spans(view.links["supplier"][used], len(view.order_cost)),
+            lines,
+        )
     return settle(view, lines, part_free_orders=False)
 
 
@@ -68,7 +75,9 @@ def warm_up(catalogue: Catalogue) -> None:
 
 
 @kernel
-def _choose(terms: Links, order_cost: Floats, cells: Records, used: Ints, first: Ints, end: Ints, lines: Records) -> None:
+def _choose(
+    terms: Links, order_cost: Floats, cells: Records, used: Ints, first: Ints, end: Ints, lines: Records
+) -> None:
     for supplier in range(len(order_cost)):
         best, best_cell = math.inf, 0
         for cell in range(len(cells) if first[supplier] < end[supplier] else 0):

@@ -76,7 +76,10 @@ class _Lister:
         if len(full) > 200:
             raise _TooManyError
         for n in others:
-            if prune and cost + self._least_cost(n, min(left, self.limits[n])) + self._rest(others, left, n) > self.ceiling:
+            if (
+                prune
+                and cost + self._least_cost(n, min(left, self.limits[n])) + self._rest(others, left, n) > self.ceiling
+            ):
                 continue
             if self.limits[n] >= left - self.slack:
                 yield full, n, min(left, self.limits[n])
@@ -119,9 +122,7 @@ class _Lister:
             for cycle in sorted({interval for pairs in times.values() for _, interval in pairs}):
                 yield [[t.least / cycle for t in self.supplies[n].tiers if t.least] for n in chosen], cycle
             return
-        dearest = max(
-            tier.price + tier.holding * interval / 2 for pairs in times.values() for tier, interval in pairs
-        )
+        dearest = max(tier.price + tier.holding * interval / 2 for pairs in times.values() for tier, interval in pairs)
         for n in chosen:
             if n not in times and len(chosen) > 2:
                 # Past this interval it would be the dearest line itself.
@@ -143,7 +144,9 @@ class _Lister:
 
     def _corners(self, chosen: tuple[int, ...], levels: list[list[float]]) -> Iterator[Allocation]:
         """Each supply in turn takes what the others leave, when they are at a limit or at one of their levels."""
-        options = [[self.limits[n], *(q for q in at if q < self.limits[n])] for n, at in zip(chosen, levels, strict=True)]
+        options = [
+            [self.limits[n], *(q for q in at if q < self.limits[n])] for n, at in zip(chosen, levels, strict=True)
+        ]
         for free, n in enumerate(chosen):
             for quantities in product(*options[:free], [0.0], *options[free + 1 :]):
                 self._step(1)

@@ -61,5 +61,7 @@ def _tiers(instance: Instance, breaks: list[Offer], floor: float) -> list[Tier]:
         least = offer.least_order
         if not tiers or least < tiers[-1].least:  # otherwise a cheaper price always applies first
             holding = instance.holding_cost(offer)
-            tiers.append(Tier(offer.price - floor, holding, offer.line_cost, least, holding * (offer.pack_size or 0) / 2))
+            tiers.append(
+                Tier(offer.price - floor, holding, offer.line_cost, least, holding * (offer.pack_size or 0) / 2)
+            )
     return tiers

@@ -8,7 +8,7 @@ import numpy as np
 from hybridjrp.choices.catalogue import Catalogue
 from hybridjrp.choices.links import ANY, Links, price_line
 from hybridjrp.choices.records import Flags, Floats, Ints, Records, expand, least_by, record, records, spans
-from hybridjrp.compiled import inlined, kernel, routine
+from hybridjrp.compiled import kernel, routine
 from hybridjrp.cost import TOLERANCE
 from hybridjrp.references import by_reference
 
@@ -104,7 +104,7 @@ def _offsets(bands: Records) -> Ints:
     return np.cumsum(bands["end_cell"] - bands["first_cell"]) - bands["end_cell"]
 
 
-@inlined
+@routine
 def leg_cost(table: Table, member: int, cell: int) -> float:
     leg = table.members[member]
     return table.costs[leg.offset + cell] if leg.first_cell <= cell < leg.end_cell else math.inf

@@ -7,6 +7,8 @@ from hybridjrp.instance import Instance, Item, Offer, Supplier
 
 
 def specimen(compiled: bool) -> tuple[Catalogue, Table]:
-    instance = Instance((Item("item", 1, 1),), (Supplier("supplier", 1),), (Offer("item", "supplier", 1),), cycles=("1y",))
+    instance = Instance(
+        (Item("item", 1, 1),), (Supplier("supplier", 1),), (Offer("item", "supplier", 1),), cycles=("1y",)
+    )
     catalogue = prepare(instance, print, lambda: False)
     return catalogue, build_table(catalogue, grid.cells_for(catalogue, None), compiled=compiled)

@@ -31,7 +31,9 @@ def decode(catalogue: Catalogue, table: Table, problem: Problem, answer: Answer)
             if (line.supplier, slot) in crowded or clash.amount == np.inf
         ]
         taken = {lines[other].group for other in rivals if lines[other].quantity > 0}
-        group = next(g for part in range(len(taken) + 1) if (g := groups.setdefault((slot, part), len(groups))) not in taken)
+        group = next(
+            g for part in range(len(taken) + 1) if (g := groups.setdefault((slot, part), len(groups))) not in taken
+        )
         cell = table.cells[slot[0]]
         for line in own:
             row = lines[line.link]
@@ -71,7 +73,9 @@ def _flexible_lines(catalogue: Catalogue, problem: Problem, answer: Answer) -> l
             extra = max(0.0, min(left, each.high - each.low))
             left -= extra
             if each.low + extra > 1e-12:
-                lines.append((item, each.slot, each.line._replace(quantity=(each.low + extra) * catalogue.demand[item])))
+                lines.append(
+                    (item, each.slot, each.line._replace(quantity=(each.low + extra) * catalogue.demand[item]))
+                )
         if abs(left) <= 1e-8:
             found += lines
     return found

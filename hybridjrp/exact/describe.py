@@ -28,7 +28,9 @@ def most_groups(table: Table) -> int:
 
 def describe(table: Table, choices: Shortlist, copies: Ints | None) -> Problem:
     """The MILP with `copies[cell]` slots in each cell. With None, it ignores the conflicts."""
-    slots = [[(cell, copy) for copy in range(1 if copies is None else copies[cell])] for cell in range(len(table.cells))]
+    slots = [
+        [(cell, copy) for copy in range(1 if copies is None else copies[cell])] for cell in range(len(table.cells))
+    ]
     pairs = zip(*(column.tolist() for column in choices.sourcing_blocks), strict=True)
     items = np.concatenate([choices.listed, choices.flexible])
     problem = Problem(
@@ -60,7 +62,9 @@ def describe(table: Table, choices: Shortlist, copies: Ints | None) -> Problem:
 
     used = {(line.supplier, each.slot) for each in problem.options for line in each.lines}
     used |= {(each.line.supplier, each.slot) for each in problem.flexibles}
-    problem.order_cost = {(supplier, slot): float(choices.order_cost[supplier, slot[0]]) for supplier, slot in sorted(used)}
+    problem.order_cost = {
+        (supplier, slot): float(choices.order_cost[supplier, slot[0]]) for supplier, slot in sorted(used)
+    }
     return problem
 
 
@@ -82,7 +86,9 @@ def _line(table: Table, problem: Problem, leg: tuple[int, int, float], cell: int
     link, supplier, quantity = leg
     line_cost = 0.0
     if link in problem.clashing:
-        line_cost = float(table.terms.tiers[price_line(table.terms, link, quantity, table.cells[cell], True, ANY)[2]].line_cost)
+        line_cost = float(
+            table.terms.tiers[price_line(table.terms, link, quantity, table.cells[cell], True, ANY)[2]].line_cost
+        )
     return Line(link, supplier, quantity, 0, line_cost)
 
 

@@ -9,9 +9,8 @@ from hybridjrp.choices.records import Flags
 from hybridjrp.choices.table import close_order
 from hybridjrp.exact.ascent import Ascent
 
-import os
-WARM = float(os.environ.get("WARM",0.03))
-_COOLING = np.geomspace(WARM, WARM / 10, int(os.environ.get("PS",24)))
+WARM = 0.03  # the temperature from which each probe starts
+_COOLING = np.geomspace(WARM, WARM / 10, 24)
 _PATIENCE = 12  # orders in a row that survive, before the rest are left alone
 
 
@@ -40,7 +39,6 @@ def rule_out(ascent: Ascent, running: Flags, cutoff: float, sweeps: int) -> Flag
             if survivors >= _PATIENCE or sweeps <= 0 or ascent.watch.done:
                 break
         ascent.restart(start)
-        if os.environ.get("TRACE"): print("probe", len(suspects), ruled_out.sum(), sweeps, round(ascent.watch.seconds,1))
         if ruled_out.sum() - before <= 0.03 * len(suspects):
             break
     return ruled_out

@@ -1,6 +1,5 @@
 """The loop that proves an optimum: solve the relaxation, price its plan, and refine wherever the two differ."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -13,17 +12,17 @@ from hybridjrp.choices.layout import Layout, settle
 from hybridjrp.choices.records import Floats, Ints, Records
 from hybridjrp.choices.table import PLAIN_PYTHON, Table, build_table, entries
 from hybridjrp.errors import InputError
-from hybridjrp.exact.ascent import Ascent, Shares
+from hybridjrp.exact.ascent import Ascent
 from hybridjrp.exact.decode import decode
 from hybridjrp.exact.describe import describe, most_groups
-from hybridjrp.exact.problem import Answer, Limits, Problem
 from hybridjrp.exact.probing import rule_out
+from hybridjrp.exact.problem import Answer, Limits, Problem
 from hybridjrp.exact.runner import Runner
 from hybridjrp.exact.shortlist import Shortlist, shortlist
 from hybridjrp.result import PROOF_GAP
 from hybridjrp.watch import Watch
 
-FIRST_RATIO = float(os.environ.get("RATIO",1.2))
+FIRST_RATIO = 1.2
 CLOSE = PROOF_GAP / 5  # a plan is as good as proven once nothing is cheaper by this share
 WORTH_PROBING = 3_000  # variables
 PROBING_WORK = 500_000_000  # table entries times sweeps
@@ -52,8 +51,6 @@ class Effort:
     ready: Callable[[], bool] = lambda: True  # waits for the compiled code; false if the solve ended first
 
 
-
-
 def first_candidates(catalogue: Catalogue, count: int | None) -> Floats | None:
     if catalogue.calendar and count:
         raise InputError("--candidates sets a grid of cycles, but here they come from a calendar. Leave it out.")
@@ -68,7 +65,9 @@ class Refinement:
         self.catalogue = stake.catalogue
         self.candidates = first_candidates(self.catalogue, effort.candidates)
         # The orders, [supplier, cell], that no plan better than the best one uses.
-        self.closed = np.zeros((len(self.catalogue.order_cost), len(grid.cells_for(self.catalogue, self.candidates))), bool)
+        self.closed = np.zeros(
+            (len(self.catalogue.order_cost), len(grid.cells_for(self.catalogue, self.candidates))), bool
+        )
         self.crowds: dict[float, int] = {}  # cycle -> the copies that cells near it need
         self.rounds = 0
         self.over = False  # proven, or nothing more to try
@@ -111,7 +110,6 @@ class Refinement:
 
         limits = Limits(cost * (1 - CLOSE), seconds, self.effort.nodes)
         finished = self.runner.solve(problem, limits, report)
-        if os.environ.get("TRACE"): print(f"round {self.rounds} cells {len(cells)} copies {copies.sum()} size {problem.size} orders {len(problem.order_cost)} gap {1-self.stake.bound/self.stake.best.cost:.6%} ub {self.stake.best.cost} answers {len(answers)} t {self.watch.seconds:.1f}")
         if finished or self.effort.nodes:
             self.rounds += 1
             changed = [self._learn(table, problem, copies, *each) for each in answers[-3:]]

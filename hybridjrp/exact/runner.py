@@ -45,7 +45,9 @@ class Runner:
             if message is None and self._watch.done:
                 break
             if message is None:
-                self._watch.notice("The MILP solver's process ended early, perhaps for lack of memory. Going on without it.")
+                self._watch.notice(
+                    "The MILP solver's process ended early, perhaps for lack of memory. Going on without it."
+                )
                 break
             report(message)
         self.close()

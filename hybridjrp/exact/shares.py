@@ -13,7 +13,7 @@ import numpy as np
 
 from hybridjrp.choices.records import Floats, Ints
 from hybridjrp.choices.table import Table
-from hybridjrp.compiled import inlined, kernel, routine
+from hybridjrp.compiled import kernel, routine
 from hybridjrp.references import by_reference
 
 FAR = 24.0  # this many temperatures above the minimum, a choice has no weight
@@ -58,13 +58,13 @@ def new_split(table: Table) -> Split:
     )
 
 
-@inlined
+@routine
 def _soft_min(a: float, b: float, temperature: float) -> float:
     low, distance = min(a, b), abs(a - b)
     return low - temperature * math.log1p(math.exp(-distance / temperature)) if distance < FAR * temperature else low
 
 
-@inlined
+@routine
 def _gather(low: float, weight: float, value: float, temperature: float) -> tuple[float, float]:
     """Add a value to a running soft minimum, kept as the least value and the total weight relative to it."""
     if value >= low:
@@ -72,7 +72,7 @@ def _gather(low: float, weight: float, value: float, temperature: float) -> tupl
     return value, 1.0 + (weight * math.exp((value - low) / temperature) if low - value < FAR * temperature else 0.0)
 
 
-@inlined
+@routine
 def _charged(table: Table, split: Split, member: int, lane: int) -> float:
     """A leg's cost with its share. A lane is a cell under the direct policy; the nested one has a single lane."""
     if table.nested:
@@ -153,7 +153,7 @@ def appraise(choices: Table, arrays: Split, temperature: float, first: int, end:
         split.values[item] = low - temperature * math.log(weight)
 
 
-@inlined
+@routine
 def _wide_term(table: Table, split: Split, wide: int, member: int, lane: int, temperature: float) -> float:
     loss = _charged(table, split, member, lane) - split.demand_prices[wide, lane] * table.members[member].quantity
     return _soft_min(0.0, loss, temperature)

@@ -27,7 +27,12 @@ class Shortlist(NamedTuple):
 
 
 def shortlist(
-    table: Table, items: Ints, is_flexible: Flags, order_cost: Floats, shares: Shares | None = None, cutoff: float = np.inf
+    table: Table,
+    items: Ints,
+    is_flexible: Flags,
+    order_cost: Floats,
+    shares: Shares | None = None,
+    cutoff: float = np.inf,
 ) -> Shortlist:
     """The options of some items, where orders cost `order_cost[supplier, cell]` and infinity rules one out.
 

@@ -69,9 +69,15 @@ class Part:
         items = {whole.items[index].id: whole.items[index] for index in np.unique(whole.links["item"][self.links])}
         offers = [offer for item in items for breaks in instance.offers_by_item[item].values() for offer in breaks]
         conflicts = [each for item in items for each in instance.conflicts_by_item.get(item, ()) if each.other in items]
-        suppliers = [instance.supplier_by_id[supplier] for supplier in dict.fromkeys(offer.supplier for offer in offers)]
+        suppliers = [
+            instance.supplier_by_id[supplier] for supplier in dict.fromkeys(offer.supplier for offer in offers)
+        ]
         own = replace(
-            instance, items=tuple(items.values()), suppliers=tuple(suppliers), offers=tuple(offers), conflicts=tuple(conflicts)
+            instance,
+            items=tuple(items.values()),
+            suppliers=tuple(suppliers),
+            offers=tuple(offers),
+            conflicts=tuple(conflicts),
         )
         return list_choices(own, whole.calendar, lambda: self.board.watch.done)
 

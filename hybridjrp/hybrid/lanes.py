@@ -59,7 +59,10 @@ def in_turns(first: Lane, second: Lane, by_time: bool) -> Lane:
 @contextmanager
 def interruptible(watch: Watch) -> Iterator[None]:
     """Turn Ctrl-C into a request to stop, so that it cannot land in the middle of keeping or pricing a plan."""
-    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
         yield
         return
     signal.signal(signal.SIGINT, lambda *_: watch.stop("interrupted"))

@@ -14,6 +14,7 @@ from hybridjrp.watch import Watch
 LARGEST = 12_000  # variables
 NODES = 200
 _MOST_ITEMS = 3_000
+_SETTLING_EFFORT = 40
 _SETTLING = (0.005, 0.001)  # heats at which the local search mends what the MILP leaves out: conflicts
 
 
@@ -60,5 +61,5 @@ class Neighbourhoods:
         wanted = slots & np.repeat(chosen, landscape.copies, axis=1)
         wanted[:, :: landscape.copies] |= chosen & ~opened
         landscape.reopen(state, wanted)
-        landscape.cool(state, _SETTLING, 50 * len(choices.cost), self.watch, block)
+        landscape.cool(state, _SETTLING, _SETTLING_EFFORT * len(block) / len(self.chain), self.watch, block)
         return landscape.layout(state)

@@ -17,7 +17,7 @@ from hybridjrp.exact.runner import Runner
 from hybridjrp.hybrid.board import Board
 from hybridjrp.hybrid.lanes import Lane, in_turns, run_lanes
 from hybridjrp.hybrid.neighbourhoods import Neighbourhoods
-from hybridjrp.search.evolution import FOUNDER_HEATS, Evolution, Exchange
+from hybridjrp.search.evolution import COLD, FAIR_EFFORT, HOT, Evolution, Exchange
 from hybridjrp.search.landscape import Landscape, polish
 from hybridjrp.settings import Settings
 from hybridjrp.watch import Watch
@@ -32,7 +32,6 @@ _VARIABLES_A_SECOND = 2_000  # of the time limit: HiGHS would not get through th
 _MOST_VARIABLES = 300_000
 _HEAD_START = 5.0  # seconds in which the MILP may prove a tiny instance before any compiled code is loaded
 _NODES = 20_000  # for each MILP of a repeatable run
-_ROUNDING_EFFORT = 1_000
 
 
 def share_bound(catalogue: Catalogue, watch: Watch, seconds: float) -> None:
@@ -52,7 +51,13 @@ def _affordable_cells(catalogue: Catalogue, seconds: float) -> Records:
 
 class Sides:
     def __init__(self, board: Board, settings: Settings, watch: Watch, start: Layout | None) -> None:
-        self.board, self.catalogue, self.settings, self.watch, self.start = board, board.catalogue, settings, watch, start
+        self.board, self.catalogue, self.settings, self.watch, self.start = (
+            board,
+            board.catalogue,
+            settings,
+            watch,
+            start,
+        )
         self.repeatable = settings.iterations is not None
         self.together = settings.threads > 1 and not self.repeatable
         # A repeatable run sizes its work as for the default time limit, so that a longer limit changes nothing.
@@ -79,7 +84,9 @@ class Sides:
     def _prepare(self) -> Lane:
         """Get the compiled code and the table that the shares and the search both use."""
         if self.settings.algo != "ide":
-            self.refinements = [Refinement(part, self._effort(), self.runner, self.watch) for part in self.board.parts()]
+            self.refinements = [
+                Refinement(part, self._effort(), self.runner, self.watch) for part in self.board.parts()
+            ]
             if self._tiny() and (self.repeatable or not all(map(compiled.is_cached, KERNELS))):
                 yield from self._head_start()
         if not self.watch.done and compiled.load(self.watch, *KERNELS):
@@ -135,7 +142,7 @@ class Sides:
         try:
             state = self.landscape.empty(self.settings.seed % 2**62)
             self.landscape.reopen(state, self.landscape.orders_of(self.board.best))
-            self.landscape.cool(state, FOUNDER_HEATS, _ROUNDING_EFFORT * len(self.table.uses), self.watch)
+            self.landscape.cool(state, (HOT, COLD), FAIR_EFFORT, self.watch)
             self.board.offer(polish(self.catalogue, self.landscape.layout(state), self.watch))
             yield
         finally:
@@ -196,10 +203,9 @@ class Sides:
         def improve() -> bool:
             best, disputed = self.board.best, evolution.disputed()
             seconds = self.watch.remaining if self.repeatable else min(self.watch.remaining, 1 + self.seconds / 15)
-            found = None if disputed is None else neighbourhoods.improve(best, disputed, seconds)
+            found = neighbourhoods.improve(best, disputed, seconds)
             if found:
                 self.board.offer(found)
-            if __import__("os").environ.get("TRACE"): print("nbhd", neighbourhoods.span, found and found.cost, best.cost, round(self.watch.seconds, 1))
             return found is not None and found.cost < best.cost * (1 - 1e-6)
 
         return improve

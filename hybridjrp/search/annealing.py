@@ -6,7 +6,7 @@ from typing import NamedTuple
 from hybridjrp.choices.links import ANY, price_line
 from hybridjrp.choices.records import Floats, Ints
 from hybridjrp.choices.table import Table
-from hybridjrp.compiled import inlined, kernel, routine
+from hybridjrp.compiled import kernel, routine
 from hybridjrp.references import by_reference
 from hybridjrp.search.placing import apply_toggles, place, place_best
 from hybridjrp.search.quoting import quote
@@ -19,6 +19,7 @@ class Guide(NamedTuple):
     suppliers: Ints  # those whose orders may be picked for a move, with repeats as weights
     stakes: Floats  # [supplier]: about what one of its orders costs a year, the unit of temperature
     appeal: Floats  # [supplier, cell]: running totals of the weights with which new orders are drawn
+    burst: int  # moves in a row at one supplier, whose items then stay in the processor's cache
     last_cell: int  # the last that a real plan can use
 
 
@@ -30,12 +31,14 @@ def anneal(choices: Table, plan: State, hints: Guide, heat: float, work: int) ->
     """
     table, state, guide = by_reference(choices), by_reference(plan), by_reference(hints)
     tally = state.tally[0]
-    end = tally.work + work
+    end, supplier, burst = tally.work + work, guide.suppliers[0], 0
     while tally.toggles or tally.work < end:
         begin_move(state)
         tally.work += 4
         before = tally.cost
-        supplier = guide.suppliers[between(state, 0, len(guide.suppliers))]
+        if not burst:
+            supplier, burst = guide.suppliers[between(state, 0, len(guide.suppliers))], guide.burst
+        burst -= 1
         use = table.uses[between(state, table.suppliers[supplier].first, table.suppliers[supplier].end)]
         allowance = -heat * guide.stakes[supplier] * math.log(1 - uniform(state))
         if tally.toggles:
@@ -45,9 +48,9 @@ def anneal(choices: Table, plan: State, hints: Guide, heat: float, work: int) ->
             allowance *= 0.3
         else:
             _propose(table, state, guide, supplier, use.sourcing)
-        apply_toggles(table, state)
+        accepted = apply_toggles(table, state, before + allowance)
         tally.toggles = 0
-        if not tally.cost - before <= allowance:
+        if not accepted:
             undo_move(table, state, before)
 
 
@@ -56,10 +59,12 @@ def fill_multiples(choices: Table, plan: State) -> None:
     table, state = by_reference(choices), by_reference(plan)
     for line in state.lines:
         if line.slot != NOWHERE and not table.items[table.terms.links[line.link].item].clashing:
-            line.every = price_line(table.terms, line.link, line.quantity, table.cells[cell_of(state, line.slot)], True, ANY)[1]
+            line.every = price_line(
+                table.terms, line.link, line.quantity, table.cells[cell_of(state, line.slot)], True, ANY
+            )[1]
 
 
-@inlined
+@routine
 def _held_slot(state: State, supplier: int) -> int:
     return state.held[supplier, 1 + between(state, 0, state.held[supplier, 0])]
 
@@ -73,7 +78,7 @@ def _want(state: State, supplier: int, slot: int, wanted: int) -> None:
         tally.toggles += 1
 
 
-@inlined
+@routine
 def _propose(table: Table, state: State, guide: Guide, supplier: int, index: int) -> None:
     """List the toggles of a random move around a supplier. `index` is a sourcing that uses it."""
     sourcing = table.sourcings[index]
@@ -107,7 +112,14 @@ def _propose(table: Table, state: State, guide: Guide, supplier: int, index: int
         elif draw < 0.65:
             _want(state, supplier, _nearest_held(state, supplier, slot, held), 0)
     else:
-        _shift_linked(table, state, supplier, held, _new_slot(table, state, guide, supplier, rival, index, held))
+        slot = _new_slot(table, state, guide, supplier, rival, index, held)
+        if uniform(state) * len(table.suppliers) < 2:  # rarely, as it takes long: retime every order in the slot
+            for each in range(len(table.suppliers)):
+                _want(state, each, held, 0)
+        else:
+            _close_linked(table, state, supplier, held)
+        for n in range(state.tally[0].toggles):
+            _want(state, state.toggles[n].supplier, slot, 1)
 
 
 @routine
@@ -164,11 +176,11 @@ def _new_slot(table: Table, state: State, guide: Guide, supplier: int, rival: in
     return max(0, min(guide.last_cell, cell)) * copies + between(state, 0, copies)
 
 
-@inlined
-def _shift_linked(table: Table, state: State, supplier: int, slot: int, target: int) -> None:
-    """Move an order together with those that split items tie to it. Large sets move rarely, as they take long."""
+@routine
+def _close_linked(table: Table, state: State, supplier: int, slot: int) -> None:
+    """Close an order and those that split items tie to it, or nothing if they are too many."""
     tally = state.tally[0]
-    most, done = 2 / (1 - uniform(state)), 0
+    most, done = 3 / math.sqrt(1 - uniform(state)), 0
     _want(state, supplier, slot, 0)
     while done < tally.toggles < most:
         linked = table.suppliers[state.toggles[done].supplier]
@@ -183,11 +195,11 @@ def _shift_linked(table: Table, state: State, supplier: int, slot: int, target: 
                         n += 1
                     if n == tally.toggles and state.lines[leg.link].slot == slot:
                         _want(state, leg.supplier, slot, 0)
-    for n in range(tally.toggles):
-        _want(state, state.toggles[n].supplier, target, 1)
+    if done < tally.toggles:
+        tally.toggles = 0
 
 
-@inlined
+@routine
 def _barge_in(table: Table, state: State, index: int, slot: int) -> None:
     """Put an item with conflicts in a slot, and have those that it clashes with there find their best place anew."""
     sourcing = table.sourcings[index]

@@ -1,10 +1,11 @@
 """The improved differential evolution: DE/best/1, contiguous crossover and one-to-one selection, on open orders.
 
-A member has a gene for each order, 1 if it is open. Genes run supplier by supplier, and suppliers that sell the same
-items stand side by side, so a crossed block is the whole ordering pattern of a few rival suppliers.
+A member has a gene for each order, 1 if it is open, in a grid of suppliers by cycles. Crossover takes a block of
+whole rows or whole columns, and both mean something. Suppliers that sell the same items stand side by side, so rows
+are the ordering pattern of a few rivals. Columns are a band of cycles: one plan's fast movers with another's slow
+ones. Split items tie the suppliers of a direct plan to a few common cycles, which the local search can barely change.
 """
 
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -20,15 +21,16 @@ from hybridjrp.search.state import State
 from hybridjrp.settings import Settings
 from hybridjrp.watch import Watch
 
-E = lambda n, d: type(d)(os.environ.get(n, d))
-POPULATION = E("POP", 6)
-GENERATIONS = E("GEN", 8)  # in an era, which starts from a new population
-# Annealing work for a founder, for each use in the table: in the first era, its growth, and its limit.
-FIRST_EFFORT, GROWTH, FULL_EFFORT = 100, 4, E("FULL", 6_400)
-TRIAL_EFFORT = E("TE", 0.25)  # of a founder's, for each supplier that crossover changed
-FOUNDER_HEATS = (E("FH", 0.15), 0.003)
-TRIAL_HEATS = (E("TH", 0.04), 0.002)
-PATIENCE = 8  # eras at full effort without a better plan
+POPULATION = 4
+GENERATIONS = 6  # in an era, which starts from new founders
+PATIENCE = 10  # eras without a better plan
+BY_CYCLE = 0.7  # the share of a direct search's crossovers that take a band of cycles
+
+# Effort is annealing work for each use in the table.
+QUICK_EFFORT, FAIR_EFFORT, FULL_EFFORT = 40, 800, 3_000  # for a founder
+TRIAL_EFFORT = 0.2  # of a founder's, if crossover changed every supplier
+ERA_EFFORT = 1.5  # of its founders'
+HOT, COLD = 0.07, 0.002
 
 
 class Member(NamedTuple):
@@ -52,118 +54,128 @@ class Evolution:
     def __init__(self, landscape: Landscape, settings: Settings, watch: Watch, exchange: Exchange, stream: int) -> None:
         self.landscape, self.settings, self.watch, self.exchange = landscape, settings, watch, exchange
         self.random = np.random.default_rng([settings.seed, stream])
+        self.size = settings.population or POPULATION
         self.chain = rivals_side_by_side(landscape)
         self.members: list[Member] = []
-        self.elite: Layout | None = None
         self.generation = 0
         self._blank = landscape.empty(0)
+        self.elite = landscape.layout(self._blank)
 
-    def disputed(self) -> Flags | None:
+    def disputed(self) -> Flags:
         """The orders, [supplier, slot], that some member has open."""
-        members = list(self.members)
-        return np.logical_or.reduce([member.genes for member in members]) if members else None
+        return np.logical_or.reduce([self._blank.orders["open"] > 0, *(member.genes for member in self.members)])
 
     def run(self, start: Layout | None) -> Iterator[None]:
-        """Eras of growing effort, so that a good plan comes early and better ones later. Pauses after each step."""
-        effort, idle, size = float(FIRST_EFFORT), 0, self.settings.population or POPULATION
-        while len(self.chain) and idle < PATIENCE and not self._over:
-            began, before = self.watch.remaining, self.elite
-            yield from self._era(size, effort, start)
-            start = None
-            if self.elite and self.elite is not before and self.settings.local_search:
+        """A quick first plan, and then eras until they stop paying. Pauses after each founder and generation."""
+        if not len(self.chain):
+            return
+        began, idle = self.watch.seconds, 0
+        self.members = [self._founder(QUICK_EFFORT, self.landscape.orders_of(start) if start else None, not start)]
+        pace = QUICK_EFFORT / (self.watch.seconds - began)
+        yield
+        while idle < PATIENCE and not self._over:
+            began, before = self.watch.seconds, self.elite
+            effort = ERA_EFFORT * self.size * FULL_EFFORT
+            if self.settings.iterations is None:  # the last era fits the time, rather than be cut off half way
+                effort = min(effort, max(QUICK_EFFORT, 0.95 * pace * self.watch.remaining))
+            yield from self._era(effort)
+            pace = effort / (self.watch.seconds - began)
+            if self.elite is not before and self.settings.local_search:
                 self.elite = polish(self.landscape.catalogue, self.elite, self.watch)
                 self.exchange.offer(self.elite)
-            improved = before is None or (self.elite is not None and self.elite.cost < before.cost * (1 - 1e-9))
-            idle = 0 if improved else idle + (effort >= FULL_EFFORT)
-            growth: float = GROWTH
-            if self.settings.iterations is None and self.watch.remaining < began < np.inf:
-                # Let the last era fill the time, and not be cut off half way.
-                affordable = 0.9 * self.watch.remaining / (began - self.watch.remaining)
-                growth = affordable if affordable < 3 * GROWTH else GROWTH
-            effort = float(np.clip(effort * growth, FIRST_EFFORT, FULL_EFFORT))
+            idle = 0 if self.elite.cost < before.cost * (1 - 1e-9) else idle + 1
 
     @property
     def _over(self) -> bool:
-        limit = self.settings.iterations
-        return self.watch.done or (limit is not None and self.generation >= limit and self.elite is not None)
+        return self.watch.done or (self.settings.iterations is not None and self.generation >= self.settings.iterations)
 
-    def _era(self, size: int, effort: float, start: Layout | None) -> Iterator[None]:
-        work = effort * len(self.landscape.table.uses) if self.settings.local_search else 0
-        if not self.settings.evolution:  # the same work in one run of the local search
-            self.members = [self._founder(0, work * size * (1 + GENERATIONS * TRIAL_EFFORT / 2), start)]
-            self.generation += GENERATIONS
+    def _era(self, effort: float) -> Iterator[None]:
+        if not self.settings.evolution:  # all the effort goes into one run of the local search
+            self.members = [self._founder(effort, self._drawn(self.generation // GENERATIONS), True)]
+            self._count(GENERATIONS)
             yield
             return
-        founders = []
-        for number in range(size):
-            if not self.watch.done:
-                founders.append(self._founder(number, work, start if number == 0 else None))
-        self.members = founders
-        yield
+        # Where time is short, one founder with a fair effort beats several starved ones.
+        effort /= ERA_EFFORT
+        lead = max(effort / self.size, min(FAIR_EFFORT, 0.8 * effort))
+        self.members = self.members[: self.size]
+        for number in range(self.size):
+            own = lead if number == self.size - 1 else (effort - lead) / (self.size - 1)
+            self.members[number : number + 1] = [self._founder(own, self._drawn(self.size - 1 - number), True)]
+            yield
         for generation in range(1, GENERATIONS + 1):
             if self._over:
-                break
+                return
             if generation > GENERATIONS // 2:  # any sooner, and DE/best/1 would only copy it
                 self._admit(self.exchange.newcomer() or self.elite)
-            self.generation += 1
-            self.watch.iteration = max(self.watch.iteration, self.generation)
-            for target in range(size):
+            self._count(1)
+            for target in range(self.size):
                 if not self.watch.done:
-                    trial = self._trial(target, long_block_chance(generation, GENERATIONS), work * TRIAL_EFFORT)
+                    trial = self._trial(target, long_block_chance(generation, GENERATIONS), effort / self.size)
                     if trial.cost <= self.members[target].cost:
                         self.members[target] = trial
-            if os.environ.get("TRACE"): print(effort, generation, sorted(round(m.cost) for m in self.members), round(self.watch.seconds, 1))
             yield
 
-    def _founder(self, number: int, work: float, start: Layout | None) -> Member:
-        """From a given plan; or, for every other founder, from a draw on the relaxation; or from nothing."""
-        landscape, state = self.landscape, self._fresh(self._blank)
-        heats = FOUNDER_HEATS
-        if start:
-            landscape.reopen(state, landscape.orders_of(start))
-            heats = TRIAL_HEATS
-        elif (number % 2 == 0 and landscape.openness is not None) or not work:
-            landscape.reopen(state, landscape.draw(self.random))
-        landscape.cool(state, heats, work, self.watch)
-        return self._judged(state)
+    def _count(self, generations: int) -> None:
+        self.generation += generations
+        self.watch.iteration = max(self.watch.iteration, self.generation)
 
-    def _trial(self, target: int, chance: float, work: float) -> Member:
-        members, landscape = self.members, self.landscape
+    def _drawn(self, number: int) -> Flags | None:
+        """Every other founder starts from a rounding of the relaxation, and the rest from nothing."""
+        steered = number % 2 == 0 and self.landscape.openness is not None
+        return self.landscape.draw(self.random) if steered or not self.settings.local_search else None
+
+    def _founder(self, effort: float, orders: Flags | None, melt: bool) -> Member:
+        state = self._fresh(self._blank)
+        if orders is not None:
+            self.landscape.reopen(state, orders)
+        return self._improved(state, HOT if melt else COLD, effort, self.chain)
+
+    def _trial(self, target: int, chance: float, effort: float) -> Member:
+        members, random = self.members, self.random
         best = min(members, key=lambda member: member.cost)
-        plus, minus = self.random.choice([n for n in range(len(members)) if n != target], 2, replace=False)
-        length = block_length(len(self.chain), self.settings.crossover, chance, self.random.random())
-        block = np.roll(self.chain, -self.random.integers(len(self.chain)))[:length]
+        others = random.choice([n for n in range(len(members)) if n != target], 2, replace=False)
+        genes = members[target].genes
+        parents = [genes, best.genes, *(members[n].genes for n in others)]
+        by_cycle = not self.landscape.table.nested and random.random() < BY_CYCLE
+        own, base, plus, minus = (each.T if by_cycle else each for each in parents)
+        rows = np.flatnonzero((own | base | plus | minus).any(1)) if by_cycle else self.chain
+        length = block_length(len(rows), self.settings.crossover, chance, random.random())
+        block = np.roll(rows, -random.integers(max(1, len(rows))))[:length]
 
-        donor = mutant(*(member.genes[block] * 1.0 for member in (best, members[plus], members[minus])), self.settings.mutation)
-        genes, before = members[target].genes, members[target].genes[block]
-        # One draw rounds all of a supplier's genes, so that a retimed order closes and opens as one.
-        draw = self.random.random((length, 1))
-        genes[block] = np.where(best.genes[block], donor > 1 - draw, donor > draw)
-        changed = block[(genes[block] != before).any(1)]
+        # F is dithered, mostly far below its setting: each difference taken is a whole cycle or supplier to repair.
+        donor = mutant(
+            base[block] * 1.0, plus[block] * 1.0, minus[block] * 1.0, self.settings.mutation * random.random() ** 3
+        )
+        # One draw rounds a whole row, so that orders that belong together come and go together.
+        draw = random.random((len(block), 1))
+        own[block] = np.where(base[block], donor > 1 - draw, donor > draw)
 
         state = self._fresh(members[target].state)
-        landscape.reopen(state, genes)
-        # A population that has come to agree goes on with the local search alone.
-        focus = changed if len(changed) else block
-        landscape.cool(state, TRIAL_HEATS, work * len(focus) / len(self.chain), self.watch, focus)
-        return self._judged(state)
+        self.landscape.reopen(state, genes)
+        changed = self.chain[(genes != members[target].genes).any(1)[self.chain]]
+        focus = changed if len(changed) else self.chain  # a population that agrees goes on with the local search alone
+        return self._improved(
+            state, HOT / 10 ** random.random(), effort * TRIAL_EFFORT * len(focus) / len(self.chain), focus
+        )
 
-    def _admit(self, layout: Layout | None) -> None:
+    def _admit(self, layout: Layout) -> None:
         """Let a plan that beats the whole population replace its worst member."""
         costs = [member.cost for member in self.members]
-        if layout and layout.cost < min(costs) * (1 - 1e-4):
-            state = self._fresh(self._blank)
-            self.landscape.reopen(state, self.landscape.orders_of(layout))
-            self.members[int(np.argmax(costs))] = self._judged(state)
+        if layout.cost < min(costs) * (1 - 1e-4):
+            self.members[int(np.argmax(costs))] = self._founder(0, self.landscape.orders_of(layout), False)
 
     def _fresh(self, state: State) -> State:
         copy = state.copy()
         copy.tally["random"] = self.random.integers(2**62)
         return copy
 
-    def _judged(self, state: State) -> Member:
+    def _improved(self, state: State, heat: float, effort: float, suppliers: Ints) -> Member:
+        """Run the local search on some suppliers' orders, and price the outcome."""
+        if self.settings.local_search:
+            self.landscape.cool(state, (heat, COLD), effort, self.watch, suppliers)
         layout = self.landscape.layout(state)
-        if self.elite is None or layout.cost < self.elite.cost:
+        if layout.cost < self.elite.cost:
             self.elite = layout
         self.exchange.offer(layout)
         return Member(state, layout.cost)
@@ -172,9 +184,10 @@ class Evolution:
 def rivals_side_by_side(landscape: Landscape) -> Ints:
     """The suppliers in a chain, each followed by the one left that shares the most items with it."""
     table = landscape.table
-    uses = table.uses[np.unique(table.uses["link"], return_index=True)[1]]
-    entries = (np.ones(len(uses)), (table.terms.links["supplier"][uses["link"]], uses["item"]))
-    sells = csr_array(entries, (len(table.suppliers), len(table.items)))
+    links = table.terms.links[np.unique(table.uses["link"])]
+    sells = csr_array(
+        (np.ones(len(links)), (links["supplier"], links["item"])), (len(table.suppliers), len(table.items))
+    )
     shared = (sells @ sells.T).tocsr()
     left = np.zeros(len(table.suppliers), bool)
     left[landscape.suppliers] = True
@@ -186,4 +199,4 @@ def rivals_side_by_side(landscape: Landscape) -> Ints:
         row = slice(shared.indptr[supplier], shared.indptr[supplier + 1])
         weights = shared.data[row] * left[shared.indices[row]]
         supplier = int(shared.indices[row][weights.argmax()] if weights.any() else left.argmax())
-    return np.array(chain)
+    return np.array(chain, int)

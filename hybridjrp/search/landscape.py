@@ -14,7 +14,8 @@ from hybridjrp.search.annealing import Guide, anneal, fill_multiples
 from hybridjrp.search.state import ALONE, NOWHERE, State, new_state
 from hybridjrp.watch import Watch
 
-_WORK_A_CALL = 2_000_000  # a few hundredths of a second: the longest that the search goes without a look at the clock
+_BURST, _FITS_IN_CACHE = 8, 2_000  # moves; uses
+_WORK_A_CALL = 500_000  # a few hundredths of a second: the longest that the search goes without a look at the clock
 _POLISHING_ENTRIES, _POLISHING_EFFORT = 20_000_000, 40
 
 
@@ -68,31 +69,33 @@ class Landscape:
     def by_cell(self, slots: Flags) -> Flags:
         return slots.reshape(len(slots), -1, self.copies).any(2)
 
+    def _guide(self, suppliers: Ints) -> Guide:
+        burst = _BURST if len(self.table.uses) > _FITS_IN_CACHE else 1
+        return Guide(suppliers, self.stakes, self._appeal, burst, self.last_cell)
+
     def empty(self, seed: int) -> State:
         return new_state(self.table, self.copies, seed)
 
     def reopen(self, state: State, wanted: Flags) -> None:
         """Make these the open orders, [supplier, slot]."""
-        supplier, slot = np.nonzero(wanted != state.orders["open"])
-        if not len(self.suppliers):  # every item is cheapest alone
-            return
-        toggles = state.toggles[: len(slot)]
-        toggles["supplier"], toggles["slot"], toggles["open"] = supplier, slot, wanted[supplier, slot]
-        state.tally["toggles"] = len(slot)
-        anneal(self.table, state, Guide(self.suppliers, self.stakes, self._appeal, self.last_cell), 0.0, 0)
+        if len(self.suppliers):  # otherwise every item is cheapest alone
+            supplier, slot = np.nonzero(wanted != state.orders["open"])
+            toggles = state.toggles[: len(slot)]
+            toggles["supplier"], toggles["slot"], toggles["open"] = supplier, slot, wanted[supplier, slot]
+            state.tally["toggles"] = len(slot)
+            anneal(self.table, state, self._guide(self.suppliers), 0.0, 0)
 
-    def cool(self, state: State, heats: tuple[float, float], work: float, watch: Watch, suppliers: Ints | None = None) -> None:
-        """Anneal from one heat down to another, and end with a descent."""
-        chosen = self.suppliers if suppliers is None else suppliers
-        if not (len(chosen) and work):
-            return
-        guide = Guide(chosen, self.stakes, self._appeal, self.last_cell)
+    def cool(
+        self, state: State, heats: tuple[float, float], effort: float, watch: Watch, suppliers: Ints | None = None
+    ) -> None:
+        """Anneal from one heat down to another, and end with a descent. Effort is work for each use in the table."""
+        guide, work = self._guide(self.suppliers if suppliers is None else suppliers), effort * len(self.table.uses)
         steps = max(10, int(work / _WORK_A_CALL))
-        for step in range(steps):
-            heat = heats[0] * (heats[1] / heats[0]) ** (step / (0.9 * steps)) if step < 0.9 * steps else 0.0
-            anneal(self.table, state, guide, float(heat), int(work / steps))
+        for step in range(steps if work and len(guide.suppliers) else 0):
             if watch.done:
                 break
+            heat = heats[0] * (heats[1] / heats[0]) ** (step / (0.9 * steps)) if step < 0.9 * steps else 0.0
+            anneal(self.table, state, guide, float(heat), math.ceil(work / steps))
 
     def layout(self, state: State) -> Layout:
         fill_multiples(self.table, state)
@@ -127,12 +130,15 @@ def polish(catalogue: Catalogue, layout: Layout, watch: Watch) -> Layout:
     """Let the items follow the cycles that settling gave the groups, which lie between the table's cells."""
     for _ in range(0 if catalogue.calendar else 3):
         cells = grid.points(layout.cycles)
-        if watch.done or max(entries(catalogue, cells), len(cells) * len(catalogue.order_cost) * 10) > _POLISHING_ENTRIES:
+        if (
+            watch.done
+            or max(entries(catalogue, cells), len(cells) * len(catalogue.order_cost) * 10) > _POLISHING_ENTRIES
+        ):
             break
         landscape = Landscape(catalogue, build_table(catalogue, cells, forced=True))
         state = landscape.empty(0)
         landscape.reopen(state, landscape.orders_of(layout))
-        landscape.cool(state, (1e-3, 1e-4), _POLISHING_EFFORT * len(landscape.table.uses), watch)
+        landscape.cool(state, (1e-3, 1e-4), _POLISHING_EFFORT, watch)
         if (polished := landscape.layout(state)).cost >= layout.cost * (1 - 1e-8):
             break
         layout = polished

@@ -4,7 +4,7 @@ import math
 
 from hybridjrp.choices.links import price_line
 from hybridjrp.choices.table import Table, leg_cost
-from hybridjrp.compiled import inlined, routine
+from hybridjrp.compiled import routine
 from hybridjrp.search.quoting import cover, leg_quote, line_quote, quote
 from hybridjrp.search.state import ALONE, NOWHERE, State, between, cell_of, penalties, save_item, set_order, set_slot
 
@@ -48,7 +48,7 @@ def place(table: Table, state: State, item: int, index: int, slot: int) -> None:
     state.tally[0].work += 2
 
 
-@inlined
+@routine
 def _put_line(table: Table, state: State, member: int, slot: int, quantity: float, in_full: bool) -> float:
     """The multiple and the line cost matter only to penalties, so most lines go without them until the search ends."""
     leg = table.members[member]
@@ -85,7 +85,7 @@ def place_best(table: Table, state: State, item: int) -> None:
     place(table, state, item, best_index, best_slot)
 
 
-@inlined
+@routine
 def _follow(table: Table, state: State, supplier: int, slot: int) -> None:
     cell = cell_of(state, slot)
     first, end = table.suppliers[supplier].first, table.suppliers[supplier].end
@@ -102,23 +102,38 @@ def _follow(table: Table, state: State, supplier: int, slot: int) -> None:
 
 
 @routine
-def apply_toggles(table: Table, state: State) -> None:
-    """Open and close the orders in `state.toggles`, let the items follow, and close whatever is left empty."""
+def apply_toggles(table: Table, state: State, limit: float) -> bool:
+    """Open and close the orders in `state.toggles`, let the items follow, and close whatever is left empty.
+
+    Return whether the cost is within `limit`. If not, the move may be half made, and must be undone.
+    """
     tally = state.tally[0]
     for n in range(tally.toggles):
         set_order(table, state, state.toggles[n].supplier, state.toggles[n].slot, state.toggles[n].open)
     for n in range(tally.toggles):
+        if state.orders[state.toggles[n].supplier, state.toggles[n].slot].open:
+            _follow(table, state, state.toggles[n].supplier, state.toggles[n].slot)
+    _close_empty(table, state, False)
+    # The gains are in. Each item that must leave a closed order can only lose, so a poor move ends early.
+    for n in range(tally.toggles):
         supplier, slot = state.toggles[n].supplier, state.toggles[n].slot
         order, position = state.orders[supplier, slot], table.suppliers[supplier].first
-        while order.users and not order.open:
+        while order.users and not order.open and tally.cost <= limit:
             if state.lines[table.uses[position].link].slot == slot:
                 place_best(table, state, table.uses[position].item)
             position += 1
         tally.work += (position - table.suppliers[supplier].first) // 4
-    for n in range(tally.toggles):
-        if state.orders[state.toggles[n].supplier, state.toggles[n].slot].open:
-            _follow(table, state, state.toggles[n].supplier, state.toggles[n].slot)
-    for n in range(tally.saved_lines + tally.toggles):
+        if order.users and not order.open:
+            return False
+    _close_empty(table, state, True)
+    return tally.cost <= limit
+
+
+@routine
+def _close_empty(table: Table, state: State, new_ones: bool) -> None:
+    """Close the orders that items have left empty; with `new_ones`, also those just opened that nobody took."""
+    tally = state.tally[0]
+    for n in range(0 if new_ones else tally.toggles, tally.toggles + tally.saved_lines):
         if n < tally.toggles:
             supplier, slot = state.toggles[n].supplier, state.toggles[n].slot
         else:

@@ -4,7 +4,7 @@ import math
 
 from hybridjrp.choices.links import ANY, price_line
 from hybridjrp.choices.table import Table, leg_cost
-from hybridjrp.compiled import inlined, routine
+from hybridjrp.compiled import routine
 from hybridjrp.search.state import NOWHERE, State, cell_of, penalties
 
 NEARBY_MULTIPLES = 2
@@ -32,7 +32,7 @@ def line_quote(table: Table, state: State, link: int, quantity: float, slot: int
     return best, best_every
 
 
-@inlined
+@routine
 def leg_quote(table: Table, state: State, member: int, slot: int, clashing: int) -> tuple[float, int]:
     """A leg's cost and slot: the given one under the direct policy, its supplier's best under the nested one."""
     leg = table.members[member]
@@ -48,7 +48,7 @@ def leg_quote(table: Table, state: State, member: int, slot: int, clashing: int)
     return best, best_slot
 
 
-@inlined
+@routine
 def quote(table: Table, state: State, index: int, slot: int, cutoff: float) -> float:
     """A sourcing's cost. Where that is not below `cutoff`, the answer may be infinity instead."""
     sourcing = table.sourcings[index]
@@ -108,7 +108,7 @@ def cover(table: Table, state: State, index: int, slot: int, cutoff: float) -> f
     return best
 
 
-@inlined
+@routine
 def _choose(state: State, last: int, count: int) -> None:
     for n in range(count):
         state.picks[n].chosen = 0.0
@@ -117,7 +117,7 @@ def _choose(state: State, last: int, count: int) -> None:
         last = state.picks[last].next
 
 
-@inlined
+@routine
 def _fractional(table: Table, state: State, first: int, end: int, left: float) -> float:
     """The least that these picks can charge for `left` units: their fixed costs are spread over their limits."""
     total, slack = 0.0, 1e-8 * left
@@ -130,7 +130,7 @@ def _fractional(table: Table, state: State, first: int, end: int, left: float) -
     return math.inf
 
 
-@inlined
+@routine
 def _trimmed(table: Table, state: State, last: int, excess: float) -> float:
     """The cost of a chain of picks once the excess is taken from those that are dearest by the unit."""
     picks = state.picks

@@ -10,7 +10,7 @@ import numpy as np
 
 from hybridjrp.choices.records import Ints, Records, record, records
 from hybridjrp.choices.table import Table
-from hybridjrp.compiled import inlined, routine
+from hybridjrp.compiled import routine
 
 ALONE = -1  # the sourcing of an item that stays in a group of its own, as in the catalogue's first plan
 NOWHERE = -1
@@ -60,7 +60,7 @@ def new_state(table: Table, copies: int, seed: int) -> State:
     )
 
 
-@inlined
+@routine
 def uniform(state: State) -> float:
     """A random number in [0, 1), by SplitMix64. Each state has its own stream, so threads do not disturb a seed."""
     state.tally[0].random = bits = np.uint64(state.tally[0].random) + np.uint64(0x9E3779B97F4A7C15)
@@ -69,12 +69,12 @@ def uniform(state: State) -> float:
     return float(bits >> np.uint64(11)) * 2.0**-53
 
 
-@inlined
+@routine
 def between(state: State, first: int, end: int) -> int:
     return first + int(uniform(state) * (end - first))
 
 
-@inlined
+@routine
 def cell_of(state: State, slot: int) -> int:
     copies = state.tally[0].copies
     return slot if copies == 1 else slot // copies
@@ -110,7 +110,7 @@ def set_order(table: Table, state: State, supplier: int, slot: int, wanted: int)
     _flip(state, supplier, slot)
 
 
-@inlined
+@routine
 def set_slot(state: State, link: int, supplier: int, slot: int) -> None:
     line, tally = state.lines[link], state.tally[0]
     if line.stamp != tally.move:
@@ -124,7 +124,7 @@ def set_slot(state: State, link: int, supplier: int, slot: int) -> None:
     line.slot = slot
 
 
-@inlined
+@routine
 def save_item(state: State, item: int) -> None:
     tally = state.tally[0]
     if state.items[item].stamp != tally.move:
@@ -133,7 +133,7 @@ def save_item(state: State, item: int) -> None:
         state.items[item].stamp = tally.move
 
 
-@inlined
+@routine
 def begin_move(state: State) -> None:
     tally = state.tally[0]
     tally.move += 1
