@@ -31,7 +31,8 @@ def order_alone(item: Item, supplies: list[Supply], calendar: Calendar | None, n
 
 
 def _cheapest_first(demand: float, supplies: list[Supply]) -> Allocation | None:
-    allocation, left = [], demand
+    allocation: Allocation = []
+    left = demand
     for n, supply in enumerate(supplies):
         if supply.limit >= left - SLACK * demand:
             return [*allocation, (n, min(left, supply.limit))]

@@ -7,7 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from hybridjrp.choices.catalogue import LINE, Catalogue
-from hybridjrp.choices.records import Flags, Floats, Ints, Records, records
+from hybridjrp.choices.records import Flags, Floats, Ints, Records, records, sum_by
 from hybridjrp.cost import TOLERANCE
 from hybridjrp.plan import Group, Line, Plan
 
@@ -77,7 +77,9 @@ def settle(
         """Each group's P and Q."""
         meetings = np.lcm(every[one].astype(np.int64), every[other].astype(np.int64))
         penalties = np.bincount(group[one], penalty / meetings, len(major))
-        return np.bincount(group, holding * every), major + np.bincount(group, tiers["line_cost"] / every) + penalties
+        return sum_by(group, holding * every, len(major)), major + np.bincount(
+            group, tiers["line_cost"] / every
+        ) + penalties
 
     p, q = rates(every)
     cycles = cycle[leader] if catalogue.calendar else np.sqrt(2 * q / p)

@@ -107,7 +107,7 @@ class _Lister:
         return self.prices[n] * quantity + math.sqrt(2 * self.holdings[n] * quantity * self.line_costs[n])
 
     def _levels(self, chosen: tuple[int, ...], calendar: Calendar) -> Iterator[tuple[list[list[float]], float]]:
-        """For each supply, the annual quantities that just reach one of its minimums; and the cycle, if they share it."""
+        """For each supply, the annual quantities that just reach its minimums; and the cycle, if they share one."""
         yield [[] for _ in chosen], 0.0
         if len(chosen) == 1:
             return

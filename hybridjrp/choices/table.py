@@ -66,10 +66,9 @@ def build_table(
     items["ceiling"] = catalogue.alone_cost
     items["clashing"][catalogue.links["item"][catalogue.terms.clashes["link"]]] = 1
     suppliers = records(SUPPLIER, len(catalogue.order_cost), order_cost=catalogue.order_cost)
-    table = Table(
-        catalogue.nested, catalogue.terms, cells, items, sourcings, members, suppliers, records(USE, 0), records(BAND, 0),
-        np.empty((legs["end_cell"] - legs["first_cell"]).sum()),
-    )  # fmt: skip
+    costs = np.empty((legs["end_cell"] - legs["first_cell"]).sum())
+    uses, bands = records(USE, 0), records(BAND, 0)
+    table = Table(catalogue.nested, catalogue.terms, cells, items, sourcings, members, suppliers, uses, bands, costs)
     closed = np.zeros((len(suppliers), len(cells)), bool) if closed is None else np.ascontiguousarray(closed)
     (_price if compiled else _price.py_func)(table, legs, forced, closed)  # type: ignore[attr-defined]
     return _indexed(table)

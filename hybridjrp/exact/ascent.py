@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridjrp.choices import rhythms
-from hybridjrp.choices.records import Floats
+from hybridjrp.choices.records import Floats, sum_by
 from hybridjrp.choices.table import Table
 from hybridjrp.choices.warming import specimen
 from hybridjrp.exact.shares import add_up, appraise, ascend, new_split
@@ -93,7 +93,7 @@ class Ascent:
             return None
         add_up(self.table, self.split)
         over = np.maximum(0, self.split.taken - self.split.order_costs).sum(1)
-        excess = np.bincount(self._booked, over[self._sellers], len(self.table.items))
+        excess = sum_by(self._booked, over[self._sellers], len(self.table.items))
         return Shares(self.split.shares, self.split.values.copy(), excess, self.split.openness.copy())
 
     def _appraise(self, temperature: float) -> None:

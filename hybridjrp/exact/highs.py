@@ -1,4 +1,4 @@
-"""HiGHS on a Pyomo model. Pyomo's own interfaces lose the incumbent on an interrupt, so the matrix goes over directly."""
+"""HiGHS on a Pyomo model. Pyomo's own interfaces lose the incumbent on an interrupt, so the matrix goes direct."""
 
 import os
 import pickle
@@ -115,6 +115,7 @@ def main() -> None:
 
     try:
         while True:
-            send(solve(*pickle.load(sys.stdin.buffer), send, lambda: False))
+            problem, limits = pickle.load(sys.stdin.buffer)
+            send(solve(problem, limits, send, lambda: False))
     except (EOFError, BrokenPipeError):
         os._exit(0)

@@ -94,7 +94,8 @@ def _add_conflicts(model: Any, problem: Problem, costs: list, users: Users, open
     model.second = pyo.Var(range(len(position)), domain=pyo.Binary, dense=False)
     model.penalty = pyo.VarList(bounds=(0, 1))
     model.conflict = pyo.ConstraintList()
-    slots, clashing_in = defaultdict(list), defaultdict(list)
+    slots: dict[int, list[Slot]] = defaultdict(list)
+    clashing_in: dict[Slot, list[Any]] = defaultdict(list)
     for (link, _, slot), using in users.items():
         if link in problem.clashing:
             slots[link].append(slot)

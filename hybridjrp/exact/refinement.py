@@ -32,8 +32,8 @@ LARGEST_TABLE = 6_000_000  # entries that the shortlist can sift in memory
 class Stake(Protocol):
     """The best plan and bound for a catalogue, which others may be improving too. Costs leave out the price floor."""
 
-    catalogue: Catalogue
-
+    @property
+    def catalogue(self) -> Catalogue: ...
     @property
     def best(self) -> Layout: ...
     @property
@@ -120,7 +120,7 @@ class Refinement:
         flexible = self.catalogue.flexible
 
         def sift(sweeps: int) -> tuple[Shortlist, float]:
-            if shares := ascent and ascent.cool(sweeps):
+            if shares := ascent.cool(sweeps) if ascent else None:
                 self.stake.proved(shares.bound)
             order_cost = np.where(self.closed, np.inf, np.outer(self.catalogue.order_cost, table.cells["beta"]))
             cost = self.stake.best.cost

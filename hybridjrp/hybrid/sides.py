@@ -9,7 +9,7 @@ from hybridjrp import compiled
 from hybridjrp.choices import grid
 from hybridjrp.choices.catalogue import Catalogue
 from hybridjrp.choices.layout import Layout
-from hybridjrp.choices.records import Records
+from hybridjrp.choices.records import Records, sum_by
 from hybridjrp.choices.table import PLAIN_PYTHON, Table, build_table, entries
 from hybridjrp.exact.ascent import Ascent, Shares
 from hybridjrp.exact.refinement import Effort, Refinement, first_candidates
@@ -160,7 +160,7 @@ class Sides:
     def _share(self, part_of_time: float) -> Lane:
         def post(shares: Shares) -> None:
             if self.settings.certify or self.settings.algo != "ide":
-                self.board.proved(np.bincount(self.board.part_of_item, shares.values - shares.excess))
+                self.board.proved(sum_by(self.board.part_of_item, shares.values - shares.excess, 0))
             if self.fed:
                 self.landscape.steer(shares.openness)
 

@@ -67,7 +67,7 @@ class Landscape:
         return wanted
 
     def by_cell(self, slots: Flags) -> Flags:
-        return slots.reshape(len(slots), -1, self.copies).any(2)
+        return np.logical_or.reduce(slots.reshape(len(slots), -1, self.copies), axis=2)
 
     def _guide(self, suppliers: Ints) -> Guide:
         burst = _BURST if len(self.table.uses) > _FITS_IN_CACHE else 1

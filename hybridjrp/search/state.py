@@ -38,7 +38,9 @@ class State(NamedTuple):
 
     def copy(self) -> "State":
         """Another plan that shares this one's scratch space, so the two must stay in one thread."""
-        return State(*(array.copy() for array in self[:5]), *self[5:])
+        return self._replace(
+            **{name: getattr(self, name).copy() for name in ("tally", "orders", "held", "items", "lines")}
+        )
 
 
 def new_state(table: Table, copies: int, seed: int) -> State:
