@@ -54,7 +54,7 @@ class Ascent:
         for sweep in range(1, sweeps + 1):
             self.sweep(hot * (COLD / hot) ** progress)
             progress = min(1.0, max(sweep / sweeps, (time.monotonic() - began) / seconds))
-            if sweep <= 2 or progress >= min(1.0, reported + 0.08):
+            if sweep.bit_count() == 1 or progress >= min(1.0, reported + 0.06):
                 reported = progress
                 if not (found := self.read()):
                     break

@@ -1,5 +1,6 @@
 """What each algorithm runs on the exact side and on the search side, and what they hand each other."""
 
+import math
 import threading
 from collections.abc import Callable
 
@@ -17,7 +18,7 @@ from hybridjrp.exact.runner import Runner
 from hybridjrp.hybrid.board import Board
 from hybridjrp.hybrid.lanes import Lane, in_turns, run_lanes
 from hybridjrp.hybrid.neighbourhoods import Neighbourhoods
-from hybridjrp.search.evolution import COLD, FAIR_EFFORT, HOT, Evolution, Exchange
+from hybridjrp.search.evolution import COLD, FIRST_EFFORTS, HOT, Evolution, Exchange
 from hybridjrp.search.landscape import Landscape, polish
 from hybridjrp.settings import Settings
 from hybridjrp.watch import Watch
@@ -26,7 +27,7 @@ KERNELS = ("hybridjrp.search.landscape", "hybridjrp.exact.ascent")
 
 _RATIOS = (1.04, 1.06, 1.09, 1.13, 1.2, 1.35, 1.6)  # between cells: the finest whose table is affordable is taken
 _ENTRIES_A_SECOND = 120_000  # of the time limit
-_MOST_ENTRIES = 45_000_000
+_MOST_ENTRIES = 25_000_000
 _SWEEPS = 250
 _VARIABLES_A_SECOND = 2_000  # of the time limit: HiGHS would not get through the root of a larger MILP
 _MOST_VARIABLES = 300_000
@@ -40,9 +41,11 @@ def share_bound(catalogue: Catalogue, watch: Watch, seconds: float) -> None:
     Ascent(table, watch).cool(_SWEEPS, seconds, lambda shares: watch.proved(watch.price_floor + shares.bound))
 
 
-def _affordable_cells(catalogue: Catalogue, seconds: float) -> Records:
+def _affordable_cells(catalogue: Catalogue, seconds: float, gap: float = 0.0) -> Records:
+    """The finest grid that the time allows, but no finer than a target gap needs."""
     budget = min(_MOST_ENTRIES, _ENTRIES_A_SECOND * max(5, seconds))
-    for ratio in _RATIOS:
+    harmless = [ratio for ratio in _RATIOS if math.cosh(math.log(ratio) / 2) - 1 <= gap / 8]
+    for ratio in _RATIOS[max(0, len(harmless) - 1) :]:
         cells = grid.cells_for(catalogue, None if catalogue.calendar else grid.geometric(catalogue, ratio, 400))
         if catalogue.calendar or entries(catalogue, cells) <= budget:
             break
@@ -90,7 +93,7 @@ class Sides:
             if self._tiny() and (self.repeatable or not all(map(compiled.is_cached, KERNELS))):
                 yield from self._head_start()
         if not self.watch.done and compiled.load(self.watch, *KERNELS):
-            catalogue, cells = self.catalogue, _affordable_cells(self.catalogue, self.seconds)
+            catalogue, cells = self.catalogue, _affordable_cells(self.catalogue, self.seconds, self.settings.gap)
             self.table = build_table(catalogue, cells)
             # The bound's table lets a line keep to a dearer price break, which no real plan can.
             true = build_table(catalogue, cells, forced=True) if catalogue.irregular.any() else self.table
@@ -142,7 +145,7 @@ class Sides:
         try:
             state = self.landscape.empty(self.settings.seed % 2**62)
             self.landscape.reopen(state, self.landscape.orders_of(self.board.best))
-            self.landscape.cool(state, (HOT, COLD), FAIR_EFFORT, self.watch)
+            self.landscape.cool(state, (HOT, COLD), FIRST_EFFORTS[-1], self.watch)
             self.board.offer(polish(self.catalogue, self.landscape.layout(state), self.watch))
             yield
         finally:

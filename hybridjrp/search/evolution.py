@@ -6,6 +6,7 @@ are the ordering pattern of a few rivals. Columns are a band of cycles: one plan
 ones. Split items tie the suppliers of a direct plan to a few common cycles, which the local search can barely change.
 """
 
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -27,7 +28,7 @@ PATIENCE = 10  # eras without a better plan
 BY_CYCLE = 0.7  # the share of a direct search's crossovers that take a band of cycles
 
 # Effort is annealing work for each use in the table.
-QUICK_EFFORT, FAIR_EFFORT, FULL_EFFORT = 40, 800, 3_000  # for a founder
+FIRST_EFFORTS, FULL_EFFORT = (40, 160, 640), 3_000  # for a founder
 TRIAL_EFFORT = 0.2  # of a founder's, if crossover changed every supplier
 ERA_EFFORT = 1.5  # of its founders'
 HOT, COLD = 0.07, 0.002
@@ -58,32 +59,38 @@ class Evolution:
         self.chain = rivals_side_by_side(landscape)
         self.members: list[Member] = []
         self.generation = 0
+        self._founded = True  # whether the last era had new founders
+        self._effort_spent = self._seconds_spent = 0.0
         self._blank = landscape.empty(0)
         self.elite = landscape.layout(self._blank)
 
     def disputed(self) -> Flags:
         """The orders, [supplier, slot], that some member has open."""
-        return np.logical_or.reduce([self._blank.orders["open"] > 0, *(member.genes for member in self.members)])
+        return np.logical_or.reduce([self._blank.orders["open"] > 0, *(member.genes for member in list(self.members))])
 
     def run(self, start: Layout | None) -> Iterator[None]:
-        """A quick first plan, and then eras until they stop paying. Pauses after each founder and generation."""
+        """Quick first plans, and then eras until they stop paying. Pauses after each founder and generation."""
         if not len(self.chain):
             return
-        began, idle = self.watch.seconds, 0
-        self.members = [self._founder(QUICK_EFFORT, self.landscape.orders_of(start) if start else None, not start)]
-        pace = QUICK_EFFORT / (self.watch.seconds - began)
-        yield
+        if start:
+            self.members.append(self._founder(FIRST_EFFORTS[0], self.landscape.orders_of(start), False))
+        for effort in FIRST_EFFORTS:
+            self.members.append(self._founder(self._affordable(effort, 0.6), self._drawn(0), True))
+            yield
+        idle = 0
         while idle < PATIENCE and not self._over:
-            began, before = self.watch.seconds, self.elite
-            effort = ERA_EFFORT * self.size * FULL_EFFORT
-            if self.settings.iterations is None:  # the last era fits the time, rather than be cut off half way
-                effort = min(effort, max(QUICK_EFFORT, 0.95 * pace * self.watch.remaining))
-            yield from self._era(effort)
-            pace = effort / (self.watch.seconds - began)
+            before = self.elite
+            yield from self._era(self._affordable(ERA_EFFORT * self.size * FULL_EFFORT, 0.95))
             if self.elite is not before and self.settings.local_search:
                 self.elite = polish(self.landscape.catalogue, self.elite, self.watch)
                 self.exchange.offer(self.elite)
-            idle = 0 if self.elite.cost < before.cost * (1 - 1e-9) else idle + 1
+            idle = 0 if self.elite.cost < before.cost * (1 - 1e-9) else idle + self._founded
+
+    def _affordable(self, effort: float, share_of_time: float) -> float:
+        """Annealing that is cut off half way is worth little, so the effort shrinks to fit the time."""
+        if self.settings.iterations is not None or not self._effort_spent:
+            return effort
+        return min(effort, max(1, share_of_time * self.watch.remaining * self._effort_spent / self._seconds_spent))
 
     @property
     def _over(self) -> bool:
@@ -95,13 +102,13 @@ class Evolution:
             self._count(GENERATIONS)
             yield
             return
-        # Where time is short, one founder with a fair effort beats several starved ones.
-        effort /= ERA_EFFORT
-        lead = max(effort / self.size, min(FAIR_EFFORT, 0.8 * effort))
-        self.members = self.members[: self.size]
-        for number in range(self.size):
-            own = lead if number == self.size - 1 else (effort - lead) / (self.size - 1)
-            self.members[number : number + 1] = [self._founder(own, self._drawn(self.size - 1 - number), True)]
+        # With too little time for new founders to match the last of the first plans, the present members go on.
+        each = effort / ERA_EFFORT / self.size
+        self._founded = each >= FIRST_EFFORTS[-1]
+        self.members = [] if self._founded else sorted(self.members, key=lambda member: member.cost)[: self.size]
+        while len(self.members) < self.size:
+            own = each if self._founded else min(each, FIRST_EFFORTS[0])
+            self.members.append(self._founder(own, self._drawn(len(self.members)), True))
             yield
         for generation in range(1, GENERATIONS + 1):
             if self._over:
@@ -111,7 +118,7 @@ class Evolution:
             self._count(1)
             for target in range(self.size):
                 if not self.watch.done:
-                    trial = self._trial(target, long_block_chance(generation, GENERATIONS), effort / self.size)
+                    trial = self._trial(target, long_block_chance(generation, GENERATIONS), each)
                     if trial.cost <= self.members[target].cost:
                         self.members[target] = trial
             yield
@@ -173,7 +180,10 @@ class Evolution:
     def _improved(self, state: State, heat: float, effort: float, suppliers: Ints) -> Member:
         """Run the local search on some suppliers' orders, and price the outcome."""
         if self.settings.local_search:
+            began = time.monotonic()
             self.landscape.cool(state, (heat, COLD), effort, self.watch, suppliers)
+            self._effort_spent += effort
+            self._seconds_spent += time.monotonic() - began + 1e-6
         layout = self.landscape.layout(state)
         if layout.cost < self.elite.cost:
             self.elite = layout
