@@ -22,6 +22,7 @@ from hybridjrp.validate import validate
 from hybridjrp.watch import Listener, Watch
 
 _FINISHING = 5e-5  # seconds an item, kept back for pricing the plan and its comparisons
+_LISTING = 0.4  # of the time limit, after which no more splits are listed
 _QUICKLY_COMPARED = 10_000  # items
 _SHOWN = 5  # ids in a notice
 
@@ -41,7 +42,8 @@ def run(
         baselines.check(instance, settings)
     given = Comparison("given_plan", _checked(instance, baseline, "baseline")) if baseline else None
     _mention_unwanted(instance, watch)
-    catalogue = prepare(instance, watch.notice, lambda: watch.done)
+    listing = watch.remaining * (_LISTING if settings.iterations is None else 1)
+    catalogue = prepare(instance, watch.notice, lambda: watch.seconds > listing)
     watch.price_floor = instance.price_floor
     instance = with_rules(instance, cycles=catalogue.calendar.listed if catalogue.calendar else None)
 

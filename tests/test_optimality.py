@@ -73,6 +73,7 @@ def test_the_milp_proves_the_optimum(feature, policy, seed):
 def test_pruning_by_shares_and_probing_keeps_the_optimum(feature, policy, seed, monkeypatch):
     monkeypatch.setattr(refinement, "PLAIN_PYTHON", 0)
     monkeypatch.setattr(refinement, "WORTH_PROBING", 0)
+    monkeypatch.setattr(refinement, "PROBING_GAP", 0)
     instance, best = case(feature, policy, seed)
     result = check(instance, best, lambda each: hybridjrp.solve(each, "exact", iterations=50))
     assert not result or result.status == "optimal" or not closes(instance)

@@ -160,7 +160,7 @@ def list_choices(instance: Instance, calendar: Calendar | None, hurry: Callable[
     items = [item for item in instance.items if item.demand > 0]
     nested = instance.policy == "nested"
     number = {supplier.id: k for k, supplier in enumerate(instance.suppliers)}
-    most = int(np.clip(_SOURCINGS_IN_ALL // len(items), *_SOURCINGS_AN_ITEM))
+    most = allowed = float(np.clip(_SOURCINGS_IN_ALL // len(items), *_SOURCINGS_AN_ITEM))
     links: list[tuple[float, ...]] = []
     tiers: list[Tier] = []
     legs: list[tuple[int, float]] = []
@@ -185,7 +185,9 @@ def list_choices(instance: Instance, calendar: Calendar | None, hurry: Callable[
         alone_cost.append(alone.cost)
         irregular.append(not all(supply.regular for supply in supplies))
 
-        listed = list_sourcings(item, supplies, calendar, nested, alone.cost, 0 if hurry() else most)
+        listed = list_sourcings(item, supplies, calendar, nested, alone.cost, 0 if hurry() else int(most))
+        # Where most lists overflow, give up on the next ones sooner.
+        most = min(allowed, 1.1 * most) if listed else max(_SOURCINGS_AN_ITEM[0], 0.7 * most)
         known: dict[tuple[int, float], int] = {}
         for allocation, cycle in listed or [([(n, supply.limit) for n, supply in enumerate(supplies)], 0.0)]:
             sourcings.append((index, len(members), len(members) + len(allocation), not listed, cycle))

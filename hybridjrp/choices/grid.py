@@ -33,6 +33,11 @@ def chords(candidates: Floats) -> Records:
     )
 
 
+def error(ratio: float) -> float:
+    """The most by which a chord understates a cost, as a share, where a cell's ends have this ratio."""
+    return math.cosh(math.log(ratio) / 2) - 1
+
+
 def cycle_range(catalogue: Catalogue) -> tuple[float, float]:
     """No group of some optimal plan is shorter than the first; the second is the longest cycle of a block alone."""
     links = catalogue.links

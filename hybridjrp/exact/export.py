@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+import pyomo.environ  # noqa: F401 (registers the file writers)
 
 from hybridjrp.atomic import replacing
 from hybridjrp.choices import grid

@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import product
 from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.core as pyo  # pyomo.environ would load every solver plugin
 
 from hybridjrp.exact.problem import Line, Order, Problem, Slot
 

@@ -22,9 +22,10 @@ from hybridjrp.exact.shortlist import Shortlist, shortlist
 from hybridjrp.result import PROOF_GAP
 from hybridjrp.watch import Watch
 
-FIRST_RATIO = 1.2
+FIRST_RATIO, FINEST_RATIO = 1.2, 1.03  # between candidates
 CLOSE = PROOF_GAP / 5  # a plan is as good as proven once nothing is cheaper by this share
-WORTH_PROBING = 3_000  # variables
+WORTH_PROBING, PROBING_GAP = 3_000, 0.003  # variables, and a gap of the shares, above which probing pays
+SWEEPS = 150
 PROBING_WORK = 500_000_000  # table entries times sweeps
 LARGEST_TABLE = 6_000_000  # entries that the shortlist can sift in memory
 
@@ -81,6 +82,8 @@ class Refinement:
         if self.proven or self.rounds == self.effort.rounds:
             self.over = True
             return
+        if not self.rounds:
+            self._match_gap()
         self._refine(self.stake.best.cycles)
         cells = grid.cells_for(self.catalogue, self.candidates)
         size = entries(self.catalogue, cells)
@@ -115,21 +118,37 @@ class Refinement:
             changed = [self._learn(table, problem, copies, *each) for each in answers[-3:]]
             self.over = self.proven or not (any(changed) or self.stake.best.cost < cost * (1 - CLOSE))
 
+    def _match_gap(self) -> None:
+        """Where the shares have left a small gap, halve the cells until they err by less: more is then ruled out."""
+        gap = 1 - self.stake.bound / self.stake.best.cost
+        while self.candidates is not None:
+            low, high = self.candidates[:-1], self.candidates[1:]
+            ratio = (high / low).max()
+            size = entries(self.catalogue, grid.chords(self.candidates))
+            if ratio < FINEST_RATIO or grid.error(ratio) < gap or size > LARGEST_TABLE / 2:
+                return
+            if not self._refine(np.sqrt(low * high)):
+                return
+
     def _shortlist(self, table: Table, ascent: Ascent | None) -> tuple[Shortlist, float]:
         """The choices that could beat the best plan, and that plan's cost."""
         flexible = self.catalogue.flexible
 
-        def sift(sweeps: int) -> tuple[Shortlist, float]:
-            if shares := ascent.cool(sweeps) if ascent else None:
+        def sift() -> tuple[Shortlist, float, float]:
+            if shares := ascent.cool(SWEEPS) if ascent else None:
                 self.stake.proved(shares.bound)
             order_cost = np.where(self.closed, np.inf, np.outer(self.catalogue.order_cost, table.cells["beta"]))
             cost = self.stake.best.cost
-            return shortlist(table, np.arange(len(flexible)), flexible, order_cost, shares, cost), cost
+            return (
+                shortlist(table, np.arange(len(flexible)), flexible, order_cost, shares, cost),
+                cost,
+                1 - shares.bound / cost if shares else 0,
+            )
 
-        choices, cost = sift(150)
-        if ascent and choices.size > WORTH_PROBING and not self.proven:
+        choices, cost, gap = sift()
+        if ascent and choices.size > WORTH_PROBING and gap > PROBING_GAP:
             self.closed |= rule_out(ascent, choices.orders, cost, PROBING_WORK // len(table.costs))
-            choices, cost = sift(150)
+            choices, cost, _ = sift()
         return choices, cost
 
     def _learn(self, table: Table, problem: Problem, copies: Ints, answer: Answer, lines: Records) -> bool:

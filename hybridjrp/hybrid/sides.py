@@ -1,6 +1,5 @@
 """What each algorithm runs on the exact side and on the search side, and what they hand each other."""
 
-import math
 import threading
 from collections.abc import Callable
 
@@ -44,7 +43,7 @@ def share_bound(catalogue: Catalogue, watch: Watch, seconds: float) -> None:
 def _affordable_cells(catalogue: Catalogue, seconds: float, gap: float = 0.0) -> Records:
     """The finest grid that the time allows, but no finer than a target gap needs."""
     budget = min(_MOST_ENTRIES, _ENTRIES_A_SECOND * max(5, seconds))
-    harmless = [ratio for ratio in _RATIOS if math.cosh(math.log(ratio) / 2) - 1 <= gap / 8]
+    harmless = [ratio for ratio in _RATIOS if grid.error(ratio) <= gap / 8]
     for ratio in _RATIOS[max(0, len(harmless) - 1) :]:
         cells = grid.cells_for(catalogue, None if catalogue.calendar else grid.geometric(catalogue, ratio, 400))
         if catalogue.calendar or entries(catalogue, cells) <= budget:
@@ -68,7 +67,7 @@ class Sides:
         self.fed = settings.warm_start != "none"
         self.runner = Runner(watch)
         self.refinements: list[Refinement] = []
-        self.searched = threading.Event()  # the search has a plan
+        self.searched = threading.Event()  # the search has a good plan
         self.search_ended = False
         self.table: Table
         self.landscape: Landscape
@@ -122,6 +121,8 @@ class Sides:
 
     def _alternate(self, search: Lane) -> Lane:
         yield from self._share(0.25)
+        while not self.searched.is_set():
+            yield next(search, None)
         yield from in_turns(search, self._beyond_shares(), by_time=not self.repeatable)
 
     # The search side
@@ -133,8 +134,9 @@ class Sides:
     def _search(self) -> Lane:
         self.evolution = evolution = self._island(0)
         try:
-            for _ in evolution.run(self.start):
-                self.searched.set()
+            for step, _ in enumerate(evolution.run(self.start), 1):
+                if step >= len(FIRST_EFFORTS):
+                    self.searched.set()
                 yield
         finally:
             self.search_ended = True
@@ -176,10 +178,10 @@ class Sides:
         """Proofs first. Then, while the search lasts, neighbourhoods of its best plan and a second population."""
         for refinement in self.refinements:
             while not refinement.over:
-                # Taking turns, the MILP must leave the search some time; if that cuts it short, it is not tried again.
+                # Taking turns, the MILP must leave the search some time. A round that is cut short is not tried again.
                 rounds, whole = refinement.rounds, self.together or self.repeatable or self.search_ended
                 refinement.step(self.watch.remaining * (1 if whole else 0.6))
-                refinement.over |= refinement.rounds == rounds and not whole
+                refinement.over |= refinement.rounds == rounds
                 yield
         if self.settings.algo == "bound":
             self.watch.stop("converged")

@@ -78,7 +78,7 @@ def place_best(table: Table, state: State, item: int) -> None:
         for n in range(count):
             n = n + turn if n + turn < count else n + turn - count
             slot = n if anywhere or table.nested else state.held[supplier, 1 + n]
-            if table.nested or sourcing.first_cell <= cell_of(state, slot) < sourcing.end_cell:
+            if table.nested or (state.busy[slot] and sourcing.first_cell <= cell_of(state, slot) < sourcing.end_cell):
                 cost = quote(table, state, index, slot, best)
                 if cost < best:
                     best, best_index, best_slot = cost, index, slot

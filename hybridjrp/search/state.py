@@ -28,6 +28,7 @@ class State(NamedTuple):
     tally: Records  # one row
     orders: Records  # [supplier, slot]
     held: Ints  # [supplier]: how many open slots it has, and then which
+    busy: Ints  # [slot]: how many suppliers have it open
     items: Records
     lines: Records  # [link]
     saved_orders: Records
@@ -39,7 +40,7 @@ class State(NamedTuple):
     def copy(self) -> "State":
         """Another plan that shares this one's scratch space, so the two must stay in one thread."""
         return self._replace(
-            **{name: getattr(self, name).copy() for name in ("tally", "orders", "held", "items", "lines")}
+            **{name: getattr(self, name).copy() for name in ("tally", "orders", "held", "busy", "items", "lines")}
         )
 
 
@@ -52,6 +53,7 @@ def new_state(table: Table, copies: int, seed: int) -> State:
         tally=records(TALLY, 1, random=seed, cost=table.items["alone"].sum(), copies=copies),
         orders=np.zeros(shape, ORDER),
         held=np.zeros((shape[0], shape[1] + 1), np.int64),
+        busy=np.zeros(shape[1], np.int64),
         items=records(PLACED, items, sourcing=ALONE, cost=table.items["alone"], item=np.arange(items)),
         lines=records(LINE, links, slot=NOWHERE, link=np.arange(links)),
         saved_orders=records(TOGGLE, shape[0] * shape[1]),
@@ -86,6 +88,7 @@ def cell_of(state: State, slot: int) -> int:
 def _flip(state: State, supplier: int, slot: int) -> None:
     order, held = state.orders[supplier, slot], state.held
     order.open = 1 - order.open
+    state.busy[slot] += 1 if order.open else -1
     if order.open:
         held[supplier, 0] += 1
         held[supplier, held[supplier, 0]] = slot
