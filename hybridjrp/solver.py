@@ -12,7 +12,7 @@ from hybridjrp.choices.layout import Layout, from_plan, settle, to_plan
 from hybridjrp.cost import evaluate
 from hybridjrp.errors import InputError
 from hybridjrp.hybrid.board import Board
-from hybridjrp.hybrid.lanes import interruptible
+from hybridjrp.hybrid.lanes import GRACE, interruptible
 from hybridjrp.hybrid.sides import KERNELS, Sides, share_bound
 from hybridjrp.instance import Instance, with_rules
 from hybridjrp.plan import Plan
@@ -36,7 +36,8 @@ def run(
     spent: float = 0.0,
 ) -> Result:
     """Solve within the time limit, less the seconds that the caller has `spent` or needs afterwards."""
-    watch = Watch(settings.time_limit - spent - _FINISHING * len(instance.items), settings.gap, 0.0, listener)
+    finishing = min(GRACE, settings.time_limit / 20) + _FINISHING * len(instance.items)
+    watch = Watch(settings.time_limit - spent - finishing, settings.gap, 0.0, listener)
     validate(instance)
     if settings.algo in BASELINES:
         baselines.check(instance, settings)

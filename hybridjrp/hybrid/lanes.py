@@ -10,7 +10,7 @@ from hybridjrp.watch import Watch
 
 Lane = Iterator[None]  # work that pauses between its steps
 
-_GLANCE, _GRACE = 0.005, 0.4  # seconds
+_GLANCE, GRACE = 0.005, 0.4  # seconds
 
 
 def run_lanes(watch: Watch, *lanes: Lane) -> None:
@@ -32,7 +32,7 @@ def run_lanes(watch: Watch, *lanes: Lane) -> None:
     threads = [threading.Thread(target=follow, args=(lane,), daemon=True) for lane in lanes]
     for thread in threads:
         thread.start()
-    patience = _GRACE
+    patience = GRACE
     while patience > 0 and any(thread.is_alive() for thread in threads):
         try:
             patience -= _GLANCE * watch.done

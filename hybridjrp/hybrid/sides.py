@@ -89,7 +89,9 @@ class Sides:
             self.refinements = [
                 Refinement(part, self._effort(), self.runner, self.watch) for part in self.board.parts()
             ]
-            if self._tiny() and (self.repeatable or not all(map(compiled.is_cached, KERNELS))):
+            # With conflicts, the MILP is much quicker once the search has given it a plan to beat.
+            search_helps = self.catalogue.instance.conflicts and not self.repeatable
+            if self._tiny() and not (search_helps and all(map(compiled.is_cached, KERNELS))):
                 yield from self._head_start()
         if not self.watch.done and compiled.load(self.watch, *KERNELS):
             catalogue, cells = self.catalogue, _affordable_cells(self.catalogue, self.seconds, self.settings.gap)
