@@ -44,6 +44,7 @@ class Settings:
             "the population must be 4 or more": self.population is None or self.population >= least_population,
             "the mutation factor F must be above 0": 0 < self.mutation < math.inf,
             "the crossover rate CR must be from 0 to 1": 0 <= self.crossover <= 1,
+            "only a heuristic can go without a bound": self.certify or self.algo in ("ide", *BASELINES),
             "threads must be 1 or more": self.threads >= 1,
         }
         if faults := [fault for fault, holds in rules.items() if not holds]:

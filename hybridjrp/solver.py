@@ -11,6 +11,7 @@ from hybridjrp.choices.catalogue import Catalogue, prepare
 from hybridjrp.choices.layout import Layout, from_plan, settle, to_plan
 from hybridjrp.cost import evaluate
 from hybridjrp.errors import InputError
+from hybridjrp.hybrid import comparisons
 from hybridjrp.hybrid.board import Board
 from hybridjrp.hybrid.lanes import GRACE, interruptible
 from hybridjrp.hybrid.sides import KERNELS, Sides, share_bound
@@ -46,26 +47,18 @@ def run(
     listing = watch.remaining * (_LISTING if settings.iterations is None else 1)
     catalogue = prepare(instance, watch.notice, lambda: watch.seconds > listing)
     watch.price_floor = instance.price_floor
-    instance = with_rules(instance, cycles=catalogue.calendar.listed if catalogue.calendar else None)
 
     with interruptible(watch):
         if settings.algo in BASELINES:
             plan = _run_baseline(catalogue, settings, watch)
-            layout = None
+            layout = settle(catalogue, from_plan(catalogue, plan))
         else:
-            layout = _run_hybrid(catalogue, instance, settings, watch)
+            layout = _run_hybrid(catalogue, settings, watch)
             plan = to_plan(catalogue, layout)
-        priced = evaluate(instance, plan)
+        priced = evaluate(catalogue.instance, plan)
         if not priced.feasible:
             raise RuntimeError(f"hybridjrp made a plan that breaks a rule. Please report this: {priced.violations[0]}")
-        bound = _final_bound(priced.cost, settings, watch)
-        # After Ctrl-C, comparisons are made only if they take a moment.
-        quick = (
-            len(catalogue.items) <= _QUICKLY_COMPARED and compiled.is_cached(KERNELS[1])
-            if watch.stopped == "interrupted"
-            else True
-        )
-        compare = settings.certify and quick
+        bound, compare = _final_bound(priced.cost, watch), settings.certify and _time_to_compare(catalogue, watch)
         return Result(
             plan=plan,
             costs=priced.costs,
@@ -75,10 +68,8 @@ def run(
             algorithm=settings.algo,
             seed=settings.seed,
             stopped=_reason(priced.cost, bound, settings, watch),
-            baseline=given or (_rule_of_thumb(catalogue, instance) if compare else None),
-            nested_cost=_nested_cost(catalogue, instance, layout or _layout(catalogue, plan), priced.cost)
-            if compare
-            else None,
+            baseline=given or (comparisons.rule_of_thumb(catalogue) if compare else None),
+            nested_cost=comparisons.nested_cost(catalogue, layout) if compare else None,
             history=(*watch.history, Progress(watch.seconds, priced.cost, bound, watch.iteration)),
             notices=tuple(watch.notices),
             seconds=watch.seconds,
@@ -90,22 +81,21 @@ def warm_up(listener: Listener | None = None) -> None:
     compiled.load(Watch(math.inf, 0, 0, listener), *KERNELS, baselines.KERNELS)
 
 
-def _run_hybrid(catalogue: Catalogue, instance: Instance, settings: Settings, watch: Watch) -> Layout:
+def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Layout:
     board, start = Board(catalogue, watch), None
-    if settings.certify or settings.algo != "ide":
+    if settings.certify:
         board.proved(np.zeros(1))  # the price floor
     if isinstance(settings.warm_start, Plan):
-        plan = settings.warm_start
-        plan = plan.as_nested() if catalogue.nested else replace(plan, policy="direct")
-        _checked(instance, plan, f"warm start (under the {instance.policy} policy)")
-        start = _layout(catalogue, plan)
-        if evaluate(instance, plan).feasible:
+        plan = settings.warm_start.as_nested() if catalogue.nested else replace(settings.warm_start, policy="direct")
+        _checked(catalogue.instance, plan, f"warm start (under the {plan.policy} policy)")
+        start = settle(catalogue, from_plan(catalogue, plan))
+        if evaluate(catalogue.instance, plan).feasible:
             board.offer(start)
         else:
-            watch.notice(
-                "The warm start is not on the calendar, so the search starts from the nearest cycles that are."
-            )
+            watch.notice("The warm start is off the calendar, so the search starts from the nearest cycles on it.")
     Sides(board, settings, watch, start).run()
+    if catalogue.nested and settings.certify and _time_to_compare(catalogue, watch):
+        board.offer(rhythms.rule_of_thumb(catalogue))  # however short the time, a nested plan does not lose to it
     return board.close()
 
 
@@ -118,8 +108,11 @@ def _run_baseline(catalogue: Catalogue, settings: Settings, watch: Watch) -> Pla
     return plan or to_plan(catalogue, settle(catalogue, catalogue.alone))
 
 
-def _layout(catalogue: Catalogue, plan: Plan) -> Layout:
-    return settle(catalogue, from_plan(catalogue, plan))
+def _time_to_compare(catalogue: Catalogue, watch: Watch) -> bool:
+    """After Ctrl-C, other plans are priced only if that takes a moment."""
+    if watch.stopped != "interrupted":
+        return True
+    return len(catalogue.items) <= _QUICKLY_COMPARED and all(map(compiled.is_cached, KERNELS))
 
 
 def _checked(instance: Instance, plan: Plan, role: str) -> float:
@@ -136,7 +129,7 @@ def _mention_unwanted(instance: Instance, watch: Watch) -> None:
         watch.notice(f"Left out of the plan, with a demand of 0: {', '.join(map(repr, unwanted[:_SHOWN]))}{more}.")
 
 
-def _final_bound(cost: float, settings: Settings, watch: Watch) -> float | None:
+def _final_bound(cost: float, watch: Watch) -> float | None:
     if watch.bound is None:
         return None
     if watch.bound - cost > PROOF_GAP * (cost - watch.price_floor) + 1e-12 * abs(cost):
@@ -147,33 +140,10 @@ def _final_bound(cost: float, settings: Settings, watch: Watch) -> float | None:
 
 
 def _reason(cost: float, bound: float | None, settings: Settings, watch: Watch) -> Stop:
-    proven = bound is not None and share_above(cost, bound, watch.price_floor) <= PROOF_GAP
     if watch.stopped == "interrupted":
         return "interrupted"
-    if proven:
+    if bound is not None and share_above(cost, bound, watch.price_floor) <= PROOF_GAP:
         return "proven"
-    if watch.stopped in (None, "proven"):
-        return (
-            "iterations" if settings.iterations is not None and watch.iteration >= settings.iterations else "converged"
-        )
-    return watch.stopped or "converged"
-
-
-def _rule_of_thumb(catalogue: Catalogue, instance: Instance) -> Comparison | None:
-    view = rhythms.nested_view(catalogue, multiples=False)
-    cost = _price(view, instance, rhythms.rule_of_thumb(view))
-    return None if cost is None else Comparison("rule_of_thumb", cost)
-
-
-def _nested_cost(catalogue: Catalogue, instance: Instance, layout: Layout, direct_cost: float) -> float | None:
-    if catalogue.nested:
-        return None
-    view = rhythms.nested_view(catalogue, multiples=True)
-    best = min(rhythms.nest(view, layout), rhythms.rule_of_thumb(view), key=lambda each: each.cost)
-    cost = _price(view, instance, best) if best.cost < layout.cost * (1 - PROOF_GAP) else None
-    return cost if cost is not None and cost < direct_cost else None
-
-
-def _price(view: Catalogue, instance: Instance, layout: Layout) -> float | None:
-    priced = evaluate(instance, to_plan(view, layout)) if layout.cost < math.inf else None
-    return priced.cost if priced and priced.feasible else None
+    if watch.stopped and watch.stopped != "proven":
+        return watch.stopped
+    return "iterations" if settings.iterations is not None and watch.iteration >= settings.iterations else "converged"

@@ -16,7 +16,7 @@ from hybridjrp.choices.records import Flags, Floats, Records, record, records, s
 from hybridjrp.choices.sourcings import list_sourcings
 from hybridjrp.choices.supply import Tier, supplies_of
 from hybridjrp.errors import InfeasibleError
-from hybridjrp.instance import Instance, Item
+from hybridjrp.instance import Instance, Item, with_rules
 
 # A plan in the making has one row for each link. `quantity` is 0 where the link is not used.
 LINE = record("group", "quantity every cycle")
@@ -33,7 +33,7 @@ _CYCLES_IN_A_CALENDAR = (60, 4000)
 
 @dataclass(frozen=True)
 class Catalogue:
-    instance: Instance
+    instance: Instance  # under the calendar in force
     items: list[Item]  # those with demand
     calendar: Calendar | None  # always a list, once `prepare` has returned
     terms: Links
@@ -147,7 +147,8 @@ def prepare(instance: Instance, notice: Callable[[str], None], hurry: Callable[[
         notice(f"The data has order terms but no calendar{why}, so cycles are {span}. The proof is for that calendar.")
     elif thinned:
         notice(f"Cycles are {span}. The proof is for that calendar.")
-    return list_choices(instance, listed, hurry) if thinned else replace(catalogue, calendar=listed)
+    instance = with_rules(instance, cycles=listed.listed)
+    return list_choices(instance, listed, hurry) if thinned else replace(catalogue, instance=instance, calendar=listed)
 
 
 def _weeks_will_do(instance: Instance) -> bool:

@@ -12,7 +12,7 @@ from hybridjrp.choices.layout import Layout, settle
 from hybridjrp.choices.records import Floats, Ints, Records
 from hybridjrp.choices.table import PLAIN_PYTHON, Table, build_table, entries
 from hybridjrp.errors import InputError
-from hybridjrp.exact.ascent import Ascent
+from hybridjrp.exact.ascent import Ascent, Shares
 from hybridjrp.exact.decode import decode
 from hybridjrp.exact.describe import describe, most_groups
 from hybridjrp.exact.probing import rule_out
@@ -65,13 +65,12 @@ class Refinement:
         self.stake, self.effort, self.runner, self.watch = stake, effort, runner, watch
         self.catalogue = stake.catalogue
         self.candidates = first_candidates(self.catalogue, effort.candidates)
-        # The orders, [supplier, cell], that no plan better than the best one uses.
-        self.closed = np.zeros(
-            (len(self.catalogue.order_cost), len(grid.cells_for(self.catalogue, self.candidates))), bool
-        )
+        cells = grid.cells_for(self.catalogue, self.candidates)
+        self.closed = np.zeros((len(self.catalogue.order_cost), len(cells)), bool)  # orders that no better plan uses
         self.crowds: dict[float, int] = {}  # cycle -> the copies that cells near it need
         self.rounds = 0
         self.over = False  # proven, or nothing more to try
+        self.too_large = False  # not even the first round was tried
 
     @property
     def proven(self) -> bool:
@@ -89,7 +88,7 @@ class Refinement:
         size = entries(self.catalogue, cells)
         compiled = size > PLAIN_PYTHON
         if size > LARGEST_TABLE or (compiled and not self.effort.ready()):
-            self.over = True
+            self.over, self.too_large = True, not self.rounds
             return
         table = build_table(self.catalogue, cells, compiled=compiled, closed=self.closed)
         ascent = Ascent(table, self.watch) if compiled else None
@@ -98,7 +97,7 @@ class Refinement:
         if self.proven or self.watch.done:
             return
         if choices.size * copies.mean() > self.effort.largest:
-            self.over = True
+            self.over, self.too_large = True, not self.rounds
             return
         problem = describe(table, choices, copies)
 
@@ -132,24 +131,22 @@ class Refinement:
 
     def _shortlist(self, table: Table, ascent: Ascent | None) -> tuple[Shortlist, float]:
         """The choices that could beat the best plan, and that plan's cost."""
-        flexible = self.catalogue.flexible
-
-        def sift() -> tuple[Shortlist, float, float]:
-            if shares := ascent.cool(SWEEPS) if ascent else None:
-                self.stake.proved(shares.bound)
-            order_cost = np.where(self.closed, np.inf, np.outer(self.catalogue.order_cost, table.cells["beta"]))
-            cost = self.stake.best.cost
-            return (
-                shortlist(table, np.arange(len(flexible)), flexible, order_cost, shares, cost),
-                cost,
-                1 - shares.bound / cost if shares else 0,
-            )
-
-        choices, cost, gap = sift()
-        if ascent and choices.size > WORTH_PROBING and gap > PROBING_GAP:
+        shares = self._share(ascent)
+        cost = self.stake.best.cost
+        choices = self._sift(table, shares, cost)
+        if ascent and shares and choices.size > WORTH_PROBING and shares.bound < cost * (1 - PROBING_GAP):
             self.closed |= rule_out(ascent, choices.orders, cost, PROBING_WORK // len(table.costs))
-            choices, cost, _ = sift()
+            choices = self._sift(table, self._share(ascent), cost)
         return choices, cost
+
+    def _share(self, ascent: Ascent | None) -> Shares | None:
+        if shares := ascent.cool(SWEEPS) if ascent else None:
+            self.stake.proved(shares.bound)
+        return shares
+
+    def _sift(self, table: Table, shares: Shares | None, cutoff: float) -> Shortlist:
+        order_cost = np.where(self.closed, np.inf, np.outer(self.catalogue.order_cost, table.cells["beta"]))
+        return shortlist(table, np.arange(len(table.items)), self.catalogue.flexible, order_cost, shares, cutoff)
 
     def _learn(self, table: Table, problem: Problem, copies: Ints, answer: Answer, lines: Records) -> bool:
         """Change the relaxation so that it cannot underprice this answer again. Return whether anything changed."""

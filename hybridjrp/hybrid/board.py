@@ -26,6 +26,10 @@ class Board:
         self.closed = False
         self._lock = threading.RLock()
         watch.found(watch.price_floor + self.best.cost)
+        # A second plan that needs no search: the same purchases, sharing orders wherever their cycles allow.
+        together = catalogue.alone.copy()
+        together["group"] = np.unique(together["cycle"], return_inverse=True)[1] if catalogue.calendar else 0
+        self.offer(settle(catalogue, together))
 
     def offer(self, layout: Layout) -> None:
         """Keep each part of the plan that beats the best one's."""

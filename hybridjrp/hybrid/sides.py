@@ -53,13 +53,8 @@ def _affordable_cells(catalogue: Catalogue, seconds: float, gap: float = 0.0) ->
 
 class Sides:
     def __init__(self, board: Board, settings: Settings, watch: Watch, start: Layout | None) -> None:
-        self.board, self.catalogue, self.settings, self.watch, self.start = (
-            board,
-            board.catalogue,
-            settings,
-            watch,
-            start,
-        )
+        self.board, self.settings, self.watch, self.start = board, settings, watch, start
+        self.catalogue = board.catalogue
         self.repeatable = settings.iterations is not None
         self.together = settings.threads > 1 and not self.repeatable
         # A repeatable run sizes its work as for the default time limit, so that a longer limit changes nothing.
@@ -166,7 +161,7 @@ class Sides:
 
     def _share(self, part_of_time: float) -> Lane:
         def post(shares: Shares) -> None:
-            if self.settings.certify or self.settings.algo != "ide":
+            if self.settings.certify:
                 self.board.proved(sum_by(self.board.part_of_item, shares.values - shares.excess, 0))
             if self.fed:
                 self.landscape.steer(shares.openness)
@@ -185,6 +180,8 @@ class Sides:
                 refinement.step(self.watch.remaining * (1 if whole else 0.6))
                 refinement.over |= refinement.rounds == rounds
                 yield
+        if self.settings.algo != "auto" and any(each.too_large for each in self.refinements):
+            self.watch.notice("The MILP is too large for the time limit, so the bound comes from cost shares alone.")
         if self.settings.algo == "bound":
             self.watch.stop("converged")
         if self.settings.algo not in ("auto", "ide"):
