@@ -26,7 +26,7 @@ MEMBER = record("sourcing leg")
 SOURCING = record("item first end wide", "cycle")
 
 _SOURCINGS_IN_ALL = 1_500_000  # the items share this budget
-_SOURCINGS_AN_ITEM = (40, 1500)
+_SOURCINGS_AN_ITEM = (40, 6000)
 _ENTRIES_IN_ALL, _ORDERS_IN_ALL = 12_000_000, 500_000  # past these, a calendar of whole units is thinned
 _CYCLES_IN_A_CALENDAR = (60, 4000)
 

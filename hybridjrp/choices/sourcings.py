@@ -10,9 +10,13 @@ from itertools import product
 
 from hybridjrp.choices.calendar import SLACK, Calendar
 from hybridjrp.choices.supply import Allocation, Supply, Tier
+from hybridjrp.cost import TOLERANCE
 from hybridjrp.instance import Item
 
 Sourcing = tuple[Allocation, float]  # with the only cycle that it is meant for, or 0 for any
+
+
+_NEARLY = 1 - 2 * TOLERANCE  # of a minimum: an order just short of it counts as reaching it
 
 
 class _TooManyError(Exception):
@@ -47,7 +51,6 @@ class _Lister:
         self.limits = [supply.limit for supply in supplies]
         self.prices = [supply.tiers[0].price for supply in supplies]
         self.holdings = [min(tier.holding for tier in supply.tiers) for supply in supplies]
-        self.line_costs = [min(tier.line_cost for tier in supply.tiers) for supply in supplies]
 
     def without_minimums(self) -> None:
         for full, last, left in self._covers((), self.item.demand, 0.0, prune=True):
@@ -58,7 +61,7 @@ class _Lister:
     def with_minimums(self, calendar: Calendar) -> None:
         covers = self._covers((), self.item.demand, 0.0, prune=False)
         for chosen in dict.fromkeys(tuple(sorted((*full, last))) for full, last, _ in covers):
-            if self._least_purchase(chosen) <= self.ceiling:
+            if self._least_together(chosen) <= self.ceiling:
                 seen: set[tuple[float, ...]] = set()
                 for levels, cycle in self._levels(chosen, calendar):
                     for allocation in self._corners(chosen, levels):
@@ -99,12 +102,19 @@ class _Lister:
                 left -= self.limits[n]
         return total if left <= self.slack else math.inf
 
-    def _least_purchase(self, chosen: tuple[int, ...]) -> float:
+    def _least_together(self, chosen: tuple[int, ...]) -> float:
+        """No allocation among these supplies is cheaper: their lowest prices, and the stock of their least orders."""
         first = chosen[0]
-        return self.prices[first] * self.limits[first] + self._rest(list(chosen), self.item.demand, first)
+        purchase = self.prices[first] * self.limits[first] + self._rest(list(chosen), self.item.demand, first)
+        return purchase + sum(self._least_cost(n, 0.0) for n in chosen)
 
     def _least_cost(self, n: int, quantity: float) -> float:
-        return self.prices[n] * quantity + math.sqrt(2 * self.holdings[n] * quantity * self.line_costs[n])
+        """No interval makes the line cheaper than this."""
+        least = math.inf
+        for price, holding, line_cost, size, pack_cost in self.supplies[n].tiers:
+            running = max(math.sqrt(2 * holding * quantity * line_cost), holding * size * _NEARLY / 2)
+            least = min(least, price * quantity + pack_cost + running)
+        return least
 
     def _levels(self, chosen: tuple[int, ...], calendar: Calendar) -> Iterator[tuple[list[list[float]], float]]:
         """For each supply, the annual quantities that just reach its minimums; and the cycle, if they share one."""
