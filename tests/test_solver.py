@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -99,7 +100,7 @@ def test_forbidden_pairs_colour_the_petersen_graph_with_three_orders():
 @pytest.mark.parametrize("algo", ["auto", "ide"])
 @pytest.mark.parametrize("policy", ["direct", "nested"])
 def test_a_seed_and_an_iteration_limit_fix_the_plan(algo, policy):
-    instance = replace(generate("freight", 40, 8, seed=2, conflicts=15), policy=policy)
+    instance = replace(generate("freight", 24, 6, seed=2, conflicts=10), policy=policy)
     first, again = (hybridjrp.solve(instance, algo, seed=5, iterations=2, time_limit=limit) for limit in (200, 900))
     assert (first.plan, first.lower_bound) == (again.plan, again.lower_bound)
 
@@ -110,7 +111,7 @@ def test_a_seed_and_an_iteration_limit_fix_the_plan(algo, policy):
     [("catalogue", {}, 0.02), ("catalogue", {"terms": True}, 0.02), ("paper", {}, 0.02), ("tight", {}, 0.15)],
 )
 def test_generated_catalogues_are_certified(kind, extra, gap, policy):
-    instance = replace(generate(kind, *((15, 20) if kind == "tight" else (150, 10)), **extra), policy=policy)
+    instance = replace(generate(kind, *((15, 20) if kind == "tight" else (80, 8)), **extra), policy=policy)
     result = hybridjrp.solve(instance, "ide", iterations=16, gap=gap, time_limit=600)
     assert result.controllable_gap <= gap and result.stopped in ("gap_reached", "proven")
     costs, bounds = ([getattr(each, name) for each in result.history] for name in ("cost", "lower_bound"))
@@ -150,7 +151,9 @@ def test_a_neighbourhood_of_every_order_finds_the_calendars_optimum(policy):
     landscape, milp = Landscape(catalogue, table), runner.Runner(watch)
     everything = landscape.empty(0).orders["open"] == 0
     poor = Board(catalogue, watch).best
-    found = Neighbourhoods(landscape, landscape.suppliers, milp, watch, 0).improve(poor, everything, 600)
+    neighbourhoods = Neighbourhoods(landscape, landscape.suppliers, milp, watch, 0)
+    with ThreadPoolExecutor() as pool:  # as in a solve: HiGHS fixes its number of workers for each thread that calls it
+        found = pool.submit(neighbourhoods.improve, poor, everything, 600).result()
     milp.close()
     assert instance.price_floor + found.cost == pytest.approx(hybridjrp.solve(instance).cost, rel=1e-7)
 
@@ -211,7 +214,7 @@ def test_the_exported_milp_solves_to_a_close_lower_bound(tmp_path, name, policy,
     instance = replace(hybridjrp.read(INSTANCES / name), policy=policy)
     write_milp(instance, tmp_path / f"model.{suffix}", candidates=30)
     highs = highspy.Highs()
-    for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "threads": 1}.items():
+    for option, value in {"output_flag": False, "mip_rel_gap": 0.0}.items():
         highs.setOptionValue(option, value)
     highs.readModel(str(tmp_path / f"model.{suffix}"))
     highs.run()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pyomo.environ  # noqa: F401 (registers the file writers)
+from pyomo.opt import ProblemFormat
 
 from hybridjrp.atomic import replacing
 from hybridjrp.choices import grid
@@ -48,4 +49,6 @@ def write_milp(
     # Minimising is the default in MPS, and some readers refuse the section that says so.
     options = {"symbolic_solver_labels": True} | ({"skip_objective_sense": True} if kind == "mps" else {})
     with replacing(path) as scratch:
-        model.write(str(scratch), format=kind, io_options=options)
+        model.write(
+            str(scratch), format=ProblemFormat.mps if kind == "mps" else ProblemFormat.cpxlp, io_options=options
+        )
