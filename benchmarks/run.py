@@ -27,7 +27,7 @@ from hybridjrp.experiments.workers import cores
 from hybridjrp.generate import generate
 from hybridjrp.result import share_above
 
-INSTANCES = ("paper-30x5", "catalogue-100x10", "freight-100x10", "catalogue-1000x50", "freight-1000x50")
+INSTANCES = ("paper-30x5", "catalogue-100x10", "catalogue-1000x50", "freight-1000x50")
 COLUMNS = (
     Column("method", "Method"),
     Column("policy", "Policy"),

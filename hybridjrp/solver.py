@@ -24,7 +24,7 @@ from hybridjrp.watch import Listener, Watch
 
 _FINISHING = 5e-5  # seconds an item, kept back for pricing the plan and its comparisons
 _LISTING = 0.4  # of the time limit, after which no more splits are listed
-_QUICKLY_COMPARED = 10_000  # items
+_QUICKLY_COMPARED = 3_000  # items
 _SHOWN = 5  # ids in a notice
 
 

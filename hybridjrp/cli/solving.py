@@ -1,5 +1,6 @@
 """The commands that make, check and export plans."""
 
+import gc
 import sys
 import time
 from dataclasses import replace
@@ -98,6 +99,7 @@ def _solve(
     if start_file is not None:
         settings = replace(settings, warm_start=source.read_plan(start_file, instance, delivery.quiet))
     own_plan = None if baseline is None else source.read_plan(baseline, instance, delivery.quiet)
+    gc.freeze()  # a large instance is millions of objects, which every collection and the exit would walk again
     with listening(delivery.quiet) as listener:
         from hybridjrp.solver import run
 

@@ -10,7 +10,7 @@ from hybridjrp.watch import Watch
 
 Lane = Iterator[None]  # work that pauses between its steps
 
-_GLANCE, GRACE = 0.005, 0.4  # seconds
+_GLANCE, GRACE = 0.005, 0.25  # seconds
 
 
 def run_lanes(watch: Watch, *lanes: Lane) -> None:
