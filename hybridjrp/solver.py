@@ -7,8 +7,9 @@ import numpy as np
 
 from hybridjrp import baselines, compiled
 from hybridjrp.choices import rhythms
-from hybridjrp.choices.catalogue import Catalogue, prepare
+from hybridjrp.choices.catalogue import Catalogue
 from hybridjrp.choices.layout import Layout, from_plan, settle, to_plan
+from hybridjrp.choices.preparation import prepare
 from hybridjrp.cost import evaluate
 from hybridjrp.errors import InputError
 from hybridjrp.hybrid import comparisons

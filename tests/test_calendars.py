@@ -8,7 +8,7 @@ from tiny import TERMS, tiny_instance
 
 import hybridjrp
 from hybridjrp import InfeasibleError, Instance, Item, Offer, Supplier
-from hybridjrp.choices import catalogue
+from hybridjrp.choices import preparation
 
 
 def glue(item=None, offers=({},), **rules):
@@ -49,7 +49,7 @@ def test_free_storage_is_fine_under_a_shelf_life():
 
 @pytest.mark.parametrize("policy", ["direct", "nested"])
 def test_a_calendar_too_long_to_list_is_thinned_and_says_so(policy, monkeypatch):
-    monkeypatch.setattr(catalogue, "_CYCLES_IN_A_CALENDAR", (8, 8))
+    monkeypatch.setattr(preparation, "_CYCLES_IN_A_CALENDAR", (8, 8))
     instance = replace(tiny_instance(1, policy=policy, terms=TERMS), cycles="weeks")
     result = hybridjrp.solve(instance, iterations=8)
     assert "thinned" in result.notices[0] and len(result.cycles) < 14

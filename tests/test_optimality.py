@@ -12,7 +12,7 @@ from tiny import TERMS, tiny_instance
 
 import hybridjrp
 from hybridjrp import Conflict, InfeasibleError, Instance, Item, Offer, Supplier
-from hybridjrp.choices import catalogue
+from hybridjrp.choices import preparation
 from hybridjrp.exact import refinement
 from hybridjrp.hybrid import sides
 from hybridjrp.instance import POLICIES
@@ -89,9 +89,9 @@ def test_the_search_alone_finds_the_optimum_and_its_share_bound_holds(feature, p
 
 @every_case
 def test_items_with_too_many_sourcings_to_list_keep_a_true_bound(feature, policy, seed, monkeypatch):
-    listed = catalogue.list_sourcings
+    listed = preparation.list_sourcings
     monkeypatch.setattr(
-        catalogue, "list_sourcings", lambda *args: found if len((found := listed(*args))[-1][0]) == 1 else None
+        preparation, "list_sourcings", lambda *args: found if len((found := listed(*args))[-1][0]) == 1 else None
     )
     instance, best = case(feature, policy, seed)
     check(instance, best, lambda each: hybridjrp.solve(each, "ide", iterations=8))

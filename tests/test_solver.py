@@ -14,7 +14,7 @@ import pytest
 
 import hybridjrp
 from hybridjrp import Conflict, Group, InputError, Instance, Item, Line, Offer, Plan, Supplier, solver
-from hybridjrp.choices.catalogue import prepare
+from hybridjrp.choices.preparation import prepare
 from hybridjrp.exact import runner
 from hybridjrp.exact.export import write_milp
 from hybridjrp.generate import generate

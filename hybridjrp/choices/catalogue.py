@@ -1,22 +1,14 @@
 """An instance as arrays, with each item's sourcings. Nothing here depends on a grid of cycles."""
 
-import math
-from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from hybridjrp.choices import no_plan
-from hybridjrp.choices.alone import order_alone
 from hybridjrp.choices.calendar import SLACK, Calendar
-from hybridjrp.choices.links import CLASH, LINK, MANY, TIER, Links
-from hybridjrp.choices.records import Flags, Floats, Records, record, records, spans
-from hybridjrp.choices.sourcings import list_sourcings
-from hybridjrp.choices.supply import Tier, supplies_of
-from hybridjrp.errors import InfeasibleError
-from hybridjrp.instance import Instance, Item, with_rules
+from hybridjrp.choices.links import Links
+from hybridjrp.choices.records import Flags, Floats, Records, record
+from hybridjrp.instance import Instance, Item
 
 # A plan in the making has one row for each link. `quantity` is 0 where the link is not used.
 LINE = record("group", "quantity every cycle")
@@ -24,11 +16,6 @@ LEG = record("link", "quantity")
 MEMBER = record("sourcing leg")
 # A wide item has too many sourcings to list. Its one sourcing holds all its links at their limits, to pick from.
 SOURCING = record("item first end wide", "cycle")
-
-_SOURCINGS_IN_ALL = 1_500_000  # the items share this budget
-_SOURCINGS_AN_ITEM = (40, 6000)
-_ENTRIES_IN_ALL, _ORDERS_IN_ALL = 12_000_000, 500_000  # past these, a calendar of whole units is thinned
-_CYCLES_IN_A_CALENDAR = (60, 4000)
 
 
 @dataclass(frozen=True)
@@ -115,136 +102,3 @@ class Blocks:
             line_costs = np.where(wide | catalogue.nested, 0, pooled(lowest("line_cost")))
             self.most_beta = np.where(line_costs > 0, room / line_costs, np.inf)
         self.longest = catalogue.links["longest"][link]
-
-
-def prepare(instance: Instance, notice: Callable[[str], None], hurry: Callable[[], bool]) -> Catalogue:
-    """Choose the calendar and list the sourcings. Once `hurry()` is true, items that need splits stay unlisted."""
-    calendar = Calendar.of(instance.cycles) if instance.cycles else None
-    chosen = calendar is None and instance.has_order_terms
-    if chosen:
-        calendar = Calendar(whole="weeks" if _weeks_will_do(instance) else "days")
-    catalogue = list_choices(instance, calendar, hurry)
-    if not (calendar and calendar.whole):
-        return catalogue
-
-    blocks = catalogue.blocks
-    useful = np.minimum(2 * blocks.own_cycle + 2 * calendar.shortest, np.minimum(2 * blocks.most_alpha, blocks.longest))
-    reach = max(useful.max(), catalogue.alone["cycle"].max())
-    units = np.where(catalogue.sourcings["cycle"][catalogue.members["sourcing"]] > 0, 1, useful / calendar.shortest)
-    fewest, most = _CYCLES_IN_A_CALENDAR
-    while most > fewest and (
-        np.minimum(units, most).sum() > _ENTRIES_IN_ALL or most * len(catalogue.order_cost) > _ORDERS_IN_ALL
-    ):
-        most = most * 4 // 5
-    needed = {calendar.at_most(item.longest_interval) or 0.0 for item in catalogue.items}
-    listed = calendar.up_to(reach, most, needed)
-    span = f"whole {calendar.whole} from 1 to {listed.listed[-1][:-1]}"
-    thinned = len(listed.listed) < int(listed.listed[-1][:-1])
-    if thinned:
-        span += f" ({len(listed.listed)} of them: the long ones are thinned out)"
-    if chosen:
-        why = "" if calendar.whole == "weeks" else " and whole weeks cannot meet them"
-        notice(f"The data has order terms but no calendar{why}, so cycles are {span}. The proof is for that calendar.")
-    elif thinned:
-        notice(f"Cycles are {span}. The proof is for that calendar.")
-    instance = with_rules(instance, cycles=listed.listed)
-    return list_choices(instance, listed, hurry) if thinned else replace(catalogue, instance=instance, calendar=listed)
-
-
-def _weeks_will_do(instance: Instance) -> bool:
-    weeks, nested = Calendar(whole="weeks"), instance.policy == "nested"
-    perishable = (item for item in instance.items if item.max_cycle and item.demand > 0)
-    return all(order_alone(item, supplies_of(instance, item), weeks, nested) for item in perishable)
-
-
-def list_choices(instance: Instance, calendar: Calendar | None, hurry: Callable[[], bool]) -> Catalogue:
-    items = [item for item in instance.items if item.demand > 0]
-    nested = instance.policy == "nested"
-    number = {supplier.id: k for k, supplier in enumerate(instance.suppliers)}
-    most = allowed = float(np.clip(_SOURCINGS_IN_ALL // len(items), *_SOURCINGS_AN_ITEM))
-    links: list[tuple[float, ...]] = []
-    tiers: list[Tier] = []
-    legs: list[tuple[int, float]] = []
-    members: list[int] = []
-    sourcings: list[tuple[float, ...]] = []
-    alone_lines: list[tuple[float, ...]] = []
-    alone_cost, irregular, faults = [], [], []
-    for index, item in enumerate(items):
-        supplies = supplies_of(instance, item)
-        if not (alone := order_alone(item, supplies, calendar, nested)):
-            faults.append(no_plan.explain(instance, item, supplies, calendar))
-            continue
-        if faults:
-            continue
-        first, longest = len(links), item.longest_interval
-        for supply in supplies:
-            # Where orders are free and any cycle is allowed, a line does best in a group of its own.
-            most_every = MANY if nested and (calendar or supply.order_cost > 0) else 1
-            links.append((index, number[supply.supplier], len(tiers), supply.limit, longest, most_every))
-            tiers += supply.tiers
-        alone_lines += [(first + n, index, quantity, alone.every, alone.cycle) for n, quantity in alone.allocation]
-        alone_cost.append(alone.cost)
-        irregular.append(not all(supply.regular for supply in supplies))
-
-        listed = list_sourcings(item, supplies, calendar, nested, alone.cost, 0 if hurry() else int(most))
-        # Where most lists overflow, give up on the next ones sooner.
-        most = min(allowed, 1.1 * most) if listed else max(_SOURCINGS_AN_ITEM[0], 0.7 * most)
-        known: dict[tuple[int, float], int] = {}
-        for allocation, cycle in listed or [([(n, supply.limit) for n, supply in enumerate(supplies)], 0.0)]:
-            sourcings.append((index, len(members), len(members) + len(allocation), not listed, cycle))
-            for leg in allocation:
-                if leg not in known:
-                    known[leg] = len(legs)
-                    legs.append((first + leg[0], leg[1]))
-                members.append(known[leg])
-    if faults:
-        raise InfeasibleError(*faults)
-
-    link_rows = _rows(LINK, "item supplier first_tier limit longest most_every", links)
-    link_rows["end_tier"] = np.append(link_rows["first_tier"][1:], len(tiers))
-    clashes = _clashes(instance, items, link_rows)
-    link_rows["first_clash"], link_rows["end_clash"] = spans(clashes["link"], len(links))
-    sourcing_rows = _rows(SOURCING, "item first end wide cycle", sourcings)
-    owner = np.repeat(np.arange(len(sourcings)), sourcing_rows["end"] - sourcing_rows["first"])
-    first_plan = records(LINE, len(links))
-    first_plan[[int(line[0]) for line in alone_lines]] = _rows(
-        LINE, "group quantity every cycle", [line[1:] for line in alone_lines]
-    )
-    return Catalogue(
-        instance=instance,
-        items=items,
-        calendar=calendar,
-        terms=Links(link_rows, _rows(TIER, " ".join(Tier._fields), tiers), clashes),
-        legs=_rows(LEG, "link quantity", legs),
-        members=records(MEMBER, len(members), sourcing=owner, leg=members),
-        sourcings=sourcing_rows,
-        alone=first_plan,
-        alone_cost=np.array(alone_cost),
-        irregular=np.array(irregular),
-    )
-
-
-def _rows(kind: np.dtype, fields: str, rows: list) -> Records:
-    names = fields.split()
-    flat = np.fromiter((value for row in rows for value in row), float, len(rows) * len(names))
-    return records(kind, len(rows), **dict(zip(names, flat.reshape(len(rows), len(names)).T, strict=True)))
-
-
-def _clashes(instance: Instance, items: list[Item], links: Records) -> Records:
-    """The conflicts as pairs of links at one supplier."""
-    terms: dict[tuple[int, int], list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0])
-    if instance.conflicts:
-        at: dict[str, dict[int, int]] = defaultdict(dict)
-        for link, (item, supplier) in enumerate(links[["item", "supplier"]].tolist()):
-            at[items[item].id][supplier] = link
-        for conflict in instance.conflicts:
-            amount = math.inf if conflict.forbidden else conflict.cost or 0.0
-            factor = conflict.factor or 0.0
-            for supplier, link in at[conflict.item].items():
-                if (amount or factor) and (other := at[conflict.other].get(supplier)) is not None:
-                    terms[link, other][0] += amount
-                    terms[other, link][0] += amount
-                    terms[link, other][1] += factor
-                    terms[other, link][2] += factor
-    rows = [(*pair, *terms[pair]) for pair in sorted(terms)]
-    return _rows(CLASH, "link other amount factor other_factor", rows)

@@ -1,7 +1,8 @@
 """A one-item catalogue, on which kernels are called once to compile or load them."""
 
 from hybridjrp.choices import grid
-from hybridjrp.choices.catalogue import Catalogue, prepare
+from hybridjrp.choices.catalogue import Catalogue
+from hybridjrp.choices.preparation import prepare
 from hybridjrp.choices.table import Table, build_table
 from hybridjrp.instance import Instance, Item, Offer, Supplier
 

@@ -10,7 +10,7 @@ from pyomo.opt import ProblemFormat
 
 from hybridjrp.atomic import replacing
 from hybridjrp.choices import grid
-from hybridjrp.choices.catalogue import prepare
+from hybridjrp.choices.preparation import prepare
 from hybridjrp.choices.table import PLAIN_PYTHON, build_table, entries
 from hybridjrp.errors import InputError
 from hybridjrp.exact.describe import describe, most_groups

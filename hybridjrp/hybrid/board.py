@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from hybridjrp.choices.catalogue import Catalogue, list_choices
+from hybridjrp.choices.catalogue import Catalogue
 from hybridjrp.choices.layout import Layout, components, settle
+from hybridjrp.choices.preparation import list_choices
 from hybridjrp.choices.records import Floats, Ints
 from hybridjrp.watch import Watch
 

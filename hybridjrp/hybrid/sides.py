@@ -31,6 +31,7 @@ _SWEEPS = 250
 _VARIABLES_A_SECOND = 2_000  # of the time limit: HiGHS would not get through the root of a larger MILP
 _MOST_VARIABLES = 300_000
 _HEAD_START = 5.0  # seconds in which the MILP may prove a tiny instance before any compiled code is loaded
+_LARGE = 2_000  # uses in the table
 _NODES = 20_000  # for each MILP of a repeatable run
 
 
@@ -172,7 +173,20 @@ class Sides:
         yield
 
     def _beyond_shares(self) -> Lane:
-        """Proofs first. Then, while the search lasts, neighbourhoods of its best plan and a second population."""
+        """The proofs, and then help for the search."""
+        improve = self._improver() if self.evolution and self.fed and self.settings.local_search else None
+        # A large MILP takes long, and shrinks with every better plan: first take the gains that come easily.
+        failures = 0
+        while improve and self.refinements and len(self.table.uses) > _LARGE and failures < 2:
+            failures = 0 if improve() else failures + 1
+            yield
+        yield from self._prove()
+        if self.settings.algo == "bound":
+            self.watch.stop("converged")
+        elif self.evolution:
+            yield from self._help(improve)
+
+    def _prove(self) -> Lane:
         for refinement in self.refinements:
             while not refinement.over:
                 # Taking turns, the MILP must leave the search some time. A round that is cut short is not tried again.
@@ -182,16 +196,14 @@ class Sides:
                 yield
         if self.settings.algo != "auto" and any(each.too_large for each in self.refinements):
             self.watch.notice("The MILP is too large for the time limit, so the bound comes from cost shares alone.")
-        if self.settings.algo == "bound":
-            self.watch.stop("converged")
-        if self.settings.algo not in ("auto", "ide"):
-            return
+
+    def _help(self, improve: Callable[[], bool] | None) -> Lane:
+        """While the search lasts: neighbourhoods of its best plan, and a second population."""
         helper = self._island(1).run(None) if self.together else iter(())
-        improve = self._improver() if self.fed and self.settings.local_search else None
         wait = waited = 0
         while not self.search_ended:
             # Each neighbourhood that fails doubles the wait for the next.
-            if improve and waited >= wait and self.evolution:
+            if improve and waited >= wait:
                 wait, waited = 0 if improve() else 2 * wait + 1, 0
             else:
                 waited += 1
