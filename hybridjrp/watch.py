@@ -1,4 +1,4 @@
-"""The clock and scoreboard of one solve: the best cost and bound so far, and when to stop."""
+"""The clock and record of one solve: the best cost and bound so far, and when to stop."""
 
 import math
 import threading
