@@ -12,6 +12,7 @@ from hybridjrp.choices.layout import Layout, from_plan, settle, to_plan
 from hybridjrp.choices.preparation import prepare
 from hybridjrp.cost import evaluate
 from hybridjrp.errors import InputError
+from hybridjrp.faults import some
 from hybridjrp.hybrid import comparisons
 from hybridjrp.hybrid.board import Board
 from hybridjrp.hybrid.lanes import GRACE, interruptible
@@ -26,7 +27,6 @@ from hybridjrp.watch import Listener, Watch
 _FINISHING = 5e-5  # seconds an item, kept back for pricing the plan and its comparisons
 _LISTING = 0.4  # of the time limit, after which no more splits are listed
 _QUICKLY_COMPARED = 3_000  # items
-_SHOWN = 5  # ids in a notice
 
 
 def run(
@@ -126,8 +126,7 @@ def _checked(instance: Instance, plan: Plan, role: str) -> float:
 
 def _mention_unwanted(instance: Instance, watch: Watch) -> None:
     if unwanted := [item.id for item in instance.items if not item.demand]:
-        more = f" and {len(unwanted) - _SHOWN:,} more" if len(unwanted) > _SHOWN else ""
-        watch.notice(f"Left out of the plan, with a demand of 0: {', '.join(map(repr, unwanted[:_SHOWN]))}{more}.")
+        watch.notice(f"Left out of the plan, with a demand of 0: {some(unwanted)}.")
 
 
 def _final_bound(cost: float, watch: Watch) -> float | None:

@@ -3,7 +3,6 @@
 import math
 import threading
 import time
-from collections.abc import Callable
 from typing import Protocol
 
 from hybridjrp.result import PROOF_GAP, Progress, Stop, share_above
@@ -59,15 +58,11 @@ class Watch:
         if self.stopped is None or reason == "interrupted":
             self.stopped = reason
 
-    def found(self, cost: float, keep: Callable[[], None] = lambda: None) -> bool:
-        """Record a plan's cost. If it is the best so far, call `keep` before any other thread can beat it."""
+    def found(self, cost: float) -> None:
         with self._lock:
-            if cost >= self.cost:
-                return False
-            keep()
-            self.cost = cost
-            self._record()
-            return True
+            if cost < self.cost:
+                self.cost = cost
+                self._record()
 
     def proved(self, bound: float) -> None:
         with self._lock:

@@ -74,6 +74,11 @@ def build_table(
     return _indexed(table)
 
 
+def order_costs(table: Table) -> Floats:
+    """What each order, [supplier, cell], costs a year."""
+    return np.outer(table.suppliers["order_cost"], table.cells["beta"])
+
+
 def close_order(table: Table, supplier: int, cell: int) -> None:
     legs = table.members[table.uses["member"][table.suppliers[supplier].first : table.suppliers[supplier].end]]
     table.costs[legs["offset"][(legs["first_cell"] <= cell) & (cell < legs["end_cell"])] + cell] = np.inf

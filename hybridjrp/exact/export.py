@@ -11,7 +11,7 @@ from pyomo.opt import ProblemFormat
 from hybridjrp.atomic import replacing
 from hybridjrp.choices import grid
 from hybridjrp.choices.preparation import prepare
-from hybridjrp.choices.table import PLAIN_PYTHON, build_table, entries
+from hybridjrp.choices.table import PLAIN_PYTHON, build_table, entries, order_costs
 from hybridjrp.errors import InputError
 from hybridjrp.exact.describe import describe, most_groups
 from hybridjrp.exact.model import build_model
@@ -39,8 +39,7 @@ def write_milp(
     if size > LARGEST_TABLE:
         raise too_large
     table = build_table(catalogue, cells, compiled=size > PLAIN_PYTHON)
-    items, order_cost = np.arange(len(catalogue.items)), np.outer(catalogue.order_cost, cells["beta"])
-    choices = shortlist(table, items, catalogue.flexible, order_cost)
+    choices = shortlist(table, np.arange(len(catalogue.items)), catalogue.flexible, order_costs(table))
     copies = min(_COPIES, most_groups(table))
     if choices.size * copies > LARGEST:
         raise too_large

@@ -10,7 +10,7 @@ from hybridjrp.choices import grid
 from hybridjrp.choices.catalogue import Catalogue
 from hybridjrp.choices.layout import Layout, settle
 from hybridjrp.choices.records import Floats, Ints, Records
-from hybridjrp.choices.table import PLAIN_PYTHON, Table, build_table, entries
+from hybridjrp.choices.table import PLAIN_PYTHON, Table, build_table, entries, order_costs
 from hybridjrp.errors import InputError
 from hybridjrp.exact.ascent import Ascent, Shares
 from hybridjrp.exact.decode import decode
@@ -145,7 +145,7 @@ class Refinement:
         return shares
 
     def _sift(self, table: Table, shares: Shares | None, cutoff: float) -> Shortlist:
-        order_cost = np.where(self.closed, np.inf, np.outer(self.catalogue.order_cost, table.cells["beta"]))
+        order_cost = np.where(self.closed, np.inf, order_costs(table))
         return shortlist(table, np.arange(len(table.items)), self.catalogue.flexible, order_cost, shares, cutoff)
 
     def _learn(self, table: Table, problem: Problem, copies: Ints, answer: Answer, lines: Records) -> bool:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridjrp.choices.records import Floats, Ints
-from hybridjrp.choices.table import Table
+from hybridjrp.choices.table import Table, order_costs
 from hybridjrp.compiled import kernel, routine
 from hybridjrp.references import by_reference
 
@@ -42,7 +42,7 @@ def new_split(table: Table) -> Split:
     wide = (max(0, table.sourcings["wide"].max() + 1), 1 if table.nested else cells)
     most = np.bincount(links["supplier"]).max()
     return Split(
-        order_costs=np.outer(table.suppliers["order_cost"], table.cells["beta"]),
+        order_costs=order_costs(table),
         shares=np.zeros((table.bands["end_cell"] - table.bands["first_cell"]).sum()),
         taken=np.zeros((len(table.suppliers), cells)),
         openness=np.zeros((len(table.suppliers), cells)),

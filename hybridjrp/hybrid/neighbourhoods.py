@@ -4,6 +4,7 @@ import numpy as np
 
 from hybridjrp.choices.layout import Layout
 from hybridjrp.choices.records import Flags, Ints
+from hybridjrp.choices.table import order_costs
 from hybridjrp.exact.describe import describe
 from hybridjrp.exact.problem import Answer, Limits
 from hybridjrp.exact.runner import Runner
@@ -38,7 +39,7 @@ class Neighbourhoods:
 
         block = np.roll(self.chain, -self.random.integers(len(self.chain)))[: self.span]
         order_cost = np.where(opened, 0.0, np.inf)
-        costs = np.outer(catalogue.order_cost[block], table.cells["beta"])
+        costs = order_costs(table)[block]
         order_cost[block] = np.where(candidates[block] & (table.cells["beta"] > 0), costs, np.inf)
         items = np.unique(table.uses["item"][np.isin(catalogue.links["supplier"][table.uses["link"]], block)])
         choices = shortlist(table, items, catalogue.flexible, order_cost)
