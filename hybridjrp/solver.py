@@ -15,12 +15,13 @@ from hybridjrp.errors import InputError
 from hybridjrp.faults import some
 from hybridjrp.hybrid import comparisons
 from hybridjrp.hybrid.board import Board
-from hybridjrp.hybrid.lanes import GRACE, interruptible
+from hybridjrp.hybrid.lanes import GRACE
 from hybridjrp.hybrid.sides import KERNELS, Sides, share_bound
 from hybridjrp.instance import Instance, with_rules
 from hybridjrp.plan import Plan
 from hybridjrp.result import PROOF_GAP, Comparison, Progress, Result, Stop, share_above
 from hybridjrp.settings import BASELINES, Settings
+from hybridjrp.signals import interruptible
 from hybridjrp.validate import validate
 from hybridjrp.watch import Listener, Watch
 

@@ -1,10 +1,8 @@
 """Running the two sides: each on a core of its own, or in turns where a run must be repeatable or keep to one core."""
 
-import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
 
 from hybridjrp.watch import Watch
 
@@ -54,19 +52,3 @@ def in_turns(first: Lane, second: Lane, by_time: bool) -> Lane:
         except StopIteration:
             del used[lane]
         yield
-
-
-@contextmanager
-def interruptible(watch: Watch) -> Iterator[None]:
-    """Turn Ctrl-C into a request to stop, so that it cannot land in the middle of keeping or pricing a plan."""
-    if (
-        threading.current_thread() is not threading.main_thread()
-        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
-    ):
-        yield
-        return
-    signal.signal(signal.SIGINT, lambda *_: watch.stop("interrupted"))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
