@@ -91,7 +91,9 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
                 violations.append(f"{place}: {fault}")
                 continue
             lines.append(_price_line(instance, number, group, line))
-            violations += [f"{place}: {fault}" for fault in _broken_terms(instance, plan, group, lines[-1])]
+            if line.every != 1 and plan.policy == "direct":
+                violations.append(f"{place}: {_label(line)} has `every` {line.every:g}, which needs the nested policy")
+            violations += [f"{place}: {fault}" for fault in _broken_terms(instance, group, lines[-1])]
         suppliers = {each.line.supplier for each in lines}
         if plan.policy == "nested" and len(suppliers) > 1:
             violations.append(f"{place}: a nested group has one supplier, not {len(suppliers)}")
@@ -109,6 +111,14 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         penalties=math.fsum(each.cost for each in penalties),
     )
     return Evaluation(costs, tuple(dict.fromkeys(violations)), tuple(priced), tuple(penalties))
+
+
+def line_cost(instance: Instance, cycle: float, line: Line) -> float:
+    """What one line would cost a year in a group with this cycle, or infinity if it would break its terms there."""
+    group = Group(cycle, ())
+    priced = _price_line(instance, 0, group, line)
+    broken = any(_broken_terms(instance, group, priced))
+    return math.inf if broken else priced.purchase + priced.holding + priced.line_cost
 
 
 def _calendar_test(instance: Instance) -> Callable[[float], bool]:
@@ -148,10 +158,8 @@ def _price_line(instance: Instance, number: int, group: Group, line: Line) -> Pr
     return PricedLine(number, line, offer, line.annual_quantity * offer.price, holding, line_cost)
 
 
-def _broken_terms(instance: Instance, plan: Plan, group: Group, priced: PricedLine) -> Iterator[str]:
+def _broken_terms(instance: Instance, group: Group, priced: PricedLine) -> Iterator[str]:
     line, item = priced.line, instance.item_by_id[priced.line.item]
-    if line.every != 1 and plan.policy == "direct":
-        yield f"{_label(line)} has `every` {line.every:g}, which needs the nested policy"
     if (interval := line.every * group.cycle) > item.longest_interval * (1 + TOLERANCE):
         yield f"{_label(line)} comes every {interval * DAYS_A_YEAR:g} days, past its max_cycle of {item.max_cycle}"
     if (size := group.order_quantity(line)) * (1 + TOLERANCE) < priced.offer.least_order:

@@ -5,6 +5,8 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
+from operator import attrgetter
 from typing import Any, Literal
 
 from hybridjrp.durations import years
@@ -100,11 +102,23 @@ class Instance:
 
     @cached_property
     def offers_by_item(self) -> dict[str, dict[str, list[Offer]]]:
-        """Item id -> supplier id -> that pair's price breaks, cheapest first."""
+        """Item id -> supplier id -> that pair's price breaks. Of those in an order's reach, the first applies.
+
+        Suppliers and breaks run from the cheapest, in an order that never depends on that of the rows.
+        """
         found: dict[str, dict[str, list[Offer]]] = {item.id: {} for item in self.items}
-        for offer in sorted(self.offers, key=lambda offer: offer.price):
+        for offer in sorted(sorted(self.offers, key=attrgetter("supplier")), key=attrgetter("price")):
             found[offer.item].setdefault(offer.supplier, []).append(offer)
+        for offers in found.values():
+            for breaks in offers.values():
+                if len(breaks) > 1:
+                    breaks.sort(key=self._precedence)
         return found
+
+    def _precedence(self, offer: Offer) -> tuple[float, ...]:
+        """At one price the larger least order applies, and then whatever costs the buyer less."""
+        terms = offer.line_cost, self.holding_cost(offer), offer.pack_size or 0.0, years(offer.lead_time or "0d")
+        return offer.price, -offer.least_order, *terms
 
     @cached_property
     def conflicts_by_item(self) -> dict[str, list[Conflict]]:
@@ -138,15 +152,18 @@ class Instance:
                 limit = offer.capacity
         return limit
 
-    def cheapest_purchase(self, item: str) -> list[tuple[Offer, float]]:
-        """The offers and annual quantities that buy an item at the lowest prices, whatever the order sizes."""
+    def cheapest_purchase(self, item: str, first: str | None = None) -> list[tuple[Offer, float]]:
+        """The offers and annual quantities that buy an item at the lowest prices, whatever the order sizes.
+
+        With a `first` supplier, that one delivers all it can before the others.
+        """
         left = demand = self.item_by_id[item].demand
-        purchase = []
-        for supplier, breaks in self.offers_by_item[item].items():
+        offers, purchase = self.offers_by_item[item], []
+        for supplier in offers if first is None else chain([first], (each for each in offers if each != first)):
             if left <= 1e-12 * demand:
                 break
             if (quantity := min(left, self.supply_limit(item, supplier))) > 0:
-                purchase.append((breaks[0], quantity))
+                purchase.append((offers[supplier][0], quantity))
                 left -= quantity
         return purchase
 

@@ -8,6 +8,7 @@ from hybridjrp.plan import Plan
 from hybridjrp.version import __version__
 
 PROOF_GAP = 1e-6  # a controllable gap this small counts as a proof of optimality
+ROUNDING = 1e-14  # of an amount: a difference that floats cannot be trusted to tell from 0
 
 # "converged": the algorithm had nothing left to try, though it has no proof.
 Stop = Literal["proven", "gap_reached", "time_limit", "iterations", "converged", "interrupted"]
@@ -31,7 +32,7 @@ class Comparison(NamedTuple):
 
 def share_above(cost: float, lower_bound: float, base: float) -> float:
     """The distance from a cost to its bound, as a share of the cost above `base`."""
-    return 0.0 if cost <= max(lower_bound, base) else (cost - lower_bound) / (cost - base)
+    return 0.0 if cost * (1 - ROUNDING) <= max(lower_bound, base) else (cost - lower_bound) / (cost - base)
 
 
 @dataclass(frozen=True, kw_only=True)

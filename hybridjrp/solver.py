@@ -1,16 +1,20 @@
 """One solve from start to end: check the instance, run an algorithm, then check and price what it found."""
 
 import math
+import time
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from hybridjrp import baselines, compiled
+from hybridjrp.challenge import cheaper_plan
 from hybridjrp.choices import rhythms
 from hybridjrp.choices.catalogue import Catalogue
 from hybridjrp.choices.layout import Layout, from_plan, settle, to_plan
 from hybridjrp.choices.preparation import prepare
-from hybridjrp.cost import evaluate
+from hybridjrp.choices.reach import cycle_names
+from hybridjrp.cost import Evaluation, evaluate
 from hybridjrp.errors import InputError
 from hybridjrp.faults import some
 from hybridjrp.hybrid import comparisons
@@ -27,6 +31,7 @@ from hybridjrp.watch import Listener, Watch
 
 _FINISHING = 5e-5  # seconds an item, kept back for pricing the plan and its comparisons
 _LISTING = 0.4  # of the time limit, after which no more splits are listed
+_LEAST_LISTING = 0.5  # seconds of work
 _QUICKLY_COMPARED = 3_000  # items
 
 
@@ -41,32 +46,31 @@ def run(
     """Solve within the time limit, less the seconds that the caller has `spent` or needs afterwards."""
     finishing = min(GRACE, settings.time_limit / 20) + _FINISHING * len(instance.items)
     watch = Watch(settings.time_limit - spent - finishing, settings.gap, 0.0, listener)
-    validate(instance)
-    if settings.algo in BASELINES:
-        baselines.check(instance, settings)
-    given = Comparison("given_plan", _checked(instance, baseline, "baseline")) if baseline else None
-    _mention_unwanted(instance, watch)
-    listing = watch.remaining * (_LISTING if settings.iterations is None else 1)
-    catalogue = prepare(instance, watch.notice, lambda: watch.seconds > listing)
-    watch.price_floor = instance.price_floor
-
     with interruptible(watch):
+        validate(instance)
+        if settings.algo in BASELINES:
+            baselines.check(instance, settings)
+        given = Comparison("given_plan", _checked(instance, baseline, "baseline")) if baseline else None
+        _mention_unwanted(instance, watch)
+        catalogue = prepare(instance, watch.notice, _hurry(settings, watch))
+        watch.price_floor = instance.price_floor
         if settings.algo in BASELINES:
             plan = _run_baseline(catalogue, settings, watch)
             layout = settle(catalogue, from_plan(catalogue, plan))
         else:
             layout = _run_hybrid(catalogue, settings, watch)
             plan = to_plan(catalogue, layout)
-        priced = evaluate(catalogue.instance, plan)
+        priced = evaluate(instance, plan)
         if not priced.feasible:
             raise RuntimeError(f"hybridjrp made a plan that breaks a rule. Please report this: {priced.violations[0]}")
-        bound, compare = _final_bound(priced.cost, watch), settings.certify and _time_to_compare(catalogue, watch)
+        plan, priced, bound = _challenged(catalogue, plan, priced, watch)
+        compare = settings.certify and _time_to_compare(catalogue, watch)
         return Result(
             plan=plan,
             costs=priced.costs,
             lower_bound=bound,
             price_floor=watch.price_floor,
-            cycles=catalogue.calendar.listed if catalogue.calendar else None,
+            cycles=cycle_names(catalogue, (group.cycle for group in plan.groups)),
             algorithm=settings.algo,
             seed=settings.seed,
             stopped=_reason(priced.cost, bound, settings, watch),
@@ -83,6 +87,13 @@ def warm_up(listener: Listener | None = None) -> None:
     compiled.load(Watch(math.inf, 0, 0, listener), *KERNELS, baselines.KERNELS)
 
 
+def _hurry(settings: Settings, watch: Watch) -> Callable[[], bool]:
+    """Whether to stop listing splits. A small catalogue gets them all, however little time is left."""
+    listing = watch.remaining * (_LISTING if settings.iterations is None else 1)
+    assured = time.thread_time() + _LEAST_LISTING
+    return lambda: watch.stopped is not None or (watch.seconds > listing and time.thread_time() > assured)
+
+
 def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Layout:
     board, start = Board(catalogue, watch), None
     if settings.certify:
@@ -91,7 +102,7 @@ def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Layou
         plan = settings.warm_start.as_nested() if catalogue.nested else replace(settings.warm_start, policy="direct")
         _checked(catalogue.instance, plan, f"warm start (under the {plan.policy} policy)")
         start = settle(catalogue, from_plan(catalogue, plan))
-        if evaluate(catalogue.instance, plan).feasible:
+        if not catalogue.calendar or all(catalogue.calendar.allows(group.cycle) for group in plan.groups):
             board.offer(start)
         else:
             watch.notice("The warm start is off the calendar, so the search starts from the nearest cycles on it.")
@@ -130,14 +141,25 @@ def _mention_unwanted(instance: Instance, watch: Watch) -> None:
         watch.notice(f"Left out of the plan, with a demand of 0: {some(unwanted)}.")
 
 
-def _final_bound(cost: float, watch: Watch) -> float | None:
+def _challenged(
+    catalogue: Catalogue, plan: Plan, priced: Evaluation, watch: Watch
+) -> tuple[Plan, Evaluation, float | None]:
+    """The final plan and bound. A proof must survive the challenge, and a bound that any plan beats is thrown away."""
     if watch.bound is None:
-        return None
-    if watch.bound - cost > PROOF_GAP * (cost - watch.price_floor) + 1e-12 * abs(cost):
-        watch.notice("A solver gave a bound above a checked plan, so the bound was thrown away. Please report this.")
-        watch.history = [entry._replace(lower_bound=None) for entry in watch.history]
-        return None
-    return min(watch.bound, cost)
+        return plan, priced, None
+    beaten = watch.bound - PROOF_GAP * (watch.bound - watch.price_floor) - 1e-12 * watch.bound
+    if beaten <= priced.cost and share_above(priced.cost, watch.bound, watch.price_floor) <= PROOF_GAP:
+        below = beaten
+        while cheaper := cheaper_plan(catalogue.instance, catalogue.calendar, plan, priced, below):
+            plan, priced = cheaper
+            below = priced.cost - PROOF_GAP * (priced.cost - watch.price_floor) - 1e-12 * priced.cost
+            if not watch.remaining or watch.stopped == "interrupted":
+                break
+    if beaten <= priced.cost:
+        return plan, priced, min(watch.bound, priced.cost)
+    watch.notice("A solver gave a bound above a checked plan, so the bound was thrown away. Please report this.")
+    watch.history = [entry._replace(lower_bound=None) for entry in watch.history]
+    return plan, priced, None
 
 
 def _reason(cost: float, bound: float | None, settings: Settings, watch: Watch) -> Stop:
@@ -145,6 +167,6 @@ def _reason(cost: float, bound: float | None, settings: Settings, watch: Watch) 
         return "interrupted"
     if bound is not None and share_above(cost, bound, watch.price_floor) <= PROOF_GAP:
         return "proven"
-    if watch.stopped and watch.stopped != "proven":
+    if watch.stopped and watch.stopped != "proven" and (bound is not None or watch.stopped != "gap_reached"):
         return watch.stopped
     return "iterations" if settings.iterations is not None and watch.iteration >= settings.iterations else "converged"

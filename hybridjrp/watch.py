@@ -29,6 +29,7 @@ class Watch:
         self.history: list[Progress] = []
         self.notices: list[str] = []
         self.stopped: Stop | None = None
+        self._spared_until = 0.0  # on the processor's clock
         self._target = gap
         self._listener = listener
         self._lock = threading.RLock()
@@ -39,7 +40,8 @@ class Watch:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        spared = self._spared_until and self._spared_until - time.process_time()
+        return max(0.0, self.deadline - time.monotonic(), spared)
 
     @property
     def done(self) -> bool:
@@ -52,6 +54,10 @@ class Watch:
         if self.bound is None or self.cost == math.inf:
             return math.inf
         return share_above(self.cost, self.bound, self.price_floor)
+
+    def spare(self, seconds: float) -> None:
+        """Let the solve use so much more processor time before the time limit can end it, however busy the machine."""
+        self._spared_until = time.process_time() + seconds if seconds else 0.0
 
     def stop(self, reason: Stop) -> None:
         """End the solve. The first reason stands, but an interruption is always reported."""

@@ -17,7 +17,8 @@ def optimum(instance, reach=1):
     items = [item for item in instance.items if item.demand > 0]
     if isinstance(instance.cycles, str):
         raise ValueError("list the calendar's cycles")
-    if not instance.cycles and (any(i.max_cycle for i in items) or any(map(_least, instance.offers))):
+    offers = [offer for item in items for _, own in _sources(instance, item).values() for offer in own]
+    if not instance.cycles and (any(i.max_cycle for i in items) or any(map(least_order, offers))):
         raise ValueError("order terms need a calendar")
     if instance.policy == "direct":
         cost = _best_partition(items, lambda group: _direct_group(instance, group))
@@ -29,16 +30,16 @@ def optimum(instance, reach=1):
 # The data
 
 
-def _years(duration):
+def years(duration):
     return float(duration[:-1]) * DAYS[duration[-1]] / 365
 
 
-def _least(offer):
+def least_order(offer):
     minimum, pack = offer.min_quantity or 0, offer.pack_size
     return pack * max(1, math.ceil(minimum / pack - SLACK)) if pack else minimum
 
 
-def _holding(instance, item, offer):
+def holding(instance, item, offer):
     given = [cost for cost in (offer.holding_cost, item.holding_cost) if cost is not None]
     return given[0] if given else instance.holding_rate * offer.price
 
@@ -47,14 +48,22 @@ def _order_cost(instance, supplier):
     return next(each.order_cost for each in instance.suppliers if each.id == supplier)
 
 
+def in_precedence(instance, item, supplier):
+    """A pair's offers. Of those in an order's reach the first applies: the cheapest, and at one price the deepest."""
+    offers = [o for o in instance.offers if (o.item, o.supplier) == (item.id, supplier)]
+    return sorted(
+        offers, key=lambda o: (o.price, -least_order(o), o.line_cost, holding(instance, item, o), o.pack_size or 0)
+    )
+
+
 def _sources(instance, item):
     """Supplier -> (the most that it may deliver, its offers from the cheapest)."""
     found = {}
     for supplier in instance.suppliers:
-        offers = [o for o in instance.offers if (o.item, o.supplier) == (item.id, supplier.id)]
+        offers = in_precedence(instance, item, supplier.id)
         limit = min([(item.max_share or 1) * item.demand] + [o.capacity for o in offers if o.capacity is not None])
         if offers and limit > 0:
-            found[supplier.id] = limit, sorted(offers, key=lambda offer: offer.price)
+            found[supplier.id] = limit, offers
     return found
 
 
@@ -102,7 +111,7 @@ def _splits(instance, item):
         for limit, (offer, *_) in sequence:
             if left > SLACK * item.demand:
                 quantity = min(left, limit)
-                portions.append(Portion(offer, quantity * offer.price, quantity * _holding(instance, item, offer)))
+                portions.append(Portion(offer, quantity * offer.price, quantity * holding(instance, item, offer)))
                 left -= quantity
         if left <= SLACK * item.demand:
             found.add(tuple(sorted(portions, key=lambda portion: portion.offer.supplier)))
@@ -124,15 +133,15 @@ class Slot(NamedTuple):
 def _slots(instance, item, limit, offers, timings):
     for cycle, every in timings:
         interval, ceiling = cycle * every, math.inf
-        if item.max_cycle and interval > _years(item.max_cycle) * (1 + SLACK):
+        if item.max_cycle and interval > years(item.max_cycle) * (1 + SLACK):
             continue
         for offer in offers:  # an order that reaches a lower price must take it
-            low, high = _least(offer) / interval, min(limit, ceiling * BELOW_BREAK / interval)
+            low, high = least_order(offer) / interval, min(limit, ceiling * BELOW_BREAK / interval)
             if high > 0 and low <= high * (1 + SLACK):
-                holding = _holding(instance, item, offer)
-                fixed = offer.line_cost / interval + holding * (offer.pack_size or 0) / 2
-                yield Slot(offer, cycle, every, low, high, offer.price + holding * interval / 2, fixed)
-            ceiling = min(ceiling, _least(offer))
+                rate = holding(instance, item, offer)
+                fixed = offer.line_cost / interval + rate * (offer.pack_size or 0) / 2
+                yield Slot(offer, cycle, every, low, high, offer.price + rate * interval / 2, fixed)
+            ceiling = min(ceiling, least_order(offer))
 
 
 def _purchases(item, slots_by_supplier):
@@ -156,7 +165,7 @@ def _purchases(item, slots_by_supplier):
 
 def _direct_group(instance, items):
     if instance.cycles:
-        return min(_direct_group_at(instance, items, _years(cycle)) for cycle in instance.cycles)
+        return min(_direct_group_at(instance, items, years(cycle)) for cycle in instance.cycles)
     best = math.inf
     for splits in product(*(_splits(instance, item) for item in items)):
         offers, purchases, stocks = zip(*(portion for split in splits for portion in split), strict=True)
@@ -244,7 +253,7 @@ def _multiples(stock, line_cost, exposure, cycle):
 def _nested_on_calendar(instance, items, reach):
     """Try each set of (supplier, cycle) orders, from the cheapest without conflicts, while one can still win."""
     ways = [_nested_ways(instance, item, reach) for item in items]
-    cycles = sorted({_years(cycle) for cycle in instance.cycles})
+    cycles = sorted({years(cycle) for cycle in instance.cycles})
     fees = {(s.id, cycle): s.order_cost / cycle for s in instance.suppliers for cycle in cycles}
     cheapest = [{orders: cost for cost, orders, _ in reversed(own)} for own in ways]
     candidates = []
@@ -287,7 +296,7 @@ def _nested_on_calendar(instance, items, reach):
 def _nested_ways(instance, item, reach):
     """(cost, orders, slots), cheapest first, without ways that lose to another on the same orders at any penalty."""
     sources, exposure = _sources(instance, item), _exposure(instance, item)
-    cycles = sorted({_years(cycle) for cycle in instance.cycles})
+    cycles = sorted({years(cycle) for cycle in instance.cycles})
     slots = []
     for limit, offers in sources.values():
         horizon = reach * _longest_useful(instance, item, offers, exposure)
@@ -326,7 +335,7 @@ def _longest_useful(instance, item, offers, exposure):
     quantity = min(rest for rest in rests + limits if rest > SLACK * item.demand)
     longest = 0.0
     for offer in offers:
-        each_order, stock = offer.line_cost + exposure, quantity * _holding(instance, item, offer)
+        each_order, stock = offer.line_cost + exposure, quantity * holding(instance, item, offer)
         best = 0 if not each_order else math.sqrt(2 * each_order / stock) if stock else math.inf
-        longest = max(longest, _least(offer) / quantity, 2 * best)
-    return min(longest, _years(item.max_cycle)) if item.max_cycle else longest
+        longest = max(longest, least_order(offer) / quantity, 2 * best)
+    return min(longest, years(item.max_cycle)) if item.max_cycle else longest

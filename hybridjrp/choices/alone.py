@@ -16,14 +16,26 @@ class Alone(NamedTuple):
     every: int
 
 
-def order_alone(item: Item, supplies: list[Supply], calendar: Calendar | None, nested: bool) -> Alone | None:
-    """A good way to buy the item in a group of its own, or None if there is no way at all."""
+def order_alone(
+    item: Item, supplies: list[Supply], calendar: Calendar | None, nested: bool, *, thorough: bool = False
+) -> Alone | None:
+    """A good way to buy the item in a group of its own, or None if there is no way at all.
+
+    A `thorough` look tries every single supplier, and every price break.
+    """
     tried = [_cheapest_first(item.demand, supplies)]
     if tried[0] is None:
         return None
     if len(tried[0]) > 1 or calendar:
-        tried += [[(n, item.demand)] for n, supply in enumerate(supplies) if supply.limit >= item.demand][:2]
-    found = [alone for each in tried if each for alone in _timings(item, supplies, each, calendar, nested)]
+        singles = [[(n, item.demand)] for n, supply in enumerate(supplies) if supply.limit >= item.demand]
+        tried += singles if thorough else singles[:2]
+    depth = max(len(supply.tiers) for supply in supplies) if thorough else 1
+    found = [
+        alone
+        for each in filter(None, tried)
+        for level in range(depth)
+        for alone in _timings(item, supplies, each, calendar, nested, level)
+    ]
     if not found and calendar and (longest := calendar.longest_interval(item.longest_interval, nested)):
         allocation = meet_minimums(item.demand, supplies, longest)
         found = list(_timings(item, supplies, allocation, calendar, nested)) if allocation else []
@@ -47,23 +59,31 @@ def meet_minimums(demand: float, supplies: list[Supply], interval: float) -> All
     lows = [supply.tiers[-1].least / interval for supply in supplies]
     # totals[n]: the ranges of annual quantity that the first n supplies can make up between them.
     totals = [[(0.0, 0.0)]]
-    for supply, low in zip(supplies, lows, strict=True):
+    for n, supply in enumerate(supplies):
         ranges = totals[-1]
-        if low <= supply.limit + slack:
-            ranges = ranges + [(a + low, b + supply.limit) for a, b in ranges if a + low <= demand + slack]
+        if lows[n] <= supply.limit + slack:
+            lows[n] = min(lows[n], supply.limit)
+            ranges = ranges + [(a + lows[n], b + supply.limit) for a, b in ranges if a + lows[n] <= demand + slack]
         totals.append(_merged(ranges))
-        if any(a - slack <= demand <= b + slack for a, b in totals[-1]):
+        if min(_distance(demand, *each) for each in totals[-1]) <= slack:
             break
     else:
         return None
+    # Back through the supplies, always to the nearest range: rounding may leave none that fits exactly.
     allocation, left = [], demand
     for n in reversed(range(len(totals) - 1)):
-        if not any(a - slack <= left <= b + slack for a, b in totals[n]):
-            limit = supplies[n].limit
-            most = next(b for a, b in reversed(totals[n]) if a + lows[n] - slack <= left <= b + limit + slack)
-            allocation.append((n, min(limit, max(lows[n], left - most))))
+        low, limit = lows[n], supplies[n].limit
+        if low > limit:
+            continue
+        miss, most = min((_distance(left, a + low, b + limit), -b) for a, b in totals[n])
+        if miss + slack / 1000 < min(_distance(left, *each) for each in totals[n]):
+            allocation.append((n, min(limit, max(low, left + most))))
             left -= allocation[-1][1]
     return allocation[::-1]
+
+
+def _distance(value: float, low: float, high: float) -> float:
+    return max(0.0, low - value, value - high)
 
 
 def _merged(ranges: list[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -77,11 +97,12 @@ def _merged(ranges: list[tuple[float, float]]) -> list[tuple[float, float]]:
 
 
 def _timings(
-    item: Item, supplies: list[Supply], allocation: Allocation, calendar: Calendar | None, nested: bool
+    item: Item, supplies: list[Supply], allocation: Allocation, calendar: Calendar | None, nested: bool, level: int = 0
 ) -> Iterator[Alone]:
+    """The likely cycles for an allocation whose orders reach `level` price breaks beyond their minimums."""
     holding = orders = lines = shortest = 0.0
     for n, quantity in allocation:
-        tier = supplies[n].tiers[-1]
+        tier = supplies[n].tiers[max(0, len(supplies[n].tiers) - 1 - level)]
         holding += tier.holding * quantity
         orders += supplies[n].order_cost
         lines += tier.line_cost
@@ -93,9 +114,9 @@ def _timings(
         shortest *= 1 - 100 * SLACK
         target = min(max(ideal, shortest), item.longest_interval)
         near = (calendar.at_most(target), calendar.at_least(target))
-        options = [(cycle, 1) for cycle in near if cycle and shortest <= cycle <= longest]
+        options = [(cycle, 1) for cycle in near if cycle and shortest <= cycle <= longest and cycle < math.inf]
         if nested and not options:
-            multiples = ((cycle, max(1, math.ceil(shortest / cycle))) for cycle in calendar.cycles)
+            multiples = ((cycle, max(1, math.ceil(shortest / cycle))) for cycle in calendar.generators)
             options = [(cycle, every) for cycle, every in multiples if cycle * every <= longest]
     for cycle, every in options:
         cost = orders / cycle + sum(supplies[n].cost(quantity, cycle * every) for n, quantity in allocation)

@@ -13,77 +13,93 @@ SLACK = 1e-9  # rounding in comparisons of intervals and quantities
 
 @dataclass(frozen=True)
 class Calendar:
-    """Listed cycles in rising order; or, if `whole` is "weeks" or "days", any whole number of those."""
+    """The listed cycles, in rising order, and any whole number of the `unit`, such as "1w", if there is one."""
 
     listed: tuple[str, ...] = ()
-    whole: str | None = None
+    unit: str | None = None
 
     @classmethod
-    def of(cls, cycles: Iterable[str] | str) -> "Calendar":
+    def of(cls, cycles: Iterable[str] | str, unit: str | None = None) -> "Calendar":
         if isinstance(cycles, str):
-            return cls(whole=cycles)
-        distinct = {round(years(duration), 12): duration for duration in cycles}
-        return cls(listed=tuple(distinct[length] for length in sorted(distinct)))
+            return cls(unit="1" + WHOLE_UNITS[cycles])
+        distinct = {f"{years(duration):.12g}": duration for duration in sorted(cycles)}
+        return cls(tuple(sorted(distinct.values(), key=years)), unit)
 
     @cached_property
     def cycles(self) -> list[float]:
+        """The listed ones, in years."""
         return [years(duration) for duration in self.listed]
 
     @cached_property
+    def step(self) -> float:
+        """The unit in years, or 0."""
+        return years(self.unit) if self.unit else 0.0
+
+    @cached_property
     def shortest(self) -> float:
-        return years("1" + WHOLE_UNITS[self.whole]) if self.whole else self.cycles[0]
+        return min([*self.cycles[:1], self.step or math.inf])
 
     def at_most(self, interval: float) -> float | None:
         interval *= 1 + SLACK
-        if interval < self.shortest:
-            return None
-        if self.whole:
-            return math.floor(interval / self.shortest) * self.shortest if interval < math.inf else math.inf
-        return self.cycles[bisect_right(self.cycles, interval) - 1]
+        listed = self.cycles[index - 1] if (index := bisect_right(self.cycles, interval)) else 0.0
+        return max(listed, _whole_times(self.step, interval) if self.step else 0.0) or None
 
     def at_least(self, interval: float) -> float | None:
         interval *= 1 - SLACK
-        if self.whole:
-            return max(1, math.ceil(interval / self.shortest)) * self.shortest if interval < math.inf else None
         index = bisect_left(self.cycles, interval)
-        return self.cycles[index] if index < len(self.cycles) else None
+        found = self.cycles[index : index + 1]
+        if self.step and interval < math.inf:
+            found.append(max(1, math.ceil(interval / self.step)) * self.step)
+        return min(found, default=None)
+
+    def after(self, cycle: float) -> float | None:
+        return self.at_least(cycle * (1 + 3 * SLACK))
+
+    def allows(self, cycle: float) -> bool:
+        return math.isclose(cycle, self.at_most(cycle) or 0.0)
 
     def longest_interval(self, limit: float, nested: bool) -> float | None:
         """The longest time between a line's orders that stays within `limit`."""
-        if self.whole or not nested:
+        if not nested:
             return self.at_most(limit)
-        if limit == math.inf:
-            return limit
-        return max(math.floor(limit * (1 + SLACK) / cycle) * cycle for cycle in self.cycles) or None
+        return max(_whole_times(cycle, limit * (1 + SLACK)) for cycle in self.generators) or None
 
     def intervals(self, low: float, high: float, nested: bool, most: int) -> list[float] | None:
         """Every time between a line's orders from `low` to `high`, or None if there are more than `most`."""
         low, high = low * (1 - SLACK), high * (1 + SLACK)
-        if not (self.whole or nested):
-            return self.cycles[bisect_left(self.cycles, low) : bisect_right(self.cycles, high)]
-        if high - low > most * self.shortest:
+        listed = [] if nested else self.cycles[bisect_left(self.cycles, low) : bisect_right(self.cycles, high)]
+        steps = self.generators if nested else [self.step] if self.step else []
+        if not steps:
+            return listed
+        if high - low > most * min(steps):
             return None
-        found = {
-            round(multiple * cycle, 12): multiple * cycle
-            for cycle in self._generators
-            for multiple in range(max(1, math.ceil(low / cycle)), math.floor(high / cycle) + 1)
-        }
+        multiples = (
+            count * step for step in steps for count in range(max(1, math.ceil(low / step)), int(high / step) + 1)
+        )
+        found = {round(interval / self.shortest, 9): interval for interval in (*multiples, *listed)}
         return sorted(found.values()) if len(found) <= most else None
 
     @cached_property
-    def _generators(self) -> list[float]:
-        """The cycles that are no multiple of the shortest, and that one."""
-        ratios = [cycle / self.shortest for cycle in self.cycles]
-        return [self.shortest] + [r * self.shortest for r in ratios if abs(r - round(r)) > SLACK]
+    def generators(self) -> list[float]:
+        """A few cycles of which every cycle is a multiple."""
+        cycles = [*self.cycles, self.step] if self.step else self.cycles
+        ratios = ((cycle, cycle / self.shortest) for cycle in cycles)
+        return [self.shortest] + [cycle for cycle, ratio in ratios if abs(ratio - round(ratio)) > SLACK]
 
-    def up_to(self, reach: float, most: int, needed: Iterable[float]) -> "Calendar":
-        """Whole units as a list. Past `most` of them, the long ones are thinned out, but the `needed` ones stay."""
-        assert self.whole
-        last = max(1, math.ceil(reach / self.shortest * (1 - SLACK)))
-        counts = set(range(1, min(last, most) + 1))
-        if last > most:
-            dense, sparse = most // 2, most - most // 2
-            counts = set(range(1, dense))
-            counts |= {round(dense * (last / dense) ** (step / sparse)) for step in range(sparse + 1)}
-            counts |= {round(cycle / self.shortest) for cycle in needed if cycle < reach}
-        return Calendar(listed=tuple(f"{count}{WHOLE_UNITS[self.whole]}" for count in sorted(counts)))
+    def up_to(self, longest: float) -> list[float]:
+        """Every cycle as far as this one."""
+        whole = [count * self.step for count in range(1, int(longest * (1 + SLACK) / (self.step or math.inf)) + 1)]
+        return sorted({*whole, *(cycle for cycle in self.cycles if cycle <= longest and not self._is_whole(cycle))})
+
+    def name(self, cycle: float) -> str:
+        """A cycle of this calendar as a duration."""
+        if self.unit and self._is_whole(cycle):
+            return f"{round(cycle / self.step)}{self.unit[-1]}"
+        return self.listed[bisect_left(self.cycles, cycle * (1 - SLACK))]
+
+    def _is_whole(self, cycle: float) -> bool:
+        return bool(self.step) and math.isclose(cycle, round(cycle / self.step) * self.step)
+
+
+def _whole_times(step: float, limit: float) -> float:
+    return math.floor(limit / step) * step if limit < math.inf else limit

@@ -20,9 +20,10 @@ SOURCING = record("item first end wide", "cycle")
 
 @dataclass(frozen=True)
 class Catalogue:
-    instance: Instance  # under the calendar in force
+    instance: Instance
     items: list[Item]  # those with demand
-    calendar: Calendar | None  # always a list, once `prepare` has returned
+    calendar: Calendar | None  # the user's, or else the default one
+    cycles: Floats  # the calendar's; of an endless one, those that are likely to be of use
     terms: Links
     legs: Records
     members: Records  # the legs of each sourcing
@@ -79,9 +80,6 @@ class Blocks:
         def lowest(field: str) -> Floats:
             return catalogue.over_tiers(field, np.minimum)[link]
 
-        def highest(field: str) -> Floats:
-            return catalogue.over_tiers(field, np.maximum)[link]
-
         def pooled(values: Floats, how: np.ufunc = np.add) -> Floats:
             return values if catalogue.nested else how.reduceat(values, catalogue.sourcings["first"])[sourcing]
 
@@ -92,11 +90,13 @@ class Blocks:
         scale = np.add.reduceat(np.abs(lowest("price")) * quantity, catalogue.sourcings["first"])[sourcing]
         room = catalogue.alone_cost[item] * (1 + SLACK) + SLACK * scale - np.where(wide, 0, purchase)
         holding = np.where(wide, wide_holding, pooled(lowest("holding") * quantity))
-        fixed = pooled(catalogue.order_cost[catalogue.links["supplier"][link]] + highest("line_cost"))
+        deepest = catalogue.terms.tiers[catalogue.links["first_tier"][link]]
+        fixed = pooled(catalogue.order_cost[catalogue.links["supplier"][link]] + deepest["line_cost"])
         with np.errstate(divide="ignore", invalid="ignore"):
-            # Ordered alone, the block would take this cycle, or one long enough for its deepest price break.
-            self.own_cycle = np.sqrt(2 * fixed / np.where(holding > 0, holding, pooled(lowest("holding") * quantity)))
-            self.own_cycle = np.fmax(self.own_cycle, pooled(highest("least") / quantity, np.maximum))
+            # Ordered alone at its deepest price break, the block would take this cycle.
+            own = np.where(wide & (not catalogue.nested), holding, pooled(deepest["holding"] * quantity))
+            self.own_cycle = np.sqrt(2 * fixed / np.where(own > 0, own, pooled(deepest["holding"] * quantity)))
+            self.own_cycle = np.fmax(self.own_cycle, pooled(deepest["least"] / quantity, np.maximum))
             # In a cell whose coefficients pass these, the item would be cheaper alone.
             self.most_alpha = np.where(holding > 0, room / holding, np.inf)
             line_costs = np.where(wide | catalogue.nested, 0, pooled(lowest("line_cost")))

@@ -7,15 +7,41 @@ import math
 
 import numpy as np
 
+from hybridjrp.choices.calendar import SLACK, Calendar
 from hybridjrp.choices.catalogue import Catalogue
-from hybridjrp.choices.records import Floats, Records, record, records
+from hybridjrp.choices.records import Flags, Floats, Records, record, records
 
-CELL = record(floats="cycle alpha beta")
+# Plans that are made from a cell take its `cycle`. It stands for all from `shortest` to `longest` in order terms.
+CELL = record(floats="cycle alpha beta shortest longest")
 
 
 def points(cycles: Floats) -> Records:
     """Cells that are single cycles, at their true cost."""
-    return records(CELL, len(cycles), cycle=cycles, alpha=cycles / 2, beta=1 / cycles)
+    return records(CELL, len(cycles), cycle=cycles, alpha=cycles / 2, beta=1 / cycles, shortest=cycles, longest=cycles)
+
+
+def ranges(calendar: Calendar, cycles: Floats) -> Records:
+    """Cells that cover an endless calendar: each of the cycles with those left out below it, and then all the rest.
+
+    A range has the least holding cost, the least order cost and the easiest terms of any cycle in it.
+    """
+    cells = points(np.append(cycles, calendar.at_most(2 * cycles[-1] + calendar.step) or 0.0))
+    starts = np.array([calendar.shortest, *map(calendar.after, cycles.tolist())])
+    cells["shortest"] = np.minimum(cells["cycle"], starts)
+    cells["alpha"] = cells["shortest"] / 2
+    cells["longest"][-1], cells["beta"][-1] = np.inf, 0
+    return cells
+
+
+def is_range(cells: Records) -> Flags:
+    return cells["shortest"] < cells["longest"] * (1 - SLACK)
+
+
+def for_plans(cells: Records) -> Records:
+    """The cells with each range priced as its own cycle. The endless one keeps the beta of 0 that marks it."""
+    true = np.where(is_range(cells), points(cells["cycle"]), cells).view(CELL)
+    true["beta"] = cells["beta"]
+    return true
 
 
 def chords(candidates: Floats) -> Records:
@@ -24,13 +50,9 @@ def chords(candidates: Floats) -> Records:
     The last cell runs on for ever. Its beta is 0, so it serves the bound and is of no use to a search.
     """
     a, b, last = candidates[:-1], candidates[1:], candidates[-1]
-    return records(
-        CELL,
-        len(candidates),
-        cycle=np.append(np.sqrt(a * b), 2 * last),
-        alpha=np.append(a * b / (a + b), last),
-        beta=np.append(2 / (a + b), 0),
-    )
+    cells = points(np.append(np.sqrt(a * b), 2 * last))
+    cells["alpha"], cells["beta"] = np.append(a * b / (a + b), last), np.append(2 / (a + b), 0)
+    return cells
 
 
 def error(ratio: float) -> float:
@@ -62,9 +84,9 @@ def geometric(catalogue: Catalogue, ratio: float, most: int) -> Floats:
     return np.geomspace(shortest, longest, min(most, 1 + math.ceil(math.log(longest / shortest) / math.log(ratio))))
 
 
-def cells_for(catalogue: Catalogue, candidates: Floats | None) -> Records:
-    """The calendar's cycles if there is one, otherwise the chords between the candidates."""
-    if catalogue.calendar:
-        return points(np.array(catalogue.calendar.cycles))
-    assert candidates is not None
-    return chords(candidates)
+def cells_for(catalogue: Catalogue, candidates: Floats | None = None) -> Records:
+    """Cells that cover every cycle allowed. With a calendar, the candidates default to the catalogue's cycles."""
+    cycles = catalogue.cycles if candidates is None else candidates
+    if not catalogue.calendar:
+        return chords(cycles)
+    return ranges(catalogue.calendar, cycles) if catalogue.calendar.step else points(cycles)

@@ -46,7 +46,7 @@ def settle(
 ) -> Layout:
     """Split each group into the parts that share no order, and give each part its best cycle.
 
-    The cost is infinite if a line misses its minimum, or a forbidden pair shares an order.
+    The cost is infinite if a line misses its minimum or passes its max_cycle, or a forbidden pair shares an order.
     """
     used = np.flatnonzero(lines["quantity"] > 0)
     links, quantity = catalogue.links[used], lines["quantity"][used]
@@ -61,6 +61,7 @@ def settle(
     major = np.bincount(group[opener], order_cost[opener])
 
     tiers, reached = _tiers(catalogue, links, quantity * every * cycle)
+    reached &= every * cycle <= links["longest"] * (1 + TOLERANCE)
     holding = tiers["holding"] * quantity
     row = np.full(len(lines), -1)
     row[used] = np.arange(len(used))
@@ -75,7 +76,7 @@ def settle(
 
     def rates(every: Floats) -> tuple[Floats, Floats]:
         """Each group's P and Q."""
-        meetings = np.lcm(every[one].astype(np.int64), every[other].astype(np.int64))
+        meetings = every[one] * every[other] / np.gcd(every[one].astype(np.int64), every[other].astype(np.int64))
         penalties = np.bincount(group[one], penalty / meetings, len(major))
         return sum_by(group, holding * every, len(major)), major + np.bincount(
             group, tiers["line_cost"] / every

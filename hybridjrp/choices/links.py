@@ -13,7 +13,7 @@ TIER = record(floats="price holding line_cost least pack_cost")
 CLASH = record("link other", "amount factor other_factor")
 
 ANY = 0.0
-MANY = 1e6  # stands for "no limit" on a multiple
+MANY = 1e15  # stands for "no limit" on a multiple: floats soon stop counting in ones
 
 
 class Links(NamedTuple):
@@ -34,14 +34,14 @@ def price_line(
     link = terms.links[index]
     most = min(link.most_every, only) if only else link.most_every
     if link.longest < math.inf:
-        most = min(most, float(math.floor(link.longest * (1 + TOLERANCE) / cell.cycle)))
+        most = min(most, float(math.floor(min(MANY, link.longest * (1 + TOLERANCE) / cell.shortest))))
     best, best_every, best_tier = math.inf, 1.0, int(link.first_tier)
     for number in range(link.first_tier, link.end_tier):
         tier = terms.tiers[number]
         fewest = max(1.0, only)
         if tier.least > 0:
             fewest = max(
-                fewest, float(math.ceil(min(2 * MANY, tier.least / (quantity * cell.cycle * (1 + TOLERANCE)))))
+                fewest, float(math.ceil(min(2 * MANY, tier.least / (quantity * cell.longest * (1 + TOLERANCE)))))
             )
         if fewest > most:
             continue

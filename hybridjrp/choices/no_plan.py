@@ -64,8 +64,8 @@ def _too_short_an_interval(item: Item, supplies: list[Supply], calendar: Calenda
     supplier, least = supplies[n].supplier, supplies[n].tiers[-1].least
 
     fitting = calendar.at_least(needed)
-    if nested and not calendar.whole:
-        fitting = min(math.ceil(needed * (1 - SLACK) / cycle) * cycle for cycle in calendar.cycles)
+    if nested:
+        fitting = min(math.ceil(needed * (1 - SLACK) / cycle) * cycle for cycle in calendar.generators)
     clashes, changes = [], []
     if fitting is None:
         clashes.append(f"the calendar's longest cycle is {calendar.listed[-1]}")

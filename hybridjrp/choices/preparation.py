@@ -11,58 +11,29 @@ from hybridjrp.choices import no_plan
 from hybridjrp.choices.alone import order_alone
 from hybridjrp.choices.calendar import Calendar
 from hybridjrp.choices.catalogue import LEG, LINE, MEMBER, SOURCING, Catalogue
+from hybridjrp.choices.default_calendar import default_calendar
 from hybridjrp.choices.links import CLASH, LINK, MANY, TIER, Links
+from hybridjrp.choices.reach import likely_cycles
 from hybridjrp.choices.records import Records, records, spans
 from hybridjrp.choices.sourcings import list_sourcings
 from hybridjrp.choices.supply import Tier, supplies_of
 from hybridjrp.errors import InfeasibleError
-from hybridjrp.instance import Instance, Item, with_rules
+from hybridjrp.instance import Instance, Item
 
 _SOURCINGS_IN_ALL = 1_500_000  # the items share this budget
 _SOURCINGS_AN_ITEM = (40, 6000)
-_ENTRIES_IN_ALL, _ORDERS_IN_ALL = 12_000_000, 500_000  # past these, a calendar of whole units is thinned
-_CYCLES_IN_A_CALENDAR = (60, 4000)
 
 
 def prepare(instance: Instance, notice: Callable[[str], None], hurry: Callable[[], bool]) -> Catalogue:
     """Choose the calendar and list the sourcings. Once `hurry()` is true, items that need splits stay unlisted."""
     calendar = Calendar.of(instance.cycles) if instance.cycles else None
-    chosen = calendar is None and instance.has_order_terms
-    if chosen:
-        calendar = Calendar(whole="weeks" if _weeks_will_do(instance) else "days")
+    words = ""
+    if calendar is None and instance.has_order_terms:
+        calendar, words = default_calendar(instance)
     catalogue = list_choices(instance, calendar, hurry)
-    if not (calendar and calendar.whole):
-        return catalogue
-
-    blocks = catalogue.blocks
-    useful = np.minimum(2 * blocks.own_cycle + 2 * calendar.shortest, np.minimum(2 * blocks.most_alpha, blocks.longest))
-    reach = max(useful.max(), catalogue.alone["cycle"].max())
-    # A sourcing that is meant for one cycle takes one entry in the table, and any other one for each useful unit.
-    units = np.where(catalogue.sourcings["cycle"][catalogue.members["sourcing"]] > 0, 1, useful / calendar.shortest)
-    fewest, most = _CYCLES_IN_A_CALENDAR
-    while most > fewest and (
-        np.minimum(units, most).sum() > _ENTRIES_IN_ALL or most * len(catalogue.order_cost) > _ORDERS_IN_ALL
-    ):
-        most = most * 4 // 5
-    needed = {calendar.at_most(item.longest_interval) or 0.0 for item in catalogue.items}
-    listed = calendar.up_to(reach, most, needed)
-    span = f"whole {calendar.whole} from 1 to {listed.listed[-1][:-1]}"
-    thinned = len(listed.listed) < int(listed.listed[-1][:-1])
-    if thinned:
-        span += f" ({len(listed.listed)} of them: the long ones are thinned out)"
-    if chosen:
-        why = "" if calendar.whole == "weeks" else " and whole weeks cannot meet them"
-        notice(f"The data has order terms but no calendar{why}, so cycles are {span}. The proof is for that calendar.")
-    elif thinned:
-        notice(f"Cycles are {span}. The proof is for that calendar.")
-    instance = with_rules(instance, cycles=listed.listed)
-    return list_choices(instance, listed, hurry) if thinned else replace(catalogue, instance=instance, calendar=listed)
-
-
-def _weeks_will_do(instance: Instance) -> bool:
-    weeks, nested = Calendar(whole="weeks"), instance.policy == "nested"
-    perishable = (item for item in instance.items if item.max_cycle and item.demand > 0)
-    return all(order_alone(item, supplies_of(instance, item), weeks, nested) for item in perishable)
+    if words:  # only now: where there is no plan, the calendar is not to blame
+        notice(words)
+    return replace(catalogue, cycles=likely_cycles(catalogue))
 
 
 def list_choices(instance: Instance, calendar: Calendar | None, hurry: Callable[[], bool]) -> Catalogue:
@@ -122,6 +93,7 @@ def list_choices(instance: Instance, calendar: Calendar | None, hurry: Callable[
         instance=instance,
         items=items,
         calendar=calendar,
+        cycles=np.empty(0),
         terms=Links(link_rows, _rows(TIER, " ".join(Tier._fields), tiers), clashes),
         legs=_rows(LEG, "link quantity", legs),
         members=records(MEMBER, len(members), sourcing=owner, leg=members),

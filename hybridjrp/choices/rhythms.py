@@ -50,7 +50,7 @@ def one_cycle_each(view: Catalogue, quantity: Floats) -> Layout:
     used = np.flatnonzero(quantity > 0)
     used = used[np.argsort(view.links["supplier"][used], kind="stable")]
     if view.calendar or view.links["most_every"].max() > 1:
-        cycles = np.array(view.calendar.cycles) if view.calendar else _likely_cycles(view, quantity)
+        cycles = view.cycles if view.calendar else _likely_cycles(view, quantity)
         choose = _choose if len(used) * len(cycles) > PLAIN_PYTHON else _choose.py_func  # type: ignore[attr-defined]
         choose(
             view.terms,

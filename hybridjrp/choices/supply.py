@@ -33,13 +33,19 @@ class Supply(NamedTuple):
             for a, b in zip(self.tiers, self.tiers[1:], strict=False)
         )
 
+    def tier(self, size: float) -> Tier | None:
+        """The one that applies to an order of this size."""
+        for tier in self.tiers:
+            if size * (1 + TOLERANCE) >= tier.least:
+                return tier
+        return None
+
     def cost(self, quantity: float, interval: float) -> float:
         """The annual cost of the line without its order cost, or infinity below the least order."""
-        for tier in self.tiers:
-            if quantity * interval * (1 + TOLERANCE) >= tier.least:
-                stock = tier.holding * quantity * interval / 2 + tier.pack_cost
-                return tier.price * quantity + stock + tier.line_cost / interval
-        return math.inf
+        if not (tier := self.tier(quantity * interval)):
+            return math.inf
+        stock = tier.holding * quantity * interval / 2 + tier.pack_cost
+        return tier.price * quantity + stock + tier.line_cost / interval
 
 
 Allocation = list[tuple[int, float]]  # (index among the item's supplies, annual quantity)
@@ -59,7 +65,7 @@ def _tiers(instance: Instance, breaks: list[Offer], floor: float) -> list[Tier]:
     tiers: list[Tier] = []
     for offer in breaks:
         least = offer.least_order
-        if not tiers or least < tiers[-1].least:  # otherwise a cheaper price always applies first
+        if not tiers or least < tiers[-1].least:  # otherwise an earlier one always applies
             holding = instance.holding_cost(offer)
             tiers.append(
                 Tier(offer.price - floor, holding, offer.line_cost, least, holding * (offer.pack_size or 0) / 2)

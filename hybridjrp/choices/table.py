@@ -89,10 +89,10 @@ def _member_bands(catalogue: Catalogue, cells: Records) -> tuple[Ints, Ints]:
     blocks = catalogue.blocks
     first = np.searchsorted(-cells["beta"], -blocks.most_beta)
     end = np.searchsorted(cells["alpha"], blocks.most_alpha, "right")
-    end = np.minimum(end, np.searchsorted(cells["cycle"], blocks.longest * (1 + TOLERANCE), "right"))
+    end = np.minimum(end, np.searchsorted(cells["shortest"], blocks.longest * (1 + TOLERANCE), "right"))
     only = catalogue.sourcings["cycle"][catalogue.members["sourcing"]]
-    first = np.maximum(first, np.searchsorted(cells["cycle"], only * (1 - 1e-9)))
-    end = np.minimum(end, np.searchsorted(cells["cycle"], np.where(only > 0, only * (1 + 1e-9), np.inf), "right"))
+    home = np.searchsorted(cells["longest"], only * (1 - 1e-9))
+    first, end = np.maximum(first, home), np.where(only > 0, np.minimum(end, home + 1), end)
     empty = end <= first
     return np.where(empty, len(cells), first), np.where(empty, 0, end)
 

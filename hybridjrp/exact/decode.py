@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from hybridjrp.choices import grid
 from hybridjrp.choices.catalogue import Catalogue
 from hybridjrp.choices.links import ANY, price_line
 from hybridjrp.choices.records import Records
@@ -19,7 +20,7 @@ def decode(catalogue: Catalogue, table: Table, problem: Problem, answer: Answer)
     orders = list(problem.order_cost)
     crowded = {orders[index] for index, value in answer.second.items() if value > 0.5}
 
-    lines, links = catalogue.alone.copy(), catalogue.links
+    lines, links, cells = catalogue.alone.copy(), catalogue.links, grid.for_plans(table.cells)
     lines["quantity"][np.isin(links["item"], [item for item, _ in placed])] = 0
     lines["group"] = -1 - lines["group"]
     groups: dict[tuple[Slot, int], int] = {}
@@ -34,7 +35,7 @@ def decode(catalogue: Catalogue, table: Table, problem: Problem, answer: Answer)
         group = next(
             g for part in range(len(taken) + 1) if (g := groups.setdefault((slot, part), len(groups))) not in taken
         )
-        cell = table.cells[slot[0]]
+        cell = cells[slot[0]]
         for line in own:
             row = lines[line.link]
             row.group, row.quantity, row.cycle = group, line.quantity, cell.cycle

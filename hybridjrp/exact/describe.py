@@ -97,17 +97,18 @@ def _flexible_lines(table: Table, index: int, cell_index: int) -> Iterator[Flexi
     link, cell = table.terms.links[index], table.cells[cell_index]
     item = int(link["item"])
     demand, alone = table.items[item].demand, table.items[item].alone
-    most = math.floor(min(link.most_every, link.longest * (1 + TOLERANCE) / cell.cycle))
+    most = math.floor(min(link.most_every, link.longest * (1 + TOLERANCE) / cell.shortest))
     cheaper = math.inf  # an order this large reaches a cheaper tier, whose terms then apply
     for price, holding, line_cost, least, pack_cost in table.terms.tiers[link.first_tier : link.end_tier].tolist():
-        fewest = max(1, math.ceil(least / (link.limit * cell.cycle * (1 + TOLERANCE))))
+        fewest = max(1, math.ceil(least / (link.limit * cell.longest * (1 + TOLERANCE))))
         if cheaper == math.inf and holding and most > 1:
             # Smaller quantities only want larger multiples than the best one for the limit.
             ideal = math.sqrt(0.25 + line_cost * cell.beta / (holding * link.limit * cell.alpha)) - 0.5
             fewest = max(fewest, min(most, math.ceil(ideal)))
         for first, last in _multiples(fewest, most):
-            low = min(link.limit, least / (last * cell.cycle))
-            high = min(link.limit, cheaper * (1 - 2 * TOLERANCE) / (first * cell.cycle))
+            low = min(link.limit, least / (last * cell.longest))
+            reaching = cheaper / (first * cell.shortest)
+            high = link.limit if link.limit * (1 + TOLERANCE) < reaching else reaching * (1 - 2 * TOLERANCE)
             unit, fixed = price + holding * first * cell.alpha, pack_cost + line_cost * cell.beta / last
             stock = holding * first * cell.alpha * low
             if low <= high and fixed + stock <= alone * (1 + 1e-9):

@@ -15,7 +15,10 @@ from hybridjrp.exact.model import build_model
 from hybridjrp.exact.problem import Answer, Limits, Problem
 
 _SCALED_COST = 1e5  # HiGHS's tolerances are absolute, so every problem is brought to about this size
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
+    "log_to_console": False,
+    "log_file": os.devnull,  # with nowhere to write, some versions skip the callback too
+    "threads": 1,
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": 1e-7,
     # The search supplies the plans, and small trees of cheap nodes prove them soonest.
@@ -27,66 +30,104 @@ _OPTIONS = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 2,
 }
-_FINISHED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
-_STOPPED = tuple(getattr(highspy.HighsModelStatus, name) for name in ("kTimeLimit", "kInterrupt", "kSolutionLimit"))
+_MODEL = highspy.HighsModelStatus
+_FINISHED = (_MODEL.kOptimal, _MODEL.kInfeasible)
+_STOPPED = (_MODEL.kTimeLimit, _MODEL.kInterrupt, _MODEL.kSolutionLimit)
+# HiGHS drops a solution that misses a tolerance once presolve is undone, along with its branch, and only logs that.
+_DROPPED_SOLUTION = "untransformed violations"
+_ATTEMPTS: tuple[dict[str, Any], ...] = ({}, {"presolve": "off"})
 
 
 def solve(problem: Problem, limits: Limits, report: Callable[[float | Answer], None], stop: Callable[[], bool]) -> bool:
     """Report each better bound and solution as it comes. Return whether the search was completed."""
-    began = time.monotonic()
+    deadline = time.monotonic() + limits.seconds
     scale = _SCALED_COST / limits.cutoff
-    model = build_model(problem, scale)
+    model = build_model(problem, scale)  # named, as its variables hold it only weakly
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    if not any(variable.is_integer() for variable in form.columns):  # nothing but the items alone
-        report(min(limits.cutoff, sum(problem.alone.values())))
-        return True
-    highs = _load(form)
-    options = _OPTIONS | {
-        "time_limit": max(1e-3, limits.seconds - (time.monotonic() - began)),
-        "objective_bound": limits.cutoff * scale,
-        "mip_rel_gap": limits.gap,
-        "mip_max_nodes": limits.nodes or 2**31 - 1,
-    }
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
+    for attempt in _ATTEMPTS:
+        options = {
+            "time_limit": max(1e-3, deadline - time.monotonic()),
+            "objective_bound": _SCALED_COST,
+            "mip_rel_gap": limits.gap,
+            "mip_max_nodes": limits.nodes or 2**31 - 1,
+        }
+        run = _Run(form, scale, min(limits.cutoff, sum(problem.alone.values())), report, stop)
+        status = run.go(_OPTIONS | attempt | options)
+        if run.trusted:
+            return status in _FINISHED
+    return False
 
-    fields = [(variable.parent_component().local_name, variable.index()) for variable in form.columns]
-    proven = -np.inf
 
-    def bound(value: float) -> None:
-        nonlocal proven
-        # Solutions above the cutoff were thrown away, so the bound says nothing past it.
-        if (value := min(value / scale, limits.cutoff)) > proven:
-            proven = value
-            report(value)
+class _Run:
+    """One call of HiGHS. Its bounds are passed on only while nothing has cast doubt on them."""
 
-    def solution(values: Any) -> None:
+    def __init__(
+        self,
+        form: Any,
+        scale: float,
+        ceiling: float,
+        report: Callable[[float | Answer], None],
+        stop: Callable[[], bool],
+    ) -> None:
+        self.form, self.scale, self.report, self.stop = form, scale, report, stop
+        self.ceiling = ceiling  # solutions above the cutoff are thrown away, so no bound says anything past it
+        self.fields = [(variable.parent_component().local_name, variable.index()) for variable in form.columns]
+        self.proven, self.trusted, self.solved = -np.inf, True, False
+
+    def go(self, options: dict[str, Any]) -> Any:
+        highs = highspy.Highs()
+        for name, value in options.items():
+            self._expect(highs.setOptionValue(name, value))
+        highs.cbLogging.subscribe(self._read_log)
+        highs.cbMipInterrupt.subscribe(self._poll)
+        highs.cbMipImprovingSolution.subscribe(lambda event: self._solution(event.data_out.mip_solution))
+        self._expect(highs.passModel(_matrix(self.form, self.fields)))
+        if self.trusted:
+            self._expect(highs.run())
+        status, solution = highs.getModelStatus(), highs.getSolution()
+        if solution.value_valid:  # even one that misses a tolerance: it is checked and priced before it counts
+            self._solution(solution.col_value)
+        if status == _MODEL.kInfeasible:
+            # Ordering alone is always feasible, so this can only mean that nothing beats the cutoff.
+            self.trusted &= not self.solved and self.ceiling * self.scale >= _SCALED_COST * (1 - 1e-12)
+            self._bound(np.inf)
+        elif status in _FINISHED + _STOPPED:
+            self._dual_bound(highs.getInfo().mip_dual_bound)
+        else:
+            self.trusted = False
+        return status
+
+    def _expect(self, code: Any) -> None:
+        self.trusted &= code != highspy.HighsStatus.kError
+
+    def _read_log(self, event: Any) -> None:
+        self.trusted &= _DROPPED_SOLUTION not in event.message
+
+    def _poll(self, event: Any) -> None:
+        self._dual_bound(event.data_out.mip_dual_bound)
+        event.interrupt(self.stop() or not self.trusted)
+
+    def _dual_bound(self, scaled: float) -> None:
+        if np.isfinite(scaled):
+            self._bound(scaled / self.scale)
+
+    def _bound(self, value: float) -> None:
+        if self.trusted and (value := min(value, self.ceiling)) > self.proven:
+            self.proven = value
+            self.report(value)
+
+    def _solution(self, values: Any) -> None:
+        values = np.asarray(values)
+        self.solved |= bool((self.form.c @ values)[0] < _SCALED_COST)
         answer = Answer({}, {}, {}, {}, {}, {})
-        for column in np.flatnonzero(np.asarray(values) > 1e-6):
-            name, index = fields[column]
+        for column in np.flatnonzero(values > 1e-6):
+            name, index = self.fields[column]
             if name in Answer._fields:
                 getattr(answer, name)[index] = float(values[column])
-        report(answer)
-
-    def poll(event: Any) -> None:
-        if np.isfinite(event.data_out.mip_dual_bound):
-            bound(event.data_out.mip_dual_bound)
-        event.interrupt(stop())
-
-    highs.cbMipInterrupt.subscribe(poll)
-    highs.cbMipImprovingSolution.subscribe(lambda event: solution(event.data_out.mip_solution))
-    highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
-    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        solution(highs.getSolution().col_value)
-    if status == highspy.HighsModelStatus.kInfeasible:  # ordering alone is always feasible: nothing beats the cutoff
-        bound(np.inf)
-    elif status in _FINISHED + _STOPPED and np.isfinite(info.mip_dual_bound):
-        bound(info.mip_dual_bound)
-    return status in _FINISHED
+        self.report(answer)
 
 
-def _load(form: Any) -> highspy.Highs:
+def _matrix(form: Any, fields: list[tuple[str, Any]]) -> highspy.HighsLp:
     sense, matrix = np.array([row.bound_type for row in form.rows]), form.A.tocsc()
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.shape
@@ -95,13 +136,11 @@ def _load(form: Any) -> highspy.Highs:
     lp.row_lower_ = np.where(sense <= 0, form.rhs, -np.inf)
     lp.row_upper_ = np.where(sense >= 0, form.rhs, np.inf)
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
-    kinds = highspy.HighsVarType
-    lp.integrality_ = [kinds.kInteger if variable.is_integer() else kinds.kContinuous for variable in form.columns]
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
-    highs.passModel(lp)
-    return highs
+    whole = [variable.is_integer() for variable in form.columns]
+    if not any(whole):  # free orders leave none, and HiGHS gives a MILP's bound only for a MILP
+        whole = [name == "alone" for name, _ in fields]
+    lp.integrality_ = [highspy.HighsVarType.kInteger if each else highspy.HighsVarType.kContinuous for each in whole]
+    return lp
 
 
 def main() -> None:

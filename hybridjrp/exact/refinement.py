@@ -7,8 +7,10 @@ from typing import Protocol
 import numpy as np
 
 from hybridjrp.choices import grid
+from hybridjrp.choices.calendar import SLACK, Calendar
 from hybridjrp.choices.catalogue import Catalogue
 from hybridjrp.choices.layout import Layout, settle
+from hybridjrp.choices.reach import snapped
 from hybridjrp.choices.records import Floats, Ints, Records
 from hybridjrp.choices.table import PLAIN_PYTHON, Table, build_table, entries, order_costs
 from hybridjrp.errors import InputError
@@ -19,12 +21,13 @@ from hybridjrp.exact.probing import rule_out
 from hybridjrp.exact.problem import Answer, Limits, Problem
 from hybridjrp.exact.runner import Runner
 from hybridjrp.exact.shortlist import Shortlist, shortlist
-from hybridjrp.result import PROOF_GAP
+from hybridjrp.result import PROOF_GAP, ROUNDING
 from hybridjrp.watch import Watch
 
 FIRST_RATIO, FINEST_RATIO = 1.2, 1.03  # between candidates
 CLOSE = PROOF_GAP / 5  # a plan is as good as proven once nothing is cheaper by this share
 WORTH_PROBING, PROBING_GAP = 3_000, 0.003  # variables, and a gap of the shares, above which probing pays
+PIECES = 24  # into which a range of calendar cycles is split, once a solution uses it
 SWEEPS = 150
 PROBING_WORK = 500_000_000  # table entries times sweeps
 LARGEST_TABLE = 6_000_000  # entries that the shortlist can sift in memory
@@ -52,11 +55,11 @@ class Effort:
     ready: Callable[[], bool] = lambda: True  # waits for the compiled code; false if the solve ended first
 
 
-def first_candidates(catalogue: Catalogue, count: int | None) -> Floats | None:
+def first_candidates(catalogue: Catalogue, count: int | None) -> Floats:
     if catalogue.calendar and count:
         raise InputError("--candidates sets a grid of cycles, but here they come from a calendar. Leave it out.")
     if catalogue.calendar:
-        return None
+        return catalogue.cycles
     return np.geomspace(*grid.cycle_range(catalogue), count) if count else grid.geometric(catalogue, FIRST_RATIO, 200)
 
 
@@ -74,7 +77,7 @@ class Refinement:
 
     @property
     def proven(self) -> bool:
-        return self.stake.bound >= self.stake.best.cost * (1 - 2 * CLOSE)
+        return self.stake.bound >= self.stake.best.cost * (1 - 2 * CLOSE) - ROUNDING * self.watch.price_floor
 
     def step(self, seconds: float) -> None:
         """One round. If it takes over `seconds`, it is left unfinished, and the next step starts it again."""
@@ -120,7 +123,7 @@ class Refinement:
     def _match_gap(self) -> None:
         """Where the shares have left a small gap, halve the cells until they err by less: more is then ruled out."""
         gap = 1 - self.stake.bound / self.stake.best.cost
-        while self.candidates is not None:
+        while not self.catalogue.calendar:
             low, high = self.candidates[:-1], self.candidates[1:]
             ratio = (high / low).max()
             size = entries(self.catalogue, grid.chords(self.candidates))
@@ -161,7 +164,10 @@ class Refinement:
         return self._refine(np.concatenate([cycles, table.cells["cycle"][sorted(crowded)]])) or bool(crowded)
 
     def _refine(self, cycles: Floats) -> bool:
-        if self.candidates is None or self.effort.candidates:
+        """Make the cells exact at these cycles, or more nearly so. Return whether anything changed."""
+        if self.catalogue.calendar:
+            return self._split_ranges(self.catalogue.calendar, cycles)
+        if self.effort.candidates:
             return False
         after = np.searchsorted(self.candidates, cycles).clip(1, len(self.candidates) - 1)
         distance = np.minimum(*(np.abs(np.log(cycles / self.candidates[n])) for n in (after - 1, after)))
@@ -170,6 +176,17 @@ class Refinement:
         parent = np.searchsorted(coarse, self.candidates, "right") - 1
         self.closed = self.closed[:, parent] & (parent >= 0)
         return len(new) > 0
+
+    def _split_ranges(self, calendar: Calendar, cycles: Floats) -> bool:
+        cells = grid.cells_for(self.catalogue, self.candidates)
+        used = cells[np.unique(np.searchsorted(cells["longest"], cycles * (1 - SLACK)))]
+        if not len(used := used[grid.is_range(used)]):
+            return False
+        pieces = np.geomspace(used["shortest"], np.minimum(used["longest"], 2 * used["cycle"]), PIECES)
+        self.candidates = snapped(calendar, [*self.candidates.tolist(), *pieces.ravel().tolist(), *cycles.tolist()])
+        finer = grid.cells_for(self.catalogue, self.candidates)
+        self.closed = self.closed[:, np.searchsorted(cells["longest"], finer["shortest"] * (1 - SLACK))]
+        return len(finer) > len(cells)
 
     def _copies(self, table: Table) -> Ints:
         copies = np.ones(len(table.cells), int)

@@ -7,12 +7,14 @@ import subprocess
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 from hybridjrp import children
 from hybridjrp.exact.problem import Answer, Limits, Problem
 from hybridjrp.watch import Watch
 
+_SOLVER = "hybridjrp.exact.highs"
 _IN_PROCESS = 2_500  # variables
 
 
@@ -23,15 +25,17 @@ class Runner:
         self._watch = watch
         self._child: subprocess.Popen[bytes] | None = None
 
+    def load(self) -> None:
+        """Import the solver now, so that this does not count against the first MILP's time."""
+        import_module(_SOLVER)
+
     def solve(self, problem: Problem, limits: Limits, report: Callable[[float | Answer], None]) -> bool:
         """Report each better bound and solution as it comes. Return whether the search was completed."""
         if self._watch.done:
             return False
         if problem.size <= _IN_PROCESS:
-            from hybridjrp.exact import highs
-
-            return highs.solve(problem, limits, report, lambda: self._watch.done)
-        self._child = self._child or children.start("hybridjrp.exact.highs")
+            return import_module(_SOLVER).solve(problem, limits, report, lambda: self._watch.done)
+        self._child = self._child or children.start(_SOLVER)
         messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=_converse, args=(self._child, (problem, limits), messages), daemon=True).start()
         give_up = self._watch.seconds + 1.2 * limits.seconds + 2

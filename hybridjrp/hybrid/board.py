@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from hybridjrp.choices.catalogue import Catalogue
-from hybridjrp.choices.layout import Layout, components, settle
+from hybridjrp.choices.first_plans import first_plans
+from hybridjrp.choices.layout import Layout, components
 from hybridjrp.choices.preparation import list_choices
 from hybridjrp.choices.records import Floats, Ints
 from hybridjrp.watch import Watch
@@ -23,14 +24,13 @@ class Board:
         self.part_of_item = _parts(catalogue)
         self.part_of_link = self.part_of_item[catalogue.links["item"]]
         self.bounds = np.zeros(self.part_of_item.max() + 1)
-        self.best = settle(catalogue, catalogue.alone)
+        plans = first_plans(catalogue)
+        self.best = next(plans)
         self.closed = False
         self._lock = threading.RLock()
         watch.found(watch.price_floor + self.best.cost)
-        # A second plan that needs no search: the same purchases, sharing orders wherever their cycles allow.
-        together = catalogue.alone.copy()
-        together["group"] = np.unique(together["cycle"], return_inverse=True)[1] if catalogue.calendar else 0
-        self.offer(settle(catalogue, together))
+        for layout in plans:
+            self.offer(layout)
 
     def offer(self, layout: Layout) -> None:
         """Keep each part of the plan that beats the best one's."""
@@ -84,7 +84,7 @@ class Part:
             offers=tuple(offers),
             conflicts=tuple(conflicts),
         )
-        return list_choices(own, whole.calendar, lambda: self.board.watch.done)
+        return replace(list_choices(own, whole.calendar, lambda: self.board.watch.done), cycles=whole.cycles)
 
     @property
     def best(self) -> Layout:

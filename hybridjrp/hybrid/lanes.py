@@ -15,6 +15,7 @@ def run_lanes(watch: Watch, *lanes: Lane) -> None:
     """Run each lane in a thread, until all have ended. A failure in one ends the others, and is raised here.
 
     Once the watch is done, a lane in the middle of a long step is not waited for: it ends by itself after that step.
+    Python waits for that before it exits, since a daemon thread that is inside C++ code would abort the process.
     """
     failures: list[BaseException] = []
 
@@ -27,7 +28,7 @@ def run_lanes(watch: Watch, *lanes: Lane) -> None:
             failures.append(failure)
             watch.stop("interrupted")
 
-    threads = [threading.Thread(target=follow, args=(lane,), daemon=True) for lane in lanes]
+    threads = [threading.Thread(target=follow, args=(lane,), daemon=False) for lane in lanes]
     for thread in threads:
         thread.start()
     patience = GRACE

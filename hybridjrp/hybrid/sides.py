@@ -1,5 +1,6 @@
 """What each algorithm runs on the exact side and on the search side, and what they hand each other."""
 
+import math
 import threading
 from collections.abc import Callable
 
@@ -31,6 +32,8 @@ _SWEEPS = 250
 _VARIABLES_A_SECOND = 2_000  # of the time limit: HiGHS would not get through the root of a larger MILP
 _MOST_VARIABLES = 300_000
 _HEAD_START = 5.0  # seconds in which the MILP may prove a tiny instance before any compiled code is loaded
+_FIRST_PLAN = 1.5  # seconds of work, once the code is loaded, that no time limit can take from a first searched plan
+_FIRST_PLAN_LEGS = 20_000  # on a larger catalogue they would not be enough
 _LARGE = 2_000  # uses in the table
 _NODES = 20_000  # for each MILP of a repeatable run
 
@@ -60,6 +63,7 @@ class Sides:
         self.together = settings.threads > 1 and not self.repeatable
         # A repeatable run sizes its work as for the default time limit, so that a longer limit changes nothing.
         self.seconds = Settings().time_limit if self.repeatable else min(watch.remaining, 1e6)
+        self.assured = len(self.catalogue.legs) <= _FIRST_PLAN_LEGS
         self.fed = settings.warm_start != "none"
         self.runner = Runner(watch)
         self.refinements: list[Refinement] = []
@@ -71,12 +75,14 @@ class Sides:
 
     def run(self) -> None:
         try:
+            self.watch.spare(math.inf if self.assured else 0)
             run_lanes(self.watch, self._prepare())
             if self.watch.done:
                 return
             search = self._round() if self.settings.algo == "exact" or self.settings.candidates else self._search()
             run_lanes(self.watch, *([search, self._exact()] if self.together else [self._alternate(search)]))
         finally:
+            self.watch.spare(0)
             self.runner.close()
 
     def _prepare(self) -> Lane:
@@ -90,10 +96,12 @@ class Sides:
             if self._tiny() and not (search_helps and all(map(compiled.is_cached, KERNELS))):
                 yield from self._head_start()
         if not self.watch.done and compiled.load(self.watch, *KERNELS):
+            self.watch.spare(_FIRST_PLAN * self.assured)
             catalogue, cells = self.catalogue, _affordable_cells(self.catalogue, self.seconds, self.settings.gap)
             self.table = build_table(catalogue, cells)
-            # The bound's table lets a line keep to a dearer price break, which no real plan can.
-            true = build_table(catalogue, cells, forced=True) if catalogue.irregular.any() else self.table
+            # The bound's table lets a line keep to a dearer price break, or mix the best of a range of cycles.
+            relaxed = catalogue.irregular.any() or grid.is_range(cells)[:-1].any()
+            true = build_table(catalogue, grid.for_plans(cells), forced=True) if relaxed else self.table
             self.landscape = Landscape(catalogue, true)
 
     def _effort(self) -> Effort:
@@ -111,7 +119,9 @@ class Sides:
         return len(catalogue.legs) <= PLAIN_PYTHON and entries(catalogue, cells) <= PLAIN_PYTHON / 2
 
     def _head_start(self) -> Lane:
-        end = np.inf if self.repeatable else self.watch.seconds + min(_HEAD_START, self.watch.remaining / 2)
+        self.runner.load()
+        allowed = min(_HEAD_START, max(_FIRST_PLAN / 2, (self.seconds - self.watch.seconds) / 2))
+        end = np.inf if self.repeatable else self.watch.seconds + allowed
         for refinement in self.refinements:
             while not refinement.over and self.watch.seconds < end:
                 refinement.step(min(self.watch.remaining, end - self.watch.seconds))
@@ -174,6 +184,7 @@ class Sides:
 
     def _beyond_shares(self) -> Lane:
         """The proofs, and then help for the search."""
+        self.watch.spare(0)  # there is a searched plan, and a bound
         improve = self._improver() if self.evolution and self.fed and self.settings.local_search else None
         # A large MILP takes long, and shrinks with every better plan: first take the gains that come easily.
         failures = 0
