@@ -1,14 +1,12 @@
 """Instances as files. Tables are read back before they take their place, so that nothing is ever lost."""
 
 import json
-import os
-import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from hybridjrp.atomic import replacing
+from hybridjrp.atomic import UnwritableError, move_together, replacing, scratch_in, unwritable
 from hybridjrp.errors import InputError
 from hybridjrp.instance import Instance
 from hybridjrp.io.options import FilePath
@@ -50,7 +48,6 @@ def write_with_extras(instance: Instance, path: Path, extras: Sequence[Sheet] = 
         _write_folder(instance, path, [*_sheets(instance, every_column), *extras])
         return
     with replacing(path) as scratch:
-        scratch.touch()  # a folder that cannot be written to is reported under the user's own path
         if form == ".json":
             scratch.write_text(instance_json(instance), encoding="utf-8")
             return
@@ -64,19 +61,17 @@ def write_with_extras(instance: Instance, path: Path, extras: Sequence[Sheet] = 
 
 def _write_folder(instance: Instance, folder: Path, sheets: Sequence[Sheet]) -> None:
     try:
-        with tempfile.TemporaryDirectory(dir=folder if folder.is_dir() else folder.parent, prefix=".") as holder:
-            scratch = Path(holder, "tables")
+        with scratch_in(folder if folder.is_dir() else folder.parent) as scratch:
             scratch.mkdir()
             for sheet in sheets:
                 write_csv(scratch / f"{sheet.name}.csv", sheet.header, sheet.rows)
             _check_reads_back(instance, scratch, folder)
-            if not folder.is_dir():
+            if folder.is_dir():
+                move_together(scratch, folder)
+            else:
                 scratch.rename(folder)
-                return
-            for file in scratch.iterdir():
-                os.replace(file, folder / file.name)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write this folder ({error.strerror}). Choose another path.") from None
+    except (OSError, UnwritableError) as error:
+        raise unwritable(folder, error, "folder") from None
 
 
 def _records(instance: Instance, table: str) -> Iterator[dict[str, Any]]:
