@@ -1,20 +1,20 @@
-"""Numba plumbing: how kernels are declared, where they are cached, and their first compilation."""
+"""Numba plumbing: how kernels are declared, and their first compilation."""
 
-import hashlib
 import os
-import tempfile
+import pickle
+import subprocess
+import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
 from numba.extending import register_jitable
 
-from hybridjrp import children
+from hybridjrp import children, machine_code
 from hybridjrp.watch import Watch
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -26,47 +26,14 @@ _OPTIONS: dict[str, Any] = {"no_cfunc_wrapper": True, "error_model": "numpy", "_
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
-    config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, _cache_folder()
-    try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-    finally:
-        config.CACHE_DIR = usual
+    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = machine_code.KernelCache(function)  # where `cache=True` would put Numba's own
+    return dispatcher
 
 
 def routine(function: F) -> F:
     """Let kernels call a function. Called from Python, it stays plain Python."""
     return register_jitable(**_OPTIONS)(function)
-
-
-@cache
-def _cache_folder() -> str:
-    """A folder for this very source: Numba itself would miss a change in a routine that another file calls."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        if b"hybridjrp.compiled import" in (source := path.read_bytes()) or b"numba" in source:
-            digest.update(source)
-    home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(home, "hybridjrp", digest.hexdigest()[:16])
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return ""  # Numba then looks for a place of its own
-    return str(folder)
-
-
-class _NotCachedError(Exception):
-    pass
-
-
-class _RefuseToCompile(event.Listener):
-    def on_start(self, started: event.Event) -> None:
-        if started.data["dispatcher"].py_func.__module__.startswith("hybridjrp."):
-            raise _NotCachedError
-
-    def on_end(self, ended: event.Event) -> None:
-        pass
 
 
 @cache
@@ -76,11 +43,13 @@ def _warm(module: str) -> None:
 
 def is_cached(module: str) -> bool:
     """Load a module's kernels if they are on disk. Its `warm_up()` must call each of them once."""
+    before = machine_code.only_cached.set(True)
     try:
-        with event.install_listener("numba:compile", _RefuseToCompile()):
-            _warm(module)
-    except _NotCachedError:
+        _warm(module)
+    except machine_code.NotCachedError:
         return False
+    finally:
+        machine_code.only_cached.reset(before)
     return True
 
 
@@ -94,13 +63,15 @@ def load(watch: Watch, *modules: str) -> bool:
     watch.deadline = float("inf")
     # In child processes, compilation uses every core, and Ctrl-C or an early proof can end it.
     compilers = [children.start(__name__, module) for module in missing]
+    collectors = [threading.Thread(target=_collect, args=(child,), daemon=True) for child in compilers]
     try:
-        while any(child.poll() is None for child in compilers) and not watch.done:
+        for collector in collectors:
+            collector.start()
+        while any(collector.is_alive() for collector in collectors) and not watch.done:
             time.sleep(0.02)
     finally:
         for child in compilers:
             children.kill(child)
-            child.communicate()
     if not watch.done:
         for module in missing:
             _warm(module)
@@ -109,8 +80,17 @@ def load(watch: Watch, *modules: str) -> bool:
     return not watch.done
 
 
+def _collect(child: "subprocess.Popen[bytes]") -> None:
+    """The code comes back through the pipe as well, since the disk may have taken none of it."""
+    with suppress(EOFError, pickle.UnpicklingError):
+        machine_code.in_memory.update(pickle.loads(child.communicate()[0]))
+
+
 def main(module: str) -> None:
     """As a child process. The kernels run no faster for the heavier optimisation, which doubles the wait."""
-    os.environ |= {"NUMBA_OPT": "2", "NUMBA_LOOP_VECTORIZE": "0"}
-    numba.config.reload_config()
-    _warm(module)
+    with os.fdopen(os.dup(1), "wb") as parent:
+        os.dup2(2, 1)  # nothing else may write into the pickle
+        os.environ |= {"NUMBA_OPT": "2", "NUMBA_LOOP_VECTORIZE": "0"}
+        numba.config.reload_config()
+        _warm(module)
+        pickle.dump(machine_code.in_memory, parent)
