@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import shutil
 import signal
 import socket
 import statistics
@@ -14,6 +15,7 @@ from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
+import psutil
 import pytest
 from brute_force import optimum
 from click.testing import CliRunner
@@ -21,7 +23,7 @@ from pytest import approx
 from tiny import tiny_instance
 
 import hybridjrp
-from hybridjrp import InputError, solver
+from hybridjrp import InputError, children, solver
 from hybridjrp.cli import main
 from hybridjrp.experiments import best_known, journal, workers
 from hybridjrp.experiments.runs import Case
@@ -168,17 +170,82 @@ def test_a_workers_complaint_names_the_run():
     assert "holding cost factor 0:" in done.stderr
 
 
+def cluster_of(workers, threads):
+    return pytest.importorskip("distributed").LocalCluster(
+        n_workers=workers,
+        threads_per_worker=threads,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    )
+
+
+def after_the_first_run(monkeypatch, action):
+    append, actions = journal.append, [action]
+    monkeypatch.setattr(journal, "append", lambda *given: (append(*given), actions and actions.pop()()))
+
+
 def test_a_cluster_gives_the_same_results():
-    distributed = pytest.importorskip("distributed")
-    on_loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    }
     study = (*RACE, "--algo", "ide", "--iterations", 5)
     expected = rows(*study)
-    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, **on_loopback) as cluster:
+    with cluster_of(1, threads=2) as cluster:
         assert rows(*study, "--scheduler", cluster.scheduler_address) == expected
+
+
+def test_a_study_outlives_the_cluster_worker_that_held_its_data(monkeypatch):
+    dask = pytest.importorskip("dask")
+    study = (*RACE, "--iterations", 2000)
+    expected = rows(*study)
+    # With no failures allowed, Dask gives up on the runs in hand at once, and they must be sent again.
+    with dask.config.set({"distributed.scheduler.allowed-failures": 0}), cluster_of(1, threads=1) as cluster:
+        worker = psutil.Process(cluster.workers[0].pid)
+        after_the_first_run(monkeypatch, worker.kill)
+        assert rows(*study, "--scheduler", cluster.scheduler_address) == expected
+        assert not worker.is_running()
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """The worker processes, as they start."""
+    solver.warm_up()
+    seen, start = [], children.start
+    monkeypatch.setattr(children, "start", lambda *given: seen.append(start(*given)) or seen[-1])
+    return seen
+
+
+def test_killed_local_workers_are_replaced(monkeypatch, started):
+    study = (*RACE, "--iterations", 2000)
+    expected = rows(*study)
+    after_the_first_run(monkeypatch, lambda: [process.kill() for process in started[:2]])
+    assert rows(*study, "--workers", 2) == expected
+    assert len(started) > 2 and all(process.poll() is not None for process in started)
+
+
+def test_workers_that_always_die_end_the_study(monkeypatch, started):
+    start = children.start
+    monkeypatch.setattr(children, "start", lambda module: (process := start(module)).kill() or process)
+    assert "a worker died 3 times" in invoke(*RACE, "--workers", 2, status=2).stderr
+
+
+def test_a_study_needs_no_cache(monkeypatch):
+    expected = rows(*RACE)
+    monkeypatch.setattr(journal, "default_path", lambda runs: None)
+    assert rows(*RACE) == expected
+
+
+def test_a_damaged_journal_in_the_cache_starts_again(monkeypatch, tmp_path):
+    (path := tmp_path / "damaged.jsonl").write_bytes(journal.HEADER[:20])
+    monkeypatch.setattr(journal, "default_path", lambda runs: path)
+    assert [row["runs"] for row in rows(*RACE)] == [4, 4] and not path.exists()
+
+
+def test_a_study_outlives_the_folder_of_its_journal_and_outputs(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    Path("out").mkdir()
+    after_the_first_run(monkeypatch, lambda: shutil.rmtree("out"))
+    done = invoke(*RACE, "--journal", "out/runs.jsonl", "-o", "out/gap.json", "-q", status=2)
+    assert "cannot save runs here" in done.stderr and "gap-saved-1.json" in done.stderr
+    assert [row["runs"] for row in json.loads(Path("gap-saved-1.json").read_text())["rows"]] == [4, 4]
 
 
 def test_a_scheduler_that_does_not_answer_is_reported(monkeypatch):
@@ -221,19 +288,23 @@ def test_another_file_is_not_taken_for_a_journal(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-def test_ctrl_c_prints_the_finished_runs_and_ends_the_workers(tmp_path):
+@pytest.mark.parametrize(("name", "count"), [("SIGINT", 2), ("SIGTERM", 2), ("SIGTERM", 1)])
+def test_a_signal_keeps_the_finished_runs_and_ends_the_workers(tmp_path, name, count):
     path = tmp_path / "runs.jsonl"
-    words = ["gap", SMALL, "--algo", "sa", "--runs", 500, "--iterations", 5000, "--workers", 2, "--journal", path]
+    words = ["gap", SMALL, "--algo", "sa", "--runs", 500, "--iterations", 5000, "--workers", count, "--journal", path]
+    words += ["-o", tmp_path / "out.csv"]
     command = [sys.executable, "-m", "hybridjrp", *map(str, words), "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as study:
         while study.poll() is None and not (path.exists() and '"sa"' in path.read_text()):
             time.sleep(0.05)
         children = Path(f"/proc/{study.pid}/task/{study.pid}/children").read_text().split()
-        study.send_signal(signal.SIGINT)
+        study.send_signal(signal.Signals[name])
         output, errors = study.communicate()
-    assert (study.returncode, json.loads(output)["complete"]) == (130, False)
+    assert (study.returncode, json.loads(output)["complete"]) == (128 + signal.Signals[name], False)
+    assert ",sa," in (tmp_path / "out.csv").read_text()
     assert "Repeat the command to resume" in errors and "Traceback" not in errors
-    assert len(children) == 2 and not any(os.path.exists(f"/proc/{child}") for child in children)
+    assert len(children) == (count if count > 1 else 0)
+    assert not any(os.path.exists(f"/proc/{child}") for child in children)
 
 
 def test_a_sweep_of_the_order_cost_marks_where_the_plan_changes(tmp_path):

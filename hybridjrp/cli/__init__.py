@@ -8,8 +8,9 @@ from typing import Any
 
 import click
 
+from hybridjrp import signals
+from hybridjrp.cli.handover import drop_dead_streams, say
 from hybridjrp.errors import UserError
-from hybridjrp.text import printable
 from hybridjrp.version import __version__
 
 # Command -> the module of this package that defines it, in the order of --help.
@@ -28,6 +29,12 @@ COMMANDS = {
 
 
 class Commands(click.Group):
+    _is_program = False  # rather than a part of one, such as a test
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        self._is_program = not args and not kwargs
+        return super().__call__(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -41,15 +48,19 @@ class Commands(click.Group):
         return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except UserError as error:
-            for fault in error.faults:
-                click.echo(f"Error: {printable(fault)}", err=True)
-            sys.exit(error.exit_status)
-        except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            sys.exit(130)
+        with signals.caught(until_exit=self._is_program):
+            try:
+                return super().invoke(ctx)
+            except UserError as error:
+                signals.hold()
+                for fault in error.faults:
+                    say(f"Error: {fault}")
+                sys.exit(error.exit_status)
+            except KeyboardInterrupt:
+                say("Interrupted.")
+                sys.exit(signals.exit_status())
+            finally:
+                drop_dead_streams()
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

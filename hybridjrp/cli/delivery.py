@@ -2,13 +2,14 @@
 
 import functools
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from hybridjrp.cli import options
+from hybridjrp.cli.handover import Handover
 from hybridjrp.errors import InputError
 from hybridjrp.report import EXTENSIONS
 
@@ -53,39 +54,41 @@ class Delivery:
         asked = self.orders or self.start is not None or self.horizon is not None
         return Window.of(self.start, self.horizon) if asked else None
 
-    def deliver(self, report: "Report", *, bound_first: bool = False) -> None:
-        try:
-            self._print(report, bound_first)
-        finally:  # also when the reader of a pipe has left
-            self._write(report)
+    def write(self, report: "Report") -> Handover:
+        """The quickest files first: after a request to stop, the process may have only seconds left."""
+        from hybridjrp.report.files import seconds_to_write, write_dated_orders, write_report
 
-    def _print(self, report: "Report", bound_first: bool) -> None:
-        if self.as_json:
-            from hybridjrp.report.document import json_text
+        spare = self.paths[0].with_suffix(".json") if self.paths else Path("plan.json")
+        handover = Handover(spare, lambda path: write_report(replace(report, window=None), path))
+        window = report.window
 
-            click.echo(json_text(report), nl=False)
-        else:
-            from hybridjrp.report.terminal import print_summary
+        def seconds(path: Path) -> float:
+            undated = path.suffix.lower() == ".csv" and path != self.orders
+            return seconds_to_write(report.instance, [path], None if undated else window)
 
-            print_summary(report, full=self.full, bound_first=bound_first)
+        for path in sorted(dict.fromkeys(self.paths), key=seconds):
+            if path.suffix.lower() != ".json" and not report.evaluation.feasible:
+                handover.notices.append(f"Did not write {path}: the plan is not feasible.")
+            elif path == self.orders:
+                handover.write(path, functools.partial(write_dated_orders, report), whole=False)
+            else:
+                handover.write(path, functools.partial(write_report, report), whole=path.suffix.lower() != ".html")
+        handover.keep_spare()
+        return handover
 
-    def _write(self, report: "Report") -> None:
-        from hybridjrp.report.files import write_dated_orders, write_report
-        from hybridjrp.report.progress import Notices
+    def finish(self, report: "Report", handover: Handover, *, bound_first: bool = False) -> None:
+        def show() -> None:
+            if self.as_json:
+                from hybridjrp.report.document import json_text
 
-        tell = Notices(self.quiet).notice
-        faults: list[str] = []
-        for path in self.paths:
-            if not report.evaluation.feasible and path.suffix.lower() != ".json":
-                tell(f"Did not write {path}: the plan is not feasible.")
-                continue
-            try:
-                (write_dated_orders if path == self.orders else write_report)(report, path)
-                tell(f"Wrote {path}")
-            except InputError as error:  # a workbook left open in Excel must not cost the other files
-                faults += error.faults
-        if faults:
-            raise InputError(*faults)
+                click.echo(json_text(report), nl=False)
+            else:
+                from hybridjrp.report.terminal import print_summary
+
+                print_summary(report, full=self.full or handover.at_risk, bound_first=bound_first)
+
+        interrupted = report.result is not None and report.result.stopped == "interrupted"
+        handover.finish(show, quiet=self.quiet, interrupted=interrupted)
 
 
 def delivery_options(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,10 +1,12 @@
 """The commands that write instances: `template` and `convert`."""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
 from hybridjrp.cli.inputs import Source, instance_options
+from hybridjrp.cli.rescue import save
 from hybridjrp.errors import InputError
 
 
@@ -61,7 +63,7 @@ def convert(file: Path, target: Path | None, output: Path | None, quiet: bool, s
     if target is None:
         click.echo(instance_json(instance).encode(), nl=False)
         return
-    write_instance(instance, target)
+    save(target, partial(write_instance, instance))
     if not quiet:
         counts = (
             f"{len(instance.items):,} items, {len(instance.suppliers):,} suppliers, {len(instance.offers):,} offers"

@@ -1,5 +1,6 @@
 """Options that several commands share. Each is a decorator."""
 
+import errno
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path
@@ -7,8 +8,12 @@ from typing import Any
 
 import click
 
+from hybridjrp.atomic import try_writing
+from hybridjrp.cli.handover import say
 from hybridjrp.errors import InputError
 from hybridjrp.settings import Settings
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 time_limit_option = click.option(
     "--time-limit",
@@ -59,11 +64,29 @@ def check_outputs(
 ) -> None:
     """Refuse, before any work is done, outputs that cannot be written or that would overwrite an input.
 
-    Extensions are written with their dot, such as ".json".
+    Of an obstacle that may be gone by the end, only warn. Extensions are written with their dot, such as ".json".
     """
+    outputs = [Path(path) for path in paths]
     read = [Path(each) for each in inputs if os.path.exists(each)]
-    if faults := [fault for path in paths for fault in _output_faults(Path(path), allowed_extensions, read)]:
+    if faults := [fault for path in outputs for fault in _output_faults(path, allowed_extensions, read)]:
         raise InputError(*faults)
+    for path in outputs:
+        if obstacle := _obstacle(path):
+            say(f"Warning: {path} cannot be written now: {obstacle}, or the result will be saved under another name.")
+
+
+def _obstacle(path: Path) -> str | None:
+    try:
+        try_writing(Path(os.path.realpath(path)).parent)
+    except OSError as error:
+        return f"{error.strerror}. Make room"
+    try:
+        os.close(os.open(path, os.O_RDWR))  # Windows refuses this while Excel has the file open
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        return f"{error.strerror}. If another program has it open, close it there"
+    return None
 
 
 def _output_faults(path: Path, extensions: Collection[str], inputs: list[Path]) -> Iterator[str]:
@@ -81,5 +104,8 @@ def _output_faults(path: Path, extensions: Collection[str], inputs: list[Path]) 
             yield f"{path}: this is not an ordinary file. Choose another path."
         elif not os.access(folder, os.W_OK | os.X_OK) or (path.exists() and not os.access(path, os.W_OK)):
             yield f"{path}: you have no permission to write here. Choose another path."
+        else:
+            try_writing(folder)
     except OSError as error:
-        yield f"{path}: cannot write this file ({error.strerror}). Choose another path."
+        if error.errno not in _NO_ROOM:
+            yield f"{path}: cannot write this file ({error.strerror}). Choose another path."

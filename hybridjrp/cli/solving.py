@@ -9,9 +9,11 @@ from typing import Any
 
 import click
 
+from hybridjrp import signals
 from hybridjrp.cli import options
 from hybridjrp.cli.delivery import Delivery, delivery_options
 from hybridjrp.cli.inputs import Source, instance_options
+from hybridjrp.cli.rescue import save
 from hybridjrp.errors import InfeasibleError
 from hybridjrp.settings import ALGORITHMS, Settings
 
@@ -104,10 +106,11 @@ def _solve(
         from hybridjrp.solver import run
 
         spent = time.monotonic() - started + seconds_to_write(instance, delivery.paths, window)
+        signals.hold()
         result = run(instance, settings, baseline=own_plan, listener=listener, spent=spent)
-    delivery.deliver(Report(instance, result.plan, result, window), bound_first=settings.algo == "bound")
-    if result.stopped == "interrupted":
-        sys.exit(130)
+        report = Report(instance, result.plan, result, window)
+        handover = delivery.write(report)  # before the status line is cleared, which waits for the terminal
+    delivery.finish(report, handover, bound_first=settings.algo == "bound")
 
 
 @click.command(short_help="Check and price a plan of your own.")
@@ -130,7 +133,8 @@ def evaluate(file: str, plan: str, source: Source, delivery: Delivery) -> None:
     window = delivery.prepare([*source.paths(file), plan])
     instance = source.read(file, quiet=delivery.quiet, solvable=False)
     report = Report(instance, source.read_plan(plan, instance, delivery.quiet), window=window)
-    delivery.deliver(report)
+    signals.hold()
+    delivery.finish(report, delivery.write(report))
     if not report.evaluation.feasible:
         sys.exit(InfeasibleError.exit_status)
 
@@ -158,5 +162,5 @@ def export(file: str, outputs: tuple[Path, ...], candidates: int | None, quiet: 
 
     tell = Notices(quiet).notice
     for path in outputs:
-        write_milp(instance, path, settings.candidates, tell)
+        save(path, lambda target: write_milp(instance, target, settings.candidates, tell))
         tell(f"Wrote {path}")

@@ -1,7 +1,6 @@
 """The commands for researchers: generate, gap, sweep and paper."""
 
 import functools
-import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hybridjrp.cli import options
+from hybridjrp.cli.handover import Handover
 from hybridjrp.cli.inputs import Source, instance_options
+from hybridjrp.cli.rescue import save
 from hybridjrp.settings import ALGORITHMS, Settings
 
 if TYPE_CHECKING:
@@ -64,11 +65,15 @@ def study_command(function: Callable[..., "Study"]) -> Callable[..., None]:
             options.check_outputs(filter(None, [crew.journal]), (".jsonl",), inputs)
 
         study = function(settings=settings, crew=crew, guard=guard, **given)
-        click.echo(study.text(style or "text"), nl=False)
-        for path in outputs if study.rows else ():
-            study.write(path)
-        if not study.complete:
-            sys.exit(130)
+        spare = outputs[0].with_suffix(".json") if outputs else Path(f"{study.kind}.json")
+        handover = Handover(spare, study.write)
+        for path in sorted(outputs, key=lambda path: path.suffix.lower() in PICTURES) if study.rows else ():
+            handover.write(path, study.write, whole=path.suffix.lower() in (".json", ".csv"))
+        handover.faults += crew.faults
+        handover.keep_spare()
+        handover.finish(
+            lambda: click.echo(study.text(style or "text"), nl=False), quiet=True, interrupted=not study.complete
+        )
 
     for option in reversed(_STUDY_OPTIONS):
         command = option(command)
@@ -111,7 +116,7 @@ def generate(outputs: tuple[Path, ...], **recipe: Any) -> None:
     options.check_outputs(outputs, (".json", ".xlsx"))
     instance = generate(**recipe)
     for path in outputs:
-        write_instance(instance, path)
+        save(path, functools.partial(write_instance, instance))
     if not outputs:
         click.echo(instance_json(instance).rstrip())
 

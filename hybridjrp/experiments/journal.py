@@ -1,32 +1,38 @@
 """Finished runs, saved a line each as they come, so that an interrupted study resumes."""
 
 import json
-import os
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
+from hybridjrp import cache
 from hybridjrp.errors import InputError
 from hybridjrp.experiments.runs import NoPlan, Outcome, Run, digest
 
 HEADER = b'{"format": "hybridjrp-runs/1"}\n'
 
 
-def default_path(runs: list[Run]) -> Path:
-    """A file in the user's cache that the same study finds again."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(home, "hybridjrp", "studies", f"{digest(run.key for run in runs)}.jsonl")
+def default_path(runs: list[Run]) -> Path | None:
+    """A file in the user's cache that the same study finds again, if there is a cache to write to."""
+    _, folder = cache.folders("studies")
+    return folder and folder / f"{digest(run.key for run in runs)}.jsonl"
 
 
-def load(path: Path) -> dict[str, Outcome | NoPlan]:
-    """The saved outcomes by run key. This leaves the file ready for `append`."""
+def load(path: Path, *, ours: bool = False) -> dict[str, Outcome | NoPlan]:
+    """The saved outcomes by run key. This leaves the file ready for `append`.
+
+    A file that is no journal is refused, unless it is `ours`: then it is a damaged one, and starts again.
+    """
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("ab+") as file:
             file.seek(0)
             content = file.read()
             if content and not content.startswith(HEADER):
-                raise InputError(f"{path}: this is not a journal of runs. Give --journal another path.")
+                if not ours:
+                    raise InputError(f"{path}: this is not a journal of runs. Give --journal another path.")
+                file.truncate(0)
+                content = b""
             file.write(HEADER if not content else b"" if content.endswith(b"\n") else b"\n")
     except OSError as error:
         raise _unwritable(path, error) from None

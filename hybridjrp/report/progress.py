@@ -62,5 +62,11 @@ def listening(quiet: bool) -> Iterator[Listener]:
         return Text.assemble(status.text(), ("  Ctrl-C keeps the best plan", "dim"), no_wrap=True, overflow="crop")
 
     # Live takes over standard error, so that notices appear above the line.
-    with Live(console=Console(stderr=True), get_renderable=line, transient=True, redirect_stdout=False):
+    live = Live(console=Console(stderr=True), get_renderable=line, transient=True, redirect_stdout=False)
+    try:
+        with suppress(OSError):
+            live.start()
         yield status
+    finally:
+        with suppress(OSError):  # the terminal was closed
+            live.stop()

@@ -1,0 +1,106 @@
+"""The end of a command whose result took time: save it first, then print it, whatever fails on the way."""
+
+import errno
+import os
+import sys
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import click
+
+from hybridjrp import signals
+from hybridjrp.cli.rescue import SavedElsewhereError, Writer, save, save_elsewhere
+from hybridjrp.errors import UserError
+from hybridjrp.text import printable
+
+_READER_LEFT = (errno.EPIPE, errno.EINVAL)  # Windows says the second
+
+
+@dataclass
+class Handover:
+    """Nothing is said before `finish`, so that no file waits for a pipe or a terminal."""
+
+    spare: Path  # the JSON file to name a spare copy after
+    write_spare: Writer
+    notices: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    _failed: bool = False  # some output reached no place at all
+    _kept: bool = False  # some file holds the whole result
+
+    @property
+    def at_risk(self) -> bool:
+        return self._failed and not self._kept
+
+    def write(self, path: Path, write: Writer, *, whole: bool = True) -> None:
+        """`whole`: a program can read the result back from this format."""
+        try:
+            save(path, write)
+            self.notices.append(f"Wrote {path}")
+        except SavedElsewhereError as error:
+            self.faults += error.faults
+        except Exception as error:
+            bug = f"{path}: could not build this file ({error!r}). Please report this."
+            self.faults += error.faults if isinstance(error, UserError) else [bug]
+            self._failed = True
+            return
+        self._kept |= whole
+
+    def keep_spare(self) -> None:
+        """If an output failed, see to it that some file holds the result."""
+        with suppress(Exception):  # the fault that brought us here is the one to report
+            if self.at_risk and (other := save_elsewhere(self.spare, self.write_spare)):
+                self.faults.append(f"The result is saved as {other} instead.")
+                self._kept = True
+
+    def finish(self, show: Callable[[], None], *, quiet: bool, interrupted: bool = False) -> None:
+        """Print the result and what became of the files. Exit, unless all went well."""
+        files_failed = bool(self.faults)
+        with signals.expendable() if self.notices and not files_failed else nullcontext():
+            read = self._show(show)
+            for notice in () if quiet else self.notices:
+                say(notice)
+        if not self.notices:
+            self.keep_spare()
+        for fault in self.faults:
+            say(f"Error: {fault}")
+        if files_failed:
+            sys.exit(UserError.exit_status)
+        if interrupted or signals.received():  # which may be why printing failed
+            sys.exit(signals.exit_status())
+        if not read:
+            sys.exit(UserError.exit_status if self.faults else 1)
+
+    def _show(self, show: Callable[[], None]) -> bool:
+        """Return whether it was read to the end."""
+        try:
+            show()
+            if sys.stdout:
+                sys.stdout.flush()
+            return True
+        except SystemExit:  # Rich's answer to a broken pipe
+            return False
+        except OSError as error:
+            if error.errno in _READER_LEFT:
+                return False
+            self.faults.append(f"cannot write to standard output ({error.strerror}). Give -o with a file name.")
+        except Exception as error:
+            self.faults.append(f"could not print the result ({error!r}). Please report this.")
+        self._failed = True
+        return False
+
+
+def say(text: str) -> None:
+    """A line on standard error, if there still is one."""
+    with suppress(OSError):
+        click.echo(printable(text), err=True)
+
+
+def drop_dead_streams() -> None:
+    """Python would try once more to flush them as it exits, then complain, and change the exit status."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
