@@ -126,7 +126,7 @@ def test_several_processes_fill_one_cache(root):
     environment = os.environ | {"PYTHONPATH": str(PACKAGE.parent)}
     started = [subprocess.Popen(command, stdout=subprocess.PIPE, env=environment, text=True) for _ in range(3)]
     assert [process.communicate()[0] for process in started] == ["42\n"] * 3
-    assert [file.suffix for file in (root / machine_code.KEY).iterdir()] == [".nbc"]
+    assert [file.suffix for file in root.glob("*/*")] == [".nbc"]
 
 
 def test_the_key_follows_what_is_compiled_in_and_nothing_else(tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 """Where runs happen: on this machine's cores, or on a Dask cluster. Each yields outcomes as they come."""
 
+import logging
 import os
 import pickle
 import subprocess
@@ -145,6 +146,7 @@ def on_cluster(runs: list[Run], address: str, listener: Listener | None) -> Outc
         import distributed
     except ImportError:
         raise InputError('--scheduler needs Dask. In the checkout, run: pip install ".[cluster]"') from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # a lost scheduler gets our own message
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -185,8 +187,9 @@ class _ClusterStudy:
             try:
                 outcome = future.result()
             except (KilledWorker, CancelledError, OSError) as error:
+                self._check_cluster()
                 losses[run] += 1
-                if losses[run] == ATTEMPTS or self._client.status != "running":
+                if losses[run] == ATTEMPTS:
                     lost = f"{run.case.name}: the cluster lost a run ({error})"
                     raise UserError(f"{lost}. Repeat the command to resume.") from None
                 self._submit(run)
