@@ -66,7 +66,7 @@ def test_the_papers_instance_is_proven_from_a_plain_script_with_nothing_compiled
     path = str(INSTANCES / "small.json")
     script.write_text(f"import hybridjrp\nprint(hybridjrp.solve(hybridjrp.read({path!r}), iterations=9).status)")
     assert subprocess.run([sys.executable, script], capture_output=True, text=True).stdout == "optimal\n"
-    assert not list((tmp_path / "cache").rglob("*.nbi"))
+    assert not list((tmp_path / "cache").rglob("*.nbc"))
 
 
 def yearly(order_costs, prices, conflicts=()):
