@@ -1,13 +1,16 @@
 """From a path to its bytes, and from bytes to text."""
 
 import codecs
+import io
 import re
 from pathlib import Path
+from typing import BinaryIO
 
 from hybridjrp.errors import InputError
 from hybridjrp.io import limits
 from hybridjrp.io.options import Options
 
+_PIECE_BYTES = 2**18
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,8 +23,7 @@ _BYTE_ORDER_MARKS = (
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            # A pipe has no size, so the read is bounded too.
-            data = b"" if (large := path.stat().st_size > limits.FILE_BYTES) else file.read(limits.FILE_BYTES + 1)
+            data = b"" if (large := path.stat().st_size > limits.FILE_BYTES) else _read_to_limit(file)
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file or folder. Check the path.") from None
     except OSError as error:
@@ -33,6 +35,14 @@ def read_bytes(path: Path) -> bytes:
     if not data:
         raise InputError(f"{path}: the file is empty. `hybridjrp template` writes an example to fill in.")
     return data
+
+
+def _read_to_limit(file: BinaryIO) -> bytes:
+    """A pipe has no size to check first. It is read in pieces, since `read(n)` reserves n bytes whatever is there."""
+    data = io.BytesIO()
+    while data.tell() <= limits.FILE_BYTES and (piece := file.read(_PIECE_BYTES)):
+        data.write(piece)
+    return data.getvalue()
 
 
 def decode(data: bytes, path: Path, options: Options) -> str:
