@@ -30,7 +30,11 @@ PIECES = {"unit", "units", "pc", "pcs", "piece", "pieces", "ea", "each", "stk", 
 FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1", "*", "forbidden", "ja", "wahr", "oui", "vrai", "是"), True)
 FLAGS |= dict.fromkeys(("false", "no", "n", "0", "nein", "falsch", "non", "faux", "否"), False)
 
-_AMOUNT = re.compile(r"([-+(]?) ?([^\d.,+-]*?\.??) ?(-?)([.,]?\d(?:[\d.,' ]*\d)?[.,]?)(e[-+]?\d{1,3})?(.*)", re.ASCII)
+_AMOUNT = re.compile(
+    r"([-+]?) ?([^\d.,+-]*?\.??) ?(-?)([.,]?\d(?:[\d.,' ]*\d)?[.,]?)(e[-+]?\d{1,3})?((?<=\d)-(?!\S))?(.*)", re.ASCII
+)
+_BRACKETED = re.compile(r"([^\d()]*)\(([^()]*\d[^()]*)\)([^\d()]*)")  # an accountant's minus
+_NO_CENTS = re.compile(r"(?<=\d)[.,][-–]{1,2}(?![-–]| ?\d)")  # as in 30,- or Fr. 30.-
 _PLAIN = re.compile(r"[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?")
 _DIGITS = {
     mark: re.compile(
@@ -58,20 +62,26 @@ def plain(text: str) -> str:
 
 @lru_cache(maxsize=65536)
 def parse_amount(text: str) -> Amount | None:
-    """Read `1 234,50 €`, `$1,234.50`, `20%` or `500 pcs`.
+    """Read `1 234,50 €`, `$1,234.50`, `20%` or `500 pcs`. `(30)` and `30-` are negative.
 
     >>> parse_amount("1,234")[:2]
     (1234.0, 1.234)
     """
     if _PLAIN.fullmatch(text):  # most cells, so they take a short cut
         return Amount(float(text), None if "." in text else float(text))
-    text = re.sub(r"(?<=\d)[.,][-–]{1,2}", "", plain(text)).replace("−", "-").replace("’", "'").lstrip("'")
-    if len(text) > 100 or not (match := _AMOUNT.fullmatch(text)):
+    text = _NO_CENTS.sub("", plain(text).replace("−", "-")).replace("’", "'").lstrip("'")
+    if len(text) > 100:
         return None
-    sign, before, minus, digits, exponent, after = match.groups()
-    if sign == "(" and not after.endswith(")"):
+    if bracketed := _BRACKETED.fullmatch(text):
+        text = plain(" ".join(bracketed.groups()))
+    if not (match := _AMOUNT.fullmatch(text)):
         return None
-    words = re.findall(r"[^\s/.]+", f"{before} {after.removesuffix(')') if sign == '(' else after}")
+    sign, before, minus, digits, exponent, minus_after, after = match.groups()
+    polarity = sign + minus + (minus_after or "")
+    if len(polarity) > 1 or (bracketed and polarity == "+"):
+        return None
+    negative = bracketed or polarity == "-"
+    words = re.findall(r"[^\s/.]+", f"{before} {after}")
     signs = [word for word in words if word in CURRENCIES]
     if any(word not in CURRENCIES and word not in PIECES and word not in ("%", "per") for word in words):
         return None
@@ -80,7 +90,7 @@ def parse_amount(text: str) -> Amount | None:
         if parts := pattern.fullmatch(digits):
             number = Decimal(f"{re.sub(r'[^0-9]', '', parts[1]) or 0}.{parts[2] or 0}{exponent or ''}")
             number = number.scaleb(-2) if "%" in words else number
-            values.append(float(-number if minus or sign in ("-", "(") else number))
+            values.append(float(-number if negative else number))
         else:
             values.append(None)
     currency = min(signs, key=lambda each: len(CURRENCIES[each]), default=None)

@@ -10,6 +10,7 @@ from hybridjrp.io.draft import Records
 from hybridjrp.io.notation import parse_duration
 from hybridjrp.io.options import Options
 from hybridjrp.io.schema import KIND
+from hybridjrp.io.tables.demands import RepeatedDemands
 from hybridjrp.io.tables.table import Table
 
 Spot = tuple[Table, int]  # a table, and a record in it
@@ -21,6 +22,7 @@ class Facts:
         self.homes: dict[str, Spot] = {}  # id -> where it first appears
         self._values: dict[str, dict[str, Any]] = {}  # field -> id -> value
         self._spots: dict[str, dict[str, Spot]] = {}
+        self._demands = RepeatedDemands(options, faults)
 
     def introduce(self, table: Table, ids: Sequence[str | None]) -> None:
         for record, known in enumerate(ids):
@@ -33,20 +35,22 @@ class Facts:
     def gather(self, table: Table, ids: Sequence[str | None], field: str, values: Sequence[Any]) -> None:
         found, spots = self.of(field), self._spots.setdefault(field, {})
         for record, (known, value) in enumerate(zip(ids, values, strict=True)):
-            if value is None or known not in self.homes:
+            if value is None or known is None or known not in self.homes:
                 continue
-            if known not in found:
+            if field == "demand" and self._options.repeated_demand:
+                self._demands.add(known, value, table, record)
+            elif known not in found:
                 found[known], spots[known] = value, (table, record)
-            elif field == "demand" and (rule := self._options.repeated_demand):
-                both = (found[known], value)
-                found[known] = {"sum": sum(both), "max": max(both), "first": both[0], "last": value}[rule]
-                if not value >= 0:  # a bad value must not hide in a sum
-                    found[known], spots[known] = value, (table, record)
             elif KIND[field] != "text":
                 # On two rows of a demand table, even equal demands may be meant to add up.
                 repeated = field == "demand" and table.kind == "items" and spots[known][0] is table
                 if repeated or not _agree(found[known], value):
                     self._report_clash(known, field, value, table.place(record, field))
+
+    def settle_demands(self) -> None:
+        """Apply --repeated-demand, once every table has been gathered."""
+        for known, row in self._demands.settled().items():
+            self.of("demand")[known], self._spots["demand"][known] = row.demand, (row.table, row.record)
 
     def _report_clash(self, known: str, field: str, value: Any, place: str) -> None:
         first = f"{quoted(self._values[field][known])} ({self.place(known, field)})"

@@ -36,6 +36,7 @@ class Join:
         for field in [field for field in offers.columns if field not in ids]:
             columns[field] = self.values.read(offers, field, currencies)
         self._take_facts(columns, flat)
+        self.items.settle_demands()
         for field in _INHERITED:
             own = columns.get(field) or [None] * len(offers.rows)
             columns[field] = self._inherited(own, field, ids, self.items, self.suppliers)

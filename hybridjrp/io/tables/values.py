@@ -16,6 +16,8 @@ from hybridjrp.io.tables.table import Table
 from hybridjrp.io.tables.vocabulary import NO_LIMIT, NO_VALUE
 
 _NEEDS_A_VALUE = ("price", "demand")
+_FOR_DISPLAY = ("name", "supplier_name", "instance_name")
+_MANGLED_ID = re.compile(r"\d[.,]\d+E\+\d\d|#(N/A|REF!|VALUE!|NAME\?)")
 
 
 class Values:
@@ -52,11 +54,11 @@ class Values:
 
     def _text(self, table: Table, record: int, field: str, cell: Cell) -> str | None:
         text = shown(cell)
-        if KIND[field] == "id":
-            if isinstance(cell, Unreadable):
+        if isinstance(cell, Unreadable):
+            if field not in _FOR_DISPLAY:
                 self._fault(table, record, field, f"{cell.shown} {cell.fix}")
-            elif ("E+" in text or "#" in text) and re.fullmatch(r"\d[.,]\d+E\+\d\d|#(N/A|REF!|VALUE!|NAME\?)", text):
-                self._fault(table, record, field, f"a spreadsheet has turned this id into {text}. Export it as text.")
+        elif KIND[field] == "id" and ("E+" in text or "#" in text) and _MANGLED_ID.fullmatch(text):
+            self._fault(table, record, field, f"a spreadsheet has turned this id into {text}. Export it as text.")
         return None if isinstance(cell, Unreadable) and KIND[field] == "text" else text or None
 
     def _amount(self, table: Table, record: int, field: str, cell: Cell) -> Amount:
