@@ -42,3 +42,9 @@ def test_a_pipe_is_read_to_its_end_or_to_the_limit(tmp_path, monkeypatch):
     assert [item.demand for item in read(pipe("short", 900_000), **COSTS).items] == [10, 20]
     assert "above the limit of 1 MB" in faults(pipe("long", 5_000_000), **COSTS)[0]
     assert sent == ["short"]
+
+
+def test_short_rows_under_a_vast_header_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "CELLS", 50_000)
+    text = "item,supplier,price,demand" + "," * 1000 + "\n" + "a,S,2,10\n" * 60
+    assert "60 rows and 1,004 columns" in faults(text_file(tmp_path, text), **COSTS)[0]

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from hybridjrp.faults import Faults, quoted, some
@@ -59,6 +60,18 @@ class RepeatedDemands:
         if fault:
             self._faults.add(_place(row), fault, "items, demand")
         return bool(fault)
+
+
+def without_merged_copies(
+    table: Table, ids: Sequence[str | None], demands: Sequence[float | None]
+) -> list[float | None]:
+    """A demand merged over an item's rows is one demand, and must not be summed with itself."""
+    tops, kept = table.merged_rows("demand"), list(demands)
+    firsts: dict[tuple[str | None, int], int] = {}
+    for record, (item, row) in enumerate(zip(ids, table.rows, strict=True)):
+        if row in tops and firsts.setdefault((item, tops[row]), record) != record:
+            kept[record] = None
+    return kept
 
 
 def _net(rows: list[DemandRow]) -> float:

@@ -10,7 +10,7 @@ from hybridjrp.io.draft import Records
 from hybridjrp.io.notation import parse_duration
 from hybridjrp.io.options import Options
 from hybridjrp.io.schema import KIND
-from hybridjrp.io.tables.demands import RepeatedDemands
+from hybridjrp.io.tables.demands import RepeatedDemands, without_merged_copies
 from hybridjrp.io.tables.table import Table
 
 Spot = tuple[Table, int]  # a table, and a record in it
@@ -34,6 +34,8 @@ class Facts:
 
     def gather(self, table: Table, ids: Sequence[str | None], field: str, values: Sequence[Any]) -> None:
         found, spots = self.of(field), self._spots.setdefault(field, {})
+        if field == "demand":
+            values = without_merged_copies(table, ids, values)
         for record, (known, value) in enumerate(zip(ids, values, strict=True)):
             if value is None or known is None or known not in self.homes:
                 continue

@@ -25,7 +25,7 @@ def open_input(path: Path, options: Options) -> dict[str, Any] | list[Grid]:
         return _open_folder(path, members, options)
     data = read_bytes(path)
     if data.startswith(_WORKBOOK_STARTS):
-        from hybridjrp.io.tables.workbook import open_workbook
+        from hybridjrp.io.tables.workbooks.opening import open_workbook
 
         return open_workbook(data, path)
     text = decode(data, path, options)

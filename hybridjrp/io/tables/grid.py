@@ -1,6 +1,6 @@
 """A sheet or a CSV file as rows of cells, before any column has a meaning."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import cached_property
@@ -29,9 +29,18 @@ class Unreadable(NamedTuple):
 Cell = str | float | bool | date | time | timedelta | Formatted | Unreadable  # a blank is ""
 
 
+class Merge(NamedTuple):
+    """The first column of a merged range, which holds its value."""
+
+    top: int
+    bottom: int
+    column: int
+
+
 class Contents(NamedTuple):
     rows: list[list[Cell]]
     delimiter: str | None = None
+    merges: Sequence[Merge] = ()
 
 
 @dataclass(eq=False)
@@ -59,6 +68,12 @@ class Grid:
 
     def place(self, row: int, column: int | None = None) -> str:
         return f"{self}, row {row + 1}" + ("" if column is None else f", column {letters(column)}")
+
+
+def widen(cells: list[Cell], width: int) -> list[Cell]:
+    """Pad a row with blanks, in place."""
+    cells += [""] * (width - len(cells))
+    return cells
 
 
 def letters(column: int) -> str:

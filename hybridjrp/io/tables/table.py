@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from hybridjrp.faults import Faults, quoted, some
+from hybridjrp.io import limits
 from hybridjrp.io.notation import plain
 from hybridjrp.io.options import Options
-from hybridjrp.io.tables.grid import Cell, Grid, letters, shown
+from hybridjrp.io.tables.grid import Cell, Grid, letters, shown, widen
 from hybridjrp.io.tables.headers import HEADER_WITHIN, Header, known_headers, parse_header
 from hybridjrp.io.tables.vocabulary import ALL_HEADERS, ID_HEADERS, NEEDED, TOTAL_WORDS
 
@@ -33,6 +34,16 @@ class Table:
 
     def cells(self, field: str) -> list[Cell]:
         return self.column(self.columns[field]) if field in self.columns else [""] * len(self.rows)
+
+    def merged_rows(self, field: str) -> dict[int, int]:
+        """The rows that a merged cell of this column covers, each with the row where that cell begins."""
+        merges, height = self.grid.contents.merges, len(self.grid.rows)
+        return {
+            row: top
+            for top, bottom, column in merges
+            if column == self.columns[field]
+            for row in range(top, min(bottom + 1, height))
+        }
 
     def label(self, column: int) -> str:
         text = self.headers[column].text
@@ -92,10 +103,10 @@ def drop_non_data(table: Table, options: Options, faults: Faults, in_use: Callab
     header = grid.rows[table.header_row] if table.headers else []
     keys = [table.columns[name] for name in NEEDED[table.kind]]
     ids = [table.columns[name] for name in NEEDED[table.kind] if name != "price"]
+    limits.check_span(str(grid), len(table.rows), len(header))  # short rows are padded below
     kept, dropped = [], []
     for row in table.rows:
-        cells = grid.rows[row]
-        cells += [""] * (len(header) - len(cells))
+        cells = widen(grid.rows[row], len(header))
         complete = all(cells[column] != "" for column in keys)
         if cells[keys[0]] == header[keys[0]] and cells[: len(header)] == header:
             continue
