@@ -10,7 +10,7 @@ from itertools import product
 from typing import NamedTuple
 
 from hybridjrp.choices.calendar import Calendar
-from hybridjrp.cost import Evaluation, PricedLine, evaluate, line_cost
+from hybridjrp.cost import Evaluation, PricedLine, economic_cycle, evaluate, line_cost
 from hybridjrp.instance import Instance, Item
 from hybridjrp.plan import Group, Line, Plan
 
@@ -126,7 +126,6 @@ class _Moves:
             taken = [(own[min(depth, len(own) - 1)], units) for own, (_, units) in zip(breaks, purchase, strict=True)]
             fixed = orders + sum(offer.line_cost for offer, _ in taken)
             holding = sum(self.instance.holding_cost(offer) * units for offer, units in taken)
-            ideal = math.sqrt(2 * fixed / holding) if holding else math.inf if fixed else 0.0
             shortest = max(offer.least_order / units for offer, units in taken)
-            found.add(min(max(ideal, shortest), item.longest_interval))
+            found.add(min(max(economic_cycle(fixed, holding), shortest), item.longest_interval))
         return found

@@ -113,6 +113,11 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     return Evaluation(costs, tuple(dict.fromkeys(violations)), tuple(priced), tuple(penalties))
 
 
+def economic_cycle(fixed: float, holding: float) -> float:
+    """The best cycle for orders that cost `fixed` each, where a year's quantity costs `holding` to hold for a year."""
+    return math.sqrt(2 * fixed / holding) if holding else math.inf if fixed else 0.0
+
+
 def line_cost(instance: Instance, cycle: float, line: Line) -> float:
     """What one line would cost a year in a group with this cycle, or infinity if it would break its terms there."""
     group = Group(cycle, ())

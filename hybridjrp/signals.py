@@ -116,5 +116,11 @@ def expendable() -> Iterator[None]:
         done.set()
 
 
+def abandon_threads(status: int) -> None:
+    """Once all is written and flushed, exit at once if Python would wait for a thread that is in a long step."""
+    if any(not thread.daemon and thread is not threading.current_thread() for thread in threading.enumerate()):
+        os._exit(status)
+
+
 def _in_main_thread() -> bool:
     return threading.current_thread() is threading.main_thread()

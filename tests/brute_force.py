@@ -336,6 +336,7 @@ def _longest_useful(instance, item, offers, exposure):
     longest = 0.0
     for offer in offers:
         each_order, stock = offer.line_cost + exposure, quantity * holding(instance, item, offer)
-        best = 0 if not each_order else math.sqrt(2 * each_order / stock) if stock else math.inf
+        # With free storage only a penalty can call for a longer interval, and then without end: stop at a decade.
+        best = 0 if not each_order else math.sqrt(2 * each_order / stock) if stock else 5
         longest = max(longest, least_order(offer) / quantity, 2 * best)
     return min(longest, years(item.max_cycle)) if item.max_cycle else longest

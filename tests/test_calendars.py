@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from brute_force import optimum
-from tiny import TERMS, tiny_instance
+from tiny import tiny_instance
 
 import hybridjrp
 from hybridjrp import InfeasibleError, Instance, Item, Offer, Supplier
@@ -22,9 +23,9 @@ def glue(item=None, offers=({},), **rules):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_whole_weeks_reach_as_far_as_is_of_use(seed):
-    instance = replace(tiny_instance(seed, policy="direct", terms=("min_quantity", "price_breaks")), cycles=None)
+    instance = replace(tiny_instance(seed, policy="direct", terms=("min_quantity", "price_breaks")), cycles="weeks")
     result = hybridjrp.solve(instance)
-    assert result.status == "optimal" and "whole weeks" in result.notices[0]
+    assert result.status == "optimal" and not result.notices
     assert result.cycles == tuple(f"{n}w" for n in range(1, len(result.cycles) + 1))
     far = tuple(f"{n}w" for n in range(1, len(result.cycles) + 60))
     assert result.cost == pytest.approx(optimum(replace(instance, cycles=far)), rel=1e-7)
@@ -43,17 +44,66 @@ def test_a_calendar_gets_the_best_cycle_on_it(cycles, days):
 
 
 def test_free_storage_is_fine_under_a_shelf_life():
-    result = hybridjrp.solve(glue({"holding_cost": 0, "max_cycle": "30d"}))
+    result = hybridjrp.solve(glue({"holding_cost": 0, "max_cycle": "30d"}, cycles="weeks"))
     assert result.status == "optimal" and result.cost == pytest.approx(365 * 3 + 11 * 365 / 28)
 
 
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("policy", ["direct", "nested"])
-def test_a_calendar_too_long_to_list_is_thinned_and_says_so(policy, monkeypatch):
-    monkeypatch.setattr(preparation, "_CYCLES_IN_A_CALENDAR", (8, 8))
-    instance = replace(tiny_instance(1, policy=policy, terms=TERMS), cycles="weeks")
-    result = hybridjrp.solve(instance, iterations=8)
-    assert "thinned" in result.notices[0] and len(result.cycles) < 14
+@pytest.mark.parametrize("algo", ["exact", "ide"])
+def test_cycles_that_get_no_cell_still_count_in_the_bound(algo, policy, seed, monkeypatch):
+    instance = replace(tiny_instance(seed, policy=policy, terms=("min_quantity", "max_cycle")), cycles="weeks")
+    best = hybridjrp.solve(instance)
+    monkeypatch.setattr(preparation, "likely_cycles", lambda catalogue: np.array([7, 21]) / 365)
+    result = hybridjrp.solve(instance, algo, iterations=40 if algo == "exact" else 1)
+    assert best.status == "optimal" and result.lower_bound <= best.cost
+    assert algo == "ide" or (result.status, result.cost) == ("optimal", pytest.approx(best.cost, rel=1e-7))
     assert hybridjrp.evaluate(replace(instance, cycles=result.cycles), result.plan).feasible
+
+
+def test_a_thinned_calendar_still_gives_the_best_whole_day():
+    instance = Instance((Item("a", 1, 2),), (Supplier("S", 500),), (Offer("a", "S", 10),), cycles="days")
+    result = hybridjrp.solve(instance)
+    assert result.status == "optimal" and result.cost == pytest.approx(10 + 2000**0.5, rel=1e-7)
+    assert len(result.cycles) < result.plan.groups[0].cycle * 365
+
+
+def test_whole_weeks_reach_a_wide_items_small_remainder():
+    suppliers = tuple(Supplier(f"S{k}", 40) for k in range(18))
+    offers = tuple(Offer("bolt", f"S{k}", 10 + k / 2, capacity=100_000, pack_size=1) for k in range(18))
+    instance = Instance((Item("bolt", 700_500, 2),), suppliers, offers, policy="nested", cycles="weeks")
+    result = hybridjrp.solve(instance, "exact", iterations=1)
+    week = 7 / 365
+    best = 8_056_750 + 8 + 7 * (100_000 * week + 40 / week) + 500 * 15 * week + 40 / (15 * week)
+    assert result.lower_bound <= best == pytest.approx(result.cost, abs=1e-3)
+
+
+@pytest.mark.parametrize("policy", ["direct", "nested"])
+@pytest.mark.parametrize(
+    ("item", "offers", "best", "words"),
+    [
+        ({"max_cycle": "1y"}, [{}], 2 * 4015**0.5, "cycles are whole weeks"),
+        ({"max_cycle": "1y", "demand": 1e6}, [{}], 2 * 11e6**0.5, "weeks would cost noticeably more"),
+        ({"max_cycle": "1y", "demand": 1e9}, [{}], 2 * 11e9**0.5, "whole days, and also 0.0383d"),
+        ({"max_cycle": "30d", "holding_cost": 0}, [{}], 11 * 365 / 30, "cycles are whole days"),
+        ({"max_cycle": "0.5d"}, [{}], 0.5 + 11 * 730, "and also 0.5d"),
+        ({"max_cycle": "1m", "demand": 1200}, [{"min_quantity": 100}], 100 + 11 * 12, "and also 1m"),
+        ({"demand": 365_000}, [{"min_quantity": 10_100}], 10_100 + 11 * 365 / 10.1, "and also 10.1d"),
+        ({"max_cycle": "1m", "demand": 1200}, [{"price": 4}, {"min_quantity": 100}], 100 + 11 * 12, "and also 1m"),
+    ],
+)
+def test_the_default_calendar_costs_little_and_has_a_plan_if_any_has(item, offers, best, words, policy):
+    result = hybridjrp.solve(glue(item, offers, policy=policy))
+    assert result.status == "optimal" and words in result.notices[0]
+    assert best - 1e-3 <= result.cost - result.price_floor <= 1.01 * best
+
+
+def test_the_default_calendar_sees_that_items_ordered_together_come_often():
+    items = tuple(Item(f"I{n}", 365, 2, max_cycle="1y") for n in range(400))
+    instance = Instance(items, (Supplier("S", 10),), tuple(Offer(item.id, "S", 3) for item in items))
+    result = hybridjrp.solve(instance, "ide", iterations=0)
+    assert "whole days up to 8 weeks" in result.notices[0]
+    assert result.cost - result.price_floor <= 1.01 * 2 * (10 * 400 * 365) ** 0.5
 
 
 @pytest.mark.parametrize(
@@ -80,6 +130,11 @@ def test_a_calendar_too_long_to_list_is_thinned_and_says_so(policy, monkeypatch)
             glue(offers=[{"min_quantity": 100}], cycles=("1w", "4w")),
             "longest cycle is 4w. Add a cycle of 100d, or lower that least order to 28",
             glue(offers=[{"min_quantity": 100}], cycles=("1w", "100d")),
+        ),
+        (
+            glue({"demand": 750, "max_cycle": "4w", "max_share": 0.7}, [{"min_quantity": 100}, {"min_quantity": 70}]),
+            "Raise max_cycle to 83d",
+            glue({"demand": 750, "max_cycle": "83d", "max_share": 0.7}, [{"min_quantity": 100}, {"min_quantity": 70}]),
         ),
         (
             glue({"max_cycle": "5d"}, cycles="weeks"),

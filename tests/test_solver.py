@@ -123,7 +123,7 @@ def test_no_time_at_all_still_gives_a_checked_plan_and_a_bound():
     instance = generate("catalogue", 300, 20)
     result = hybridjrp.solve(instance, time_limit=1e-6)
     assert hybridjrp.evaluate(instance, result.plan).feasible
-    assert (result.status, result.stopped, result.lower_bound) == ("feasible", "time_limit", result.price_floor)
+    assert (result.status, result.stopped) == ("feasible", "time_limit") and result.lower_bound > result.price_floor
 
 
 def test_independent_parts_are_proven_one_by_one():
@@ -147,7 +147,7 @@ def test_independent_parts_are_proven_one_by_one():
 def test_a_neighbourhood_of_every_order_finds_the_calendars_optimum(policy):
     instance = replace(generate("freight", 25, 4), policy=policy, cycles=("4w", "8w", "13w", "26w", "1y"))
     catalogue, watch = prepare(instance, print, lambda: False), Watch(math.inf, 0, 0)
-    table = sides.build_table(catalogue, sides.grid.cells_for(catalogue, None))
+    table = sides.build_table(catalogue, sides.grid.cells_for(catalogue))
     landscape, milp = Landscape(catalogue, table), runner.Runner(watch)
     everything = landscape.empty(0).orders["open"] == 0
     poor = Board(catalogue, watch).best

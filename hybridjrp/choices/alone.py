@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from hybridjrp.choices.calendar import SLACK, Calendar
 from hybridjrp.choices.supply import Allocation, Supply
+from hybridjrp.cost import economic_cycle
 from hybridjrp.instance import Item
 
 
@@ -107,7 +108,7 @@ def _timings(
         orders += supplies[n].order_cost
         lines += tier.line_cost
         shortest = max(shortest, tier.least / quantity)
-    ideal = math.sqrt(2 * (orders + lines) / holding) if holding else math.inf if orders + lines else 0.0
+    ideal = economic_cycle(orders + lines, holding)
     options = [(ideal, 1)]
     if calendar:
         longest = item.longest_interval * (1 + 100 * SLACK)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from hybridjrp.choices.alone import Alone, order_alone
 from hybridjrp.choices.calendar import SLACK, Calendar
 from hybridjrp.choices.supply import Supply, supplies_of
+from hybridjrp.cost import economic_cycle
 from hybridjrp.durations import DAYS_A_YEAR
 from hybridjrp.instance import Instance, Item
 
@@ -72,7 +73,7 @@ class _Want(NamedTuple):
 
 
 class _Sample:
-    """Estimates what a calendar costs from two extremes: every item ordered alone, and each supplier's together."""
+    """Estimates what a calendar costs from the extremes: every item ordered alone, and each supplier's together."""
 
     def __init__(self, instance: Instance, items: list[Item], nested: bool) -> None:
         self._limits = {item.longest_interval: item.max_cycle for item in items if item.max_cycle}
@@ -85,7 +86,10 @@ class _Sample:
                 alone.append(found[0])
                 for n, quantity in found[1].allocation:
                     lines[supplies[n].supplier].append(_Line(supplies[n], quantity, item.longest_interval))
-        self._views = (alone, [want for _, own in sorted(lines.items()) for want in _together(own, self._any)])
+        self._views = [alone] + [
+            [want for _, own in sorted(lines.items()) for want in view(own, self._any)]
+            for view in ((_together,) if nested else (_together, _as_one_order))
+        ]
         self._losses: dict[Calendar, list[list[float]]] = {}
 
     def loss(self, calendar: Calendar) -> float:
@@ -133,16 +137,15 @@ class _Line(NamedTuple):
     quantity: float
     longest: float
 
-    def best(self, calendar: Calendar, shortest: float) -> tuple[float, float]:
-        """Its least cost with no order cost, and the interval that gives it, from `shortest` up."""
+    def best(self, calendar: Calendar, shortest: float, order_cost: float = 0.0) -> tuple[float, float]:
+        """Its least cost, and the interval that gives it, from `shortest` up."""
         options = [(math.inf, shortest)]
         for tier in self.supply.tiers:
-            holding = tier.holding * self.quantity
-            ideal = math.sqrt(2 * tier.line_cost / holding) if holding else math.inf if tier.line_cost else 0.0
+            ideal = economic_cycle(order_cost + tier.line_cost, tier.holding * self.quantity)
             target = min(max(ideal, tier.least / self.quantity, shortest), self.longest)
             for interval in (calendar.at_most(target), calendar.at_least(target)):
-                if interval and shortest <= interval <= self.longest * (1 + SLACK):
-                    options.append((self.supply.cost(self.quantity, interval), interval))
+                if interval and shortest <= interval <= self.longest * (1 + SLACK) and interval < math.inf:
+                    options.append((self.supply.cost(self.quantity, interval) + order_cost / interval, interval))
         return min(options)
 
 
@@ -154,8 +157,7 @@ def _together(lines: list[_Line], finest: Calendar) -> Iterator[_Want]:
         if interval < cycle:
             tier = line.supply.tier(line.quantity * interval) or line.supply.tiers[-1]
             fixed, holding = fixed + tier.line_cost, holding + tier.holding * line.quantity
-            ideal = _DAY if not fixed else math.sqrt(2 * fixed / holding) if holding else math.inf
-            cycle = min(max(interval, ideal), line.longest, cycle)
+            cycle = min(max(interval, economic_cycle(fixed, holding) or _DAY), line.longest, cycle)
     cycle = min(cycle, *(line.longest for line in lines))
 
     def cost_on(calendar: Calendar) -> float:
@@ -163,4 +165,24 @@ def _together(lines: list[_Line], finest: Calendar) -> Iterator[_Want]:
         return min(order_cost / each + sum(line.best(calendar, each)[0] for line in lines) for each in near if each)
 
     if (cost := cost_on(finest)) < math.inf:
+        yield _Want(cycle, cost, cost_on)
+
+
+def _as_one_order(lines: list[_Line], finest: Calendar) -> Iterator[_Want]:
+    """A direct group has one cycle, which must lie between all its lines' minimums and their max_cycles."""
+    order_cost, longest = lines[0].supply.order_cost, min(line.longest for line in lines)
+    tiers = [(line.supply.tiers[-1], line.quantity) for line in lines]
+    fixed, holding = order_cost + sum(t.line_cost for t, _ in tiers), sum(t.holding * units for t, units in tiers)
+    cycle = min(max(economic_cycle(fixed, holding) or _DAY, *(t.least / units for t, units in tiers)), longest)
+
+    def cost_on(calendar: Calendar) -> float:
+        near = {calendar.at_most(cycle), calendar.at_least(cycle)}
+        as_one = [
+            order_cost / each + sum(line.supply.cost(line.quantity, each) for line in lines)
+            for each in near
+            if each and each <= longest * (1 + SLACK) and each < math.inf
+        ]
+        return min([*as_one, sum(line.best(calendar, 0.0, order_cost)[0] for line in lines)])
+
+    if order_cost and (cost := cost_on(finest)) < math.inf:
         yield _Want(cycle, cost, cost_on)

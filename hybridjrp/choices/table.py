@@ -22,7 +22,7 @@ MEMBER = record("leg link supplier offset seat first_cell end_cell", "quantity")
 BAND = record("seat first_cell end_cell")
 USE = record("sourcing member link item first_cell end_cell", "least")
 
-PLAIN_PYTHON = 6_000  # up to this many entries, a table is built sooner without loading compiled code
+PLAIN_PYTHON = 6_000  # up to this much work, a table is built sooner without loading compiled code
 
 
 class Table(NamedTuple):
@@ -42,6 +42,12 @@ def entries(catalogue: Catalogue, cells: Records) -> int:
     """How many costs the table would hold."""
     first, end = _hull(catalogue.members["leg"], *_member_bands(catalogue, cells), len(catalogue.legs))
     return int((end - first).sum())
+
+
+def pricing_work(catalogue: Catalogue, cells: Records) -> int:
+    """In entries. Where many sourcings share a few legs, adding them up takes longer than pricing them."""
+    first, end = _member_bands(catalogue, cells)
+    return max(entries(catalogue, cells), int(np.maximum(0, end - first).sum()) // 2)
 
 
 def build_table(

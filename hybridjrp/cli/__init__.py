@@ -33,7 +33,12 @@ class Commands(click.Group):
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         self._is_program = not args and not kwargs
-        return super().__call__(*args, **kwargs)
+        try:
+            return super().__call__(*args, **kwargs)
+        except SystemExit as ending:
+            if self._is_program and isinstance(ending.code, int):
+                signals.abandon_threads(ending.code)
+            raise
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)

@@ -11,7 +11,7 @@ from pyomo.opt import ProblemFormat
 from hybridjrp.atomic import replacing
 from hybridjrp.choices import grid
 from hybridjrp.choices.preparation import prepare
-from hybridjrp.choices.table import PLAIN_PYTHON, build_table, entries, order_costs
+from hybridjrp.choices.table import PLAIN_PYTHON, build_table, entries, order_costs, pricing_work
 from hybridjrp.errors import InputError
 from hybridjrp.exact.describe import describe, most_groups
 from hybridjrp.exact.model import build_model
@@ -38,7 +38,7 @@ def write_milp(
     too_large = InputError(f"the MILP would have over {LARGEST:,} variables. Export fewer items, or use fewer cycles.")
     if size > LARGEST_TABLE:
         raise too_large
-    table = build_table(catalogue, cells, compiled=size > PLAIN_PYTHON)
+    table = build_table(catalogue, cells, compiled=pricing_work(catalogue, cells) > PLAIN_PYTHON)
     choices = shortlist(table, np.arange(len(catalogue.items)), catalogue.flexible, order_costs(table))
     copies = min(_COPIES, most_groups(table))
     if choices.size * copies > LARGEST:

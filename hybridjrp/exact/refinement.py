@@ -12,7 +12,7 @@ from hybridjrp.choices.catalogue import Catalogue
 from hybridjrp.choices.layout import Layout, settle
 from hybridjrp.choices.reach import snapped
 from hybridjrp.choices.records import Floats, Ints, Records
-from hybridjrp.choices.table import PLAIN_PYTHON, Table, build_table, entries, order_costs
+from hybridjrp.choices.table import PLAIN_PYTHON, Table, build_table, entries, order_costs, pricing_work
 from hybridjrp.errors import InputError
 from hybridjrp.exact.ascent import Ascent, Shares
 from hybridjrp.exact.decode import decode
@@ -27,7 +27,8 @@ from hybridjrp.watch import Watch
 FIRST_RATIO, FINEST_RATIO = 1.2, 1.03  # between candidates
 CLOSE = PROOF_GAP / 5  # a plan is as good as proven once nothing is cheaper by this share
 WORTH_PROBING, PROBING_GAP = 3_000, 0.003  # variables, and a gap of the shares, above which probing pays
-PIECES = 24  # into which a range of calendar cycles is split, once a solution uses it
+FEW_ITEMS = 12
+PIECES, NEAR_PIECES = 16, 1_000  # into which a range of calendar cycles is split once it is used, and those around it
 SWEEPS = 150
 PROBING_WORK = 500_000_000  # table entries times sweeps
 LARGEST_TABLE = 6_000_000  # entries that the shortlist can sift in memory
@@ -63,11 +64,19 @@ def first_candidates(catalogue: Catalogue, count: int | None) -> Floats:
     return np.geomspace(*grid.cycle_range(catalogue), count) if count else grid.geometric(catalogue, FIRST_RATIO, 200)
 
 
+def _coarsened(catalogue: Catalogue, cycles: Floats) -> Floats:
+    """A flexible item has variables in every cell, so a few such items are proven sooner from wide ranges of cycles."""
+    calendar = catalogue.calendar
+    if not (calendar and calendar.step and catalogue.flexible.any()) or len(catalogue.items) > FEW_ITEMS:
+        return cycles
+    return snapped(calendar, np.geomspace(cycles[0], cycles[-1], PIECES).tolist()) if len(cycles) > PIECES else cycles
+
+
 class Refinement:
     def __init__(self, stake: Stake, effort: Effort, runner: Runner, watch: Watch) -> None:
         self.stake, self.effort, self.runner, self.watch = stake, effort, runner, watch
         self.catalogue = stake.catalogue
-        self.candidates = first_candidates(self.catalogue, effort.candidates)
+        self.candidates = _coarsened(self.catalogue, first_candidates(self.catalogue, effort.candidates))
         cells = grid.cells_for(self.catalogue, self.candidates)
         self.closed = np.zeros((len(self.catalogue.order_cost), len(cells)), bool)  # orders that no better plan uses
         self.crowds: dict[float, int] = {}  # cycle -> the copies that cells near it need
@@ -89,7 +98,7 @@ class Refinement:
         self._refine(self.stake.best.cycles)
         cells = grid.cells_for(self.catalogue, self.candidates)
         size = entries(self.catalogue, cells)
-        compiled = size > PLAIN_PYTHON
+        compiled = pricing_work(self.catalogue, cells) > PLAIN_PYTHON
         if size > LARGEST_TABLE or (compiled and not self.effort.ready()):
             self.over, self.too_large = True, not self.rounds
             return
@@ -183,7 +192,12 @@ class Refinement:
         if not len(used := used[grid.is_range(used)]):
             return False
         pieces = np.geomspace(used["shortest"], np.minimum(used["longest"], 2 * used["cycle"]), PIECES)
-        self.candidates = snapped(calendar, [*self.candidates.tolist(), *pieces.ravel().tolist(), *cycles.tolist()])
+        new = [*pieces.ravel().tolist(), *cycles.tolist()]
+        if len(self.catalogue.items) <= FEW_ITEMS and not self.catalogue.flexible.any():
+            # Cost rises with the square of the distance from the best cycle, so ranges this near can undercut it too.
+            near = 1 + np.sqrt(2 * np.log(used["cycle"] / used["shortest"]))
+            new += np.geomspace(used["cycle"] / near, used["cycle"] * near, NEAR_PIECES // len(used)).ravel().tolist()
+        self.candidates = snapped(calendar, [*self.candidates.tolist(), *new])
         finer = grid.cells_for(self.catalogue, self.candidates)
         self.closed = self.closed[:, np.searchsorted(cells["longest"], finer["shortest"] * (1 - SLACK))]
         return len(finer) > len(cells)

@@ -11,7 +11,7 @@ from hybridjrp.choices import grid
 from hybridjrp.choices.catalogue import Catalogue
 from hybridjrp.choices.layout import Layout
 from hybridjrp.choices.records import Records, sum_by
-from hybridjrp.choices.table import PLAIN_PYTHON, Table, build_table, entries
+from hybridjrp.choices.table import PLAIN_PYTHON, Table, build_table, entries, pricing_work
 from hybridjrp.exact.ascent import Ascent, Shares
 from hybridjrp.exact.refinement import Effort, Refinement, first_candidates
 from hybridjrp.exact.runner import Runner
@@ -116,16 +116,18 @@ class Sides:
     def _tiny(self) -> bool:
         catalogue = self.catalogue
         cells = grid.cells_for(catalogue, first_candidates(catalogue, self.settings.candidates))
-        return len(catalogue.legs) <= PLAIN_PYTHON and entries(catalogue, cells) <= PLAIN_PYTHON / 2
+        return len(catalogue.legs) <= PLAIN_PYTHON and pricing_work(catalogue, cells) <= PLAIN_PYTHON / 2
 
     def _head_start(self) -> Lane:
         self.runner.load()
         allowed = min(_HEAD_START, max(_FIRST_PLAN / 2, (self.seconds - self.watch.seconds) / 2))
         end = np.inf if self.repeatable else self.watch.seconds + allowed
+        self.watch.spare(allowed + _FIRST_PLAN)  # HiGHS may not keep to its own limit
         for refinement in self.refinements:
             while not refinement.over and self.watch.seconds < end:
                 refinement.step(min(self.watch.remaining, end - self.watch.seconds))
                 yield
+        self.watch.spare(math.inf)
 
     def _alternate(self, search: Lane) -> Lane:
         yield from self._share(0.25)
