@@ -102,7 +102,7 @@ def test_the_default_calendar_sees_that_items_ordered_together_come_often():
     items = tuple(Item(f"I{n}", 365, 2, max_cycle="1y") for n in range(400))
     instance = Instance(items, (Supplier("S", 10),), tuple(Offer(item.id, "S", 3) for item in items))
     result = hybridjrp.solve(instance, "ide", iterations=0)
-    assert "whole days up to 8 weeks" in result.notices[0]
+    assert "whole days" in result.notices[0]
     assert result.cost - result.price_floor <= 1.01 * 2 * (10 * 400 * 365) ** 0.5
 
 

@@ -14,10 +14,12 @@ from hybridjrp.cost import economic_cycle
 from hybridjrp.durations import DAYS_A_YEAR
 from hybridjrp.instance import Instance, Item
 
-LITTLE = 0.01  # of the controllable cost: the most that a calendar should lose against any cycle at all
-_SAMPLE = 500  # items with the largest spend, on which that loss is estimated
-_DAILY_ITEMS = 200  # above this, single days beyond `_DAILY_WEEKS` would slow the solve for little gain
-_DAILY_WEEKS = 8
+# The most that a calendar should lose against any cycle at all, as a share of the controllable cost. With more than
+# a few items the estimate runs high, since it lets no item change suppliers, and a finer calendar slows the proof.
+_FEW_ITEMS, _LITTLE_FOR_FEW, _LITTLE = 10, 0.01, 0.02
+_SAMPLE = 500  # items with the largest spend, on which the loss is estimated
+_WEEKS, _DAYS = Calendar(unit="1w"), Calendar(unit="1d")
+_DAYS_THEN_WEEKS = Calendar.of([f"{count}d" for count in range(1, 56) if count % 7], "1w")
 _MOST_ODD_CYCLES = 32
 _DAY = 1 / DAYS_A_YEAR
 
@@ -27,32 +29,29 @@ def default_calendar(instance: Instance) -> tuple[Calendar, str]:
 
     An item that has a plan on any cycle at all has one on this calendar.
     """
-    nested = instance.policy == "nested"
     items = [item for item in instance.items if item.demand > 0]
-    weeks, days = Calendar(unit="1w"), Calendar(unit="1d")
     # Longer intervals only make minimums easier, so an item that has any plan has one at exactly its max_cycle.
-    stranded = _without_plan(instance, [item for item in items if item.max_cycle], weeks)
-    exact = [str(item.max_cycle) for item in _without_plan(instance, stranded, days)]
-    sample = _Sample(instance, heapq.nlargest(_SAMPLE, items, lambda item: (_spend(instance, item), item.id)), nested)
+    stranded = _without_plan(instance, [item for item in items if item.max_cycle], _WEEKS)
+    odd = {str(item.max_cycle) for item in _without_plan(instance, stranded, _DAYS)}
+    sample, few = _Sample(instance, items), len(items) <= _FEW_ITEMS
+    little = _LITTLE_FOR_FEW if few else _LITTLE
+    if not stranded and sample.loss(_WEEKS) <= little:
+        return _WEEKS, _notice("", "whole weeks")
+    why = " and whole weeks " + ("cannot meet them" if stranded else "would cost noticeably more")
+    if not (stranded or few) and sample.loss(_DAYS_THEN_WEEKS) <= little:
+        return _DAYS_THEN_WEEKS, _notice(why, "whole days up to 8 weeks, then whole weeks")
+    for _ in range(_MOST_ODD_CYCLES):
+        calendar = Calendar.of(odd, "1d")
+        if sample.loss(calendar) <= little or not (missed := sample.most_missed(calendar)):
+            break
+        odd.add(missed)
+    calendar = Calendar.of(odd, "1d")
+    more = f" and {len(calendar.listed) - 8} more" if len(calendar.listed) > 8 else ""
+    return calendar, _notice(why, "whole days" + f", and also {', '.join(calendar.listed[:8])}{more}" * bool(odd))
 
-    calendar, words, why = weeks, "whole weeks", ""
-    if stranded or sample.loss(weeks) > LITTLE:
-        calendar, words = Calendar.of(exact, "1d"), "whole days"
-        why = " and whole weeks " + ("cannot meet them" if stranded else "would cost noticeably more")
-        if not stranded and len(items) > _DAILY_ITEMS:
-            calendar = Calendar.of([f"{count}d" for count in range(1, 7 * _DAILY_WEEKS) if count % 7], "1w")
-            words = f"whole days up to {_DAILY_WEEKS} weeks, then whole weeks"
-        odd = list(dict.fromkeys(exact))
-        for _ in range(_MOST_ODD_CYCLES):
-            if sample.loss(calendar) <= LITTLE or not (missed := sample.most_missed(calendar)):
-                break
-            odd.append(missed)
-            calendar = Calendar.of((*calendar.listed, missed), calendar.unit)
-        if odd:
-            listed = Calendar.of(odd).listed
-            words += f", and also {', '.join(listed[:8])}" + (f" and {len(listed) - 8} more" * (len(listed) > 8))
-    opening = f"The data has order terms but no calendar{why}"
-    return calendar, f"{opening}, so cycles are {words}. The proof is for that calendar."
+
+def _notice(why: str, cycles: str) -> str:
+    return f"The data has order terms but no calendar{why}, so cycles are {cycles}. The proof is for that calendar."
 
 
 def _without_plan(instance: Instance, items: list[Item], calendar: Calendar) -> list[Item]:
@@ -75,7 +74,12 @@ class _Want(NamedTuple):
 class _Sample:
     """Estimates what a calendar costs from the extremes: every item ordered alone, and each supplier's together."""
 
-    def __init__(self, instance: Instance, items: list[Item], nested: bool) -> None:
+    def __init__(self, instance: Instance, items: list[Item]) -> None:
+        nested = instance.policy == "nested"
+        # An item's controllable cost grows about as the root of its spend. Those left out come seldom, and lose little.
+        size = {item.id: math.sqrt(_spend(instance, item)) for item in items}
+        items = heapq.nlargest(_SAMPLE, items, lambda item: (size[item.id], item.id))
+        self._share = sum(size[item.id] for item in items) / total if (total := sum(size.values())) else 1.0
         self._limits = {item.longest_interval: item.max_cycle for item in items if item.max_cycle}
         # Fine enough to stand for any cycle.
         self._any = Calendar.of(list(self._limits.values()), "0.000001d")
@@ -86,14 +90,14 @@ class _Sample:
                 alone.append(found[0])
                 for n, quantity in found[1].allocation:
                     lines[supplies[n].supplier].append(_Line(supplies[n], quantity, item.longest_interval))
-        self._views = [alone] + [
-            [want for _, own in sorted(lines.items()) for want in view(own, self._any)]
-            for view in ((_together,) if nested else (_together, _as_one_order))
-        ]
+        together = [want for _, own in sorted(lines.items()) for want in _together(own, self._any)]
+        # Only a nested line can skip orders. A direct one may have to go alone, or take the very cycle of the others.
+        as_one = (want for _, own in sorted(lines.items()) for want in _as_one_order(own, self._any))
+        self._views = [together] if nested else [together, alone, list(as_one)]
         self._losses: dict[Calendar, list[list[float]]] = {}
 
     def loss(self, calendar: Calendar) -> float:
-        return max(map(sum, self._shares_lost(calendar)))
+        return self._share * max(map(sum, self._shares_lost(calendar)))
 
     def most_missed(self, calendar: Calendar) -> str | None:
         """The cycle off the calendar that would save the most, as a duration."""
