@@ -6,10 +6,10 @@ from pathlib import Path
 import click
 
 import hybridjrp
+from hybridjrp.domain.instance import POLICIES
 from hybridjrp.errors import UserError
-from hybridjrp.experiments import best_known
-from hybridjrp.experiments.runs import Case
-from hybridjrp.instance import POLICIES
+from hybridjrp.studies import best_known
+from hybridjrp.studies.runs import Case
 
 FOLDER = Path(__file__).resolve().parents[1] / "instances"
 

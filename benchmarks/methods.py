@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from hybridjrp import Group, Instance, Line, Plan, solver
-from hybridjrp.instance import Policy
-from hybridjrp.settings import BASELINES, Settings
+from hybridjrp import Group, Instance, Line, Plan
+from hybridjrp.domain.instance import Policy
+from hybridjrp.solving import solver
+from hybridjrp.solving.settings import BASELINES, Settings
 from models import textbook_grid
 
 Answer = tuple[Plan | None, float | None]  # a plan and a lower bound

@@ -19,13 +19,14 @@ import click
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the checkout, for models/ and benchmarks/
 
 from benchmarks.methods import SUITES, Method
-from hybridjrp import Instance, evaluate, solver
+from hybridjrp import Instance, evaluate
+from hybridjrp.domain.result import share_above
 from hybridjrp.errors import UserError
-from hybridjrp.experiments.columns import gap_text
-from hybridjrp.experiments.tables import Column, Row, Table
-from hybridjrp.experiments.workers import cores
-from hybridjrp.generate import generate
-from hybridjrp.result import share_above
+from hybridjrp.solving import solver
+from hybridjrp.studies.columns import gap_text
+from hybridjrp.studies.generate import generate
+from hybridjrp.studies.tables import Column, Row, Table
+from hybridjrp.studies.workers import cores
 
 INSTANCES = ("paper-30x5", "catalogue-100x10", "catalogue-1000x50", "freight-1000x50")
 COLUMNS = (

@@ -7,26 +7,26 @@ from hybridjrp.version import __version__
 
 if TYPE_CHECKING:
     from hybridjrp.api import bound, solve
-    from hybridjrp.cost import Evaluation, evaluate
+    from hybridjrp.domain.cost import Evaluation, evaluate
+    from hybridjrp.domain.instance import Conflict, Instance, Item, Offer, Supplier
+    from hybridjrp.domain.plan import Group, Line, Plan
+    from hybridjrp.domain.result import Result
     from hybridjrp.errors import InfeasibleError, InputError
-    from hybridjrp.instance import Conflict, Instance, Item, Offer, Supplier
-    from hybridjrp.io import read, read_plan
-    from hybridjrp.plan import Group, Line, Plan
-    from hybridjrp.report.files import write
-    from hybridjrp.result import Result
-    from hybridjrp.schedule import dated_orders
+    from hybridjrp.operating import dated_orders
+    from hybridjrp.reading import read, read_plan
+    from hybridjrp.reporting.files import write
 
 # Names load on first use, so that `hybridjrp --help` does not wait for the solvers.
 _HOMES = {
     "api": ("bound", "solve"),
-    "cost": ("Evaluation", "evaluate"),
+    "domain.cost": ("Evaluation", "evaluate"),
     "errors": ("InfeasibleError", "InputError"),
-    "instance": ("Conflict", "Instance", "Item", "Offer", "Supplier"),
-    "io": ("read", "read_plan"),
-    "plan": ("Group", "Line", "Plan"),
-    "report.files": ("write",),
-    "result": ("Result",),
-    "schedule": ("dated_orders",),
+    "domain.instance": ("Conflict", "Instance", "Item", "Offer", "Supplier"),
+    "reading": ("read", "read_plan"),
+    "domain.plan": ("Group", "Line", "Plan"),
+    "reporting.files": ("write",),
+    "domain.result": ("Result",),
+    "operating": ("dated_orders",),
 }
 
 __all__ = [

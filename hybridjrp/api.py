@@ -2,11 +2,11 @@
 
 from typing import Literal
 
-from hybridjrp.instance import Instance
-from hybridjrp.plan import Plan
-from hybridjrp.result import Result
-from hybridjrp.settings import Settings
-from hybridjrp.solver import run
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.plan import Plan
+from hybridjrp.domain.result import Result
+from hybridjrp.solving.settings import Settings
+from hybridjrp.solving.solver import run
 
 
 def solve(

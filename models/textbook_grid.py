@@ -17,7 +17,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 
 import hybridjrp
 from hybridjrp import Group, InputError, Instance, Line, Offer, Plan
-from hybridjrp.durations import years
+from hybridjrp.domain.durations import years
 from hybridjrp.errors import UserError
 
 

@@ -6,8 +6,8 @@ Goods 1,500 + 450, holding 30 + 30, orders 50, lines 25 + 10 and a penalty of 5 
 from dataclasses import replace
 
 from hybridjrp import Conflict, Group, Instance, Item, Line, Offer, Plan, Result, Supplier
-from hybridjrp.cost import Costs
-from hybridjrp.result import Comparison, Progress
+from hybridjrp.domain.cost import Costs
+from hybridjrp.domain.result import Comparison, Progress
 
 HOSTILE = ("=1+1", "<script>alert(1)</script>", "[bold]x[/bold] :smile: \x1b[2J")
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import hybridjrp
-from hybridjrp.io import instance_json
+from hybridjrp.writing.instances import instance_json
 
 FORMATS = Path(__file__).parent / "formats"
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import combinations
 from random import Random
 
-from hybridjrp.instance import Conflict, Instance, Item, Offer, Supplier
+from hybridjrp.domain.instance import Conflict, Instance, Item, Offer, Supplier
 
 TERMS = ("min_quantity", "pack_size", "price_breaks", "max_cycle", "max_share")
 CALENDARS = (("4w", "13w", "26w"), ("6w", "10w", "1y"), ("2m", "3m", "6m"), ("5w", "15w"), ("8w", "20w"), ("10w",))

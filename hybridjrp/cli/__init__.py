@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from hybridjrp import signals
 from hybridjrp.cli.handover import drop_dead_streams, say
 from hybridjrp.errors import UserError
+from hybridjrp.plumbing import signals
 from hybridjrp.version import __version__
 
 # Command -> the module of this package that defines it, in the order of --help.

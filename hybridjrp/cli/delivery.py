@@ -11,11 +11,11 @@ import click
 from hybridjrp.cli import options
 from hybridjrp.cli.handover import Handover
 from hybridjrp.errors import InputError
-from hybridjrp.report import EXTENSIONS
+from hybridjrp.reporting import EXTENSIONS
 
 if TYPE_CHECKING:
-    from hybridjrp.report.content import Report
-    from hybridjrp.schedule import Window
+    from hybridjrp.operating import Window
+    from hybridjrp.reporting.content import Report
 
 _OPTIONS = (
     options.output_option(EXTENSIONS),
@@ -44,7 +44,7 @@ class Delivery:
 
     def prepare(self, inputs: Collection[str | Path]) -> "Window | None":
         """Check the paths and the dates before any work is done, and give the dates, if any were asked for."""
-        from hybridjrp.schedule import Window
+        from hybridjrp.operating import Window
 
         options.check_outputs(self.outputs, EXTENSIONS, inputs)
         if self.orders:
@@ -56,7 +56,7 @@ class Delivery:
 
     def write(self, report: "Report") -> Handover:
         """The quickest files first: after a request to stop, the process may have only seconds left."""
-        from hybridjrp.report.files import seconds_to_write, write_dated_orders, write_report
+        from hybridjrp.reporting.files import seconds_to_write, write_dated_orders, write_report
 
         spare = self.paths[0].with_suffix(".json") if self.paths else Path("plan.json")
         handover = Handover(spare, lambda path: write_report(replace(report, window=None), path))
@@ -79,11 +79,11 @@ class Delivery:
     def finish(self, report: "Report", handover: Handover, *, bound_first: bool = False) -> None:
         def show() -> None:
             if self.as_json:
-                from hybridjrp.report.document import json_text
+                from hybridjrp.reporting.document import json_text
 
                 click.echo(json_text(report), nl=False)
             else:
-                from hybridjrp.report.terminal import print_summary
+                from hybridjrp.reporting.terminal import print_summary
 
                 print_summary(report, full=self.full or handover.at_risk, bound_first=bound_first)
 

@@ -25,7 +25,7 @@ def template(path: Path | None, output: Path | None, force: bool) -> None:
       hybridjrp template catalogue.xlsx
       hybridjrp template catalogue/
     """
-    from hybridjrp.io.template import write_template
+    from hybridjrp.writing.template import write_template
 
     target = _one_target(path, output) or Path("catalogue.xlsx")
     if not force and (any(target.iterdir()) if target.is_dir() else target.exists()):
@@ -52,7 +52,7 @@ def convert(file: Path, target: Path | None, output: Path | None, quiet: bool, s
       hybridjrp convert prices.csv catalogue/ --items demand.csv \\
         --holding-rate 0.2 --order-cost 75
     """
-    from hybridjrp.io import instance_json, write_instance
+    from hybridjrp.writing.instances import instance_json, write_instance
 
     target = _one_target(target, output)
     if target and target.exists():
@@ -78,6 +78,6 @@ def _one_target(argument: Path | None, option: Path | None) -> Path | None:
 
 
 def _replaces(folder: Path, path: Path) -> bool:
-    from hybridjrp.io.writing import FOLDER_FILES
+    from hybridjrp.writing.instances import FOLDER_FILES
 
     return any((folder / name).exists() and (folder / name).samefile(path) for name in FOLDER_FILES)

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import click
 
-from hybridjrp import signals
 from hybridjrp.cli.rescue import SavedElsewhereError, Writer, save, save_elsewhere
+from hybridjrp.domain.text import printable
 from hybridjrp.errors import UserError
-from hybridjrp.text import printable
+from hybridjrp.plumbing import signals
 
 _READER_LEFT = (errno.EPIPE, errno.EINVAL)  # Windows says the second
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from hybridjrp.instance import Instance
-    from hybridjrp.plan import Plan
+    from hybridjrp.domain.instance import Instance
+    from hybridjrp.domain.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -21,25 +21,25 @@ class Source:
     options: dict[str, Any]
 
     def read(self, path: str | PathLike[str], *, quiet: bool = False, solvable: bool = True) -> "Instance":
-        from hybridjrp.io import read
+        from hybridjrp.reading import read
 
         return read(path, **self.options, solvable=solvable, notice=_printer(quiet))
 
     def read_plan(self, path: str | PathLike[str], instance: "Instance", quiet: bool = False) -> "Plan":
-        from hybridjrp.io import read_plan
+        from hybridjrp.reading import read_plan
 
         decimal, encoding = self.options["decimal"], self.options["encoding"]
         return read_plan(path, instance, decimal=decimal, encoding=encoding, notice=_printer(quiet))
 
     def paths(self, path: str | PathLike[str]) -> list[Path]:
         """Every file that `read` opens, so that no output overwrites one."""
-        from hybridjrp.io import input_files
+        from hybridjrp.reading import input_files
 
         return input_files(path, items=self.options["items"], columns=self.options["columns"])
 
 
 def _printer(quiet: bool) -> Callable[[str], None]:
-    from hybridjrp.text import printable
+    from hybridjrp.domain.text import printable
 
     return lambda notice: None if quiet else click.echo(printable(notice), err=True)
 
@@ -53,7 +53,7 @@ class Amount(click.ParamType):
         self.share = share
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
-        from hybridjrp.io.notation import parse_amount
+        from hybridjrp.reading.notation import parse_amount
 
         amount = parse_amount(str(value))
         if amount and (self.share or not amount.percent):

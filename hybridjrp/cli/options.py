@@ -8,10 +8,10 @@ from typing import Any
 
 import click
 
-from hybridjrp.atomic import try_writing
 from hybridjrp.cli.handover import say
 from hybridjrp.errors import InputError
-from hybridjrp.settings import Settings
+from hybridjrp.plumbing.atomic import try_writing
+from hybridjrp.solving.settings import Settings
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 

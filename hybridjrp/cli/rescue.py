@@ -9,8 +9,8 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from hybridjrp.atomic import UnwritableError, copy_permissions, scratch_in, unwritable
 from hybridjrp.errors import InputError
+from hybridjrp.plumbing.atomic import UnwritableError, copy_permissions, scratch_in, unwritable
 
 Writer = Callable[[Path], None]
 

@@ -9,13 +9,13 @@ from typing import Any
 
 import click
 
-from hybridjrp import signals
 from hybridjrp.cli import options
 from hybridjrp.cli.delivery import Delivery, delivery_options
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.cli.rescue import save
 from hybridjrp.errors import InfeasibleError
-from hybridjrp.settings import ALGORITHMS, Settings
+from hybridjrp.plumbing import signals
+from hybridjrp.solving.settings import ALGORITHMS, Settings
 
 _START_AND_EXIT = 0.25  # seconds that the interpreter takes outside a command
 _MODEL_EXTENSIONS = (".lp", ".mps")
@@ -90,9 +90,9 @@ def _solve(
     file: str, source: Source, delivery: Delivery, baseline: str | None = None, warm_start: str = "auto", **chosen: Any
 ) -> None:
     started = time.monotonic() - _START_AND_EXIT
-    from hybridjrp.report.content import Report
-    from hybridjrp.report.files import seconds_to_write
-    from hybridjrp.report.progress import listening
+    from hybridjrp.reporting.content import Report
+    from hybridjrp.reporting.files import seconds_to_write
+    from hybridjrp.reporting.progress import listening
 
     start_file = None if warm_start in ("auto", "none") else warm_start
     settings = Settings(warm_start="none" if warm_start == "none" else "auto", **chosen)
@@ -103,7 +103,7 @@ def _solve(
     own_plan = None if baseline is None else source.read_plan(baseline, instance, delivery.quiet)
     gc.freeze()  # a large instance is millions of objects, which every collection and the exit would walk again
     with listening(delivery.quiet) as listener:
-        from hybridjrp.solver import run
+        from hybridjrp.solving.solver import run
 
         spent = time.monotonic() - started + seconds_to_write(instance, delivery.paths, window)
         signals.hold()
@@ -128,7 +128,7 @@ def evaluate(file: str, plan: str, source: Source, delivery: Delivery) -> None:
       hybridjrp evaluate prices.xlsx plan.xlsx
       hybridjrp evaluate prices.xlsx plan.xlsx --start 2027-01-04 --orders orders.csv
     """
-    from hybridjrp.report.content import Report
+    from hybridjrp.reporting.content import Report
 
     window = delivery.prepare([*source.paths(file), plan])
     instance = source.read(file, quiet=delivery.quiet, solvable=False)
@@ -153,12 +153,12 @@ def export(file: str, outputs: tuple[Path, ...], candidates: int | None, quiet: 
       hybridjrp export instances/small.json -o model.lp
       hybridjrp export instances/small.json --candidates 40 -o model.mps
     """
-    from hybridjrp.report.progress import Notices
+    from hybridjrp.reporting.progress import Notices
 
     settings = Settings(algo="bound", candidates=candidates)
     options.check_outputs(outputs, _MODEL_EXTENSIONS, source.paths(file))
     instance = source.read(file, quiet=quiet)
-    from hybridjrp.exact.export import write_milp
+    from hybridjrp.solving.exact.export import write_milp
 
     tell = Notices(quiet).notice
     for path in outputs:

@@ -11,10 +11,10 @@ from hybridjrp.cli import options
 from hybridjrp.cli.handover import Handover
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.cli.rescue import save
-from hybridjrp.settings import ALGORITHMS, Settings
+from hybridjrp.solving.settings import ALGORITHMS, Settings
 
 if TYPE_CHECKING:
-    from hybridjrp.experiments.tables import Study
+    from hybridjrp.studies.tables import Study
 
 PICTURES = (".png", ".svg")
 FORMATS = (".csv", ".json", ".md", *PICTURES)
@@ -52,7 +52,7 @@ def study_command(function: Callable[..., "Study"]) -> Callable[..., None]:
 
     @functools.wraps(function)
     def command(outputs: tuple[Path, ...], style: str | None, **given: Any) -> None:
-        from hybridjrp.experiments.crew import Crew
+        from hybridjrp.studies.crew import Crew
 
         limits = ("time_limit", "iterations", "seed", "population", "mutation", "crossover")
         settings = Settings(
@@ -110,8 +110,8 @@ def generate(outputs: tuple[Path, ...], **recipe: Any) -> None:
       hybridjrp generate catalogue --items 1000 --suppliers 50 -o large.json
       hybridjrp generate freight --terms --conflicts 20 --seed 3 -o terms.xlsx
     """
-    from hybridjrp.generate import generate
-    from hybridjrp.io import instance_json, write_instance
+    from hybridjrp.studies.generate import generate
+    from hybridjrp.writing.instances import instance_json, write_instance
 
     options.check_outputs(outputs, (".json", ".xlsx"))
     instance = generate(**recipe)
@@ -150,9 +150,9 @@ def gap(
       hybridjrp gap instances/small.json --algo ide-paper --algo de --algo sa --runs 30 -o curves.png
       hybridjrp gap instances/large.json --time-limit 10 --best-known instances/best-known.csv
     """
-    from hybridjrp.experiments.best_known import read
-    from hybridjrp.experiments.gap import compare
-    from hybridjrp.experiments.runs import Case
+    from hybridjrp.studies.best_known import read
+    from hybridjrp.studies.gap import compare
+    from hybridjrp.studies.runs import Case
 
     guard([*(path for file in files for path in source.paths(file)), *filter(None, [best_known])])
     known = read(best_known) if best_known else None
@@ -184,8 +184,8 @@ def sweep(source: Source, file: str, guard: Any, **study: Any) -> "Study":
       hybridjrp sweep instances/small.json --vary order-cost --values 0,10,50,200,1000 -o sweep.png
       hybridjrp sweep instances/small.json --vary demand --factors 0.5,1,1.5 --policy nested
     """
-    from hybridjrp.experiments.runs import Case
-    from hybridjrp.experiments.sweep import sweep
+    from hybridjrp.studies.runs import Case
+    from hybridjrp.studies.sweep import sweep
 
     guard(source.paths(file))
     return sweep(Case(file, source.read(file, quiet=study["crew"].quiet)), **study)
@@ -212,7 +212,7 @@ def paper(tables: tuple[str, ...], runs: int | None, guard: Any, **study: Any) -
       hybridjrp paper -o tables.md -o figure-2.png
       hybridjrp paper --table 7 --runs 5
     """
-    from hybridjrp.experiments.paper import repeat
+    from hybridjrp.studies.paper import repeat
 
     guard([], FORMATS if "2" in tables else tuple(each for each in FORMATS if each not in PICTURES))
     return repeat(tables, runs, **study)

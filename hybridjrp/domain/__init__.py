@@ -1,0 +1,1 @@
+"""What a buyer knows and does, the rules for both, and the one cost function."""

@@ -1,0 +1,44 @@
+"""What a buyer does: groups of order lines, each group on its own cycle."""
+
+from dataclasses import dataclass
+
+from hybridjrp.domain.instance import Policy
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """An item bought from a supplier on every `every`-th order of its group."""
+
+    item: str
+    supplier: str
+    annual_quantity: float
+    every: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    cycle: float  # years between orders
+    lines: tuple[Line, ...]
+
+    def order_quantity(self, line: Line) -> float:
+        """The average size of the line's orders."""
+        return line.annual_quantity * line.every * self.cycle
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Plan:
+    groups: tuple[Group, ...]
+    policy: Policy = "direct"
+
+    def __repr__(self) -> str:
+        return f"<Plan {self.policy}: {len(self.groups)} groups, {sum(len(g.lines) for g in self.groups)} lines>"
+
+    def as_nested(self) -> "Plan":
+        """The same orders as a nested plan, which has one supplier in each group. The cost does not change."""
+        groups = []
+        for group in self.groups:
+            by_supplier: dict[str, list[Line]] = {}
+            for line in group.lines:
+                by_supplier.setdefault(line.supplier, []).append(line)
+            groups += [Group(group.cycle, tuple(lines)) for lines in by_supplier.values()]
+        return Plan(tuple(groups), "nested")

@@ -1,0 +1,105 @@
+"""Purchase orders with dates, and the stretch of time that they cover."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from hybridjrp.domain.durations import DAYS_A_YEAR, years
+from hybridjrp.errors import InputError
+
+DEFAULT_HORIZON = "6m"
+_LONGEST_HORIZON = 100  # years
+
+
+def whole_days(duration: str | None) -> int:
+    """A duration in days, rounded up. None is 0."""
+    return math.ceil(years(duration) * DAYS_A_YEAR - 1e-9) if duration else 0
+
+
+def _next_working_day() -> date:
+    today = date.today()
+    return today + timedelta(7 - today.weekday()) if today.weekday() >= 5 else today
+
+
+class Window(NamedTuple):
+    """The `days` days from `start` on, in which orders are placed."""
+
+    start: date
+    days: int
+
+    @classmethod
+    def of(cls, start: date | str | None = None, horizon: str | None = None) -> "Window":
+        """From a user's words. The default is six months from today, or from Monday on a weekend."""
+        faults = []
+        try:
+            first = date.fromisoformat(start) if isinstance(start, str) else start or _next_working_day()
+        except ValueError:
+            faults.append(f"start: {start!r} is not a date: write the year, month and day, such as 2027-01-04")
+        try:
+            length = DEFAULT_HORIZON if horizon is None else horizon.strip().lower()
+            if not 0 < years(length) <= _LONGEST_HORIZON:
+                faults.append(f"horizon: {horizon!r} must be above 0 and at most {_LONGEST_HORIZON}y")
+        except ValueError as error:
+            faults.append(f"horizon: {error}")
+        if faults:
+            raise InputError(*faults)
+        window = cls(date.fromordinal(first.toordinal()), max(1, whole_days(length)))  # a datetime loses its time
+        window.date(window.days)
+        return window
+
+    @property
+    def end(self) -> date:
+        """The last day."""
+        return self.date(self.days - 1)
+
+    def date(self, day: int) -> date:
+        try:
+            return self.start + timedelta(day)
+        except OverflowError:
+            raise InputError("the orders run past the year 9999: check the start date and the lead times") from None
+
+
+class OrderLine(NamedTuple):
+    item: str
+    quantity: float
+    packs: int | None  # None where the offer has no pack size
+    unit_price: float
+    arrival: date
+
+    @property
+    def value(self) -> float:
+        return self.quantity * self.unit_price
+
+
+class Order(NamedTuple):
+    """One purchase order. Its lines can arrive on different days."""
+
+    date: date
+    supplier: str
+    group: int  # index in plan.groups
+    lines: tuple[OrderLine, ...]
+
+    @property
+    def value(self) -> float:
+        return math.fsum(line.value for line in self.lines)
+
+
+class Shortage(NamedTuple):
+    """An item whose stock on hand cannot cover the lead time. The first delivery makes up the `quantity`."""
+
+    item: str
+    quantity: float
+    runs_out: date
+    first_arrival: date
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The orders placed from `start` to `end`, both included, by date."""
+
+    start: date
+    end: date
+    orders: tuple[Order, ...] = field(repr=False)
+    shortages: tuple[Shortage, ...] = field(repr=False)
+    notices: tuple[str, ...] = ()

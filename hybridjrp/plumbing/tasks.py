@@ -1,0 +1,56 @@
+"""Running tasks that pause between their steps: each in a thread of its own, or in turns in one."""
+
+import threading
+import time
+from collections.abc import Iterator
+
+from hybridjrp.plumbing.clock import Clock
+
+Task = Iterator[None]
+
+GRACE = 0.25  # seconds for which a task in the middle of a step is waited for, once the clock has stopped
+_GLANCE = 0.02  # seconds between looks at the clock
+
+
+def side_by_side(clock: Clock, *tasks: Task) -> None:
+    """Run each task in a thread, until all have ended. A failure in one ends the others, and is raised here.
+
+    Once the clock has stopped, a task in a long step is left to end by itself after that step. Python waits for that
+    before it exits, since a daemon thread that is inside C++ code would abort the process.
+    """
+    failures: list[BaseException] = []
+
+    def follow(task: Task) -> None:
+        try:
+            for _ in task:
+                if clock.done:
+                    break
+        except BaseException as failure:
+            failures.append(failure)
+            clock.stop("interrupted")
+
+    threads = [threading.Thread(target=follow, args=(task,), daemon=False) for task in tasks]
+    for thread in threads:
+        thread.start()
+    patience = GRACE
+    while patience > 0 and (alive := [thread for thread in threads if thread.is_alive()]):
+        try:
+            patience -= _GLANCE * clock.done
+            alive[0].join(_GLANCE)
+        except KeyboardInterrupt:
+            clock.stop("interrupted")
+    if failures:
+        raise failures[0]
+
+
+def in_turns(*tasks: Task, by_time: bool) -> Task:
+    """One task made of several. The next step goes to the one that has had the least time, or else the fewest steps."""
+    used = dict.fromkeys(tasks, 0.0)
+    while used:
+        task, began = min(used, key=used.__getitem__), time.monotonic()
+        try:
+            next(task)
+            used[task] += time.monotonic() - began if by_time else 1
+        except StopIteration:
+            del used[task]
+        yield

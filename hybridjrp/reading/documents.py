@@ -1,0 +1,152 @@
+"""JSON: parsing with clear faults, and instances in that form."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from hybridjrp.domain.faults import SHOWN_OF_A_KIND, Faults, quoted, suggestion
+from hybridjrp.errors import InputError
+from hybridjrp.reading import limits
+from hybridjrp.reading.draft import Draft, Records
+from hybridjrp.reading.notation import FLAGS, number_text, parse_amount, parse_duration, plain
+from hybridjrp.reading.schema import FIELDS, FORMAT, KIND, SETTINGS
+
+_REPEATED = "\0repeated"  # the parser's note of the keys that an object has twice
+
+
+def looks_like_json(path: Path, text: str) -> bool:
+    return path.suffix.lower() == ".json" or bool(re.match(r'\s*\{\s*["}]', text[:1000]))
+
+
+def parse_json(text: str, path: Path) -> dict[str, Any]:
+    too_deep = InputError(
+        f"{path}: the JSON is nested beyond the limit of {limits.JSON_DEPTH} levels; it needs only 6."
+    )
+    try:
+        document = json.loads(text, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        near = text[max(0, error.pos - 30) : error.pos + 20].strip()
+        fix = "Look for a missing or extra comma, quote or bracket. JSON has no comments."
+        place = f"{path}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: broken JSON ({error.msg}) near {near!r}. {fix}") from None
+    except RecursionError:
+        raise too_deep from None
+    except ValueError:
+        raise InputError(f"{path}: a number has thousands of digits. Correct it.") from None
+    if _too_deep(document):
+        raise too_deep
+    if not isinstance(document, dict):
+        raise InputError(
+            f"{path}: the JSON must be one object, in {{ }}. `hybridjrp template example.json` writes one."
+        )
+    return document
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        found[_REPEATED] = [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]
+    return found
+
+
+def _too_deep(document: Any) -> bool:
+    level = [document] if isinstance(document, dict | list) else []
+    for _ in range(limits.JSON_DEPTH):
+        inner = (each.values() if type(each) is dict else each for each in level)
+        level = [value for values in inner for value in values if type(value) is dict or type(value) is list]
+    return bool(level)
+
+
+def check_keys(record: dict[str, Any], known: Collection[str], place: str, faults: Faults) -> None:
+    """Report keys that are unknown or repeated. Keys such as `_note` and `$schema` are the user's own."""
+    for key in record:
+        if key == _REPEATED:
+            faults.add(place, f"the key {quoted(record[key][0])} is given twice. Keep one.", "keys")
+        elif key not in known and not key.startswith(("_", "$", "//")):
+            hint = suggestion(key, known) or f" The keys here are {', '.join(known)}."
+            faults.add(f"{place}.{key[:80]}".replace(", .", ", "), f"unknown key {quoted(key)}.{hint}", "keys")
+
+
+def json_draft(document: dict[str, Any], path: Path, faults: Faults) -> Draft:
+    if "plan" in document or "groups" in document:
+        raise InputError(f"{path}: this is a plan or a result. Give the file of items, suppliers and offers first.")
+    if document.get("format") not in (FORMAT, None):
+        raise InputError(f"{path}, format: {quoted(document['format'])} is not {FORMAT!r}, which this version reads.")
+    check_keys(document, ("format", *SETTINGS, *FIELDS), f"{path}, ", faults)
+    draft = Draft(str(path), setting_places={name: f"{path}, {name}" for name in SETTINGS})
+    draft.settings = {name: json_value(name, document.get(name)) for name in SETTINGS}
+    draft.settings["cycles"] = document.get("cycles")
+    _check_name(draft.settings["name"], f"{path}, name", faults)
+    whole = True
+    for table in FIELDS:
+        records = document.get(table)
+        if records is None and table == "conflicts":
+            continue
+        if not isinstance(records, list):
+            problem = "this key is missing" if records is None else "this is not a list"
+            faults.add(f"{path}, {table}", f'{problem}. Write "{table}": [{{...}}, {{...}}].')
+            whole = False
+        elif len(records) > limits.ROWS:
+            raise InputError(f"{path}, {table}: above the limit of {limits.ROWS:,} records. Split the catalogue.")
+        else:
+            draft.tables[table] = _records(records, table, path, faults)
+    if not whole:
+        faults.check()
+    return draft
+
+
+def _records(entries: list[Any], table: str, path: Path, faults: Faults) -> Records:
+    known = frozenset(FIELDS[table])
+    numbers = [number for number, entry in enumerate(entries) if type(entry) is dict]
+    strays = 0
+    for number, entry in enumerate(entries):
+        if type(entry) is not dict:
+            faults.add(f"{path}, {table}[{number}]", f"{quoted(entry)} is not a record. Write it in {{ }}.", table)
+        elif not entry.keys() <= known:
+            strays += 1
+            if strays <= 40 * SHOWN_OF_A_KIND or not faults:  # suggestions are slow
+                check_keys(entry, FIELDS[table], f"{path}, {table}[{number}]", faults)
+    records = [entries[number] for number in numbers]
+    columns = {}
+    for field in known & set().union(*records):
+        columns[field] = [value if (value := each.get(field)) is None else json_value(field, value) for each in records]
+
+    def place(record: int, field: str) -> str:
+        label = " / ".join(quoted(records[record][key]) for key in ("id", "item", "supplier") if key in records[record])
+        return f"{path}, {table}[{numbers[record]}].{field}" + (f" ({label})" if label else "")
+
+    for record, name in enumerate(columns.get("name", ())):
+        if name is not None and type(name) is not str:
+            _check_name(name, place(record, "name"), faults)
+    return Records(len(records), columns, place)
+
+
+def _check_name(name: object, place: str, faults: Faults) -> None:
+    if name is not None and not isinstance(name, str):
+        faults.add(place, f"{quoted(name)} is not text. Put it in quotes.", "names")
+
+
+def json_value(field: str, value: Any) -> Any:
+    """A value in its field's type, where its meaning is plain. Anything else is left as it is, for validation."""
+    kind, form = KIND.get(field, "number"), type(value)
+    if kind in ("id", "text"):
+        if form is str:  # half of a surrogate pair could not be printed or written
+            return (value if value.isascii() else value.encode(errors="replace").decode()).strip() or None
+        return str(value) if form is int else number_text(value) if form is float else value
+    if form is int and kind != "duration":
+        return float(value) if abs(value) < 1e308 else value
+    if form is not str:
+        return value
+    if not value.strip():
+        return None
+    if kind == "duration":
+        return parse_duration(value) or value
+    if kind == "flag":
+        return FLAGS.get(plain(value), value)
+    amount = parse_amount(value)
+    if amount and "," not in value and not amount.currency and (kind == "share" or not amount.percent):
+        return value if amount.with_point is None else amount.with_point
+    return value

@@ -1,0 +1,122 @@
+"""Plans from files: a result, a bare plan, or a table of order lines. `evaluate` judges them; this only reads."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from hybridjrp.domain.durations import years
+from hybridjrp.domain.faults import Faults, quoted, suggestion
+from hybridjrp.domain.instance import POLICIES, Instance, Policy
+from hybridjrp.domain.plan import Group, Line, Plan
+from hybridjrp.domain.validation import LARGEST
+from hybridjrp.errors import InputError
+from hybridjrp.reading.documents import check_keys, json_value
+from hybridjrp.reading.notation import parse_duration
+from hybridjrp.reading.options import FilePath, Notice, Options, unheard
+from hybridjrp.reading.tables.files import open_input
+from hybridjrp.reading.tables.order_lines import read_order_lines, whole
+
+_KEYS = ("policy", "groups", "cycle", "lines", "item", "supplier", "annual_quantity", "order_quantity", "every")
+
+
+def read_plan(
+    path: FilePath,
+    instance: Instance,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    notice: Notice | None = None,
+) -> Plan:
+    """Read a plan for an instance: a result or a plan in JSON, or the order lines of a .csv file or a workbook.
+
+    `notice`, such as `print`, is told of edited values that no longer agree. Raises InputError with all the faults.
+    """
+    file, faults = Path(path), Faults()
+    options = Options(encoding=encoding, decimal=decimal, notice=notice or unheard)
+    opened = open_input(file, options)
+    if isinstance(opened, list):
+        groups, policy = read_order_lines(opened, file, instance, options, faults)
+    else:
+        groups, policy = _JsonPlan(file, options.notice, faults).read(opened)
+    faults.check()
+    return Plan(tuple(groups), policy or _implied_policy(groups, instance))
+
+
+def _implied_policy(groups: list[Group], instance: Instance) -> Policy:
+    one_supplier_each = all(len({line.supplier for line in group.lines}) <= 1 for group in groups)
+    return instance.policy if one_supplier_each else "direct"
+
+
+class _JsonPlan:
+    def __init__(self, path: Path, notice: Notice, faults: Faults) -> None:
+        self.path, self.notice, self.faults = path, notice, faults
+        self.stale: list[str] = []  # the places of order quantities that do not follow from the other values
+
+    def read(self, document: dict[str, Any]) -> tuple[list[Group], Policy | None]:
+        plan = document.get("plan", document)
+        if not isinstance(plan, dict) or "groups" not in plan:
+            raise InputError(f'{self.path}: there is no plan here, with "groups". `solve -o plan.json` writes one.')
+        place = f"{self.path}, " + ("" if plan is document else "plan.")
+        self._check_spelling(plan, place.rstrip("."))
+        policy = json_value("policy", plan.get("policy"))
+        policy = policy.lower() if isinstance(policy, str) else policy
+        if policy not in (None, *POLICIES):
+            self.faults.add(f"{place}policy", f"{quoted(policy)} is not a policy. Choose direct or nested.")
+        groups = [self._group(group, at) for group, at in self._entries(plan, "groups", place)]
+        if self.stale:
+            self.notice(
+                f"{self.stale[0]}: this does not equal annual_quantity x every x cycle, and is not used "
+                f"({len(self.stale):,} in all). To change an order's size, change those."
+            )
+        return groups, policy
+
+    def _entries(self, parent: dict[str, Any], key: str, place: str) -> list[tuple[dict[str, Any], str]]:
+        entries = parent.get(key)
+        if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+            self.faults.add(f"{place}{key}", f'a list of records is needed. Write "{key}": [{{...}}, {{...}}].', key)
+            return []
+        places = [f"{place}{key}[{number}]" for number in range(len(entries))]
+        for entry, at in zip(entries, places, strict=True):
+            self._check_spelling(entry, at)
+        return list(zip(entries, places, strict=True))
+
+    def _check_spelling(self, record: dict[str, Any], place: str) -> None:
+        """A plan may carry other keys, but one that is nearly ours is a slip."""
+        absent = [key for key in _KEYS if key not in record]
+        others = [key for key in record if key not in _KEYS and not _resembles(key, tuple(absent))]
+        check_keys(record, (*_KEYS, *others), place, self.faults)
+
+    def _group(self, group: dict[str, Any], place: str) -> Group:
+        duration = parse_duration(group["cycle"]) if isinstance(group.get("cycle"), str) else None
+        cycle = years(duration) if duration else self._number(group, "cycle", place)
+        return Group(
+            cycle, tuple(self._line(line, cycle, at) for line, at in self._entries(group, "lines", f"{place}."))
+        )
+
+    def _line(self, line: dict[str, Any], cycle: float, place: str) -> Line:
+        ids = [json_value(key, line.get(key)) for key in ("item", "supplier")]
+        for key, value in zip(("item", "supplier"), ids, strict=True):
+            if not isinstance(value, str):
+                self.faults.add(f"{place}.{key}", "an id is needed here, as text or a number.", key)
+        every = 1.0 if line.get("every") is None else self._number(line, "every", place)
+        size = None if line.get("order_quantity") is None else self._number(line, "order_quantity", place)
+        if line.get("annual_quantity") is None and size is not None and every * cycle:
+            annual = size / (every * cycle)
+        else:
+            annual = self._number(line, "annual_quantity", place)
+        if size is not None and abs(size - annual * every * cycle) > 1e-5 * abs(size):
+            self.stale.append(f"{place}.order_quantity")
+        return Line(ids[0], ids[1], annual, whole(every))
+
+    def _number(self, record: dict[str, Any], key: str, place: str) -> float:
+        value = json_value(key, record.get(key))
+        if isinstance(value, float) and abs(value) < LARGEST:
+            return value
+        problem = "the value is missing" if value is None else f"{quoted(value)} is not a usable number"
+        self.faults.add(f"{place}.{key}", f"{problem}. Give a number above 0.", key)
+        return 1.0
+
+
+@lru_cache(maxsize=256)
+def _resembles(key: str, keys: tuple[str, ...]) -> bool:
+    return bool(suggestion(key, keys, 0.8))

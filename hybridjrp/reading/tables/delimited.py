@@ -1,0 +1,59 @@
+"""CSV files, whatever their separator."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+from pathlib import Path
+
+from hybridjrp.errors import InputError
+from hybridjrp.reading import limits
+from hybridjrp.reading.notation import unguarded
+from hybridjrp.reading.options import Options
+from hybridjrp.reading.tables.grid import Cell, Contents
+from hybridjrp.reading.tables.headers import HEADER_WITHIN, known_headers
+
+DELIMITERS = ",;\t|"
+
+
+def parse_csv(text: str, path: Path, options: Options) -> Contents:
+    if re.match(r"\s*<(\?xml|!doctype|html|table)|%PDF", text[:100], re.IGNORECASE):
+        raise InputError(f"{path}: this is a web page or a document, not a table. Save it as .xlsx or .csv.")
+    if max(text.count("\n"), text.count("\r")) > limits.ROWS:
+        raise InputError(f"{path}: above the limit of {limits.ROWS:,} rows. Split the catalogue.")
+    declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
+    delimiter = declared[1] if declared else max(DELIMITERS, key=lambda each: _fit(text, each, options))
+    if text.count(delimiter) > limits.CELLS:
+        raise InputError(f"{path}: above the limit of {limits.CELLS:,} cells. Delete the columns that are not needed.")
+    try:
+        return Contents(_rows(text, delimiter, path), delimiter)
+    except InputError:  # spaces after a closing quote are harmless
+        return Contents(_rows(re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text), delimiter, path), delimiter)
+
+
+def _fit(text: str, delimiter: str, options: Options) -> tuple[int, int]:
+    """The right separator brings out the most known headers or, failing that, the most rows of one width."""
+    reader = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=delimiter, skipinitialspace=True)
+    rows = list(islice(reader, HEADER_WITHIN))
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    known = max((known_headers(row, options) for row in rows if len(row) > 1), default=0)
+    return known, max(widths.values(), default=0)
+
+
+def _rows(text: str, delimiter: str, path: Path) -> list[list[Cell]]:
+    rows: list[list[Cell]] = []
+    try:
+        # Strict, because a stray quote would otherwise swallow the rows after it.
+        for row in csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True):
+            rows.append([_cell(cell) if cell[:1] in "'=" else cell.strip() for cell in row])
+    except csv.Error as error:
+        fix = 'Check its quotes: a quoted cell ends with ", and a " inside it is doubled.'
+        raise InputError(f"{path}, row {len(rows) + 1}: this row cannot be read ({error}). {fix}") from None
+    return rows
+
+
+def _cell(text: str) -> str:
+    """Undo the two ways to keep a cell as text: an apostrophe, and a formula such as ="007"."""
+    formula = re.fullmatch(r'="([^"]*)"', text) if text else None
+    return (formula[1] if formula else unguarded(text)).strip()

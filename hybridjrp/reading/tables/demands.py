@@ -1,0 +1,85 @@
+"""One demand for an item that has several rows, by the rule of --repeated-demand."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from hybridjrp.domain.faults import Faults, quoted, some
+from hybridjrp.domain.validation import amount_fault
+from hybridjrp.reading.options import Options
+from hybridjrp.reading.tables.table import Table
+
+_ROUNDING = 1e-15  # of the units bought and returned: 0.1 + 0.2 - 0.3 is no demand
+
+
+class DemandRow(NamedTuple):
+    demand: float
+    table: Table
+    record: int
+
+
+class RepeatedDemands:
+    def __init__(self, options: Options, faults: Faults) -> None:
+        self._rule, self._notice, self._faults = options.repeated_demand, options.notice, faults
+        self._rows: dict[str, list[DemandRow]] = defaultdict(list)
+
+    def add(self, item: str, demand: float, table: Table, record: int) -> None:
+        self._rows[item].append(DemandRow(demand, table, record))
+
+    def settled(self) -> dict[str, DemandRow]:
+        """Each item's demand, at the row that stands for it. Every row is checked, whether it counts or not."""
+        settled, returns = {}, []
+        overdrawn: dict[str, DemandRow] = {}
+        for item, rows in self._rows.items():
+            if faulty := [row for row in rows if self._report_fault(row)]:
+                settled[item] = faulty[0]
+            elif self._rule == "sum":
+                returns += [row for row in rows if row.demand < 0]
+                if (total := _net(rows)) < 0:
+                    overdrawn[item] = rows[0]._replace(demand=total)
+                settled[item] = rows[0]._replace(demand=max(0.0, total))
+            elif self._rule == "max":
+                settled[item] = max(rows, key=lambda row: row.demand)
+            else:
+                settled[item] = rows[0 if self._rule == "first" else -1]
+        if returns:
+            self._notice(f"{_place(returns[0])}: negative demands ({len(returns):,} in all) are taken off as returns.")
+        if overdrawn:
+            item, row = next(iter(overdrawn.items()))
+            self._notice(
+                f"{_place(row)}: the demands of {quoted(item)} add up to {quoted(row.demand)}. "
+                f"A total below 0 is taken as 0, which leaves out {some(overdrawn)}."
+            )
+        return settled
+
+    def _report_fault(self, row: DemandRow) -> bool:
+        fault = amount_fault(abs(row.demand))
+        if not fault and row.demand < 0 and self._rule != "sum":
+            fault = f"{quoted(row.demand)} is negative. Delete the row, or net off returns with --repeated-demand sum."
+        if fault:
+            self._faults.add(_place(row), fault, "items, demand")
+        return bool(fault)
+
+
+def without_merged_copies(
+    table: Table, ids: Sequence[str | None], demands: Sequence[float | None]
+) -> list[float | None]:
+    """A demand merged over an item's rows is one demand, and must not be summed with itself."""
+    tops, kept = table.merged_rows("demand"), list(demands)
+    firsts: dict[tuple[str | None, int], int] = {}
+    for record, (item, row) in enumerate(zip(ids, table.rows, strict=True)):
+        if row in tops and firsts.setdefault((item, tops[row]), record) != record:
+            kept[record] = None
+    return kept
+
+
+def _net(rows: list[DemandRow]) -> float:
+    """`fsum` rounds only once, so the order of the rows cannot matter."""
+    demands = [row.demand for row in rows]
+    total = math.fsum(demands)
+    return total if abs(total) > _ROUNDING * math.fsum(map(abs, demands)) else 0.0
+
+
+def _place(row: DemandRow) -> str:
+    return row.table.place(row.record, "demand")

@@ -1,0 +1,98 @@
+"""A sheet or a CSV file as rows of cells, before any column has a meaning."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from hybridjrp.reading.notation import number_text
+
+
+class Formatted(NamedTuple):
+    """A workbook's number whose format carries a meaning."""
+
+    number: float
+    currency: str | None = None
+    percent: bool = False
+    digits: int = 0  # shown padded with zeros to this width
+
+
+class Unreadable(NamedTuple):
+    """A workbook's cell that holds an error, or a formula that was never calculated."""
+
+    shown: str
+    fix: str
+
+
+Cell = str | float | bool | date | time | timedelta | Formatted | Unreadable  # a blank is ""
+
+
+class Merge(NamedTuple):
+    """The first column of a merged range, which holds its value."""
+
+    top: int
+    bottom: int
+    column: int
+
+
+class Contents(NamedTuple):
+    rows: list[list[Cell]]
+    delimiter: str | None = None
+    merges: Sequence[Merge] = ()
+
+
+@dataclass(eq=False)
+class Grid:
+    """It is loaded on first use, so that a sheet or a file that is of no use costs nothing."""
+
+    path: Path
+    sheet: str | None
+    load: Callable[[], Contents]
+
+    @cached_property
+    def contents(self) -> Contents:
+        return self.load()
+
+    @property
+    def rows(self) -> list[list[Cell]]:
+        return self.contents.rows
+
+    @property
+    def name(self) -> str:
+        return self.path.stem if self.sheet is None else self.sheet
+
+    def __str__(self) -> str:
+        return str(self.path) if self.sheet is None else f"{self.path}, sheet {self.sheet!r}"
+
+    def place(self, row: int, column: int | None = None) -> str:
+        return f"{self}, row {row + 1}" + ("" if column is None else f", column {letters(column)}")
+
+
+def widen(cells: list[Cell], width: int) -> list[Cell]:
+    """Pad a row with blanks, in place."""
+    cells += [""] * (width - len(cells))
+    return cells
+
+
+def letters(column: int) -> str:
+    """A column's name in a spreadsheet.
+
+    >>> letters(0), letters(27)
+    ('A', 'AB')
+    """
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def shown(cell: Cell) -> str:
+    """A cell as text."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, Formatted):
+        return number_text(cell.number).zfill(cell.digits)
+    if isinstance(cell, Unreadable):
+        return cell.shown
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    return number_text(cell) if isinstance(cell, int | float) else str(cell)

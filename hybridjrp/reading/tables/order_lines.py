@@ -1,0 +1,147 @@
+"""A table of order lines, as `solve` writes it and as a buyer then edits it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from hybridjrp.domain.durations import DAYS_A_YEAR, UNIT_DAYS, WHOLE_UNITS, years
+from hybridjrp.domain.faults import Faults, quoted, some
+from hybridjrp.domain.instance import POLICIES, Instance, Policy
+from hybridjrp.domain.plan import Group, Line
+from hybridjrp.domain.validation import LARGEST
+from hybridjrp.errors import InputError
+from hybridjrp.reading.notation import plain
+from hybridjrp.reading.options import Options
+from hybridjrp.reading.tables.columns import match_columns, report_missing
+from hybridjrp.reading.tables.grid import Grid
+from hybridjrp.reading.tables.ids import Ids, stored_as_numbers
+from hybridjrp.reading.tables.quantities import Quantities, Row
+from hybridjrp.reading.tables.table import Table, drop_non_data, find_table
+from hybridjrp.reading.tables.values import Values
+
+_NUMBERS = ("cycle_days", "every", "order_quantity", "annual_quantity")
+
+
+def read_order_lines(
+    grids: Sequence[Grid], path: Path, instance: Instance, options: Options, faults: Faults
+) -> tuple[list[Group], Policy | None]:
+    table = _table(grids, path, options, faults)
+    values = Values([table], options, faults)
+    numbers = {field: values.read(table, field) for field in _NUMBERS}
+    for field, column in numbers.items():
+        for record, number in enumerate(column):
+            if number is not None and not abs(number) < LARGEST:
+                faults.add(table.place(record, field), "this number is too large. Correct it.", field)
+    items = _ids(table, "item", {item.id: item.name for item in instance.items}, values)
+    suppliers = _ids(table, "supplier", {each.id: each.name for each in instance.suppliers}, values)
+    columns = zip(values.read(table, "group"), items, suppliers, *numbers.values(), strict=True)
+    rows = [Row(record, *cells) for record, cells in enumerate(columns)]
+    for row in rows:
+        row.every = 1 if row.every is None else row.every
+    policy = _policy(table, values) or ("nested" if any(row.every != 1 for row in rows) else None)
+    faults.check()
+
+    nested = (policy or instance.policy) == "nested"
+    groups = _grouped(rows, table, faults, by_supplier=nested)
+    faults.check()
+    rounding = {field: _rounding(column) for field, column in numbers.items()}
+    cycles = [_on_calendar(group, instance) for group in groups]
+    Quantities(table, instance, rounding, values, nested or any(row.every != 1 for row in rows)).settle(groups)
+    return [
+        Group(cycle, tuple(Line(row.item, row.supplier, row.annual, whole(row.every)) for row in group))
+        for cycle, group in zip(cycles, groups, strict=True)
+    ], policy
+
+
+def whole(every: float) -> Any:
+    """As an int where it is one. `evaluate` reports the others."""
+    return int(every) if every % 1 == 0 else every
+
+
+def _table(grids: Sequence[Grid], path: Path, options: Options, faults: Faults) -> Table:
+    named = [grid for grid in grids if plain(grid.name) == "order lines"]
+    tables = [find_table(grid, "plan", options) for grid in named or grids]
+    timed = [table for table in tables if any(each.name in ("cycle", "cycle days") for each in table.headers)]
+    if len(timed) > 1 or not (timed or len(tables) == 1):
+        raise InputError(f"{path}: one table of order lines is needed, with cycle_days. Name its sheet 'Order lines'.")
+    table = (timed or tables)[0]
+    match_columns(table, options, faults)
+    if "cycle_days" not in table.columns:
+        report_missing(table, "cycle_days", faults)
+    elif table.header("cycle_days").period not in (None, "1d") or table.header("cycle_days").text.lower() == "cycle":
+        faults.add(table.header_place(table.columns["cycle_days"]), "give the cycle in days, and head it cycle_days.")
+    faults.check()
+    drop_non_data(table, options, faults)
+    if not table.rows:
+        faults.add(str(table.grid), "there are no order lines below the header.")
+    used = {*table.columns.values()}
+    results = ("name", "unit_price", "annual_cost", "")
+    if ignored := [each.text for n, each in enumerate(table.headers) if n not in used and each.text not in results]:
+        options.notice(f"{table.grid}: ignored {some(ignored, 20)}.")
+    return table
+
+
+def _ids(table: Table, field: str, names: dict[str, str | None], values: Values) -> list[str]:
+    texts = values.read(table, field)
+    for record, text in enumerate(texts):
+        if text is None:
+            values.faults.add(table.place(record, field), "the id is missing. Fill it in, or delete the row.", field)
+    known = Ids(names).match(texts, stored_as_numbers(table, field))
+    return [known.get(text, text) for text in texts]
+
+
+def _policy(table: Table, values: Values) -> Policy | None:
+    found: Policy | None = None
+    for record, text in enumerate(values.read(table, "policy")):
+        policy = next((each for each in POLICIES if text and each == plain(text)), None)
+        if text and (policy is None or found not in (None, policy)):
+            fix = "Write direct or nested, the same on every row."
+            values.faults.add(table.place(record, "policy"), f"{quoted(text)} does not fit. {fix}", "policy")
+        found = found or policy
+    return found
+
+
+def _grouped(rows: list[Row], table: Table, faults: Faults, by_supplier: bool) -> list[list[Row]]:
+    """Rows with no group are ordered together where their cycles are equal."""
+    groups: dict[object, list[Row]] = defaultdict(list)
+    for row in rows:
+        groups[plain(str(row.group)) if row.group else (row.days, by_supplier and row.supplier)].append(row)
+    for group in groups.values():
+        first = next((row for row in group if row.days is not None), None)
+        if first is None:
+            faults.add(table.place(group[0].record, "cycle_days"), "the cycle is missing. Give it in days.", "cycles")
+            continue
+        for row in group:
+            if row.days is not None and not math.isclose(row.days, first.days):
+                text = (
+                    f"{row.days:g} days, but group {row.group} has {first.days:g} on row {table.rows[first.record] + 1}"
+                )
+                fix = "Give a group's rows one cycle, or give this row a new group."
+                faults.add(table.place(row.record, "cycle_days"), f"{text}. {fix}", "cycles")
+            row.days = first.days
+    return list(groups.values())
+
+
+def _rounding(numbers: Sequence[float | None]) -> float:
+    """How far these numbers may be from the ones they were rounded from, going by their decimals."""
+    for decimals in range(9):
+        if all(number is None or round(number, decimals) == number for number in numbers):
+            return 0.5 * 10**-decimals
+    return 0.0
+
+
+def _on_calendar(group: list[Row], instance: Instance) -> float:
+    """The group's cycle in years: the calendar's own, where the days are that one rounded."""
+    days, calendar = group[0].days, instance.cycles
+    if isinstance(calendar, tuple | list):
+        nearest = min(map(years, calendar), key=lambda cycle: abs(cycle * DAYS_A_YEAR - days))
+    else:
+        unit = UNIT_DAYS[WHOLE_UNITS[calendar or "days"]]
+        nearest = round(days / unit) * unit / DAYS_A_YEAR
+    slack = _rounding([days]) if isinstance(calendar, tuple | list) else 0.0
+    cycle = nearest if abs(nearest * DAYS_A_YEAR - days) <= slack + 1e-7 * abs(days) else days / DAYS_A_YEAR
+    for row in group:
+        row.days = cycle * DAYS_A_YEAR
+    return cycle

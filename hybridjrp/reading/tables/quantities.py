@@ -1,0 +1,115 @@
+"""An order line's cycle and two quantities say one thing twice. After an edit they may disagree: never in silence."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from hybridjrp.domain.durations import DAYS_A_YEAR
+from hybridjrp.domain.instance import Instance
+from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.values import Values
+
+
+@dataclass
+class Row:
+    record: int
+    group: object
+    item: str
+    supplier: str
+    days: Any  # these are None where the cell is blank, until they are worked out
+    every: Any
+    size: Any
+    annual: Any
+
+    @property
+    def interval(self) -> float:
+        return self.every * self.days / DAYS_A_YEAR
+
+
+class Quantities:
+    """Gives every row an annual quantity."""
+
+    def __init__(
+        self, table: Table, instance: Instance, rounding: dict[str, float], values: Values, nested: bool
+    ) -> None:
+        self.nested = nested
+        self.table, self.instance, self.faults, self.notice = table, instance, values.faults, values.options.notice
+        # Whole numbers were typed, or at most rounded from two decimals.
+        self.rounding = {field: 0.005 if slack == 0.5 else slack for field, slack in rounding.items()}
+
+    def settle(self, groups: list[list[Row]]) -> None:
+        by_item: dict[str, list[Row]] = defaultdict(list)
+        for row in (row for group in groups for row in group):
+            by_item[row.item].append(row)
+        for rows in by_item.values():
+            self._complete(rows)
+        self.faults.check()
+        stale = []
+        for group in groups:
+            clashing = [row for row in group if not self._agrees(row)]
+            for row in clashing:
+                if self._is_size_edit(row, by_item[row.item], cycle_stands=len(clashing) < len(group)):
+                    fix = "Make them agree, or leave blank the one that should follow. Orders grow with cycle_days."
+                    self.faults.add(self.table.place(row.record, "order_quantity"), f"{_clash(row)}. {fix}", "sizes")
+            stale += clashing
+        if stale and not self.faults:
+            self.notice(
+                f"{self.table.place(stale[0].record, 'order_quantity')}: {_clash(stale[0])}. On such rows "
+                f"({len(stale):,}) annual_quantity and the cycle are used, and order_quantity is worked out again. "
+                "To set order_quantity, leave annual_quantity blank."
+            )
+
+    def _complete(self, rows: list[Row]) -> None:
+        item, slack = self.instance.item_by_id.get(rows[0].item), 0.0
+        for row in rows:
+            if row.annual is not None:
+                slack += self.rounding["annual_quantity"]
+            elif row.size is not None and row.interval:
+                row.annual = row.size / row.interval
+                slack += self._size_slack(row) / abs(row.interval)
+            elif item and len(rows) == 1:
+                row.annual = item.demand
+            else:
+                place = self.table.place(row.record, "annual_quantity")
+                self.faults.add(place, "the quantity is missing. Give annual_quantity or order_quantity.", "quantities")
+                return
+        if item and 1e-9 * item.demand < abs(item.demand - sum(row.annual for row in rows)) <= slack:
+            self._undo_rounding(rows, item.demand)
+
+    def _undo_rounding(self, rows: list[Row], demand: float) -> None:
+        """The difference goes to the supplier with the most room."""
+        offers = self.instance.offers_by_item[rows[0].item]
+        rows = [row for row in rows if row.supplier in offers] or rows
+        if rows[0].supplier in offers:
+            roomiest = max(rows, key=lambda row: self.instance.supply_limit(row.item, row.supplier) - row.annual)
+            roomiest.annual = demand - sum(row.annual for row in rows if row is not roomiest)
+
+    def _size_slack(self, row: Row) -> float:
+        of_cycle = row.annual * row.every * self.rounding["cycle_days"] / DAYS_A_YEAR
+        of_annual = row.interval * self.rounding["annual_quantity"]
+        return self.rounding["order_quantity"] + abs(of_cycle) + abs(of_annual) + 1e-6 * abs(row.size)
+
+    def _agrees(self, row: Row) -> bool:
+        return (
+            row.size is None or not row.interval or abs(row.size - row.annual * row.interval) <= self._size_slack(row)
+        )
+
+    def _is_size_edit(self, row: Row, of_item: list[Row], cycle_stands: bool) -> bool:
+        """Whether order_quantity may be what the buyer changed, by more than a rounding to whole units."""
+        item = self.instance.item_by_id.get(row.item)
+        if not item or not math.isclose(sum(each.annual for each in of_item), item.demand, rel_tol=1e-6):
+            return False  # the annual quantity was changed, and `evaluate` will say what follows
+        by_size = sum(each.size / each.interval if each.size and each.interval else each.annual for each in of_item)
+        if math.isclose(by_size, item.demand, rel_tol=1e-3) and abs(row.size - row.annual * row.interval) >= 1:
+            return True  # demand is met either way
+        orders = row.size * row.every / (row.annual * row.interval) if row.annual else 0.0
+        changed_every = self.nested and abs(orders - round(orders)) < 1e-3
+        return cycle_stands and not changed_every and abs(row.size - row.annual * row.interval) >= 1
+
+
+def _clash(row: Row) -> str:
+    return (
+        f"orders of {row.size:.6g} every {row.every * row.days:.6g} days make {row.size / row.interval:.6g} a year, "
+        f"but annual_quantity is {row.annual:.6g}"
+    )

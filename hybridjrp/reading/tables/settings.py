@@ -1,0 +1,60 @@
+"""The settings table: a setting and its value on each row, or the settings as headers over one row."""
+
+from itertools import takewhile
+
+from hybridjrp.domain.faults import quoted, suggestion
+from hybridjrp.reading.draft import Draft
+from hybridjrp.reading.notation import parse_duration, plain
+from hybridjrp.reading.schema import SETTINGS
+from hybridjrp.reading.tables.grid import Grid, shown
+from hybridjrp.reading.tables.headers import parse_header
+from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.values import Values
+
+KEYS = (*SETTINGS, "order_cost", "line_cost", "format", "currency")
+_HEADINGS = ("setting", "settings", "key", "parameter", "option", "field")
+
+
+def read_settings(grid: Grid, draft: Draft, values: Values) -> None:
+    filled = {
+        row: columns
+        for row, cells in enumerate(grid.rows)
+        if (columns := [column for column, cell in enumerate(cells) if cell != ""])
+    }
+    keys = {row: [_key(grid, row, column) for column in columns] for row, columns in filled.items()}
+    wide = next((row for row in filled if sum(key in KEYS for key in keys[row]) > 1), None)
+    if wide is not None:
+        below = next((row for row in filled if row > wide), len(grid.rows))
+        for column in filled[wide]:
+            _read_setting(grid, (wide, column), (below, column), draft, values)
+        return
+    for row, (column, *others) in filled.items():
+        is_heading = keys[row][0] in _HEADINGS or keys[row][1:2] == ["value"]
+        if others and not is_heading:
+            _read_setting(grid, (row, column), (row, column + 1), draft, values)
+        elif not others and keys[row][0] in KEYS and len(filled.get(row + 1, ())) == 1 and keys[row + 1][0] not in KEYS:
+            _read_setting(grid, (row, column), (row + 1, column), draft, values)
+
+
+def _key(grid: Grid, row: int, column: int) -> str:
+    text = shown(grid.rows[row][column])
+    return (parse_header(text).name or plain(text)).replace(" ", "_")
+
+
+def _read_setting(grid: Grid, label: tuple[int, int], at: tuple[int, int], draft: Draft, values: Values) -> None:
+    key, text, (row, column) = _key(grid, *label), shown(grid.rows[label[0]][label[1]]), at
+    if key not in KEYS:
+        hint = suggestion(key, KEYS) or f" The settings are {', '.join(KEYS[:6])}."
+        values.faults.add(grid.place(*label), f"unknown setting {quoted(text)}.{hint}")
+        return
+    if key in ("format", "currency") or row == len(grid.rows):
+        return
+    cell = Table(grid, "settings", label[0], [parse_header(text)] * (column + 1), [row], {key: column})
+    if draft.settings.get(key) is not None:
+        values.faults.add(cell.place(0, key), f"{key} is set twice. Keep one.")
+    draft.settings[key], draft.setting_places[key] = values.read(cell, key)[0], cell.place(0, key)
+    after = [shown(each) for each in grid.rows[row][column + 1 :]] if row == label[0] else []
+    if key == "cycles" and draft.settings[key]:  # a list typed without quotes runs on into the next cells
+        draft.settings[key] = ",".join((draft.settings[key], *takewhile(parse_duration, after)))
+    elif after and after[0].isdigit():
+        values.faults.add(cell.place(0, key), "the value runs on into the next cell. Write it with a decimal point.")

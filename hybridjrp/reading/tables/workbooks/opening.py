@@ -1,0 +1,77 @@
+"""Tells a workbook's format by its contents, and turns its failures into clear faults."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Protocol
+
+from python_calamine import PasswordError
+
+from hybridjrp.errors import InputError
+from hybridjrp.reading import limits
+from hybridjrp.reading.tables.grid import Contents, Grid, widen
+from hybridjrp.reading.tables.headers import HEADER_WITHIN
+from hybridjrp.reading.tables.workbooks.merges import spread_merges
+from hybridjrp.reading.tables.workbooks.ods import Ods
+from hybridjrp.reading.tables.workbooks.package import Package
+from hybridjrp.reading.tables.workbooks.xlsb import Xlsb
+from hybridjrp.reading.tables.workbooks.xlsx import Xlsx
+
+
+class Book(Protocol):
+    names: list[str]
+
+    def sheet(self, name: str, place: str) -> Contents:
+        """Rows may differ in length. A sheet that is too large is refused before it takes the memory."""
+
+
+def open_workbook(data: bytes, path: Path) -> list[Grid]:
+    with _clear_faults(path):
+        book = _zipped_book(data, path) if data.startswith(b"PK") else _binary_book(data)
+    return [Grid(path, name, partial(_load, book, name, path)) for name in book.names]
+
+
+def _zipped_book(data: bytes, path: Path) -> Book:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    limits.check_unpacked(str(path), sum(member.file_size for member in archive.infolist()))
+    members = archive.namelist()
+    if "META-INF/manifest.xml" in members and b"encryption-data" in archive.read("META-INF/manifest.xml"):
+        raise PasswordError
+    if "content.xml" in members:
+        return Ods(archive)
+    package = Package(archive)
+    return Xlsb(data, package) if package.workbook.endswith(".bin") else Xlsx(data, package)
+
+
+def _binary_book(data: bytes) -> Book:
+    if "EncryptedPackage".encode("utf-16-le") in data:
+        raise PasswordError
+    from hybridjrp.reading.tables.workbooks.xls import Xls
+
+    return Xls(data)
+
+
+@contextmanager
+def _clear_faults(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, ImportError):
+        raise
+    except PasswordError:
+        raise InputError(f"{path}: the workbook has a password. Save a copy without one.") from None
+    except BaseException as error:  # a damaged file fails in many ways, and a panic in Rust is no Exception
+        raise InputError(f"{path}: not a workbook, or a damaged one ({error}). Save it again as .xlsx.") from None
+
+
+def _load(book: Book, name: str, path: Path) -> Contents:
+    place = f"{path}, sheet {name!r}"
+    with _clear_faults(path):
+        contents = book.sheet(name, place)
+    spread_merges(contents, place)
+    width = max(map(len, contents.rows), default=0)
+    for cells in contents.rows[:HEADER_WITHIN]:  # so that a column with no header is still a column
+        widen(cells, width)
+    return contents

@@ -1,0 +1,123 @@
+"""What all reports draw on: a priced plan, by supplier and by order, with names to show."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from hybridjrp.domain.cost import Evaluation, PricedLine, evaluate
+from hybridjrp.domain.instance import Instance, Item, Supplier
+from hybridjrp.domain.plan import Plan
+from hybridjrp.domain.result import Result
+from hybridjrp.domain.text import printable
+from hybridjrp.operating import Schedule, Window, schedule_for
+
+COST_KINDS = {
+    "purchase": "Goods",
+    "holding": "Holding stock",
+    "ordering": "Order costs",
+    "lines": "Line costs",
+    "penalties": "Conflict penalties",
+}
+PREVIEW_LINES = 30_000  # dated orders that nobody asked for must not slow a large report down
+
+
+class StandingOrder(NamedTuple):
+    """A group's lines at one supplier."""
+
+    group: int
+    supplier: str
+    cycle: float
+    lines: list[PricedLine]  # dearest first
+    spend: float
+
+
+class SupplierTotal(NamedTuple):
+    supplier: str
+    items: int
+    orders_a_year: float
+    spend: float
+    ordering: float
+
+
+@dataclass(frozen=True)
+class Report:
+    """A plan to show. `result` is None for a plan that was only priced, and `window` if no dates were asked for."""
+
+    instance: Instance
+    plan: Plan
+    result: Result | None = None
+    window: Window | None = None
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        return evaluate(self.instance, self.plan)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        if self.window:
+            return schedule_for(self.instance, self.plan, self.evaluation, self.window)
+        return schedule_for(self.instance, self.plan, self.evaluation, Window.of(), PREVIEW_LINES)
+
+    @property
+    def cycles(self) -> tuple[str, ...] | str | None:
+        return self.result.cycles if self.result else self.instance.cycles
+
+    @property
+    def costs(self) -> dict[str, float]:
+        """Annual cost by kind, in words. Penalties appear only if there are conflicts."""
+        kinds = [kind for kind in COST_KINDS if kind != "penalties" or self.instance.conflicts]
+        return {COST_KINDS[kind]: getattr(self.evaluation.costs, kind) for kind in kinds}
+
+    @cached_property
+    def standing_orders(self) -> dict[tuple[int, str], StandingOrder]:
+        """By group and supplier, the largest spend first."""
+        found = defaultdict(list)
+        for priced in sorted(self.evaluation.lines, key=lambda priced: -priced.purchase):
+            found[priced.group, priced.line.supplier].append(priced)
+        orders = [
+            StandingOrder(group, supplier, self.plan.groups[group].cycle, lines, math.fsum(x.purchase for x in lines))
+            for (group, supplier), lines in found.items()
+        ]
+        return {(order.group, order.supplier): order for order in sorted(orders, key=lambda order: -order.spend)}
+
+    @cached_property
+    def orders_by_supplier(self) -> dict[str, list[StandingOrder]]:
+        found = defaultdict(list)
+        for order in self.standing_orders.values():
+            found[order.supplier].append(order)
+        return dict(found)
+
+    @cached_property
+    def suppliers(self) -> list[SupplierTotal]:
+        """Those that the plan uses, the largest spend first."""
+        totals = []
+        for supplier, orders in self.orders_by_supplier.items():
+            a_year = sum(1 / order.cycle for order in orders)
+            items, spend = sum(len(order.lines) for order in orders), math.fsum(order.spend for order in orders)
+            ordering = a_year * self.instance.supplier_by_id[supplier].order_cost
+            totals.append(SupplierTotal(supplier, items, a_year, spend, ordering))
+        return sorted(totals, key=lambda total: -total.spend)
+
+    @cached_property
+    def item_labels(self) -> dict[str, str]:
+        return _labels(self.instance.items, "item")
+
+    @cached_property
+    def supplier_labels(self) -> dict[str, str]:
+        return _labels(self.instance.suppliers, "supplier")
+
+
+def _labels(records: Sequence[Item | Supplier], noun: str) -> dict[str, str]:
+    """Names where there are any. A name that two share gets its id, and a bare number its noun."""
+    uses = Counter(record.name or record.id for record in records)
+    labels = {}
+    for record in records:
+        label = record.name or record.id
+        if record.name and uses[label] > 1:
+            label = f"{label} ({record.id})"
+        labels[record.id] = printable(f"{noun} {label}" if re.fullmatch(r"[\d.,]+", label) else label)
+    return labels

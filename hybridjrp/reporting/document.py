@@ -1,0 +1,91 @@
+"""Results as JSON."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from hybridjrp.domain.plan import Plan
+from hybridjrp.domain.result import Result
+from hybridjrp.operating import Schedule
+from hybridjrp.reporting.content import Report
+
+
+def json_text(report: Report) -> str:
+    """A key on each line: readable at the top, and several times quicker to write than indented JSON."""
+    document = _result(report.result) if report.result else _evaluation(report)
+    penalties = report.evaluation.penalties if report.instance.conflicts else ()
+    document["penalties"] = [penalty._asdict() for penalty in penalties]
+    document["plan"] = _plan(report.plan)
+    if report.window and report.evaluation.feasible:
+        document["schedule"] = _schedule(report.schedule)
+    lines = (f'  "{key}": {json.dumps(value, default=str)}' for key, value in document.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _result(result: Result) -> dict[str, Any]:
+    return {
+        "format": "hybridjrp-result/1",
+        "status": result.status,
+        "cost": result.cost,
+        "lower_bound": result.lower_bound,
+        "price_floor": result.price_floor,
+        "gap": result.gap,
+        "controllable_gap": result.controllable_gap,
+        "costs": asdict(result.costs),
+        "cycles": result.cycles,
+        "algorithm": result.algorithm,
+        "seed": result.seed,
+        "seconds": result.seconds,
+        "stopped": result.stopped,
+        "version": result.version,
+        "baseline": result.baseline and result.baseline._asdict(),
+        "nested_cost": result.nested_cost,
+        "notices": result.notices,
+        "history": [moment._asdict() for moment in result.history],
+    }
+
+
+def _evaluation(report: Report) -> dict[str, Any]:
+    return {
+        "format": "hybridjrp-evaluation/1",
+        "feasible": report.evaluation.feasible,
+        "violations": report.evaluation.violations,
+        "cost": report.evaluation.cost,
+        "price_floor": report.instance.price_floor,
+        "costs": asdict(report.evaluation.costs),
+        "cycles": report.cycles,
+    }
+
+
+def _plan(plan: Plan) -> dict[str, Any]:
+    groups = [
+        {
+            "cycle": group.cycle,
+            "lines": [
+                {
+                    "item": line.item,
+                    "supplier": line.supplier,
+                    "annual_quantity": line.annual_quantity,
+                    "order_quantity": group.order_quantity(line),
+                    "every": line.every,
+                }
+                for line in group.lines
+            ],
+        }
+        for group in plan.groups
+    ]
+    return {"policy": plan.policy, "groups": groups}
+
+
+def _schedule(schedule: Schedule) -> dict[str, Any]:
+    return {
+        "start": schedule.start,
+        "end": schedule.end,
+        "shortages": [shortage._asdict() for shortage in schedule.shortages],
+        "notices": schedule.notices,
+        "orders": [
+            order._asdict()
+            | {"value": order.value, "lines": [line._asdict() | {"value": line.value} for line in order.lines]}
+            for order in schedule.orders
+        ],
+    }

@@ -1,0 +1,124 @@
+"""A result in plain words. The terminal, the workbook and the page all say it the same way."""
+
+from itertools import pairwise
+
+from hybridjrp.domain.durations import DAYS_A_YEAR, years
+from hybridjrp.domain.result import PROOF_GAP, Result
+from hybridjrp.domain.text import counted, gap_percent, money, quantity
+from hybridjrp.operating import Shortage
+from hybridjrp.reporting.content import Report
+
+_STOPS = {
+    "proven": "ended with a proof",
+    "gap_reached": "stopped at the gap asked for",
+    "time_limit": "stopped at the time limit",
+    "iterations": "stopped at the iteration limit",
+    "converged": "had nothing left to try",
+    "interrupted": "was interrupted",
+}
+_ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+
+
+def verdict(result: Result) -> str:
+    if result.controllable_gap is None:
+        return "gap unknown"
+    return "proven optimal" if result.status == "optimal" else f"proven gap {gap_percent(result.controllable_gap)}"
+
+
+def proof(result: Result) -> str:
+    """What the bound says, and of which plans."""
+    if result.lower_bound is None or result.controllable_gap is None or result.gap is None:
+        return "No lower bound was computed, so a much cheaper plan may exist."
+    rival = f"{result.plan.policy} plan" + (" on this calendar" if result.cycles else "")
+    if result.status == "optimal":
+        return f"No {rival} costs less."
+    return (
+        f"No {rival} costs less than {money(result.lower_bound)}, so at most "
+        f"{money(result.cost - result.lower_bound)} a year is left to save. That is "
+        f"{gap_percent(result.controllable_gap)} of the {money(result.cost - result.price_floor)} that this plan "
+        f"costs beyond the goods at their lowest prices, and {gap_percent(result.gap)} of the whole."
+    )
+
+
+def saving(result: Result) -> float | None:
+    """Against the baseline: below 0 if that is cheaper, and 0 if the two differ by less than a proof can tell."""
+    if result.baseline is None:
+        return None
+    saved = result.baseline.cost - result.cost
+    return 0.0 if abs(saved) <= PROOF_GAP * (result.cost - result.price_floor) + 1e-12 * result.cost else saved
+
+
+def baseline_name(result: Result) -> str:
+    return "your plan" if result.baseline and result.baseline.kind == "given_plan" else "the rule of thumb"
+
+
+def comparison(result: Result) -> str | None:
+    if result.baseline is None or (saved := saving(result)) is None:
+        return None
+    given = result.baseline.kind == "given_plan"
+    other = "your plan" if given else "the rule of thumb (cheapest prices, one cycle for each supplier)"
+    if saved > 0:
+        return f"Saves {money(saved)} a year against {other}, which costs {money(result.baseline.cost)}."
+    if saved == 0:
+        return f"Costs the same as {other}."
+    if result.plan.policy == "direct" and not given:
+        advice = " It is a nested plan, which the direct policy cannot match: use --policy nested."
+        advice = advice if result.status == "optimal" else " It is a nested plan: try --policy nested."
+    elif result.status == "optimal":
+        advice = " It uses a policy or a cycle that this solve did not allow."
+    else:
+        advice = " Pass it as --warm-start, or allow more time." if given else " Allow more time."
+    return f"Costs {money(-saved)} a year more than {other}, at {money(result.baseline.cost)}.{advice}"
+
+
+def nested_saving(result: Result) -> str | None:
+    if result.nested_cost is None or result.nested_cost >= result.cost:
+        return None
+    return f"A quickly found nested plan would save {money(result.cost - result.nested_cost)} a year: --policy nested."
+
+
+def outline(report: Report) -> str:
+    plan = report.plan
+    items = len({line.item for group in plan.groups for line in group.lines})
+    sizes = f"{counted(items, 'item')} from {counted(len(report.suppliers), 'supplier')}"
+    return f"{sizes} in {counted(len(plan.groups), 'group')}; {plan.policy} policy; {calendar(report.cycles)}"
+
+
+def calendar(cycles: tuple[str, ...] | str | None) -> str:
+    if not cycles:
+        return "any cycle"
+    if isinstance(cycles, str):
+        return f"cycles of whole {cycles}"
+    ordered = sorted(cycles, key=years)
+    if len(ordered) > 3:
+        lengths = [0.0, *(years(cycle) * DAYS_A_YEAR for cycle in ordered)]
+        steps = {round(longer - shorter, 6) for shorter, longer in pairwise(lengths)}
+        if steps in ({1}, {7}):
+            return f"cycles of whole {'days' if steps == {1} else 'weeks'} up to {ordered[-1]}"
+    if len(ordered) > 10:
+        return f"{len(ordered)} cycles from {ordered[0]} to {ordered[-1]}"
+    return f"cycles of {', '.join(ordered)}"
+
+
+def method(result: Result) -> str:
+    return f"Algorithm {result.algorithm}, seed {result.seed}, {_STOPS[result.stopped]} after {result.seconds:.1f} s."
+
+
+def how_often(every: int) -> str:
+    if every == 1:
+        return "each time"
+    if every - 2 < len(_ORDINALS):
+        return f"every {_ORDINALS[every - 2]} order"
+    ending = "th" if 10 < every % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(every % 10, "th")
+    return f"every {every}{ending} order"
+
+
+def shortage(report: Report, short: Shortage) -> str:
+    return (
+        f"{report.item_labels[short.item]} runs out on {short.runs_out}, and is {quantity(short.quantity)} short "
+        f"by the first delivery on {short.first_arrival}."
+    )
+
+
+def share_of(part: float, whole: float) -> str:
+    return f"{part / whole if whole else 0:.1%}"

@@ -1,0 +1,115 @@
+"""A plan as the sheets of a workbook. Values are unrounded; number formats do the rounding."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from hybridjrp.domain.durations import DAYS_A_YEAR
+from hybridjrp.reporting import sentences
+from hybridjrp.reporting.content import Report
+from hybridjrp.reporting.reasons import price_reasons
+from hybridjrp.writing.sheets import Sheet
+
+_MONEY, _PRICE, _UNITS = "#,##0.00", "#,##0.00##", "#,##0.0#"
+_FORMATS = {
+    **dict.fromkeys(("amount", "annual_cost", "annual_spend", "annual_order_cost", "annual_premium", "value"), _MONEY),
+    **dict.fromkeys(("unit_price", "lowest_price", "average_price"), _PRICE),
+    **dict.fromkeys(("cycle_days", "order_quantity", "annual_quantity", "orders_a_year", "short_by"), _UNITS),
+}
+
+
+def workbook_sheets(report: Report) -> list[Sheet]:
+    sheets = [_summary(report), order_lines(report), _suppliers(report), dated_order_lines(report)]
+    return sheets + [sheet for sheet in (_shortages(report), _penalties(report), _prices(report)) if sheet.rows]
+
+
+def _sheet(name: str, header: str, rows: Iterable[Sequence[Any]]) -> Sheet:
+    return Sheet(name, header.split(), list(rows), _FORMATS)
+
+
+def _name(report: Report, item: str) -> str | None:
+    return report.instance.item_by_id[item].name
+
+
+def order_lines(report: Report) -> Sheet:
+    """The plan itself: this table, edited or not, can be read back."""
+    groups = report.plan.groups
+    return _sheet(
+        "Order lines",
+        "group supplier item name cycle_days every order_quantity annual_quantity unit_price annual_cost policy",
+        (
+            (
+                *(number + 1, line.supplier, line.item, _name(report, line.item)),
+                *(float(f"{groups[number].cycle * DAYS_A_YEAR:.15g}"), line.every),  # 7 days, not 7.000000000000001
+                *(groups[number].order_quantity(line), line.annual_quantity),
+                *(offer.price, purchase + holding + line_cost, report.plan.policy),
+            )
+            for number, line, offer, purchase, holding, line_cost in report.evaluation.lines
+        ),
+    )
+
+
+def dated_order_lines(report: Report) -> Sheet:
+    return _sheet(
+        "Dated orders",
+        "order order_date arrival_date supplier item name quantity packs unit_price value",
+        (
+            (
+                *(number, order.date, line.arrival, order.supplier, line.item, _name(report, line.item)),
+                *(line.quantity, line.packs, line.unit_price, line.value),
+            )
+            for number, order in enumerate(report.schedule.orders, 1)
+            for line in order.lines
+        ),
+    )
+
+
+def _summary(report: Report) -> Sheet:
+    return _sheet("Summary", "figure amount note", _figures(report))
+
+
+def _figures(report: Report) -> Iterator[tuple[str, float | None, str | None]]:
+    result, schedule, cost = report.result, report.schedule, report.evaluation.cost
+    yield "Annual cost", cost, (sentences.verdict(result) if result else "feasible").capitalize()
+    if result:
+        yield "Lower bound", result.lower_bound, sentences.proof(result)
+        if result.baseline:
+            yield (
+                f"Saving against {sentences.baseline_name(result)}",
+                sentences.saving(result),
+                sentences.comparison(result),
+            )
+        if result.nested_cost is not None:
+            yield "A nested plan", result.nested_cost, sentences.nested_saving(result)
+    yield "Price floor", report.instance.price_floor, "All demand at the lowest prices, with no other cost."
+    for kind, amount in report.costs.items():
+        yield kind, amount, f"{sentences.share_of(amount, cost)} of the annual cost"
+    yield "Plan", None, sentences.outline(report)
+    yield "Dated orders", sum(order.value for order in schedule.orders), f"From {schedule.start} to {schedule.end}"
+    if result:
+        yield "Method", None, f"{sentences.method(result)} hybridjrp {result.version}."
+    for notice in (*(result.notices if result else ()), *schedule.notices):
+        yield "Notice", None, notice
+
+
+def _suppliers(report: Report) -> Sheet:
+    known = report.instance.supplier_by_id
+    return _sheet(
+        "Suppliers",
+        "supplier name items orders_a_year annual_spend annual_order_cost",
+        ((supplier, known[supplier].name, *figures) for supplier, *figures in report.suppliers),
+    )
+
+
+def _shortages(report: Report) -> Sheet:
+    rows = ((short.item, _name(report, short.item), *short[1:]) for short in report.schedule.shortages)
+    return _sheet("Shortages", "item name short_by runs_out first_arrival", rows)
+
+
+def _penalties(report: Report) -> Sheet:
+    rows = ((penalty.group + 1, *penalty[1:]) for penalty in report.evaluation.penalties)
+    return _sheet("Penalties", "group supplier item with annual_cost", rows)
+
+
+def _prices(report: Report) -> Sheet:
+    rows = ((reason.item, _name(report, reason.item), *reason[1:6]) for reason in price_reasons(report))
+    return _sheet("Why not cheapest", "item name lowest_price average_price annual_premium cause explanation", rows)

@@ -1,0 +1,194 @@
+"""The paper's 2N chromosome (section 3.3): N supplier genes and N group genes, decoded and priced."""
+
+import math
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.plan import Group, Line, Plan
+from hybridjrp.plumbing.compiled import routine
+
+
+class Tables(NamedTuple):
+    """An instance as arrays. Item i has the offers from first_offer[i] to first_offer[i + 1]; conflicts likewise."""
+
+    demand: np.ndarray
+    order_cost: np.ndarray
+    first_offer: np.ndarray
+    supplier: np.ndarray
+    limit: np.ndarray
+    price: np.ndarray
+    holding: np.ndarray
+    line_cost: np.ndarray
+    first_conflict: np.ndarray
+    other: np.ndarray
+    factor: np.ndarray
+    amount: np.ndarray  # inf: forbidden
+    span: np.ndarray  # gene j is a real number in [0, span[j]), and stands for its whole part
+
+
+class Decoded(NamedTuple):
+    """The chromosome last priced. Item i's lines[i] lines start at first_offer[i] in `offer` and `quantity`."""
+
+    lines: np.ndarray
+    offer: np.ndarray
+    quantity: np.ndarray
+    first_member: np.ndarray  # each group's items, as a linked list
+    next_member: np.ndarray
+    cycle: np.ndarray
+    ordered_by: np.ndarray  # the last group that paid each supplier's order cost
+
+
+def wanted_items(instance: Instance) -> list[str]:
+    return [item.id for item in instance.items if item.demand > 0]
+
+
+def tabulate(instance: Instance) -> Tables:
+    items = {name: i for i, name in enumerate(wanted_items(instance))}
+    suppliers = {supplier.id: k for k, supplier in enumerate(instance.suppliers)}
+    own_offers = [
+        [
+            instance.offers_by_item[name][supplier][0]
+            for supplier in sorted(instance.offers_by_item[name], key=suppliers.__getitem__)
+            if instance.supply_limit(name, supplier) > 0
+        ]
+        for name in items
+    ]
+    own_conflicts = [[c for c in instance.conflicts_by_item.get(name, ()) if c.other in items] for name in items]
+    offers = [offer for own in own_offers for offer in own]
+    conflicts = [conflict for own in own_conflicts for conflict in own]
+    return Tables(
+        demand=np.array([instance.item_by_id[name].demand for name in items], float),
+        order_cost=np.array([supplier.order_cost for supplier in instance.suppliers], float),
+        first_offer=np.cumsum([0, *map(len, own_offers)]),
+        supplier=np.array([suppliers[offer.supplier] for offer in offers], int),
+        limit=np.array([instance.supply_limit(offer.item, offer.supplier) for offer in offers], float),
+        price=np.array([offer.price for offer in offers], float),
+        holding=np.array([instance.holding_cost(offer) for offer in offers], float),
+        line_cost=np.array([offer.line_cost for offer in offers], float),
+        first_conflict=np.cumsum([0, *map(len, own_conflicts)]),
+        other=np.array([items[conflict.other] for conflict in conflicts], int),
+        factor=np.array([conflict.factor or 0 for conflict in conflicts], float),
+        amount=np.array([math.inf if conflict.forbidden else conflict.cost or 0 for conflict in conflicts], float),
+        # The paper's rule: an item's group number does not exceed its own.
+        span=np.array([*map(len, own_offers), *range(1, len(items) + 1)], float),
+    )
+
+
+def blank(tables: Tables) -> Decoded:
+    items, offers = len(tables.demand), len(tables.price)
+    return Decoded(
+        lines=np.zeros(items, int),
+        offer=np.zeros(offers, int),
+        quantity=np.zeros(offers),
+        first_member=np.zeros(2 * items, int),  # the upper half is for items set apart from a forbidden partner
+        next_member=np.zeros(items, int),
+        cycle=np.zeros(2 * items),
+        ordered_by=np.zeros(len(tables.order_cost), int),
+    )
+
+
+@routine
+def scrambled(count: Any) -> float:
+    """A number in [0, 1) that looks random: the `count`-th of the SplitMix64 sequence."""
+    bits = np.uint64(count) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+@routine
+def price(tables: Tables, genes: np.ndarray, draws: np.ndarray, decoded: Decoded) -> tuple[float, int]:
+    """Equation (3) with the penalties of equation (9), and the number of forbidden meetings.
+
+    `draws` seeds each item's random allocation, so that an individual keeps its cost.
+    """
+    items = len(tables.demand)
+    for group in range(2 * items):
+        decoded.first_member[group] = -1
+    for supplier in range(len(tables.order_cost)):
+        decoded.ordered_by[supplier] = -1
+    for item in range(items):
+        _allocate(tables, item, int(genes[item]), draws[item], decoded)
+        group = int(genes[items + item])
+        decoded.next_member[item] = decoded.first_member[group]
+        decoded.first_member[group] = item
+    cost, clashes = 0.0, 0
+    for group in range(2 * items):
+        item, stock, each_order = decoded.first_member[group], 0.0, 0.0
+        if item < 0:
+            continue
+        while item >= 0:
+            for line in range(tables.first_offer[item], tables.first_offer[item] + decoded.lines[item]):
+                offer = decoded.offer[line]
+                supplier = tables.supplier[offer]
+                cost += decoded.quantity[line] * tables.price[offer]
+                stock += decoded.quantity[line] * tables.holding[offer]
+                each_order += tables.line_cost[offer]
+                if decoded.ordered_by[supplier] != group:
+                    decoded.ordered_by[supplier] = group
+                    each_order += tables.order_cost[supplier]
+                for conflict in range(tables.first_conflict[item], tables.first_conflict[item + 1]):
+                    other = tables.other[conflict]
+                    if int(genes[items + other]) == group and _buys_from(tables, decoded, other, supplier):
+                        if tables.amount[conflict] == math.inf:
+                            clashes += 1
+                        else:
+                            each_order += tables.amount[conflict] + tables.factor[conflict] * tables.line_cost[offer]
+            item = decoded.next_member[item]
+        decoded.cycle[group] = math.sqrt(2 * each_order / stock)
+        cost += stock * decoded.cycle[group]
+    return cost, clashes
+
+
+@routine
+def _allocate(tables: Tables, item: int, gene: int, draw: int, decoded: Decoded) -> None:
+    """The gene's supplier takes all it can. While demand remains, so does another, drawn at random."""
+    first, end = tables.first_offer[item], tables.first_offer[item + 1]
+    line, pick, left = first, first + gene, tables.demand[item]
+    if tables.limit[pick] >= left:
+        decoded.offer[line], decoded.quantity[line], decoded.lines[item] = pick, left, 1
+        return
+    for offer in range(first, end):
+        decoded.offer[offer] = offer
+    while line < end and left > 1e-12 * tables.demand[item]:
+        decoded.offer[line], decoded.offer[pick] = decoded.offer[pick], decoded.offer[line]
+        limit = tables.limit[decoded.offer[line]]
+        decoded.quantity[line] = limit if limit < left else left
+        left -= decoded.quantity[line]
+        line += 1
+        pick = line + int(scrambled(draw + line) * (end - line))
+    decoded.lines[item] = line - first
+
+
+@routine
+def _buys_from(tables: Tables, decoded: Decoded, item: int, supplier: int) -> bool:
+    found = False
+    for line in range(tables.first_offer[item], tables.first_offer[item] + decoded.lines[item]):
+        found |= tables.supplier[decoded.offer[line]] == supplier
+    return found
+
+
+def set_apart(tables: Tables, genes: np.ndarray, decoded: Decoded) -> None:
+    """Give one item of each forbidden meeting a group of its own."""
+    items = len(tables.demand)
+    groups = genes[items:]
+    for item in range(items):
+        for conflict in range(tables.first_conflict[item], tables.first_conflict[item + 1]):
+            other = tables.other[conflict]
+            if tables.amount[conflict] == math.inf and int(groups[item]) == int(groups[other]):
+                offers = decoded.offer[tables.first_offer[item] :][: decoded.lines[item]]
+                if any(_buys_from(tables, decoded, other, supplier) for supplier in tables.supplier[offers]):
+                    groups[item] = items + item
+
+
+def as_plan(instance: Instance, tables: Tables, genes: np.ndarray, decoded: Decoded) -> Plan:
+    names = wanted_items(instance)
+    groups = defaultdict(list)
+    for item, name in enumerate(names):
+        for line in range(tables.first_offer[item], tables.first_offer[item] + decoded.lines[item]):
+            supplier = instance.suppliers[tables.supplier[decoded.offer[line]]]
+            groups[int(genes[len(names) + item])].append(Line(name, supplier.id, float(decoded.quantity[line])))
+    return Plan(tuple(Group(float(decoded.cycle[group]), tuple(lines)) for group, lines in groups.items()))

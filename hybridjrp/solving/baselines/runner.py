@@ -1,0 +1,69 @@
+"""Runs one of the paper's algorithms within a solve's limits."""
+
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.plan import Plan
+from hybridjrp.errors import InputError
+from hybridjrp.plumbing import compiled
+from hybridjrp.solving.baselines import algorithms
+from hybridjrp.solving.baselines.chromosome import as_plan, blank, set_apart, tabulate
+from hybridjrp.solving.settings import BASELINES, Settings
+from hybridjrp.solving.watch import Watch
+
+KERNELS = algorithms.__name__  # for `compiled.load`
+POPULATION = 50  # section 4.1
+GENERATIONS = 100
+MOST_GENES = 100_000_000  # in the whole population; 2.4 GB with the trials and the draws
+WORK_BETWEEN_CHECKS = 500_000  # table entries read between two looks at the clock
+CLOCK_LAG = 0.05  # so that the clock never leads in an evenly paced run that reaches its iteration limit
+
+
+def check(instance: Instance, settings: Settings) -> None:
+    """Refuse what the paper's algorithms do not cover."""
+    name, instead = settings.algo, "or use --algo ide"
+    rules = {
+        f"{name} is direct only, as in the paper: choose --policy direct, {instead}": instance.policy == "direct",
+        f"{name} knows no minimums, packs, price breaks or max_cycle: remove them, {instead}": (
+            not instance.has_order_terms
+        ),
+        f"{name} knows no calendar: remove the cycles, {instead}": not instance.cycles or instance.has_order_terms,
+        f"{name} starts at random, as in the paper: drop the warm-start plan, {instead}": (
+            not isinstance(settings.warm_start, Plan)
+        ),
+        f"{name} cannot hold so large a population of this instance in memory: lower --population, {instead}": (
+            (settings.population or POPULATION) * 2 * len(instance.items) <= MOST_GENES
+        ),
+    }
+    if faults := [fault for fault, holds in rules.items() if not holds]:
+        raise InputError(*faults)
+
+
+def search(instance: Instance, settings: Settings, watch: Watch) -> Plan | None:
+    """The best plan found, or None if the solve ends before the code is compiled."""
+    if not compiled.load(watch, watch.status, KERNELS):
+        return None
+    tables = tabulate(instance)
+    if not len(tables.demand):
+        watch.stop("converged")
+        return Plan(())
+    size = settings.population or POPULATION
+    generations = GENERATIONS if settings.iterations is None else min(settings.iterations, 2**62)
+    factors = float(settings.mutation), float(settings.crossover)
+    rules = algorithms.Rules(BASELINES.index(settings.algo), size, float(generations), *factors)
+    decoded, pool = blank(tables), algorithms.empty_pool(tables, size, settings.seed)
+    batch = 1 + WORK_BETWEEN_CHECKS // (len(tables.price) + len(tables.other) + len(tables.order_cost))
+    step, last, began, hurried = 0, size * (generations + 1), watch.seconds, False
+    while step < last and not (step and watch.done):
+        spent = watch.seconds - began
+        clock = max(0.0, spent / max(spent + watch.remaining, 1e-9) - CLOCK_LAG) / (1 - CLOCK_LAG)
+        hurried |= clock * (generations - 1) > max(0, step // size - 1)
+        step = algorithms.advance(tables, decoded, pool, rules, step, min(last, step + batch), clock)
+        watch.iteration = (step - 1) // size
+        if not pool.clashes[-1]:
+            watch.found(float(pool.cost[-1]))
+    if pool.clashes[-1]:
+        algorithms.decode_best(tables, decoded, pool)
+        set_apart(tables, pool.genes[-1], decoded)
+    watch.found(algorithms.decode_best(tables, decoded, pool))
+    # "iterations" promises that the seed gives this plan again, which does not hold once the clock has led.
+    watch.stop("time_limit" if hurried else "iterations")
+    return as_plan(instance, tables, pool.genes[-1], decoded)

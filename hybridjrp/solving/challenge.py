@@ -1,0 +1,131 @@
+"""A second opinion on a proof: try to beat the plan by moving one item at a time.
+
+It works from the instance and the cost function, and knows nothing of the solver's tables, cells or pruning.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+from hybridjrp.domain.cost import Evaluation, PricedLine, economic_cycle, evaluate, line_cost
+from hybridjrp.domain.instance import Instance, Item
+from hybridjrp.domain.plan import Group, Line, Plan
+from hybridjrp.solving.choices.calendar import Calendar
+
+Purchase = list[tuple[str, float]]  # suppliers and annual quantities
+
+
+class _Place(NamedTuple):
+    cost: float
+    group: int | None  # None: a new one
+    cycle: float
+    lines: tuple[Line, ...]
+
+
+def cheaper_plan(
+    instance: Instance, calendar: Calendar | None, plan: Plan, priced: Evaluation, below: float
+) -> tuple[Plan, Evaluation] | None:
+    """A checked plan that costs less than `below`, with one item moved to any of its offers, alone or on an order."""
+    moves = _Moves(instance, calendar, plan, priced)
+    for item in instance.items:
+        for places in moves.within(item, moves.present_cost(item) - (priced.cost - below)) if item.demand else ():
+            moved = moves.made(item, places)
+            if (again := evaluate(instance, moved)).feasible and again.cost < below:
+                return moved, again
+    return None
+
+
+class _Moves:
+    def __init__(self, instance: Instance, calendar: Calendar | None, plan: Plan, priced: Evaluation) -> None:
+        self.instance, self.calendar, self.plan = instance, calendar, plan
+        self.lines: dict[str, list[PricedLine]] = defaultdict(list)
+        self.orders: dict[str, dict[int, set[str]]] = defaultdict(lambda: defaultdict(set))  # supplier, group: items
+        for each in priced.lines:
+            self.lines[each.line.item].append(each)
+            self.orders[each.line.supplier][each.group].add(each.line.item)
+        self.penalties: dict[str, float] = defaultdict(float)
+        for penalty in priced.penalties:
+            self.penalties[penalty.item] += penalty.cost
+            self.penalties[penalty.other] += penalty.cost
+        self.rivals: dict[str, set[str]] = defaultdict(set)
+        for conflict in instance.conflicts:
+            self.rivals[conflict.item].add(conflict.other)
+            self.rivals[conflict.other].add(conflict.item)
+
+    def present_cost(self, item: Item) -> float:
+        """What the plan would save without the item."""
+        return self.penalties[item.id] + sum(
+            each.purchase
+            + each.holding
+            + each.line_cost
+            + self._order_cost(item, each.line.supplier, each.group) / cycle
+            for each in self.lines[item.id]
+            for cycle in [self.plan.groups[each.group].cycle]
+        )
+
+    def within(self, item: Item, budget: float) -> Iterator[list[_Place]]:
+        """The ways to buy the item for less than this, starting from each supplier in turn."""
+        offers = self.instance.offers_by_item[item.id]
+        for first in offers:
+            purchase = self._purchase(item, first)
+            if sum(offers[supplier][0].price * quantity for supplier, quantity in purchase) < budget:
+                together = [[each] for each in purchase] if self.plan.policy == "nested" else [purchase]
+                places = [min(self._places(item, each), key=lambda place: place.cost) for each in together]
+                if sum(place.cost for place in places) < budget:
+                    yield places
+
+    def made(self, item: Item, places: list[_Place]) -> Plan:
+        groups = [Group(g.cycle, tuple(x for x in g.lines if x.item != item.id)) for g in self.plan.groups]
+        for _, group, cycle, lines in places:
+            if group is None:
+                groups.append(Group(cycle, lines))
+            else:
+                groups[group] = Group(cycle, groups[group].lines + lines)
+        return Plan(tuple(sorted((g for g in groups if g.lines), key=lambda g: g.cycle)), self.plan.policy)
+
+    def _purchase(self, item: Item, first: str) -> Purchase:
+        return [(offer.supplier, quantity) for offer, quantity in self.instance.cheapest_purchase(item.id, first)]
+
+    def _order_cost(self, item: Item, supplier: str, group: int | None) -> float:
+        """Nothing, where other items bring the order about anyway."""
+        there = self.orders[supplier].get(-1 if group is None else group, ())
+        return 0.0 if len(there) > (item.id in there) else self.instance.supplier_by_id[supplier].order_cost
+
+    def _places(self, item: Item, purchase: Purchase) -> Iterator[_Place]:
+        """In each group that orders from one of these suppliers and holds none of the item's rivals, or a new one."""
+        yield _Place(math.inf, None, 0.0, ())
+        groups = {group for supplier, _ in purchase for group in self.orders[supplier]}
+        for group in (None, *sorted(groups)):
+            if any(self.rivals[item.id] & self.orders[s].get(group, set()) for s, _ in purchase if group is not None):
+                continue
+            orders = sum(self._order_cost(item, supplier, group) for supplier, _ in purchase)
+            for cycle, every in self._timings(item, purchase, group, orders):
+                lines = tuple(Line(item.id, supplier, quantity, every) for supplier, quantity in purchase)
+                cost = orders / cycle + sum(line_cost(self.instance, cycle, line) for line in lines)
+                yield _Place(cost, group, cycle, lines)
+
+    def _timings(self, item: Item, purchase: Purchase, group: int | None, orders: float) -> list[tuple[float, int]]:
+        if group is None:
+            wanted = self._intervals(item, purchase, orders)
+            if calendar := self.calendar:
+                wanted = {near(each) or 0.0 for each, near in product(wanted, (calendar.at_most, calendar.at_least))}
+            return [(cycle, 1) for cycle in sorted(wanted) if 0 < cycle < math.inf]
+        cycle = self.plan.groups[group].cycle
+        if self.plan.policy == "direct":
+            return [(cycle, 1)]
+        below = {int(each / cycle) for each in self._intervals(item, purchase, 0.0) if each < math.inf}
+        return [(cycle, every) for every in sorted({1} | below | {each + 1 for each in below}) if every]
+
+    def _intervals(self, item: Item, purchase: Purchase, orders: float) -> set[float]:
+        """The economic order interval at each depth of price breaks, kept within the terms."""
+        breaks = [self.instance.offers_by_item[item.id][supplier] for supplier, _ in purchase]
+        found = set()
+        for depth in range(max(map(len, breaks))):
+            taken = [(own[min(depth, len(own) - 1)], units) for own, (_, units) in zip(breaks, purchase, strict=True)]
+            fixed = orders + sum(offer.line_cost for offer, _ in taken)
+            holding = sum(self.instance.holding_cost(offer) * units for offer, units in taken)
+            shortest = max(offer.least_order / units for offer, units in taken)
+            found.add(min(max(economic_cycle(fixed, holding), shortest), item.longest_interval))
+        return found

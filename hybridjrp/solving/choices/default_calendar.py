@@ -1,0 +1,192 @@
+"""The calendar for data that has order terms but names none: the plainest one that costs little and has a plan."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from decimal import ROUND_CEILING, Decimal, localcontext
+from typing import NamedTuple
+
+from hybridjrp.domain.cost import economic_cycle
+from hybridjrp.domain.durations import DAYS_A_YEAR
+from hybridjrp.domain.instance import Instance, Item
+from hybridjrp.solving.choices.alone import Alone, order_alone
+from hybridjrp.solving.choices.calendar import SLACK, Calendar
+from hybridjrp.solving.choices.supply import Supply, supplies_of
+
+# The most that a calendar should lose against any cycle at all, as a share of the controllable cost. With more than
+# a few items the estimate runs high, since it lets no item change suppliers, and a finer calendar slows the proof.
+_FEW_ITEMS, _LITTLE_FOR_FEW, _LITTLE = 10, 0.01, 0.02
+_SAMPLE = 500  # items with the largest spend, on which the loss is estimated
+_WEEKS, _DAYS = Calendar(unit="1w"), Calendar(unit="1d")
+_DAYS_THEN_WEEKS = Calendar.of([f"{count}d" for count in range(1, 56) if count % 7], "1w")
+_MOST_ODD_CYCLES = 32
+_DAY = 1 / DAYS_A_YEAR
+
+
+def default_calendar(instance: Instance) -> tuple[Calendar, str]:
+    """Whole weeks; or else days; or else days and the few other cycles that matter. And a notice that says which.
+
+    An item that has a plan on any cycle at all has one on this calendar.
+    """
+    items = [item for item in instance.items if item.demand > 0]
+    # Longer intervals only make minimums easier, so an item that has any plan has one at exactly its max_cycle.
+    stranded = _without_plan(instance, [item for item in items if item.max_cycle], _WEEKS)
+    odd = {str(item.max_cycle) for item in _without_plan(instance, stranded, _DAYS)}
+    sample, few = _Sample(instance, items), len(items) <= _FEW_ITEMS
+    little = _LITTLE_FOR_FEW if few else _LITTLE
+    if not stranded and sample.loss(_WEEKS) <= little:
+        return _WEEKS, _notice("", "whole weeks")
+    why = " and whole weeks " + ("cannot meet them" if stranded else "would cost noticeably more")
+    if not (stranded or few) and sample.loss(_DAYS_THEN_WEEKS) <= little:
+        return _DAYS_THEN_WEEKS, _notice(why, "whole days up to 8 weeks, then whole weeks")
+    for _ in range(_MOST_ODD_CYCLES):
+        calendar = Calendar.of(odd, "1d")
+        if sample.loss(calendar) <= little or not (missed := sample.most_missed(calendar)):
+            break
+        odd.add(missed)
+    calendar = Calendar.of(odd, "1d")
+    more = f" and {len(calendar.listed) - 8} more" if len(calendar.listed) > 8 else ""
+    return calendar, _notice(why, "whole days" + f", and also {', '.join(calendar.listed[:8])}{more}" * bool(odd))
+
+
+def _notice(why: str, cycles: str) -> str:
+    return f"The data has order terms but no calendar{why}, so cycles are {cycles}. The proof is for that calendar."
+
+
+def _without_plan(instance: Instance, items: list[Item], calendar: Calendar) -> list[Item]:
+    nested = instance.policy == "nested"
+    return [item for item in items if not order_alone(item, supplies_of(instance, item), calendar, nested)]
+
+
+def _spend(instance: Instance, item: Item) -> float:
+    return sum(offer.price * quantity for offer, quantity in instance.cheapest_purchase(item.id))
+
+
+class _Want(NamedTuple):
+    """An item or a supplier's lines: the cycle that they would like, and what they cost on it and on a calendar."""
+
+    cycle: float
+    cost: float
+    cost_on: Callable[[Calendar], float]
+
+
+class _Sample:
+    """Estimates what a calendar costs from the extremes: every item ordered alone, and each supplier's together."""
+
+    def __init__(self, instance: Instance, items: list[Item]) -> None:
+        nested = instance.policy == "nested"
+        # An item's controllable cost grows about as the root of its spend. Those left out come seldom, and lose little.
+        size = {item.id: math.sqrt(_spend(instance, item)) for item in items}
+        items = heapq.nlargest(_SAMPLE, items, lambda item: (size[item.id], item.id))
+        self._share = sum(size[item.id] for item in items) / total if (total := sum(size.values())) else 1.0
+        self._limits = {item.longest_interval: item.max_cycle for item in items if item.max_cycle}
+        # Fine enough to stand for any cycle.
+        self._any = Calendar.of(list(self._limits.values()), "0.000001d")
+        alone, lines = [], defaultdict(list)
+        for item in items:
+            supplies = supplies_of(instance, item)
+            if found := self._alone(item, supplies, nested):
+                alone.append(found[0])
+                for n, quantity in found[1].allocation:
+                    lines[supplies[n].supplier].append(_Line(supplies[n], quantity, item.longest_interval))
+        together = [want for _, own in sorted(lines.items()) for want in _together(own, self._any)]
+        # Only a nested line can skip orders. A direct one may have to go alone, or take the very cycle of the others.
+        as_one = (want for _, own in sorted(lines.items()) for want in _as_one_order(own, self._any))
+        self._views = [together] if nested else [together, alone, list(as_one)]
+        self._losses: dict[Calendar, list[list[float]]] = {}
+
+    def loss(self, calendar: Calendar) -> float:
+        return self._share * max(map(sum, self._shares_lost(calendar)))
+
+    def most_missed(self, calendar: Calendar) -> str | None:
+        """The cycle off the calendar that would save the most, as a duration."""
+        views = zip(self._shares_lost(calendar), self._views, strict=True)
+        wanted = sorted((-lost, want.cycle) for view in views for lost, want in zip(*view, strict=True) if lost > 0)
+        durations = (self._duration(cycle) for _, cycle in wanted)
+        return next((each for each in durations if not calendar.allows(Calendar.of([each]).shortest)), None)
+
+    def _shares_lost(self, calendar: Calendar) -> list[list[float]]:
+        if calendar not in self._losses:
+            self._losses[calendar] = [
+                [max(0.0, want.cost_on(calendar) - want.cost) / total for want in view]
+                for view in self._views
+                for total in [max(sum(want.cost for want in view), 1e-300)]
+            ]
+        return self._losses[calendar]
+
+    def _alone(self, item: Item, supplies: list[Supply], nested: bool) -> tuple[_Want, Alone] | None:
+        # Where orders cost nothing, ever shorter cycles gain ever less: a day stands for them all.
+        free = any(not supply.order_cost + tier.line_cost for supply in supplies for tier in supply.tiers)
+        finest = Calendar(self._any.listed, "1d") if free else self._any
+        if not (best := order_alone(item, supplies, finest, nested, thorough=True)):
+            return None
+
+        def cost_on(calendar: Calendar) -> float:
+            found = order_alone(item, supplies, calendar, nested, thorough=True)
+            return found.cost if found else math.inf
+
+        return _Want(best.cycle * best.every, best.cost, cost_on), best
+
+    def _duration(self, cycle: float) -> str:
+        """Three digits, rounded up to keep a minimum in reach; or the max_cycle that this would pass."""
+        with localcontext(prec=3, rounding=ROUND_CEILING):
+            days = +Decimal(f"{cycle * DAYS_A_YEAR:.5g}")
+        passed = [limit for limit in self._limits if cycle * (1 - SLACK) <= limit < float(days) / DAYS_A_YEAR]
+        return self._limits[min(passed)] if passed else f"{days.normalize():f}d"
+
+
+class _Line(NamedTuple):
+    supply: Supply
+    quantity: float
+    longest: float
+
+    def best(self, calendar: Calendar, shortest: float, order_cost: float = 0.0) -> tuple[float, float]:
+        """Its least cost, and the interval that gives it, from `shortest` up."""
+        options = [(math.inf, shortest)]
+        for tier in self.supply.tiers:
+            ideal = economic_cycle(order_cost + tier.line_cost, tier.holding * self.quantity)
+            target = min(max(ideal, tier.least / self.quantity, shortest), self.longest)
+            for interval in (calendar.at_most(target), calendar.at_least(target)):
+                if interval and shortest <= interval <= self.longest * (1 + SLACK) and interval < math.inf:
+                    options.append((self.supply.cost(self.quantity, interval) + order_cost / interval, interval))
+        return min(options)
+
+
+def _together(lines: list[_Line], finest: Calendar) -> Iterator[_Want]:
+    """The lines that want to come most often set the supplier's cycle, and the others ride along when it suits them."""
+    order_cost = lines[0].supply.order_cost
+    fixed, holding, cycle = order_cost, 0.0, math.inf
+    for interval, line in sorted(((line.best(finest, 0.0)[1], line) for line in lines), key=lambda pair: pair[0]):
+        if interval < cycle:
+            tier = line.supply.tier(line.quantity * interval) or line.supply.tiers[-1]
+            fixed, holding = fixed + tier.line_cost, holding + tier.holding * line.quantity
+            cycle = min(max(interval, economic_cycle(fixed, holding) or _DAY), line.longest, cycle)
+    cycle = min(cycle, *(line.longest for line in lines))
+
+    def cost_on(calendar: Calendar) -> float:
+        near = {calendar.at_most(cycle), calendar.at_least(cycle)}
+        return min(order_cost / each + sum(line.best(calendar, each)[0] for line in lines) for each in near if each)
+
+    if (cost := cost_on(finest)) < math.inf:
+        yield _Want(cycle, cost, cost_on)
+
+
+def _as_one_order(lines: list[_Line], finest: Calendar) -> Iterator[_Want]:
+    """A direct group has one cycle, which must lie between all its lines' minimums and their max_cycles."""
+    order_cost, longest = lines[0].supply.order_cost, min(line.longest for line in lines)
+    tiers = [(line.supply.tiers[-1], line.quantity) for line in lines]
+    fixed, holding = order_cost + sum(t.line_cost for t, _ in tiers), sum(t.holding * units for t, units in tiers)
+    cycle = min(max(economic_cycle(fixed, holding) or _DAY, *(t.least / units for t, units in tiers)), longest)
+
+    def cost_on(calendar: Calendar) -> float:
+        near = {calendar.at_most(cycle), calendar.at_least(cycle)}
+        as_one = [
+            order_cost / each + sum(line.supply.cost(line.quantity, each) for line in lines)
+            for each in near
+            if each and each <= longest * (1 + SLACK) and each < math.inf
+        ]
+        return min([*as_one, sum(line.best(calendar, 0.0, order_cost)[0] for line in lines)])
+
+    if order_cost and (cost := cost_on(finest)) < math.inf:
+        yield _Want(cycle, cost, cost_on)

@@ -1,0 +1,66 @@
+"""Which cycles of an endless calendar get a cell of their own.
+
+This is a guess, and no proof rests on it: the cycles that it leaves out stay in the bound as ranges.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from hybridjrp.solving.choices.calendar import SLACK, Calendar
+from hybridjrp.solving.choices.catalogue import Catalogue
+from hybridjrp.solving.choices.records import Floats
+
+_ENTRIES_IN_ALL, _ORDERS_IN_ALL = 12_000_000, 500_000  # past these, the long cycles are thinned out
+_CYCLES_IN_A_CALENDAR = (60, 4000)
+
+
+def likely_cycles(catalogue: Catalogue) -> Floats:
+    calendar = catalogue.calendar
+    if not (calendar and calendar.step):
+        return np.array(calendar.cycles if calendar else [])
+    blocks = catalogue.blocks
+    # Beyond twice its own cycle, a block's stock alone costs more than ordering it alone does.
+    useful = np.minimum(2 * blocks.own_cycle + 2 * calendar.step, np.minimum(2 * blocks.most_alpha, blocks.longest))
+    reach = max(useful.max(), catalogue.alone["cycle"].max(), _longest_remainder(catalogue))
+    # A sourcing that is meant for one cycle takes one entry in the table, and any other one for each useful unit.
+    units = np.where(catalogue.sourcings["cycle"][catalogue.members["sourcing"]] > 0, 1, useful / calendar.step)
+    fewest, most = _CYCLES_IN_A_CALENDAR
+    while most > fewest and (
+        np.minimum(units, most).sum() > _ENTRIES_IN_ALL or most * len(catalogue.order_cost) > _ORDERS_IN_ALL
+    ):
+        most = most * 4 // 5
+    last = max(1, math.ceil(reach / calendar.step * (1 - SLACK)))
+    if last <= most:
+        return np.array(calendar.up_to(last * calendar.step))
+    dense = most // 2
+    sparse = np.geomspace(dense * calendar.step, last * calendar.step, most - dense + 1)
+    limits = {item.longest_interval for item in catalogue.items if item.longest_interval < reach}
+    return snapped(calendar, [*calendar.up_to(dense * calendar.step), *calendar.cycles, *sparse.tolist(), *limits])
+
+
+def snapped(calendar: Calendar, intervals: Iterable[float]) -> Floats:
+    """The distinct cycles at or just below these intervals, in rising order."""
+    return np.unique([cycle for interval in intervals if (cycle := calendar.at_most(interval))])
+
+
+def _longest_remainder(catalogue: Catalogue) -> float:
+    """A wide item's legs stand at their limits, but its last supplier may deliver far less, and far less often."""
+    links, quantity = catalogue.links, catalogue.alone["quantity"]
+    holding = catalogue.over_tiers("holding", np.minimum) * quantity
+    own = np.flatnonzero(catalogue.wide[links["item"]] & (holding > 0) & catalogue.nested)
+    fixed = catalogue.order_cost[links["supplier"]] + catalogue.over_tiers("line_cost", np.maximum)
+    return float(np.minimum(2 * np.sqrt(2 * fixed[own] / holding[own]), links["longest"][own]).max(initial=0))
+
+
+def cycle_names(catalogue: Catalogue, used: Iterable[float]) -> tuple[str, ...] | None:
+    """The calendar for a result. An endless one is listed as far as is of use, with the plan's own cycles."""
+    if not (calendar := catalogue.calendar):
+        return None
+    if not calendar.step:
+        return calendar.listed
+    cycles = snapped(calendar, [*catalogue.cycles.tolist(), *used]).tolist()
+    if cycles[-1] / calendar.step <= _CYCLES_IN_A_CALENDAR[1]:
+        cycles = calendar.up_to(cycles[-1])
+    return tuple(dict.fromkeys(map(calendar.name, cycles)))

@@ -1,0 +1,91 @@
+"""Quick nested plans that give each supplier one cycle: the rule of thumb, and what a direct plan becomes."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from hybridjrp.domain.instance import with_rules
+from hybridjrp.plumbing.compiled import kernel
+from hybridjrp.solving.choices import grid
+from hybridjrp.solving.choices.catalogue import LINE, Catalogue
+from hybridjrp.solving.choices.records import Floats, Ints, Records, records, spans
+from hybridjrp.solving.choices.solution import Layout, settle
+from hybridjrp.solving.choices.sources import ANY, MANY, Links, price_line
+from hybridjrp.solving.choices.table import PLAIN_PYTHON
+
+_CYCLES = 64
+
+
+def nested_view(catalogue: Catalogue, multiples: bool) -> Catalogue:
+    """The catalogue for pricing nested plans. Its sourcings are still those of its own policy."""
+    links = catalogue.links.copy()
+    links["most_every"] = MANY if multiples else 1
+    instance = with_rules(catalogue.instance, policy="nested")
+    return replace(catalogue, instance=instance, terms=catalogue.terms._replace(links=links))
+
+
+def rule_of_thumb(view: Catalogue) -> Layout:
+    """The cheapest prices, and one cycle for each supplier. Its cost is infinite if that breaks a rule."""
+    links = view.links
+    quantity, left = np.zeros(len(links)), view.demand.copy()
+    first, end = spans(links["item"], len(left))
+    while len(items := np.flatnonzero((left > 1e-9 * view.demand) & (first < end))):  # links run cheapest first
+        quantity[first[items]] = np.minimum(left[items], links["limit"][first[items]])
+        left[items] -= quantity[first[items]]
+        first = first + 1
+    return one_cycle_each(view, quantity)
+
+
+def nest(view: Catalogue, layout: Layout) -> Layout:
+    """The same purchases, with each supplier on one base cycle wherever that is cheaper than its present groups."""
+    kept, merged = settle(view, layout.lines), one_cycle_each(view, layout.lines["quantity"])
+    supplier = view.links["supplier"]
+    better = (np.bincount(supplier, merged.costs) < np.bincount(supplier, kept.costs))[supplier]
+    return kept.taking(merged, better)
+
+
+def one_cycle_each(view: Catalogue, quantity: Floats) -> Layout:
+    lines = records(LINE, len(quantity), quantity=quantity, every=1, cycle=1)
+    used = np.flatnonzero(quantity > 0)
+    used = used[np.argsort(view.links["supplier"][used], kind="stable")]
+    if view.calendar or view.links["most_every"].max() > 1:
+        cycles = view.cycles if view.calendar else _likely_cycles(view, quantity)
+        choose = _choose if len(used) * len(cycles) > PLAIN_PYTHON else _choose.py_func  # type: ignore[attr-defined]
+        choose(
+            view.terms,
+            view.order_cost,
+            grid.points(cycles),
+            used,
+            *spans(view.links["supplier"][used], len(view.order_cost)),
+            lines,
+        )
+    return settle(view, lines, part_free_orders=False)
+
+
+def _likely_cycles(view: Catalogue, quantity: Floats) -> Floats:
+    """Multiples shorten a supplier's best common cycle, but seldom by much."""
+    common = settle(view, records(LINE, len(quantity), quantity=quantity, every=1, cycle=1), new_multiples=False).cycles
+    return np.geomspace(common.min() / 3, common.max(), _CYCLES)
+
+
+def warm_up(catalogue: Catalogue) -> None:
+    rows = np.zeros(1, int)
+    _choose(catalogue.terms, catalogue.order_cost, grid.points(np.ones(1)), rows, rows, rows, records(LINE, 1))
+
+
+@kernel
+def _choose(
+    terms: Links, order_cost: Floats, cells: Records, used: Ints, first: Ints, end: Ints, lines: Records
+) -> None:
+    for supplier in range(len(order_cost)):
+        best, best_cell = math.inf, 0
+        for cell in range(len(cells) if first[supplier] < end[supplier] else 0):
+            cost = order_cost[supplier] * cells[cell].beta
+            for link in used[first[supplier] : end[supplier]]:
+                cost += price_line(terms, link, lines[link].quantity, cells[cell], True, ANY)[0]
+            if cost < best:
+                best, best_cell = cost, cell
+        for link in used[first[supplier] : end[supplier]]:
+            lines[link].cycle = cells[best_cell].cycle
+            lines[link].every = price_line(terms, link, lines[link].quantity, cells[best_cell], True, ANY)[1]

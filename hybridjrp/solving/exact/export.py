@@ -1,0 +1,53 @@
+"""The MILP as a file for other solvers."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pyomo.environ  # noqa: F401 (registers the file writers)
+from pyomo.opt import ProblemFormat
+
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.validation import validate
+from hybridjrp.errors import InputError
+from hybridjrp.plumbing.atomic import replacing
+from hybridjrp.solving.choices import grid
+from hybridjrp.solving.choices.preparation import prepare
+from hybridjrp.solving.choices.table import PLAIN_PYTHON, build_table, entries, order_costs, pricing_work
+from hybridjrp.solving.exact.describe import describe, most_groups
+from hybridjrp.solving.exact.model import build_model
+from hybridjrp.solving.exact.refinement import LARGEST_TABLE, first_candidates
+from hybridjrp.solving.exact.shortlist import shortlist
+
+LARGEST = 2_000_000  # variables
+_COPIES = 3  # of each cell where there are conflicts; the last stands for any further groups
+
+
+def write_milp(
+    instance: Instance,
+    path: str | os.PathLike[str],
+    candidates: int | None = None,
+    notice: Callable[[str], None] | None = None,
+) -> None:
+    """Write the relaxation as .lp or .mps. Its optimum is a lower bound on the annual cost, price floor included."""
+    validate(instance)
+    catalogue = prepare(instance, notice or (lambda text: None), lambda: False)
+    cells = grid.cells_for(catalogue, first_candidates(catalogue, candidates))
+    size = entries(catalogue, cells)
+    too_large = InputError(f"the MILP would have over {LARGEST:,} variables. Export fewer items, or use fewer cycles.")
+    if size > LARGEST_TABLE:
+        raise too_large
+    table = build_table(catalogue, cells, compiled=pricing_work(catalogue, cells) > PLAIN_PYTHON)
+    choices = shortlist(table, np.arange(len(catalogue.items)), catalogue.flexible, order_costs(table))
+    copies = min(_COPIES, most_groups(table))
+    if choices.size * copies > LARGEST:
+        raise too_large
+    model = build_model(describe(table, choices, np.full(len(cells), copies)), constant=instance.price_floor)
+    kind = Path(path).suffix.lower()[1:]
+    # Minimising is the default in MPS, and some readers refuse the section that says so.
+    options = {"symbolic_solver_labels": True} | ({"skip_objective_sense": True} if kind == "mps" else {})
+    with replacing(path) as scratch:
+        model.write(
+            str(scratch), format=ProblemFormat.mps if kind == "mps" else ProblemFormat.cpxlp, io_options=options
+        )

@@ -1,0 +1,160 @@
+"""HiGHS on a Pyomo model. Pyomo's own interfaces lose the incumbent on an interrupt, so the matrix goes direct."""
+
+import os
+import pickle
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+from hybridjrp.solving.exact.model import build_model
+from hybridjrp.solving.exact.problem import Answer, Limits, Problem
+
+_SCALED_COST = 1e5  # HiGHS's tolerances are absolute, so every problem is brought to about this size
+_OPTIONS: dict[str, Any] = {
+    "log_to_console": False,
+    "log_file": os.devnull,  # with nowhere to write, some versions skip the callback too
+    "threads": 1,
+    "mip_abs_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-7,
+    # The search supplies the plans, and small trees of cheap nodes prove them soonest.
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 2,
+}
+_MODEL = highspy.HighsModelStatus
+_FINISHED = (_MODEL.kOptimal, _MODEL.kInfeasible)
+_STOPPED = (_MODEL.kTimeLimit, _MODEL.kInterrupt, _MODEL.kSolutionLimit)
+# HiGHS drops a solution that misses a tolerance once presolve is undone, along with its branch, and only logs that.
+_DROPPED_SOLUTION = "untransformed violations"
+_ATTEMPTS: tuple[dict[str, Any], ...] = ({}, {"presolve": "off"})
+
+
+def solve(problem: Problem, limits: Limits, report: Callable[[float | Answer], None], stop: Callable[[], bool]) -> bool:
+    """Report each better bound and solution as it comes. Return whether the search was completed."""
+    deadline = time.monotonic() + limits.seconds
+    scale = _SCALED_COST / limits.cutoff
+    model = build_model(problem, scale)  # named, as its variables hold it only weakly
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    for attempt in _ATTEMPTS:
+        options = {
+            "time_limit": max(1e-3, deadline - time.monotonic()),
+            "objective_bound": _SCALED_COST,
+            "mip_rel_gap": limits.gap,
+            "mip_max_nodes": limits.nodes or 2**31 - 1,
+        }
+        run = _Run(form, scale, min(limits.cutoff, sum(problem.alone.values())), report, stop)
+        status = run.go(_OPTIONS | attempt | options)
+        if run.trusted:
+            return status in _FINISHED
+    return False
+
+
+class _Run:
+    """One call of HiGHS. Its bounds are passed on only while nothing has cast doubt on them."""
+
+    def __init__(
+        self,
+        form: Any,
+        scale: float,
+        ceiling: float,
+        report: Callable[[float | Answer], None],
+        stop: Callable[[], bool],
+    ) -> None:
+        self.form, self.scale, self.report, self.stop = form, scale, report, stop
+        self.ceiling = ceiling  # solutions above the cutoff are thrown away, so no bound says anything past it
+        self.fields = [(variable.parent_component().local_name, variable.index()) for variable in form.columns]
+        self.proven, self.trusted, self.solved = -np.inf, True, False
+
+    def go(self, options: dict[str, Any]) -> Any:
+        highs = highspy.Highs()
+        for name, value in options.items():
+            self._expect(highs.setOptionValue(name, value))
+        highs.cbLogging.subscribe(self._read_log)
+        highs.cbMipInterrupt.subscribe(self._poll)
+        highs.cbMipImprovingSolution.subscribe(lambda event: self._solution(event.data_out.mip_solution))
+        self._expect(highs.passModel(_matrix(self.form, self.fields)))
+        if self.trusted:
+            self._expect(highs.run())
+        status, solution = highs.getModelStatus(), highs.getSolution()
+        if solution.value_valid:  # even one that misses a tolerance: it is checked and priced before it counts
+            self._solution(solution.col_value)
+        if status == _MODEL.kInfeasible:
+            # Ordering alone is always feasible, so this can only mean that nothing beats the cutoff.
+            self.trusted &= not self.solved and self.ceiling * self.scale >= _SCALED_COST * (1 - 1e-12)
+            self._bound(np.inf)
+        elif status in _FINISHED + _STOPPED:
+            self._dual_bound(highs.getInfo().mip_dual_bound)
+        else:
+            self.trusted = False
+        return status
+
+    def _expect(self, code: Any) -> None:
+        self.trusted &= code != highspy.HighsStatus.kError
+
+    def _read_log(self, event: Any) -> None:
+        self.trusted &= _DROPPED_SOLUTION not in event.message
+
+    def _poll(self, event: Any) -> None:
+        self._dual_bound(event.data_out.mip_dual_bound)
+        event.interrupt(self.stop() or not self.trusted)
+
+    def _dual_bound(self, scaled: float) -> None:
+        if np.isfinite(scaled):
+            self._bound(scaled / self.scale)
+
+    def _bound(self, value: float) -> None:
+        if self.trusted and (value := min(value, self.ceiling)) > self.proven:
+            self.proven = value
+            self.report(value)
+
+    def _solution(self, values: Any) -> None:
+        values = np.asarray(values)
+        self.solved |= bool((self.form.c @ values)[0] < _SCALED_COST)
+        answer = Answer({}, {}, {}, {}, {}, {})
+        for column in np.flatnonzero(values > 1e-6):
+            name, index = self.fields[column]
+            if name in Answer._fields:
+                getattr(answer, name)[index] = float(values[column])
+        self.report(answer)
+
+
+def _matrix(form: Any, fields: list[tuple[str, Any]]) -> highspy.HighsLp:
+    sense, matrix = np.array([row.bound_type for row in form.rows]), form.A.tocsc()
+    lp = highspy.HighsLp()
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_cost_ = form.c.toarray()[0]
+    lp.col_lower_, lp.col_upper_ = np.array([variable.bounds for variable in form.columns], float).T
+    lp.row_lower_ = np.where(sense <= 0, form.rhs, -np.inf)
+    lp.row_upper_ = np.where(sense >= 0, form.rhs, np.inf)
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    whole = [variable.is_integer() for variable in form.columns]
+    if not any(whole):  # free orders leave none, and HiGHS gives a MILP's bound only for a MILP
+        whole = [name == "alone" for name, _ in fields]
+    lp.integrality_ = [highspy.HighsVarType.kInteger if each else highspy.HighsVarType.kContinuous for each in whole]
+    return lp
+
+
+def main() -> None:
+    """As a child process: solve each (problem, limits) from standard input, and pickle back what is reported."""
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # nothing else may write into the pickles
+
+    def send(message: Any) -> None:
+        pickle.dump(message, replies)
+        replies.flush()
+
+    try:
+        while True:
+            problem, limits = pickle.load(sys.stdin.buffer)
+            send(solve(problem, limits, send, lambda: False))
+    except (EOFError, BrokenPipeError):
+        os._exit(0)

@@ -1,0 +1,174 @@
+"""A plan as the local search sees it: open orders, the items placed on them, and a journal to undo a move.
+
+A *slot* is a cell, or one of several copies of it where conflicts call for two groups on one cycle.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridjrp.plumbing.compiled import routine
+from hybridjrp.solving.choices.records import Ints, Records, record, records
+from hybridjrp.solving.choices.table import Table
+
+ALONE = -1  # the sourcing of an item that stays in a group of its own, as in the catalogue's first plan
+NOWHERE = -1
+
+# `stamp` is the last move that saved the row in the journal.
+ORDER = record("open users stamp")
+PLACED = record("sourcing stamp item", "cost")
+LINE = record("slot stamp link", "quantity every line_cost")
+TOGGLE = record("supplier slot open")
+PICK = record("member slot next", "cost rate unit least quantity chosen")
+TALLY = record("random work copies move saved_orders saved_items saved_lines toggles", "cost")
+
+
+class State(NamedTuple):
+    tally: Records  # one row
+    orders: Records  # [supplier, slot]
+    held: Ints  # [supplier]: how many open slots it has, and then which
+    busy: Ints  # [slot]: how many suppliers have it open
+    items: Records
+    lines: Records  # [link]
+    saved_orders: Records
+    saved_items: Records
+    saved_lines: Records
+    toggles: Records  # the orders that the move in hand opens and closes
+    picks: Records  # scratch for covering a wide item
+
+    def copy(self) -> "State":
+        """Another plan that shares this one's scratch space, so the two must stay in one thread."""
+        return self._replace(
+            **{name: getattr(self, name).copy() for name in ("tally", "orders", "held", "busy", "items", "lines")}
+        )
+
+
+def new_state(table: Table, copies: int, seed: int) -> State:
+    """Every item alone, and no order open."""
+    shape = len(table.suppliers), len(table.cells) * copies
+    items, links = len(table.items), len(table.terms.links)
+    widest = int((table.sourcings["end"] - table.sourcings["first"]).max(initial=0))
+    return State(
+        tally=records(TALLY, 1, random=seed, cost=table.items["alone"].sum(), copies=copies),
+        orders=np.zeros(shape, ORDER),
+        held=np.zeros((shape[0], shape[1] + 1), np.int64),
+        busy=np.zeros(shape[1], np.int64),
+        items=records(PLACED, items, sourcing=ALONE, cost=table.items["alone"], item=np.arange(items)),
+        lines=records(LINE, links, slot=NOWHERE, link=np.arange(links)),
+        saved_orders=records(TOGGLE, shape[0] * shape[1]),
+        saved_items=records(PLACED, items),
+        saved_lines=records(LINE, links),
+        toggles=records(TOGGLE, shape[0] * shape[1] + widest + 8),
+        picks=records(PICK, widest + 1),
+    )
+
+
+@routine
+def uniform(state: State) -> float:
+    """A random number in [0, 1), by SplitMix64. Each state has its own stream, so threads do not disturb a seed."""
+    state.tally[0].random = bits = np.uint64(state.tally[0].random) + np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(bits >> np.uint64(11)) * 2.0**-53
+
+
+@routine
+def between(state: State, first: int, end: int) -> int:
+    return first + int(uniform(state) * (end - first))
+
+
+@routine
+def cell_of(state: State, slot: int) -> int:
+    copies = state.tally[0].copies
+    return slot if copies == 1 else slot // copies
+
+
+@routine
+def _flip(state: State, supplier: int, slot: int) -> None:
+    order, held = state.orders[supplier, slot], state.held
+    order.open = 1 - order.open
+    state.busy[slot] += 1 if order.open else -1
+    if order.open:
+        held[supplier, 0] += 1
+        held[supplier, held[supplier, 0]] = slot
+    else:
+        position = 1
+        while held[supplier, position] != slot:
+            position += 1
+        held[supplier, position] = held[supplier, held[supplier, 0]]
+        held[supplier, 0] -= 1
+
+
+@routine
+def set_order(table: Table, state: State, supplier: int, slot: int, wanted: int) -> None:
+    order, tally = state.orders[supplier, slot], state.tally[0]
+    if order.open == wanted:
+        return
+    if order.stamp != tally.move:
+        order.stamp = tally.move
+        saved = state.saved_orders[tally.saved_orders]
+        saved.supplier, saved.slot, saved.open = supplier, slot, order.open
+        tally.saved_orders += 1
+    cost = table.suppliers[supplier].order_cost * table.cells[cell_of(state, slot)].beta
+    tally.cost += cost if wanted else -cost
+    _flip(state, supplier, slot)
+
+
+@routine
+def set_slot(state: State, link: int, supplier: int, slot: int) -> None:
+    line, tally = state.lines[link], state.tally[0]
+    if line.stamp != tally.move:
+        state.saved_lines[tally.saved_lines] = line
+        tally.saved_lines += 1
+        line.stamp = tally.move
+    if line.slot != NOWHERE:
+        state.orders[supplier, line.slot].users -= 1
+    if slot != NOWHERE:
+        state.orders[supplier, slot].users += 1
+    line.slot = slot
+
+
+@routine
+def save_item(state: State, item: int) -> None:
+    tally = state.tally[0]
+    if state.items[item].stamp != tally.move:
+        state.saved_items[tally.saved_items] = state.items[item]
+        tally.saved_items += 1
+        state.items[item].stamp = tally.move
+
+
+@routine
+def begin_move(state: State) -> None:
+    tally = state.tally[0]
+    tally.move += 1
+    tally.saved_orders = tally.saved_items = tally.saved_lines = 0
+
+
+@routine
+def undo_move(table: Table, state: State, cost_before: float) -> None:
+    tally = state.tally[0]
+    for n in range(tally.saved_lines):
+        saved = state.saved_lines[n]
+        set_slot(state, saved.link, table.terms.links[saved.link].supplier, saved.slot)
+        state.lines[saved.link] = saved
+    for n in range(tally.saved_items):
+        state.items[state.saved_items[n].item] = state.saved_items[n]
+    for n in range(tally.saved_orders):
+        order = state.saved_orders[n]
+        if state.orders[order.supplier, order.slot].open != order.open:
+            _flip(state, order.supplier, order.slot)
+    tally.cost = cost_before
+
+
+@routine
+def penalties(table: Table, state: State, link: int, slot: int, every: float, line_cost: float) -> float:
+    """What a line in this slot and the lines that it meets there pay for each other."""
+    total = 0.0
+    for index in range(table.terms.links[link].first_clash, table.terms.links[link].end_clash):
+        clash = table.terms.clashes[index]
+        other = state.lines[clash.other]
+        if other.slot == slot:
+            each = clash.amount + clash.factor * line_cost + clash.other_factor * other.line_cost
+            total += each * math.gcd(int(every), int(other.every)) / (every * other.every)
+    return total * table.cells[cell_of(state, slot)].beta

@@ -1,0 +1,173 @@
+"""One solve from start to end: check the instance, run an algorithm, then check and price what it found."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from hybridjrp.domain.cost import Evaluation, evaluate
+from hybridjrp.domain.faults import some
+from hybridjrp.domain.instance import Instance, with_rules
+from hybridjrp.domain.plan import Plan
+from hybridjrp.domain.result import PROOF_GAP, Comparison, Progress, Result, Stop, share_above
+from hybridjrp.domain.validation import validate
+from hybridjrp.errors import InputError
+from hybridjrp.plumbing import compiled
+from hybridjrp.plumbing.signals import interruptible
+from hybridjrp.plumbing.tasks import GRACE
+from hybridjrp.solving import baselines, comparisons
+from hybridjrp.solving.challenge import cheaper_plan
+from hybridjrp.solving.choices import rhythms
+from hybridjrp.solving.choices.catalogue import Catalogue
+from hybridjrp.solving.choices.preparation import prepare
+from hybridjrp.solving.choices.reach import cycle_names
+from hybridjrp.solving.choices.solution import Layout, from_plan, settle, to_plan
+from hybridjrp.solving.hybrid.incumbent import Board
+from hybridjrp.solving.hybrid.stages import KERNELS, Sides, share_bound
+from hybridjrp.solving.settings import BASELINES, Settings
+from hybridjrp.solving.watch import Listener, Watch
+
+_FINISHING = 5e-5  # seconds an item, kept back for pricing the plan and its comparisons
+_LISTING = 0.4  # of the time limit, after which no more splits are listed
+_LEAST_LISTING = 0.5  # seconds of work
+_QUICKLY_COMPARED = 3_000  # items
+
+
+def run(
+    instance: Instance,
+    settings: Settings,
+    *,
+    baseline: Plan | None = None,
+    listener: Listener | None = None,
+    spent: float = 0.0,
+) -> Result:
+    """Solve within the time limit, less the seconds that the caller has `spent` or needs afterwards."""
+    finishing = min(GRACE, settings.time_limit / 20) + _FINISHING * len(instance.items)
+    watch = Watch(settings.time_limit - spent - finishing, settings.gap, 0.0, listener)
+    with interruptible(watch):
+        validate(instance)
+        if settings.algo in BASELINES:
+            baselines.check(instance, settings)
+        given = Comparison("given_plan", _checked(instance, baseline, "baseline")) if baseline else None
+        _mention_unwanted(instance, watch)
+        catalogue = prepare(instance, watch.notice, _hurry(settings, watch))
+        watch.price_floor = instance.price_floor
+        if settings.algo in BASELINES:
+            plan = _run_baseline(catalogue, settings, watch)
+            layout = settle(catalogue, from_plan(catalogue, plan))
+        else:
+            layout = _run_hybrid(catalogue, settings, watch)
+            plan = to_plan(catalogue, layout)
+        priced = evaluate(instance, plan)
+        if not priced.feasible:
+            raise RuntimeError(f"hybridjrp made a plan that breaks a rule. Please report this: {priced.violations[0]}")
+        plan, priced, bound = _challenged(catalogue, plan, priced, watch)
+        compare = settings.certify and _time_to_compare(catalogue, watch)
+        return Result(
+            plan=plan,
+            costs=priced.costs,
+            lower_bound=bound,
+            price_floor=watch.price_floor,
+            cycles=cycle_names(catalogue, (group.cycle for group in plan.groups)),
+            algorithm=settings.algo,
+            seed=settings.seed,
+            stopped=_reason(priced.cost, bound, settings, watch),
+            baseline=given or (comparisons.rule_of_thumb(catalogue) if compare else None),
+            nested_cost=comparisons.nested_cost(catalogue, layout) if compare else None,
+            history=(*watch.history, Progress(watch.seconds, priced.cost, bound, watch.iteration)),
+            notices=tuple(watch.notices),
+            seconds=watch.seconds,
+        )
+
+
+def warm_up(listener: Listener | None = None) -> None:
+    """Fill the cache of compiled code, so that workers do not each compile it."""
+    watch = Watch(math.inf, 0, 0, listener)
+    compiled.load(watch, watch.status, *KERNELS, baselines.KERNELS)
+
+
+def _hurry(settings: Settings, watch: Watch) -> Callable[[], bool]:
+    """Whether to stop listing splits. A small catalogue gets them all, however little time is left."""
+    listing = watch.remaining * (_LISTING if settings.iterations is None else 1)
+    assured = time.thread_time() + _LEAST_LISTING
+    return lambda: watch.stopped is not None or (watch.seconds > listing and time.thread_time() > assured)
+
+
+def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Layout:
+    board, start = Board(catalogue, watch), None
+    if settings.certify:
+        board.proved(np.zeros(1))  # the price floor
+    if isinstance(settings.warm_start, Plan):
+        plan = settings.warm_start.as_nested() if catalogue.nested else replace(settings.warm_start, policy="direct")
+        _checked(catalogue.instance, plan, f"warm start (under the {plan.policy} policy)")
+        start = settle(catalogue, from_plan(catalogue, plan))
+        if not catalogue.calendar or all(catalogue.calendar.allows(group.cycle) for group in plan.groups):
+            board.offer(start)
+        else:
+            watch.notice("The warm start is off the calendar, so the search starts from the nearest cycles on it.")
+    Sides(board, settings, watch, start).run()
+    if catalogue.nested and settings.certify and _time_to_compare(catalogue, watch):
+        board.offer(rhythms.rule_of_thumb(catalogue))  # however short the time, a nested plan does not lose to it
+    return board.close()
+
+
+def _run_baseline(catalogue: Catalogue, settings: Settings, watch: Watch) -> Plan:
+    if settings.certify:
+        watch.proved(watch.price_floor)
+        if compiled.load(watch, watch.status, *KERNELS, baselines.KERNELS):
+            share_bound(catalogue, watch, max(1e-3, 0.15 * watch.remaining))
+    plan = baselines.search(catalogue.instance, settings, watch)
+    return plan or to_plan(catalogue, settle(catalogue, catalogue.alone))
+
+
+def _time_to_compare(catalogue: Catalogue, watch: Watch) -> bool:
+    """After Ctrl-C, other plans are priced only if that takes a moment."""
+    if watch.stopped != "interrupted":
+        return True
+    return len(catalogue.items) <= _QUICKLY_COMPARED and all(map(compiled.is_cached, KERNELS))
+
+
+def _checked(instance: Instance, plan: Plan, role: str) -> float:
+    """The cost of the user's own plan, which need not keep to the calendar."""
+    priced = evaluate(with_rules(instance, cycles=None), plan)
+    if not priced.feasible:
+        raise InputError(*(f"the {role} is not a feasible plan: {violation}" for violation in priced.violations))
+    return priced.cost
+
+
+def _mention_unwanted(instance: Instance, watch: Watch) -> None:
+    if unwanted := [item.id for item in instance.items if not item.demand]:
+        watch.notice(f"Left out of the plan, with a demand of 0: {some(unwanted)}.")
+
+
+def _challenged(
+    catalogue: Catalogue, plan: Plan, priced: Evaluation, watch: Watch
+) -> tuple[Plan, Evaluation, float | None]:
+    """The final plan and bound. A proof must survive the challenge, and a bound that any plan beats is thrown away."""
+    if watch.bound is None:
+        return plan, priced, None
+    beaten = watch.bound - PROOF_GAP * (watch.bound - watch.price_floor) - 1e-12 * watch.bound
+    if beaten <= priced.cost and share_above(priced.cost, watch.bound, watch.price_floor) <= PROOF_GAP:
+        below = beaten
+        while cheaper := cheaper_plan(catalogue.instance, catalogue.calendar, plan, priced, below):
+            plan, priced = cheaper
+            below = priced.cost - PROOF_GAP * (priced.cost - watch.price_floor) - 1e-12 * priced.cost
+            if not watch.remaining or watch.stopped == "interrupted":
+                break
+    if beaten <= priced.cost:
+        return plan, priced, min(watch.bound, priced.cost)
+    watch.notice("A solver gave a bound above a checked plan, so the bound was thrown away. Please report this.")
+    watch.history = [entry._replace(lower_bound=None) for entry in watch.history]
+    return plan, priced, None
+
+
+def _reason(cost: float, bound: float | None, settings: Settings, watch: Watch) -> Stop:
+    if watch.stopped == "interrupted":
+        return "interrupted"
+    if bound is not None and share_above(cost, bound, watch.price_floor) <= PROOF_GAP:
+        return "proven"
+    if watch.stopped and watch.stopped != "proven" and (bound is not None or watch.stopped != "gap_reached"):
+        return watch.stopped
+    return "iterations" if settings.iterations is not None and watch.iteration >= settings.iterations else "converged"

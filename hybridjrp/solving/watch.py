@@ -1,0 +1,78 @@
+"""The clock and record of one solve: the best cost and bound so far, and when to stop."""
+
+import math
+import threading
+from typing import Protocol
+
+from hybridjrp.domain.result import PROOF_GAP, Progress, Stop, share_above
+from hybridjrp.plumbing.clock import Clock
+
+
+class Listener(Protocol):
+    """Hears of a solve as it runs, possibly from other threads."""
+
+    def notice(self, text: str) -> None: ...
+
+    def progress(self, now: Progress, price_floor: float) -> None: ...
+
+
+class Watch(Clock):
+    """Shared by the threads of a solve. Costs and bounds are whole annual amounts, the price floor included."""
+
+    stopped: Stop | None
+
+    def __init__(self, time_limit: float, gap: float, price_floor: float, listener: Listener | None = None) -> None:
+        super().__init__(time_limit)
+        self.price_floor = price_floor
+        self.cost = math.inf
+        self.bound: float | None = None
+        self.iteration = 0
+        self.history: list[Progress] = []
+        self.notices: list[str] = []
+        self._target = gap
+        self._listener = listener
+        self._lock = threading.RLock()
+
+    @property
+    def gap(self) -> float:
+        if self.bound is None or self.cost == math.inf:
+            return math.inf
+        return share_above(self.cost, self.bound, self.price_floor)
+
+    def found(self, cost: float) -> None:
+        with self._lock:
+            if cost < self.cost:
+                self.cost = cost
+                self._record()
+
+    def proved(self, bound: float) -> None:
+        with self._lock:
+            if self.bound is None or bound > self.bound:
+                self.bound = bound
+                self._record()
+
+    def notice(self, text: str) -> None:
+        """Tell the user something, now and in the result."""
+        self.notices.append(text)
+        self.status(text)
+
+    def status(self, text: str) -> None:
+        """Tell the user what is going on, which is of no interest afterwards."""
+        if self._listener:
+            self._listener.notice(text)
+
+    def _record(self) -> None:
+        now = Progress(self.seconds, self.cost if self.cost < math.inf else None, self.bound, self.iteration)
+        # Keep the history short: a burst of small steps within one generation is one entry.
+        if len(self.history) > 2 and self.history[-1].iteration == now.iteration:
+            before = self.history[-2]
+            if now.seconds < 1.02 * before.seconds and before.iteration == now.iteration:
+                self.history.pop()
+        self.history.append(now)
+        if self._listener:
+            self._listener.progress(now, self.price_floor)
+        # Half the tolerance, so that pricing the plan once more cannot undo the proof.
+        if self.gap <= PROOF_GAP / 2:
+            self.stop("proven")
+        elif self.gap <= self._target:
+            self.stop("gap_reached")

@@ -1,0 +1,175 @@
+"""Seeded instances: of the paper's section 4.2 kind, and of kinds closer to a real catalogue."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from random import Random
+
+from hybridjrp.domain.durations import years
+from hybridjrp.domain.instance import Conflict, Instance, Item, Offer, Supplier
+from hybridjrp.errors import InputError
+
+MOST_OFFERS = 3_000_000
+HOLDING_RATE = 0.22
+SPARE_CAPACITY = 1.2  # an item's suppliers can together deliver at least this multiple of its demand
+WEEKLY = tuple(f"{weeks}w" for weeks in range(1, 53))
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The uniform ranges that one kind of instance is drawn from."""
+
+    order_cost: Range
+    line_cost: Range
+    offers: tuple[int, int] | None  # for each item; None: every supplier
+    price_spread: float  # how far an offer's price may lie from the item's typical price
+    limited: float  # the share of offers that have a capacity
+    capacity: Range  # as a share of the item's demand
+    favouritism: float = 0.0  # the k-th supplier is drawn with weight k ** -favouritism
+
+
+KINDS = {
+    "paper": Kind((10, 10), (0.2, 3), None, 0.05, 1, (0.3, 1.5)),
+    "catalogue": Kind((40, 300), (2, 15), (2, 5), 0.08, 0.35, (0.3, 0.9), favouritism=0.7),
+    "freight": Kind((300, 1500), (2, 15), (4, 8), 0.02, 0.3, (0.3, 0.9)),
+    "tight": Kind((40, 300), (2, 15), (30, 30), 0.005, 1, (0.1, 0.3)),
+}
+
+
+def generate(
+    kind: str,
+    items: int,
+    suppliers: int,
+    seed: int = 0,
+    conflicts: int = 0,
+    terms: bool = False,
+    order_cost: float | None = None,
+) -> Instance:
+    """A feasible instance. `order_cost` gives all suppliers that one; it changes nothing else.
+
+    `terms` adds minimums, packs, price breaks, shelf lives, dual sourcing and lead times, on a weekly calendar.
+    """
+    _check(kind, items, suppliers, seed, conflicts, order_cost)
+    random, ranges = Random(seed), KINDS[kind]
+    drawn = [round(random.uniform(*ranges.order_cost), 2) for _ in range(suppliers)]
+    sellers = [Supplier(f"S{k}", cost if order_cost is None else order_cost) for k, cost in enumerate(drawn, 1)]
+    popularity = list(accumulate(k**-ranges.favouritism for k in range(1, suppliers + 1)))
+    goods, offers = [], []
+    for number in range(1, items + 1):
+        item, price = _paper_item(random, f"I{number}") if kind == "paper" else _catalogue_item(random, f"I{number}")
+        own = _offers(random, ranges, item, price, _some_suppliers(random, ranges, sellers, popularity))
+        if terms:
+            item, own = _with_terms(random, item, own)
+        goods.append(item)
+        offers += own
+    return Instance(
+        tuple(goods),
+        tuple(sellers),
+        tuple(offers),
+        tuple(_conflicts(random, goods, conflicts)),
+        cycles=WEEKLY if terms else None,
+        name=f"{kind}-{items}x{suppliers}" + "-conflicts" * bool(conflicts) + "-terms" * terms,
+    )
+
+
+def _check(kind: str, items: int, suppliers: int, seed: int, conflicts: int, order_cost: float | None) -> None:
+    if kind not in KINDS:
+        raise InputError(f"the kind must be one of {', '.join(KINDS)}, not {kind!r}")
+    pairs = max(0, items) * max(0, items - 1) // 2
+    offers = items * min(suppliers, (KINDS[kind].offers or (suppliers,))[-1])
+    rules = {
+        "there must be 1 item or more": items >= 1,
+        f"there must be from 1 to {MOST_OFFERS:,} suppliers": 1 <= suppliers <= MOST_OFFERS,
+        "the seed must be 0 or more": seed >= 0,
+        f"with {items:,} items, conflicts must be from 0 to {min(pairs, MOST_OFFERS):,}": 0
+        <= conflicts
+        <= min(pairs, MOST_OFFERS),
+        "the order cost must be a number, 0 or more": order_cost is None or 0 <= order_cost < math.inf,
+        f"this could make {offers:,} offers, above the limit of {MOST_OFFERS:,}: ask for fewer items or suppliers": (
+            offers <= MOST_OFFERS
+        ),
+    }
+    if faults := [fault for fault, holds in rules.items() if not holds]:
+        raise InputError(*faults)
+
+
+def _paper_item(random: Random, name: str) -> tuple[Item, float]:
+    """An item and its typical price. The paper gives the range of the holding cost, but not of the other two."""
+    return Item(name, random.randint(100, 100_000), round(random.uniform(0.5, 5), 4)), random.uniform(2, 12)
+
+
+def _catalogue_item(random: Random, name: str) -> tuple[Item, float]:
+    """An item and its typical price, both with a long tail."""
+    demand, price = max(5, round(random.lognormvariate(6, 1.4))), max(0.05, random.lognormvariate(2, 1))
+    return Item(name, demand, round(HOLDING_RATE * price, 4)), price
+
+
+def _some_suppliers(random: Random, kind: Kind, suppliers: list[Supplier], popularity: list[float]) -> list[Supplier]:
+    wanted = random.randint(*kind.offers) if kind.offers else len(suppliers)
+    if wanted >= len(suppliers):
+        return suppliers
+    chosen: set[int] = set()
+    while missing := wanted - len(chosen):
+        chosen.update(random.choices(range(len(suppliers)), cum_weights=popularity, k=missing))
+    return [suppliers[k] for k in sorted(chosen)]
+
+
+def _offers(random: Random, kind: Kind, item: Item, price: float, suppliers: list[Supplier]) -> list[Offer]:
+    shares = [random.uniform(*kind.capacity) if random.random() < kind.limited else math.inf for _ in suppliers]
+    if kind.limited < 1:
+        shares[random.randrange(len(shares))] = math.inf
+    stretch = max(1.0, SPARE_CAPACITY / sum(shares))
+    return [
+        Offer(
+            item.id,
+            supplier.id,
+            price=round(price * (1 + random.uniform(-kind.price_spread, kind.price_spread)), 4),
+            line_cost=round(random.uniform(*kind.line_cost), 2),
+            capacity=math.ceil(share * stretch * item.demand) if share < math.inf else None,
+        )
+        for supplier, share in zip(suppliers, shares, strict=True)
+    ]
+
+
+def _with_terms(random: Random, item: Item, offers: list[Offer]) -> tuple[Item, list[Offer]]:
+    if random.random() < 0.2:
+        item = replace(item, max_cycle=random.choice(("13w", "26w")))
+    if random.random() < 0.2 and _one_purchase(replace(item, max_share=0.7), offers):
+        item = replace(item, max_share=0.7)
+    # One way to buy the item must survive the terms: this purchase, on the longest cycle.
+    purchase, cycle = _one_purchase(item, offers), years(item.max_cycle or WEEKLY[-1])
+    breaks = []
+    for offer in offers:
+        plain = replace(offer, lead_time=f"{random.randint(2, 28)}d")
+        pack = random.choice((6, 12, 24, 50)) if random.random() < 0.5 else None
+        minimum = math.ceil(random.uniform(0.02, 0.15) * item.demand) if random.random() < 0.5 else None
+        first = replace(plain, min_quantity=minimum, pack_size=pack and max(1, min(pack, item.demand // 12)))
+        breaks.append(first if first.least_order <= purchase.get(offer.supplier, math.inf) * cycle else plain)
+        threshold = math.ceil(random.uniform(0.25, 0.5) * item.demand)
+        if random.random() < 0.5 and threshold > breaks[-1].least_order:
+            discounted = round(offer.price * random.uniform(0.94, 0.98), 4)
+            breaks.append(replace(breaks[-1], price=discounted, min_quantity=threshold))
+    return item, breaks
+
+
+def _one_purchase(item: Item, offers: list[Offer]) -> dict[str, float]:
+    """Annual quantities that meet the demand from few suppliers, or nothing if the limits do not allow it."""
+    most = (item.max_share or 1) * item.demand
+    limits: dict[str, float] = {}
+    for offer in sorted(offers, key=lambda each: -(each.capacity or math.inf)):
+        limits[offer.supplier] = min(most, offer.capacity or most)
+        if (total := sum(limits.values())) >= item.demand:
+            return {supplier: limit * item.demand / total for supplier, limit in limits.items()}
+    return {}
+
+
+def _conflicts(random: Random, items: list[Item], count: int) -> Iterator[Conflict]:
+    """Distinct pairs: a fifth forbidden, and the rest with the paper's factors of 2 or 3."""
+    for pair in sorted(random.sample(range(len(items) * (len(items) - 1) // 2), count)):
+        later = (1 + math.isqrt(1 + 8 * pair)) // 2  # pairs are numbered (1, 0), (2, 0), (2, 1), (3, 0), ...
+        item, other = random.sample((items[later].id, items[pair - later * (later - 1) // 2].id), 2)
+        forbidden = random.random() < 0.2
+        yield Conflict(item, other, factor=None if forbidden else random.choice((2, 3)), forbidden=forbidden)

@@ -1,0 +1,108 @@
+"""Convergence curves like the paper's figure 2, and the picture of a sweep."""
+
+import math
+from collections.abc import Mapping, Sequence
+from textwrap import shorten
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from hybridjrp.domain.text import printable, quantity
+from hybridjrp.solving.settings import ALGORITHMS
+from hybridjrp.studies.runs import Outcome
+from hybridjrp.studies.tables import Row
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class Race(NamedTuple):
+    """The runs on one instance, by algorithm, and the level that none can go below."""
+
+    title: str
+    outcomes: Mapping[str, Sequence[Outcome]]
+    level: float | None
+    level_name: str
+    generations: int | None  # None: set the runs against time
+
+
+def draw_convergence(figure: "Figure", races: Sequence[Race]) -> None:
+    races = [race for race in races if any(race.outcomes.values())]
+    across = math.ceil(math.sqrt(len(races))) or 1
+    down = math.ceil(len(races) / across) or 1
+    figure.set_size_inches(7 * across, 4.4 * down)
+    for place, race in enumerate(races, 1):
+        _draw_race(figure.add_subplot(down, across, place), race)
+
+
+def _draw_race(axes: "Axes", race: Race) -> None:
+    runs = [outcome for own in race.outcomes.values() for outcome in own]
+    floor, against = runs[0].price_floor, 0 if race.generations is None else 1
+    moments = np.linspace(0, race.generations or max(outcome.seconds for outcome in runs) * (1 - against), 401)
+    for algo, own in race.outcomes.items():
+        if own:
+            costs = np.sort([_best_at(moments, outcome, against) for outcome in own], axis=0) - floor
+            colour = f"C{ALGORITHMS[::-1].index(algo)}"
+            axes.step(moments, np.median(costs, axis=0), where="post", color=colour, label=algo)
+            axes.fill_between(moments, costs[0], costs[-1], step="post", color=colour, alpha=0.13, linewidth=0)
+    if race.level is not None:
+        axes.axhline(race.level - floor, color="black", linestyle="--", linewidth=1, label=race.level_name)
+    if min(race.level or math.inf, *(outcome.cost for outcome in runs)) > floor:
+        _logarithmic(axes)
+    axes.set_title(_caption(race.title))
+    axes.set_xlabel("Seconds" if race.generations is None else "Generation")
+    axes.set_ylabel("Annual cost above the price floor")
+    axes.margins(x=0)
+    axes.grid(alpha=0.25, which="both")
+    axes.legend(title="Median, and best to worst", loc="upper right")
+
+
+def _best_at(moments: np.ndarray, outcome: Outcome, against: int) -> np.ndarray:
+    """The best cost at each moment: inf before the first plan."""
+    curve = np.array(outcome.curve or [[outcome.seconds, 0, outcome.cost]])
+    return np.append(math.inf, curve[:, 2])[np.searchsorted(curve[:, against], moments, side="right")]
+
+
+def _logarithmic(axes: "Axes") -> None:
+    """With plain numbers as labels: Matplotlib's own are formulas, which are turned off."""
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+
+    axes.set_yscale("log")
+    low, high = axes.get_ylim()
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 8 * low else MaxNLocator())
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.8g}" if value < 1e7 else quantity(value))
+    axes.yaxis.set_minor_locator(NullLocator())
+
+
+def draw_sweep(figure: "Figure", title: str, label: str, rows: Sequence[Row]) -> None:
+    figure.set_size_inches(7, 5.6)
+    costs, counts = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+    places = range(len(rows))  # evenly spaced, since the values often span orders of magnitude and include 0
+
+    def series(key: str) -> np.ndarray:
+        return np.array([row[key] for row in rows], float)
+
+    costs.plot(places, series("cost"), "o-", label="Best plan")
+    if any(row["status"] == "feasible" for row in rows):
+        costs.plot(places, series("lower_bound"), "k--", linewidth=1, label="Lower bound")
+    counts.plot(places, series("groups"), "s-", color="C1", label="Groups")
+    counts.plot(places, series("suppliers"), "^-", color="C2", label="Suppliers")
+    changes = [place - 0.5 for place, row in enumerate(rows) if row["changes"]]
+    for change in changes:
+        costs.axvline(change, color="grey", linestyle=":", label="The plan changes" if change == changes[0] else None)
+        counts.axvline(change, color="grey", linestyle=":")
+    costs.set(title=_caption(title), ylabel="Annual cost")
+    costs.yaxis.set_major_formatter(lambda value, _: f"{value:,.12g}")
+    counts.set(xlabel=label, ylabel="Number used", ylim=(0, None))
+    counts.locator_params(axis="y", integer=True)
+    stride = 1 + len(rows) // 14
+    names = [f"{row['value']:g}" + "\nno plan" * (row["cost"] is None) for row in rows]
+    counts.set_xticks(places[::stride], names[::stride])
+    for axes in (costs, counts):
+        axes.legend()
+        axes.grid(axis="y", alpha=0.25)
+
+
+def _caption(text: str) -> str:
+    return shorten(printable(text), 70, placeholder="...")

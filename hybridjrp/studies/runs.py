@@ -1,0 +1,139 @@
+"""One solve of a study, and what is kept of it."""
+
+import hashlib
+import pickle
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.plan import Plan
+from hybridjrp.domain.result import Result
+from hybridjrp.errors import InfeasibleError, InputError
+from hybridjrp.solving import solver
+from hybridjrp.solving.settings import Settings
+from hybridjrp.version import __version__
+
+
+def digest(parts: Iterable[Any]) -> str:
+    found = hashlib.sha256()
+    for part in parts:
+        found.update(ascii(part).encode())
+    return found.hexdigest()[:16]
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """An instance under the name that tables and messages give it."""
+
+    name: str
+    instance: Instance
+
+    @cached_property
+    def data_digest(self) -> str:
+        """Changes with any of the data, but not with the instance's name, policy or calendar."""
+        data = self.instance
+        records: tuple[Any, ...] = (*data.items, *data.suppliers, *data.offers, *data.conflicts)
+        rows = [[data.holding_rate], *([getattr(record, name) for name in record.__slots__] for record in records)]
+        return digest([float(value) if isinstance(value, int) else value for value in row] for row in rows)
+
+    @cached_property
+    def packed(self) -> bytes:
+        """For sending to workers: packed once, and without the look-up tables that the instance has cached."""
+        return pickle.dumps(replace(self.instance))
+
+
+@dataclass(frozen=True)
+class Run:
+    case: Case
+    settings: Settings
+    keep_plan: bool = False
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for two runs only if the outcome of one may stand for the other."""
+        data = self.case.instance
+        return digest((__version__, self.case.data_digest, data.policy, data.cycles, self.settings, self.keep_plan))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """A result cut down to plain JSON values."""
+
+    cost: float
+    lower_bound: float | None
+    price_floor: float
+    status: str
+    stopped: str
+    seconds: float
+    groups: int
+    suppliers: int
+    shape: dict[str, str]  # digests of the plan's suppliers, orders and timing, to see where two plans differ
+    curve: list[list[float]]  # seconds, generation and cost of each new best plan
+    lines: list[list[Any]] = field(default_factory=list)  # group, item, supplier and quantity, with `keep_plan`
+
+
+@dataclass(frozen=True)
+class NoPlan:
+    faults: list[str]
+
+
+Finished = dict[Run, Outcome | NoPlan]
+
+
+def perform(packed: bytes, name: str, settings: Settings, keep_plan: bool) -> Outcome | NoPlan:
+    """Solve on one core. This is what a worker runs."""
+    solver.warm_up()  # so that loading compiled code does not count against a worker's first run
+    try:
+        result = solver.run(_unpack(packed), replace(settings, threads=1))
+    except InfeasibleError as error:
+        return NoPlan(list(error.faults))
+    except InputError as error:
+        raise InputError(*(f"{name}: {fault}" for fault in error.faults)) from None
+    if result.stopped == "interrupted":
+        raise KeyboardInterrupt
+    return Outcome(
+        cost=result.cost,
+        lower_bound=result.lower_bound,
+        price_floor=result.price_floor,
+        status=result.status,
+        stopped=result.stopped,
+        seconds=result.seconds,
+        groups=len(result.plan.groups),
+        suppliers=len({line.supplier for group in result.plan.groups for line in group.lines}),
+        shape=_shape(result),
+        curve=[[now.seconds, now.iteration, now.cost] for now in result.history if now.cost is not None],
+        lines=plan_lines(result.plan) if keep_plan else [],
+    )
+
+
+def planned(finished: Finished, runs: Iterable[Run]) -> dict[Run, Outcome]:
+    """The outcomes of those runs that have finished, in a study where every instance must have a plan."""
+    outcomes = {}
+    for run in runs:
+        if isinstance(outcome := finished.get(run), NoPlan):
+            raise InfeasibleError(*(f"{run.case.name}: {fault}" for fault in outcome.faults))
+        if outcome:
+            outcomes[run] = outcome
+    return outcomes
+
+
+def plan_lines(plan: Plan) -> list[list[Any]]:
+    return [[g, x.item, x.supplier, x.annual_quantity] for g, group in enumerate(plan.groups) for x in group.lines]
+
+
+@lru_cache(maxsize=1)
+def _unpack(packed: bytes) -> Instance:
+    return pickle.loads(packed)
+
+
+def _shape(result: Result) -> dict[str, str]:
+    orders = result.plan.as_nested().groups
+    lines = [(line, order.cycle) for order in orders for line in order.lines]
+    return {
+        "suppliers": digest(sorted((line.item, line.supplier) for line, _ in lines)),
+        "grouping": digest(sorted(sorted((line.item, line.supplier) for line in order.lines) for order in orders)),
+        # A free cycle moves with any change in the data, so only a calendar's cycles count.
+        "timing": digest(sorted((x.item, x.supplier, x.every, result.cycles and f"{t:.9g}") for x, t in lines)),
+    }

@@ -1,0 +1,1 @@
+"""Instances as files: the way back from `reading`."""

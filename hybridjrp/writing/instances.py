@@ -1,0 +1,148 @@
+"""Instances as files. Tables are read back before they take their place, so that nothing is ever lost."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.validation import column
+from hybridjrp.errors import InputError
+from hybridjrp.plumbing.atomic import UnwritableError, move_together, replacing, scratch_in, unwritable
+from hybridjrp.reading.instances import read
+from hybridjrp.reading.options import FilePath
+from hybridjrp.reading.schema import FIELDS, FORMAT, SETTINGS
+from hybridjrp.writing.sheets import Sheet, write_csv, write_workbook
+
+FOLDER_FILES = tuple(f"{table}.csv" for table in (*FIELDS, "settings"))
+
+_DEFAULTS = {"line_cost": 0, "forbidden": False, "policy": "direct"}
+_dumps = json.JSONEncoder(ensure_ascii=False, default=float).encode
+
+
+def instance_json(instance: Instance) -> str:
+    """The instance as JSON, with a record on each line."""
+    head = {"format": FORMAT} | {name: getattr(instance, name) for name in SETTINGS}
+    parts = [f' "{key}": {_dumps(value)}' for key, value in _stated(head).items()]
+    for table in FIELDS:
+        lines = ",\n".join(f"  {_dumps(record)}" for record in _records(instance, table))
+        if lines or table != "conflicts":
+            parts.append(f' "{table}": [\n{lines}\n ]')
+    return "{\n" + ",\n".join(parts) + "\n}\n"
+
+
+def write_instance(instance: Instance, path: FilePath) -> None:
+    """Write .json, a workbook (.xlsx), one flat table (.csv), or a folder of CSV files (no extension)."""
+    write_with_extras(instance, Path(path))
+
+
+def write_with_extras(instance: Instance, path: Path, extras: Sequence[Sheet] = (), every_column: bool = False) -> None:
+    """`extras` are further sheets for a workbook or a folder. `every_column` keeps the columns that are empty."""
+    form = "" if path.is_dir() and path.suffix.lower() not in (".json", ".xlsx", ".csv") else path.suffix.lower()
+    if form not in (".json", ".xlsx", ".csv", ""):
+        raise InputError(f"{path}: cannot write {form} files. Use .json, .xlsx, .csv, or no extension for a folder.")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}. Make it, or choose another path.")
+    if not form:
+        _write_folder(instance, path, [*_sheets(instance, every_column), *extras])
+        return
+    with replacing(path) as scratch:
+        if form == ".json":
+            scratch.write_text(instance_json(instance), encoding="utf-8")
+            return
+        if form == ".xlsx":
+            write_workbook(scratch, [*_sheets(instance, every_column), *extras])
+        else:
+            flat = _flat_sheet(instance, path)
+            write_csv(scratch, flat.header, flat.rows)
+        _check_reads_back(instance, scratch, path)
+
+
+def _write_folder(instance: Instance, folder: Path, sheets: Sequence[Sheet]) -> None:
+    try:
+        with scratch_in(folder if folder.is_dir() else folder.parent) as scratch:
+            scratch.mkdir()
+            for sheet in sheets:
+                write_csv(scratch / f"{sheet.name}.csv", sheet.header, sheet.rows)
+            _check_reads_back(instance, scratch, folder)
+            if folder.is_dir():
+                move_together(scratch, folder)
+            else:
+                scratch.rename(folder)
+    except (OSError, UnwritableError) as error:
+        raise unwritable(folder, error, "folder") from None
+
+
+def _records(instance: Instance, table: str) -> Iterator[dict[str, Any]]:
+    fields = FIELDS[table]
+    for row in zip(*(column(instance, table, field) for field in fields), strict=True):
+        yield _stated(dict(zip(fields, row, strict=True)))
+
+
+def _stated(record: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+        for key, value in record.items()
+        if value is not None and value != _DEFAULTS.get(key)
+    }
+
+
+def _settings(instance: Instance) -> dict[str, Any]:
+    settings = {name: getattr(instance, name) for name in SETTINGS}
+    return settings | ({"cycles": ",".join(instance.cycles)} if isinstance(instance.cycles, tuple | list) else {})
+
+
+def _sheet(name: str, fields: Sequence[str], records: Sequence[dict[str, Any]], every_column: bool = False) -> Sheet:
+    used = set().union(*records) if records and not every_column else set(fields)
+    kept = [field for field in fields if field in used]
+    header = [name.removesuffix("s") if field == "id" else field for field in kept]
+    text_columns = {title: "@" for title in header if title in ("item", "supplier", "with")}  # typed zeros then stay
+    return Sheet(name, header, [[record.get(field) for field in kept] for record in records], text_columns)
+
+
+def _sheets(instance: Instance, every_column: bool) -> list[Sheet]:
+    """All the tables, even empty ones: in a folder, an old file of conflicts would otherwise stay in force."""
+    sheets = [_sheet(table, fields, list(_records(instance, table)), every_column) for table, fields in FIELDS.items()]
+    settings = [pair for pair in _settings(instance).items() if every_column or pair[1] is not None]
+    return [*sheets, Sheet("settings", ("setting", "value"), settings)]
+
+
+def _flat_sheet(instance: Instance, path: Path) -> Sheet:
+    offering = {offer.supplier for offer in instance.offers}
+    if instance.conflicts or len(offering) < len(instance.suppliers):
+        lost = "the conflicts" if instance.conflicts else "the suppliers that have no offers"
+        raise InputError(f"{path}: one flat table would lose {lost}. Write .xlsx, .json, or a folder (no extension).")
+    items = {record.pop("id"): record for record in _records(instance, "items")}
+    suppliers = {record.pop("id"): _renamed(record, name="supplier_name") for record in _records(instance, "suppliers")}
+    settings = _renamed(_stated(_settings(instance)), name="instance_name")
+    rows = [
+        _renamed(offer, holding_cost="offer_holding_cost") | suppliers[offer["supplier"]]
+        for offer in _records(instance, "offers")
+    ]
+    rows += [{"item": item} for item, offers in instance.offers_by_item.items() if not offers]
+    rows = [row | items[row["item"]] | settings for row in rows]
+    fields = ("item", "name", "supplier", "supplier_name", *FIELDS["offers"], "offer_holding_cost", *FIELDS["items"])
+    return _sheet("offers", list(dict.fromkeys((*fields, "order_cost", *settings))), rows)
+
+
+def _renamed(record: dict[str, Any], **names: str) -> dict[str, Any]:
+    return {names.get(key, key): value for key, value in record.items()}
+
+
+def _check_reads_back(instance: Instance, written: Path, path: Path) -> None:
+    try:
+        again = read(written, solvable=False)
+    except InputError as error:
+        loss = error.faults[0].replace(str(written), str(path))
+    else:
+        changed = [
+            f"{name} {value!r}" for name, value in _settings(instance).items() if _settings(again)[name] != value
+        ]
+        for table in FIELDS:
+            missing = Counter(getattr(instance, table)) - Counter(getattr(again, table))
+            changed += [repr(record)[:200] for record in list(missing)[:1]]
+        if not changed:
+            return
+        loss = f"{changed[0]} would change"
+    raise InputError(f"{path}: this form cannot hold the data without loss ({loss}). Write .json.")

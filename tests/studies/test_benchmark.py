@@ -1,0 +1,40 @@
+"""The benchmark scripts, at sizes that only show that they work."""
+
+import json
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from pytest import approx
+
+from benchmarks import best_known as recorder
+from benchmarks import methods, run
+from hybridjrp import Instance, Item, Offer, Supplier, evaluate
+from hybridjrp.studies import best_known
+
+
+def test_silvers_heuristic_prices_as_on_his_own_example():
+    pytest.importorskip("stockpyl")
+    demands = {"1": 1736, "2": 656, "3": 558, "4": 170, "5": 142}
+    items = tuple(Item(name, demand, 0.2) for name, demand in demands.items())
+    lines = zip(demands, (1.87, 5.27, 7.94, 8.19, 8.87), strict=True)
+    instance = Instance(items, (Supplier("S", 10),), tuple(Offer(name, "S", 0, cost) for name, cost in lines))
+    assert evaluate(instance, methods.cheapest_then_silver(instance, 1, 0)[0]).cost == approx(218.6863, abs=1e-4)
+
+
+def test_the_benchmark_prints_every_method_and_resumes(tmp_path):
+    path = tmp_path / "rows.jsonl"
+    words = ["--instance", "catalogue-4x2", "--seconds", "0.3", "--seeds", "1", "--skip", "silver", "--rows", str(path)]
+    first, second = (CliRunner().invoke(run.main, words) for _ in range(2))
+    assert first.exit_code == 0, (first.output, first.exception)
+    saved = [json.loads(line)["method"] for line in path.read_text().splitlines()]
+    assert saved == [name for suite in ("comparison", "ablation") for name in methods.SUITES[suite] if name != "silver"]
+    assert "| without evolution" in first.stdout and "cores" in first.stdout
+    assert second.stdout == first.stdout
+
+
+def test_best_known_values_are_recorded_for_both_policies(tmp_path):
+    small = Path(__file__).parents[2] / "instances" / "small.json"
+    CliRunner().invoke(recorder.main, [str(small), "--table", str(tmp_path / "known.csv")], catch_exceptions=False)
+    found = {row.policy: row.cost for row in best_known.read(tmp_path / "known.csv").values()}
+    assert found == approx({"direct": 118513.2778, "nested": 118438.7487}, abs=1e-2)
