@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hybridjrp.errors import InputError
+from hybridjrp.reading.notation import unguarded
 from hybridjrp.studies.runs import Case
-from hybridjrp.writing.sheets import unguarded, write_csv
+from hybridjrp.writing.sheets import write_csv
 
 
 class Known(NamedTuple):

@@ -137,8 +137,8 @@ def test_the_key_follows_what_is_compiled_in_and_nothing_else(tmp_path, monkeypa
         (copy / name).write_bytes((copy / name).read_bytes() + b"\n")
         return machine_code.source_key(copy) != before
 
-    assert all(map(changes_key, ["cost.py", "choices/records.py", "search/state.py", "references.py"]))
-    assert not any(map(changes_key, ["cli/solving.py", "io/writing.py", "report/files.py"]))
+    assert all(map(changes_key, ["domain/cost.py", "solving/choices/records.py", "plumbing/references.py"]))
+    assert not any(map(changes_key, ["cli/solving.py", "writing/instances.py", "reporting/files.py"]))
     for library in ("numba", "numpy", "llvmlite"):
         before = machine_code.source_key(copy)
         monkeypatch.setattr(f"{library}.__version__", "0")

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 from shop import INSTANCE, PLAN, RESULT, wide, with_hostile_names
 
-from hybridjrp import Plan, text
+from hybridjrp import Plan
+from hybridjrp.domain import text
 from hybridjrp.domain.result import Comparison, Progress
 from hybridjrp.operating import Window
 from hybridjrp.reporting import sentences
