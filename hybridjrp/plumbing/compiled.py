@@ -1,39 +1,91 @@
-"""Numba plumbing: how kernels are declared, and their first compilation."""
+"""Kernels: how they are declared and called, and their first compilation.
 
+Numba compiles them, once. Running them takes only their machine code, so a later run never imports Numba, which
+would take longer than most solves.
+"""
+
+import ctypes
 import os
 import pickle
-import subprocess
+import sys
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-import numba
-from numba.extending import register_jitable
+import numpy as np
 
-from hybridjrp.plumbing import children, machine_code
+from hybridjrp.plumbing import machine_code
 from hybridjrp.plumbing.clock import Clock
+
+if TYPE_CHECKING:
+    from subprocess import Popen
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Kernels allocate nothing: callers pass in every array. That spares the reference counting (`_nrt`), which would
-# otherwise take most of the time of a small function that receives a tuple of arrays.
-_OPTIONS: dict[str, Any] = {"no_cfunc_wrapper": True, "error_model": "numpy", "_nrt": False}
-
-
-def kernel(function: F) -> F:
-    """Compile a function that Python calls. It is cached on disk and releases the GIL."""
-    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
-    dispatcher._cache = machine_code.KernelCache(function)  # where `cache=True` would put Numba's own
-    return dispatcher
+routines: list[Callable[..., Any]] = []
 
 
 def routine(function: F) -> F:
     """Let kernels call a function. Called from Python, it stays plain Python."""
-    return register_jitable(**_OPTIONS)(function)
+    routines.append(function)
+    return function
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. It releases the GIL, and allocates nothing: callers pass in every array.
+
+    It takes integers, floats, contiguous arrays and named tuples of those, and returns a number or nothing.
+    """
+    return cast(F, _Kernel(function))
+
+
+def plain(function: F) -> F:
+    """A kernel as plain Python, for work that is too small to be worth a first compilation."""
+    return cast(F, cast(_Kernel, function).function)
+
+
+class _Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+        self._entries: dict[Any, machine_code.Entry] = {}
+
+    def __call__(self, *arguments: Any) -> Any:
+        passed: list[Any] = []
+        signature = tuple(_pass(argument, passed) for argument in arguments)
+        if not (entry := self._entries.get(signature)):
+            entry = self._entries[signature] = machine_code.entry(self.function, signature, arguments, passed)
+        return entry(passed)
+
+
+def _pass(value: Any, passed: list[Any]) -> Any:
+    """Add an argument in Numba's calling convention, and return its type. A named tuple goes by reference."""
+    if isinstance(value, float):
+        passed.append(ctypes.c_double(value))
+        return "float"
+    words: list[int] = []
+    kind = _lay_out(value, words)
+    passed += [(ctypes.c_int64 * len(words))(*words)] if isinstance(value, tuple) else map(ctypes.c_int64, words)
+    return kind
+
+
+def _lay_out(value: Any, words: list[int]) -> Any:
+    """Add a value as Numba keeps it in memory, where every part is one word, and return its type."""
+    if isinstance(value, np.ndarray):
+        if not value.flags.c_contiguous:
+            raise TypeError("a kernel takes only contiguous arrays")
+        words += 0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides
+        return value.dtype, value.ndim
+    if isinstance(value, tuple):
+        return type(value), *(_lay_out(field, words) for field in value)
+    if isinstance(value, float):
+        words.append(int.from_bytes(ctypes.c_double(value), sys.byteorder, signed=True))
+        return "float"
+    words.append(int(value))
+    return "int"
 
 
 @cache
@@ -58,16 +110,22 @@ def load(clock: Clock, tell: Callable[[str], None], *modules: str) -> bool:
     missing = [module for module in modules if not is_cached(module)]
     if not missing:
         return True
-    tell("Compiling the solver. This happens once and takes up to 20 seconds.")
+    from hybridjrp.plumbing import children
+
+    tell("Compiling the solver. This happens once, and takes about 10 seconds on two free cores.")
     with clock.paused():
-        # In child processes, compilation uses every core, and Ctrl-C or an early proof can end it.
-        compilers = [children.start(__name__, module) for module in missing]
+        # In child processes, compilation uses several cores, and Ctrl-C can end it.
+        began, compilers = time.monotonic(), [children.start(__name__, module) for module in missing]
         collectors = [threading.Thread(target=_collect, args=(child,), daemon=True) for child in compilers]
         try:
             for collector in collectors:
                 collector.start()
-            while any(collector.is_alive() for collector in collectors) and not clock.done:
+            told = 0
+            while told < len(missing) and not clock.done:
                 time.sleep(0.02)
+                if (ended := sum(not collector.is_alive() for collector in collectors)) > told:
+                    told = ended
+                    tell(f"Compiled {told} of {len(missing)} parts in {time.monotonic() - began:.0f} s.")
         finally:
             for child in compilers:
                 children.kill(child)
@@ -76,17 +134,17 @@ def load(clock: Clock, tell: Callable[[str], None], *modules: str) -> bool:
     return not clock.done
 
 
-def _collect(child: "subprocess.Popen[bytes]") -> None:
+def _collect(child: "Popen[bytes]") -> None:
     """The code comes back through the pipe as well, since the disk may have taken none of it."""
     with suppress(EOFError, pickle.UnpicklingError):
         machine_code.in_memory.update(pickle.loads(child.communicate()[0]))
 
 
 def main(module: str) -> None:
-    """As a child process. The kernels run no faster for the heavier optimisation, which doubles the wait."""
+    """As a child process. Numba would optimise each routine again in every caller; `compiler` does it once."""
     with os.fdopen(os.dup(1), "wb") as parent:
         os.dup2(2, 1)  # nothing else may write into the pickle
-        os.environ |= {"NUMBA_OPT": "2", "NUMBA_LOOP_VECTORIZE": "0"}
-        numba.config.reload_config()
+        os.environ |= {"NUMBA_OPT": "0", "NUMBA_LOOP_VECTORIZE": "0"}
         _warm(module)
         pickle.dump(machine_code.in_memory, parent)
+    os._exit(0)

@@ -1,27 +1,22 @@
-"""Keeps compiled kernels between runs, in the place of Numba's own cache.
+"""Keeps kernels' machine code between runs, and loads it. A file that is not exactly right counts as missing."""
 
-Numba's trusts its files, so that a damaged one raises or crashes; it fails where it cannot write; and it misses a
-change in any file but the kernel's own. Here a file that is not exactly right is just missing.
-"""
-
+import ctypes
 import hashlib
 import os
-import pickle
 import re
-import shutil
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from contextvars import ContextVar
 from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import llvmlite
-import numba
-import numpy as np
-from numba.core import caching, compiler, serialize
 
 from hybridjrp.plumbing.atomic import UnwritableError, replacing
 from hybridjrp.plumbing.cache import folders
@@ -40,8 +35,10 @@ class NotCachedError(Exception):
 
 def source_key(package: Path) -> str:
     """Changes with anything that can change the machine code, but for a kernel's argument types and the processor."""
-    tools = sys.version, numba.__version__, llvmlite.__version__, np.__version__, os.environ.get("NUMBA_BOUNDSCHECK")
-    digest = hashlib.sha256(repr(tools).encode())
+    numba = find_spec("numba")  # its version, without the time that importing it takes
+    digest = hashlib.sha256(repr((sys.version, llvmlite.__version__, os.environ.get("NUMBA_BOUNDSCHECK"))).encode())
+    with suppress(OSError):
+        digest.update(Path(str(numba and numba.origin)).with_name("_version.py").read_bytes())
     for part in sorted(package.iterdir()):
         if part.name not in NEVER_COMPILED and part.name != "__pycache__":
             for path in [part] if part.suffix == ".py" else sorted(part.rglob("*.py")):
@@ -53,38 +50,65 @@ def source_key(package: Path) -> str:
 KEY = source_key(Path(__file__).parents[1])  # now, while the files are the ones being imported
 
 
-class KernelCache(caching.NullCache):
-    """A file for each kernel, signature and processor. With no index, processes cannot undo each other's work."""
+Entry = Callable[[list[Any]], Any]
+_RESULTS = {"float": ctypes.c_double, "int": ctypes.c_int64, "none": ctypes.c_void_p}
+_lock = threading.RLock()  # LLVM's engine is not for two threads at once
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._name = f"{function.__module__}.{function.__name__}"
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
-        name = self._file_name(sig, target_context.codegen())
-        for content in _copies(name):
-            seal, code = content[:32], content[32:]
-            if seal == _seal(name, code):
-                with suppress(Exception):  # whatever is wrong with it, compiling again mends it
-                    return compiler.CompileResult._rebuild(target_context, *pickle.loads(code))
-        if only_cached.get():
-            raise NotCachedError
-        return None
+def entry(function: Callable[..., Any], signature: Any, arguments: tuple[Any, ...], passed: list[Any]) -> Entry:
+    """A kernel's machine code for arguments of these types: from the cache, or else compiled now."""
+    with _lock:
+        llvm, machine, engine, processor = _engine()
+        variant = repr((KEY, function.__module__, function.__name__, signature, processor))
+        symbol = f"{function.__name__}_{hashlib.sha256(variant.encode()).hexdigest()[:16]}"
+        name = f"{symbol}.nbc"
+        code = next((each[32:] for each in _copies(name) if each[:32] == _seal(name, each[32:])), None)
+        if code is None:
+            if only_cached.get():
+                raise NotCachedError
+            returns, made = import_module(f"{__package__}.compiler").compile_kernel(
+                function, arguments, symbol, machine
+            )
+            _save(name, code := returns.encode() + b"\n" + made)
+        kind, _, object_file = code.partition(b"\n")
+        if not engine.get_function_address(symbol):
+            engine.add_object_file(llvm.ObjectFileRef.from_data(object_file))
+            engine.finalize_object()
+        prototype = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *map(type, passed))
+        native = prototype(engine.get_function_address(symbol))
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
-        if cres.library.has_dynamic_globals:  # addresses, which hold in this process alone
-            return
-        name, code = self._file_name(sig, cres.codegen), serialize.dumps(cres._reduce())
-        in_memory[name] = _seal(name, code) + code
-        if folder := _folders()[1]:
-            with suppress(OSError, UnwritableError):
-                folder.mkdir(parents=True, exist_ok=True)  # the cache may be deleted at any time
-                with replacing(folder / name) as scratch:
-                    scratch.write_bytes(in_memory[name])
+    def call(words: list[Any]) -> Any:
+        result, exception = _RESULTS[kind.decode()](), ctypes.c_void_p()
+        if native(ctypes.byref(result), ctypes.byref(exception), *words) not in (0, -2):  # a value, or None
+            raise RuntimeError(f"The kernel {function.__name__} failed. Please report this.")
+        return None if kind == b"none" else result.value
 
-    def _file_name(self, sig: Any, codegen: Any) -> str:
-        variant = repr((KEY, self._name, [str(argument) for argument in sig], codegen.magic_tuple()))
-        return f"{self._name.rpartition('.')[2]}-{hashlib.sha256(variant.encode()).hexdigest()[:16]}.nbc"
+    return call
+
+
+@cache
+def _engine() -> tuple[Any, Any, Any, str]:
+    """LLVM, set up for this processor as Numba sets it up."""
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target, features = llvm.Target.from_triple(llvm.get_process_triple()), ""
+    with suppress(RuntimeError):  # some systems do not tell
+        features = llvm.get_host_cpu_features().flatten()
+    relocation = "static" if target.name.startswith("x86") else "pic" if target.name.startswith("ppc") else "default"
+    options = {"cpu": llvm.get_host_cpu_name(), "features": features, "reloc": relocation, "codemodel": "jitdefault"}
+    machine, owned = (target.create_target_machine(jit=True, **options) for _ in range(2))
+    return llvm, machine, llvm.create_mcjit_compiler(llvm.parse_assembly(""), owned), repr((target.triple, options))
+
+
+def _save(name: str, code: bytes) -> None:
+    in_memory[name] = _seal(name, code) + code
+    if folder := _folders()[1]:
+        with suppress(OSError, UnwritableError):
+            folder.mkdir(parents=True, exist_ok=True)  # the cache may be deleted at any time
+            with replacing(folder / name) as scratch:
+                scratch.write_bytes(in_memory[name])
 
 
 def _seal(name: str, code: bytes) -> bytes:
@@ -115,4 +139,4 @@ def remove_unused(root: Path) -> None:
         with suppress(OSError):
             old = re.fullmatch("[0-9a-f]{16}", folder.name) and folder.stat().st_mtime < since
             if old and all(file.stat().st_atime < since for file in folder.rglob("*.nbc")):
-                shutil.rmtree(folder)
+                import_module("shutil").rmtree(folder)

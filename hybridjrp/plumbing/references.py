@@ -4,22 +4,16 @@ Numba passes a tuple of arrays by value: over a hundred words a call for a table
 instead makes the local search several times quicker, both to run and to compile.
 """
 
-from typing import Any, TypeVar
+from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable
-
-T = TypeVar("T")
+from numba.extending import infer_getattr, lower_getattr_generic, models, register_model
 
 
-def by_reference(fields: T) -> T:
-    """The same named tuple. In compiled code it is a pointer, valid until the calling function returns."""
-    return fields
-
-
-class _Reference(types.Type):
+class Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"Reference({target.name})")
@@ -30,34 +24,41 @@ class _Reference(types.Type):
 
     def field_type(self, name: str) -> Any:
         found = self.target.types[self.target.fields.index(name)]
-        return _Reference(found) if isinstance(found, types.BaseNamedTuple) else found
+        return Reference(found) if isinstance(found, types.BaseNamedTuple) else found
 
 
-@register_model(_Reference)
+@register_model(Reference)
 class _ReferenceModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, reference: _Reference) -> None:
+    def __init__(self, manager: Any, reference: Reference) -> None:
         super().__init__(manager, reference, manager.lookup(reference.target).get_value_type().as_pointer())
 
 
 @infer_getattr
 class _Fields(AttributeTemplate):
-    key = _Reference
+    key = Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
+    def generic_resolve(self, reference: Reference, name: str) -> Any:  # type: ignore[override]
         return reference.field_type(name) if name in reference.target.fields else None
 
 
-@lower_getattr_generic(_Reference)
-def _field(context: Any, builder: Any, reference: _Reference, pointer: Any, name: str) -> Any:
+@lower_getattr_generic(Reference)
+def _field(context: Any, builder: Any, reference: Reference, pointer: Any, name: str) -> Any:
     address = cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(name))
-    return address if isinstance(reference.field_type(name), _Reference) else builder.load(address)
+    if isinstance(kind := reference.field_type(name), Reference):
+        return address
+    if not isinstance(kind, types.Array):
+        return _load_constant(builder, address)
+    # Only an array's place and shape are ever read.
+    array = ir.Constant(address.type.pointee, None)
+    for part in ("nitems", "data", "shape", "strides", "itemsize"):
+        position = context.data_model_manager[kind].get_field_position(part)
+        value = _load_constant(builder, cgutils.gep_inbounds(builder, address, 0, position))
+        array = builder.insert_value(array, value, position)
+    return array
 
 
-@type_callable(by_reference)
-def _reference_type(context: Any) -> Any:
-    return lambda fields: _Reference(fields)
-
-
-@lower_builtin(by_reference, types.BaseNamedTuple)
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return cgutils.alloca_once_value(builder, arguments[0])
+def _load_constant(builder: Any, address: Any) -> Any:
+    """A tuple never changes. Told so, LLVM can keep its fields in registers across a loop that writes to arrays."""
+    value = builder.load(address)
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value

@@ -8,11 +8,12 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from hybridjrp.plumbing import cache, compiled, machine_code
-from hybridjrp.solving.watch import Watch
+from hybridjrp.plumbing.clock import Clock
 
 PACKAGE = Path(compiled.__file__).parents[1]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX owners")
@@ -37,9 +38,8 @@ def compiles():
     """Whether a new process would have to compile the kernel. Either way, it must work."""
     machine_code.in_memory.clear()
     machine_code._folders.cache_clear()
-    kernel = compiled.kernel(double)
-    assert kernel(21) == 42
-    return not kernel.stats.cache_hits
+    assert compiled.kernel(double)(21) == 42
+    return bool(machine_code.in_memory)
 
 
 @pytest.fixture(autouse=True)
@@ -57,7 +57,7 @@ def root(tmp_path, monkeypatch):
 
 
 def flip_a_bit(content):
-    at = content.index(b"double", 1000)
+    at = content.index(b"double", 100)
     return content[:at] + b"e" + content[at + 1 :]
 
 
@@ -116,8 +116,8 @@ def test_with_nowhere_to_write_the_children_still_do_the_compiling(monkeypatch, 
     Path("tiny_kernel.py").write_text(TINY)
     monkeypatch.syspath_prepend(tmp_path)
     assert not compiled.is_cached("tiny_kernel")
-    assert compiled.load(Watch(60, 0, 0), "tiny_kernel") and compiled.is_cached("tiny_kernel")
-    assert sys.modules.pop("tiny_kernel").double.stats.cache_hits and not list(tmp_path.rglob("*.nbc"))
+    assert compiled.load(Clock(60), print, "tiny_kernel") and compiled.is_cached("tiny_kernel")
+    assert sys.modules.pop("tiny_kernel").double(4) == 8 and not list(tmp_path.rglob("*.nbc"))
 
 
 def test_several_processes_fill_one_cache(root):
@@ -139,10 +139,12 @@ def test_the_key_follows_what_is_compiled_in_and_nothing_else(tmp_path, monkeypa
 
     assert all(map(changes_key, ["domain/cost.py", "solving/choices/records.py", "plumbing/references.py"]))
     assert not any(map(changes_key, ["cli/solving.py", "writing/instances.py", "reporting/files.py"]))
-    for library in ("numba", "numpy", "llvmlite"):
-        before = machine_code.source_key(copy)
-        monkeypatch.setattr(f"{library}.__version__", "0")
-        assert machine_code.source_key(copy) != before
+    before = machine_code.source_key(copy)
+    monkeypatch.setattr("llvmlite.__version__", "0")
+    assert (after := machine_code.source_key(copy)) != before
+    (tmp_path / "_version.py").write_text("another Numba")
+    monkeypatch.setattr(machine_code, "find_spec", lambda _: SimpleNamespace(origin=tmp_path / "__init__.py"))
+    assert machine_code.source_key(copy) != after
 
 
 def test_what_the_key_leaves_out_declares_no_compiled_code():

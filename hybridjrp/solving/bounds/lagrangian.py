@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridjrp.plumbing.compiled import kernel, routine
-from hybridjrp.plumbing.references import by_reference
 from hybridjrp.solving.choices.records import Floats, Ints
 from hybridjrp.solving.choices.table import Table, order_costs
 
@@ -128,9 +127,8 @@ def _wide_lane(table: Table, split: Split, index: int, lane: int, temperature: f
 
 
 @kernel
-def appraise(choices: Table, arrays: Split, temperature: float, first: int, end: int) -> None:
+def appraise(table: Table, split: Split, temperature: float, first: int, end: int) -> None:
     """Work out the values of a range of items. At temperature 0 they are true minima, and sum to the bound."""
-    table, split = by_reference(choices), by_reference(arrays)
     for item in range(first, end):
         low, weight = table.items[item].alone, 1.0
         for index in range(table.items[item].first, table.items[item].end):
@@ -237,9 +235,8 @@ def _share_order(table: Table, split: Split, supplier: int, cell: int, temperatu
 
 
 @kernel
-def ascend(choices: Table, arrays: Split, temperature: float, suppliers: Ints) -> None:
+def ascend(table: Table, split: Split, temperature: float, suppliers: Ints) -> None:
     """Share out every order of these suppliers anew. The items must have been appraised at this temperature."""
-    table, split = by_reference(choices), by_reference(arrays)
     for supplier in suppliers:
         _collect_bids(table, split, supplier, temperature)
         for cell in range(len(table.cells)):

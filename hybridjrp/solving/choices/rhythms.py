@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hybridjrp.domain.instance import with_rules
-from hybridjrp.plumbing.compiled import kernel
+from hybridjrp.plumbing.compiled import kernel, plain
 from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.catalogue import LINE, Catalogue
 from hybridjrp.solving.choices.records import Floats, Ints, Records, records, spans
@@ -51,7 +51,7 @@ def one_cycle_each(view: Catalogue, quantity: Floats) -> Layout:
     used = used[np.argsort(view.links["supplier"][used], kind="stable")]
     if view.calendar or view.links["most_every"].max() > 1:
         cycles = view.cycles if view.calendar else _likely_cycles(view, quantity)
-        choose = _choose if len(used) * len(cycles) > PLAIN_PYTHON else _choose.py_func  # type: ignore[attr-defined]
+        choose = _choose if len(used) * len(cycles) > PLAIN_PYTHON else plain(_choose)
         choose(
             view.terms,
             view.order_cost,

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridjrp.domain.cost import TOLERANCE
-from hybridjrp.plumbing.compiled import kernel, routine
-from hybridjrp.plumbing.references import by_reference
+from hybridjrp.plumbing.compiled import kernel, plain, routine
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records, expand, least_by, record, records, spans
 from hybridjrp.solving.choices.sources import ANY, Links, price_line
@@ -76,7 +75,7 @@ def build_table(
     uses, bands = records(USE, 0), records(BAND, 0)
     table = Table(catalogue.nested, catalogue.terms, cells, items, sourcings, members, suppliers, uses, bands, costs)
     closed = np.zeros((len(suppliers), len(cells)), bool) if closed is None else np.ascontiguousarray(closed)
-    (_price if compiled else _price.py_func)(table, legs, forced, closed)  # type: ignore[attr-defined]
+    (_price if compiled else plain(_price))(table, legs, forced, closed)
     return _indexed(table)
 
 
@@ -121,8 +120,7 @@ def leg_cost(table: Table, member: int, cell: int) -> float:
 
 
 @kernel
-def _price(choices: Table, legs: Records, forced: bool, closed: Flags) -> None:
-    table = by_reference(choices)
+def _price(table: Table, legs: Records, forced: bool, closed: Flags) -> None:
     for leg in legs:
         for cell in range(leg.first_cell, leg.end_cell):
             cost, _, _ = price_line(table.terms, leg.link, leg.quantity, table.cells[cell], forced, ANY)

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from hybridjrp.plumbing.compiled import kernel, routine
-from hybridjrp.plumbing.references import by_reference
 from hybridjrp.solving.choices.records import Floats, Ints
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import Table
@@ -24,12 +23,11 @@ class Guide(NamedTuple):
 
 
 @kernel
-def anneal(choices: Table, plan: State, hints: Guide, heat: float, work: int) -> None:
+def anneal(table: Table, state: State, guide: Guide, heat: float, work: int) -> None:
     """Make moves for so much work, accepting a loss of `heat` times a supplier's stake with a chance of 1/e.
 
     Toggles that the caller has listed in the state make the first move, which is accepted whatever it costs.
     """
-    table, state, guide = by_reference(choices), by_reference(plan), by_reference(hints)
     tally = state.tally[0]
     end, supplier, burst = tally.work + work, guide.suppliers[0], 0
     while tally.toggles or tally.work < end:
@@ -55,8 +53,7 @@ def anneal(choices: Table, plan: State, hints: Guide, heat: float, work: int) ->
 
 
 @kernel
-def fill_multiples(choices: Table, plan: State) -> None:
-    table, state = by_reference(choices), by_reference(plan)
+def fill_multiples(table: Table, state: State) -> None:
     for line in state.lines:
         if line.slot != NOWHERE and not table.items[table.terms.links[line.link].item].clashing:
             line.every = price_line(
