@@ -22,12 +22,13 @@ def solve(
     population: int | None = None,
     mutation: float = 0.6,
     crossover: float = 0.7,
+    threads: int | None = None,
 ) -> Result:
     """Find a plan, and prove how far it can be from the best one.
 
     `algo` is "auto", "exact" or "ide", or one of the paper's: "ide-paper", "de", "sa". The solve ends at a proof,
     after `time_limit` seconds or `iterations` generations, or at a controllable gap of `gap`. Ctrl-C ends it too: the
-    best plan so far comes back, with `stopped == "interrupted"`.
+    best plan so far comes back, with `stopped == "interrupted"`. It uses `threads` cores, by default all.
 
     Raises InputError for bad data, and InfeasibleError where no plan meets the terms.
     """
@@ -41,13 +42,21 @@ def solve(
         population=population,
         mutation=mutation,
         crossover=crossover,
+        threads=threads,
     )
     return run(instance, settings, baseline=baseline)
 
 
-def bound(instance: Instance, *, time_limit: float = 60.0, gap: float = 0.0, candidates: int | None = None) -> Result:
+def bound(
+    instance: Instance,
+    *,
+    time_limit: float = 60.0,
+    gap: float = 0.0,
+    candidates: int | None = None,
+    threads: int | None = None,
+) -> Result:
     """The best lower bound within the time limit; on a small instance, the proven optimum and its plan.
 
     With `candidates`, the MILP stays on a fixed grid of that many cycles, and the bound is the one that it gives.
     """
-    return run(instance, Settings(algo="bound", time_limit=time_limit, gap=gap, candidates=candidates))
+    return run(instance, Settings(algo="bound", time_limit=time_limit, gap=gap, candidates=candidates, threads=threads))

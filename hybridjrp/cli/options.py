@@ -32,6 +32,9 @@ gap_option = click.option(
 seed_option = click.option(
     "--seed", type=int, default=Settings.seed, show_default=True, metavar="N", help="Seed of the random numbers."
 )
+threads_option = click.option(
+    "--threads", type=int, metavar="N", help="Cores to use. With --iterations, one.  [default: all]"
+)
 population_option = click.option(
     "--population", type=int, metavar="N", help="Size of the population.  [default: the algorithm's own]"
 )

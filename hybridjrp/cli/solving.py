@@ -48,6 +48,7 @@ _candidates_option = click.option(
 )
 @options.iterations_option
 @options.seed_option
+@options.threads_option
 @_candidates_option
 @options.population_option
 @options.mutation_option
@@ -72,6 +73,7 @@ def solve(**given: Any) -> None:
 @click.argument("file")
 @options.time_limit_option
 @options.gap_option
+@options.threads_option
 @_candidates_option
 @delivery_options
 @instance_options

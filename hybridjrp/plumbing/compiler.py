@@ -25,7 +25,8 @@ def compile_kernel(
     for each in routines:
         _register(each)
     signature = tuple(Reference(_type(each)) if isinstance(each, tuple) else _type(each) for each in arguments)
-    dispatcher: Any = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    options: Any = _OPTIONS | {"no_cpython_wrapper": True}
+    dispatcher: Any = numba.njit(**options)(function)
     dispatcher.compile(signature)
     compiled = dispatcher.overloads[signature]
     module = llvm.parse_assembly(dispatcher.inspect_llvm(signature))

@@ -51,7 +51,7 @@ KEY = source_key(Path(__file__).parents[1])  # now, while the files are the ones
 
 
 Entry = Callable[[list[Any]], Any]
-_RESULTS = {"float": ctypes.c_double, "int": ctypes.c_int64, "none": ctypes.c_void_p}
+_RESULTS: dict[str, Any] = {"float": ctypes.c_double, "int": ctypes.c_int64, "none": ctypes.c_void_p}
 _lock = threading.RLock()  # LLVM's engine is not for two threads at once
 
 

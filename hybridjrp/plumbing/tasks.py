@@ -1,18 +1,20 @@
 """Running tasks that pause between their steps: each in a thread of its own, or in turns in one."""
 
+import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from hybridjrp.plumbing.clock import Clock
 
-Task = Iterator[None]
+Task = Iterator[bool | None]
+WAITING = True  # what a task yields when it can do nothing until another has moved on
 
 GRACE = 0.25  # seconds for which a task in the middle of a step is waited for, once the clock has stopped
 _GLANCE = 0.02  # seconds between looks at the clock
 
 
-def side_by_side(clock: Clock, *tasks: Task) -> None:
+def side_by_side(clock: Clock, *tasks: Iterable[bool | None]) -> None:
     """Run each task in a thread, until all have ended. A failure in one ends the others, and is raised here.
 
     Once the clock has stopped, a task in a long step is left to end by itself after that step. Python waits for that
@@ -20,11 +22,13 @@ def side_by_side(clock: Clock, *tasks: Task) -> None:
     """
     failures: list[BaseException] = []
 
-    def follow(task: Task) -> None:
+    def follow(task: Iterable[bool | None]) -> None:
         try:
-            for _ in task:
+            for waiting in task:
                 if clock.done:
                     break
+                if waiting:
+                    time.sleep(_GLANCE / 4)
         except BaseException as failure:
             failures.append(failure)
             clock.stop("interrupted")
@@ -43,14 +47,21 @@ def side_by_side(clock: Clock, *tasks: Task) -> None:
         raise failures[0]
 
 
-def in_turns(*tasks: Task, by_time: bool) -> Task:
+def in_turns(*tasks: Iterable[bool | None], by_time: bool) -> Task:
     """One task made of several. The next step goes to the one that has had the least time, or else the fewest steps."""
-    used = dict.fromkeys(tasks, 0.0)
+    used = dict.fromkeys(map(iter, tasks), 0.0)
     while used:
         task, began = min(used, key=used.__getitem__), time.monotonic()
         try:
-            next(task)
+            waiting = next(task)
             used[task] += time.monotonic() - began if by_time else 1
+            if waiting:
+                used[task] = max(used.values()) + 1e-6
         except StopIteration:
             del used[task]
-        yield
+        yield None
+
+
+def cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

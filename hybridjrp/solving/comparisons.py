@@ -6,7 +6,7 @@ from hybridjrp.domain.cost import evaluate
 from hybridjrp.domain.result import PROOF_GAP, Comparison
 from hybridjrp.solving.choices import rhythms
 from hybridjrp.solving.choices.catalogue import Catalogue
-from hybridjrp.solving.choices.solution import Layout, to_plan
+from hybridjrp.solving.choices.solution import Solution, to_plan
 
 
 def rule_of_thumb(catalogue: Catalogue) -> Comparison | None:
@@ -15,7 +15,7 @@ def rule_of_thumb(catalogue: Catalogue) -> Comparison | None:
     return None if cost is None else Comparison("rule_of_thumb", cost)
 
 
-def nested_cost(catalogue: Catalogue, direct: Layout) -> float | None:
+def nested_cost(catalogue: Catalogue, direct: Solution) -> float | None:
     """The cost of a nested plan that beats a direct one, if one comes easily."""
     if catalogue.nested:
         return None
@@ -24,6 +24,6 @@ def nested_cost(catalogue: Catalogue, direct: Layout) -> float | None:
     return _price(view, best) if best.cost < direct.cost * (1 - PROOF_GAP) else None
 
 
-def _price(view: Catalogue, layout: Layout) -> float | None:
-    priced = evaluate(view.instance, to_plan(view, layout)) if layout.cost < math.inf else None
+def _price(view: Catalogue, solution: Solution) -> float | None:
+    priced = evaluate(view.instance, to_plan(view, solution)) if solution.cost < math.inf else None
     return priced.cost if priced and priced.feasible else None

@@ -6,6 +6,7 @@ from typing import Literal
 
 from hybridjrp.domain.plan import Plan
 from hybridjrp.errors import InputError
+from hybridjrp.plumbing.tasks import cores
 
 BASELINES = ("ide-paper", "de", "sa")
 ALGORITHMS = ("auto", "exact", "ide", *BASELINES)
@@ -23,14 +24,18 @@ class Settings:
     population: int | None = None  # None: the algorithm's own default
     mutation: float = 0.6  # the paper's F
     crossover: float = 0.7  # the paper's CR
-    threads: int = 2  # 1 keeps a solve on one core
+    threads: int | None = None  # None: one for each core
     # For studies and ablations:
     local_search: bool = True
     evolution: bool = True
     certify: bool = True  # False skips the bound of a heuristic run, and the comparisons
 
+    @property
+    def thread_count(self) -> int:
+        return self.threads or cores()
+
     def __post_init__(self) -> None:
-        least_population = 4  # a target and three other members
+        least_population = 4  # a target and three other portions
         rules = {
             f"algo must be one of {', '.join(ALGORITHMS)}, not {self.algo!r}": self.algo in (*ALGORITHMS, "bound"),
             "the time limit must be above 0 seconds": self.time_limit > 0,
@@ -45,7 +50,7 @@ class Settings:
             "the mutation factor F must be above 0": 0 < self.mutation < math.inf,
             "the crossover rate CR must be from 0 to 1": 0 <= self.crossover <= 1,
             "only a heuristic can go without a bound": self.certify or self.algo in ("ide", *BASELINES),
-            "threads must be 1 or more": self.threads >= 1,
+            "threads must be 1 or more": self.threads is None or self.threads >= 1,
         }
         if faults := [fault for fault, holds in rules.items() if not holds]:
             raise InputError(*faults)

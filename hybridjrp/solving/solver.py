@@ -17,22 +17,22 @@ from hybridjrp.errors import InputError
 from hybridjrp.plumbing import compiled
 from hybridjrp.plumbing.signals import interruptible
 from hybridjrp.plumbing.tasks import GRACE
-from hybridjrp.solving import baselines, comparisons
+from hybridjrp.solving import baselines, comparisons, tuning
+from hybridjrp.solving.algorithms import ALGORITHMS
+from hybridjrp.solving.bounds.relaxation import Relaxation
 from hybridjrp.solving.challenge import cheaper_plan
-from hybridjrp.solving.choices import rhythms
+from hybridjrp.solving.choices import grid, rhythms
 from hybridjrp.solving.choices.catalogue import Catalogue
+from hybridjrp.solving.choices.first_plans import first_plans
 from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.choices.reach import cycle_names
-from hybridjrp.solving.choices.solution import Layout, from_plan, settle, to_plan
-from hybridjrp.solving.hybrid.incumbent import Board
-from hybridjrp.solving.hybrid.stages import KERNELS, Sides, share_bound
+from hybridjrp.solving.choices.refining import affordable_candidates
+from hybridjrp.solving.choices.solution import Solution, from_plan, settle, to_plan
+from hybridjrp.solving.choices.table import build_table
+from hybridjrp.solving.hybrid.incumbent import Incumbent
+from hybridjrp.solving.hybrid.stages import KERNELS, Stages
 from hybridjrp.solving.settings import BASELINES, Settings
 from hybridjrp.solving.watch import Listener, Watch
-
-_FINISHING = 5e-5  # seconds an item, kept back for pricing the plan and its comparisons
-_LISTING = 0.4  # of the time limit, after which no more splits are listed
-_LEAST_LISTING = 0.5  # seconds of work
-_QUICKLY_COMPARED = 3_000  # items
 
 
 def run(
@@ -44,7 +44,7 @@ def run(
     spent: float = 0.0,
 ) -> Result:
     """Solve within the time limit, less the seconds that the caller has `spent` or needs afterwards."""
-    finishing = min(GRACE, settings.time_limit / 20) + _FINISHING * len(instance.items)
+    finishing = min(GRACE, settings.time_limit / 20) + tuning.FINISHING * len(instance.items)
     watch = Watch(settings.time_limit - spent - finishing, settings.gap, 0.0, listener)
     with interruptible(watch):
         validate(instance)
@@ -56,10 +56,10 @@ def run(
         watch.price_floor = instance.price_floor
         if settings.algo in BASELINES:
             plan = _run_baseline(catalogue, settings, watch)
-            layout = settle(catalogue, from_plan(catalogue, plan))
+            solution = settle(catalogue, from_plan(catalogue, plan))
         else:
-            layout = _run_hybrid(catalogue, settings, watch)
-            plan = to_plan(catalogue, layout)
+            solution = _run_hybrid(catalogue, settings, watch)
+            plan = to_plan(catalogue, solution)
         priced = evaluate(instance, plan)
         if not priced.feasible:
             raise RuntimeError(f"hybridjrp made a plan that breaks a rule. Please report this: {priced.violations[0]}")
@@ -75,7 +75,7 @@ def run(
             seed=settings.seed,
             stopped=_reason(priced.cost, bound, settings, watch),
             baseline=given or (comparisons.rule_of_thumb(catalogue) if compare else None),
-            nested_cost=comparisons.nested_cost(catalogue, layout) if compare else None,
+            nested_cost=comparisons.nested_cost(catalogue, solution) if compare else None,
             history=(*watch.history, Progress(watch.seconds, priced.cost, bound, watch.iteration)),
             notices=tuple(watch.notices),
             seconds=watch.seconds,
@@ -90,43 +90,56 @@ def warm_up(listener: Listener | None = None) -> None:
 
 def _hurry(settings: Settings, watch: Watch) -> Callable[[], bool]:
     """Whether to stop listing splits. A small catalogue gets them all, however little time is left."""
-    listing = watch.remaining * (_LISTING if settings.iterations is None else 1)
-    assured = time.thread_time() + _LEAST_LISTING
+    listing = watch.remaining * (tuning.LISTING_TIME if settings.iterations is None else 1)
+    assured = time.thread_time() + tuning.LEAST_LISTING
     return lambda: watch.stopped is not None or (watch.seconds > listing and time.thread_time() > assured)
 
 
-def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Layout:
-    board, start = Board(catalogue, watch), None
+def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Solution:
+    incumbent, start = Incumbent(catalogue, watch), None
     if settings.certify:
-        board.proved(np.zeros(1))  # the price floor
+        incumbent.proved(np.zeros(1))  # the price floor
     if isinstance(settings.warm_start, Plan):
         plan = settings.warm_start.as_nested() if catalogue.nested else replace(settings.warm_start, policy="direct")
         _checked(catalogue.instance, plan, f"warm start (under the {plan.policy} policy)")
         start = settle(catalogue, from_plan(catalogue, plan))
         if not catalogue.calendar or all(catalogue.calendar.allows(group.cycle) for group in plan.groups):
-            board.offer(start)
+            incumbent.offer(start)
         else:
             watch.notice("The warm start is off the calendar, so the search starts from the nearest cycles on it.")
-    Sides(board, settings, watch, start).run()
+    ALGORITHMS[settings.algo](Stages(incumbent, settings, watch, start))
     if catalogue.nested and settings.certify and _time_to_compare(catalogue, watch):
-        board.offer(rhythms.rule_of_thumb(catalogue))  # however short the time, a nested plan does not lose to it
-    return board.close()
+        incumbent.offer(rhythms.rule_of_thumb(catalogue))  # however short the time, a nested plan does not lose to it
+    return incumbent.close()
 
 
 def _run_baseline(catalogue: Catalogue, settings: Settings, watch: Watch) -> Plan:
     if settings.certify:
         watch.proved(watch.price_floor)
         if compiled.load(watch, watch.status, *KERNELS, baselines.KERNELS):
-            share_bound(catalogue, watch, max(1e-3, 0.15 * watch.remaining))
+            _bound_baseline(catalogue, watch)
     plan = baselines.search(catalogue.instance, settings, watch)
     return plan or to_plan(catalogue, settle(catalogue, catalogue.alone))
+
+
+def _bound_baseline(catalogue: Catalogue, watch: Watch) -> None:
+    """The paper's algorithms have no bound of their own, and must not see our plans."""
+    seconds = max(1e-3, tuning.BASELINE_BOUND_TIME * watch.remaining)
+    root = Relaxation.of(
+        build_table(catalogue, grid.segments_for(catalogue, affordable_candidates(catalogue, seconds)))
+    )
+    cost = min(plan.cost for plan in first_plans(catalogue))
+    for _ in root.settle(tuning.ROOT, lambda: cost, seconds):
+        watch.proved(watch.price_floor + root.bound)
+        if watch.done:
+            return
 
 
 def _time_to_compare(catalogue: Catalogue, watch: Watch) -> bool:
     """After Ctrl-C, other plans are priced only if that takes a moment."""
     if watch.stopped != "interrupted":
         return True
-    return len(catalogue.items) <= _QUICKLY_COMPARED and all(map(compiled.is_cached, KERNELS))
+    return len(catalogue.items) <= tuning.QUICKLY_COMPARED and all(map(compiled.is_cached, KERNELS))
 
 
 def _checked(instance: Instance, plan: Plan, role: str) -> float:

@@ -1,4 +1,4 @@
-"""Calendars chosen for order terms, and what is said when terms clash."""
+"""Calendars chosen for order terms, and what is said when terms conflict."""
 
 from dataclasses import replace
 
@@ -51,7 +51,7 @@ def test_free_storage_is_fine_under_a_shelf_life():
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("policy", ["direct", "nested"])
 @pytest.mark.parametrize("algo", ["exact", "ide"])
-def test_cycles_that_get_no_cell_still_count_in_the_bound(algo, policy, seed, monkeypatch):
+def test_cycles_that_get_no_segment_still_count_in_the_bound(algo, policy, seed, monkeypatch):
     instance = replace(tiny_instance(seed, policy=policy, terms=("min_quantity", "max_cycle")), cycles="weeks")
     best = hybridjrp.solve(instance)
     monkeypatch.setattr(preparation, "likely_cycles", lambda catalogue: np.array([7, 21]) / 365)

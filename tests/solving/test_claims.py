@@ -79,10 +79,10 @@ def test_a_false_proof_loses_to_the_challenge(policy, cycles, monkeypatch):
     far = Plan((Group(37 * 7 / 365, (Line("bolt", "Far", 1000),)),), policy)
 
     def prove_it(catalogue, settings, watch):
-        layout = solver.settle(catalogue, solver.from_plan(catalogue, far))
-        watch.found(watch.price_floor + layout.cost)
+        solution = solver.settle(catalogue, solver.from_plan(catalogue, far))
+        watch.found(watch.price_floor + solution.cost)
         watch.proved(watch.cost)
-        return layout
+        return solution
 
     monkeypatch.setattr(solver, "_run_hybrid", prove_it)
     result = hybridjrp.solve(instance)
@@ -160,7 +160,7 @@ from hybridjrp.solving.hybrid import stages as sides
 poll = highs._Run._poll
 def slow_poll(self, event):
     if not hasattr(self, "slept"):
-        self.slept = self.stop.__closure__[0].cell_contents._watch.stop("time_limit")
+        self.slept = self.stop.__closure__[0].segment_contents._watch.stop("time_limit")
         for _ in range(300):
             time.sleep(0.005)
         print("left", flush=True)

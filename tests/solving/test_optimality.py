@@ -88,10 +88,10 @@ def test_the_search_alone_finds_the_optimum_and_its_share_bound_holds(feature, p
 
 
 @every_case
-def test_items_with_too_many_sourcings_to_list_keep_a_true_bound(feature, policy, seed, monkeypatch):
-    listed = preparation.list_sourcings
+def test_items_with_too_many_allocations_to_list_keep_a_true_bound(feature, policy, seed, monkeypatch):
+    listed = preparation.list_allocations
     monkeypatch.setattr(
-        preparation, "list_sourcings", lambda *args: found if len((found := listed(*args))[-1][0]) == 1 else None
+        preparation, "list_allocations", lambda *args: found if len((found := listed(*args))[-1][0]) == 1 else None
     )
     instance, best = case(feature, policy, seed)
     check(instance, best, lambda each: hybridjrp.solve(each, "ide", iterations=8))

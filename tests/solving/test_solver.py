@@ -19,9 +19,9 @@ from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.exact import runner
 from hybridjrp.solving.exact.export import write_milp
 from hybridjrp.solving.hybrid import stages as sides
-from hybridjrp.solving.hybrid.incumbent import Board
+from hybridjrp.solving.hybrid.incumbent import Incumbent
 from hybridjrp.solving.hybrid.neighbourhoods import Neighbourhoods
-from hybridjrp.solving.search.local_search import Landscape
+from hybridjrp.solving.search.local_search import LocalSearch
 from hybridjrp.solving.settings import Settings
 from hybridjrp.solving.watch import Watch
 from hybridjrp.studies.generate import generate
@@ -138,7 +138,7 @@ def test_independent_parts_are_proven_one_by_one():
     pieces = [generate("catalogue", 45, 4, seed=seed) for seed in range(3)]
     columns = zip(*(renamed(piece, tag) for piece, tag in zip(pieces, "abc", strict=True)), strict=True)
     whole = Instance(*(tuple(row for rows in column for row in rows) for column in columns))
-    assert len(Board(prepare(whole, print, lambda: False), Watch(1, 0, 0)).parts()) == 3
+    assert len(Incumbent(prepare(whole, print, lambda: False), Watch(1, 0, 0)).parts()) == 3
     result = hybridjrp.solve(whole)
     assert result.status == "optimal"
     assert result.cost == pytest.approx(sum(hybridjrp.solve(piece).cost for piece in pieces), rel=1e-7)
@@ -148,11 +148,11 @@ def test_independent_parts_are_proven_one_by_one():
 def test_a_neighbourhood_of_every_order_finds_the_calendars_optimum(policy):
     instance = replace(generate("freight", 25, 4), policy=policy, cycles=("4w", "8w", "13w", "26w", "1y"))
     catalogue, watch = prepare(instance, print, lambda: False), Watch(math.inf, 0, 0)
-    table = sides.build_table(catalogue, sides.grid.cells_for(catalogue))
-    landscape, milp = Landscape(catalogue, table), runner.Runner(watch)
-    everything = landscape.empty(0).orders["open"] == 0
-    poor = Board(catalogue, watch).best
-    neighbourhoods = Neighbourhoods(landscape, landscape.suppliers, milp, watch, 0)
+    table = sides.build_table(catalogue, sides.grid.segments_for(catalogue))
+    local_search, milp = LocalSearch(catalogue, table), runner.Runner(watch)
+    everything = local_search.empty(0).orders["open"] == 0
+    poor = Incumbent(catalogue, watch).best
+    neighbourhoods = Neighbourhoods(local_search, local_search.suppliers, milp, watch, 0)
     with ThreadPoolExecutor() as pool:  # as in a solve: HiGHS fixes its number of workers for each thread that calls it
         found = pool.submit(neighbourhoods.improve, poor, everything, 600).result()
     milp.close()

@@ -35,8 +35,8 @@ class Decoded(NamedTuple):
     lines: np.ndarray
     offer: np.ndarray
     quantity: np.ndarray
-    first_member: np.ndarray  # each group's items, as a linked list
-    next_member: np.ndarray
+    first_item: np.ndarray  # each group's items, as a linked list
+    next_item: np.ndarray
     cycle: np.ndarray
     ordered_by: np.ndarray  # the last group that paid each supplier's order cost
 
@@ -83,8 +83,8 @@ def blank(tables: Tables) -> Decoded:
         lines=np.zeros(items, int),
         offer=np.zeros(offers, int),
         quantity=np.zeros(offers),
-        first_member=np.zeros(2 * items, int),  # the upper half is for items set apart from a forbidden partner
-        next_member=np.zeros(items, int),
+        first_item=np.zeros(2 * items, int),  # the upper half is for items set apart from a forbidden partner
+        next_item=np.zeros(items, int),
         cycle=np.zeros(2 * items),
         ordered_by=np.zeros(len(tables.order_cost), int),
     )
@@ -107,17 +107,17 @@ def price(tables: Tables, genes: np.ndarray, draws: np.ndarray, decoded: Decoded
     """
     items = len(tables.demand)
     for group in range(2 * items):
-        decoded.first_member[group] = -1
+        decoded.first_item[group] = -1
     for supplier in range(len(tables.order_cost)):
         decoded.ordered_by[supplier] = -1
     for item in range(items):
         _allocate(tables, item, int(genes[item]), draws[item], decoded)
         group = int(genes[items + item])
-        decoded.next_member[item] = decoded.first_member[group]
-        decoded.first_member[group] = item
+        decoded.next_item[item] = decoded.first_item[group]
+        decoded.first_item[group] = item
     cost, clashes = 0.0, 0
     for group in range(2 * items):
-        item, stock, each_order = decoded.first_member[group], 0.0, 0.0
+        item, stock, each_order = decoded.first_item[group], 0.0, 0.0
         if item < 0:
             continue
         while item >= 0:
@@ -137,7 +137,7 @@ def price(tables: Tables, genes: np.ndarray, draws: np.ndarray, decoded: Decoded
                             clashes += 1
                         else:
                             each_order += tables.amount[conflict] + tables.factor[conflict] * tables.line_cost[offer]
-            item = decoded.next_member[item]
+            item = decoded.next_item[item]
         decoded.cycle[group] = math.sqrt(2 * each_order / stock)
         cost += stock * decoded.cycle[group]
     return cost, clashes

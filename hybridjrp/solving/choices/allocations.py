@@ -13,7 +13,7 @@ from hybridjrp.domain.instance import Item
 from hybridjrp.solving.choices.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.supply import Allocation, Supply, Tier
 
-Sourcing = tuple[Allocation, float]  # with the only cycle that it is meant for, or 0 for any
+Listed = tuple[Allocation, float]  # with the only cycle that it is meant for, or 0 for any
 
 
 _NEARLY = 1 - 2 * TOLERANCE  # of a minimum: an order just short of it counts as reaching it
@@ -23,9 +23,9 @@ class _TooManyError(Exception):
     pass
 
 
-def list_sourcings(
+def list_allocations(
     item: Item, supplies: list[Supply], calendar: Calendar | None, nested: bool, ceiling: float, most: int
-) -> list[Sourcing] | None:
+) -> list[Listed] | None:
     """All that may cost no more than `ceiling`, or None if that takes over `most`: a cut-off list proves nothing."""
     if all(supply.limit >= item.demand for supply in supplies):
         return [([(n, item.demand)], 0.0) for n in range(len(supplies))]
@@ -47,7 +47,7 @@ class _Lister:
         self.slack = SLACK * item.demand
         self.most = most + len(supplies)
         self.steps = 12 * self.most
-        self.found: list[Sourcing] = []
+        self.found: list[Listed] = []
         self.limits = [supply.limit for supply in supplies]
         self.prices = [supply.tiers[0].price for supply in supplies]
         self.holdings = [min(tier.holding for tier in supply.tiers) for supply in supplies]

@@ -24,16 +24,18 @@ def order_alone(
 
     A `thorough` look tries every single supplier, and every price break.
     """
-    tried = [_cheapest_first(item.demand, supplies)]
-    if tried[0] is None:
+    tried = [[(n, supply.cheapest) for n, supply in enumerate(supplies) if supply.cheapest]]
+    if sum(quantity for _, quantity in tried[0]) < item.demand * (1 - SLACK):
         return None
     if len(tried[0]) > 1 or calendar:
-        singles = [[(n, item.demand)] for n, supply in enumerate(supplies) if supply.limit >= item.demand]
-        tried += singles if thorough else singles[:2]
+        singles = [
+            [(n, item.demand)] for n, supply in enumerate(supplies) if supply.limit >= item.demand > supply.cheapest
+        ]
+        tried += singles if thorough else singles[: 1 + (len(tried[0]) > 1)]
     depth = max(len(supply.tiers) for supply in supplies) if thorough else 1
     found = [
         alone
-        for each in filter(None, tried)
+        for each in tried
         for level in range(depth)
         for alone in _timings(item, supplies, each, calendar, nested, level)
     ]
@@ -41,17 +43,6 @@ def order_alone(
         allocation = meet_minimums(item.demand, supplies, longest)
         found = list(_timings(item, supplies, allocation, calendar, nested)) if allocation else []
     return min(found, default=None)
-
-
-def _cheapest_first(demand: float, supplies: list[Supply]) -> Allocation | None:
-    allocation: Allocation = []
-    left = demand
-    for n, supply in enumerate(supplies):
-        if supply.limit >= left - SLACK * demand:
-            return [*allocation, (n, min(left, supply.limit))]
-        allocation.append((n, supply.limit))
-        left -= supply.limit
-    return None
 
 
 def meet_minimums(demand: float, supplies: list[Supply], interval: float) -> Allocation | None:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from hybridjrp.domain.cost import economic_cycle
 from hybridjrp.domain.durations import DAYS_A_YEAR
-from hybridjrp.domain.instance import Instance, Item
+from hybridjrp.domain.instance import Item
 from hybridjrp.solving.choices.alone import Alone, order_alone
 from hybridjrp.solving.choices.calendar import SLACK, Calendar
-from hybridjrp.solving.choices.supply import Supply, supplies_of
+from hybridjrp.solving.choices.supply import Supplies, Supply
 
 # The most that a calendar should lose against any cycle at all, as a share of the controllable cost. With more than
 # a few items the estimate runs high, since it lets no item change suppliers, and a finer calendar slows the proof.
@@ -24,16 +24,16 @@ _MOST_ODD_CYCLES = 32
 _DAY = 1 / DAYS_A_YEAR
 
 
-def default_calendar(instance: Instance) -> tuple[Calendar, str]:
+def default_calendar(supplies: Supplies) -> tuple[Calendar, str]:
     """Whole weeks; or else days; or else days and the few other cycles that matter. And a notice that says which.
 
     An item that has a plan on any cycle at all has one on this calendar.
     """
-    items = [item for item in instance.items if item.demand > 0]
+    items = supplies.items
     # Longer intervals only make minimums easier, so an item that has any plan has one at exactly its max_cycle.
-    stranded = _without_plan(instance, [item for item in items if item.max_cycle], _WEEKS)
-    odd = {str(item.max_cycle) for item in _without_plan(instance, stranded, _DAYS)}
-    sample, few = _Sample(instance, items), len(items) <= _FEW_ITEMS
+    stranded = _without_plan(supplies, [index for index, item in enumerate(items) if item.max_cycle], _WEEKS)
+    odd = {str(items[index].max_cycle) for index in _without_plan(supplies, stranded, _DAYS)}
+    sample, few = _Sample(supplies), len(items) <= _FEW_ITEMS
     little = _LITTLE_FOR_FEW if few else _LITTLE
     if not stranded and sample.loss(_WEEKS) <= little:
         return _WEEKS, _notice("", "whole weeks")
@@ -54,13 +54,9 @@ def _notice(why: str, cycles: str) -> str:
     return f"The data has order terms but no calendar{why}, so cycles are {cycles}. The proof is for that calendar."
 
 
-def _without_plan(instance: Instance, items: list[Item], calendar: Calendar) -> list[Item]:
-    nested = instance.policy == "nested"
-    return [item for item in items if not order_alone(item, supplies_of(instance, item), calendar, nested)]
-
-
-def _spend(instance: Instance, item: Item) -> float:
-    return sum(offer.price * quantity for offer, quantity in instance.cheapest_purchase(item.id))
+def _without_plan(supplies: Supplies, indices: list[int], calendar: Calendar) -> list[int]:
+    nested = supplies.instance.policy == "nested"
+    return [index for index in indices if not order_alone(supplies.items[index], supplies.of(index), calendar, nested)]
 
 
 class _Want(NamedTuple):
@@ -74,18 +70,18 @@ class _Want(NamedTuple):
 class _Sample:
     """Estimates what a calendar costs from the extremes: every item ordered alone, and each supplier's together."""
 
-    def __init__(self, instance: Instance, items: list[Item]) -> None:
-        nested = instance.policy == "nested"
+    def __init__(self, everything: Supplies) -> None:
+        nested = everything.instance.policy == "nested"
         # An item's controllable cost grows about as the root of its spend. Those left out come seldom, and lose little.
-        size = {item.id: math.sqrt(_spend(instance, item)) for item in items}
-        items = heapq.nlargest(_SAMPLE, items, lambda item: (size[item.id], item.id))
-        self._share = sum(size[item.id] for item in items) / total if (total := sum(size.values())) else 1.0
+        size = [math.sqrt(spend) for spend in everything.spend.tolist()]
+        chosen = heapq.nlargest(_SAMPLE, range(len(size)), lambda index: (size[index], everything.items[index].id))
+        items = [everything.items[index] for index in chosen]
+        self._share = sum(size[index] for index in chosen) / sum(size) if any(size) else 1.0
         self._limits = {item.longest_interval: item.max_cycle for item in items if item.max_cycle}
         # Fine enough to stand for any cycle.
         self._any = Calendar.of(list(self._limits.values()), "0.000001d")
         alone, lines = [], defaultdict(list)
-        for item in items:
-            supplies = supplies_of(instance, item)
+        for item, supplies in zip(items, map(everything.of, chosen), strict=True):
             if found := self._alone(item, supplies, nested):
                 alone.append(found[0])
                 for n, quantity in found[1].allocation:

@@ -6,14 +6,14 @@ import numpy as np
 
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Flags, Records, sum_by
-from hybridjrp.solving.choices.solution import Layout, settle
+from hybridjrp.solving.choices.solution import Solution, settle
 
 
-def first_plans(catalogue: Catalogue) -> Iterator[Layout]:
+def first_plans(catalogue: Catalogue) -> Iterator[Solution]:
     """Every item alone, which is always feasible; then the same purchases on shared orders, which may not be."""
     yield settle(catalogue, catalogue.alone)
-    item = catalogue.links["item"]
-    sociable = ~np.isin(item, item[catalogue.terms.clashes["link"]])
+    item = catalogue.sources["item"]
+    sociable = ~np.isin(item, item[catalogue.terms.conflicts["source"]])
     yield settle(catalogue, _sharing_cycles(catalogue, catalogue.alone, sociable))
     split = np.bincount(item, catalogue.alone["quantity"] > 0)[item] > 1
     free = sociable & (catalogue.nested | ~split)  # a split item would tie its suppliers to one cycle
@@ -35,10 +35,10 @@ def _sharing_cycles(catalogue: Catalogue, lines: Records, sharing: Flags) -> Rec
 
 def _on_common_cycles(catalogue: Catalogue, free: Flags) -> Records:
     """Move each `free` item to its suppliers' best common cycles, where that beats ordering it alone."""
-    links, lines = catalogue.links, catalogue.alone.copy()
-    supplier, used = links["supplier"], lines["quantity"] > 0
+    sources, lines = catalogue.sources, catalogue.alone.copy()
+    supplier, used = sources["supplier"], lines["quantity"] > 0
     rows = np.flatnonzero(free & used)
-    tiers, quantity = catalogue.terms.tiers[links["end_tier"][rows] - 1], lines["quantity"][rows]
+    tiers, quantity = catalogue.terms.tiers[sources["end_tier"][rows] - 1], lines["quantity"][rows]
     holding = np.maximum(tiers["holding"] * quantity, 1e-300)
     suppliers = len(catalogue.order_cost)
     fixed = catalogue.order_cost + sum_by(supplier[rows], tiers["line_cost"], suppliers)
@@ -47,11 +47,11 @@ def _on_common_cycles(catalogue: Catalogue, free: Flags) -> Records:
     wanted = np.round(np.sqrt(2 * tiers["line_cost"]) / np.sqrt(holding) / cycle)
     every = np.maximum(wanted, np.ceil(tiers["least"] / (quantity * cycle)))
     lines["cycle"][rows] = cycle
-    lines["every"][rows] = np.clip(every, 1, links["most_every"][rows]).clip(max=2**31)
+    lines["every"][rows] = np.clip(every, 1, sources["most_every"][rows]).clip(max=2**31)
 
     # Settled with each item in a group of its own, a line's cost can be told from its order's.
-    apart = sum_by(links["item"], settle(catalogue, lines).costs, len(catalogue.items))
-    orders = sum_by(links["item"][rows], catalogue.order_cost[supplier[rows]] / cycle, len(catalogue.items))
-    stays = (apart - orders >= catalogue.alone_cost)[links["item"]]
+    apart = sum_by(sources["item"], settle(catalogue, lines).costs, len(catalogue.items))
+    orders = sum_by(sources["item"][rows], catalogue.order_cost[supplier[rows]] / cycle, len(catalogue.items))
+    stays = (apart - orders >= catalogue.alone_cost)[sources["item"]]
     lines[stays] = catalogue.alone[stays]
     return lines

@@ -66,22 +66,22 @@ def _too_short_an_interval(item: Item, supplies: list[Supply], calendar: Calenda
     fitting = calendar.at_least(needed)
     if nested:
         fitting = min(math.ceil(needed * (1 - SLACK) / cycle) * cycle for cycle in calendar.generators)
-    clashes, changes = [], []
+    conflicts, changes = [], []
     if fitting is None:
-        clashes.append(f"the calendar's longest cycle is {calendar.listed[-1]}")
+        conflicts.append(f"the calendar's longest cycle is {calendar.listed[-1]}")
         changes.append(f"add a cycle of {_days(needed)}")
     if (fitting or needed) > item.longest_interval:
-        clashes.append(f"its max_cycle is {item.max_cycle}")
+        conflicts.append(f"its max_cycle is {item.max_cycle}")
         changes.append(f"raise max_cycle to {_days(fitting or needed)}")
         if fitting and needed <= item.longest_interval:
-            clashes.append("the calendar has no cycle between the two")
+            conflicts.append("the calendar has no cycle between the two")
     fix = " and ".join(changes).capitalize()
     if allowed:
         which = "that least order" if len(allocation) == 1 else "its least orders in proportion, that one"
         fix += f", or lower {which} to {_number(math.floor(quantity * allowed * 100) / 100)}"
     return (
         f"the least order from {supplier!r} (min_quantity, in whole packs) is {_number(least)} units and lasts "
-        f"{_days(needed)}, but {' and '.join(clashes)}. {fix}."
+        f"{_days(needed)}, but {' and '.join(conflicts)}. {fix}."
     )
 
 

@@ -1,4 +1,4 @@
-"""From an instance to its catalogue: the calendar in force, and every item's links and sourcings."""
+"""From an instance to its catalogue: the calendar in force, and every item's sources and allocations."""
 
 import math
 from collections import defaultdict
@@ -10,98 +10,147 @@ import numpy as np
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.errors import InfeasibleError
 from hybridjrp.solving.choices import no_plan
-from hybridjrp.solving.choices.allocations import list_sourcings
+from hybridjrp.solving.choices.allocations import list_allocations
 from hybridjrp.solving.choices.alone import order_alone
 from hybridjrp.solving.choices.calendar import Calendar
-from hybridjrp.solving.choices.catalogue import LEG, LINE, MEMBER, SOURCING, Catalogue
+from hybridjrp.solving.choices.catalogue import ALLOCATION, DISTINCT, LINE, PORTION, Catalogue
 from hybridjrp.solving.choices.default_calendar import default_calendar
 from hybridjrp.solving.choices.reach import likely_cycles
-from hybridjrp.solving.choices.records import Records, records, spans
-from hybridjrp.solving.choices.sources import CLASH, LINK, MANY, TIER, Links
-from hybridjrp.solving.choices.supply import Tier, supplies_of
-
-_SOURCINGS_IN_ALL = 1_500_000  # the items share this budget
-_SOURCINGS_AN_ITEM = (40, 6000)
+from hybridjrp.solving.choices.records import Floats, Ints, Records, least_by, records, spans, take
+from hybridjrp.solving.choices.sources import CONFLICT, MANY, Terms
+from hybridjrp.solving.choices.supply import Allocation, Supplies
+from hybridjrp.solving.tuning import ALLOCATIONS_AN_ITEM, ALLOCATIONS_IN_ALL
 
 
 def prepare(instance: Instance, notice: Callable[[str], None], hurry: Callable[[], bool]) -> Catalogue:
-    """Choose the calendar and list the sourcings. Once `hurry()` is true, items that need splits stay unlisted."""
-    calendar = Calendar.of(instance.cycles) if instance.cycles else None
-    words = ""
+    """Choose the calendar and list the allocations. Once `hurry()` is true, items that need splits stay unlisted."""
+    supplies, calendar, words = Supplies(instance), Calendar.of(instance.cycles) if instance.cycles else None, ""
     if calendar is None and instance.has_order_terms:
-        calendar, words = default_calendar(instance)
-    catalogue = list_choices(instance, calendar, hurry)
+        calendar, words = default_calendar(supplies)
+    catalogue = list_choices(supplies, calendar, hurry)
     if words:  # only now: where there is no plan, the calendar is not to blame
         notice(words)
     return replace(catalogue, cycles=likely_cycles(catalogue))
 
 
-def list_choices(instance: Instance, calendar: Calendar | None, hurry: Callable[[], bool]) -> Catalogue:
-    items = [item for item in instance.items if item.demand > 0]
+def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[[], bool]) -> Catalogue:
+    instance, items, sources = supplies.instance, supplies.items, supplies.sources
     nested = instance.policy == "nested"
-    number = {supplier.id: k for k, supplier in enumerate(instance.suppliers)}
-    most = allowed = float(np.clip(_SOURCINGS_IN_ALL // len(items), *_SOURCINGS_AN_ITEM))
-    links: list[tuple[float, ...]] = []
-    tiers: list[Tier] = []
-    legs: list[tuple[int, float]] = []
-    members: list[int] = []
-    sourcings: list[tuple[float, ...]] = []
+    most = allowed = float(np.clip(ALLOCATIONS_IN_ALL // len(items), *ALLOCATIONS_AN_ITEM))
+    found = _Allocations()
     alone_lines: list[tuple[float, ...]] = []
     alone_cost, irregular, faults = [], [], []
-    for index, item in enumerate(items):
-        supplies = supplies_of(instance, item)
-        if not (alone := order_alone(item, supplies, calendar, nested)):
-            faults.append(no_plan.explain(instance, item, supplies, calendar))
+    columns = (supplies.first, supplies.end, supplies.unrestricted(), _best_alone(supplies, calendar))
+    for index, (item, first, end, unrestricted, best) in enumerate(
+        zip(items, *(c.tolist() for c in columns), strict=True)
+    ):
+        # An unrestricted item may have hundreds of sources, and only one of them needs a closer look.
+        own = (
+            [supplies.between(best, best + 1)[0]._replace(cheapest=item.demand)] if unrestricted else supplies.of(index)
+        )
+        if not (alone := order_alone(item, own, calendar, nested)):
+            faults.append(no_plan.explain(instance, item, own, calendar))
+        if faults or not alone:
             continue
-        if faults:
-            continue
-        first, longest = len(links), item.longest_interval
-        for supply in supplies:
-            # Where orders are free and any cycle is allowed, a line does best in a group of its own.
-            most_every = MANY if nested and (calendar or supply.order_cost > 0) else 1
-            links.append((index, number[supply.supplier], len(tiers), supply.limit, longest, most_every))
-            tiers += supply.tiers
-        alone_lines += [(first + n, index, quantity, alone.every, alone.cycle) for n, quantity in alone.allocation]
+        base = best if unrestricted else first
+        alone_lines += [(base + n, index, quantity, alone.every, alone.cycle) for n, quantity in alone.allocation]
         alone_cost.append(alone.cost)
-        irregular.append(not all(supply.regular for supply in supplies))
-
-        listed = list_sourcings(item, supplies, calendar, nested, alone.cost, 0 if hurry() else int(most))
-        # Where most lists overflow, give up on the next ones sooner.
-        most = min(allowed, 1.1 * most) if listed else max(_SOURCINGS_AN_ITEM[0], 0.7 * most)
-        known: dict[tuple[int, float], int] = {}
-        for allocation, cycle in listed or [([(n, supply.limit) for n, supply in enumerate(supplies)], 0.0)]:
-            sourcings.append((index, len(members), len(members) + len(allocation), not listed, cycle))
-            for leg in allocation:
-                if leg not in known:
-                    known[leg] = len(legs)
-                    legs.append((first + leg[0], leg[1]))
-                members.append(known[leg])
+        irregular.append(not all(supply.regular for supply in own))
+        if unrestricted:
+            found.add_singles(index, range(first, end), item.demand)
+        elif listed := list_allocations(item, own, calendar, nested, alone.cost, 0 if hurry() else int(most)):
+            for allocation, cycle in listed:
+                found.add(index, first, allocation, cycle)
+            most = min(allowed, 1.1 * most)
+        else:
+            found.add(index, first, [(n, supply.limit) for n, supply in enumerate(own)], wide=True)
+            most = max(ALLOCATIONS_AN_ITEM[0], 0.7 * most)  # where most lists overflow, give up on the next ones sooner
     if faults:
         raise InfeasibleError(*faults)
 
-    link_rows = _rows(LINK, "item supplier first_tier limit longest most_every", links)
-    link_rows["end_tier"] = np.append(link_rows["first_tier"][1:], len(tiers))
-    clashes = _clashes(instance, items, link_rows)
-    link_rows["first_clash"], link_rows["end_clash"] = spans(clashes["link"], len(links))
-    sourcing_rows = _rows(SOURCING, "item first end wide cycle", sourcings)
-    owner = np.repeat(np.arange(len(sourcings)), sourcing_rows["end"] - sourcing_rows["first"])
-    first_plan = records(LINE, len(links))
+    # Where orders are free and any cycle is allowed, a line does best in a group of its own.
+    skipping = nested & (bool(calendar) | (supplies.order_cost[sources["supplier"]] > 0))
+    sources["most_every"] = np.where(skipping, MANY, 1)
+    conflicts = _conflicts(instance, items, sources)
+    sources["first_conflict"], sources["end_conflict"] = spans(conflicts["source"], len(sources))
+    first_plan = records(LINE, len(sources))
     first_plan[[int(line[0]) for line in alone_lines]] = _rows(
         LINE, "group quantity every cycle", [line[1:] for line in alone_lines]
     )
+    distinct, portions, allocations = found.as_records(nested)
     return Catalogue(
         instance=instance,
         items=items,
+        demand=supplies.demand,
+        order_cost=supplies.order_cost,
         calendar=calendar,
         cycles=np.empty(0),
-        terms=Links(link_rows, _rows(TIER, " ".join(Tier._fields), tiers), clashes),
-        legs=_rows(LEG, "link quantity", legs),
-        members=records(MEMBER, len(members), sourcing=owner, leg=members),
-        sourcings=sourcing_rows,
+        terms=Terms(sources, supplies.tiers, conflicts),
+        distinct=distinct,
+        portions=portions,
+        allocations=allocations,
+        cheapest=supplies.cheapest,
         alone=first_plan,
         alone_cost=np.array(alone_cost),
         irregular=np.array(irregular),
     )
+
+
+def _best_alone(supplies: Supplies, calendar: Calendar | None) -> Ints:
+    """For each item, the source that looks cheapest for ordering all of it alone."""
+    sources = supplies.sources
+    tiers, demand = take(supplies.tiers, sources["first_tier"]), supplies.demand[sources["item"]]
+    fixed, holding = supplies.order_cost[sources["supplier"]] + tiers["line_cost"], tiers["holding"] * demand
+    cycle: Floats = np.sqrt(2 * fixed + 1e-100) / np.sqrt(holding + 1e-100)
+    if calendar:
+        cycle = cycle.clip(calendar.shortest, calendar.at_most(math.inf))
+    cost = tiers["price"] * demand + holding * cycle / 2 + fixed / cycle
+    best = np.zeros(len(supplies.items), int)
+    tied = np.flatnonzero(cost == least_by(sources["item"], cost, len(best))[sources["item"]])[::-1]
+    best[sources["item"][tied]] = tied
+    return best
+
+
+class _Allocations:
+    """Columns that grow item by item."""
+
+    def __init__(self) -> None:
+        self.item: list[int] = []
+        self.size: list[int] = []
+        self.cycle: list[float] = []
+        self.wide: list[int] = []  # the numbers of those that are
+        self.source: list[int] = []
+        self.quantity: list[float] = []
+
+    def add(self, item: int, first: int, allocation: Allocation, cycle: float = 0.0, wide: bool = False) -> None:
+        if wide:
+            self.wide.append(len(self.item))
+        self.item.append(item)
+        self.size.append(len(allocation))
+        self.cycle.append(cycle)
+        for n, quantity in allocation:
+            self.source.append(first + n)
+            self.quantity.append(quantity)
+
+    def add_singles(self, item: int, sources: range, demand: float) -> None:
+        self.item += [item] * len(sources)
+        self.size += [1] * len(sources)
+        self.cycle += [0.0] * len(sources)
+        self.source += sources
+        self.quantity += [demand] * len(sources)
+
+    def as_records(self, nested: bool) -> tuple[Records, Records, Records]:
+        """The distinct portions, all portions, and the allocations."""
+        size, source, quantity = np.array(self.size), np.array(self.source), np.array(self.quantity, float)
+        allocations = records(ALLOCATION, len(size), item=self.item, cycle=self.cycle, end=np.cumsum(size))
+        allocations["first"], allocations["bundle"] = allocations["end"] - size, 1 if nested else size
+        allocations["wide"][self.wide] = 1
+        order = np.lexsort((quantity, source))
+        new = (np.diff(source[order], prepend=-1) != 0) | (np.diff(quantity[order], prepend=0) != 0)
+        portions = records(PORTION, len(source), allocation=np.repeat(np.arange(len(size)), size))
+        portions["distinct"][order] = np.cumsum(new) - 1
+        firsts = order[new]
+        return records(DISTINCT, len(firsts), source=source[firsts], quantity=quantity[firsts]), portions, allocations
 
 
 def _rows(kind: np.dtype, fields: str, rows: list) -> Records:
@@ -110,21 +159,21 @@ def _rows(kind: np.dtype, fields: str, rows: list) -> Records:
     return records(kind, len(rows), **dict(zip(names, flat.reshape(len(rows), len(names)).T, strict=True)))
 
 
-def _clashes(instance: Instance, items: list[Item], links: Records) -> Records:
-    """The conflicts as pairs of links at one supplier."""
+def _conflicts(instance: Instance, items: list[Item], sources: Records) -> Records:
+    """The conflicts as pairs of sources at one supplier."""
     terms: dict[tuple[int, int], list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0])
     if instance.conflicts:
         at: dict[str, dict[int, int]] = defaultdict(dict)
-        for link, (item, supplier) in enumerate(links[["item", "supplier"]].tolist()):
-            at[items[item].id][supplier] = link
+        for source, (item, supplier) in enumerate(sources[["item", "supplier"]].tolist()):
+            at[items[item].id][supplier] = source
         for conflict in instance.conflicts:
             amount = math.inf if conflict.forbidden else conflict.cost or 0.0
             factor = conflict.factor or 0.0
-            for supplier, link in at[conflict.item].items():
+            for supplier, source in at[conflict.item].items():
                 if (amount or factor) and (other := at[conflict.other].get(supplier)) is not None:
-                    terms[link, other][0] += amount
-                    terms[other, link][0] += amount
-                    terms[link, other][1] += factor
-                    terms[other, link][2] += factor
+                    terms[source, other][0] += amount
+                    terms[other, source][0] += amount
+                    terms[source, other][1] += factor
+                    terms[other, source][2] += factor
     rows = [(*pair, *terms[pair]) for pair in sorted(terms)]
-    return _rows(CLASH, "link other amount factor other_factor", rows)
+    return _rows(CONFLICT, "source other amount factor other_factor", rows)

@@ -1,4 +1,4 @@
-"""Which cycles of an endless calendar get a cell of their own.
+"""Which cycles of an endless calendar get a segment of their own.
 
 This is a guess, and no proof rests on it: the cycles that it leaves out stay in the bound as ranges.
 """
@@ -11,24 +11,22 @@ import numpy as np
 from hybridjrp.solving.choices.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Floats
-
-_ENTRIES_IN_ALL, _ORDERS_IN_ALL = 12_000_000, 500_000  # past these, the long cycles are thinned out
-_CYCLES_IN_A_CALENDAR = (60, 4000)
+from hybridjrp.solving.tuning import CALENDAR_CYCLES, CALENDAR_ENTRIES, CALENDAR_ORDERS
 
 
 def likely_cycles(catalogue: Catalogue) -> Floats:
     calendar = catalogue.calendar
     if not (calendar and calendar.step):
         return np.array(calendar.cycles if calendar else [])
-    blocks = catalogue.blocks
-    # Beyond twice its own cycle, a block's stock alone costs more than ordering it alone does.
-    useful = np.minimum(2 * blocks.own_cycle + 2 * calendar.step, np.minimum(2 * blocks.most_alpha, blocks.longest))
+    bundles = catalogue.bundles
+    # Beyond twice its own cycle, a bundle's stock alone costs more than ordering it alone does.
+    useful = np.minimum(2 * bundles.own_cycle + 2 * calendar.step, np.minimum(2 * bundles.most_alpha, bundles.longest))
     reach = max(useful.max(), catalogue.alone["cycle"].max(), _longest_remainder(catalogue))
-    # A sourcing that is meant for one cycle takes one entry in the table, and any other one for each useful unit.
-    units = np.where(catalogue.sourcings["cycle"][catalogue.members["sourcing"]] > 0, 1, useful / calendar.step)
-    fewest, most = _CYCLES_IN_A_CALENDAR
+    # An allocation that is meant for one cycle takes one entry in the table, and any other one for each useful unit.
+    units = np.where(catalogue.allocations["cycle"][catalogue.portions["allocation"]] > 0, 1, useful / calendar.step)
+    fewest, most = CALENDAR_CYCLES
     while most > fewest and (
-        np.minimum(units, most).sum() > _ENTRIES_IN_ALL or most * len(catalogue.order_cost) > _ORDERS_IN_ALL
+        np.minimum(units, most).sum() > CALENDAR_ENTRIES or most * len(catalogue.order_cost) > CALENDAR_ORDERS
     ):
         most = most * 4 // 5
     last = max(1, math.ceil(reach / calendar.step * (1 - SLACK)))
@@ -46,12 +44,12 @@ def snapped(calendar: Calendar, intervals: Iterable[float]) -> Floats:
 
 
 def _longest_remainder(catalogue: Catalogue) -> float:
-    """A wide item's legs stand at their limits, but its last supplier may deliver far less, and far less often."""
-    links, quantity = catalogue.links, catalogue.alone["quantity"]
+    """A wide item's portions stand at their limits, but its last supplier may deliver far less, and far less often."""
+    sources, quantity = catalogue.sources, catalogue.alone["quantity"]
     holding = catalogue.over_tiers("holding", np.minimum) * quantity
-    own = np.flatnonzero(catalogue.wide[links["item"]] & (holding > 0) & catalogue.nested)
-    fixed = catalogue.order_cost[links["supplier"]] + catalogue.over_tiers("line_cost", np.maximum)
-    return float(np.minimum(2 * np.sqrt(2 * fixed[own] / holding[own]), links["longest"][own]).max(initial=0))
+    own = np.flatnonzero(catalogue.wide[sources["item"]] & (holding > 0) & catalogue.nested)
+    fixed = catalogue.order_cost[sources["supplier"]] + catalogue.over_tiers("line_cost", np.maximum)
+    return float(np.minimum(2 * np.sqrt(2 * fixed[own] / holding[own]), sources["longest"][own]).max(initial=0))
 
 
 def cycle_names(catalogue: Catalogue, used: Iterable[float]) -> tuple[str, ...] | None:
@@ -61,6 +59,6 @@ def cycle_names(catalogue: Catalogue, used: Iterable[float]) -> tuple[str, ...] 
     if not calendar.step:
         return calendar.listed
     cycles = snapped(calendar, [*catalogue.cycles.tolist(), *used]).tolist()
-    if cycles[-1] / calendar.step <= _CYCLES_IN_A_CALENDAR[1]:
+    if cycles[-1] / calendar.step <= CALENDAR_CYCLES[1]:
         cycles = calendar.up_to(cycles[-1])
     return tuple(dict.fromkeys(map(calendar.name, cycles)))

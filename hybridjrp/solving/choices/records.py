@@ -24,6 +24,11 @@ def records(kind: np.dtype[Any], count: int, **columns: Any) -> Records:
     return array
 
 
+def take(rows: Records, indices: Ints) -> Records:
+    """`rows[indices]`, several times quicker: NumPy would copy records field by field."""
+    return np.take(rows.view(f"V{rows.itemsize}"), indices).view(rows.dtype)
+
+
 def spans(owner: Ints, count: int) -> tuple[Ints, Ints]:
     """(first, end) of each owner's rows, in an array sorted by owner."""
     sizes = np.bincount(owner, minlength=count)

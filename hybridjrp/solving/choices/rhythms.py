@@ -10,46 +10,39 @@ from hybridjrp.plumbing.compiled import kernel, plain
 from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.catalogue import LINE, Catalogue
 from hybridjrp.solving.choices.records import Floats, Ints, Records, records, spans
-from hybridjrp.solving.choices.solution import Layout, settle
-from hybridjrp.solving.choices.sources import ANY, MANY, Links, price_line
-from hybridjrp.solving.choices.table import PLAIN_PYTHON
+from hybridjrp.solving.choices.solution import Solution, settle
+from hybridjrp.solving.choices.sources import ANY, MANY, Terms, price_line
+from hybridjrp.solving.tuning import PLAIN_PYTHON
 
 _CYCLES = 64
 
 
 def nested_view(catalogue: Catalogue, multiples: bool) -> Catalogue:
-    """The catalogue for pricing nested plans. Its sourcings are still those of its own policy."""
-    links = catalogue.links.copy()
-    links["most_every"] = MANY if multiples else 1
+    """The catalogue for pricing nested plans. Its allocations are still those of its own policy."""
+    sources = catalogue.sources.copy()
+    sources["most_every"] = MANY if multiples else 1
     instance = with_rules(catalogue.instance, policy="nested")
-    return replace(catalogue, instance=instance, terms=catalogue.terms._replace(links=links))
+    return replace(catalogue, instance=instance, terms=catalogue.terms._replace(sources=sources))
 
 
-def rule_of_thumb(view: Catalogue) -> Layout:
+def rule_of_thumb(view: Catalogue) -> Solution:
     """The cheapest prices, and one cycle for each supplier. Its cost is infinite if that breaks a rule."""
-    links = view.links
-    quantity, left = np.zeros(len(links)), view.demand.copy()
-    first, end = spans(links["item"], len(left))
-    while len(items := np.flatnonzero((left > 1e-9 * view.demand) & (first < end))):  # links run cheapest first
-        quantity[first[items]] = np.minimum(left[items], links["limit"][first[items]])
-        left[items] -= quantity[first[items]]
-        first = first + 1
-    return one_cycle_each(view, quantity)
+    return one_cycle_each(view, view.cheapest)
 
 
-def nest(view: Catalogue, layout: Layout) -> Layout:
+def nest(view: Catalogue, solution: Solution) -> Solution:
     """The same purchases, with each supplier on one base cycle wherever that is cheaper than its present groups."""
-    kept, merged = settle(view, layout.lines), one_cycle_each(view, layout.lines["quantity"])
-    supplier = view.links["supplier"]
+    kept, merged = settle(view, solution.lines), one_cycle_each(view, solution.lines["quantity"])
+    supplier = view.sources["supplier"]
     better = (np.bincount(supplier, merged.costs) < np.bincount(supplier, kept.costs))[supplier]
     return kept.taking(merged, better)
 
 
-def one_cycle_each(view: Catalogue, quantity: Floats) -> Layout:
+def one_cycle_each(view: Catalogue, quantity: Floats) -> Solution:
     lines = records(LINE, len(quantity), quantity=quantity, every=1, cycle=1)
     used = np.flatnonzero(quantity > 0)
-    used = used[np.argsort(view.links["supplier"][used], kind="stable")]
-    if view.calendar or view.links["most_every"].max() > 1:
+    used = used[np.argsort(view.sources["supplier"][used], kind="stable")]
+    if view.calendar or view.sources["most_every"].max() > 1:
         cycles = view.cycles if view.calendar else _likely_cycles(view, quantity)
         choose = _choose if len(used) * len(cycles) > PLAIN_PYTHON else plain(_choose)
         choose(
@@ -57,7 +50,7 @@ def one_cycle_each(view: Catalogue, quantity: Floats) -> Layout:
             view.order_cost,
             grid.points(cycles),
             used,
-            *spans(view.links["supplier"][used], len(view.order_cost)),
+            *spans(view.sources["supplier"][used], len(view.order_cost)),
             lines,
         )
     return settle(view, lines, part_free_orders=False)
@@ -76,16 +69,18 @@ def warm_up(catalogue: Catalogue) -> None:
 
 @kernel
 def _choose(
-    terms: Links, order_cost: Floats, cells: Records, used: Ints, first: Ints, end: Ints, lines: Records
+    terms: Terms, order_cost: Floats, segments: Records, used: Ints, first: Ints, end: Ints, lines: Records
 ) -> None:
     for supplier in range(len(order_cost)):
-        best, best_cell = math.inf, 0
-        for cell in range(len(cells) if first[supplier] < end[supplier] else 0):
-            cost = order_cost[supplier] * cells[cell].beta
-            for link in used[first[supplier] : end[supplier]]:
-                cost += price_line(terms, link, lines[link].quantity, cells[cell], True, ANY)[0]
+        best, best_segment = math.inf, 0
+        for segment in range(len(segments) if first[supplier] < end[supplier] else 0):
+            cost = order_cost[supplier] * segments[segment].beta
+            for source in used[first[supplier] : end[supplier]]:
+                cost += price_line(terms, source, lines[source].quantity, segments[segment], True, ANY)[0]
             if cost < best:
-                best, best_cell = cost, cell
-        for link in used[first[supplier] : end[supplier]]:
-            lines[link].cycle = cells[best_cell].cycle
-            lines[link].every = price_line(terms, link, lines[link].quantity, cells[best_cell], True, ANY)[1]
+                best, best_segment = cost, segment
+        for source in used[first[supplier] : end[supplier]]:
+            lines[source].cycle = segments[best_segment].cycle
+            lines[source].every = price_line(terms, source, lines[source].quantity, segments[best_segment], True, ANY)[
+                1
+            ]

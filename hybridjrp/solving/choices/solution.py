@@ -3,20 +3,18 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.solving.choices.catalogue import LINE, Catalogue
-from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records, records, sum_by
+from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records, records, sum_by, take
 
 
-class Layout(NamedTuple):
-    """A settled plan, with a row for each link. A group is named after its first link."""
+class Solution(NamedTuple):
+    """A settled plan, with a row for each source. A group is named after its first source."""
 
     lines: Records
-    costs: Floats  # each group's cost above the price floor stands at its first link
+    costs: Floats  # each group's cost above the price floor stands at its first source
 
     @property
     def cost(self) -> float:
@@ -26,50 +24,54 @@ class Layout(NamedTuple):
     def cycles(self) -> Floats:
         return np.unique(self.lines["cycle"][self.lines["quantity"] > 0])
 
-    def taking(self, other: "Layout", links: Flags) -> "Layout":
-        """This plan with the other's rows for some links, which must hold whole groups of both."""
+    def taking(self, other: "Solution", sources: Flags) -> "Solution":
+        """This plan with the other's rows for some sources, which must hold whole groups of both."""
         lines = self.lines.copy()
-        lines[links] = other.lines[links]
-        return Layout(lines, np.where(links, other.costs, self.costs))
+        lines[sources] = other.lines[sources]
+        return Solution(lines, np.where(sources, other.costs, self.costs))
 
 
-def components(left: Ints, right: Ints) -> Ints:
-    """For each edge of a bipartite graph, the number of its connected part."""
-    offset = int(left.max()) + 1
-    size = offset + int(right.max()) + 1
-    graph = coo_array((np.ones(len(left), bool), (left, right + offset)), shape=(size, size))
-    return connected_components(graph, directed=False)[1][left]
+def connected(left: Ints, right: Ints) -> Ints:
+    """For each edge of a bipartite graph, a number that it shares with the edges connected to it."""
+    right = right + int(left.max()) + 1
+    root = np.arange(int(right.max()) + 1)
+    while (apart := root[left] != root[right]).any():
+        ends = root[left[apart]], root[right[apart]]
+        np.minimum.at(root, np.maximum(*ends), np.minimum(*ends))
+        while (root != (higher := root[root])).any():
+            root = higher
+    return root[left]
 
 
 def settle(
     catalogue: Catalogue, lines: Records, *, new_multiples: bool = True, part_free_orders: bool = True
-) -> Layout:
+) -> Solution:
     """Split each group into the parts that share no order, and give each part its best cycle.
 
     The cost is infinite if a line misses its minimum or passes its max_cycle, or a forbidden pair shares an order.
     """
     used = np.flatnonzero(lines["quantity"] > 0)
-    links, quantity = catalogue.links[used], lines["quantity"][used]
+    sources, quantity = take(catalogue.sources, used), lines["quantity"][used]
     every, cycle = lines["every"][used], lines["cycle"][used]
-    order_cost = catalogue.order_cost[links["supplier"]]
-    key = lines["group"][used].astype(np.int64) * len(catalogue.order_cost) + links["supplier"]
+    order_cost = catalogue.order_cost[sources["supplier"]]
+    key = lines["group"][used].astype(np.int64) * len(catalogue.order_cost) + sources["supplier"]
     if part_free_orders and not catalogue.calendar:
         key = np.where(order_cost > 0, key, -1 - used)  # a free order need not be shared
     _, opener, order = np.unique(key, return_index=True, return_inverse=True)
-    part = order if catalogue.nested else components(links["item"], order)
+    part = order if catalogue.nested else connected(sources["item"], order)
     _, leader, group = np.unique(part, return_index=True, return_inverse=True)
     major = np.bincount(group[opener], order_cost[opener])
 
-    tiers, reached = _tiers(catalogue, links, quantity * every * cycle)
-    reached &= every * cycle <= links["longest"] * (1 + TOLERANCE)
+    tiers, reached = _tiers(catalogue, sources, quantity * every * cycle)
+    reached &= every * cycle <= sources["longest"] * (1 + TOLERANCE)
     holding = tiers["holding"] * quantity
     row = np.full(len(lines), -1)
     row[used] = np.arange(len(used))
-    clashes = catalogue.terms.clashes
-    one, other = row[clashes["link"]], row[clashes["other"]]
+    conflicts = catalogue.terms.conflicts
+    one, other = row[conflicts["source"]], row[conflicts["other"]]
     meet = (one >= 0) & (other >= 0) & (order[one] == order[other])
     one, other = one[meet], other[meet]
-    penalty = clashes["amount"][meet] / 2 + clashes["factor"][meet] * tiers["line_cost"][one]
+    penalty = conflicts["amount"][meet] / 2 + conflicts["factor"][meet] * tiers["line_cost"][one]
     forbidden = np.isinf(penalty)
     reached[one[forbidden]] = False
     penalty[forbidden] = 0
@@ -87,7 +89,7 @@ def settle(
     if catalogue.nested and new_multiples and not catalogue.calendar:
         for _ in range(20):
             ideal = np.ceil(np.sqrt(0.25 + 2 * tiers["line_cost"] / (holding * cycles[group] ** 2)) - 0.5)
-            better = np.clip(ideal, 1, links["most_every"])
+            better = np.clip(ideal, 1, sources["most_every"])
             better[one] = every[one]  # a multiple also decides how often a penalty is paid
             if (better == every).all():
                 break
@@ -101,28 +103,28 @@ def settle(
     )
     steady = np.where(reached, tiers["price"] * quantity + tiers["pack_cost"], np.inf)
     costs[used[leader]] = np.bincount(group, steady) + p * cycles / 2 + q / cycles
-    return Layout(settled, costs)
+    return Solution(settled, costs)
 
 
-def _tiers(catalogue: Catalogue, links: Records, size: Floats) -> tuple[Records, Flags]:
+def _tiers(catalogue: Catalogue, sources: Records, size: Floats) -> tuple[Records, Flags]:
     """The cheapest tier that each order size reaches, and whether it reaches one."""
-    tiers, index = catalogue.terms.tiers, links["first_tier"].copy()
+    tiers, index = catalogue.terms.tiers, sources["first_tier"].copy()
     while True:
         reached = size * (1 + TOLERANCE) >= tiers["least"][index]
-        step = ~reached & (index + 1 < links["end_tier"])
+        step = ~reached & (index + 1 < sources["end_tier"])
         if not step.any():
-            return tiers[index], reached
+            return take(tiers, index), reached
         index += step
 
 
-def to_plan(catalogue: Catalogue, layout: Layout) -> Plan:
+def to_plan(catalogue: Catalogue, solution: Solution) -> Plan:
     """The groups from the shortest cycle to the longest, and their lines by supplier."""
-    used = np.flatnonzero(layout.lines["quantity"] > 0)
-    lines, links = layout.lines[used], catalogue.links[used]
-    order = np.lexsort((links["item"], links["supplier"], lines["group"], lines["cycle"]))
-    lines, links = lines[order], links[order]
+    used = np.flatnonzero(solution.lines["quantity"] > 0)
+    lines, sources = solution.lines[used], take(catalogue.sources, used)
+    order = np.lexsort((sources["item"], sources["supplier"], lines["group"], lines["cycle"]))
+    lines, sources = lines[order], sources[order]
     items, suppliers = catalogue.items, catalogue.instance.suppliers
-    columns = (links["item"], links["supplier"], lines["quantity"], lines["every"].astype(int))
+    columns = (sources["item"], sources["supplier"], lines["quantity"], lines["every"].astype(int))
     made = [
         Line(items[item].id, suppliers[supplier].id, quantity, every)
         for item, supplier, quantity, every in zip(*(column.tolist() for column in columns), strict=True)
@@ -138,14 +140,14 @@ def to_plan(catalogue: Catalogue, layout: Layout) -> Plan:
 def from_plan(catalogue: Catalogue, plan: Plan) -> Records:
     """The lines of a feasible plan."""
     items, suppliers = catalogue.items, catalogue.instance.suppliers
-    pairs = catalogue.links[["item", "supplier"]].tolist()
-    link = {(items[item].id, suppliers[supplier].id): index for index, (item, supplier) in enumerate(pairs)}
+    pairs = catalogue.sources[["item", "supplier"]].tolist()
+    source = {(items[item].id, suppliers[supplier].id): index for index, (item, supplier) in enumerate(pairs)}
     lines = records(LINE, len(pairs))
     for number, group in enumerate(plan.groups):
         for line in group.lines:
-            row = lines[link[line.item, line.supplier]]
+            row = lines[source[line.item, line.supplier]]
             row.group, row.quantity, row.every, row.cycle = number, line.annual_quantity, line.every, group.cycle
     # A file's rounding must not pass for a saving.
-    item = catalogue.links["item"]
+    item = catalogue.sources["item"]
     lines["quantity"] *= (catalogue.demand / np.bincount(item, lines["quantity"]))[item]
     return lines

@@ -1,4 +1,4 @@
-"""Links, their price breaks and their conflicts as arrays, and what a line costs in a cell."""
+"""Terms, their price breaks and their conflicts as arrays, and what a line costs in a segment."""
 
 import math
 from typing import Any, NamedTuple
@@ -7,45 +7,45 @@ from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.plumbing.compiled import routine
 from hybridjrp.solving.choices.records import Records, record
 
-LINK = record("item supplier first_tier end_tier first_clash end_clash", "limit longest most_every")
+SOURCE = record("item supplier first_tier end_tier first_conflict end_conflict", "limit longest most_every")
 TIER = record(floats="price holding line_cost least pack_cost")
-# Two links on one order pay `amount` (infinite if forbidden), and each its factor of its own line cost.
-CLASH = record("link other", "amount factor other_factor")
+# Two sources on one order pay `amount` (infinite if forbidden), and each its factor of its own line cost.
+CONFLICT = record("source other", "amount factor other_factor")
 
 ANY = 0.0
 MANY = 1e15  # stands for "no limit" on a multiple: floats soon stop counting in ones
 
 
-class Links(NamedTuple):
-    links: Records  # sorted by item
+class Terms(NamedTuple):
+    sources: Records  # sorted by item
     tiers: Records
-    clashes: Records  # both ways round, sorted by link
+    conflicts: Records  # both ways round, sorted by source
 
 
 @routine
 def price_line(
-    terms: Links, index: int, quantity: float, cell: Any, forced: bool, only: float
+    terms: Terms, index: int, quantity: float, segment: Any, forced: bool, only: float
 ) -> tuple[float, float, int]:
-    """The (annual cost, multiple, tier) of a line in a cell at its best multiple, without the order cost.
+    """The (annual cost, multiple, tier) of a line in a segment at its best multiple, without the order cost.
 
     The cheapest price in reach is `forced` in a real plan. Leaving the tier free gives a cost that is never higher.
     Unless it is ANY, `only` fixes the multiple.
     """
-    link = terms.links[index]
-    most = min(link.most_every, only) if only else link.most_every
-    if link.longest < math.inf:
-        most = min(most, float(math.floor(min(MANY, link.longest * (1 + TOLERANCE) / cell.shortest))))
-    best, best_every, best_tier = math.inf, 1.0, int(link.first_tier)
-    for number in range(link.first_tier, link.end_tier):
+    source = terms.sources[index]
+    most = min(source.most_every, only) if only else source.most_every
+    if source.longest < math.inf:
+        most = min(most, float(math.floor(min(MANY, source.longest * (1 + TOLERANCE) / segment.shortest))))
+    best, best_every, best_tier = math.inf, 1.0, int(source.first_tier)
+    for number in range(source.first_tier, source.end_tier):
         tier = terms.tiers[number]
         fewest = max(1.0, only)
         if tier.least > 0:
             fewest = max(
-                fewest, float(math.ceil(min(2 * MANY, tier.least / (quantity * cell.longest * (1 + TOLERANCE)))))
+                fewest, float(math.ceil(min(2 * MANY, tier.least / (quantity * segment.longest * (1 + TOLERANCE)))))
             )
         if fewest > most:
             continue
-        holding, ordering = tier.holding * quantity * cell.alpha, tier.line_cost * cell.beta
+        holding, ordering = tier.holding * quantity * segment.alpha, tier.line_cost * segment.beta
         every = fewest
         if most > fewest and ordering > 2 * holding:
             # m is no worse than m + 1 once m (m + 1) >= ordering / holding.

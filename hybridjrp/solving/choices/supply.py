@@ -1,10 +1,16 @@
-"""One item's side of the problem: who can supply it, and on what terms."""
+"""Who can supply each item, and on what terms: as arrays for all items, and as plain values for one."""
 
 import math
+from collections.abc import Iterable
+from operator import attrgetter
 from typing import NamedTuple
 
+import numpy as np
+
 from hybridjrp.domain.cost import TOLERANCE
-from hybridjrp.domain.instance import Instance, Item, Offer
+from hybridjrp.domain.instance import Instance, Offer
+from hybridjrp.solving.choices.records import Floats, records, spans, sum_by
+from hybridjrp.solving.choices.sources import SOURCE, TIER
 
 
 class Tier(NamedTuple):
@@ -18,11 +24,12 @@ class Tier(NamedTuple):
 
 
 class Supply(NamedTuple):
-    """A link. Its tiers run from the cheapest, which has the largest least order, to the dearest."""
+    """A source. Its tiers run from the cheapest, which has the largest least order, to the dearest."""
 
     supplier: str
     order_cost: float
     limit: float
+    cheapest: float  # its quantity when the item is bought at the lowest prices
     tiers: list[Tier]
 
     @property
@@ -51,23 +58,83 @@ class Supply(NamedTuple):
 Allocation = list[tuple[int, float]]  # (index among the item's supplies, annual quantity)
 
 
-def supplies_of(instance: Instance, item: Item) -> list[Supply]:
-    """The item's usable links, cheapest first."""
-    floor = sum(offer.price * quantity for offer, quantity in instance.cheapest_purchase(item.id)) / item.demand
-    return [
-        Supply(supplier, instance.supplier_by_id[supplier].order_cost, limit, _tiers(instance, breaks, floor))
-        for supplier, breaks in instance.offers_by_item[item.id].items()
-        if (limit := instance.supply_limit(item.id, supplier)) > 0
-    ]
+class Supplies:
+    """The usable sources of the items that have demand, by item and then from the cheapest."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.items = [item for item in instance.items if item.demand > 0]
+        self.demand = _floats(item.demand for item in self.items)
+        self.order_cost = _floats(supplier.order_cost for supplier in instance.suppliers)
+        number = {supplier.id: k for k, supplier in enumerate(instance.suppliers)}
+        counts: list[int] = []
+        suppliers: list[int] = []
+        limits: list[float] = []
+        breaks: list[list[Offer]] = []
+        cheapest: dict[int, float] = {}
+        self.spend = np.zeros(len(self.items))  # at the lowest prices
+        for index, item in enumerate(self.items):
+            offered = instance.offers_by_item[item.id]
+            usable = {supplier: limit for supplier in offered if (limit := instance.supply_limit(item.id, supplier))}
+            for place, (offer, quantity) in enumerate(instance.cheapest_purchase(item.id), len(limits)):
+                cheapest[place] = quantity
+                self.spend[index] += offer.price * quantity
+            counts.append(len(usable))
+            suppliers += map(number.__getitem__, usable)
+            limits += usable.values()
+            breaks += map(offered.__getitem__, usable)
+
+        item_of = np.repeat(np.arange(len(counts)), counts)
+        self.first, self.end = spans(item_of, len(counts))
+        self.cheapest = np.zeros(len(limits))
+        self.cheapest[list(cheapest)] = list(cheapest.values())
+        self.sources = records(SOURCE, len(limits), item=item_of, supplier=suppliers, limit=limits)
+        self.sources["longest"] = _floats(item.longest_interval for item in self.items)[item_of]
+        breaks = [own if len(own) == 1 else _reachable(own) for own in breaks]
+        source_of = np.repeat(np.arange(len(breaks)), list(map(len, breaks)))
+        self.sources["first_tier"], self.sources["end_tier"] = spans(source_of, len(breaks))
+        offers = [offer for own in breaks for offer in own]
+        self.tiers = records(TIER, len(offers), holding=_floats(map(instance.holding_cost, offers)))
+        self.tiers["price"] = _floats(map(attrgetter("price"), offers)) - (self.spend / self.demand)[item_of[source_of]]
+        self.tiers["line_cost"] = _floats(map(attrgetter("line_cost"), offers))
+        if instance.has_order_terms:
+            self.tiers["least"] = _floats(offer.least_order for offer in offers)
+            self.tiers["pack_cost"] = self.tiers["holding"] * _floats(offer.pack_size or 0 for offer in offers) / 2
+
+    def of(self, index: int) -> list[Supply]:
+        return self.between(self.first[index], self.end[index])
+
+    def between(self, first: int, end: int) -> list[Supply]:
+        if first == end:
+            return []
+        rows, suppliers = self.sources[first:end].tolist(), self.instance.suppliers
+        limit, supplier, low, high = map(
+            list(SOURCE.names or ()).index, ("limit", "supplier", "first_tier", "end_tier")
+        )
+        base = rows[0][low]
+        tiers = list(map(Tier._make, self.tiers[base : rows[-1][high]].tolist()))
+        return [
+            Supply(seller.id, seller.order_cost, row[limit], cheapest, tiers[row[low] - base : row[high] - base])
+            for row, cheapest in zip(rows, self.cheapest[first:end].tolist(), strict=True)
+            for seller in [suppliers[row[supplier]]]
+        ]
+
+    def unrestricted(self) -> np.ndarray:
+        """The items that any one of their sources can supply in full, in orders of any size and at any interval."""
+        sources = self.sources
+        restricted = (sources["limit"] < self.demand[sources["item"]]) | (sources["longest"] < math.inf)
+        restricted |= self.tiers["least"][sources["first_tier"]] > 0
+        return (sum_by(sources["item"], restricted, len(self.items)) == 0) & (self.first < self.end)
 
 
-def _tiers(instance: Instance, breaks: list[Offer], floor: float) -> list[Tier]:
-    tiers: list[Tier] = []
-    for offer in breaks:
-        least = offer.least_order
-        if not tiers or least < tiers[-1].least:  # otherwise an earlier one always applies
-            holding = instance.holding_cost(offer)
-            tiers.append(
-                Tier(offer.price - floor, holding, offer.line_cost, least, holding * (offer.pack_size or 0) / 2)
-            )
-    return tiers
+def _reachable(breaks: list[Offer]) -> list[Offer]:
+    """Without those for which an earlier one always applies."""
+    kept = breaks[:1]
+    for offer in breaks[1:]:
+        if offer.least_order < kept[-1].least_order:
+            kept.append(offer)
+    return kept
+
+
+def _floats(values: Iterable[float]) -> Floats:
+    return np.fromiter(values, float)

@@ -1,4 +1,4 @@
-"""The choice table: what every leg costs in every cell where an optimal plan could put it."""
+"""The cost table: what every portion costs in every segment where an optimal plan could put it."""
 
 import math
 from typing import Any, NamedTuple
@@ -8,173 +8,166 @@ import numpy as np
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.plumbing.compiled import kernel, plain, routine
 from hybridjrp.solving.choices.catalogue import Catalogue
-from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records, expand, least_by, record, records, spans
-from hybridjrp.solving.choices.sources import ANY, Links, price_line
+from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records, expand, record, records, spans, take
+from hybridjrp.solving.choices.sources import ANY, Terms, price_line
 
 # `alone` is the cost of the first plan's group for the item; `ceiling` is the least that it costs alone in the table.
-ITEM = record("first end clashing", "demand alone ceiling")
+ITEM = record("first end conflicting", "demand alone ceiling")
 SUPPLIER = record("first end", "order_cost")
-# `wide` numbers the wide sourcings, and is -1 for a listed one. `least` is its cost in its best cells.
-SOURCING = record("item first end first_cell end_cell wide", "least")
-# From first_cell to end_cell, a member's cost in cell c is costs[offset + c], and its link's seat there is seat + c.
-MEMBER = record("leg link supplier offset seat first_cell end_cell", "quantity")
-BAND = record("seat first_cell end_cell")
-USE = record("sourcing member link item first_cell end_cell", "least")
-
-PLAIN_PYTHON = 6_000  # up to this much work, a table is built sooner without loading compiled code
+# Its portions come in bundles of `bundle` each. `least` is its cost in its best segments.
+ALLOCATION = record("item first end bundle first_segment end_segment wide", "least")
+# From first_segment to end_segment, a portion's cost in segment c is costs[offset + c].
+PORTION = record("distinct source supplier offset first_segment end_segment", "quantity")
+BY_SUPPLIER = record("allocation portion source item first_segment end_segment", "least")
 
 
 class Table(NamedTuple):
     nested: bool
-    terms: Links
-    cells: Records
-    items: Records  # each with its range of sourcings, cheapest first
-    sourcings: Records  # each with its range of members
-    members: Records
-    suppliers: Records  # each with its range of uses
-    uses: Records  # the members again, by supplier and then by link
-    bands: Records  # [link]: the cells that it can use. Each is a *seat*, and the seats are numbered throughout.
+    terms: Terms
+    segments: Records
+    items: Records  # each with its range of allocations, cheapest first
+    allocations: Records  # each with its range of portions
+    portions: Records
+    suppliers: Records  # each with its range in `by_supplier`
+    by_supplier: Records  # the portions again, by supplier and then by source
     costs: Floats
 
 
-def entries(catalogue: Catalogue, cells: Records) -> int:
-    """How many costs the table would hold."""
-    first, end = _hull(catalogue.members["leg"], *_member_bands(catalogue, cells), len(catalogue.legs))
-    return int((end - first).sum())
-
-
-def pricing_work(catalogue: Catalogue, cells: Records) -> int:
-    """In entries. Where many sourcings share a few legs, adding them up takes longer than pricing them."""
-    first, end = _member_bands(catalogue, cells)
-    return max(entries(catalogue, cells), int(np.maximum(0, end - first).sum()) // 2)
+def entries(catalogue: Catalogue, segments: Records) -> int:
+    """The size of the table: each portion in each segment where it may be of use."""
+    first, end = _useful_segments(catalogue, segments)
+    return int(np.maximum(0, end - first).sum())
 
 
 def build_table(
-    catalogue: Catalogue, cells: Records, *, forced: bool = False, compiled: bool = True, closed: Flags | None = None
+    catalogue: Catalogue, segments: Records, *, forced: bool = False, compiled: bool = True, closed: Flags | None = None
 ) -> Table:
     """Price the catalogue, leaving out the `closed` orders and every choice that is dearer than its item alone.
 
     See `price_line` for `forced`. A table for a bound must not set it.
     """
-    first, end = _member_bands(catalogue, cells)
-    link = catalogue.legs["link"]
-    legs = records(MEMBER, len(link), leg=np.arange(len(link)), link=link, quantity=catalogue.legs["quantity"])
-    legs["first_cell"], legs["end_cell"] = _hull(catalogue.members["leg"], first, end, len(legs))
-    legs["supplier"], legs["offset"] = catalogue.links["supplier"][link], _offsets(legs)
-    members = legs[catalogue.members["leg"]]
+    closed = np.zeros((len(catalogue.order_cost), len(segments)), bool) if closed is None else closed
+    first, end = _useful_segments(catalogue, segments)
+    source, quantity = catalogue.distinct["source"], catalogue.distinct["quantity"]
+    supplier = catalogue.sources["supplier"][source]
+    priced = records(PORTION, len(source), distinct=np.arange(len(source)), source=source, supplier=supplier)
+    low, high = hull(catalogue.portions["distinct"], first, end, len(priced))
+    # Nothing is stored beyond a supplier's first and last orders that are not closed.
+    high = np.minimum(high, np.where(closed.all(1), 0, len(segments) - closed[:, ::-1].argmin(1))[supplier])
+    priced["first_segment"], priced["end_segment"] = np.minimum(high, np.maximum(low, closed.argmin(1)[supplier])), high
+    priced["quantity"], priced["offset"] = quantity, offsets(priced)
+    portions = take(priced, catalogue.portions["distinct"])
 
-    listed = catalogue.sourcings
-    sourcings = records(SOURCING, len(listed), item=listed["item"], first=listed["first"], end=listed["end"])
-    sourcings["wide"] = np.where(listed["wide"], np.cumsum(listed["wide"]) - 1, -1)
-    sourcings["first_cell"], sourcings["end_cell"] = _hull(catalogue.members["sourcing"], first, end, len(listed))
+    listed = catalogue.allocations
+    allocations = records(
+        ALLOCATION, len(listed), **{name: listed[name] for name in ("item", "first", "end", "bundle")}
+    )
+    allocations["wide"] = listed["wide"]
+    allocations["first_segment"], allocations["end_segment"] = hull(
+        catalogue.portions["allocation"], first, end, len(listed)
+    )
     items = records(ITEM, len(catalogue.items), demand=catalogue.demand, alone=catalogue.alone_cost)
     items["ceiling"] = catalogue.alone_cost
-    items["clashing"][catalogue.links["item"][catalogue.terms.clashes["link"]]] = 1
+    items["conflicting"][catalogue.sources["item"][catalogue.terms.conflicts["source"]]] = 1
     suppliers = records(SUPPLIER, len(catalogue.order_cost), order_cost=catalogue.order_cost)
-    costs = np.empty((legs["end_cell"] - legs["first_cell"]).sum())
-    uses, bands = records(USE, 0), records(BAND, 0)
-    table = Table(catalogue.nested, catalogue.terms, cells, items, sourcings, members, suppliers, uses, bands, costs)
-    closed = np.zeros((len(suppliers), len(cells)), bool) if closed is None else np.ascontiguousarray(closed)
-    (_price if compiled else plain(_price))(table, legs, forced, closed)
+    costs = np.empty((priced["end_segment"] - priced["first_segment"]).sum())
+    unsorted = records(BY_SUPPLIER, 0)
+    table = Table(catalogue.nested, catalogue.terms, segments, items, allocations, portions, suppliers, unsorted, costs)
+    (_price if compiled else plain(_price))(table, priced, forced, np.ascontiguousarray(closed))
     return _indexed(table)
 
 
 def order_costs(table: Table) -> Floats:
-    """What each order, [supplier, cell], costs a year."""
-    return np.outer(table.suppliers["order_cost"], table.cells["beta"])
+    """What each order, [supplier, segment], costs a year."""
+    return np.outer(table.suppliers["order_cost"], table.segments["beta"])
 
 
-def close_order(table: Table, supplier: int, cell: int) -> None:
-    legs = table.members[table.uses["member"][table.suppliers[supplier].first : table.suppliers[supplier].end]]
-    table.costs[legs["offset"][(legs["first_cell"] <= cell) & (cell < legs["end_cell"])] + cell] = np.inf
+def hull(owner: Ints, first: Ints, end: Ints, count: int) -> tuple[Ints, Ints]:
+    """For each owner, the range of segments that holds all of its ranges."""
+    low, high = np.full(count, np.iinfo(np.int64).max), np.zeros(count, np.int64)
+    np.minimum.at(low, owner, np.ascontiguousarray(first))
+    np.maximum.at(high, owner, np.ascontiguousarray(end))
+    return np.minimum(low, high), high
 
 
-def _member_bands(catalogue: Catalogue, cells: Records) -> tuple[Ints, Ints]:
-    """For each member, a range of cells outside which it is of no use."""
-    blocks = catalogue.blocks
-    first = np.searchsorted(-cells["beta"], -blocks.most_beta)
-    end = np.searchsorted(cells["alpha"], blocks.most_alpha, "right")
-    end = np.minimum(end, np.searchsorted(cells["shortest"], blocks.longest * (1 + TOLERANCE), "right"))
-    only = catalogue.sourcings["cycle"][catalogue.members["sourcing"]]
-    home = np.searchsorted(cells["longest"], only * (1 - 1e-9))
-    first, end = np.maximum(first, home), np.where(only > 0, np.minimum(end, home + 1), end)
+def offsets(rows: Records) -> Ints:
+    """Where segment 0 of each row would lie, with the rows' ranges of segments stored end to end."""
+    return np.cumsum(rows["end_segment"] - rows["first_segment"]) - rows["end_segment"]
+
+
+def _useful_segments(catalogue: Catalogue, segments: Records) -> tuple[Ints, Ints]:
+    """For each portion, a range of segments outside which it is of no use."""
+    bundles = catalogue.bundles
+    first = np.searchsorted(-segments["beta"], -bundles.most_beta)
+    end = np.searchsorted(segments["alpha"], bundles.most_alpha, "right")
+    end = np.minimum(end, np.searchsorted(segments["shortest"], bundles.longest * (1 + TOLERANCE), "right"))
+    if (only := catalogue.allocations["cycle"][catalogue.portions["allocation"]]).any():
+        home = np.searchsorted(segments["longest"], only * (1 - 1e-9))
+        first, end = np.maximum(first, home), np.where(only > 0, np.minimum(end, home + 1), end)
     empty = end <= first
-    return np.where(empty, len(cells), first), np.where(empty, 0, end)
-
-
-def _hull(owner: Ints, first: Ints, end: Ints, count: int) -> tuple[Ints, Ints]:
-    """For each owner, the range of cells that holds all of its ranges."""
-    hull_end = np.maximum(0, -least_by(owner, -end.astype(float), count))
-    return np.minimum(hull_end, least_by(owner, first.astype(float), count)).astype(int), hull_end.astype(int)
-
-
-def _offsets(bands: Records) -> Ints:
-    """Where cell 0 of each band would lie, with the bands stored end to end."""
-    return np.cumsum(bands["end_cell"] - bands["first_cell"]) - bands["end_cell"]
+    return np.where(empty, len(segments), first), np.where(empty, 0, end)
 
 
 @routine
-def leg_cost(table: Table, member: int, cell: int) -> float:
-    leg = table.members[member]
-    return table.costs[leg.offset + cell] if leg.first_cell <= cell < leg.end_cell else math.inf
+def portion_cost(table: Table, portion: int, segment: int) -> float:
+    row = table.portions[portion]
+    return table.costs[row.offset + segment] if row.first_segment <= segment < row.end_segment else math.inf
 
 
 @kernel
-def _price(table: Table, legs: Records, forced: bool, closed: Flags) -> None:
-    for leg in legs:
-        for cell in range(leg.first_cell, leg.end_cell):
-            cost, _, _ = price_line(table.terms, leg.link, leg.quantity, table.cells[cell], forced, ANY)
-            table.costs[leg.offset + cell] = math.inf if closed[leg.supplier, cell] else cost
-    for narrow in (False, True):  # the first pass finds each item's cost alone, and the second narrows the bands to it
-        for sourcing in table.sourcings:
-            if sourcing.wide < 0:
-                _appraise_sourcing(table, sourcing, narrow)
+def _price(table: Table, priced: Records, forced: bool, closed: Flags) -> None:
+    for row in priced:
+        for segment in range(row.first_segment, row.end_segment):
+            cost = math.inf
+            if not closed[row.supplier, segment]:
+                cost, _, _ = price_line(table.terms, row.source, row.quantity, table.segments[segment], forced, ANY)
+            table.costs[row.offset + segment] = cost
+    for narrow in (False, True):  # the first pass finds each item's cost alone, and the second narrows the ranges to it
+        for allocation in table.allocations:
+            if not allocation.wide:
+                _appraise_allocation(table, allocation, narrow)
 
 
 @routine
-def _appraise_sourcing(table: Table, sourcing: Any, narrow: bool) -> None:
-    item = table.items[sourcing["item"]]  # in plain Python, `.item` is a method
-    step = 1 if table.nested else sourcing.end - sourcing.first
+def _appraise_allocation(table: Table, allocation: Any, narrow: bool) -> None:
+    item = table.items[allocation["item"]]  # in plain Python, `.item` is a method
     least = alone = 0.0
-    for block in range(sourcing.first, sourcing.end, step):
-        block_least, block_alone, first, end = math.inf, math.inf, len(table.cells), 0
-        for cell in range(sourcing.first_cell, sourcing.end_cell):
+    for bundle in range(allocation.first, allocation.end, allocation.bundle):
+        bundle_least, bundle_alone, first, end = math.inf, math.inf, len(table.segments), 0
+        for segment in range(allocation.first_segment, allocation.end_segment):
             cost = orders = 0.0
-            for member in range(block, block + step):
-                cost += leg_cost(table, member, cell)
-                orders += table.suppliers[table.members[member].supplier].order_cost
-            block_least = min(block_least, cost)
-            if table.cells[cell].beta > 0:
-                block_alone = min(block_alone, cost + orders * table.cells[cell].beta)
-            # The cells so far only overstate the block's cost alone, so the band errs on the wide side.
-            ceiling = block_alone if table.nested else item.ceiling
+            for portion in range(bundle, bundle + allocation.bundle):
+                cost += portion_cost(table, portion, segment)
+                orders += table.suppliers[table.portions[portion].supplier].order_cost
+            bundle_least = min(bundle_least, cost)
+            if table.segments[segment].beta > 0:
+                bundle_alone = min(bundle_alone, cost + orders * table.segments[segment].beta)
+            # The segments so far only overstate the bundle's cost alone, so the range errs on the wide side.
+            ceiling = item.ceiling if allocation.bundle == allocation.end - allocation.first else bundle_alone
             if cost < math.inf and cost <= ceiling + 1e-9 * abs(ceiling):
-                first, end = min(first, cell), cell + 1
-        least, alone = least + block_least, alone + block_alone
-        for member in range(block, block + step * narrow):
-            table.members[member].first_cell, table.members[member].end_cell = first, end
-    item.ceiling, sourcing.least = min(item.ceiling, alone), least
+                first, end = min(first, segment), segment + 1
+        least, alone = least + bundle_least, alone + bundle_alone
+        for portion in range(bundle, bundle + allocation.bundle * narrow):
+            table.portions[portion].first_segment, table.portions[portion].end_segment = min(first, end), end
+    item.ceiling, allocation.least = min(item.ceiling, alone), least
 
 
 def _indexed(table: Table) -> Table:
-    """Drop the sourcings that are too dear, sort the rest, and list them by item and by supplier."""
-    sourcings, items = table.sourcings, table.items
-    sourcings = sourcings[sourcings["least"] <= (items["ceiling"] + 1e-9 * np.abs(items["ceiling"]))[sourcings["item"]]]
-    sourcings = sourcings[np.lexsort((sourcings["least"], sourcings["item"]))]
-    owner, member = expand(sourcings["first"], sourcings["end"])
-    members = table.members[member]
-    sourcings["first"], sourcings["end"] = spans(owner, len(sourcings))
-    items["first"], items["end"] = spans(sourcings["item"], len(items))
-    first, end = members["first_cell"], members["end_cell"]
-    sourcings["first_cell"], sourcings["end_cell"] = _hull(owner, first, end, len(sourcings))
-    bands = records(BAND, len(table.terms.links))
-    bands["first_cell"], bands["end_cell"] = _hull(members["link"], first, end, len(bands))
-    bands["seat"] = _offsets(bands)
-    members["seat"] = bands["seat"][members["link"]]
+    """Drop the allocations that are too dear, sort the rest, and list them by item and by supplier."""
+    allocations, items = table.allocations, table.items
+    ceiling = items["ceiling"] + 1e-9 * np.abs(items["ceiling"])
+    kept = np.flatnonzero(allocations["least"] <= ceiling[allocations["item"]])
+    allocations = take(allocations, kept[np.lexsort((allocations["least"][kept], allocations["item"][kept]))])
+    owner, portion = expand(allocations["first"], allocations["end"])
+    portions = take(table.portions, portion)
+    allocations["first"], allocations["end"] = spans(owner, len(allocations))
+    items["first"], items["end"] = spans(allocations["item"], len(items))
+    first, end = portions["first_segment"], portions["end_segment"]
+    allocations["first_segment"], allocations["end_segment"] = hull(owner, first, end, len(allocations))
 
-    order = np.lexsort((members["link"], members["supplier"]))
-    uses = records(USE, len(order), member=order, sourcing=owner[order], link=members["link"][order])
-    uses["item"], uses["least"] = sourcings["item"][owner[order]], sourcings["least"][owner[order]]
-    uses["first_cell"], uses["end_cell"] = first[order], end[order]
-    table.suppliers["first"], table.suppliers["end"] = spans(members["supplier"], len(table.suppliers))
-    return table._replace(sourcings=sourcings, members=members, uses=uses, bands=bands)
+    order = np.argsort(portions["supplier"] * len(table.terms.sources) + portions["source"], kind="stable")
+    rows = records(BY_SUPPLIER, len(order), portion=order, allocation=owner[order], source=portions["source"][order])
+    rows["item"], rows["least"] = allocations["item"][owner[order]], allocations["least"][owner[order]]
+    rows["first_segment"], rows["end_segment"] = first[order], end[order]
+    table.suppliers["first"], table.suppliers["end"] = spans(portions["supplier"], len(table.suppliers))
+    return table._replace(allocations=allocations, portions=portions, by_supplier=rows)

@@ -12,4 +12,4 @@ def specimen(compiled: bool) -> tuple[Catalogue, Table]:
         (Item("item", 1, 1),), (Supplier("supplier", 1),), (Offer("item", "supplier", 1),), cycles=("1y",)
     )
     catalogue = prepare(instance, print, lambda: False)
-    return catalogue, build_table(catalogue, grid.cells_for(catalogue), compiled=compiled)
+    return catalogue, build_table(catalogue, grid.segments_for(catalogue), compiled=compiled)

@@ -1,6 +1,7 @@
 """From a shortlist to a MILP's data."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -10,35 +11,34 @@ from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.solving.choices.records import Ints
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import Table
-from hybridjrp.solving.exact.problem import Clash, Flexible, Line, Option, Problem
+from hybridjrp.solving.exact.problem import ConflictPair, Flexible, Line, Option, Problem
 from hybridjrp.solving.exact.shortlist import Shortlist
-
-_EXACT_MULTIPLES = 12  # a flexible line has variables for this many multiples one by one, and then for ranges
-_RANGES = 6
+from hybridjrp.solving.tuning import EXACT_MULTIPLES, MULTIPLE_RANGES, PENALISED_MULTIPLES
 
 
 def most_groups(table: Table) -> int:
-    """The most groups that one cell needs. Two with no conflict between them can merge, so n need n(n-1)/2 pairs."""
-    item, clashes = table.terms.links["item"], table.terms.clashes
+    """The most groups that one segment needs. Two with no conflict between them can merge, so n need n(n-1)/2 pairs."""
+    item, conflicts = table.terms.sources["item"], table.terms.conflicts
     if table.nested:  # a group has one supplier, and a line can always join a group that none of its rivals is in
-        return 1 + int(np.bincount(clashes["link"], minlength=1).max())
-    pairs = len(np.unique(item[clashes["link"]] * len(table.items) + item[clashes["other"]])) // 2
+        return 1 + int(np.bincount(conflicts["source"], minlength=1).max())
+    pairs = len(np.unique(item[conflicts["source"]] * len(table.items) + item[conflicts["other"]])) // 2
     return int((1 + math.sqrt(1 + 8 * pairs)) / 2)
 
 
 def describe(table: Table, choices: Shortlist, copies: Ints | None) -> Problem:
-    """The MILP with `copies[cell]` slots in each cell. With None, it ignores the conflicts."""
-    slots = [
-        [(cell, copy) for copy in range(1 if copies is None else copies[cell])] for cell in range(len(table.cells))
+    """The MILP with `copies[segment]` groups in each segment. With None, it ignores the conflicts."""
+    groups = [
+        [(segment, copy) for copy in range(1 if copies is None else copies[segment])]
+        for segment in range(len(table.segments))
     ]
-    pairs = zip(*(column.tolist() for column in choices.sourcing_blocks), strict=True)
+    pairs = zip(*(column.tolist() for column in choices.allocation_bundles), strict=True)
     items = np.concatenate([choices.listed, choices.flexible])
     problem = Problem(
         nested=table.nested,
         alone=dict(zip(items.tolist(), table.items["alone"][items].tolist(), strict=True)),
         order_cost={},
-        sourcings=[
-            (int(table.sourcings[index]["item"]), tuple(block for _, block in rows))
+        allocations=[
+            (int(table.allocations[index]["item"]), tuple(bundle for _, bundle in rows))
             for index, rows in groupby(pairs, key=lambda pair: pair[0])
         ],
         options=[],
@@ -47,82 +47,122 @@ def describe(table: Table, choices: Shortlist, copies: Ints | None) -> Problem:
     if copies is not None:
         _add_conflicts(problem, table, copies)
 
-    option, member = choices.option_members
-    legs = table.members[member][["link", "supplier", "quantity"]].tolist()
-    rows = groupby(zip(option.tolist(), legs, strict=True), key=lambda row: row[0])
-    columns = (choices.block.tolist(), choices.cell.tolist(), choices.cost.tolist())
-    for block, cell, cost, (_, own) in zip(*columns, rows, strict=True):
-        lines = tuple(_line(table, problem, leg, cell) for _, leg in own)
-        problem.options += [Option(block, slot, cost, lines) for slot in slots[cell]]
+    option, portion = choices.option_portions
+    bought = table.portions[portion][["source", "supplier", "quantity"]].tolist()
+    rows = groupby(zip(option.tolist(), bought, strict=True), key=lambda row: row[0])
+    exposure = _exposures(table, problem)
+    columns = (column.tolist() for column in (choices.bundle, choices.segment, choices.cost, choices.spare))
+    for bundle, segment, cost, spare, (_, own) in zip(*columns, rows, strict=True):
+        lines = tuple(_line(table, problem, segment, *row) for _, row in own)
+        dodging = table.nested and exposure.get(lines[0].source)
+        ways = _dodges(table, lines[0], segment, dodging, spare) if dodging else None
+        for own_cost, own_lines in ways or [(cost, lines)]:
+            problem.options += [Option(bundle, group, own_cost, own_lines) for group in groups[segment]]
 
-    for link in np.flatnonzero(np.isin(table.terms.links["item"], choices.flexible)).tolist():
-        for cell in np.flatnonzero(choices.orders[table.terms.links[link].supplier]).tolist():
-            for each in _flexible_lines(table, link, cell):
-                problem.flexibles += [each._replace(slot=slot) for slot in slots[cell]]
+    for source in np.flatnonzero(np.isin(table.terms.sources["item"], choices.flexible)).tolist():
+        for segment in np.flatnonzero(choices.orders[table.terms.sources[source].supplier]).tolist():
+            for each in _flexible_lines(table, source, segment, source in exposure):
+                problem.flexibles += [each._replace(group=group) for group in groups[segment]]
 
-    used = {(line.supplier, each.slot) for each in problem.options for line in each.lines}
-    used |= {(each.line.supplier, each.slot) for each in problem.flexibles}
+    used = {(line.supplier, each.group) for each in problem.options for line in each.lines}
+    used |= {(each.line.supplier, each.group) for each in problem.flexibles}
     problem.order_cost = {
-        (supplier, slot): float(choices.order_cost[supplier, slot[0]]) for supplier, slot in sorted(used)
+        (supplier, group): float(choices.order_cost[supplier, group[0]]) for supplier, group in sorted(used)
     }
     return problem
 
 
 def _add_conflicts(problem: Problem, table: Table, copies: Ints) -> None:
-    supplier = table.terms.links["supplier"]
-    for amount, factor, other_factor, link, other in table.terms.clashes.tolist():
-        # A nested line can change its multiple to meet another less often. The table holds only its best multiple, so
-        # charging the penalty at that one would not be a relaxation.
-        if link < other and (amount == math.inf or not table.nested):
-            problem.clashes.append(Clash(link, other, int(supplier[link]), amount, factor, other_factor))
-            problem.clashing |= {link, other}
-    problem.beta = dict(enumerate(table.cells["beta"].tolist()))
+    supplier = table.terms.sources["supplier"]
+    for amount, factor, other_factor, source, other in table.terms.conflicts.tolist():
+        if source < other:
+            problem.conflicts.append(ConflictPair(source, other, int(supplier[source]), amount, factor, other_factor))
+            problem.conflicting |= {source, other}
+    problem.beta = dict(enumerate(table.segments["beta"].tolist()))
     enough = most_groups(table)
-    problem.overflow = {(cell, count - 1) for cell, count in enumerate(copies.tolist()) if count < enough}
+    problem.overflow = {(segment, count - 1) for segment, count in enumerate(copies.tolist()) if count < enough}
 
 
-def _line(table: Table, problem: Problem, leg: tuple[int, int, float], cell: int) -> Line:
-    """Only a penalty needs the line cost. The multiple is left to the decoding."""
-    link, supplier, quantity = leg
+def _exposures(table: Table, problem: Problem) -> dict[int, float]:
+    """For each source with penalties, the most that they come to on one order."""
+    dearest = np.maximum.reduceat(table.terms.tiers["line_cost"], table.terms.sources["first_tier"])
+    found: dict[int, float] = defaultdict(float)
+    for pair in problem.conflicts:
+        if pair.amount < math.inf:
+            for source in (pair.source, pair.other):
+                found[source] += (
+                    pair.amount + pair.factor * dearest[pair.source] + pair.other_factor * dearest[pair.other]
+                )
+    return dict(found)
+
+
+def _line(table: Table, problem: Problem, segment: int, source: int, supplier: int, quantity: float) -> Line:
+    """Only a penalty needs the line cost. A nested line's multiple is left open, as 0."""
     line_cost = 0.0
-    if link in problem.clashing:
-        line_cost = float(
-            table.terms.tiers[price_line(table.terms, link, quantity, table.cells[cell], True, ANY)[2]].line_cost
-        )
-    return Line(link, supplier, quantity, 0, line_cost)
+    if source in problem.conflicting:
+        tier = price_line(table.terms, source, quantity, table.segments[segment], True, ANY)[2]
+        line_cost = float(table.terms.tiers[tier].line_cost)
+    return Line(source, supplier, quantity, 0 if table.nested else 1, line_cost)
 
 
-def _flexible_lines(table: Table, index: int, cell_index: int) -> Iterator[Flexible]:
+def _dodges(
+    table: Table, line: Line, index: int, exposure: float, spare: float
+) -> list[tuple[float, tuple[Line, ...]]] | None:
+    """A nested line at each multiple that might pay by meeting its rivals less often; None if there are too many.
+
+    On its best multiple it pays at most its `exposure` on each of its orders, so no dearer multiple is of use.
+    """
+    terms, segment = table.terms, table.segments[index]
+    least, best, _ = price_line(terms, line.source, line.quantity, segment, True, ANY)
+    limit = least + min(spare, exposure * segment.beta / best) + 1e-9 * abs(least)
+    source = terms.sources[line.source]
+    tiers = terms.tiers[source.first_tier : source.end_tier]
+    # Past this multiple, its stock alone would pass the limit.
+    stock = tiers["holding"].min() * line.quantity * segment.alpha
+    most = min(source.most_every, source.longest * (1 + TOLERANCE) / segment.shortest)
+    most = min(most, (limit - tiers["price"].min() * line.quantity) / stock if stock else math.inf)
+    if most > 10 * PENALISED_MULTIPLES:
+        return None
+    priced = (price_line(terms, line.source, line.quantity, segment, True, every) for every in range(1, int(most) + 2))
+    found: list[tuple[float, tuple[Line, ...]]] = [
+        (cost, (line._replace(every=every, line_cost=float(terms.tiers[tier].line_cost)),))
+        for cost, every, tier in priced
+        if cost <= limit
+    ]
+    return found if len(found) <= PENALISED_MULTIPLES else None
+
+
+def _flexible_lines(table: Table, index: int, segment_index: int, penalised: bool) -> Iterator[Flexible]:
     """One for each tier and multiple. A range of multiples gets the best of each cost within it, which relaxes it."""
-    link, cell = table.terms.links[index], table.cells[cell_index]
-    item = int(link["item"])
+    source, segment = table.terms.sources[index], table.segments[segment_index]
+    item = int(source["item"])
     demand, alone = table.items[item].demand, table.items[item].alone
-    most = math.floor(min(link.most_every, link.longest * (1 + TOLERANCE) / cell.shortest))
+    most = math.floor(min(source.most_every, source.longest * (1 + TOLERANCE) / segment.shortest))
     cheaper = math.inf  # an order this large reaches a cheaper tier, whose terms then apply
-    for price, holding, line_cost, least, pack_cost in table.terms.tiers[link.first_tier : link.end_tier].tolist():
-        fewest = max(1, math.ceil(least / (link.limit * cell.longest * (1 + TOLERANCE))))
-        if cheaper == math.inf and holding and most > 1:
+    for price, holding, line_cost, least, pack_cost in table.terms.tiers[source.first_tier : source.end_tier].tolist():
+        fewest = max(1, math.ceil(least / (source.limit * segment.longest * (1 + TOLERANCE))))
+        if cheaper == math.inf and holding and most > 1 and not penalised:
             # Smaller quantities only want larger multiples than the best one for the limit.
-            ideal = math.sqrt(0.25 + line_cost * cell.beta / (holding * link.limit * cell.alpha)) - 0.5
+            ideal = math.sqrt(0.25 + line_cost * segment.beta / (holding * source.limit * segment.alpha)) - 0.5
             fewest = max(fewest, min(most, math.ceil(ideal)))
         for first, last in _multiples(fewest, most):
-            low = min(link.limit, least / (last * cell.longest))
-            reaching = cheaper / (first * cell.shortest)
-            high = link.limit if link.limit * (1 + TOLERANCE) < reaching else reaching * (1 - 2 * TOLERANCE)
-            unit, fixed = price + holding * first * cell.alpha, pack_cost + line_cost * cell.beta / last
-            stock = holding * first * cell.alpha * low
+            low = min(source.limit, least / (last * segment.longest))
+            reaching = cheaper / (first * segment.shortest)
+            high = source.limit if source.limit * (1 + TOLERANCE) < reaching else reaching * (1 - 2 * TOLERANCE)
+            unit, fixed = price + holding * first * segment.alpha, pack_cost + line_cost * segment.beta / last
+            stock = holding * first * segment.alpha * low
             if low <= high and fixed + stock <= alone * (1 + 1e-9):
-                line = Line(index, int(link.supplier), 0.0, first if first == last else 0, line_cost)
-                yield Flexible(item, (cell_index, 0), line, fixed, unit * demand, low / demand, high / demand)
+                line = Line(index, int(source.supplier), 0.0, first if first == last else 0, line_cost)
+                yield Flexible(item, (segment_index, 0), line, fixed, unit * demand, low / demand, high / demand)
         cheaper = least
 
 
 def _multiples(fewest: int, most: int) -> Iterator[tuple[int, int]]:
     first = fewest
-    for step in range(_EXACT_MULTIPLES + _RANGES):
+    for step in range(EXACT_MULTIPLES + MULTIPLE_RANGES):
         if first > most:
             return
-        last = first if step < _EXACT_MULTIPLES else min(most, 2 * first)
+        last = first if step < EXACT_MULTIPLES else min(most, 2 * first)
         yield first, last
         first = last + 1
     if first <= most:

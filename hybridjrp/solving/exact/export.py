@@ -14,14 +14,15 @@ from hybridjrp.errors import InputError
 from hybridjrp.plumbing.atomic import replacing
 from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.preparation import prepare
-from hybridjrp.solving.choices.table import PLAIN_PYTHON, build_table, entries, order_costs, pricing_work
+from hybridjrp.solving.choices.refining import first_candidates
+from hybridjrp.solving.choices.table import build_table, entries, order_costs
 from hybridjrp.solving.exact.describe import describe, most_groups
 from hybridjrp.solving.exact.model import build_model
-from hybridjrp.solving.exact.refinement import LARGEST_TABLE, first_candidates
 from hybridjrp.solving.exact.shortlist import shortlist
+from hybridjrp.solving.tuning import PLAIN_PYTHON, SHORTLIST_ENTRIES
 
 LARGEST = 2_000_000  # variables
-_COPIES = 3  # of each cell where there are conflicts; the last stands for any further groups
+_COPIES = 3  # of each segment where there are conflicts; the last stands for any further groups
 
 
 def write_milp(
@@ -33,17 +34,17 @@ def write_milp(
     """Write the relaxation as .lp or .mps. Its optimum is a lower bound on the annual cost, price floor included."""
     validate(instance)
     catalogue = prepare(instance, notice or (lambda text: None), lambda: False)
-    cells = grid.cells_for(catalogue, first_candidates(catalogue, candidates))
-    size = entries(catalogue, cells)
+    segments = grid.segments_for(catalogue, first_candidates(catalogue, candidates))
+    size = entries(catalogue, segments)
     too_large = InputError(f"the MILP would have over {LARGEST:,} variables. Export fewer items, or use fewer cycles.")
-    if size > LARGEST_TABLE:
+    if size > SHORTLIST_ENTRIES:
         raise too_large
-    table = build_table(catalogue, cells, compiled=pricing_work(catalogue, cells) > PLAIN_PYTHON)
+    table = build_table(catalogue, segments, compiled=size > PLAIN_PYTHON)
     choices = shortlist(table, np.arange(len(catalogue.items)), catalogue.flexible, order_costs(table))
     copies = min(_COPIES, most_groups(table))
     if choices.size * copies > LARGEST:
         raise too_large
-    model = build_model(describe(table, choices, np.full(len(cells), copies)), constant=instance.price_floor)
+    model = build_model(describe(table, choices, np.full(len(segments), copies)), constant=instance.price_floor)
     kind = Path(path).suffix.lower()[1:]
     # Minimising is the default in MPS, and some readers refuse the section that says so.
     options = {"symbolic_solver_labels": True} | ({"skip_objective_sense": True} if kind == "mps" else {})

@@ -9,7 +9,8 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from pyomo.core import Constraint
+from pyomo.repn.standard_repn import generate_standard_repn
 
 from hybridjrp.solving.exact.model import build_model
 from hybridjrp.solving.exact.problem import Answer, Limits, Problem
@@ -42,8 +43,7 @@ def solve(problem: Problem, limits: Limits, report: Callable[[float | Answer], N
     """Report each better bound and solution as it comes. Return whether the search was completed."""
     deadline = time.monotonic() + limits.seconds
     scale = _SCALED_COST / limits.cutoff
-    model = build_model(problem, scale)  # named, as its variables hold it only weakly
-    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    matrix, fields = _matrix(build_model(problem, scale))
     for attempt in _ATTEMPTS:
         options = {
             "time_limit": max(1e-3, deadline - time.monotonic()),
@@ -51,7 +51,7 @@ def solve(problem: Problem, limits: Limits, report: Callable[[float | Answer], N
             "mip_rel_gap": limits.gap,
             "mip_max_nodes": limits.nodes or 2**31 - 1,
         }
-        run = _Run(form, scale, min(limits.cutoff, sum(problem.alone.values())), report, stop)
+        run = _Run(matrix, fields, scale, min(limits.cutoff, sum(problem.alone.values())), report, stop)
         status = run.go(_OPTIONS | attempt | options)
         if run.trusted:
             return status in _FINISHED
@@ -63,15 +63,15 @@ class _Run:
 
     def __init__(
         self,
-        form: Any,
+        matrix: highspy.HighsLp,
+        fields: list[tuple[str, Any]],
         scale: float,
         ceiling: float,
         report: Callable[[float | Answer], None],
         stop: Callable[[], bool],
     ) -> None:
-        self.form, self.scale, self.report, self.stop = form, scale, report, stop
+        self.matrix, self.fields, self.scale, self.report, self.stop = matrix, fields, scale, report, stop
         self.ceiling = ceiling  # solutions above the cutoff are thrown away, so no bound says anything past it
-        self.fields = [(variable.parent_component().local_name, variable.index()) for variable in form.columns]
         self.proven, self.trusted, self.solved = -np.inf, True, False
 
     def go(self, options: dict[str, Any]) -> Any:
@@ -81,7 +81,7 @@ class _Run:
         highs.cbLogging.subscribe(self._read_log)
         highs.cbMipInterrupt.subscribe(self._poll)
         highs.cbMipImprovingSolution.subscribe(lambda event: self._solution(event.data_out.mip_solution))
-        self._expect(highs.passModel(_matrix(self.form, self.fields)))
+        self._expect(highs.passModel(self.matrix))
         if self.trusted:
             self._expect(highs.run())
         status, solution = highs.getModelStatus(), highs.getSolution()
@@ -118,7 +118,7 @@ class _Run:
 
     def _solution(self, values: Any) -> None:
         values = np.asarray(values)
-        self.solved |= bool((self.form.c @ values)[0] < _SCALED_COST)
+        self.solved |= bool(np.dot(self.matrix.col_cost_, values) < _SCALED_COST)
         answer = Answer({}, {}, {}, {}, {}, {})
         for column in np.flatnonzero(values > 1e-6):
             name, index = self.fields[column]
@@ -127,20 +127,38 @@ class _Run:
         self.report(answer)
 
 
-def _matrix(form: Any, fields: list[tuple[str, Any]]) -> highspy.HighsLp:
-    sense, matrix = np.array([row.bound_type for row in form.rows]), form.A.tocsc()
+def _matrix(model: Any) -> tuple[highspy.HighsLp, list[tuple[str, Any]]]:
+    """The model for HiGHS, and each column's name and index. Pyomo's own compiler would import much of SciPy."""
+    columns: dict[int, tuple[int, Any]] = {}
+
+    def linear(expression: Any) -> tuple[list[int], Any, float]:
+        terms = generate_standard_repn(expression, quadratic=False)
+        indices = [columns.setdefault(id(each), (len(columns), each))[0] for each in terms.linear_vars]
+        return indices, terms.linear_coefs, terms.constant
+
+    costly, costs, _ = linear(model.cost.expr)
+    starts, indices, values, lows, highs = [0], [], [], [], []
+    for row in model.component_data_objects(Constraint):
+        low, body, high = row.to_bounded_expression(evaluate_bounds=True)
+        own, coefficients, constant = linear(body)
+        indices += own
+        values += coefficients
+        starts.append(len(indices))
+        lows.append(-np.inf if low is None else low - constant)
+        highs.append(np.inf if high is None else high - constant)
+    variables = [variable for _, variable in columns.values()]
+    fields = [(variable.parent_component().local_name, variable.index()) for variable in variables]
     lp = highspy.HighsLp()
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_ = form.c.toarray()[0]
-    lp.col_lower_, lp.col_upper_ = np.array([variable.bounds for variable in form.columns], float).T
-    lp.row_lower_ = np.where(sense <= 0, form.rhs, -np.inf)
-    lp.row_upper_ = np.where(sense >= 0, form.rhs, np.inf)
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
-    whole = [variable.is_integer() for variable in form.columns]
+    lp.num_row_, lp.num_col_, lp.row_lower_, lp.row_upper_ = len(lows), len(variables), lows, highs
+    lp.col_cost_ = np.bincount(np.array(costly, int), costs, len(variables)).tolist()
+    lp.col_lower_, lp.col_upper_ = np.array([variable.bounds for variable in variables], float).T
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = starts, indices, values
+    whole = [variable.is_integer() for variable in variables]
     if not any(whole):  # free orders leave none, and HiGHS gives a MILP's bound only for a MILP
         whole = [name == "alone" for name, _ in fields]
     lp.integrality_ = [highspy.HighsVarType.kInteger if each else highspy.HighsVarType.kContinuous for each in whole]
-    return lp
+    return lp, fields
 
 
 def main() -> None:

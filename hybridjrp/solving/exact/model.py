@@ -7,9 +7,11 @@ from typing import Any
 
 import pyomo.core as pyo  # pyomo.environ would load every solver plugin
 
-from hybridjrp.solving.exact.problem import Line, Order, Problem, Slot
+from hybridjrp.solving.exact.problem import ConflictPair, GroupKey, Line, Order, Problem
 
-Users = dict[tuple[int, int, Slot], list[tuple[Any, Line]]]  # (link, supplier, slot) -> the variables that put it there
+Users = dict[
+    tuple[int, int, GroupKey], list[tuple[Any, Line]]
+]  # (source, supplier, group) -> the variables that put it there
 
 
 def build_model(problem: Problem, scale: float = 1.0, constant: float = 0.0) -> pyo.ConcreteModel:
@@ -32,60 +34,60 @@ def build_model(problem: Problem, scale: float = 1.0, constant: float = 0.0) -> 
 
 
 def _add_listed(model: Any, problem: Problem, costs: list, users: Users, ways: dict[int, list]) -> None:
-    """An item takes one sourcing, and each block of that one takes a slot."""
-    model.sourcing = pyo.Var(range(len(problem.sourcings)), bounds=(0, 1))
+    """An item takes one allocation, and each bundle of that one takes a group."""
+    model.allocation = pyo.Var(range(len(problem.allocations)), bounds=(0, 1))
     model.option = pyo.Var(range(len(problem.options)), bounds=(0, 1))
     needed, placed = defaultdict(list), defaultdict(list)
-    for (item, blocks), variable in zip(problem.sourcings, model.sourcing.values(), strict=True):
+    for (item, bundles), variable in zip(problem.allocations, model.allocation.values(), strict=True):
         ways[item].append(variable)
-        for block in blocks:
-            needed[block].append(variable)
+        for bundle in bundles:
+            needed[bundle].append(variable)
     for option, variable in zip(problem.options, model.option.values(), strict=True):
-        placed[option.block].append(variable)
+        placed[option.bundle].append(variable)
         costs.append((option.cost, variable))
         for line in option.lines:
-            users[line.link, line.supplier, option.slot].append((variable, line))
+            users[line.source, line.supplier, option.group].append((variable, line))
             # Given the orders, an item with no conflict takes its cheapest option whole without being made to.
-            if line.link in problem.clashing:
+            if line.source in problem.conflicting:
                 variable.domain = pyo.Binary
-    model.placing = pyo.Constraint(list(needed), rule=lambda _, block: sum(placed[block]) == sum(needed[block]))
+    model.placing = pyo.Constraint(list(needed), rule=lambda _, bundle: sum(placed[bundle]) == sum(needed[bundle]))
 
 
 def _add_flexible(model: Any, problem: Problem, costs: list, users: Users, ways: dict[int, list]) -> None:
-    """Items with no list of sourcings have a share of demand on each line."""
+    """Items with no list of allocations have a share of demand on each line."""
     model.flexible = pyo.Var(range(len(problem.flexibles)), domain=pyo.Binary)
     model.share = pyo.Var(range(len(problem.flexibles)), bounds=(0, 1))
     model.home = pyo.VarList(domain=pyo.Binary)
     model.sharing = pyo.ConstraintList()
-    # A direct item has one home among the slots. A nested one has a single home that holds them all.
-    homes: dict[tuple[int, Slot | None], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    # A direct item has one home among the groups. A nested one has a single home that holds them all.
+    homes: dict[tuple[int, GroupKey | None], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, each in enumerate(problem.flexibles):
         used, share = model.flexible[index], model.share[index]
-        homes[each.item, None if problem.nested else each.slot][each.line.link].append(index)
-        users[each.line.link, each.line.supplier, each.slot].append((used, each.line))
+        homes[each.item, None if problem.nested else each.group][each.line.source].append(index)
+        users[each.line.source, each.line.supplier, each.group].append((used, each.line))
         costs += [(each.fixed, used), (each.unit, share)]
         model.sharing.add(share <= each.high * used)
         if each.low:
             model.sharing.add(share >= each.low * used)
-    for (item, _), links in homes.items():
+    for (item, _), sources in homes.items():
         home = model.home.add()
         ways[item].append(home)
-        model.sharing.add(sum(model.share[index] for indices in links.values() for index in indices) == home)
-        for indices in links.values():
+        model.sharing.add(sum(model.share[index] for indices in sources.values() for index in indices) == home)
+        for indices in sources.values():
             model.sharing.add(sum(model.flexible[index] for index in indices) <= home)
 
 
 def _add_orders(model: Any, problem: Problem, costs: list, users: Users) -> dict[Order, Any]:
-    """One row for each link and slot, summed over the sourcings, keeps the relaxation tight."""
+    """One row for each source and group, summed over the allocations, keeps the relaxation tight."""
     model.order = pyo.Var(range(len(problem.order_cost)), domain=pyo.Binary)
     opened = dict(zip(problem.order_cost, model.order.values(), strict=True))
     costs += [(problem.order_cost[order], variable) for order, variable in opened.items()]
     model.linking = pyo.ConstraintList()
-    for (_, supplier, slot), using in users.items():
-        if problem.order_cost[supplier, slot] > 0:
-            model.linking.add(sum(variable for variable, _ in using) <= opened[supplier, slot])
+    for (_, supplier, group), using in users.items():
+        if problem.order_cost[supplier, group] > 0:
+            model.linking.add(sum(variable for variable, _ in using) <= opened[supplier, group])
         else:
-            opened[supplier, slot].setlb(1)
+            opened[supplier, group].setlb(1)
     return opened
 
 
@@ -94,45 +96,53 @@ def _add_conflicts(model: Any, problem: Problem, costs: list, users: Users, open
     model.second = pyo.Var(range(len(position)), domain=pyo.Binary, dense=False)
     model.penalty = pyo.VarList(bounds=(0, 1))
     model.conflict = pyo.ConstraintList()
-    slots: dict[int, list[Slot]] = defaultdict(list)
-    clashing_in: dict[Slot, list[Any]] = defaultdict(list)
-    for (link, _, slot), using in users.items():
-        if link in problem.clashing:
-            slots[link].append(slot)
-            clashing_in[slot] += [variable for variable, _ in using]
+    groups: dict[int, list[GroupKey]] = defaultdict(list)
+    conflicting_in: dict[GroupKey, list[Any]] = defaultdict(list)
+    for (source, _, group), using in users.items():
+        if source in problem.conflicting:
+            groups[source].append(group)
+            conflicting_in[group] += [variable for variable, _ in using]
 
     seconds: set[int] = set()
 
     def room(order: Order) -> Any:
         """How many of a conflicting pair fit on the order at no penalty."""
-        (cell, copy), index = order[1], position[order]
-        if (cell, copy) not in problem.overflow:
+        (segment, copy), index = order[1], position[order]
+        if (segment, copy) not in problem.overflow:
             return opened[order]
         if index not in seconds:
             seconds.add(index)
             second = model.second[index]
             costs.append((problem.order_cost[order], second))
             model.conflict.add(second <= opened[order])
-            for earlier in range(copy):  # further groups exist only once the cell's other slots are taken
-                model.conflict.add(second <= sum(clashing_in[cell, earlier]))
+            for earlier in range(copy):  # further groups exist only once the segment's other groups are taken
+                model.conflict.add(second <= sum(conflicting_in[segment, earlier]))
         return opened[order] + model.second[index]
 
-    for clash in problem.clashes:
-        for slot in slots[clash.link]:
-            if others := users.get((clash.other, clash.supplier, slot)):
-                ones = _by_line_cost(users[clash.link, clash.supplier, slot], clash.factor)
-                for (one, paid), (other, also) in product(ones, _by_line_cost(others, clash.other_factor)):
-                    allowed = room((clash.supplier, slot))
-                    if clash.amount < math.inf:
-                        penalty = model.penalty.add()
-                        costs.append(((clash.amount + paid + also) * problem.beta[slot[0]], penalty))
-                        allowed = allowed + penalty
-                    model.conflict.add(one + other <= allowed)
+    for conflict in problem.conflicts:
+        for group in groups[conflict.source]:
+            if others := users.get((conflict.other, conflict.supplier, group)):
+                ones, allowed = users[conflict.source, conflict.supplier, group], room((conflict.supplier, group))
+                if conflict.amount < math.inf:
+                    allowed = allowed + _meetings(model, costs, conflict, problem.beta[group[0]], ones, others)
+                model.conflict.add(sum(variable for variable, _ in (*ones, *others)) <= allowed)
 
 
-def _by_line_cost(using: list[tuple[Any, Line]], factor: float) -> list[tuple[Any, float]]:
-    """A link's variables, summed by the penalty that they would pay: price breaks may differ in line cost."""
+def _meetings(model: Any, costs: list, pair: ConflictPair, beta: float, ones: list, others: list) -> Any:
+    """A variable for each way in which the pair can meet, by line cost and multiple. Return their sum."""
+    sides = _by_terms(ones, pair.factor), _by_terms(others, pair.other_factor)
+    met = {terms: model.penalty.add() for terms in product(*sides)}
+    for ((paid, every), (also, other_every)), variable in met.items():
+        apart = math.lcm(int(every), int(other_every))  # 0 where a multiple is left open, which might hardly ever meet
+        costs.append(((pair.amount + paid + also) * beta / apart if apart else 0.0, variable))
+    for side, classes in enumerate(sides if len(met) > 1 else ()):
+        for terms, variables in classes.items():
+            model.conflict.add(sum(variable for key, variable in met.items() if key[side] == terms) <= sum(variables))
+    return sum(met.values())
+
+
+def _by_terms(using: list[tuple[Any, Line]], factor: float) -> dict[tuple[float, float], list[Any]]:
     classes = defaultdict(list)
     for variable, line in using:
-        classes[factor * line.line_cost].append(variable)
-    return [(sum(variables), penalty) for penalty, variables in classes.items()]
+        classes[factor * line.line_cost, line.every].append(variable)
+    return classes

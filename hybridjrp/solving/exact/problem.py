@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-Slot = tuple[int, int]  # (cell, copy)
-Order = tuple[int, Slot]  # (supplier, slot)
+GroupKey = tuple[int, int]  # (segment, copy)
+Order = tuple[int, GroupKey]  # (supplier, group)
 
 
 class Line(NamedTuple):
-    link: int
+    source: int
     supplier: int
     quantity: float
     every: float
@@ -16,8 +16,8 @@ class Line(NamedTuple):
 
 
 class Option(NamedTuple):
-    block: int
-    slot: Slot
+    bundle: int
+    group: GroupKey
     cost: float
     lines: tuple[Line, ...]
 
@@ -26,7 +26,7 @@ class Flexible(NamedTuple):
     """A line that may take from `low` to `high` of its item's demand, for `fixed` and `unit` times that share."""
 
     item: int
-    slot: Slot
+    group: GroupKey
     line: Line
     fixed: float
     unit: float
@@ -34,8 +34,8 @@ class Flexible(NamedTuple):
     high: float
 
 
-class Clash(NamedTuple):
-    link: int
+class ConflictPair(NamedTuple):
+    source: int
     other: int
     supplier: int
     amount: float
@@ -48,14 +48,14 @@ class Problem:
     nested: bool
     alone: dict[int, float]  # item -> its cost in a group of its own, which is always on offer
     order_cost: dict[Order, float]
-    sourcings: list[tuple[int, tuple[int, ...]]]  # (item, blocks)
+    allocations: list[tuple[int, tuple[int, ...]]]  # (item, bundles)
     options: list[Option]
     flexibles: list[Flexible]
-    clashes: list[Clash] = field(default_factory=list)
-    clashing: set[int] = field(default_factory=set)  # links
-    beta: dict[int, float] = field(default_factory=dict)  # by cell
-    # Slots that stand for any number of further groups: a second order there lifts all of a supplier's conflicts.
-    overflow: set[Slot] = field(default_factory=set)
+    conflicts: list[ConflictPair] = field(default_factory=list)
+    conflicting: set[int] = field(default_factory=set)  # sources
+    beta: dict[int, float] = field(default_factory=dict)  # by segment
+    # GroupKeys that stand for any number of further groups: a second order there lifts all of a supplier's conflicts.
+    overflow: set[GroupKey] = field(default_factory=set)
 
     @property
     def size(self) -> int:
@@ -66,7 +66,7 @@ class Answer(NamedTuple):
     """The values of a solution's variables, where they are not 0."""
 
     alone: dict[int, float]
-    sourcing: dict[int, float]
+    allocation: dict[int, float]
     option: dict[int, float]
     flexible: dict[int, float]
     order: dict[int, float]  # by position in `order_cost`

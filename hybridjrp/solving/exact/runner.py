@@ -11,11 +11,11 @@ from importlib import import_module
 from typing import Any
 
 from hybridjrp.plumbing import children
+from hybridjrp.solving import tuning
 from hybridjrp.solving.exact.problem import Answer, Limits, Problem
 from hybridjrp.solving.watch import Watch
 
 _SOLVER = "hybridjrp.solving.exact.highs"
-_IN_PROCESS = 2_500  # variables
 
 
 class Runner:
@@ -33,7 +33,7 @@ class Runner:
         """Report each better bound and solution as it comes. Return whether the search was completed."""
         if self._watch.done:
             return False
-        if problem.size <= _IN_PROCESS:
+        if problem.size <= tuning.IN_PROCESS:
             return import_module(_SOLVER).solve(problem, limits, report, lambda: self._watch.done)
         self._child = self._child or children.start(_SOLVER)
         messages: queue.SimpleQueue[Any] = queue.SimpleQueue()

@@ -4,25 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridjrp.solving.bounds.ascent import Shares
-from hybridjrp.solving.choices.records import Flags, Floats, Ints, expand, least_by, sum_by
-from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.bounds.relaxation import Room
+from hybridjrp.solving.choices.records import Flags, Floats, Ints, expand, least_by, sum_by, take
+from hybridjrp.solving.choices.table import Table, hull
 
 _ROUNDING = 1e-9
 
 
 class Shortlist(NamedTuple):
-    """An *option* puts a block, the legs that must share a cycle, in a cell. A sourcing needs one for each block."""
+    """An *option* puts a bundle in a segment. An allocation needs one for each bundle."""
 
     listed: Ints  # items
-    flexible: Ints  # items that take a share of demand from each link instead of a listed sourcing
+    flexible: Ints  # items that take a share of demand from each source instead of a listed allocation
     order_cost: Floats
-    sourcing_blocks: tuple[Ints, Ints]  # pairs of (sourcing in the table, block)
-    block: Ints  # [option]
-    cell: Ints
+    allocation_bundles: tuple[Ints, Ints]  # pairs of (allocation in the table, bundle)
+    bundle: Ints  # [option]
+    segment: Ints
     cost: Floats
-    option_members: tuple[Ints, Ints]  # pairs of (option, member in the table)
-    orders: Flags  # [supplier, cell]: those that are still in the running
+    spare: Floats  # [option]: how much dearer it could be, and still be in the running
+    option_portions: tuple[Ints, Ints]  # pairs of (option, portion in the table)
+    orders: Flags  # [supplier, segment]: those that are still in the running
     size: int  # about how many variables the MILP will have
 
 
@@ -31,98 +32,89 @@ def shortlist(
     items: Ints,
     is_flexible: Flags,
     order_cost: Floats,
-    shares: Shares | None = None,
-    cutoff: float = np.inf,
+    room: Room | None = None,
 ) -> Shortlist:
-    """The options of some items, where orders cost `order_cost[supplier, cell]` and infinity rules one out.
+    """The options of some items, where orders cost `order_cost[supplier, segment]` and infinity rules one out.
 
-    With `shares`, whatever would lift the bound above `cutoff` is dropped as well.
+    Whatever would add more than the `room` that is left to the relaxation's bound is dropped as well.
     """
     listed, flexible = items[~is_flexible[items]], items[is_flexible[items]]
-    _, sourcings = expand(table.items["first"][listed], table.items["end"][listed])
-    owner, member = expand(table.sourcings["first"][sourcings], table.sourcings["end"][sourcings])
-    item = table.sourcings["item"][sourcings]
-    if table.nested:
-        _, firsts, block_of = np.unique(table.members["leg"][member], return_index=True, return_inverse=True)
-        first, end, bands = member[firsts], member[firsts] + 1, table.members[member[firsts]]
-    else:
-        bands = table.sourcings[sourcings]
-        first, end = bands["first"], bands["end"]
-        owner = block_of = np.arange(len(sourcings))
-    block_item = np.zeros(len(first), int)
-    block_item[block_of] = item[owner]
+    _, allocations = expand(table.items["first"][listed], table.items["end"][listed])
+    given, item = take(table.allocations, allocations), table.allocations["item"][allocations]
+    owner, place = expand(np.zeros(len(given), int), (given["end"] - given["first"]) // given["bundle"])
+    size = given["bundle"][owner]
+    start = given["first"][owner] + place * size
+    # A bundle of one portion is the same wherever that portion occurs.
+    key = np.where(size == 1, table.portions["distinct"][start], -1 - start)
+    _, once, bundle_of = np.unique(key, return_index=True, return_inverse=True)
+    first, end, bundle_item = start[once], (start + size)[once], item[owner[once]]
+    low, high = table.portions["first_segment"][start], table.portions["end_segment"][start]
 
-    # A `row` is one leg of one option.
-    block, cell = expand(bands["first_cell"], bands["end_cell"])
-    option, row_member = expand(first[block], end[block])
-    legs, row_cell = table.members[row_member], cell[option]
-    row_order = (legs["supplier"], row_cell)
-    orders = sum_by(option, order_cost[row_order], len(block))
-    cost = sum_by(option, table.costs[legs["offset"] + row_cell], len(block))
+    # A `row` is one portion of one option.
+    bundle, segment = expand(*hull(bundle_of, np.where(low < high, low, len(table.segments)), high, len(first)))
+    option, row_portion = expand(first[bundle], end[bundle])
+    portions, row_segment = take(table.portions, row_portion), segment[option]
+    row_order = (portions["supplier"], row_segment)
+    orders = sum_by(option, order_cost[row_order], len(bundle))
+    cost = sum_by(option, table.costs[portions["offset"] + row_segment], len(bundle))
     cost[np.isinf(orders)] = np.inf
 
     def totals(values: Floats) -> tuple[Floats, Floats]:
-        """The least of each block over its options, and the sum of those for each sourcing."""
-        by_block = least_by(block, values, len(first))
-        return by_block, sum_by(owner, by_block[block_of], len(sourcings))
+        """The least of each bundle over its options, and the sum of those for each allocation."""
+        by_bundle = least_by(bundle, values, len(first))
+        return by_bundle, sum_by(owner, by_bundle[bundle_of], len(allocations))
 
     def through(values: Floats) -> Floats:
         """The least that an item can cost if it takes the option."""
-        by_block, by_sourcing = totals(values)
+        by_bundle, by_allocation = totals(values)
         with np.errstate(invalid="ignore"):
-            rest = least_by(block_of, by_sourcing[owner], len(first)) - by_block
-        return np.where(np.isinf(values), np.inf, values + np.nan_to_num(rest, nan=0.0, posinf=np.inf)[block])
+            rest = least_by(bundle_of, by_allocation[owner], len(first)) - by_bundle
+        return np.where(np.isinf(values), np.inf, values + np.nan_to_num(rest, nan=0.0, posinf=np.inf)[bundle])
 
-    def by_order(values: Floats, flexible_part: Floats) -> tuple[Floats, Floats]:
-        """For each row the greatest value among its link's rows in its cell; and the sum of those for each order."""
-        _, once, same = np.unique(legs["link"] * len(table.cells) + row_cell, return_index=True, return_inverse=True)
-        most = np.maximum(0, -least_by(same, -values, len(once)))
+    def by_order(values: Floats, flexible_part: Floats) -> Floats:
+        """For each order, the sum over its sources of the greatest value among their rows."""
+        key = portions["source"] * len(table.segments) + row_segment
+        _, once, same = np.unique(key, return_index=True, return_inverse=True)
         total = np.zeros_like(order_cost)
-        np.add.at(total, (row_order[0][once], row_cell[once]), most)
-        np.add.at(total, table.terms.links["supplier"][flexible_links], flexible_part)
-        return most[same], total
+        np.add.at(total, (row_order[0][once], row_segment[once]), np.maximum(0, -least_by(same, -values, len(once))))
+        np.add.at(total, table.terms.sources["supplier"][flexible_sources], flexible_part)
+        return total
 
-    # No option is dearer than its block or its item would be alone, and an order saves at least what it costs.
-    flexible_links = np.flatnonzero(np.isin(table.terms.links["item"], flexible))
-    block_alone, sourcing_alone = totals(cost + orders)
-    item_alone = np.minimum(table.items["alone"], least_by(item, sourcing_alone, len(table.items)))
+    # No option is dearer than its bundle or its item would be alone, and an order saves at least what it costs.
+    flexible_sources = np.flatnonzero(np.isin(table.terms.sources["item"], flexible))
+    bundle_alone, allocation_alone = totals(cost + orders)
+    item_alone = np.minimum(table.items["alone"], least_by(item, allocation_alone, len(table.items)))
     with np.errstate(invalid="ignore"):
-        saving = np.fmin(block_alone[block] - cost, item_alone[block_item[block]] - through(cost))
-    saving += _ROUNDING * (np.abs(item_alone[block_item[block]]) + np.abs(np.nan_to_num(cost, posinf=0)))
-    flexible_alone = table.items["alone"][table.terms.links["item"][flexible_links], None] * (1 + _ROUNDING)
-    running = by_order(saving[option], flexible_alone)[1] >= order_cost
+        saving = np.fmin(bundle_alone[bundle] - cost, item_alone[bundle_item[bundle]] - through(cost))
+    saving += _ROUNDING * (np.abs(item_alone[bundle_item[bundle]]) + np.abs(np.nan_to_num(cost, posinf=0)))
+    flexible_alone = table.items["alone"][table.terms.sources["item"][flexible_sources], None] * (1 + _ROUNDING)
+    running = by_order(saving[option], flexible_alone) >= order_cost
     keep = saving >= 0
 
-    if shares:
-        share = shares.shares[legs["seat"] + row_cell]
-        charged = np.where(keep, cost + sum_by(option, share, len(block)), np.inf)
-        bands = table.bands[flexible_links]
-        seated, seat_cell = expand(bands["first_cell"], bands["end_cell"])
-        flexible_shares = np.zeros((len(bands), len(table.cells)))
-        flexible_shares[seated, seat_cell] = shares.shares[bands["seat"][seated] + seat_cell]
-        # What the item would gain from the row's order if that were open and paid for.
-        gain = (shares.values[block_item[block]] - through(charged))[option] + share
-        most, gains = by_order(gain, flexible_shares)
-        forced = shares.bound + order_cost - gains
-        limit = cutoff + _ROUNDING * abs(cutoff)
-        running &= forced <= limit
-        keep[option[forced[row_order] + most - gain > limit]] = False
+    spare = np.full(len(bundle), np.inf)
+    if room:
+        left = room.left + _ROUNDING * np.abs(room.prices).sum()
+        running &= room.extra <= left
+        left_by_option = left - sum_by(option, np.maximum(0, room.extra[row_order]), len(bundle))
+        spare = left_by_option + room.prices[bundle_item[bundle]] - through(np.where(keep, cost, np.inf))
+        keep &= (spare >= 0) & (left_by_option >= 0)
 
     keep[option[~running[row_order]]] = False
     complete = np.isfinite(totals(np.where(keep, 0.0, np.inf))[1])[owner]
-    keep &= np.isin(block, block_of[complete])
+    keep &= np.isin(bundle, bundle_of[complete])
     rows = keep[option]
-    links = table.terms.links[flexible_links]
-    flexible_lines = int(running.sum(1)[links["supplier"]] @ (links["end_tier"] - links["first_tier"]))
+    sources = table.terms.sources[flexible_sources]
+    flexible_lines = int(running.sum(1)[sources["supplier"]] @ (sources["end_tier"] - sources["first_tier"]))
     return Shortlist(
         listed,
         flexible,
         order_cost,
-        (sourcings[owner[complete]], block_of[complete]),
-        block[keep],
-        cell[keep],
+        (allocations[owner[complete]], bundle_of[complete]),
+        bundle[keep],
+        segment[keep],
         cost[keep],
-        ((np.cumsum(keep) - 1)[option[rows]], row_member[rows]),
+        spare[keep],
+        ((np.cumsum(keep) - 1)[option[rows]], row_portion[rows]),
         running,
         int(keep.sum()) + flexible_lines * (30 if table.nested else 2),
     )

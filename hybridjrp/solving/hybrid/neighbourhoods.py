@@ -2,65 +2,69 @@
 
 import numpy as np
 
-from hybridjrp.solving.choices.records import Flags, Ints
-from hybridjrp.solving.choices.solution import Layout
+from hybridjrp.solving import tuning
+from hybridjrp.solving.choices.records import Flags
+from hybridjrp.solving.choices.solution import Solution
 from hybridjrp.solving.choices.table import order_costs
 from hybridjrp.solving.exact.describe import describe
 from hybridjrp.solving.exact.problem import Answer, Limits
 from hybridjrp.solving.exact.runner import Runner
 from hybridjrp.solving.exact.shortlist import shortlist
-from hybridjrp.solving.search.local_search import Landscape
+from hybridjrp.solving.search.local_search import LocalSearch
 from hybridjrp.solving.watch import Watch
-
-LARGEST = 12_000  # variables
-NODES = 200
-_MOST_ITEMS = 3_000
-_SETTLING_EFFORT = 40
-_SETTLING = (0.005, 0.001)  # heats at which the local search mends what the MILP leaves out: conflicts
 
 
 class Neighbourhoods:
     """A restricted model: its bounds are ignored."""
 
-    def __init__(self, landscape: Landscape, chain: Ints, runner: Runner, watch: Watch, seed: int) -> None:
-        self.landscape, self.chain, self.runner, self.watch = landscape, chain, runner, watch
+    def __init__(self, local_search: LocalSearch, runner: Runner, watch: Watch, seed: int) -> None:
+        self.local_search, self.chain, self.runner, self.watch = local_search, local_search.chain, runner, watch
         self.random = np.random.default_rng([seed, 99])
-        self.span = min(len(chain), max(2, _MOST_ITEMS * len(chain) // len(landscape.table.uses)))
+        self.span = min(
+            len(self.chain),
+            max(2, tuning.NEIGHBOURHOOD_PORTIONS * len(self.chain) // len(local_search.table.by_supplier)),
+        )
 
-    def improve(self, layout: Layout, disputed: Flags, seconds: float) -> Layout | None:
-        """The best plan that a block of suppliers can make of their own, the disputed and the relaxation's orders."""
-        landscape, table, catalogue = self.landscape, self.landscape.table, self.landscape.catalogue
-        state = landscape.empty(int(self.random.integers(2**62)))
-        landscape.reopen(state, landscape.orders_of(layout))
-        slots = state.orders["open"] > 0
-        opened, candidates = (landscape.by_cell(each) for each in (slots, slots | disputed))
-        if landscape.openness is not None:
-            candidates |= landscape.openness > 0.05
+    def improve(self, solution: Solution, disputed: Flags, seconds: float) -> Solution | None:
+        """The best plan that a few rival suppliers can make of their own, the disputed and the relaxation's orders."""
+        local_search, table, catalogue = self.local_search, self.local_search.table, self.local_search.catalogue
+        state = local_search.empty(int(self.random.integers(2**62)))
+        local_search.reopen(state, local_search.orders_of(solution))
+        groups = state.orders["open"] > 0
+        opened, candidates = (local_search.by_segment(each) for each in (groups, groups | disputed))
+        if local_search.openness is not None:
+            candidates |= local_search.openness > 0.05
 
-        block = np.roll(self.chain, -self.random.integers(len(self.chain)))[: self.span]
+        rivals = np.roll(self.chain, -self.random.integers(len(self.chain)))[: self.span]
         order_cost = np.where(opened, 0.0, np.inf)
-        costs = order_costs(table)[block]
-        order_cost[block] = np.where(candidates[block] & (table.cells["beta"] > 0), costs, np.inf)
-        items = np.unique(table.uses["item"][np.isin(catalogue.links["supplier"][table.uses["link"]], block)])
+        costs = order_costs(table)[rivals]
+        order_cost[rivals] = np.where(candidates[rivals] & (table.segments["beta"] > 0), costs, np.inf)
+        items = np.unique(
+            table.by_supplier["item"][np.isin(catalogue.sources["supplier"][table.by_supplier["source"]], rivals)]
+        )
         choices = shortlist(table, items, catalogue.flexible, order_cost)
-        if choices.size > LARGEST:
+        if choices.size > tuning.NEIGHBOURHOOD_VARIABLES:
             self.span = max(1, self.span * 2 // 3)
             return None
 
         problem = describe(table, choices, None)
-        present = state.items["cost"][items].sum() + costs[opened[block]].sum()
+        present = state.items["cost"][items].sum() + costs[opened[rivals]].sum()
         if present <= 0:
             return None
         news: list[float | Answer] = []
-        finished = self.runner.solve(problem, Limits(present * (1 - 1e-6), seconds, NODES, 1e-5), news.append)
+        finished = self.runner.solve(
+            problem, Limits(present * (1 - 1e-6), seconds, tuning.NEIGHBOURHOOD_NODES, 1e-5), news.append
+        )
         self.span = min(len(self.chain), self.span + 1 + self.span // 4) if finished else max(1, self.span * 2 // 3)
         if not (answers := [each for each in news if isinstance(each, Answer)]):
             return None
         orders, chosen = list(problem.order_cost), opened & (order_cost == 0)
         for index, value in answers[-1].order.items():
             chosen[orders[index][0], orders[index][1][0]] |= value > 0.5
-        wanted = slots & np.repeat(chosen, landscape.copies, axis=1)
-        wanted[:, :: landscape.copies] |= chosen & ~opened
-        landscape.reopen(state, wanted)
-        landscape.cool(state, _SETTLING, _SETTLING_EFFORT * len(block) / len(self.chain), self.watch, block)
-        return landscape.layout(state)
+        wanted = groups & np.repeat(chosen, local_search.copies, axis=1)
+        wanted[:, :: local_search.copies] |= chosen & ~opened
+        local_search.reopen(state, wanted)
+        local_search.cool(
+            state, tuning.SETTLING, tuning.SETTLING_EFFORT * len(rivals) / len(self.chain), self.watch, rivals
+        )
+        return local_search.solution(state)

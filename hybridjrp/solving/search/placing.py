@@ -4,111 +4,118 @@ import math
 
 from hybridjrp.plumbing.compiled import routine
 from hybridjrp.solving.choices.sources import price_line
-from hybridjrp.solving.choices.table import Table, leg_cost
-from hybridjrp.solving.search.quoting import cover, leg_quote, line_quote, quote
+from hybridjrp.solving.choices.table import Table, portion_cost
+from hybridjrp.solving.search.quoting import cover, line_quote, portion_quote, quote
 from hybridjrp.solving.search.state import (
     ALONE,
     NOWHERE,
     State,
     between,
-    cell_of,
     penalties,
     save_item,
+    segment_of,
+    set_group,
     set_order,
-    set_slot,
 )
 
 
 @routine
 def paid_penalties(table: Table, state: State, item: int) -> float:
-    index, total = state.items[item].sourcing, 0.0
+    index, total = state.items[item].allocation, 0.0
     if index != ALONE:
-        for member in range(table.sourcings[index].first, table.sourcings[index].end):
-            line = state.lines[table.members[member].link]
-            if line.slot != NOWHERE:
-                total += penalties(table, state, line.link, line.slot, line.every, line.line_cost)
+        for portion in range(table.allocations[index].first, table.allocations[index].end):
+            line = state.lines[table.portions[portion].source]
+            if line.group != NOWHERE:
+                total += penalties(table, state, line.source, line.group, line.every, line.line_cost)
     return total
 
 
 @routine
-def place(table: Table, state: State, item: int, index: int, slot: int) -> None:
-    """Move an item to a sourcing, which must have a finite quote for the slot, or to ALONE."""
-    placed, clashing = state.items[item], table.items[item].clashing
+def place(table: Table, state: State, item: int, index: int, group: int) -> None:
+    """Move an item to an allocation, which must have a finite quote for the group, or to ALONE."""
+    placed, conflicting = state.items[item], table.items[item].conflicting
     save_item(state, item)
-    change = -placed.cost - (paid_penalties(table, state, item) if clashing else 0.0)
-    if placed.sourcing != ALONE:
-        for member in range(table.sourcings[placed.sourcing].first, table.sourcings[placed.sourcing].end):
-            set_slot(state, table.members[member].link, table.members[member].supplier, NOWHERE)
-    placed.sourcing, placed.cost = index, table.items[item].alone if index == ALONE else 0.0
+    change = -placed.cost - (paid_penalties(table, state, item) if conflicting else 0.0)
+    if placed.allocation != ALONE:
+        for portion in range(table.allocations[placed.allocation].first, table.allocations[placed.allocation].end):
+            set_group(state, table.portions[portion].source, table.portions[portion].supplier, NOWHERE)
+    placed.allocation, placed.cost = index, table.items[item].alone if index == ALONE else 0.0
     if index != ALONE:
-        sourcing = table.sourcings[index]
-        if sourcing.wide >= 0 and cover(table, state, index, slot, math.inf) == math.inf:
-            placed.sourcing, placed.cost = ALONE, table.items[item].alone
-        for n in range(sourcing.end - sourcing.first):
-            member = sourcing.first + n
-            if sourcing.wide < 0:
-                at, quantity = leg_quote(table, state, member, slot, clashing)[1], table.members[member].quantity
-            elif state.picks[n].slot == NOWHERE:
+        allocation = table.allocations[index]
+        if allocation.wide and cover(table, state, index, group, math.inf) == math.inf:
+            placed.allocation, placed.cost = ALONE, table.items[item].alone
+        for n in range(allocation.end - allocation.first):
+            portion = allocation.first + n
+            if not allocation.wide:
+                at, quantity = (
+                    portion_quote(table, state, portion, group, conflicting)[1],
+                    table.portions[portion].quantity,
+                )
+            elif state.picks[n].group == NOWHERE:
                 break
             else:
-                member, at, quantity = state.picks[n].member, state.picks[n].slot, state.picks[n].chosen
+                portion, at, quantity = state.picks[n].portion, state.picks[n].group, state.picks[n].chosen
             if quantity > 0:
-                placed.cost += _put_line(table, state, member, at, quantity, clashing or sourcing.wide >= 0)
-    state.tally[0].cost += change + placed.cost + (paid_penalties(table, state, item) if clashing else 0.0)
+                placed.cost += _put_line(table, state, portion, at, quantity, conflicting or allocation.wide)
+    state.tally[0].cost += change + placed.cost + (paid_penalties(table, state, item) if conflicting else 0.0)
     state.tally[0].work += 2
 
 
 @routine
-def _put_line(table: Table, state: State, member: int, slot: int, quantity: float, in_full: bool) -> float:
+def _put_line(table: Table, state: State, portion: int, group: int, quantity: float, in_full: bool) -> float:
     """The multiple and the line cost matter only to penalties, so most lines go without them until the search ends."""
-    leg = table.members[member]
-    set_slot(state, leg.link, leg.supplier, slot)
-    line = state.lines[leg.link]
+    bought = table.portions[portion]
+    set_group(state, bought.source, bought.supplier, group)
+    line = state.lines[bought.source]
     line.quantity = quantity
     if not in_full:
-        return leg_cost(table, member, cell_of(state, slot))
-    line.every = line_quote(table, state, leg.link, quantity, slot)[1]
-    cost, _, tier = price_line(table.terms, leg.link, quantity, table.cells[cell_of(state, slot)], True, line.every)
+        return portion_cost(table, portion, segment_of(state, group))
+    line.every = line_quote(table, state, bought.source, quantity, group)[1]
+    cost, _, tier = price_line(
+        table.terms, bought.source, quantity, table.segments[segment_of(state, group)], True, line.every
+    )
     line.line_cost = table.terms.tiers[tier].line_cost
     return cost
 
 
 @routine
 def place_best(table: Table, state: State, item: int) -> None:
-    best, best_index, best_slot = table.items[item].alone, ALONE, 0
+    best, best_index, best_group = table.items[item].alone, ALONE, 0
     for index in range(table.items[item].first, table.items[item].end):
-        sourcing = table.sourcings[index]
-        if sourcing.least >= best:
+        allocation = table.allocations[index]
+        if allocation.least >= best:
             break
-        # Under the direct policy, a listed sourcing needs a slot that its first supplier has open.
-        supplier = table.members[sourcing.first].supplier
-        anywhere = sourcing.wide >= 0
+        # Under the direct policy, a listed allocation needs a group that its first supplier has open.
+        supplier = table.portions[allocation.first].supplier
+        anywhere = allocation.wide
         count = 1 if table.nested else state.orders.shape[1] if anywhere else state.held[supplier, 0]
-        turn = between(state, 0, count) if table.items[item].clashing else 0  # ties fall at random
+        turn = between(state, 0, count) if table.items[item].conflicting else 0  # ties fall at random
         for n in range(count):
             n = n + turn if n + turn < count else n + turn - count
-            slot = n if anywhere or table.nested else state.held[supplier, 1 + n]
-            if table.nested or (state.busy[slot] and sourcing.first_cell <= cell_of(state, slot) < sourcing.end_cell):
-                cost = quote(table, state, index, slot, best)
+            group = n if anywhere or table.nested else state.held[supplier, 1 + n]
+            if table.nested or (
+                state.busy[group] and allocation.first_segment <= segment_of(state, group) < allocation.end_segment
+            ):
+                cost = quote(table, state, index, group, best)
                 if cost < best:
-                    best, best_index, best_slot = cost, index, slot
-    place(table, state, item, best_index, best_slot)
+                    best, best_index, best_group = cost, index, group
+    place(table, state, item, best_index, best_group)
 
 
 @routine
-def _follow(table: Table, state: State, supplier: int, slot: int) -> None:
-    cell = cell_of(state, slot)
+def _follow(table: Table, state: State, supplier: int, group: int) -> None:
+    segment = segment_of(state, group)
     first, end = table.suppliers[supplier].first, table.suppliers[supplier].end
     state.tally[0].work += (end - first) // 4
     for position in range(first, end):
-        use = table.uses[position]
-        if use.first_cell <= cell < use.end_cell:
-            now = state.items[use.item].cost
-            if table.items[use.item].clashing:
-                now += paid_penalties(table, state, use.item)
+        row = table.by_supplier[position]
+        if row.first_segment <= segment < row.end_segment:
+            now = state.items[row.item].cost
+            if table.items[row.item].conflicting:
+                now += paid_penalties(table, state, row.item)
             now -= 1e-12 * abs(now)
-            if use.least < now and quote(table, state, use.sourcing, slot, now) < now:
-                place(table, state, use.item, use.sourcing, slot)
+            if row.least < now and quote(table, state, row.allocation, group, now) < now:
+                place(table, state, row.item, row.allocation, group)
 
 
 @routine
@@ -119,18 +126,18 @@ def apply_toggles(table: Table, state: State, limit: float) -> bool:
     """
     tally = state.tally[0]
     for n in range(tally.toggles):
-        set_order(table, state, state.toggles[n].supplier, state.toggles[n].slot, state.toggles[n].open)
+        set_order(table, state, state.toggles[n].supplier, state.toggles[n].group, state.toggles[n].open)
     for n in range(tally.toggles):
-        if state.orders[state.toggles[n].supplier, state.toggles[n].slot].open:
-            _follow(table, state, state.toggles[n].supplier, state.toggles[n].slot)
+        if state.orders[state.toggles[n].supplier, state.toggles[n].group].open:
+            _follow(table, state, state.toggles[n].supplier, state.toggles[n].group)
     _close_empty(table, state, False)
     # The gains are in. Each item that must leave a closed order can only lose, so a poor move ends early.
     for n in range(tally.toggles):
-        supplier, slot = state.toggles[n].supplier, state.toggles[n].slot
-        order, position = state.orders[supplier, slot], table.suppliers[supplier].first
+        supplier, group = state.toggles[n].supplier, state.toggles[n].group
+        order, position = state.orders[supplier, group], table.suppliers[supplier].first
         while order.users and not order.open and tally.cost <= limit:
-            if state.lines[table.uses[position].link].slot == slot:
-                place_best(table, state, table.uses[position].item)
+            if state.lines[table.by_supplier[position].source].group == group:
+                place_best(table, state, table.by_supplier[position].item)
             position += 1
         tally.work += (position - table.suppliers[supplier].first) // 4
         if order.users and not order.open:
@@ -145,9 +152,9 @@ def _close_empty(table: Table, state: State, new_ones: bool) -> None:
     tally = state.tally[0]
     for n in range(0 if new_ones else tally.toggles, tally.toggles + tally.saved_lines):
         if n < tally.toggles:
-            supplier, slot = state.toggles[n].supplier, state.toggles[n].slot
+            supplier, group = state.toggles[n].supplier, state.toggles[n].group
         else:
             saved = state.saved_lines[n - tally.toggles]
-            supplier, slot = table.terms.links[saved.link].supplier, saved.slot
-        if slot != NOWHERE and not state.orders[supplier, slot].users:
-            set_order(table, state, supplier, slot, 0)
+            supplier, group = table.terms.sources[saved.source].supplier, saved.group
+        if group != NOWHERE and not state.orders[supplier, group].users:
+            set_order(table, state, supplier, group, 0)

@@ -1,28 +1,26 @@
-"""What an item's sourcings would cost on the orders that are open now."""
+"""What an item's allocations would cost on the orders that are open now."""
 
 import math
 
 from hybridjrp.plumbing.compiled import routine
 from hybridjrp.solving.choices.sources import ANY, price_line
-from hybridjrp.solving.choices.table import Table, leg_cost
-from hybridjrp.solving.search.state import NOWHERE, State, cell_of, penalties
-
-NEARBY_MULTIPLES = 2
-COVER_STEPS = 80  # sets of suppliers that a wide item tries, once it has one that works
+from hybridjrp.solving.choices.table import Table, portion_cost
+from hybridjrp.solving.search.state import NOWHERE, State, penalties, segment_of
+from hybridjrp.solving.tuning import COVER_STEPS, NEARBY_MULTIPLES
 
 
 @routine
-def line_quote(table: Table, state: State, link: int, quantity: float, slot: int) -> tuple[float, float]:
+def line_quote(table: Table, state: State, source: int, quantity: float, group: int) -> tuple[float, float]:
     """The cost of a line of any size, penalties included, and its multiple."""
-    cell, terms = table.cells[cell_of(state, slot)], table.terms
+    segment, terms = table.segments[segment_of(state, group)], table.terms
     best, best_every, own = math.inf, ANY, ANY
     # A nested line that pays a penalty may do better on a nearby multiple, which meets the other line less often.
     for step in range(1 + 2 * NEARBY_MULTIPLES):
         only = own + (step + 1) // 2 * (1 if step % 2 else -1)
         if step and only < 1:
             continue
-        cost, every, tier = price_line(terms, link, quantity, cell, True, only)
-        penalty = penalties(table, state, link, slot, every, terms.tiers[tier].line_cost) if cost < best else 0.0
+        cost, every, tier = price_line(terms, source, quantity, segment, True, only)
+        penalty = penalties(table, state, source, group, every, terms.tiers[tier].line_cost) if cost < best else 0.0
         if cost + penalty < best:
             best, best_every = cost + penalty, every
         if not step:
@@ -33,54 +31,56 @@ def line_quote(table: Table, state: State, link: int, quantity: float, slot: int
 
 
 @routine
-def leg_quote(table: Table, state: State, member: int, slot: int, clashing: int) -> tuple[float, int]:
-    """A leg's cost and slot: the given one under the direct policy, its supplier's best under the nested one."""
-    leg = table.members[member]
-    best, best_slot = math.inf, slot
-    for position in range(state.held[leg.supplier, 0] if table.nested else state.orders[leg.supplier, slot].open):
+def portion_quote(table: Table, state: State, portion: int, group: int, conflicting: int) -> tuple[float, int]:
+    """A portion's cost and group: the given one under the direct policy, its supplier's best under the nested one."""
+    bought = table.portions[portion]
+    best, best_group = math.inf, group
+    for position in range(
+        state.held[bought.supplier, 0] if table.nested else state.orders[bought.supplier, group].open
+    ):
         if table.nested:
-            slot = state.held[leg.supplier, 1 + position]
-        cost = leg_cost(table, member, cell_of(state, slot))
-        if clashing and cost < best:
-            cost = line_quote(table, state, leg.link, leg.quantity, slot)[0]
+            group = state.held[bought.supplier, 1 + position]
+        cost = portion_cost(table, portion, segment_of(state, group))
+        if conflicting and cost < best:
+            cost = line_quote(table, state, bought.source, bought.quantity, group)[0]
         if cost < best:
-            best, best_slot = cost, slot
-    return best, best_slot
+            best, best_group = cost, group
+    return best, best_group
 
 
 @routine
-def quote(table: Table, state: State, index: int, slot: int, cutoff: float) -> float:
-    """A sourcing's cost. Where that is not below `cutoff`, the answer may be infinity instead."""
-    sourcing = table.sourcings[index]
+def quote(table: Table, state: State, index: int, group: int, cutoff: float) -> float:
+    """An allocation's cost. Where that is not below `cutoff`, the answer may be infinity instead."""
+    allocation = table.allocations[index]
     state.tally[0].work += 1
-    if sourcing.wide >= 0:
-        return cover(table, state, index, slot, cutoff)
-    total, clashing = 0.0, table.items[sourcing.item].clashing
-    for member in range(sourcing.first, sourcing.end):
-        total += leg_quote(table, state, member, slot, clashing)[0]
+    if allocation.wide:
+        return cover(table, state, index, group, cutoff)
+    total, conflicting = 0.0, table.items[allocation.item].conflicting
+    for portion in range(allocation.first, allocation.end):
+        total += portion_quote(table, state, portion, group, conflicting)[0]
         if total == math.inf:
             break
     return total
 
 
 @routine
-def cover(table: Table, state: State, index: int, slot: int, cutoff: float) -> float:
+def cover(table: Table, state: State, index: int, group: int, cutoff: float) -> float:
     """Choose a wide item's suppliers by a short branch and bound. The choice is left in `state.picks`."""
-    sourcing, picks = table.sourcings[index], state.picks
-    item = table.items[sourcing.item]
+    allocation, picks = table.allocations[index], state.picks
+    item = table.items[allocation.item]
     count = 0
-    for member in range(sourcing.first, sourcing.end):
-        cost, at = leg_quote(table, state, member, slot, item.clashing)
+    for portion in range(allocation.first, allocation.end):
+        cost, at = portion_quote(table, state, portion, group, item.conflicting)
         if cost < math.inf:
-            rate, position = cost / table.members[member].quantity, count
+            rate, position = cost / table.portions[portion].quantity, count
             while position and picks[position - 1].rate > rate:
                 picks[position] = picks[position - 1]
                 position -= 1
             pick = picks[position]
-            pick.member, pick.slot, pick.cost, pick.rate, pick.chosen, pick.least = member, at, cost, rate, 0.0, -1.0
+            pick.portion, pick.group, pick.cost, pick.rate, pick.chosen, pick.least = portion, at, cost, rate, 0.0, -1.0
             count += 1
-    picks[count].slot = NOWHERE
-    state.tally[0].work += (sourcing.end - sourcing.first) // 2
+    picks[count].group = NOWHERE
+    state.tally[0].work += (allocation.end - allocation.first) // 2
 
     # Depth first over the picks in order of cost a unit. Those taken form a chain through `next`, from `last` back.
     best, spent, left = math.inf, 0.0, item.demand
@@ -88,7 +88,7 @@ def cover(table: Table, state: State, index: int, slot: int, cutoff: float) -> f
     while steps < (COVER_STEPS if best < math.inf else 10 * COVER_STEPS):
         steps += 1
         if spent + _fractional(table, state, position, count, left) < min(best, cutoff):
-            pick, limit = picks[position], table.members[picks[position].member].quantity
+            pick, limit = picks[position], table.portions[picks[position].portion].quantity
             pick.next = last
             if limit < left - 1e-9 * item.demand:
                 spent, left, last = spent + pick.cost, left - limit, position
@@ -102,7 +102,7 @@ def cover(table: Table, state: State, index: int, slot: int, cutoff: float) -> f
             break
         else:
             pick = picks[last]
-            spent, left = spent - pick.cost, left + table.members[pick.member].quantity
+            spent, left = spent - pick.cost, left + table.portions[pick.portion].quantity
             position, last = last + 1, pick.next
     state.tally[0].work += steps
     return best
@@ -122,7 +122,7 @@ def _fractional(table: Table, state: State, first: int, end: int, left: float) -
     """The least that these picks can charge for `left` units: their fixed costs are spread over their limits."""
     total, slack = 0.0, 1e-8 * left
     for n in range(first, end):
-        taken = min(left, table.members[state.picks[n].member].quantity)
+        taken = min(left, table.portions[state.picks[n].portion].quantity)
         total += taken * state.picks[n].rate
         left -= taken
         if left <= slack:
@@ -136,19 +136,21 @@ def _trimmed(table: Table, state: State, last: int, excess: float) -> float:
     picks = state.picks
     total, n = 0.0, last
     while n >= 0:
-        pick, leg = picks[n], table.members[picks[n].member]
+        pick, bought = picks[n], table.portions[picks[n].portion]
         if pick.least < 0:
-            cell = table.cells[cell_of(state, pick.slot)]
-            _, every, tier = price_line(table.terms, leg.link, leg.quantity, cell, True, ANY)
-            pick.unit = table.terms.tiers[tier].price + table.terms.tiers[tier].holding * every * cell.alpha
-            pick.least = table.terms.tiers[table.terms.links[leg.link].end_tier - 1].least / (every * cell.cycle)
-        pick.quantity = leg.quantity
+            segment = table.segments[segment_of(state, pick.group)]
+            _, every, tier = price_line(table.terms, bought.source, bought.quantity, segment, True, ANY)
+            pick.unit = table.terms.tiers[tier].price + table.terms.tiers[tier].holding * every * segment.alpha
+            pick.least = table.terms.tiers[table.terms.sources[bought.source].end_tier - 1].least / (
+                every * segment.cycle
+            )
+        pick.quantity = bought.quantity
         total, n = total + pick.cost, pick.next
-    tolerance = 1e-9 * table.members[picks[last].member].quantity
+    tolerance = 1e-9 * table.portions[picks[last].portion].quantity
     while excess > tolerance:
         dearest, n = -1, last
         while n >= 0:
-            untouched = picks[n].least < picks[n].quantity == table.members[picks[n].member].quantity
+            untouched = picks[n].least < picks[n].quantity == table.portions[picks[n].portion].quantity
             if untouched and (dearest < 0 or picks[n].unit > picks[dearest].unit):
                 dearest = n
             n = picks[n].next
@@ -160,5 +162,5 @@ def _trimmed(table: Table, state: State, last: int, excess: float) -> float:
         pick.quantity = kept if kept > tolerance else 0.0
         total -= pick.cost
         if pick.quantity:
-            total += line_quote(table, state, table.members[pick.member].link, kept, pick.slot)[0]
+            total += line_quote(table, state, table.portions[pick.portion].source, kept, pick.group)[0]
     return total

@@ -1,6 +1,6 @@
 """A plan as the local search sees it: open orders, the items placed on them, and a journal to undo a move.
 
-A *slot* is a cell, or one of several copies of it where conflicts call for two groups on one cycle.
+A group is numbered by its segment, which has room for several where conflicts call for two groups on one cycle.
 """
 
 import math
@@ -9,28 +9,28 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridjrp.plumbing.compiled import routine
-from hybridjrp.solving.choices.records import Ints, Records, record, records
+from hybridjrp.solving.choices.records import Floats, Ints, Records, record, records
 from hybridjrp.solving.choices.table import Table
 
-ALONE = -1  # the sourcing of an item that stays in a group of its own, as in the catalogue's first plan
+ALONE = -1  # the allocation of an item that stays in a group of its own, as in the catalogue's first plan
 NOWHERE = -1
 
 # `stamp` is the last move that saved the row in the journal.
 ORDER = record("open users stamp")
-PLACED = record("sourcing stamp item", "cost")
-LINE = record("slot stamp link", "quantity every line_cost")
-TOGGLE = record("supplier slot open")
-PICK = record("member slot next", "cost rate unit least quantity chosen")
+PLACED = record("allocation stamp item", "cost")
+LINE = record("group stamp source", "quantity every line_cost")
+TOGGLE = record("supplier group open")
+PICK = record("portion group next", "cost rate unit least quantity chosen")
 TALLY = record("random work copies move saved_orders saved_items saved_lines toggles", "cost")
 
 
 class State(NamedTuple):
     tally: Records  # one row
-    orders: Records  # [supplier, slot]
-    held: Ints  # [supplier]: how many open slots it has, and then which
-    busy: Ints  # [slot]: how many suppliers have it open
+    orders: Records  # [supplier, group]
+    held: Ints  # [supplier]: how many open groups it has, and then which
+    busy: Ints  # [group]: how many suppliers have it open
     items: Records
-    lines: Records  # [link]
+    lines: Records  # [source]
     saved_orders: Records
     saved_items: Records
     saved_lines: Records
@@ -44,21 +44,32 @@ class State(NamedTuple):
         )
 
 
+class Guide(NamedTuple):
+    """Where to look."""
+
+    suppliers: Ints  # those whose orders may be picked for a move, with repeats as weights
+    scales: Floats  # [supplier]: about what one of its orders costs a year, the unit of temperature
+    appeal: Floats  # [supplier, segment]: running totals of the weights with which new orders are drawn
+    moves: Floats  # running totals of the moves' weights
+    burst: int  # moves in a row at one supplier, whose items then stay in the processor's cache
+    last_segment: int  # the last that a real plan can use
+
+
 def new_state(table: Table, copies: int, seed: int) -> State:
     """Every item alone, and no order open."""
-    shape = len(table.suppliers), len(table.cells) * copies
-    items, links = len(table.items), len(table.terms.links)
-    widest = int((table.sourcings["end"] - table.sourcings["first"]).max(initial=0))
+    shape = len(table.suppliers), len(table.segments) * copies
+    items, sources = len(table.items), len(table.terms.sources)
+    widest = int((table.allocations["end"] - table.allocations["first"]).max(initial=0))
     return State(
         tally=records(TALLY, 1, random=seed, cost=table.items["alone"].sum(), copies=copies),
         orders=np.zeros(shape, ORDER),
         held=np.zeros((shape[0], shape[1] + 1), np.int64),
         busy=np.zeros(shape[1], np.int64),
-        items=records(PLACED, items, sourcing=ALONE, cost=table.items["alone"], item=np.arange(items)),
-        lines=records(LINE, links, slot=NOWHERE, link=np.arange(links)),
+        items=records(PLACED, items, allocation=ALONE, cost=table.items["alone"], item=np.arange(items)),
+        lines=records(LINE, sources, group=NOWHERE, source=np.arange(sources)),
         saved_orders=records(TOGGLE, shape[0] * shape[1]),
         saved_items=records(PLACED, items),
-        saved_lines=records(LINE, links),
+        saved_lines=records(LINE, sources),
         toggles=records(TOGGLE, shape[0] * shape[1] + widest + 8),
         picks=records(PICK, widest + 1),
     )
@@ -74,59 +85,64 @@ def uniform(state: State) -> float:
 
 
 @routine
+def chance(state: State, probability: float) -> bool:
+    return uniform(state) < probability
+
+
+@routine
 def between(state: State, first: int, end: int) -> int:
     return first + int(uniform(state) * (end - first))
 
 
 @routine
-def cell_of(state: State, slot: int) -> int:
+def segment_of(state: State, group: int) -> int:
     copies = state.tally[0].copies
-    return slot if copies == 1 else slot // copies
+    return group if copies == 1 else group // copies
 
 
 @routine
-def _flip(state: State, supplier: int, slot: int) -> None:
-    order, held = state.orders[supplier, slot], state.held
+def _flip(state: State, supplier: int, group: int) -> None:
+    order, held = state.orders[supplier, group], state.held
     order.open = 1 - order.open
-    state.busy[slot] += 1 if order.open else -1
+    state.busy[group] += 1 if order.open else -1
     if order.open:
         held[supplier, 0] += 1
-        held[supplier, held[supplier, 0]] = slot
+        held[supplier, held[supplier, 0]] = group
     else:
         position = 1
-        while held[supplier, position] != slot:
+        while held[supplier, position] != group:
             position += 1
         held[supplier, position] = held[supplier, held[supplier, 0]]
         held[supplier, 0] -= 1
 
 
 @routine
-def set_order(table: Table, state: State, supplier: int, slot: int, wanted: int) -> None:
-    order, tally = state.orders[supplier, slot], state.tally[0]
+def set_order(table: Table, state: State, supplier: int, group: int, wanted: int) -> None:
+    order, tally = state.orders[supplier, group], state.tally[0]
     if order.open == wanted:
         return
     if order.stamp != tally.move:
         order.stamp = tally.move
         saved = state.saved_orders[tally.saved_orders]
-        saved.supplier, saved.slot, saved.open = supplier, slot, order.open
+        saved.supplier, saved.group, saved.open = supplier, group, order.open
         tally.saved_orders += 1
-    cost = table.suppliers[supplier].order_cost * table.cells[cell_of(state, slot)].beta
+    cost = table.suppliers[supplier].order_cost * table.segments[segment_of(state, group)].beta
     tally.cost += cost if wanted else -cost
-    _flip(state, supplier, slot)
+    _flip(state, supplier, group)
 
 
 @routine
-def set_slot(state: State, link: int, supplier: int, slot: int) -> None:
-    line, tally = state.lines[link], state.tally[0]
+def set_group(state: State, source: int, supplier: int, group: int) -> None:
+    line, tally = state.lines[source], state.tally[0]
     if line.stamp != tally.move:
         state.saved_lines[tally.saved_lines] = line
         tally.saved_lines += 1
         line.stamp = tally.move
-    if line.slot != NOWHERE:
-        state.orders[supplier, line.slot].users -= 1
-    if slot != NOWHERE:
-        state.orders[supplier, slot].users += 1
-    line.slot = slot
+    if line.group != NOWHERE:
+        state.orders[supplier, line.group].users -= 1
+    if group != NOWHERE:
+        state.orders[supplier, group].users += 1
+    line.group = group
 
 
 @routine
@@ -150,25 +166,25 @@ def undo_move(table: Table, state: State, cost_before: float) -> None:
     tally = state.tally[0]
     for n in range(tally.saved_lines):
         saved = state.saved_lines[n]
-        set_slot(state, saved.link, table.terms.links[saved.link].supplier, saved.slot)
-        state.lines[saved.link] = saved
+        set_group(state, saved.source, table.terms.sources[saved.source].supplier, saved.group)
+        state.lines[saved.source] = saved
     for n in range(tally.saved_items):
         state.items[state.saved_items[n].item] = state.saved_items[n]
     for n in range(tally.saved_orders):
         order = state.saved_orders[n]
-        if state.orders[order.supplier, order.slot].open != order.open:
-            _flip(state, order.supplier, order.slot)
+        if state.orders[order.supplier, order.group].open != order.open:
+            _flip(state, order.supplier, order.group)
     tally.cost = cost_before
 
 
 @routine
-def penalties(table: Table, state: State, link: int, slot: int, every: float, line_cost: float) -> float:
-    """What a line in this slot and the lines that it meets there pay for each other."""
+def penalties(table: Table, state: State, source: int, group: int, every: float, line_cost: float) -> float:
+    """What a line in this group and the lines that it meets there pay for each other."""
     total = 0.0
-    for index in range(table.terms.links[link].first_clash, table.terms.links[link].end_clash):
-        clash = table.terms.clashes[index]
-        other = state.lines[clash.other]
-        if other.slot == slot:
-            each = clash.amount + clash.factor * line_cost + clash.other_factor * other.line_cost
+    for index in range(table.terms.sources[source].first_conflict, table.terms.sources[source].end_conflict):
+        conflict = table.terms.conflicts[index]
+        other = state.lines[conflict.other]
+        if other.group == group:
+            each = conflict.amount + conflict.factor * line_cost + conflict.other_factor * other.line_cost
             total += each * math.gcd(int(every), int(other.every)) / (every * other.every)
-    return total * table.cells[cell_of(state, slot)].beta
+    return total * table.segments[segment_of(state, group)].beta

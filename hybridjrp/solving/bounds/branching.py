@@ -1,0 +1,63 @@
+"""Where to branch: on a run of one supplier's orders, of which a plan has either none or at least one.
+
+Closing a single order achieves little, as the next cycle takes its place. Requiring one of all a supplier's orders
+achieves little too, if one of them is a very long cycle that costs next to nothing. A good run ends in between.
+"""
+
+import math
+
+from hybridjrp.plumbing.compiled import kernel, routine
+from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem
+
+_WHOLE = 0.95  # of an order: openness that sums to this is taken for one order, and a new run begins
+_TRACE = 1e-3  # of an order: less openness is noise. It is also the least that a branch is taken to change.
+
+
+@kernel
+def choose_run(problem: Problem, dual: Dual) -> float:
+    """Put the most promising run in the tally. Return how far from whole its openness is; -1 if all orders are fixed."""
+    best, fractional, tally = 0.0, -1.0, dual.tally[0]
+    for supplier in range(len(dual.suppliers)):
+        labels, openness = dual.labels[supplier], dual.openness[supplier]
+        first, last = dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment
+        while first < last:
+            label, end, total, count = labels[first], first, 0.0, 0
+            while end < last and label != CLOSED and (labels[end] == label or labels[end] == CLOSED):
+                if label == FREE and total >= _WHOLE:
+                    break
+                total, count, end = total + openness[end], count + (labels[end] == label), end + 1
+            part = 0.0
+            for segment in range(first, end):
+                if labels[segment] == label:
+                    part, count = part + openness[segment], count - 1
+                    if count or label == FREE:
+                        missing = max(0.0, 1 - total) if label == FREE else 0.0
+                        score = _score(problem, dual, supplier, first, segment, end, missing)
+                        if score > best:
+                            best, fractional = score, max(0.0, min(part, 1 - part))
+                            tally.supplier, tally.first, tally.end = supplier, first, segment + 1
+            first = max(end, first + 1)
+    return fractional
+
+
+@routine
+def _score(problem: Problem, dual: Dual, supplier: int, first: int, last: int, end: int, missing: float) -> float:
+    """The product of guesses at what the two branches add, for the run from `first` to `last` of those up to `end`.
+
+    Openness must move out of the run, or into it. That costs more the further its cycle has to move.
+    """
+    segments, costs, openness = problem.table.segments, problem.order_costs[supplier], dual.openness[supplier]
+    after = last + 1
+    while after < len(segments) and dual.labels[supplier, after] == CLOSED:
+        after += 1
+    outside = segments[after].cycle if after < len(segments) and segments[after].beta > 0 else math.inf
+    none, some = _TRACE * _TRACE * costs[last], (_TRACE * _TRACE + missing) * costs[last]
+    for segment in range(first, end):
+        if openness[segment] > _TRACE:
+            if segment <= last:
+                apart = 1 - segments[segment].cycle / outside
+                none += openness[segment] * costs[segment] * apart * apart
+            else:
+                apart = 1 - segments[last].cycle / segments[segment].cycle
+                some += openness[segment] * costs[last] * apart * apart
+    return none * some

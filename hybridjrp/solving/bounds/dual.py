@@ -1,0 +1,128 @@
+"""The Lagrangian dual's data. models/README.md states it, and proves that it is a bound.
+
+The rule that each item is bought exactly once is relaxed, with a *price* for each item. A portion then *gains* its
+part of that price less its cost, and an order's *reduced cost* is its own cost less its lines' gains. The prices and
+the negative reduced costs sum to a lower bound, whatever the prices.
+
+The portions of a split must come together. That rule is relaxed too: each has a *premium*, which moves cost from the
+others to it. Portions of one bundle have a premium in each segment, since they must also come on the same cycle.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridjrp.solving.choices.records import Floats, Ints, Records, record, records, sum_by
+from hybridjrp.solving.choices.table import Table, offsets, order_costs
+
+# What a node of the tree says of an order. Orders that share a label above 0 must have at least one open.
+CLOSED, FREE = -1, 0
+
+# The rows are the table's `by_supplier`. A row's cost in segment c is costs[offset + c], and its premium there is
+# premiums[premium + c * bundled]; `premium` is -1 where the portion is its whole allocation.
+ROW = record("offset first_segment end_segment source allocation premium split bundled")
+# A row is offered `weight` times its item's price, plus `shift`. Below `least` it gains in no segment.
+OFFERED = record("item", "weight shift least")
+ITEM = record(floats="price charged best floor ceiling cover direction scale")
+SUPPLIER = record("first_gaining end_gaining first_segment end_segment conflicting", "value")
+TAKEN = record("row segment")
+MEMBER = record("source taken chosen", "rest value")
+TALLY = record("steps taken supplier first end", "bound best step")
+
+
+class Problem(NamedTuple):
+    """What all threads share."""
+
+    table: Table
+    rows: Records
+    row_of: Ints  # [portion]
+    order_costs: Floats  # [supplier, segment]
+    penalties: Floats  # [conflict]: the least that the pair pays on an order
+
+
+class Dual(NamedTuple):
+    """One thread's multipliers, and what follows from them."""
+
+    tally: Records  # one row
+    items: Records
+    offered: Records  # [row]
+    costs: Floats  # with the premiums of bundles
+    parts: np.ndarray  # like `costs`
+    premiums: np.ndarray
+    counts: np.ndarray  # like `premiums`: on how many open orders each portion is
+    labels: np.ndarray  # [supplier, segment]
+    reduced: Floats  # [supplier, segment]
+    extra: Floats  # [supplier, segment]: what opening the order would add to the bound
+    opened: np.ndarray  # [supplier, segment]: in the last step
+    openness: Floats  # [supplier, segment]: the running mean of that, which tends to the linear relaxation's solution
+    suppliers: Records
+    # Scratch
+    gaining: Ints
+    taken: Records
+    most: Floats  # [segment]
+    gains: Floats  # [source]
+    places: Ints  # [source]
+    members: Records
+
+    def copy(self) -> "Dual":
+        return Dual._make(array.copy() for array in self)
+
+
+def new_problem(table: Table) -> Problem:
+    given = table.by_supplier
+    rows = records(ROW, len(given), **{n: given[n] for n in ("first_segment", "end_segment", "source", "allocation")})
+    rows["offset"] = offsets(rows)
+    allocations = table.allocations
+    rows["split"] = ((allocations["end"] - allocations["first"] > 1) | (allocations["wide"] > 0))[given["allocation"]]
+    rows["bundled"] = (allocations["bundle"] > 1)[given["allocation"]]
+    sizes = premium_sizes(rows)
+    rows["premium"] = np.cumsum(sizes) - sizes - rows["first_segment"] * rows["bundled"]
+    row_of = np.zeros(len(rows), np.int64)
+    row_of[given["portion"]] = np.arange(len(rows))
+    return Problem(table, rows, row_of, order_costs(table), _least_penalties(table))
+
+
+def premium_sizes(rows: Records) -> Ints:
+    return np.where(rows["bundled"], rows["end_segment"] - rows["first_segment"], rows["split"])
+
+
+def _least_penalties(table: Table) -> Floats:
+    conflicts, sources = table.terms.conflicts, table.terms.sources
+    if table.nested:  # two lines can choose multiples that hardly ever meet
+        return np.where(np.isinf(conflicts["amount"]), np.inf, 0.0)
+    line_cost = np.minimum.reduceat(table.terms.tiers["line_cost"], sources["first_tier"])
+    own, other = line_cost[conflicts["source"]], line_cost[conflicts["other"]]
+    return conflicts["amount"] + conflicts["factor"] * own + conflicts["other_factor"] * other
+
+
+def blank_dual(problem: Problem) -> Dual:
+    table, rows = problem.table, problem.rows
+    shape, sources = problem.order_costs.shape, table.terms.sources
+    allocation, item = table.by_supplier["allocation"], table.by_supplier["item"]
+    # A listed allocation takes all its portions, and a wide one as many as make up the demand.
+    of_demand = table.portions["quantity"][table.by_supplier["portion"]] / table.items["demand"][item]
+    alike = (table.allocations["bundle"] / (table.allocations["end"] - table.allocations["first"]))[allocation]
+    weight = np.where(table.allocations["wide"][allocation], of_demand, alike)
+    conflicting = sum_by(sources["supplier"][table.terms.conflicts["source"]], np.sign(problem.penalties), shape[0]) > 0
+    premiums = int(premium_sizes(rows).sum())
+    return Dual(
+        tally=records(TALLY, 1),
+        items=records(ITEM, len(table.items), ceiling=table.items["alone"]),
+        offered=records(OFFERED, len(rows), item=item, weight=weight),
+        costs=np.empty(size := (rows["end_segment"] - rows["first_segment"]).sum()),
+        parts=np.ones(size, np.float32),
+        premiums=np.zeros(premiums, np.float32),
+        counts=np.zeros(premiums, np.int16),
+        labels=np.zeros(shape, np.int32),
+        reduced=np.zeros(shape),
+        extra=np.zeros(shape),
+        opened=np.zeros(shape, bool),
+        openness=np.zeros(shape),
+        suppliers=records(SUPPLIER, shape[0], conflicting=conflicting),
+        gaining=np.zeros(len(rows), np.int64),
+        taken=records(TAKEN, 2 * int(rows["split"].sum()) + 1),
+        most=np.zeros(shape[1]),
+        gains=np.zeros(len(sources)),
+        places=np.full(len(sources), -1),
+        members=records(MEMBER, int(np.bincount(sources["supplier"]).max()) + 1),
+    )

@@ -1,0 +1,145 @@
+"""The Lagrangian relaxation of a table, as the rest of the solver sees it."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridjrp.plumbing.clock import Clock
+from hybridjrp.solving import tuning
+from hybridjrp.solving.bounds import rounding, subgradient
+from hybridjrp.solving.bounds.branching import choose_run
+from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem, blank_dual, new_problem
+from hybridjrp.solving.choices import rhythms
+from hybridjrp.solving.choices.records import Flags, Floats, Ints, records, sum_by
+from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.choices.warming import specimen
+
+
+class Room(NamedTuple):
+    """A solution costs at least the bound, plus what its items cost above their prices, plus its orders' extras."""
+
+    left: float  # between the bound and a cutoff
+    prices: Floats
+    extra: Floats
+
+
+class Relaxation:
+    """One thread's view of it. `copy` gives another thread its own."""
+
+    def __init__(self, problem: Problem, dual: Dual) -> None:
+        self.problem, self.dual = problem, dual
+        self.choices = records(rounding.CHOICE, len(dual.items))
+
+    @classmethod
+    def of(cls, table: Table, closed: Flags | None = None, prices: Floats | None = None) -> "Relaxation":
+        """At the root, from the `prices` of a like table if there are any."""
+        problem = new_problem(table)
+        self = cls(problem, blank_dual(problem))
+        subgradient.start(problem, self.dual)
+        usable = np.ones(problem.order_costs.shape, bool) if closed is None else np.ascontiguousarray(~closed)
+        self.value_on(usable)
+        items = self.dual.items
+        items["floor"] = floor = self.choices["cost"]
+        if prices is None:
+            prices = floor + tuning.FIRST_GAIN * np.maximum(0, table.items["ceiling"] - floor)
+        # An order that costs nothing may as well be open.
+        labels = np.where(problem.order_costs > 0, FREE, 1 + np.arange(len(table.segments)))
+        self.move_to(np.where(usable, labels, CLOSED), np.clip(prices, floor, items["ceiling"]))
+        return self
+
+    def copy(self) -> "Relaxation":
+        return Relaxation(self.problem, self.dual.copy())
+
+    def move_to(self, labels: Ints, prices: Floats) -> None:
+        """Begin at another node. The premiums stay as they are, since any will do."""
+        dual = self.dual
+        dual.labels[:], dual.openness[:], dual.items["price"], dual.items["best"] = labels, 0, prices, prices
+        dual.suppliers["first_segment"], dual.suppliers["end_segment"] = 0, labels.shape[1]
+        dual.tally["steps"], dual.tally["best"], dual.tally["bound"] = 0, -math.inf, -math.inf
+
+    @property
+    def bound(self) -> float:
+        """For the solutions at this node that cost no more than every cutoff so far."""
+        return float(self.dual.tally["best"][0])
+
+    @property
+    def prices(self) -> Floats:
+        return self.dual.items["best"].copy()
+
+    def ascend(
+        self, schedule: tuning.Schedule, cutoff: Callable[[], float], seconds: float = math.inf
+    ) -> Iterator[None]:
+        """Take the schedule's ever shorter steps, or fewer if `seconds` would not last. Pauses after each batch."""
+        clock, done, progress = Clock(seconds), 0, 0.0
+        batch = max(1, min(tuning.STEPS_A_CALL, tuning.ENTRIES_A_CALL // (len(self.dual.costs) + 1)))
+        shrink = schedule.last / schedule.first
+        while progress < 1 and self.bound < (limit := cutoff()):
+            count = min(batch, schedule.steps - done)
+            lengths = schedule.first * shrink**progress, shrink ** (1 / schedule.steps)
+            subgradient.ascend(self.problem, self.dual, tuning.STEPS, count, *lengths, float(limit))
+            done += count
+            progress = max(done / schedule.steps, clock.seconds / seconds)
+            yield
+
+    def settle(
+        self, schedules: tuple[tuning.Schedule, ...], cost: Callable[[], float], seconds: float = math.inf
+    ) -> Iterator[bool]:
+        """At the root, go through the schedules while they pay. Yield after each batch whether one has just ended.
+
+        Only orders that no plan up to the best one's `cost` uses get fixed, so the bound holds with no cutoff.
+        """
+        clock = Clock(seconds)
+        for schedule in schedules:
+            before = self.bound
+            for _ in self.ascend(schedule, lambda: cost() * (1 + 1e-9), max(1e-3, clock.remaining)):
+                yield False
+            yield True
+            if not clock.remaining or self.bound - before < tuning.WORTH_ANOTHER * (cost() - before) < math.inf:
+                return
+
+    def room(self, cutoff: float) -> Room:
+        """As of the last step."""
+        return Room(cutoff - float(self.dual.tally["bound"][0]), self.dual.items["charged"], self.dual.extra)
+
+    def bounds_by(self, component_of_item: Ints, component_of_supplier: Ints) -> Floats:
+        """The bound, shared out among sets of items that have no supplier in common."""
+        if (count := int(component_of_item.max()) + 1) == 1:
+            return np.array([self.bound])
+        prices = sum_by(component_of_item, self.dual.items["charged"], count)
+        return prices + sum_by(component_of_supplier, self.dual.suppliers["value"], count)
+
+    def rounded(self) -> Flags:
+        """Open an order wherever a supplier's running total of openness passes a half."""
+        passed = np.floor(np.cumsum(self.dual.openness, axis=1) + 0.5)
+        return (np.diff(passed, axis=1, prepend=0) > 0) | (
+            (self.problem.order_costs == 0) & (self.dual.labels != CLOSED)
+        )
+
+    def value_on(self, opened: Flags) -> float:
+        """What the table's best solution on these orders costs, conflicts aside. Its allocations are in `choices`."""
+        return rounding.cheapest(self.problem.table, opened, self.choices) + self.problem.order_costs[opened].sum()
+
+    def children(self) -> tuple[float, list[Ints]]:
+        """How fractional the node is, and labels that part it in two. None are left once every order is fixed."""
+        if (fractional := choose_run(self.problem, self.dual)) < 0:
+            return 0.0, []
+        supplier, first, end = self.dual.tally[["supplier", "first", "end"]][0].tolist()
+        some, none = self.dual.labels.copy(), self.dual.labels.copy()
+        run = np.flatnonzero(some[supplier] == some[supplier, first])
+        if some[supplier, first] != FREE:
+            some[supplier, run] = FREE
+        run = run[(first <= run) & (run < end)]
+        some[supplier, run], none[supplier, run] = first + 1, CLOSED
+        return fractional, [some, none]
+
+
+def warm_up() -> None:
+    """The table's own kernels come with these, to even out the two lots that compile side by side."""
+    catalogue, table = specimen(compiled=True)
+    rhythms.warm_up(catalogue)
+    relaxation = Relaxation.of(table)
+    list(relaxation.ascend(tuning.NODE, lambda: 1e9))
+    relaxation.children()
+    rounding.lines_on(catalogue, table, relaxation.rounded(), relaxation.choices)

@@ -1,0 +1,79 @@
+"""From a set of open orders to the best solution of the table that uses them, conflicts aside."""
+
+import math
+
+import numpy as np
+
+from hybridjrp.plumbing.compiled import kernel, routine
+from hybridjrp.solving.choices.catalogue import LINE, Catalogue
+from hybridjrp.solving.choices.grid import for_plans
+from hybridjrp.solving.choices.records import Flags, Ints, Records, record, records
+from hybridjrp.solving.choices.sources import ANY, price_line
+from hybridjrp.solving.choices.table import Table, portion_cost
+
+ALONE = -1
+CHOICE = record("allocation", "cost")
+
+
+@kernel
+def cheapest(table: Table, opened: Flags, choices: Records) -> float:
+    """Give each item its cheapest allocation on the open orders, and return their cost without the orders.
+
+    For a wide item this is only a lower bound: all its demand at the lowest cost a unit.
+    """
+    total = 0.0
+    for number in range(len(table.items)):
+        item, choice = table.items[number], choices[number]
+        choice.allocation, choice.cost = ALONE, item.alone
+        for index in range(item.first, item.end):
+            allocation = table.allocations[index]
+            if allocation.least >= choice.cost:
+                break
+            cost = math.inf if allocation.wide else 0.0
+            size = 1 if allocation.wide else allocation.bundle
+            for bundle in range(allocation.first, allocation.end, size):
+                own = _best_segment(table, opened, bundle, size)[0]
+                rate = own / table.portions[bundle].quantity
+                cost = min(cost, max(0.0, rate * item.demand)) if allocation.wide else cost + own
+            if cost < choice.cost:
+                choice.allocation, choice.cost = index, cost
+        total += choice.cost
+    return total
+
+
+@kernel
+def place(table: Table, segments: Records, opened: Flags, choices: Records, lines: Records) -> None:
+    """Write the lines of the items' choices, each in the group that is named after its segment."""
+    for choice in choices:
+        allocation = table.allocations[max(0, choice.allocation)]
+        for bundle in range(allocation.first, allocation.end * (choice.allocation != ALONE), allocation.bundle):
+            segment = _best_segment(table, opened, bundle, allocation.bundle)[1]
+            for portion in table.portions[bundle : bundle + allocation.bundle]:
+                line = lines[portion.source]
+                line.group, line.quantity, line.cycle = segment, portion.quantity, segments[segment].cycle
+                line.every = price_line(table.terms, portion.source, portion.quantity, segments[segment], True, ANY)[1]
+
+
+@routine
+def _best_segment(table: Table, opened: Flags, bundle: int, size: int) -> tuple[float, int]:
+    first, best, best_segment = table.portions[bundle], math.inf, 0
+    for segment in range(first.first_segment, first.end_segment):
+        if opened[first.supplier, segment]:
+            cost = 0.0
+            for portion in range(bundle, bundle + size):
+                is_open = opened[table.portions[portion].supplier, segment]
+                cost += portion_cost(table, portion, segment) if is_open else math.inf
+            if cost < best:
+                best, best_segment = cost, segment
+    return best, best_segment
+
+
+def lines_on(catalogue: Catalogue, table: Table, opened: Flags, choices: Records) -> Records:
+    """The lines of a plan, from what `cheapest` chose. The table must have no wide item."""
+    lines = records(LINE, len(catalogue.sources))
+    if len(table.allocations):
+        place(table, for_plans(table.segments), opened, choices, lines)
+    alone: Ints = np.flatnonzero((choices["allocation"] == ALONE)[catalogue.sources["item"]])
+    lines[alone] = catalogue.alone[alone]
+    lines["group"][alone] += len(table.segments)
+    return lines

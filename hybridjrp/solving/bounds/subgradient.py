@@ -1,0 +1,307 @@
+"""Raising the Lagrangian bound by subgradient steps, and fixing the orders that it rules in or out."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from hybridjrp.plumbing.compiled import kernel, routine
+from hybridjrp.solving.bounds.conflicts import conflict_loss
+from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem
+from hybridjrp.solving.choices.table import portion_cost
+from hybridjrp.solving.tuning import Steps
+
+
+@kernel
+def start(problem: Problem, dual: Dual) -> None:
+    """Fill in the costs, with premiums that make the portions of a listed split gain alike."""
+    table, rows = problem.table, problem.rows
+    for index in range(len(rows)):
+        least = math.inf
+        for segment in range(rows[index].first_segment, rows[index].end_segment):
+            cost = portion_cost(table, table.by_supplier[index].portion, segment)
+            dual.costs[rows[index].offset + segment] = cost
+            least = min(least, cost)
+        dual.offered[index].least = least
+    for allocation in table.allocations:
+        if allocation.wide or allocation.end - allocation.first == 1:
+            continue
+        if allocation.bundle == 1:
+            dearest = -math.inf
+            for portion in range(allocation.first, allocation.end):
+                dearest = max(dearest, dual.offered[problem.row_of[portion]].least)
+            for portion in range(allocation.first, allocation.end):
+                index = problem.row_of[portion]
+                dual.premiums[rows[index].premium] = dearest - dual.offered[index].least
+            _apply_premiums(problem, dual, allocation, 0)
+            continue
+        for segment in range(allocation.first_segment, allocation.end_segment):
+            total = 0.0
+            for portion in range(allocation.first, allocation.end):
+                total += portion_cost(table, portion, segment)
+            for portion in range(allocation.first, allocation.end):
+                dual.costs[rows[problem.row_of[portion]].offset + segment] = total
+                dual.offered[problem.row_of[portion]].least = allocation.least
+            _normalise(problem, dual, allocation, segment)
+
+
+@routine
+def _normalise(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
+    """Make a bundle's parts sum to exactly 1: they are whole numbers of a power of two, and the first takes the rest."""
+    total, left = 0.0, 1.0
+    for portion in range(allocation.first, allocation.end):
+        total += dual.parts[problem.rows[problem.row_of[portion]].offset + segment]
+    for portion in range(allocation.end - 1, allocation.first - 1, -1):
+        at = problem.rows[problem.row_of[portion]].offset + segment
+        part = left if portion == allocation.first else min(left, int(dual.parts[at] / total * 2.0**20) / 2.0**20)
+        dual.parts[at], left = part, left - part
+
+
+@routine
+def _apply_premiums(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
+    """Each portion pays its premium, and gets back its weight of them all. No way to buy the item gets dearer."""
+    total = 0.0
+    for portion in range(allocation.first, allocation.end):
+        total += dual.premiums[problem.rows[problem.row_of[portion]].premium + segment]
+    for portion in range(allocation.first, allocation.end):
+        row, offered = problem.rows[problem.row_of[portion]], dual.offered[problem.row_of[portion]]
+        moved = dual.premiums[row.premium + segment] - offered.weight * total
+        if row.bundled:
+            dual.costs[row.offset + segment] = cost = portion_cost(problem.table, portion, segment) + moved
+            offered.least = min(offered.least, cost)
+        else:
+            offered.shift = -moved
+
+
+@kernel
+def ascend(problem: Problem, dual: Dual, steps: Steps, count: int, length: float, shrink: float, cutoff: float) -> None:
+    """Take `count` steps, each `shrink` times the last. Orders that would lift the bound above `cutoff` get fixed."""
+    tally = dual.tally[0]
+    for _ in range(count):
+        bound = 0.0
+        for item in dual.items:
+            bound += item.price
+            item.charged, item.cover = item.price, 0.0
+        for supplier in range(len(dual.suppliers)):
+            _reduce_costs(problem, dual, supplier)
+            dual.suppliers[supplier].value = _open_orders(problem, dual, supplier)
+            bound += dual.suppliers[supplier].value
+        tally.bound, tally.taken = bound, 0
+        tally.steps += 1
+        if bound > tally.best:
+            tally.best = bound
+            for item in dual.items:
+                item.best = item.price
+        if bound >= cutoff:
+            return
+        memory = max(steps.memory, 1 / tally.steps)
+        for supplier in range(len(dual.suppliers)):
+            _fix_orders(dual, supplier, cutoff - bound)
+            for segment in range(dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment):
+                opened = dual.opened[supplier, segment]
+                dual.openness[supplier, segment] += memory * (opened - dual.openness[supplier, segment])
+                if opened:
+                    _take_lines(problem, dual, supplier, segment)
+        _move_prices(dual, steps, length, cutoff - bound)
+        _move_premiums(problem, dual, steps)
+        length *= shrink
+
+
+@routine
+def _reduce_costs(problem: Problem, dual: Dual, supplier: int) -> None:
+    """Work out the supplier's reduced costs, and list its rows that gain. A source gains by its best row alone."""
+    own, rows, costs, parts, most = dual.suppliers[supplier], problem.rows, dual.costs, dual.parts, dual.most
+    low, high = own.first_segment, own.end_segment
+    while low < high and dual.labels[supplier, low] == CLOSED:
+        low += 1
+    while low < high and dual.labels[supplier, high - 1] == CLOSED:
+        high -= 1
+    own.first_segment, own.end_segment = low, high
+    listed = own.first_gaining = problem.table.suppliers[supplier].first
+    for index in range(listed, problem.table.suppliers[supplier].end if low < high else 0):
+        dual.gaining[listed] = index  # written without a branch, which the processor could not foresee
+        listed += _offer(dual, index) > dual.offered[np.uint64(index)].least
+    own.end_gaining = listed
+    reduced = dual.reduced[supplier]
+    for segment in range(low, high):
+        reduced[segment] = problem.order_costs[supplier, segment]
+    before = -1
+    for position in range(own.first_gaining, listed):
+        row, offer = rows[dual.gaining[position]], _offer(dual, dual.gaining[position])
+        # Unsigned, so that no test for a negative index keeps these loops from being vectorised.
+        segments = range(np.uint64(max(low, row.first_segment)), np.uint64(min(high, row.end_segment)))
+        offset = np.uint64(row.offset)
+        if row.source != before and (position + 1 == listed or rows[dual.gaining[position + 1]].source != row.source):
+            for each in segments:
+                reduced[each] -= parts[offset + each] * max(0.0, offer - costs[offset + each])
+            continue
+        if row.source != before:
+            before = row.source
+            for each in range(np.uint64(low), np.uint64(high)):
+                most[each] = 0.0
+        for each in segments:
+            gain = max(most[each], parts[offset + each] * max(0.0, offer - costs[offset + each]))
+            reduced[each] -= gain - most[each]
+            most[each] = gain
+    for segment in range(low, high if own.conflicting else 0):
+        if reduced[segment] < 0 and dual.labels[supplier, segment] != CLOSED:
+            reduced[segment] = _with_conflicts(problem, dual, supplier, segment)[0]
+
+
+@routine
+def _offer(dual: Dual, index: int) -> float:
+    offered = dual.offered[np.uint64(index)]
+    return offered.weight * dual.items[np.uint64(offered.item)].price + offered.shift
+
+
+@routine
+def _best_row(problem: Problem, dual: Dual, position: int, end: int, segment: int) -> tuple[int, float, int]:
+    """Of the gaining rows of one source: the one that gains most in the segment, its gain, and where they end."""
+    best, best_gain, source = -1, 0.0, problem.rows[dual.gaining[position]].source
+    while position < end and problem.rows[dual.gaining[position]].source == source:
+        index = dual.gaining[position]
+        row = problem.rows[index]
+        if row.first_segment <= segment < row.end_segment:
+            gain = dual.parts[row.offset + segment] * max(0.0, _offer(dual, index) - dual.costs[row.offset + segment])
+            if gain > best_gain:
+                best, best_gain = index, gain
+        position += 1
+    return best, best_gain, position
+
+
+@routine
+def _with_conflicts(problem: Problem, dual: Dual, supplier: int, segment: int) -> tuple[float, int]:
+    """The reduced cost of the best number of groups, and that number; 0 if they can hold all lines at no penalty.
+
+    Afterwards `dual.gains` is -1 for the sources that those groups leave out.
+    """
+    position, end = dual.suppliers[supplier].first_gaining, dual.suppliers[supplier].end_gaining
+    total, count = 0.0, 0
+    while position < end:
+        number = problem.rows[dual.gaining[position]].source
+        _, gain, position = _best_row(problem, dual, position, end, segment)
+        source, dual.gains[number] = problem.table.terms.sources[number], gain
+        total += gain
+        if gain > 0 and source.first_conflict < source.end_conflict:
+            dual.members[count].source, dual.places[number] = number, count
+            count += 1
+    best = total - conflict_loss(problem, dual, count, problem.table.segments[segment].beta)
+    for position in range(count):
+        dual.places[dual.members[position].source] = -1
+        if not dual.members[position].chosen:
+            dual.gains[dual.members[position].source] = -1.0
+    # n groups gain at most n times the best one's gains, and at most all the gains there are.
+    cost = problem.order_costs[supplier, segment]
+    if best <= cost:
+        return cost - best, 1
+    groups = int(min(total / best, 1e4))
+    if groups * (cost - best) <= (groups + 1) * cost - total:
+        return groups * (cost - best), groups
+    return (groups + 1) * cost - total, 0
+
+
+@routine
+def _open_orders(problem: Problem, dual: Dual, supplier: int) -> float:
+    """The supplier's part of the bound: every order that pays, and the best of each set that must have one."""
+    own, labels, reduced = dual.suppliers[supplier], dual.labels[supplier], dual.reduced[supplier]
+    total, segment = 0.0, own.first_segment
+    while segment < own.end_segment:
+        label, best, end = labels[segment], segment, segment + 1
+        while label > FREE and end < own.end_segment and (labels[end] == label or labels[end] == CLOSED):
+            if labels[end] == label and reduced[end] < reduced[best]:
+                best = end
+            end += 1
+        paid = max(0.0, reduced[best]) if label > FREE else 0.0
+        total += paid
+        for each in range(segment, end):
+            usable = labels[each] != CLOSED
+            dual.opened[supplier, each] = usable and (reduced[each] < 0 or (label > FREE and each == best))
+            dual.extra[supplier, each] = max(0.0, reduced[each]) - paid
+            total += min(0.0, reduced[each]) if usable else 0.0
+        segment = end
+    return total
+
+
+@routine
+def _fix_orders(dual: Dual, supplier: int, room: float) -> None:
+    """Close the orders that would add more than `room` to the bound, and require those whose loss would."""
+    own, labels = dual.suppliers[supplier], dual.labels[supplier]
+    for segment in range(own.first_segment, own.end_segment):
+        label = labels[segment]
+        if label != CLOSED and dual.extra[supplier, segment] > room:
+            labels[segment], dual.openness[supplier, segment] = CLOSED, 0.0
+        elif label != CLOSED and -dual.reduced[supplier, segment] > room:
+            for each in range(own.first_segment, own.end_segment if label > FREE else 0):
+                labels[each] = FREE if labels[each] == label else labels[each]
+            labels[segment] = segment + 1
+
+
+@routine
+def _take_lines(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
+    """Count the lines of an open order towards their items' demand."""
+    own, tally = dual.suppliers[supplier], dual.tally[0]
+    groups = _with_conflicts(problem, dual, supplier, segment)[1] if own.conflicting else 0
+    position = own.first_gaining
+    while position < own.end_gaining:
+        index, _, position = _best_row(problem, dual, position, own.end_gaining, segment)
+        if index >= 0 and not (groups and dual.gains[problem.rows[index].source] < 0):
+            row, offered = problem.rows[index], dual.offered[index]
+            dual.items[offered.item].cover += offered.weight * dual.parts[row.offset + segment] * max(1, groups)
+            if row.split and tally.taken < len(dual.taken):
+                dual.counts[row.premium + segment * row.bundled] += max(1, groups)
+                dual.taken[tally.taken].row, dual.taken[tally.taken].segment = index, segment * row.bundled
+                tally.taken += 1
+
+
+@routine
+def _move_prices(dual: Dual, steps: Steps, longest: float, distance: float) -> None:
+    """Step along the running mean of the subgradients, no further than Polyak's rule for a bound at the cutoff.
+
+    Each price moves in proportion to its item's gain, so that large and small items settle at one pace.
+    """
+    tally = dual.tally[0]
+    memory, mean_gain, length = max(steps.deflection, 1 / tally.steps), 0.0, 0.0
+    for item in dual.items:
+        mean_gain += (item.price - item.floor) / len(dual.items)
+    for item in dual.items:
+        short = 1 - item.cover if item.price < item.ceiling or item.cover > 1 else 0.0  # or else it is bought alone
+        item.direction += memory * (short - item.direction)
+        item.scale = item.price - item.floor + steps.evenness * mean_gain + 1e-6 * (item.ceiling - item.floor)
+        length += item.scale * item.direction * item.direction
+    tally.step = min(longest, steps.polyak * distance / length) if length > 0 else 0.0
+    for item in dual.items:
+        item.price = max(item.floor, min(item.ceiling, item.price + tally.step * item.scale * item.direction))
+
+
+@routine
+def _move_premiums(problem: Problem, dual: Dual, steps: Steps) -> None:
+    """A portion that is taken more often than the rest of its split pays more, and one that is taken less pays less."""
+    for taken in dual.taken[: dual.tally[0].taken]:
+        first = problem.rows[taken.row]
+        if not dual.counts[first.premium + taken.segment]:
+            continue
+        allocation, together = problem.table.allocations[first.allocation], 0.0
+        step = steps.premium * dual.tally[0].step * dual.items[allocation.item].scale
+        if allocation.bundle > 1 and not allocation.wide:
+            gain = dual.items[allocation.item].charged - dual.costs[first.offset + taken.segment]
+            step = min(steps.most_part, step / gain)
+            for portion in range(allocation.first, allocation.end):
+                together += (
+                    dual.counts[problem.rows[problem.row_of[portion]].premium + taken.segment] / allocation.bundle
+                )
+            for portion in range(allocation.first, allocation.end):
+                row = problem.rows[problem.row_of[portion]]
+                change = step * (together - dual.counts[row.premium + taken.segment])
+                dual.parts[row.offset + taken.segment] = max(0.0, dual.parts[row.offset + taken.segment] + change)
+                dual.counts[row.premium + taken.segment] = 0
+            _normalise(problem, dual, allocation, taken.segment)
+            continue
+        for portion in range(allocation.first, allocation.end):
+            index = problem.row_of[portion]
+            together += dual.offered[index].weight * dual.counts[problem.rows[index].premium + taken.segment]
+        for portion in range(allocation.first, allocation.end):
+            index = problem.row_of[portion]
+            at = problem.rows[index].premium + taken.segment
+            change = step * dual.offered[index].weight * (dual.counts[at] - together)
+            dual.premiums[at], dual.counts[at] = max(0.0, dual.premiums[at] + change), 0
+        _apply_premiums(problem, dual, allocation, taken.segment)

@@ -1,0 +1,106 @@
+"""Branch and bound on the Lagrangian bound, best bound first. Any number of threads can work on one tree."""
+
+import heapq
+import math
+import threading
+from collections.abc import Callable
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridjrp.solving import tuning
+from hybridjrp.solving.bounds.dual import CLOSED
+from hybridjrp.solving.bounds.relaxation import Relaxation
+from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records
+
+
+class Node(NamedTuple):
+    bound: float
+    number: int
+    labels: Ints
+    prices: Floats
+
+
+class Tree:
+    """With an `exact` table, whose solutions cost what `Relaxation.value_on` says, the tree finds the best of them.
+
+    Otherwise (conflicts, flexible items) it only bounds them, and ends once branching on orders has done all it can.
+    """
+
+    def __init__(
+        self, root: Relaxation, exact: bool, cutoff: Callable[[], float], found: Callable[[Flags, Records], None]
+    ) -> None:
+        self.root, self.exact, self._outer_cutoff, self._found = root, exact, cutoff, found
+        self.value = math.inf  # of the best solution of the table so far
+        self.nodes = 0
+        self._numbers = count()
+        self._open = [Node(root.bound, next(self._numbers), root.dual.labels.astype(np.int16), root.prices)]
+        self._busy: dict[int, Node] = {}
+        self._leaves: list[Node] = []  # of a table that is not exact: no branch would raise their bounds
+        self._most_open = tuning.TREE_BYTES // (self._open[0].labels.nbytes + self._open[0].prices.nbytes // 2 + 300)
+        self._lock = threading.RLock()
+
+    def cutoff(self) -> float:
+        """Whatever costs this much is of no interest."""
+        return min(self._outer_cutoff(), self.value * (1 - tuning.CLOSE) if self.exact else math.inf)
+
+    @property
+    def bound(self) -> float:
+        with self._lock:
+            left = (*self._open[:1], *self._busy.values(), *self._leaves[:1])
+            return min(self.cutoff(), min((node.bound for node in left), default=math.inf))
+
+    @property
+    def over(self) -> bool:
+        """Whether the bound can rise no further, or memory is used up."""
+        with self._lock:
+            reached = min(self.cutoff(), self._leaves[0].bound if self._leaves else math.inf)
+            return self.bound >= reached or len(self._open) > self._most_open
+
+    def closed(self) -> Flags:
+        """The orders that no solution below the cutoff uses."""
+        with self._lock:
+            closed, cutoff = np.ones(self.root.dual.labels.shape, bool), self.cutoff()
+            for node in (*self._open, *self._busy.values(), *self._leaves):
+                if node.bound < cutoff:
+                    closed &= node.labels == CLOSED
+            return closed
+
+    def step(self, relaxation: Relaxation) -> bool:
+        """Work on the open node with the lowest bound. Return False if there is none, until another thread is done."""
+        with self._lock:
+            if not self._open or self._open[0].bound >= self.cutoff():
+                return False
+            node = heapq.heappop(self._open)
+            self._busy[node.number] = node
+        relaxation.move_to(node.labels, node.prices)
+        for schedule in (tuning.NODE, tuning.PATIENT_NODE):
+            for _ in relaxation.ascend(schedule, self.cutoff):
+                pass
+            if relaxation.bound > node.bound:
+                break
+        children, leaf = self._branch(relaxation, max(node.bound, relaxation.bound))
+        with self._lock:
+            for child in children:
+                heapq.heappush(self._leaves if leaf else self._open, child)
+            del self._busy[node.number]
+            self.nodes += 1
+        return True
+
+    def _branch(self, relaxation: Relaxation, bound: float) -> tuple[list[Node], bool]:
+        """What is left of a node, and whether that is a leaf."""
+        if bound >= self.cutoff():
+            return [], False
+        fractional, children = relaxation.children()
+        self.try_orders(relaxation, relaxation.rounded() if children else relaxation.dual.labels != CLOSED)
+        leaf = not self.exact and fractional < tuning.NEARLY_WHOLE
+        prices, parts = relaxation.prices, [relaxation.dual.labels] if leaf else children
+        return [Node(bound, next(self._numbers), labels.astype(np.int16), prices) for labels in parts], leaf
+
+    def try_orders(self, relaxation: Relaxation, opened: Flags) -> None:
+        if (value := relaxation.value_on(opened)) < self.value:
+            # The plan first, so that the bound never counts on a solution that nobody has seen.
+            self._found(opened, relaxation.choices)
+            with self._lock:
+                self.value = min(self.value, value)

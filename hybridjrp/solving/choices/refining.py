@@ -1,0 +1,97 @@
+"""A grid of cycles that grows finer where a proof needs it."""
+
+import numpy as np
+
+from hybridjrp.errors import InputError
+from hybridjrp.solving import tuning
+from hybridjrp.solving.choices import grid
+from hybridjrp.solving.choices.calendar import SLACK, Calendar
+from hybridjrp.solving.choices.catalogue import Catalogue
+from hybridjrp.solving.choices.reach import snapped
+from hybridjrp.solving.choices.records import Floats
+from hybridjrp.solving.choices.table import entries
+
+
+def first_candidates(catalogue: Catalogue, count: int | None = None) -> Floats:
+    """The calendar's cycles; or else `count` cycles over the whole range, or as many as make a coarse grid."""
+    if catalogue.calendar and count:
+        raise InputError("--candidates sets a grid of cycles, but here they come from a calendar. Leave it out.")
+    if catalogue.calendar:
+        return catalogue.cycles
+    return (
+        np.geomspace(*grid.cycle_range(catalogue), count) if count else grid.geometric(catalogue, tuning.COARSE_RATIO)
+    )
+
+
+def affordable_candidates(catalogue: Catalogue, seconds: float, gap: float = 0.0) -> Floats:
+    """The finest grid that the time allows, but no finer than a target gap needs."""
+    if catalogue.calendar:
+        return catalogue.cycles
+    budget = min(tuning.MOST_ENTRIES, tuning.ENTRIES_A_SECOND * max(5, seconds))
+    harmless = [ratio for ratio in tuning.RATIOS if grid.error(ratio) <= gap * tuning.GRID_ERROR]
+    for ratio in tuning.RATIOS[max(0, len(harmless) - 1) :]:
+        if entries(catalogue, grid.chords(candidates := grid.geometric(catalogue, ratio))) <= budget:
+            break
+    return candidates
+
+
+def coarser(catalogue: Catalogue, candidates: Floats, gap: float) -> Floats | None:
+    """A smaller grid that would serve a proof as well, where the relaxation leaves this gap; None if there is none."""
+    if calendar := catalogue.calendar:
+        # A flexible item has variables in every segment, so a few are proven sooner from wide ranges of cycles.
+        few = catalogue.flexible.any() and len(catalogue.items) <= tuning.FEW_ITEMS
+        if not (few and calendar.step and len(candidates) > tuning.PIECES):
+            return None
+        return snapped(calendar, np.geomspace(candidates[0], candidates[-1], tuning.PIECES).tolist())
+    ratios = [r for r in tuning.RATIOS if grid.error(r) <= gap * tuning.GRID_ERROR and r <= tuning.COARSE_RATIO]
+    fewer = grid.geometric(catalogue, ratios[-1]) if ratios else candidates
+    return fewer if len(fewer) < len(candidates) else None
+
+
+class Grid:
+    """Its `closed` orders, [supplier, segment], are in no plan that beats the best one. They stay so as it grows."""
+
+    def __init__(self, catalogue: Catalogue, candidates: Floats, fixed: bool = False) -> None:
+        self.catalogue, self.candidates, self.fixed = catalogue, candidates, fixed
+        self.segments = grid.segments_for(catalogue, candidates)
+        self.closed = np.zeros((len(catalogue.order_cost), len(self.segments)), bool)
+
+    def match(self, gap: float) -> None:
+        """Halve the segments until they err by less than the gap that is left: more is then ruled out."""
+        while not (self.catalogue.calendar or self.fixed):
+            low, high = self.candidates[:-1], self.candidates[1:]
+            wide = (high > low * tuning.FINEST_RATIO) & (np.cosh(np.log(high / low) / 2) - 1 > gap / 2)
+            if not wide.any() or entries(self.catalogue, self.segments) > tuning.TREE_ENTRIES / 3:
+                return
+            self._add(np.sqrt(low * high)[wide])
+
+    def refine(self, cycles: Floats) -> bool:
+        """Make the segments exact at these cycles, or more nearly so. Return whether anything changed."""
+        if self.catalogue.calendar:
+            return self._split_ranges(self.catalogue.calendar, cycles)
+        after = np.searchsorted(self.candidates, cycles).clip(1, len(self.candidates) - 1)
+        distance = np.minimum(*(np.abs(np.log(cycles / self.candidates[n])) for n in (after - 1, after)))
+        return not self.fixed and self._add(cycles[distance > 1e-7])
+
+    def _add(self, cycles: Floats) -> bool:
+        coarse, self.candidates = self.candidates, np.union1d(self.candidates, cycles)
+        self.segments = grid.chords(self.candidates)
+        parent = np.searchsorted(coarse, self.candidates, "right") - 1
+        self.closed = self.closed[:, parent] & (parent >= 0)
+        return len(cycles) > 0
+
+    def _split_ranges(self, calendar: Calendar, cycles: Floats) -> bool:
+        coarse = self.segments
+        used = coarse[np.unique(np.searchsorted(coarse["longest"], cycles * (1 - SLACK)))]
+        if not len(used := used[grid.is_range(used)]):
+            return False
+        pieces = np.geomspace(used["shortest"], np.minimum(used["longest"], 2 * used["cycle"]), tuning.PIECES)
+        new = [*pieces.ravel().tolist(), *cycles.tolist()]
+        if len(self.catalogue.items) <= tuning.FEW_ITEMS and not self.catalogue.flexible.any():
+            # Cost rises with the square of the distance from the best cycle, so ranges this near can undercut it too.
+            near, count = 1 + np.sqrt(2 * np.log(used["cycle"] / used["shortest"])), tuning.NEAR_PIECES // len(used)
+            new += np.geomspace(used["cycle"] / near, used["cycle"] * near, count).ravel().tolist()
+        self.candidates = snapped(calendar, [*self.candidates.tolist(), *new])
+        self.segments = grid.segments_for(self.catalogue, self.candidates)
+        self.closed = self.closed[:, np.searchsorted(coarse["longest"], self.segments["shortest"] * (1 - SLACK))]
+        return len(self.segments) > len(coarse)

@@ -1,0 +1,207 @@
+"""The loop that proves an optimum: solve the relaxation on a grid of cycles, and refine wherever its solution differs
+from a real plan. Our own tree solves it where it can, and the MILP in HiGHS where it cannot."""
+
+import math
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hybridjrp.domain.result import ROUNDING
+from hybridjrp.plumbing.tasks import WAITING, Task
+from hybridjrp.solving import tuning
+from hybridjrp.solving.bounds.dual import CLOSED
+from hybridjrp.solving.bounds.relaxation import Relaxation
+from hybridjrp.solving.bounds.rounding import lines_on
+from hybridjrp.solving.bounds.tree import Tree
+from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records
+from hybridjrp.solving.choices.refining import Grid
+from hybridjrp.solving.choices.solution import settle
+from hybridjrp.solving.choices.table import Table, build_table, entries, order_costs
+from hybridjrp.solving.exact.decode import decode
+from hybridjrp.solving.exact.describe import describe, most_groups
+from hybridjrp.solving.exact.problem import Answer, Limits
+from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.exact.shortlist import Shortlist, shortlist
+from hybridjrp.solving.hybrid.incumbent import Component
+from hybridjrp.solving.watch import Watch
+
+Round = Generator[bool | None, None, bool]  # a task that returns whether another round could do better
+
+
+@dataclass(kw_only=True)
+class Effort:
+    largest: int  # variables: a larger MILP is not tried
+    seconds: Callable[[], float]  # for one MILP
+    ready: Callable[[], bool] = lambda: True  # whether there is a good plan, without which a MILP is slow
+    kernels: bool = True  # False: without compiled code, and so by the MILP alone
+    tree: bool = True  # False: the tree only rules out orders, and the MILP has the last word
+    repeatable: bool = False  # limits are in nodes, not seconds
+    rounds: int | None = None
+
+
+class Proof:
+    """For one component. One thread runs `rounds`, and any others may `help`."""
+
+    def __init__(self, component: Component, grid: Grid, effort: Effort, runner: Runner, watch: Watch) -> None:
+        self.component, self.grid, self.effort, self.runner, self.watch = component, grid, effort, runner, watch
+        self.catalogue = component.catalogue
+        # Without conflicts and flexible items, a solution of the table is a plan.
+        self.exact = effort.tree and not (len(self.catalogue.terms.conflicts) or self.catalogue.flexible.any())
+        self.tree: Tree | None = None
+        self.too_large = False  # for the MILP that it needs
+        self._crowds: dict[float, int] = {}  # cycle -> the groups that segments near it need
+
+    @property
+    def proven(self) -> bool:
+        return self.component.bound >= self._cutoff() * (1 - tuning.CLOSE) - ROUNDING * self.watch.price_floor
+
+    def _cutoff(self) -> float:
+        return self.component.cost * (1 - tuning.CLOSE)
+
+    def rounds(self, root: Relaxation | None = None) -> Task:
+        """Until a proof, or until nothing is left to try. The first round starts from `root`, if that is on our grid."""
+        prices: Floats | None = None
+        done = 0
+        while not self.proven and done != self.effort.rounds:
+            if not root:
+                self.grid.match(1 - self.component.bound / self.component.cost)
+                self.grid.refine(self.component.best.cycles)
+                size = entries(self.catalogue, self.grid.segments)
+                if size > (tuning.TREE_ENTRIES if self.effort.kernels else tuning.PLAIN_PYTHON):
+                    self.too_large = not done
+                    return
+                table = build_table(
+                    self.catalogue, self.grid.segments, compiled=self.effort.kernels, closed=self.grid.closed
+                )
+                root = Relaxation.of(table, self.grid.closed, prices) if self.effort.kernels else None
+                yield from self._ascend(root, tuning.ROOT[prices is not None :]) if root else ()
+            if not (yield from self._round(root) if root else self._milp(table, None)):
+                return
+            prices, root, done = root.prices if root else None, None, done + 1
+            yield None
+
+    def help(self) -> Task:
+        """Work on the present tree, for as long as there is one."""
+        if not (tree := self.tree) or len(tree.root.dual.costs) > tuning.SHARED_TREE_ENTRIES:
+            yield WAITING
+            return
+        own = tree.root.copy()
+        while tree is self.tree:
+            yield self._step(tree, own)
+
+    def _ascend(self, root: Relaxation, schedules: tuple[tuning.Schedule, ...]) -> Task:
+        for _ in root.settle(schedules, lambda: self.component.cost):
+            self.component.proved(root.bound)
+            yield None
+            if self.proven:
+                return
+
+    def _round(self, root: Relaxation) -> Round:
+        if self.proven:
+            return False
+        table, cost = root.problem.table, self.component.cost
+        self.grid.closed |= root.dual.labels == CLOSED
+        if len(root.dual.costs) > tuning.TREE_ENTRIES:
+            self.too_large = True
+            return False
+        found: list[Records] = []
+
+        def keep(opened: Flags, choices: Records) -> None:
+            if not table.allocations["wide"].any():
+                found[:] = [lines_on(self.catalogue, table, opened, choices)]
+                self.component.offer(settle(self.catalogue, found[0]))
+
+        tree, own = Tree(root, self.exact, self._cutoff, keep), root.copy()
+        tree.try_orders(own, own.rounded())
+        self.tree = tree
+        try:
+            if self.exact:
+                # Once the grid's own error is the larger part of the gap, a finer grid gains more than branching.
+                yield from self._branch(tree, own, lambda: tree.value - tree.bound <= self._cutoff() - tree.value)
+                if self.proven or (tree.value < self._cutoff() and self._learn(found[0], cost)):
+                    return not self.proven
+                if not tree.over:
+                    return False
+            elif self.effort.tree or self._choices(table, root).size > tuning.SMALL_MILP:
+                yield from self._branch(tree, own, lambda: tree.nodes >= tuning.PROBING_NODES)
+                if self.effort.tree and not self._fits(table, self._choices(table, root, tree)):
+                    yield from self._branch(tree, own, lambda: False)
+            return (yield from self._milp(table, root, None if self.exact else tree))
+        finally:
+            self.tree = None
+
+    def _branch(self, tree: Tree, own: Relaxation, enough: Callable[[], bool]) -> Task:
+        work = len(own.dual.costs) * tuning.NODE.steps
+        most = (
+            max(tuning.PROBING_NODES, tuning.REPEATABLE_WORK // (work + 10**6)) if self.effort.repeatable else math.inf
+        )
+        self.component.proved(tree.bound)
+        while not (tree.over or enough() or tree.nodes >= most):
+            yield self._step(tree, own)
+
+    def _step(self, tree: Tree, own: Relaxation) -> bool:
+        """Return whether there was only waiting to do."""
+        waiting = tree.over or not tree.step(own)
+        self.component.proved(tree.bound)
+        return waiting
+
+    def _learn(self, lines: Records, cost: float) -> bool:
+        """Change the grid so that it cannot underprice these lines again. Return whether anything has changed."""
+        refined = self.grid.refine(settle(self.catalogue, lines, new_multiples=False).cycles)
+        return refined or self.component.cost < cost * (1 - tuning.CLOSE)
+
+    # The MILP
+
+    def _choices(self, table: Table, root: Relaxation | None, tree: Tree | None = None) -> Shortlist:
+        """Those that could beat the best plan."""
+        closed = self.grid.closed | tree.closed() if tree else self.grid.closed
+        items, order_cost = np.arange(len(table.items)), np.where(closed, np.inf, order_costs(table))
+        if len(root.dual.costs if root else ()) > tuning.SHORTLIST_ENTRIES:
+            return shortlist(table, items[:0], self.catalogue.flexible, order_cost)._replace(size=2**62)
+        return shortlist(
+            table, items, self.catalogue.flexible, order_cost, root.room(self.component.cost) if root else None
+        )
+
+    def _fits(self, table: Table, choices: Shortlist) -> bool:
+        return choices.size * self._copies(table).mean() <= self.effort.largest
+
+    def _milp(self, table: Table, root: Relaxation | None, tree: Tree | None = None) -> Round:
+        while not (self.effort.ready() or self.proven):
+            yield WAITING
+        if self.proven:
+            return False
+        cost, choices, copies = self.component.cost, self._choices(table, root, tree), self._copies(table)
+        if not self._fits(table, choices):
+            self.too_large = True
+            return False
+        problem = describe(table, choices, copies)
+        answers: list[tuple[Answer, Records]] = []
+
+        def report(news: float | Answer) -> None:
+            if isinstance(news, Answer):
+                answers.append((news, decode(self.catalogue, table, problem, news)))
+                self.component.offer(settle(self.catalogue, answers[-1][1]))
+            else:
+                self.component.proved(news)
+
+        nodes = tuning.REPEATABLE_MILP_NODES if self.effort.repeatable else None
+        finished = self.runner.solve(problem, Limits(cost * (1 - tuning.CLOSE), self.effort.seconds(), nodes), report)
+        self.tree = None
+        if not (finished or nodes):
+            return False
+        orders, changed = list(problem.order_cost), self.component.cost < cost * (1 - tuning.CLOSE)
+        for answer, lines in answers[-3:]:
+            crowded = sorted({orders[index][1][0] for index, value in answer.second.items() if value > 0.5})
+            cycles: Floats = table.segments["cycle"][crowded]
+            self._crowds |= dict(zip(cycles.tolist(), (2 * copies[crowded]).tolist(), strict=True))
+            changed |= self._learn(lines, cost) | self.grid.refine(cycles) | bool(crowded)
+        return changed
+
+    def _copies(self, table: Table) -> Ints:
+        """How many groups each segment has room for."""
+        copies = np.ones(len(table.segments), int)
+        for cycle, count in self._crowds.items():
+            near = np.abs(np.log(table.segments["cycle"] / cycle)) < tuning.CROWD_REACH
+            copies[near] = np.maximum(copies[near], count)
+        return np.minimum(copies, most_groups(table))

@@ -1,0 +1,211 @@
+"""The local search's moves. Each lists orders to open and close around one supplier; the items then follow."""
+
+import math
+
+import numpy as np
+
+from hybridjrp.plumbing.compiled import routine
+from hybridjrp.solving.choices.records import Floats
+from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.search.placing import place, place_best
+from hybridjrp.solving.search.quoting import quote
+from hybridjrp.solving.search.state import ALONE, NOWHERE, Guide, State, between, chance, segment_of, uniform
+
+# How often each is tried, in percent. Most of a good plan's slack is in its cycles, so most moves change one.
+OPEN, CLOSE, HAND_OVER, SPLIT, MERGE, RETIME, RETIME_LINKED = range(7)
+WEIGHTS = {OPEN: 20, CLOSE: 10, HAND_OVER: 15, SPLIT: 10, MERGE: 10, RETIME: 20, RETIME_LINKED: 15}
+BARGE_IN, BARGE_IN_HEAT = 0.7, 0.3  # of the moves for an item with conflicts; and their heat, as they are small ones
+
+# Within a move:
+REPLACING = 0.4  # of new orders take the place of a rival's nearest
+WITH_PARTNERS = 0.5  # of new orders bring along those that a split needs
+PARTNER = 0.7  # the chance of each of a wide item's sources, from the cheapest, until its demand is met
+DISPLACING, SWAPPING = 0.5, 0.5  # of orders handed over close one of the rival's; of those, so many come back in return
+# Where a new order goes:
+AT_A_RIVALS, AT_A_RIVALS_NESTED = 0.5, 0.1  # direct splits need suppliers on one cycle, and nested ones do not
+AT_ANY_OF_ITS = 0.3  # of those, rather than at the rival's nearest
+NEARBY, FURTHEST = 0.85, 0.6  # together with the above: a step from the old cycle, by at most this in its logarithm
+GUIDED = 0.6  # of the rest go by the guide's appeal, and the others anywhere that an allocation can use
+
+
+def running_weights(table: Table) -> Floats:
+    """With no bundle to tie orders together, retiming linked ones is plain retiming."""
+    tied = (table.allocations["bundle"] > 1).any()
+    weights = WEIGHTS if tied else WEIGHTS | {RETIME: WEIGHTS[RETIME] + WEIGHTS[RETIME_LINKED], RETIME_LINKED: 0}
+    return np.cumsum([weights[move] for move in sorted(weights)]) / sum(weights.values())
+
+
+@routine
+def propose(table: Table, state: State, guide: Guide, supplier: int, index: int) -> None:
+    """List the toggles of a random move around a supplier. `index` is an allocation that uses it."""
+    item = table.items[table.allocations[index].item]
+    other = table.allocations[between(state, item.first, item.end)]
+    rival = table.portions[between(state, other.first, other.end)].supplier  # it sells an item that the supplier does
+    held = held_group(state, supplier) if state.held[supplier, 0] else NOWHERE
+    move, draw = 0, uniform(state)
+    while held != NOWHERE and guide.moves[move] <= draw:
+        move += 1
+    if move == CLOSE:
+        _want(state, supplier, held, 0)
+    elif move == HAND_OVER:
+        _hand_over(state, supplier, rival, held)
+    else:
+        group = _new_group(table, state, guide, supplier, rival, index, NOWHERE if move == OPEN else held)
+        if move == OPEN:
+            _open(table, state, supplier, rival, index, group)
+        elif move == RETIME_LINKED:
+            _retime_linked(table, state, supplier, held, group)
+        else:
+            _retime(state, supplier, held, group)
+            if move == SPLIT:  # in two
+                _want(state, supplier, _new_group(table, state, guide, supplier, rival, index, held), 1)
+            elif move == MERGE:  # with the supplier's next order
+                _want(state, supplier, _nearest_held(state, supplier, group, held), 0)
+
+
+@routine
+def _open(table: Table, state: State, supplier: int, rival: int, index: int, group: int) -> None:
+    _want(state, supplier, group, 1)
+    if state.held[rival, 0] and chance(state, REPLACING):
+        _want(state, rival, _nearest_held(state, rival, group, NOWHERE), 0)
+    if chance(state, WITH_PARTNERS) or not state.held[supplier, 0]:
+        _open_partners(table, state, index, supplier, group)
+
+
+@routine
+def _hand_over(state: State, supplier: int, rival: int, held: int) -> None:
+    _want(state, supplier, held, 0)
+    if state.held[rival, 0] and chance(state, DISPLACING):
+        displaced = _nearest_held(state, rival, held, NOWHERE)
+        _want(state, rival, displaced, 0)
+        if chance(state, SWAPPING):
+            _want(state, supplier, displaced, 1)
+    _want(state, rival, held, 1)
+
+
+@routine
+def _retime(state: State, supplier: int, held: int, group: int) -> None:
+    _want(state, supplier, held, 0)
+    _want(state, supplier, group, 1)
+
+
+@routine
+def _retime_linked(table: Table, state: State, supplier: int, held: int, group: int) -> None:
+    """Move an order together with those that split items tie to it; rarely, as it takes long, its whole group."""
+    if chance(state, 2 / len(table.suppliers)):
+        for each in range(len(table.suppliers)):
+            _want(state, each, held, 0)
+    else:
+        _close_linked(table, state, supplier, held)
+    for n in range(state.tally[0].toggles):
+        _want(state, state.toggles[n].supplier, group, 1)
+
+
+@routine
+def barge_in(table: Table, state: State, index: int, group: int) -> None:
+    """Put an item with conflicts in a group, and have those that it conflicts with there find their best place anew."""
+    allocation = table.allocations[index]
+    for portion in range(allocation.first, allocation.end):
+        source = table.terms.sources[table.portions[portion].source]
+        for conflict in range(source.first_conflict, source.end_conflict):
+            other = table.terms.conflicts[conflict].other
+            if state.lines[other].group == group:
+                place(table, state, table.terms.sources[other].item, ALONE, group)
+    evicted = state.tally[0].saved_items
+    if quote(table, state, index, group, math.inf) < math.inf:
+        place(table, state, allocation.item, index, group)
+    for n in range(evicted):
+        place_best(table, state, state.saved_items[n].item)
+
+
+@routine
+def held_group(state: State, supplier: int) -> int:
+    return state.held[supplier, 1 + between(state, 0, state.held[supplier, 0])]
+
+
+@routine
+def _want(state: State, supplier: int, group: int, wanted: int) -> None:
+    tally = state.tally[0]
+    if state.orders[supplier, group].open != wanted and tally.toggles < len(state.toggles):
+        each = state.toggles[tally.toggles]
+        each.supplier, each.group, each.open = supplier, group, wanted
+        tally.toggles += 1
+
+
+@routine
+def _open_partners(table: Table, state: State, index: int, supplier: int, group: int) -> None:
+    """Open what else a split needs: all of a listed allocation, or a draw that favours a wide item's cheaper sources."""
+    allocation = table.allocations[index]
+    left = table.items[allocation.item].demand
+    for portion in range(allocation.first, allocation.end):
+        bought = table.portions[portion]
+        served = state.held[bought.supplier, 0] if table.nested else state.orders[bought.supplier, group].open
+        if served or bought.supplier == supplier:
+            left -= bought.quantity
+    for portion in range(allocation.first, allocation.end):
+        bought = table.portions[portion]
+        served = state.held[bought.supplier, 0] if table.nested else state.orders[bought.supplier, group].open
+        if not (served or bought.supplier == supplier) and (
+            not allocation.wide or (left > 0 and chance(state, PARTNER))
+        ):
+            _want(state, bought.supplier, group, 1)
+            left -= bought.quantity
+
+
+@routine
+def _nearest_held(state: State, supplier: int, group: int, other_than: int) -> int:
+    nearest, distance = state.held[supplier, 1], math.inf
+    for position in range(1, 1 + state.held[supplier, 0]):
+        held = state.held[supplier, position]
+        if held != other_than and abs(held - group) < distance:
+            nearest, distance = held, abs(held - group)
+    return nearest
+
+
+@routine
+def _new_group(table: Table, state: State, guide: Guide, supplier: int, rival: int, index: int, near: int) -> int:
+    """A group worth trying: one of a rival's, one close to `near`, or one that the guide or the allocation favours."""
+    draw = uniform(state)
+    if draw < (AT_A_RIVALS_NESTED if table.nested else AT_A_RIVALS) and state.held[rival, 0]:
+        if near == NOWHERE or chance(state, AT_ANY_OF_ITS):
+            return held_group(state, rival)
+        return _nearest_held(state, rival, near, near)
+    if draw < NEARBY and near != NOWHERE:
+        segment = segment_of(state, near)
+        ratio = math.exp(FURTHEST * uniform(state) ** 3)
+        step = 1 if chance(state, 0.5) else -1
+        cycle = table.segments[segment].cycle
+        segment += step
+        while 0 < segment < guide.last_segment and cycle / ratio < table.segments[segment].cycle < cycle * ratio:
+            segment += step
+    elif chance(state, GUIDED):
+        segment, weight = 0, uniform(state) * guide.appeal[supplier, guide.last_segment]
+        while guide.appeal[supplier, segment] < weight:
+            segment += 1
+    else:
+        segment = between(state, table.allocations[index].first_segment, table.allocations[index].end_segment)
+    copies = state.tally[0].copies
+    return max(0, min(guide.last_segment, segment)) * copies + between(state, 0, copies)
+
+
+@routine
+def _close_linked(table: Table, state: State, supplier: int, group: int) -> None:
+    """Close an order and those that split items tie to it, or nothing if they are too many."""
+    tally = state.tally[0]
+    most, done = 3 / math.sqrt(1 - uniform(state)), 0
+    _want(state, supplier, group, 0)
+    while done < tally.toggles < most:
+        linked = table.suppliers[state.toggles[done].supplier]
+        done += 1
+        tally.work += (linked.end - linked.first) // 4
+        for position in range(linked.first, linked.end):
+            row = table.by_supplier[position]
+            if state.lines[row.source].group == group and state.items[row.item].allocation == row.allocation:
+                for portion in range(table.allocations[row.allocation].first, table.allocations[row.allocation].end):
+                    bought, n = table.portions[portion], 0
+                    while n < tally.toggles and state.toggles[n].supplier != bought.supplier:
+                        n += 1
+                    if n == tally.toggles and state.lines[bought.source].group == group:
+                        _want(state, bought.supplier, group, 0)
+    if done < tally.toggles:
+        tally.toggles = 0

@@ -1,0 +1,108 @@
+"""The solver's tuning constants, each with its reason. None of them can make a bound false or a plan infeasible.
+
+An *entry* is one cost in the table: a portion in a segment.
+"""
+
+from typing import NamedTuple
+
+from hybridjrp.domain.result import PROOF_GAP
+
+# The clock
+
+FINISHING = 5e-5  # seconds an item, kept back for pricing the plan and its comparisons
+QUICKLY_COMPARED = 3_000  # items: after Ctrl-C, a larger plan goes without its comparisons
+ASSURED_SECONDS = 1.5  # of work, once the code is loaded, that no time limit can take from a first searched plan
+ASSURED_PORTIONS = 20_000  # on a larger catalogue those seconds would not be enough
+HEAD_START = 5.0  # seconds for HiGHS on a tiny instance before a first compilation, which takes twice that
+LISTING_TIME, LEAST_LISTING = 0.4, 0.5  # of the time limit, and at least so many seconds, for listing splits
+ROOT_TIME = 0.8  # of the time left: the relaxation's last steps are its best, so it must get to take them
+BASELINE_BOUND_TIME = 0.15  # of the time limit: the paper's algorithms are there to be watched, not bounded
+MILP_TURN = 0.6  # of the time left, for a MILP that shares its core with the search
+
+# Allocations and grids
+
+ALLOCATIONS_IN_ALL, ALLOCATIONS_AN_ITEM = 1_500_000, (40, 6000)  # the items share this memory; past it, one is wide
+PLAIN_PYTHON = 8_000  # entries that are priced sooner in Python than the kernels compile
+RATIOS = (1.04, 1.06, 1.09, 1.13, 1.2, 1.35, 1.6)  # between a grid's cycles; they err by 0.02% to 2.8%
+COARSE_RATIO, FINEST_RATIO = 1.2, 1.03  # a proof starts no coarser; and adds single cycles rather than go finer
+MOST_SEGMENTS = 400  # of a first grid, whatever the range of cycles
+GRID_ERROR = 1 / 8  # of a gap: a grid that errs by less is not what keeps it open
+ENTRIES_A_SECOND, MOST_ENTRIES = 200_000, 30_000_000  # of the time limit; and what fits in about a gigabyte
+CALENDAR_ENTRIES, CALENDAR_ORDERS = 12_000_000, 500_000  # past these, an endless calendar's long cycles become ranges
+CALENDAR_CYCLES = (60, 4000)  # over a year of weeks at least, and over ten years of days at most
+FEW_ITEMS = 12  # so few can afford many rounds of splitting ranges
+PIECES, NEAR_PIECES = 16, 1_000  # into which a range of cycles is split once it is used, and the ranges around it
+
+# The Lagrangian bound
+
+
+class Steps(NamedTuple):
+    """How multipliers move. Tried on the generated kinds and on facility location; none is sensitive within 2x."""
+
+    polyak: float = 1.0  # of the step that would reach the cutoff, were the bound linear
+    memory: float = 0.05  # of the openness is the last step's: about the last twenty count
+    deflection: float = 0.15  # of the direction is the last subgradient, which alone would zigzag
+    evenness: float = 0.2  # of the mean gain is added to each item's scale, so that one with no gain can move
+    premium: float = 3.0  # times a price's step: the portions of a split must keep up with their item
+    most_part: float = 0.5  # of a bundle's gain may change hands in one step
+
+
+class Schedule(NamedTuple):
+    """So many steps, shrinking from `first` to `last` times an item's gain."""
+
+    steps: int
+    first: float
+    last: float
+
+
+STEPS = Steps()
+# Each starts where the last ended. The first is enough where the relaxation is whole, and gives an early guide.
+ROOT = (Schedule(150, 0.3, 0.005), Schedule(600, 0.1, 0.001), Schedule(2400, 0.05, 0.0003))
+WORTH_ANOTHER = 0.15  # of the gap: a schedule that closes less is the last
+NODE = Schedule(100, 0.1, 0.005)  # fewer steps cannot follow the closing of a supplier; more only halve the nodes
+PATIENT_NODE = Schedule(300, 0.05, 0.001)  # for a node that has not even regained its parent's bound
+FIRST_GAIN = 0.05  # of an item's order cost alone: a guess at its part of a shared one
+STEPS_A_CALL, ENTRIES_A_CALL = 100, 50_000_000  # between looks at the clock and the cutoff: a twentieth of a second
+CONFLICT_STEPS = 3_000  # enough for a dozen items that conflict in any way
+
+# Proofs
+
+CLOSE = PROOF_GAP / 5  # a plan is as good as proven once nothing is cheaper by this share
+NEARLY_WHOLE = 0.02  # of an order: a node that is no more fractional gains nothing by branching
+TREE_ENTRIES, SHARED_TREE_ENTRIES = 6_000_000, 3_000_000  # a node then takes a second; each thread copies the table
+TREE_BYTES = 1_000_000_000  # for open nodes
+PROBING_NODES = 200  # before a MILP: they rule out most orders where the relaxation is weak
+SMALL_MILP = 3_000  # variables: HiGHS solves these sooner than probing would shrink them
+VARIABLES_A_SECOND, MOST_VARIABLES = 2_000, 300_000  # of the time limit: HiGHS would not get through a larger root
+SHORTLIST_ENTRIES = 6_000_000  # that the shortlist can sift in memory
+IN_PROCESS = 2_500  # variables: HiGHS can go many seconds without a look at the clock on a larger MILP
+REPEATABLE_WORK, REPEATABLE_MILP_NODES = 3_000_000_000, 20_000  # entries times steps, and nodes: some seconds a round
+CROWD_REACH = 0.4  # in the logarithm of the cycle: with less, a crowd of groups would just move next door
+ITEMS_IN_A_COMPONENT = 40  # smaller ones are pooled, as each proof has a fixed cost
+EXACT_MULTIPLES, MULTIPLE_RANGES = 12, 6  # of a flexible line have variables one by one, and then in doubling ranges
+PENALISED_MULTIPLES = 40  # of a nested line with penalties: with more to choose from, it is taken to pay none
+
+# The local search. Heat is the loss accepted with a chance of 1/e, as a share of an order's annual cost.
+
+HOT, COLD = 0.07, 0.002  # hot enough to swap suppliers, and cold enough to hold a cycle to one segment
+FIRST_EFFORTS, FULL_EFFORT = (40, 160, 640), 3_000  # work for each portion: quick first plans, then a founder's
+WORK_A_CALL = 500_000  # a few hundredths of a second: the longest that the search goes without a look at the clock
+BURST, FITS_IN_CACHE = 8, 2_000  # moves in a row at one supplier, where the portions overflow the processor's cache
+POLISHING_ENTRIES, POLISHING_EFFORT = 20_000_000, 40  # a descent on the plan's own cycles needs little
+NEARBY_MULTIPLES = 2  # on each side of a line's best, tried to dodge a penalty
+COVER_STEPS = 80  # sets of suppliers that a wide item tries, once it has one that works
+
+# The evolution
+
+POPULATION = 4  # the least that DE/best/1 can work with; more members did no better in equal time
+GENERATIONS = 6  # in an era, by when the members agree and new founders are needed
+PATIENCE = 10  # eras without a better plan
+BY_CYCLE = 0.7  # of a direct search's crossovers take a range of cycles, which the local search can barely change
+TRIAL_EFFORT = 0.2  # of a founder's, if crossover changed every supplier: a trial only needs mending
+ERA_EFFORT = 1.5  # of its founders'
+
+# MILP neighbourhoods: small enough for HiGHS to finish in a second or two
+
+NEIGHBOURHOOD_VARIABLES, NEIGHBOURHOOD_NODES, NEIGHBOURHOOD_PORTIONS = 12_000, 200, 3_000
+NEIGHBOURHOOD_TIME = 1 / 15  # of the time limit
+SETTLING, SETTLING_EFFORT = (0.005, 0.001), 40  # heats at which the local search mends what the MILP leaves out
