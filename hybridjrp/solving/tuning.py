@@ -43,8 +43,10 @@ class Steps(NamedTuple):
     memory: float = 0.05  # of the openness is the last step's: about the last twenty count
     deflection: float = 0.15  # of the direction is the last subgradient, which alone would zigzag
     evenness: float = 0.2  # of the mean gain is added to each item's scale, so that one with no gain can move
-    premium: float = 3.0  # times a price's step: the portions of a split must keep up with their item
-    most_part: float = 0.5  # of a bundle's gain may change hands in one step
+    splits: float = 3.0  # times a price's step: the portions of a split must keep up with their item
+    idle_part: float = 0.5  # of a portion's share of the demand is added to its part's scale, to get it off 0
+    most_orders: float = 1.5  # that a portion counts as being on: on a fine grid, dozens open at once
+    most_part: float = 1.0  # the longest step of a part, which takes it to about 0
 
 
 class Schedule(NamedTuple):
@@ -71,7 +73,7 @@ CLOSE = PROOF_GAP / 5  # a plan is as good as proven once nothing is cheaper by 
 NEARLY_WHOLE = 0.02  # of an order: a node that is no more fractional gains nothing by branching
 TREE_ENTRIES, SHARED_TREE_ENTRIES = 6_000_000, 3_000_000  # a node then takes a second; each thread copies the table
 TREE_BYTES = 1_000_000_000  # for open nodes
-PROBING_NODES = 200  # before a MILP: they rule out most orders where the relaxation is weak
+PROBING_NODES = 200  # before a MILP, they rule out most orders; and after so many, a tree must show progress
 SMALL_MILP = 3_000  # variables: HiGHS solves these sooner than probing would shrink them
 VARIABLES_A_SECOND, MOST_VARIABLES = 2_000, 300_000  # of the time limit: HiGHS would not get through a larger root
 SHORTLIST_ENTRIES = 6_000_000  # that the shortlist can sift in memory

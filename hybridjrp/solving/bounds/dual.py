@@ -4,8 +4,7 @@ The rule that each item is bought exactly once is relaxed, with a *price* for ea
 part of that price less its cost, and an order's *reduced cost* is its own cost less its lines' gains. The prices and
 the negative reduced costs sum to a lower bound, whatever the prices.
 
-The portions of a split must come together. That rule is relaxed too: each has a *premium*, which moves cost from the
-others to it. Portions of one bundle have a premium in each segment, since they must also come on the same cycle.
+The rule that the portions of a split come together is relaxed too; see `splits`.
 """
 
 from typing import NamedTuple
@@ -18,15 +17,15 @@ from hybridjrp.solving.choices.table import Table, offsets, order_costs
 # What a node of the tree says of an order. Orders that share a label above 0 must have at least one open.
 CLOSED, FREE = -1, 0
 
-# The rows are the table's `by_supplier`. A row's cost in segment c is costs[offset + c], and its premium there is
-# premiums[premium + c * bundled]; `premium` is -1 where the portion is its whole allocation.
-ROW = record("offset first_segment end_segment source allocation premium split bundled")
+# The rows are the table's `by_supplier`. In segment c a row gains parts[offset + c] of its offer less costs[offset + c].
+# If it is one of a `split`, its multiplier there is multipliers[multiplier + c * bundled].
+ROW = record("offset first_segment end_segment source allocation multiplier split bundled")
 # A row is offered `weight` times its item's price, plus `shift`. Below `least` it gains in no segment.
 OFFERED = record("item", "weight shift least")
 ITEM = record(floats="price charged best floor ceiling cover direction scale")
 SUPPLIER = record("first_gaining end_gaining first_segment end_segment conflicting", "value")
 TAKEN = record("row segment")
-MEMBER = record("source taken chosen", "rest value")
+RIVAL = record("source taken chosen", "rest value")
 TALLY = record("steps taken supplier first end", "bound best step")
 
 
@@ -41,15 +40,15 @@ class Problem(NamedTuple):
 
 
 class Dual(NamedTuple):
-    """One thread's multipliers, and what follows from them."""
+    """One thread's prices and multipliers, and what follows from them."""
 
     tally: Records  # one row
     items: Records
     offered: Records  # [row]
-    costs: Floats  # with the premiums of bundles
+    costs: Floats
     parts: np.ndarray  # like `costs`
-    premiums: np.ndarray
-    counts: np.ndarray  # like `premiums`: on how many open orders each portion is
+    multipliers: np.ndarray  # of splits
+    counts: np.ndarray  # like `multipliers`: on how many open orders each portion is
     labels: np.ndarray  # [supplier, segment]
     reduced: Floats  # [supplier, segment]
     extra: Floats  # [supplier, segment]: what opening the order would add to the bound
@@ -62,7 +61,7 @@ class Dual(NamedTuple):
     most: Floats  # [segment]
     gains: Floats  # [source]
     places: Ints  # [source]
-    members: Records
+    rivals: Records
 
     def copy(self) -> "Dual":
         return Dual._make(array.copy() for array in self)
@@ -75,14 +74,14 @@ def new_problem(table: Table) -> Problem:
     allocations = table.allocations
     rows["split"] = ((allocations["end"] - allocations["first"] > 1) | (allocations["wide"] > 0))[given["allocation"]]
     rows["bundled"] = (allocations["bundle"] > 1)[given["allocation"]]
-    sizes = premium_sizes(rows)
-    rows["premium"] = np.cumsum(sizes) - sizes - rows["first_segment"] * rows["bundled"]
+    sizes = _multiplier_counts(rows)
+    rows["multiplier"] = np.cumsum(sizes) - sizes - rows["first_segment"] * rows["bundled"]
     row_of = np.zeros(len(rows), np.int64)
     row_of[given["portion"]] = np.arange(len(rows))
     return Problem(table, rows, row_of, order_costs(table), _least_penalties(table))
 
 
-def premium_sizes(rows: Records) -> Ints:
+def _multiplier_counts(rows: Records) -> Ints:
     return np.where(rows["bundled"], rows["end_segment"] - rows["first_segment"], rows["split"])
 
 
@@ -99,20 +98,18 @@ def blank_dual(problem: Problem) -> Dual:
     table, rows = problem.table, problem.rows
     shape, sources = problem.order_costs.shape, table.terms.sources
     allocation, item = table.by_supplier["allocation"], table.by_supplier["item"]
-    # A listed allocation takes all its portions, and a wide one as many as make up the demand.
     of_demand = table.portions["quantity"][table.by_supplier["portion"]] / table.items["demand"][item]
-    alike = (table.allocations["bundle"] / (table.allocations["end"] - table.allocations["first"]))[allocation]
-    weight = np.where(table.allocations["wide"][allocation], of_demand, alike)
+    weight = np.where(table.allocations["wide"][allocation], of_demand, 1.0)
     conflicting = sum_by(sources["supplier"][table.terms.conflicts["source"]], np.sign(problem.penalties), shape[0]) > 0
-    premiums = int(premium_sizes(rows).sum())
+    multipliers = int(_multiplier_counts(rows).sum())
     return Dual(
         tally=records(TALLY, 1),
         items=records(ITEM, len(table.items), ceiling=table.items["alone"]),
         offered=records(OFFERED, len(rows), item=item, weight=weight),
         costs=np.empty(size := (rows["end_segment"] - rows["first_segment"]).sum()),
         parts=np.ones(size, np.float32),
-        premiums=np.zeros(premiums, np.float32),
-        counts=np.zeros(premiums, np.int16),
+        multipliers=np.zeros(multipliers, np.float32),
+        counts=np.zeros(multipliers, np.int16),
         labels=np.zeros(shape, np.int32),
         reduced=np.zeros(shape),
         extra=np.zeros(shape),
@@ -124,5 +121,5 @@ def blank_dual(problem: Problem) -> Dual:
         most=np.zeros(shape[1]),
         gains=np.zeros(len(sources)),
         places=np.full(len(sources), -1),
-        members=records(MEMBER, int(np.bincount(sources["supplier"]).max()) + 1),
+        rivals=records(RIVAL, int(np.bincount(sources["supplier"]).max()) + 1),
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from hybridjrp.plumbing.clock import Clock
 from hybridjrp.solving import tuning
-from hybridjrp.solving.bounds import rounding, subgradient
+from hybridjrp.solving.bounds import rounding, splits, subgradient
 from hybridjrp.solving.bounds.branching import choose_run
 from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem, blank_dual, new_problem
 from hybridjrp.solving.choices import rhythms
@@ -37,7 +37,7 @@ class Relaxation:
         """At the root, from the `prices` of a like table if there are any."""
         problem = new_problem(table)
         self = cls(problem, blank_dual(problem))
-        subgradient.start(problem, self.dual)
+        splits.start(problem, self.dual)
         usable = np.ones(problem.order_costs.shape, bool) if closed is None else np.ascontiguousarray(~closed)
         self.value_on(usable)
         items = self.dual.items
@@ -53,7 +53,7 @@ class Relaxation:
         return Relaxation(self.problem, self.dual.copy())
 
     def move_to(self, labels: Ints, prices: Floats) -> None:
-        """Begin at another node. The premiums stay as they are, since any will do."""
+        """Begin at another node. The splits' multipliers stay as they are, since any will do."""
         dual = self.dual
         dual.labels[:], dual.openness[:], dual.items["price"], dual.items["best"] = labels, 0, prices, prices
         dual.suppliers["first_segment"], dual.suppliers["end_segment"] = 0, labels.shape[1]

@@ -1,76 +1,12 @@
 """Raising the Lagrangian bound by subgradient steps, and fixing the orders that it rules in or out."""
 
-import math
-from typing import Any
-
 import numpy as np
 
 from hybridjrp.plumbing.compiled import kernel, routine
 from hybridjrp.solving.bounds.conflicts import conflict_loss
 from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem
-from hybridjrp.solving.choices.table import portion_cost
+from hybridjrp.solving.bounds.splits import move_splits
 from hybridjrp.solving.tuning import Steps
-
-
-@kernel
-def start(problem: Problem, dual: Dual) -> None:
-    """Fill in the costs, with premiums that make the portions of a listed split gain alike."""
-    table, rows = problem.table, problem.rows
-    for index in range(len(rows)):
-        least = math.inf
-        for segment in range(rows[index].first_segment, rows[index].end_segment):
-            cost = portion_cost(table, table.by_supplier[index].portion, segment)
-            dual.costs[rows[index].offset + segment] = cost
-            least = min(least, cost)
-        dual.offered[index].least = least
-    for allocation in table.allocations:
-        if allocation.wide or allocation.end - allocation.first == 1:
-            continue
-        if allocation.bundle == 1:
-            dearest = -math.inf
-            for portion in range(allocation.first, allocation.end):
-                dearest = max(dearest, dual.offered[problem.row_of[portion]].least)
-            for portion in range(allocation.first, allocation.end):
-                index = problem.row_of[portion]
-                dual.premiums[rows[index].premium] = dearest - dual.offered[index].least
-            _apply_premiums(problem, dual, allocation, 0)
-            continue
-        for segment in range(allocation.first_segment, allocation.end_segment):
-            total = 0.0
-            for portion in range(allocation.first, allocation.end):
-                total += portion_cost(table, portion, segment)
-            for portion in range(allocation.first, allocation.end):
-                dual.costs[rows[problem.row_of[portion]].offset + segment] = total
-                dual.offered[problem.row_of[portion]].least = allocation.least
-            _normalise(problem, dual, allocation, segment)
-
-
-@routine
-def _normalise(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
-    """Make a bundle's parts sum to exactly 1: they are whole numbers of a power of two, and the first takes the rest."""
-    total, left = 0.0, 1.0
-    for portion in range(allocation.first, allocation.end):
-        total += dual.parts[problem.rows[problem.row_of[portion]].offset + segment]
-    for portion in range(allocation.end - 1, allocation.first - 1, -1):
-        at = problem.rows[problem.row_of[portion]].offset + segment
-        part = left if portion == allocation.first else min(left, int(dual.parts[at] / total * 2.0**20) / 2.0**20)
-        dual.parts[at], left = part, left - part
-
-
-@routine
-def _apply_premiums(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
-    """Each portion pays its premium, and gets back its weight of them all. No way to buy the item gets dearer."""
-    total = 0.0
-    for portion in range(allocation.first, allocation.end):
-        total += dual.premiums[problem.rows[problem.row_of[portion]].premium + segment]
-    for portion in range(allocation.first, allocation.end):
-        row, offered = problem.rows[problem.row_of[portion]], dual.offered[problem.row_of[portion]]
-        moved = dual.premiums[row.premium + segment] - offered.weight * total
-        if row.bundled:
-            dual.costs[row.offset + segment] = cost = portion_cost(problem.table, portion, segment) + moved
-            offered.least = min(offered.least, cost)
-        else:
-            offered.shift = -moved
 
 
 @kernel
@@ -103,7 +39,7 @@ def ascend(problem: Problem, dual: Dual, steps: Steps, count: int, length: float
                 if opened:
                     _take_lines(problem, dual, supplier, segment)
         _move_prices(dual, steps, length, cutoff - bound)
-        _move_premiums(problem, dual, steps)
+        move_splits(problem, dual, steps)
         length *= shrink
 
 
@@ -183,13 +119,13 @@ def _with_conflicts(problem: Problem, dual: Dual, supplier: int, segment: int) -
         source, dual.gains[number] = problem.table.terms.sources[number], gain
         total += gain
         if gain > 0 and source.first_conflict < source.end_conflict:
-            dual.members[count].source, dual.places[number] = number, count
+            dual.rivals[count].source, dual.places[number] = number, count
             count += 1
     best = total - conflict_loss(problem, dual, count, problem.table.segments[segment].beta)
     for position in range(count):
-        dual.places[dual.members[position].source] = -1
-        if not dual.members[position].chosen:
-            dual.gains[dual.members[position].source] = -1.0
+        dual.places[dual.rivals[position].source] = -1
+        if not dual.rivals[position].chosen:
+            dual.gains[dual.rivals[position].source] = -1.0
     # n groups gain at most n times the best one's gains, and at most all the gains there are.
     cost = problem.order_costs[supplier, segment]
     if best <= cost:
@@ -248,7 +184,7 @@ def _take_lines(problem: Problem, dual: Dual, supplier: int, segment: int) -> No
             row, offered = problem.rows[index], dual.offered[index]
             dual.items[offered.item].cover += offered.weight * dual.parts[row.offset + segment] * max(1, groups)
             if row.split and tally.taken < len(dual.taken):
-                dual.counts[row.premium + segment * row.bundled] += max(1, groups)
+                dual.counts[row.multiplier + segment * row.bundled] += max(1, groups)
                 dual.taken[tally.taken].row, dual.taken[tally.taken].segment = index, segment * row.bundled
                 tally.taken += 1
 
@@ -271,37 +207,3 @@ def _move_prices(dual: Dual, steps: Steps, longest: float, distance: float) -> N
     tally.step = min(longest, steps.polyak * distance / length) if length > 0 else 0.0
     for item in dual.items:
         item.price = max(item.floor, min(item.ceiling, item.price + tally.step * item.scale * item.direction))
-
-
-@routine
-def _move_premiums(problem: Problem, dual: Dual, steps: Steps) -> None:
-    """A portion that is taken more often than the rest of its split pays more, and one that is taken less pays less."""
-    for taken in dual.taken[: dual.tally[0].taken]:
-        first = problem.rows[taken.row]
-        if not dual.counts[first.premium + taken.segment]:
-            continue
-        allocation, together = problem.table.allocations[first.allocation], 0.0
-        step = steps.premium * dual.tally[0].step * dual.items[allocation.item].scale
-        if allocation.bundle > 1 and not allocation.wide:
-            gain = dual.items[allocation.item].charged - dual.costs[first.offset + taken.segment]
-            step = min(steps.most_part, step / gain)
-            for portion in range(allocation.first, allocation.end):
-                together += (
-                    dual.counts[problem.rows[problem.row_of[portion]].premium + taken.segment] / allocation.bundle
-                )
-            for portion in range(allocation.first, allocation.end):
-                row = problem.rows[problem.row_of[portion]]
-                change = step * (together - dual.counts[row.premium + taken.segment])
-                dual.parts[row.offset + taken.segment] = max(0.0, dual.parts[row.offset + taken.segment] + change)
-                dual.counts[row.premium + taken.segment] = 0
-            _normalise(problem, dual, allocation, taken.segment)
-            continue
-        for portion in range(allocation.first, allocation.end):
-            index = problem.row_of[portion]
-            together += dual.offered[index].weight * dual.counts[problem.rows[index].premium + taken.segment]
-        for portion in range(allocation.first, allocation.end):
-            index = problem.row_of[portion]
-            at = problem.rows[index].premium + taken.segment
-            change = step * dual.offered[index].weight * (dual.counts[at] - together)
-            dual.premiums[at], dual.counts[at] = max(0.0, dual.premiums[at] + change), 0
-        _apply_premiums(problem, dual, allocation, taken.segment)

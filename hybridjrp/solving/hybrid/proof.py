@@ -117,12 +117,9 @@ class Proof:
         self.tree = tree
         try:
             if self.exact:
-                # Once the grid's own error is the larger part of the gap, a finer grid gains more than branching.
-                yield from self._branch(tree, own, lambda: tree.value - tree.bound <= self._cutoff() - tree.value)
+                yield from self._branch_while_it_pays(tree, own)
                 if self.proven or (tree.value < self._cutoff() and self._learn(found[0], cost)):
                     return not self.proven
-                if not tree.over:
-                    return False
             elif self.effort.tree or self._choices(table, root).size > tuning.SMALL_MILP:
                 yield from self._branch(tree, own, lambda: tree.nodes >= tuning.PROBING_NODES)
                 if self.effort.tree and not self._fits(table, self._choices(table, root, tree)):
@@ -130,6 +127,22 @@ class Proof:
             return (yield from self._milp(table, root, None if self.exact else tree))
         finally:
             self.tree = None
+
+    def _branch_while_it_pays(self, tree: Tree, own: Relaxation) -> Task:
+        """Until the grid's own error is the larger part of the gap, or the tree stalls on what is now a small MILP."""
+        nodes, gap = tuning.PROBING_NODES, self._cutoff() - tree.bound
+
+        def enough() -> bool:
+            return tree.nodes >= nodes or tree.value - tree.bound <= self._cutoff() - tree.value
+
+        while True:
+            yield from self._branch(tree, own, enough)
+            before, gap = gap, self._cutoff() - tree.bound
+            if tree.nodes < nodes or tree.over:
+                return
+            if gap > before / 2 and self._choices(own.problem.table, tree.root).size <= tuning.SMALL_MILP:
+                return
+            nodes = 2 * tree.nodes
 
     def _branch(self, tree: Tree, own: Relaxation, enough: Callable[[], bool]) -> Task:
         work = len(own.dual.costs) * tuning.NODE.steps

@@ -1,0 +1,114 @@
+"""The multipliers that hold the portions of a split together.
+
+The portions of a listed split each get a *part* of its gain, and the parts sum to 1. Those of a wide item are offered
+its price by the unit, and each pays a *premium*, which all get back in proportion to their size. Either way, no way
+of buying the item is offered less than its price. Portions in one bundle have a multiplier in each segment, since they
+must also come on the same cycle.
+"""
+
+import math
+from typing import Any
+
+from hybridjrp.plumbing.compiled import kernel, routine
+from hybridjrp.solving.bounds.dual import Dual, Problem
+from hybridjrp.solving.choices.table import portion_cost
+from hybridjrp.solving.tuning import Steps
+
+_GRAIN = 2.0**20  # parts are whole numbers of its inverse, so that their sum is exact
+
+
+@kernel
+def start(problem: Problem, dual: Dual) -> None:
+    """Fill in the costs, with equal parts and no premiums. Each portion of a listed bundle carries the bundle's cost."""
+    table = problem.table
+    for allocation in table.allocations:
+        for portion in range(allocation.first, allocation.end):
+            index, least = problem.row_of[portion], math.inf
+            row, size = problem.rows[index], 1 if allocation.wide else allocation.bundle
+            first = allocation.first if size > 1 else portion
+            for segment in range(row.first_segment, row.end_segment):
+                cost = 0.0
+                for each in range(first, first + size):
+                    cost += portion_cost(table, each, segment)
+                dual.costs[row.offset + segment], least = cost, min(least, cost)
+            dual.offered[index].least = least
+        if not allocation.wide and allocation.end - allocation.first > 1:
+            bundled = allocation.bundle > 1
+            for segment in range(allocation.first_segment * bundled, allocation.end_segment if bundled else 1):
+                for portion in range(allocation.first, allocation.end):
+                    dual.multipliers[_place(problem, portion, segment)] = 1.0
+                _apply_parts(problem, dual, allocation, segment)
+
+
+@routine
+def move_splits(problem: Problem, dual: Dual, steps: Steps) -> None:
+    """A portion that is taken more often than the rest of its split gets less, and one that is taken less gets more."""
+    for taken in dual.taken[: dual.tally[0].taken]:
+        row, segment = problem.rows[taken.row], taken.segment
+        if not dual.counts[row.multiplier + segment]:  # its split has had its turn
+            continue
+        allocation = problem.table.allocations[row.allocation]
+        item, together, total = dual.items[allocation.item], 0.0, 0.0
+        for portion in range(allocation.first, allocation.end):
+            size = _size(problem, dual, steps, allocation, portion, segment)
+            together, total = together + size * dual.counts[_place(problem, portion, segment)], total + size
+        step = steps.splits * dual.tally[0].step * item.scale
+        if not allocation.wide:
+            gain = item.charged - (dual.costs[row.offset + segment] if row.bundled else allocation.least)
+            step, together = -min(steps.most_part, 2 * step / gain) / total if gain > 0 else 0.0, together / total
+        for portion in range(allocation.first, allocation.end):
+            at, size = _place(problem, portion, segment), _size(problem, dual, steps, allocation, portion, segment)
+            change = step * size * min(steps.most_orders, max(-steps.most_orders, dual.counts[at] - together))
+            dual.multipliers[at], dual.counts[at] = max(0.0, dual.multipliers[at] + change), 0
+        if allocation.wide:
+            _apply_premiums(problem, dual, allocation, segment)
+        else:
+            _apply_parts(problem, dual, allocation, segment)
+
+
+@routine
+def _size(problem: Problem, dual: Dual, steps: Steps, allocation: Any, portion: int, segment: int) -> float:
+    """How far a portion's multiplier moves. A sliver needs a tiny part, and a step too far would open all its orders."""
+    of_demand = problem.table.portions[portion].quantity / problem.table.items[allocation.item].demand
+    return (
+        of_demand
+        if allocation.wide
+        else dual.multipliers[_place(problem, portion, segment)] + steps.idle_part * of_demand
+    )
+
+
+@routine
+def _place(problem: Problem, portion: int, segment: int) -> int:
+    return problem.rows[problem.row_of[portion]].multiplier + segment
+
+
+@routine
+def _apply_parts(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
+    total, least, left = 0.0, 0.0, 1.0
+    for portion in range(allocation.first, allocation.end):
+        total += dual.multipliers[_place(problem, portion, segment)]
+        least += dual.offered[problem.row_of[portion]].least
+    for portion in range(allocation.first, allocation.end):
+        row, offered = problem.rows[problem.row_of[portion]], dual.offered[problem.row_of[portion]]
+        part = min(left, int(dual.multipliers[row.multiplier + segment] / total * _GRAIN + 0.5) / _GRAIN)
+        part = left if portion + 1 == allocation.end else part
+        dual.multipliers[row.multiplier + segment], left = part, left - part
+        if row.bundled:
+            dual.parts[row.offset + segment] = part
+        else:  # it is offered its least cost, and its part of what the item's price leaves beyond those
+            offered.weight, offered.shift = part, offered.least - part * least
+
+
+@routine
+def _apply_premiums(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
+    total = 0.0
+    for portion in range(allocation.first, allocation.end):
+        total += dual.multipliers[_place(problem, portion, segment)]
+    for portion in range(allocation.first, allocation.end):
+        row, offered = problem.rows[problem.row_of[portion]], dual.offered[problem.row_of[portion]]
+        moved = dual.multipliers[row.multiplier + segment] - offered.weight * total
+        if row.bundled:
+            dual.costs[row.offset + segment] = cost = portion_cost(problem.table, portion, segment) + moved
+            offered.least = min(offered.least, cost)
+        else:
+            offered.shift = -moved
