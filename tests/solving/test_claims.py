@@ -24,7 +24,7 @@ from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.exact import highs
 from hybridjrp.solving.exact.problem import Limits, Option, Problem
 from hybridjrp.solving.exact.problem import Line as MilpLine
-from hybridjrp.solving.hybrid import stages as sides
+from hybridjrp.solving.hybrid.stages import Stages
 from hybridjrp.solving.settings import Settings
 from hybridjrp.studies.generate import generate
 
@@ -156,11 +156,10 @@ def test_a_program_that_ends_while_highs_is_at_work_does_not_abort():
     script = f"""
 import time, hybridjrp
 from hybridjrp.solving.exact import highs
-from hybridjrp.solving.hybrid import stages as sides
 poll = highs._Run._poll
 def slow_poll(self, event):
     if not hasattr(self, "slept"):
-        self.slept = self.stop.__closure__[0].segment_contents._watch.stop("time_limit")
+        self.slept = self.stop.__closure__[0].cell_contents._watch.stop("time_limit")
         for _ in range(300):
             time.sleep(0.005)
         print("left", flush=True)
@@ -194,6 +193,6 @@ def test_with_the_time_already_spent_a_catalogue_gets_a_searched_plan_and_a_boun
 def test_the_first_plan_already_shares_orders(policy, cycles, conflicts, monkeypatch):
     instance = replace(generate("catalogue", 300, 10, conflicts=conflicts), policy=policy, cycles=cycles)
     alone = next(first_plans(prepare(instance, print, lambda: False)))
-    monkeypatch.setattr(sides.Sides, "run", lambda self: None)
+    monkeypatch.setattr(Stages, "run", lambda self, *_, **__: None)
     result = solver.run(instance, Settings(algo="ide", certify=False))
     assert result.cost - result.price_floor < 0.75 * alone.cost

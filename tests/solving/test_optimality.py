@@ -13,9 +13,9 @@ from tiny import TERMS, tiny_instance
 import hybridjrp
 from hybridjrp import Conflict, InfeasibleError, Instance, Item, Offer, Supplier
 from hybridjrp.domain.instance import POLICIES
+from hybridjrp.solving import tuning
 from hybridjrp.solving.choices import preparation
-from hybridjrp.solving.exact import refinement
-from hybridjrp.solving.hybrid import stages as sides
+from hybridjrp.solving.exact.runner import Runner
 
 SEEDS = range(int(os.environ.get("HYBRIDJRP_TEST_SEEDS", 3)))
 FEATURES = {
@@ -57,34 +57,37 @@ def check(instance, best, run):
     return result
 
 
-def closes(instance):
-    """Nested penalties are left out of the bound, and nested multiples past a dozen are relaxed for awkward breaks."""
-    return instance.policy == "direct" or all(conflict.forbidden for conflict in instance.conflicts)
+@every_case
+def test_the_milp_alone_proves_the_optimum(feature, policy, seed):
+    result = check(*case(feature, policy, seed), lambda each: hybridjrp.solve(each, "exact", iterations=50))
+    assert not result or result.status == "optimal"
 
 
 @every_case
-def test_the_milp_proves_the_optimum(feature, policy, seed):
-    instance, best = case(feature, policy, seed)
-    result = check(instance, best, lambda each: hybridjrp.solve(each, "exact", iterations=50))
-    assert not result or result.status == "optimal" or not closes(instance)
+@pytest.mark.parametrize("algo", ["auto", "exact"])
+def test_what_the_relaxation_and_the_tree_rule_out_keeps_the_optimum(algo, feature, policy, seed, monkeypatch):
+    monkeypatch.setattr(tuning, "PLAIN_PYTHON", 0)
+    monkeypatch.setattr(tuning, "SMALL_MILP", 0)
+    result = check(*case(feature, policy, seed), lambda each: hybridjrp.solve(each, algo, iterations=50))
+    assert not result or result.status == "optimal"
+
+
+@pytest.mark.parametrize("seed", range(2 * len(SEEDS)))
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("feature", ["plain", "calendar", "min_quantity", "pack_size", "max_cycle", "max_share"])
+def test_the_tree_proves_the_optimum_with_no_milp(feature, policy, seed, monkeypatch):
+    monkeypatch.setattr(tuning, "PLAIN_PYTHON", 0)
+    monkeypatch.setattr(Runner, "solve", lambda *_: False)
+    result = check(*case(feature, policy, seed), lambda each: hybridjrp.solve(each, iterations=50))
+    assert not result or result.status == "optimal"
 
 
 @every_case
-def test_pruning_by_shares_and_probing_keeps_the_optimum(feature, policy, seed, monkeypatch):
-    monkeypatch.setattr(refinement, "PLAIN_PYTHON", 0)
-    monkeypatch.setattr(refinement, "WORTH_PROBING", 0)
-    monkeypatch.setattr(refinement, "PROBING_GAP", 0)
-    instance, best = case(feature, policy, seed)
-    result = check(instance, best, lambda each: hybridjrp.solve(each, "exact", iterations=50))
-    assert not result or result.status == "optimal" or not closes(instance)
-
-
-@every_case
-def test_the_search_alone_finds_the_optimum_and_its_share_bound_holds(feature, policy, seed):
+def test_the_search_alone_finds_the_optimum_and_the_relaxation_bounds_it(feature, policy, seed):
     instance, best = case(feature, policy, seed)
     result = check(instance, best, lambda each: hybridjrp.solve(each, "ide", iterations=24, warm_start="none"))
-    if result:
-        assert result.cost - best <= (1e-3 if closes(instance) else 0.02) * (best - result.price_floor)
+    dodging = policy == "nested" and not all(conflict.forbidden for conflict in instance.conflicts)
+    assert not result or result.cost - best <= (0.02 if dodging else 1e-3) * (best - result.price_floor)
 
 
 @every_case
@@ -203,6 +206,6 @@ def test_one_item_and_one_supplier_is_the_economic_order_quantity(algo, policy):
 
 
 def test_the_large_table_route_is_as_true_on_a_coarse_grid(monkeypatch):
-    monkeypatch.setattr(sides, "_RATIOS", (1.6,))
+    monkeypatch.setattr(tuning, "RATIOS", (1.6,))
     for seed in range(10):
         check(*case("plain", POLICIES[seed % 2], seed), lambda each: hybridjrp.solve(each, "ide", iterations=1))

@@ -14,13 +14,15 @@ import pytest
 
 import hybridjrp
 from hybridjrp import Conflict, Group, InputError, Instance, Item, Line, Offer, Plan, Supplier
-from hybridjrp.solving import solver
+from hybridjrp.solving import solver, tuning
+from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.preparation import prepare
+from hybridjrp.solving.choices.table import build_table
 from hybridjrp.solving.exact import runner
 from hybridjrp.solving.exact.export import write_milp
-from hybridjrp.solving.hybrid import stages as sides
 from hybridjrp.solving.hybrid.incumbent import Incumbent
 from hybridjrp.solving.hybrid.neighbourhoods import Neighbourhoods
+from hybridjrp.solving.hybrid.stages import Stages
 from hybridjrp.solving.search.local_search import LocalSearch
 from hybridjrp.solving.settings import Settings
 from hybridjrp.solving.watch import Watch
@@ -56,7 +58,7 @@ def test_table_7_is_proven_and_found_by_the_search_alone(order_cost, best):
 
 
 def test_the_milp_gives_the_same_proof_in_a_child_process(paper, monkeypatch):
-    monkeypatch.setattr(runner, "_IN_PROCESS", 0)
+    monkeypatch.setattr(tuning, "IN_PROCESS", 0)
     result = hybridjrp.solve(paper, "exact", iterations=20)
     assert result.status == "optimal" and result.cost == pytest.approx(PAPER_OPTIMUM, abs=1e-4)
 
@@ -67,7 +69,7 @@ def test_the_papers_instance_is_proven_from_a_plain_script_with_nothing_compiled
     path = str(INSTANCES / "small.json")
     script.write_text(f"import hybridjrp\nprint(hybridjrp.solve(hybridjrp.read({path!r}), iterations=9).status)")
     assert subprocess.run([sys.executable, script], capture_output=True, text=True).stdout == "optimal\n"
-    assert not list((tmp_path / "cache").rglob("*.nbc"))
+    assert not [path for path in (tmp_path / "cache").rglob("*") if path.is_file() and path.stat().st_size]
 
 
 def yearly(order_costs, prices, conflicts=()):
@@ -127,7 +129,7 @@ def test_no_time_at_all_still_gives_a_checked_plan_and_a_bound():
     assert (result.status, result.stopped) == ("feasible", "time_limit") and result.lower_bound > result.price_floor
 
 
-def test_independent_parts_are_proven_one_by_one():
+def test_independent_components_are_proven_one_by_one():
     def renamed(instance, tag):
         return (
             [replace(each, id=tag + each.id) for each in instance.items],
@@ -138,7 +140,7 @@ def test_independent_parts_are_proven_one_by_one():
     pieces = [generate("catalogue", 45, 4, seed=seed) for seed in range(3)]
     columns = zip(*(renamed(piece, tag) for piece, tag in zip(pieces, "abc", strict=True)), strict=True)
     whole = Instance(*(tuple(row for rows in column for row in rows) for column in columns))
-    assert len(Incumbent(prepare(whole, print, lambda: False), Watch(1, 0, 0)).parts()) == 3
+    assert len(Incumbent(prepare(whole, print, lambda: False), Watch(1, 0, 0)).components()) == 3
     result = hybridjrp.solve(whole)
     assert result.status == "optimal"
     assert result.cost == pytest.approx(sum(hybridjrp.solve(piece).cost for piece in pieces), rel=1e-7)
@@ -148,11 +150,11 @@ def test_independent_parts_are_proven_one_by_one():
 def test_a_neighbourhood_of_every_order_finds_the_calendars_optimum(policy):
     instance = replace(generate("freight", 25, 4), policy=policy, cycles=("4w", "8w", "13w", "26w", "1y"))
     catalogue, watch = prepare(instance, print, lambda: False), Watch(math.inf, 0, 0)
-    table = sides.build_table(catalogue, sides.grid.segments_for(catalogue))
+    table = build_table(catalogue, grid.segments_for(catalogue))
     local_search, milp = LocalSearch(catalogue, table), runner.Runner(watch)
     everything = local_search.empty(0).orders["open"] == 0
     poor = Incumbent(catalogue, watch).best
-    neighbourhoods = Neighbourhoods(local_search, local_search.suppliers, milp, watch, 0)
+    neighbourhoods = Neighbourhoods(local_search, milp, watch, 0)
     with ThreadPoolExecutor() as pool:  # as in a solve: HiGHS fixes its number of workers for each thread that calls it
         found = pool.submit(neighbourhoods.improve, poor, everything, 600).result()
     milp.close()
@@ -203,7 +205,7 @@ def test_items_without_demand_are_left_out_with_a_notice(paper):
 
 
 def test_a_bound_above_a_checked_plan_is_thrown_away(paper, monkeypatch):
-    monkeypatch.setattr(sides.Sides, "run", lambda self: self.watch.proved(self.watch.cost + 1))
+    monkeypatch.setattr(Stages, "run", lambda self, *_, **__: self.watch.proved(self.watch.cost + 1))
     result = hybridjrp.solve(paper)
     assert (result.status, result.lower_bound) == ("feasible", None) and "thrown away" in result.notices[0]
 
