@@ -108,7 +108,7 @@ def test_neither_the_files_nor_the_exit_wait_for_a_blocked_pipe():
         while True:
             os.write(writing, b"x")
     os.set_blocking(writing, True)
-    hasty = "from hybridjrp import cli, signals; signals.PATIENCE = 0.1; cli.main()"
+    hasty = "from hybridjrp import cli; from hybridjrp.plumbing import signals; signals.PATIENCE = 0.1; cli.main()"
     process = subprocess.Popen([sys.executable, "-c", hasty, "solve", SMALL, "-o", "r.json"], stdout=writing)
     try:
         wait_until(Path("r.json").exists)
@@ -137,7 +137,7 @@ def test_a_child_ignores_ctrl_c_that_reaches_it(echo):
 def test_a_busy_child_leaves_with_a_killed_parent():
     Path("busy.py").write_text("import time\ndef main():\n    print(flush=True)\n    time.sleep(300)\n")
     code = (
-        "import sys; sys.path.append('.'); from hybridjrp import children;"
+        "import sys; sys.path.append('.'); from hybridjrp.plumbing import children;"
         "child = children.start('busy'); child.stdout.readline(); print(child.pid, flush=True); child.wait()"
     )
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as parent:

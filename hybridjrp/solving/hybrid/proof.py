@@ -129,8 +129,8 @@ class Proof:
             self.tree = None
 
     def _branch_while_it_pays(self, tree: Tree, own: Relaxation) -> Task:
-        """Until the grid's own error is the larger part of the gap, or the tree stalls on what is now a small MILP."""
-        nodes, gap = tuning.PROBING_NODES, self._cutoff() - tree.bound
+        """Until the grid's own error is the larger part of the gap, or the tree stalls on what HiGHS finds easy."""
+        nodes, gap = tuning.FIRST_NODES, self._cutoff() - tree.bound
 
         def enough() -> bool:
             return tree.nodes >= nodes or tree.value - tree.bound <= self._cutoff() - tree.value
@@ -140,8 +140,11 @@ class Proof:
             before, gap = gap, self._cutoff() - tree.bound
             if tree.nodes < nodes or tree.over:
                 return
-            if gap > before / 2 and self._choices(own.problem.table, tree.root).size <= tuning.SMALL_MILP:
-                return
+            narrow = gap < tuning.NARROW_GAP * self.component.cost
+            if gap > before / 2 and (narrow or nodes >= tuning.PROBING_NODES):
+                size = self._choices(own.problem.table, tree.root).size
+                if size <= min(self.effort.largest, tuning.NARROW_MILP if narrow else tuning.SMALL_MILP):
+                    return
             nodes = 2 * tree.nodes
 
     def _branch(self, tree: Tree, own: Relaxation, enough: Callable[[], bool]) -> Task:
