@@ -10,26 +10,28 @@ def auto(s: Stages) -> None:
     s.prove_before_compiling()
     s.run(
         chain(s.evolve(), s.branch()),
-        chain(s.relax(), s.prove(), s.assist()),
+        chain(s.relax(), s.sharpen(), s.prove(), s.assist()),
         further=lambda n: s.evolve_apart(n) if n % 3 == 0 else chain(s.branch(), s.evolve_apart(n)),
     )
 
 
 def ide(s: Stages) -> None:
     """The search on every core, with the relaxation for a bound and a guide."""
-    s.run(s.evolve(), chain(s.relax(), s.assist()), further=s.evolve_apart)
+    s.run(s.evolve(), chain(s.relax(), s.sharpen(), s.assist()), further=s.evolve_apart)
 
 
 def exact(s: Stages) -> None:
     """The MILP in HiGHS, with one run of the local search for a plan to beat."""
     s.prove_before_compiling()
-    s.run(s.anneal_once(), chain(s.relax(), s.prove(tree=False)))
+    s.run(s.anneal_once(), chain(s.relax(), s.sharpen(), s.prove(tree=False)))
 
 
 def bound(s: Stages) -> None:
     """As `auto`, but it ends with the proof."""
     s.prove_before_compiling()
-    s.run(chain(s.evolve(), s.branch()), chain(s.relax(), s.prove(), s.stop()), further=lambda _: s.branch())
+    s.run(
+        chain(s.evolve(), s.branch()), chain(s.relax(), s.sharpen(), s.prove(), s.stop()), further=lambda _: s.branch()
+    )
 
 
 ALGORITHMS = {algorithm.__name__: algorithm for algorithm in (auto, ide, exact, bound)}

@@ -15,7 +15,7 @@ _TRACE = 1e-3  # of an order: less openness is noise. It is also the least that 
 
 @kernel
 def choose_run(problem: Problem, dual: Dual) -> float:
-    """Put the most promising run in the tally. Return how far from whole its openness is; -1 if all orders are fixed."""
+    """Put the most promising run in the tally. Return how fractional it is; -1 if all orders are fixed."""
     best, fractional, tally = 0.0, -1.0, dual.tally[0]
     for supplier in range(len(dual.suppliers)):
         labels, openness = dual.labels[supplier], dual.openness[supplier]

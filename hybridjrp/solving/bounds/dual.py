@@ -17,11 +17,13 @@ from hybridjrp.solving.choices.table import Table, offsets, order_costs
 # What a node of the tree says of an order. Orders that share a label above 0 must have at least one open.
 CLOSED, FREE = -1, 0
 
-# The rows are the table's `by_supplier`. In segment c a row gains parts[offset + c] of its offer less costs[offset + c].
+# The rows are the table's `by_supplier`. In segment c a row gains parts[offset + c] x (its offer - costs[offset + c]).
 # If it is one of a `split`, its multiplier there is multipliers[multiplier + c * bundled].
 ROW = record("offset first_segment end_segment source allocation multiplier split bundled")
 # A row is offered `weight` times its item's price, plus `shift`. Below `least` it gains in no segment.
 OFFERED = record("item", "weight shift least")
+# Up to an offer of `high`, a row gains only in these segments. Below `low`, a shorter span is worth finding.
+SPAN = record("first end", "low high")
 ITEM = record(floats="price charged best floor ceiling cover direction scale")
 SUPPLIER = record("first_gaining end_gaining first_segment end_segment conflicting", "value")
 TAKEN = record("row segment")
@@ -45,6 +47,7 @@ class Dual(NamedTuple):
     tally: Records  # one row
     items: Records
     offered: Records  # [row]
+    spans: Records  # [row]
     costs: Floats
     parts: np.ndarray  # like `costs`
     multipliers: np.ndarray  # of splits
@@ -58,7 +61,7 @@ class Dual(NamedTuple):
     # Scratch
     gaining: Ints
     taken: Records
-    most: Floats  # [segment]
+    most: Floats  # [segment]: all 0 between calls
     gains: Floats  # [source]
     places: Ints  # [source]
     rivals: Records
@@ -106,6 +109,7 @@ def blank_dual(problem: Problem) -> Dual:
         tally=records(TALLY, 1),
         items=records(ITEM, len(table.items), ceiling=table.items["alone"]),
         offered=records(OFFERED, len(rows), item=item, weight=weight),
+        spans=records(SPAN, len(rows), high=-np.inf),
         costs=np.empty(size := (rows["end_segment"] - rows["first_segment"]).sum()),
         parts=np.ones(size, np.float32),
         multipliers=np.zeros(multipliers, np.float32),

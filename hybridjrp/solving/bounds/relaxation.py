@@ -12,7 +12,7 @@ from hybridjrp.solving.bounds import rounding, splits, subgradient
 from hybridjrp.solving.bounds.branching import choose_run
 from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem, blank_dual, new_problem
 from hybridjrp.solving.choices import rhythms
-from hybridjrp.solving.choices.records import Flags, Floats, Ints, records, sum_by
+from hybridjrp.solving.choices.records import Flags, Floats, Ints, records
 from hybridjrp.solving.choices.table import Table
 from hybridjrp.solving.choices.warming import specimen
 
@@ -103,12 +103,9 @@ class Relaxation:
         """As of the last step."""
         return Room(cutoff - float(self.dual.tally["bound"][0]), self.dual.items["charged"], self.dual.extra)
 
-    def bounds_by(self, component_of_item: Ints, component_of_supplier: Ints) -> Floats:
-        """The bound, shared out among sets of items that have no supplier in common."""
-        if (count := int(component_of_item.max()) + 1) == 1:
-            return np.array([self.bound])
-        prices = sum_by(component_of_item, self.dual.items["charged"], count)
-        return prices + sum_by(component_of_supplier, self.dual.suppliers["value"], count)
+    def contributions(self) -> tuple[Floats, Floats]:
+        """What each item and each supplier adds to the bound of the last step."""
+        return self.dual.items["charged"], self.dual.suppliers["value"]
 
     def rounded(self) -> Flags:
         """Open an order wherever a supplier's running total of openness passes a half."""

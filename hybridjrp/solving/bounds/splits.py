@@ -19,7 +19,7 @@ _GRAIN = 2.0**20  # parts are whole numbers of its inverse, so that their sum is
 
 @kernel
 def start(problem: Problem, dual: Dual) -> None:
-    """Fill in the costs, with equal parts and no premiums. Each portion of a listed bundle carries the bundle's cost."""
+    """Fill in the costs, with equal parts and no premiums. Each portion of a listed bundle carries all its cost."""
     table = problem.table
     for allocation in table.allocations:
         for portion in range(allocation.first, allocation.end):
@@ -68,7 +68,7 @@ def move_splits(problem: Problem, dual: Dual, steps: Steps) -> None:
 
 @routine
 def _size(problem: Problem, dual: Dual, steps: Steps, allocation: Any, portion: int, segment: int) -> float:
-    """How far a portion's multiplier moves. A sliver needs a tiny part, and a step too far would open all its orders."""
+    """How far a portion's multiplier moves. A sliver needs a tiny part, and a step too far opens all its orders."""
     of_demand = problem.table.portions[portion].quantity / problem.table.items[allocation.item].demand
     return (
         of_demand
@@ -109,6 +109,8 @@ def _apply_premiums(problem: Problem, dual: Dual, allocation: Any, segment: int)
         moved = dual.multipliers[row.multiplier + segment] - offered.weight * total
         if row.bundled:
             dual.costs[row.offset + segment] = cost = portion_cost(problem.table, portion, segment) + moved
-            offered.least = min(offered.least, cost)
+            offered.least, span = min(offered.least, cost), dual.spans[problem.row_of[portion]]
+            if cost < span.high:
+                span.first, span.end = min(span.first, segment), max(span.end, segment + 1)
         else:
             offered.shift = -moved

@@ -6,7 +6,7 @@ from hybridjrp.plumbing.compiled import kernel, routine
 from hybridjrp.solving.bounds.conflicts import conflict_loss
 from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem
 from hybridjrp.solving.bounds.splits import move_splits
-from hybridjrp.solving.tuning import Steps
+from hybridjrp.solving.tuning import SPAN_MARGIN, Steps
 
 
 @kernel
@@ -45,8 +45,8 @@ def ascend(problem: Problem, dual: Dual, steps: Steps, count: int, length: float
 
 @routine
 def _reduce_costs(problem: Problem, dual: Dual, supplier: int) -> None:
-    """Work out the supplier's reduced costs, and list its rows that gain. A source gains by its best row alone."""
-    own, rows, costs, parts, most = dual.suppliers[supplier], problem.rows, dual.costs, dual.parts, dual.most
+    """Work out the supplier's reduced costs, and list its rows that gain."""
+    own, rows = dual.suppliers[supplier], problem.rows
     low, high = own.first_segment, own.end_segment
     while low < high and dual.labels[supplier, low] == CLOSED:
         low += 1
@@ -61,27 +61,58 @@ def _reduce_costs(problem: Problem, dual: Dual, supplier: int) -> None:
     reduced = dual.reduced[supplier]
     for segment in range(low, high):
         reduced[segment] = problem.order_costs[supplier, segment]
-    before = -1
-    for position in range(own.first_gaining, listed):
-        row, offer = rows[dual.gaining[position]], _offer(dual, dual.gaining[position])
-        # Unsigned, so that no test for a negative index keeps these loops from being vectorised.
-        segments = range(np.uint64(max(low, row.first_segment)), np.uint64(min(high, row.end_segment)))
-        offset = np.uint64(row.offset)
-        if row.source != before and (position + 1 == listed or rows[dual.gaining[position + 1]].source != row.source):
-            for each in segments:
-                reduced[each] -= parts[offset + each] * max(0.0, offer - costs[offset + each])
-            continue
-        if row.source != before:
-            before = row.source
-            for each in range(np.uint64(low), np.uint64(high)):
-                most[each] = 0.0
-        for each in segments:
-            gain = max(most[each], parts[offset + each] * max(0.0, offer - costs[offset + each]))
-            reduced[each] -= gain - most[each]
-            most[each] = gain
+    position = own.first_gaining
+    while position < listed:
+        end = position + 1
+        while end < listed and rows[dual.gaining[end]].source == rows[dual.gaining[position]].source:
+            end += 1
+        _subtract_gains(problem, dual, supplier, position, end)
+        position = end
     for segment in range(low, high if own.conflicting else 0):
         if reduced[segment] < 0 and dual.labels[supplier, segment] != CLOSED:
             reduced[segment] = _with_conflicts(problem, dual, supplier, segment)[0]
+
+
+@routine
+def _subtract_gains(problem: Problem, dual: Dual, supplier: int, first: int, end: int) -> None:
+    """Of one source's gaining rows, only the best counts in each segment."""
+    own, reduced, costs, parts, most = (
+        dual.suppliers[supplier],
+        dual.reduced[supplier],
+        dual.costs,
+        dual.parts,
+        dual.most,
+    )
+    low, high = own.end_segment, own.first_segment
+    for position in range(first, end):
+        index = dual.gaining[position]
+        offer, span = _offer(dual, index), dual.spans[index]
+        if not span.low <= offer <= span.high:
+            _find_span(problem, dual, index, offer)
+        start, stop = max(own.first_segment, span.first), min(own.end_segment, span.end)
+        # Unsigned, so that no test for a negative index keeps these loops from being vectorised.
+        segments, offset = range(np.uint64(start), np.uint64(stop)), np.uint64(problem.rows[index].offset)
+        if end == first + 1:
+            for each in segments:
+                reduced[each] -= parts[offset + each] * max(0.0, offer - costs[offset + each])
+            return
+        low, high = min(low, start), max(high, stop)
+        for each in segments:
+            most[each] = max(most[each], parts[offset + each] * max(0.0, offer - costs[offset + each]))
+    for each in range(np.uint64(low), np.uint64(high)):
+        reduced[each] -= most[each]
+        most[each] = 0.0
+
+
+@routine
+def _find_span(problem: Problem, dual: Dual, index: int, offer: float) -> None:
+    row, span = problem.rows[index], dual.spans[index]
+    margin = SPAN_MARGIN * (offer - dual.offered[index].least)
+    span.low, span.high, span.first, span.end = offer - margin, offer + margin, row.first_segment, row.end_segment
+    while span.first < span.end and dual.costs[row.offset + span.first] >= span.high:
+        span.first += 1
+    while span.first < span.end and dual.costs[row.offset + span.end - 1] >= span.high:
+        span.end -= 1
 
 
 @routine
@@ -96,9 +127,9 @@ def _best_row(problem: Problem, dual: Dual, position: int, end: int, segment: in
     best, best_gain, source = -1, 0.0, problem.rows[dual.gaining[position]].source
     while position < end and problem.rows[dual.gaining[position]].source == source:
         index = dual.gaining[position]
-        row = problem.rows[index]
-        if row.first_segment <= segment < row.end_segment:
-            gain = dual.parts[row.offset + segment] * max(0.0, _offer(dual, index) - dual.costs[row.offset + segment])
+        if dual.spans[index].first <= segment < dual.spans[index].end:
+            entry = problem.rows[index].offset + segment
+            gain = dual.parts[entry] * max(0.0, _offer(dual, index) - dual.costs[entry])
             if gain > best_gain:
                 best, best_gain = index, gain
         position += 1

@@ -9,7 +9,7 @@ import numpy as np
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.first_plans import first_plans
 from hybridjrp.solving.choices.preparation import list_choices
-from hybridjrp.solving.choices.records import Floats, Ints
+from hybridjrp.solving.choices.records import Floats, Ints, sum_by
 from hybridjrp.solving.choices.solution import Solution, connected
 from hybridjrp.solving.choices.supply import Supplies
 from hybridjrp.solving.tuning import ITEMS_IN_A_COMPONENT
@@ -51,6 +51,11 @@ class Incumbent:
             if not self.closed:
                 self.bounds = np.maximum(self.bounds, bounds)
                 self.watch.proved(self.watch.price_floor + float(self.bounds.sum()))
+
+    def proved_by(self, items: Floats, suppliers: Floats) -> None:
+        """Post a bound that is a sum over the items and the suppliers."""
+        count = len(self.bounds)
+        self.proved(sum_by(self.component_of_item, items, count) + sum_by(self.component_of_supplier, suppliers, count))
 
     def close(self) -> Solution:
         """The final plan. A thread that is still finishing a step can change nothing after this."""

@@ -60,7 +60,7 @@ class Proof:
         return self.component.cost * (1 - tuning.CLOSE)
 
     def rounds(self, root: Relaxation | None = None) -> Task:
-        """Until a proof, or until nothing is left to try. The first round starts from `root`, if that is on our grid."""
+        """Until a proof, or until nothing is left to try. The first round starts from `root`, if there is one."""
         prices: Floats | None = None
         done = 0
         while not self.proven and done != self.effort.rounds:

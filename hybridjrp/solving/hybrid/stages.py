@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from hybridjrp.plumbing import compiled
 from hybridjrp.plumbing.tasks import WAITING, Task, in_turns, side_by_side
 from hybridjrp.solving import tuning
+from hybridjrp.solving.bounds import shares
 from hybridjrp.solving.bounds.relaxation import Relaxation
 from hybridjrp.solving.bounds.rounding import lines_on
 from hybridjrp.solving.choices import grid
@@ -49,9 +52,10 @@ class Stages:
         self.proof: Proof | None = None
         self.searched = self.bounded = self.search_ended = self.proofs_ended = False
         self._assured = len(self.catalogue.distinct) <= tuning.ASSURED_PORTIONS
+        self._sharpening = settings.certify and not self.catalogue.nested and bool(self.catalogue.wide.any())
 
     def run(self, *tasks: Iterable[bool | None], further: Callable[[int], Iterable[bool | None]] | None = None) -> None:
-        """Prepare, then run the tasks until all have ended. Any threads left over run `further(1)`, `further(2)`, ..."""
+        """Prepare, then run the tasks until all have ended. The nth thread that is left over runs `further(n)`."""
         self.watch.spare(math.inf if self._assured else 0)
         try:
             side_by_side(self.watch, self._prepare())
@@ -92,7 +96,8 @@ class Stages:
         side_by_side(watch, attempt())
 
     def _prepare(self) -> Task:
-        if not self.watch.done and compiled.load(self.watch, self.watch.status, *KERNELS):
+        kernels = (*KERNELS, shares.__name__) if self._sharpening else KERNELS
+        if not self.watch.done and compiled.load(self.watch, self.watch.status, *kernels):
             self.watch.spare(tuning.ASSURED_SECONDS * self._assured)
             catalogue = self.catalogue
             self.candidates = affordable_candidates(catalogue, self.seconds, self.settings.gap)
@@ -184,8 +189,10 @@ class Stages:
             self.root = root = Relaxation.of(self.table)
             seconds = math.inf if self.repeatable else tuning.ROOT_TIME * self.watch.remaining
             for ended in root.settle(tuning.ROOT, lambda: incumbent.cost, seconds):
-                if settings.certify:
-                    incumbent.proved(root.bounds_by(incumbent.component_of_item, incumbent.component_of_supplier))
+                if settings.certify and len(incumbent.bounds) == 1:
+                    incumbent.proved(np.array([root.bound]))  # the best step's, which need not be the last
+                elif settings.certify:
+                    incumbent.proved_by(*root.contributions())
                 if ended and self.fed:
                     self.local_search.steer(root.dual.openness.copy())
                     if not self.catalogue.wide.any():
@@ -196,6 +203,15 @@ class Stages:
                 self._reached(bounded=ended)
                 yield None
         self._reached(bounded=True)
+
+    def sharpen(self) -> Task:
+        """Raise the relaxation's bound by solving a knapsack for each wide item."""
+        if self.root and self._sharpening:
+            seconds = math.inf if self.repeatable else tuning.SHARES_TIME * self.watch.remaining + 1e-3
+            for contributions in shares.sharpen(self.root, seconds):
+                if contributions:
+                    self.incumbent.proved_by(*contributions)
+                yield None
 
     def prove(self, tree: bool = True) -> Task:
         """Close the gap, one independent component after another."""

@@ -104,7 +104,7 @@ class LocalSearch:
     def cool(
         self, state: State, heats: tuple[float, float], effort: float, watch: Watch, suppliers: Ints | None = None
     ) -> None:
-        """Anneal from one heat down to another, and end with a descent. Effort is work for each portion in the table."""
+        """Anneal from one heat down to another, and end with a descent. Effort is work for each portion."""
         guide, work = (
             self._guide(self.suppliers if suppliers is None else suppliers),
             effort * len(self.table.by_supplier),

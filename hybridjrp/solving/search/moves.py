@@ -134,7 +134,7 @@ def _want(state: State, supplier: int, group: int, wanted: int) -> None:
 
 @routine
 def _open_partners(table: Table, state: State, index: int, supplier: int, group: int) -> None:
-    """Open what else a split needs: all of a listed allocation, or a draw that favours a wide item's cheaper sources."""
+    """Open what else a split needs: all of a listed allocation, or a draw of a wide item's cheaper sources."""
     allocation = table.allocations[index]
     left = table.items[allocation.item].demand
     for portion in range(allocation.first, allocation.end):

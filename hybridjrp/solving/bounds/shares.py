@@ -1,0 +1,190 @@
+"""A sharper bound for wide items under the direct policy. models/README.md proves it.
+
+Item prices let such an item pay only a fraction of its last line's fixed costs. Here it keeps the rule that it is
+bought in full, and solves a knapsack. What is relaxed instead is that a line needs its order: each line pays a *share*
+of the order's cost, and the shares sum to what the other items' gains leave of that.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hybridjrp.plumbing.clock import Clock
+from hybridjrp.plumbing.compiled import kernel, routine
+from hybridjrp.solving import tuning
+from hybridjrp.solving.bounds import subgradient
+from hybridjrp.solving.bounds.covers import CANDIDATE, fractional_cover, priced_cover, whole_cover
+from hybridjrp.solving.bounds.dual import CLOSED
+from hybridjrp.solving.bounds.relaxation import Relaxation
+from hybridjrp.solving.choices.records import Floats, Records, expand, record, records, spans, take
+from hybridjrp.solving.choices.table import Table, offsets, portion_cost
+from hybridjrp.solving.choices.warming import specimen
+
+# An item has a range of lines, and `home` is the segment where it costs least. A line's share in segment c is
+# shares[offset + c]. Whatever its size, it pays `pack_cost` and `line_cost`.
+ITEM = record("number first end first_segment end_segment home", "demand alone value")
+LINE = record("portion supplier offset first_segment end_segment", "limit pack_cost line_cost")
+
+
+class Sharing(NamedTuple):
+    items: Records
+    lines: Records
+    shares: Floats
+    usage: Floats  # like `shares`: how likely the line is to be taken
+    budgets: Floats  # [supplier, segment]: negative where the order is closed
+    prices: Floats  # [item, segment]: of a unit in the last fractional cover, which gives a quick bound
+    # Scratch
+    values: Floats  # [segment]
+    totals: Floats  # [supplier, segment]
+    candidates: Records
+
+
+def sharpen(root: Relaxation, seconds: float) -> Iterator[tuple[Floats, Floats] | None]:
+    """Yield bounds as what each item and each supplier contributes, and None at the pauses between them."""
+    table, rest = root.problem.table, root.copy()
+    wide = table.allocations["wide"][table.by_supplier["allocation"]] > 0
+    rest.dual.offered["least"][wide] = math.inf  # so that they gain nothing
+    subgradient.ascend(rest.problem, rest.dual, tuning.STEPS, 1, 0.0, 1.0, math.inf)
+    closed = rest.dual.labels == CLOSED
+    by_item, by_supplier = rest.dual.items["charged"], np.where(closed, 0, np.minimum(0, rest.dual.reduced)).sum(1)
+    sharing = _first_shares(root, np.where(closed, -1, np.maximum(0, rest.dual.reduced)))
+
+    schedule, clock, size = tuning.SHARES, Clock(seconds), len(sharing.shares) + 1
+    steps = max(1, min(schedule.steps, tuning.SHARES_WORK // size))
+    batch, done, progress = max(1, tuning.SHARES_A_CALL * len(sharing.items) // size), 0, 0.0
+    while progress < 1:
+        length, heat = (a * (b / a) ** progress for a, b in ((schedule.first, schedule.last), tuning.SHARES_HEAT))
+        move_shares(sharing, length)
+        for first in range(0, len(sharing.items), batch):
+            cover_items(table, sharing, first, first + batch, heat)
+            yield None
+        by_item[sharing.items["number"]] = sharing.items["value"]
+        yield by_item, by_supplier
+        done += 1
+        progress = max(done / steps, clock.seconds / seconds)
+
+
+def _first_shares(root: Relaxation, budgets: Floats) -> Sharing:
+    """Each line's gain at the root's prices, which gives the root's bound or better."""
+    problem, dual, table = root.problem, root.dual, root.problem.table
+    allocations = table.allocations[table.allocations["wide"] > 0]
+    owner, portion = expand(allocations["first"], allocations["end"])
+    number, portions = allocations["item"], take(table.portions, portion)
+    items = records(ITEM, len(number), number=number, **{n: table.items[n][number] for n in ("demand", "alone")})
+    items["first"], items["end"] = spans(owner, len(items))
+    lines = records(LINE, len(portion), portion=portion, supplier=portions["supplier"], limit=portions["quantity"])
+    for name in ("first_segment", "end_segment"):
+        items[name], lines[name] = allocations[name], portions[name]
+    for name in ("pack_cost", "line_cost"):
+        least = np.minimum.reduceat(table.terms.tiers[name], table.terms.sources["first_tier"])
+        lines[name] = least[portions["source"]]
+    lines["offset"], items["value"] = offsets(lines), dual.items["charged"][number]
+
+    row = problem.row_of[portion]
+    offer = dual.offered["weight"][row] * items["value"][owner] + dual.offered["shift"][row]
+    line, segment = expand(lines["first_segment"], lines["end_segment"])
+    shares = np.maximum(0, offer[line] - dual.costs[problem.rows["offset"][row][line] + segment])
+    order = lines["supplier"][line] * budgets.shape[1] + segment
+    shares += tuning.FIRST_SHARE * np.maximum(0, budgets.ravel()[order]) / np.bincount(order)[order]
+    return Sharing(
+        items=items,
+        lines=lines,
+        shares=shares,
+        usage=np.zeros(len(shares)),
+        budgets=budgets,
+        prices=np.zeros((len(items), budgets.shape[1])),
+        values=np.zeros(budgets.shape[1]),
+        totals=np.zeros(budgets.shape),
+        candidates=records(CANDIDATE, int(np.bincount(owner, minlength=1).max()) + 1),
+    )
+
+
+@kernel
+def move_shares(sharing: Sharing, length: float) -> None:
+    """Raise each share by how much its line is used against its order's busiest, and scale all back to the budget."""
+    shares, usage, totals, budgets = sharing.shares, sharing.usage, sharing.totals, sharing.budgets
+    totals[:] = 0.0
+    for line in sharing.lines:
+        for segment in range(line.first_segment, line.end_segment):
+            totals[line.supplier, segment] = max(totals[line.supplier, segment], usage[line.offset + segment])
+    for line in sharing.lines:
+        for segment in range(line.first_segment, line.end_segment):
+            at, least = line.offset + segment, tuning.IDLE_SHARE * max(0.0, budgets[line.supplier, segment])
+            step = length * usage[at] / (totals[line.supplier, segment] + tuning.IDLE_ORDER)
+            shares[at], usage[at] = shares[at] + step * (shares[at] + least / len(sharing.items)), 0.0
+    totals[:] = 1e-300
+    for line in sharing.lines:
+        for segment in range(line.first_segment, line.end_segment):
+            totals[line.supplier, segment] += shares[line.offset + segment]
+    for line in sharing.lines:
+        for segment in range(line.first_segment, line.end_segment):
+            part = shares[line.offset + segment] / totals[line.supplier, segment]
+            shares[line.offset + segment] = part * max(0.0, budgets[line.supplier, segment])
+
+
+@kernel
+def cover_items(table: Table, sharing: Sharing, first: int, end: int, heat: float) -> None:
+    """Work out what these items cost, shares included.
+
+    Usage is spread over the segments that come within `heat` of the best. With the best alone, each step would mend
+    one segment in dozens.
+    """
+    values = sharing.values
+    for index in range(first, min(end, len(sharing.items))):
+        item = sharing.items[index]
+        spread, count = heat * abs(item.value) + 1e-300, item.end_segment - item.first_segment
+        item.value, start = item.alone, max(0, item.home - item.first_segment)
+        for turn in range(count):
+            segment = item.first_segment + (start + turn) % count
+            values[segment] = _cover(table, sharing, index, segment, item.value + 5 * spread)
+            if values[segment] < item.value:
+                item.value, item.home = values[segment], segment
+        total = math.exp((item.value - item.alone) / spread)
+        for segment in range(item.first_segment, item.end_segment):
+            values[segment] = math.exp((item.value - values[segment]) / spread)
+            total += values[segment]
+        for line in sharing.lines[item.first : item.end]:
+            for segment in range(line.first_segment, line.end_segment):
+                sharing.usage[line.offset + segment] *= values[segment] / total
+
+
+@routine
+def _cover(table: Table, sharing: Sharing, index: int, segment: int, cutoff: float) -> float:
+    """The item's cost in a segment, or infinity if that is not below `cutoff`. Note the lines that it uses."""
+    item, candidates = sharing.items[index], sharing.candidates
+    count = 0
+    for line in sharing.lines[item.first : item.end]:
+        count += _add_candidate(table, sharing, line, segment, candidates[count])
+    if priced_cover(candidates, count, item.demand, sharing.prices[index, segment]) >= cutoff:
+        return math.inf
+    price = fractional_cover(candidates, count, item.demand)
+    if price == math.inf:
+        return math.inf
+    sharing.prices[index, segment] = price
+    cost = whole_cover(candidates, count, item.demand, cutoff)
+    if cost >= cutoff:
+        return math.inf
+    for n in range(count):
+        sharing.usage[candidates[n].entry] = candidates[n].taken
+    return cost
+
+
+@routine
+def _add_candidate(table: Table, sharing: Sharing, line: Any, segment: int, candidate: Any) -> int:
+    full = portion_cost(table, line.portion, segment)
+    if full == math.inf or sharing.budgets[line.supplier, segment] < 0:
+        return 0
+    fixed = line.pack_cost + line.line_cost * table.segments[segment].beta
+    candidate.entry, candidate.limit, candidate.unit = line.offset + segment, line.limit, (full - fixed) / line.limit
+    candidate.fixed = fixed + sharing.shares[candidate.entry]
+    return 1
+
+
+def warm_up() -> None:
+    table = specimen(compiled=False)[1]
+    none, grid = np.zeros(0), np.zeros((0, 0))
+    sharing = Sharing(records(ITEM, 0), records(LINE, 0), none, none, grid, grid, none, grid, records(CANDIDATE, 0))
+    move_shares(sharing, 0.0)
+    cover_items(table, sharing, 0, 0, 0.0)
