@@ -8,11 +8,12 @@ from hybridjrp.version import __version__
 if TYPE_CHECKING:
     from hybridjrp.api import bound, solve
     from hybridjrp.domain.cost import Evaluation, evaluate
-    from hybridjrp.domain.instance import Conflict, Instance, Item, Offer, Supplier
+    from hybridjrp.domain.instance import Instance
     from hybridjrp.domain.plan import Group, Line, Plan
+    from hybridjrp.domain.records import Conflict, Item, Offer, Supplier
     from hybridjrp.domain.result import Result
     from hybridjrp.errors import InfeasibleError, InputError
-    from hybridjrp.operating import dated_orders
+    from hybridjrp.operating.schedule import dated_orders
     from hybridjrp.reading import read, read_plan
     from hybridjrp.reporting.files import write
 
@@ -21,12 +22,13 @@ _HOMES = {
     "api": ("bound", "solve"),
     "domain.cost": ("Evaluation", "evaluate"),
     "errors": ("InfeasibleError", "InputError"),
-    "domain.instance": ("Conflict", "Instance", "Item", "Offer", "Supplier"),
+    "domain.instance": ("Instance",),
+    "domain.records": ("Conflict", "Item", "Offer", "Supplier"),
     "reading": ("read", "read_plan"),
     "domain.plan": ("Group", "Line", "Plan"),
     "reporting.files": ("write",),
     "domain.result": ("Result",),
-    "operating": ("dated_orders",),
+    "operating.schedule": ("dated_orders",),
 }
 
 __all__ = [

@@ -14,7 +14,7 @@ from hybridjrp.errors import InputError
 from hybridjrp.reporting import EXTENSIONS
 
 if TYPE_CHECKING:
-    from hybridjrp.operating import Window
+    from hybridjrp.operating.orders import Window
     from hybridjrp.reporting.content import Report
 
 _OPTIONS = (
@@ -44,7 +44,7 @@ class Delivery:
 
     def prepare(self, inputs: Collection[str | Path]) -> "Window | None":
         """Check the paths and the dates before any work is done, and give the dates, if any were asked for."""
-        from hybridjrp.operating import Window
+        from hybridjrp.operating.orders import Window
 
         options.check_outputs(self.outputs, EXTENSIONS, inputs)
         if self.orders:

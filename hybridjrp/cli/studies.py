@@ -47,29 +47,29 @@ _STUDY_OPTIONS = (
 def study_command(function: Callable[..., "Study"]) -> Callable[..., None]:
     """Add the options of every study, and print and write what it finds.
 
-    The function gets `settings` and `crew`, and `guard`, to call with its input files before it runs anything.
+    The function gets `settings` and `runner`, and `guard`, to call with its input files before it runs anything.
     """
 
     @functools.wraps(function)
     def command(outputs: tuple[Path, ...], style: str | None, **given: Any) -> None:
-        from hybridjrp.studies.crew import Crew
+        from hybridjrp.studies.runner import Runner
 
         limits = ("time_limit", "iterations", "seed", "population", "mutation", "crossover")
         settings = Settings(
             **{name: given.pop(name) for name in (*limits, "algo", "gap", "warm_start") if name in given}
         )
-        crew = Crew(**{name: given.pop(name) for name in ("workers", "scheduler", "journal", "quiet")})
+        runner = Runner(**{name: given.pop(name) for name in ("workers", "scheduler", "journal", "quiet")})
 
         def guard(inputs: Iterable[Path], formats: tuple[str, ...] = FORMATS) -> None:
             options.check_outputs(outputs, formats, inputs)
-            options.check_outputs(filter(None, [crew.journal]), (".jsonl",), inputs)
+            options.check_outputs(filter(None, [runner.journal]), (".jsonl",), inputs)
 
-        study = function(settings=settings, crew=crew, guard=guard, **given)
+        study = function(settings=settings, runner=runner, guard=guard, **given)
         spare = outputs[0].with_suffix(".json") if outputs else Path(f"{study.kind}.json")
         handover = Handover(spare, study.write)
         for path in sorted(outputs, key=lambda path: path.suffix.lower() in PICTURES) if study.rows else ():
             handover.write(path, study.write, whole=path.suffix.lower() in (".json", ".csv"))
-        handover.faults += crew.faults
+        handover.faults += runner.faults
         handover.keep_spare()
         handover.finish(
             lambda: click.echo(study.text(style or "text"), nl=False), quiet=True, interrupted=not study.complete
@@ -156,7 +156,7 @@ def gap(
 
     guard([*(path for file in files for path in source.paths(file)), *filter(None, [best_known])])
     known = read(best_known) if best_known else None
-    cases = [Case(file, source.read(file, quiet=study["crew"].quiet)) for file in files]
+    cases = [Case(file, source.read(file, quiet=study["runner"].quiet)) for file in files]
     return compare(cases, seeds=runs, known=known, **study)
 
 
@@ -188,7 +188,7 @@ def sweep(source: Source, file: str, guard: Any, **study: Any) -> "Study":
     from hybridjrp.studies.sweep import sweep
 
     guard(source.paths(file))
-    return sweep(Case(file, source.read(file, quiet=study["crew"].quiet)), **study)
+    return sweep(Case(file, source.read(file, quiet=study["runner"].quiet)), **study)
 
 
 @click.command()

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hybridjrp.domain.durations import DAYS_A_YEAR, WHOLE_UNITS, years
-from hybridjrp.domain.instance import Instance, Offer
+from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Line, Plan
+from hybridjrp.domain.records import Offer
 
 TOLERANCE = 1e-6  # relative slack on quantities and intervals, so that rounding in a file breaks no rule
 

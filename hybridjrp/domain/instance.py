@@ -1,92 +1,71 @@
-"""What a buyer knows: items, suppliers, offers and conflicts. Rates are per year."""
+"""A buying problem: its records, its settings, and the look-ups that follow from them."""
 
 import copy
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from operator import attrgetter
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
+from hybridjrp.domain.declaration import Field, RecordType, declared
 from hybridjrp.domain.durations import years
+from hybridjrp.domain.records import Conflict, Item, Offer, Supplier
 
 Policy = Literal["direct", "nested"]
 POLICIES: tuple[Policy, ...] = ("direct", "nested")
-
-
-@dataclass(frozen=True, slots=True)
-class Item:
-    id: str
-    demand: float
-    holding_cost: float | None = None
-    max_cycle: str | None = None
-    max_share: float | None = None
-    on_hand: float | None = None
-    name: str | None = None
-
-    @property
-    def longest_interval(self) -> float:
-        """The most years between two orders."""
-        return math.inf if self.max_cycle is None else years(self.max_cycle)
-
-
-@dataclass(frozen=True, slots=True)
-class Supplier:
-    id: str
-    order_cost: float
-    name: str | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class Offer:
-    """A price for an item at a supplier. Several for one pair are all-units price breaks."""
-
-    item: str
-    supplier: str
-    price: float
-    line_cost: float = 0.0
-    capacity: float | None = None
-    holding_cost: float | None = None
-    min_quantity: float | None = None
-    pack_size: float | None = None
-    lead_time: str | None = None
-
-    @property
-    def least_order(self) -> float:
-        """The smallest order at this price: the minimum, rounded up to whole packs."""
-        minimum = self.min_quantity or 0.0
-        if not self.pack_size:
-            return minimum
-        return self.pack_size * max(1, math.ceil(minimum / self.pack_size - 1e-9))
-
-
-@dataclass(frozen=True, slots=True)
-class Conflict:
-    """On an order with `other` (`with` in files), `item` pays `factor` x its line cost, or `cost`."""
-
-    item: str
-    other: str
-    factor: float | None = None
-    cost: float | None = None
-    forbidden: bool = False
-
-    def penalty(self, line_cost: float) -> float:
-        return self.cost if self.cost is not None else (self.factor or 0.0) * line_cost
 
 
 @dataclass(frozen=True, repr=False)
 class Instance:
     """A buying problem. `cycles` is a tuple of durations, "weeks", "days", or None for any cycle."""
 
-    items: tuple[Item, ...]
-    suppliers: tuple[Supplier, ...]
-    offers: tuple[Offer, ...]
-    conflicts: tuple[Conflict, ...] = ()
-    holding_rate: float | None = None
-    policy: Policy = "direct"
-    cycles: tuple[str, ...] | str | None = None
-    name: str | None = None
+    items: Annotated[
+        tuple[Item, ...],
+        RecordType(
+            Item, "item", "products, demand, demands, parts, articles, materials, skus, 物料, 需求", required=True
+        ),
+    ]
+    suppliers: Annotated[
+        tuple[Supplier, ...], RecordType(Supplier, "supplier", "vendors, vendor, 供应商", required=True)
+    ]
+    offers: Annotated[
+        tuple[Offer, ...],
+        RecordType(
+            Offer, "offer", "prices, price list, pricelist, vendor pricelist, quotes, 报价, 报价单", required=True
+        ),
+    ]
+    conflicts: Annotated[tuple[Conflict, ...], RecordType(Conflict, "conflict")] = ()
+    holding_rate: Annotated[
+        float | None,
+        Field(
+            "share",
+            "Yearly cost of stock as a share of its price, such as 0.2 or 20%, where no holding_cost is given.",
+            per="year",
+            headers="Carrying Rate",
+            synonyms="holding cost rate, carrying cost rate",
+            also_in=("items",),
+        ),
+    ] = None
+    policy: Annotated[
+        Policy,
+        Field(
+            "choice",
+            "nested: slow items may skip orders. direct, the default: a group's items are on all its orders.",
+            choices=POLICIES,
+        ),
+    ] = "direct"
+    cycles: Annotated[
+        tuple[str, ...] | str | None,
+        Field(
+            "calendar",
+            "weeks or days for whole ones, a list such as 1w,2w,4w, or blank for any cycle.",
+            above_zero=True,
+        ),
+    ] = None
+    name: Annotated[str | None, Field("text", "The title of the reports.")] = None
 
     def __repr__(self) -> str:
         sizes = f"{len(self.items)} items, {len(self.suppliers)} suppliers, {len(self.offers)} offers"
@@ -106,11 +85,20 @@ class Instance:
 
         Suppliers and breaks run from the cheapest, in an order that never depends on that of the rows.
         """
-        found: dict[str, dict[str, list[Offer]]] = {item.id: {} for item in self.items}
-        for offer in sorted(sorted(self.offers, key=attrgetter("supplier")), key=attrgetter("price")):
-            found[offer.item].setdefault(offer.supplier, []).append(offer)
-        for offers in found.values():
-            for breaks in offers.values():
+        found: dict[str, list[Offer]] = {item.id: [] for item in self.items}
+        for offer in self.offers:
+            found[offer.item].append(offer)
+        return {item: self._by_supplier(offers) for item, offers in found.items()}
+
+    def _by_supplier(self, offers: list[Offer]) -> dict[str, list[Offer]]:
+        offers.sort(key=attrgetter("supplier"))
+        offers.sort(key=attrgetter("price"))
+        found = {offer.supplier: [offer] for offer in offers}
+        if len(found) < len(offers):  # there are price breaks
+            found = {supplier: [] for supplier in found}
+            for offer in offers:
+                found[offer.supplier].append(offer)
+            for breaks in found.values():
                 if len(breaks) > 1:
                     breaks.sort(key=self._precedence)
         return found
@@ -130,11 +118,14 @@ class Instance:
     @cached_property
     def has_order_terms(self) -> bool:
         """Whether order sizes or intervals are restricted, so that a group cannot just take its best cycle."""
-        wanted = [item for item in self.items if item.demand > 0]
-        return any(item.max_cycle for item in wanted) or any(
-            offer.least_order > 0 and offer.capacity != 0 and self.item_by_id[offer.item].demand > 0
-            for offer in self.offers
-        )
+        if _implying_calendar(Instance, [self]) or any(
+            item.demand > 0 for item in _implying_calendar(Item, self.items)
+        ):
+            return True
+        offers = _implying_calendar(Offer, self.offers)
+        if strict := {supplier.id for supplier in _implying_calendar(Supplier, self.suppliers)}:
+            offers += [offer for offer in self.offers if offer.supplier in strict]
+        return any(offer.capacity != 0 and self.item_by_id[offer.item].demand > 0 for offer in offers)
 
     def holding_cost(self, offer: Offer) -> float:
         """The cost of holding for a year one unit bought under this offer."""
@@ -173,6 +164,12 @@ class Instance:
         return math.fsum(
             offer.price * quantity for item in self.items for offer, quantity in self.cheapest_purchase(item.id)
         )
+
+
+def _implying_calendar(record: type, records: Sequence[Any]) -> list[Any]:
+    """Those of the records that give a term which implies a calendar, once for each such term."""
+    terms = [attrgetter(field.name) for field in declared(record).values() if field.implies_calendar]
+    return [each for term in terms for each in filter(term, records)]
 
 
 def with_rules(instance: Instance, **rules: Any) -> Instance:

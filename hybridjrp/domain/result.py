@@ -1,9 +1,11 @@
 """What every solver returns: a checked plan, and how far from the best it can be."""
 
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+import weakref
+from dataclasses import InitVar, dataclass, field
+from typing import Any, Literal, NamedTuple
 
-from hybridjrp.domain.cost import Costs
+from hybridjrp.domain.cost import Costs, Evaluation, evaluate
+from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
 from hybridjrp.version import __version__
 
@@ -53,6 +55,15 @@ class Result:
     history: tuple[Progress, ...] = field(default=(), repr=False)
     notices: tuple[str, ...] = ()
     version: str = __version__
+    # The solver's own pricing of the plan. As an InitVar it stays out of comparisons, `asdict` and `replace`.
+    _priced: InitVar[tuple[Instance, Evaluation] | None] = None
+
+    def __post_init__(self, _priced: tuple[Instance, Evaluation] | None) -> None:
+        if _priced:
+            vars(self)["_evaluation"] = weakref.ref(_priced[0]), _priced[1]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_evaluation"}
 
     @property
     def cost(self) -> float:
@@ -72,3 +83,12 @@ class Result:
     def status(self) -> Literal["optimal", "feasible"]:
         gap = self.controllable_gap
         return "optimal" if gap is not None and gap <= PROOF_GAP else "feasible"
+
+
+def evaluation_of(instance: Instance, plan: Plan, result: Result | None) -> Evaluation:
+    """The solver's evaluation, if `result` came from this very instance and has this plan, or else a new one."""
+    if result and result.plan is plan and "_evaluation" in vars(result):
+        solved, evaluation = vars(result)["_evaluation"]
+        if solved() is instance:
+            return evaluation
+    return evaluate(instance, plan)

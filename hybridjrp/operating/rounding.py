@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.durations import DAYS_A_YEAR
-from hybridjrp.domain.instance import Offer
-from hybridjrp.operating.duties import Duty
+from hybridjrp.domain.records import Offer
+from hybridjrp.operating.requirements import Requirement
 
 
 class Rhythm(NamedTuple):
@@ -19,11 +19,11 @@ class Rhythm(NamedTuple):
     cycle: Fraction  # days; exact, so that 7 days never turn into 6.999
 
     @classmethod
-    def of(cls, cycle_years: float, duties: Sequence[Duty]) -> "Rhythm":
+    def of(cls, cycle_years: float, requirements: Sequence[Requirement]) -> "Rhythm":
         """Begin when the most urgent line must be ordered."""
         days = Fraction(cycle_years * DAYS_A_YEAR)
         cycle = days.limit_denominator(10_000) if days > 0.5 else days
-        first = min(duty.last_order_day for duty in duties)
+        first = min(requirement.last_order_day for requirement in requirements)
         # Whole weeks stay on the weekday of the start, which the buyer chose.
         return cls(first - first % 7 if cycle % 7 == 0 else first, cycle)
 
@@ -36,15 +36,17 @@ class Rhythm(NamedTuple):
         return (self.first + k * numerator // denominator for k in count(joins, every))
 
 
-def order_sizes(duty: Duty, days: Iterator[int], average: float, perishable: bool) -> Iterator[tuple[int, float]]:
+def order_sizes(
+    requirement: Requirement, days: Iterator[int], average: float, perishable: bool
+) -> Iterator[tuple[int, float]]:
     """For each order day, without end, the least quantity that lasts until the next order arrives. It can be 0."""
-    offer = duty.priced.offer
+    offer = requirement.priced.offer
     step = offer.pack_size or _unit(offer, average, perishable)
     least = _least_steps(offer, step)
     sits_out = not _keeps_pace(offer, step, average)
     ordered = 0
     for day, following in pairwise(days):
-        steps = math.ceil(duty.units_by(following + duty.lead) / step * (1 - 1e-12) - 1e-9) - ordered
+        steps = math.ceil(requirement.units_by(following + requirement.lead) / step * (1 - 1e-12) - 1e-9) - ordered
         steps = 0 if sits_out and steps <= 0 else max(steps, least)
         ordered += steps
         yield day, steps * step if step % 1 == 0 else float(f"{steps * step:.15g}")

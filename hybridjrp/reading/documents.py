@@ -4,15 +4,19 @@ import json
 import re
 from collections import Counter
 from collections.abc import Collection
+from functools import cache
+from itertools import repeat
 from pathlib import Path
+from types import NoneType
 from typing import Any
 
+from hybridjrp.domain.declaration import Field, Kind
 from hybridjrp.domain.faults import SHOWN_OF_A_KIND, Faults, quoted, suggestion
+from hybridjrp.domain.schema import FORMAT, SETTINGS, TABLES
 from hybridjrp.errors import InputError
 from hybridjrp.reading import limits
 from hybridjrp.reading.draft import Draft, Records
-from hybridjrp.reading.notation import FLAGS, number_text, parse_amount, parse_duration, plain
-from hybridjrp.reading.schema import FIELDS, FORMAT, KIND, SETTINGS
+from hybridjrp.reading.notation import FLAGS, int_if_whole, number_text, parse_amount, parse_date, parse_duration, plain
 
 _REPEATED = "\0repeated"  # the parser's note of the keys that an object has twice
 
@@ -26,6 +30,8 @@ def parse_json(text: str, path: Path) -> dict[str, Any]:
         f"{path}: the JSON is nested beyond the limit of {limits.JSON_DEPTH} levels; it needs only 6."
     )
     try:
+        if _is_plain(document := json.loads(text), text):
+            return document
         document = json.loads(text, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         near = text[max(0, error.pos - 30) : error.pos + 20].strip()
@@ -43,6 +49,18 @@ def parse_json(text: str, path: Path) -> dict[str, Any]:
             f"{path}: the JSON must be one object, in {{ }}. `hybridjrp template example.json` writes one."
         )
     return document
+
+
+def _is_plain(document: Any, text: str) -> bool:
+    """Whether it is surely one object, of values and lists of flat records, with no key given twice.
+
+    Every key has a colon and every list a bracket, so one that was overwritten or lies deeper is one too many.
+    """
+    if type(document) is not dict:
+        return False
+    lists = [value for value in document.values() if type(value) is list]
+    keys = len(document) + sum(sum(map(len, entries)) for entries in lists if set(map(type, entries)) == {dict})
+    return text.count(":") == keys and text.count("[") == len(lists)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -75,15 +93,16 @@ def json_draft(document: dict[str, Any], path: Path, faults: Faults) -> Draft:
         raise InputError(f"{path}: this is a plan or a result. Give the file of items, suppliers and offers first.")
     if document.get("format") not in (FORMAT, None):
         raise InputError(f"{path}, format: {quoted(document['format'])} is not {FORMAT!r}, which this version reads.")
-    check_keys(document, ("format", *SETTINGS, *FIELDS), f"{path}, ", faults)
+    check_keys(document, ("format", *SETTINGS, *TABLES), f"{path}, ", faults)
     draft = Draft(str(path), setting_places={name: f"{path}, {name}" for name in SETTINGS})
-    draft.settings = {name: json_value(name, document.get(name)) for name in SETTINGS}
-    draft.settings["cycles"] = document.get("cycles")
-    _check_name(draft.settings["name"], f"{path}, name", faults)
+    for name, field in SETTINGS.items():
+        draft.settings[name] = json_value(field.kind, document.get(name))
+        if field.kind == "text":
+            _check_text(draft.settings[name], f"{path}, {name}", faults)
     whole = True
-    for table in FIELDS:
+    for table in TABLES:
         records = document.get(table)
-        if records is None and table == "conflicts":
+        if records is None and not TABLES[table].required:
             continue
         if not isinstance(records, list):
             problem = "this key is missing" if records is None else "this is not a list"
@@ -99,44 +118,65 @@ def json_draft(document: dict[str, Any], path: Path, faults: Faults) -> Draft:
 
 
 def _records(entries: list[Any], table: str, path: Path, faults: Faults) -> Records:
-    known = frozenset(FIELDS[table])
-    numbers = [number for number, entry in enumerate(entries) if type(entry) is dict]
-    strays = 0
-    for number, entry in enumerate(entries):
-        if type(entry) is not dict:
-            faults.add(f"{path}, {table}[{number}]", f"{quoted(entry)} is not a record. Write it in {{ }}.", table)
-        elif not entry.keys() <= known:
-            strays += 1
-            if strays <= 40 * SHOWN_OF_A_KIND or not faults:  # suggestions are slow
-                check_keys(entry, FIELDS[table], f"{path}, {table}[{number}]", faults)
-    records = [entries[number] for number in numbers]
-    columns = {}
-    for field in known & set().union(*records):
-        columns[field] = [value if (value := each.get(field)) is None else json_value(field, value) for each in records]
+    fields = TABLES[table].fields
+    records = [entry for entry in entries if type(entry) is dict]
+    numbers = cache(lambda: [number for number, entry in enumerate(entries) if type(entry) is dict])
+    keys = set().union(*records)
+    if len(records) < len(entries) or not keys <= fields.keys():
+        _report_strays(entries, table, path, faults)
+    columns = {key: _column(records, field) for key, field in fields.items() if key in keys}
 
     def place(record: int, field: str) -> str:
         label = " / ".join(quoted(records[record][key]) for key in ("id", "item", "supplier") if key in records[record])
-        return f"{path}, {table}[{numbers[record]}].{field}" + (f" ({label})" if label else "")
+        return f"{path}, {table}[{numbers()[record]}].{field}" + (f" ({label})" if label else "")
 
-    for record, name in enumerate(columns.get("name", ())):
-        if name is not None and type(name) is not str:
-            _check_name(name, place(record, "name"), faults)
+    for key, values in columns.items():
+        for record, value in enumerate(values if fields[key].kind == "text" else ()):
+            if value is not None and type(value) is not str:
+                _check_text(value, place(record, key), faults)
     return Records(len(records), columns, place)
 
 
-def _check_name(name: object, place: str, faults: Faults) -> None:
+def _report_strays(entries: list[Any], table: str, path: Path, faults: Faults) -> None:
+    """Entries that are not records, and keys that are not fields."""
+    fields, strays = TABLES[table].fields, 0
+    for number, entry in enumerate(entries):
+        if type(entry) is not dict:
+            faults.add(f"{path}, {table}[{number}]", f"{quoted(entry)} is not a record. Write it in {{ }}.", table)
+        elif not entry.keys() <= fields.keys():
+            strays += 1
+            if strays <= 40 * SHOWN_OF_A_KIND or not faults:  # suggestions are slow
+                check_keys(entry, fields, f"{path}, {table}[{number}]", faults)
+
+
+def _column(records: list[dict[str, Any]], field: Field) -> list[Any]:
+    values = list(map(dict.get, records, repeat(field.key)))
+    forms = set(map(type, values)) - {NoneType}
+    if forms <= {str} or forms == {int}:  # these repeat, so each is read once
+        read = {value: json_value(field.kind, value) for value in set(values)}
+        return list(map(read.__getitem__, values))
+    if forms == {float} and field.is_number and field.kind != "count":
+        return values
+    return [json_value(field.kind, value) for value in values]
+
+
+def _check_text(name: object, place: str, faults: Faults) -> None:
     if name is not None and not isinstance(name, str):
         faults.add(place, f"{quoted(name)} is not text. Put it in quotes.", "names")
 
 
-def json_value(field: str, value: Any) -> Any:
-    """A value in its field's type, where its meaning is plain. Anything else is left as it is, for validation."""
-    kind, form = KIND.get(field, "number"), type(value)
-    if kind in ("id", "text"):
+def json_value(kind: Kind, value: Any) -> Any:
+    """A value in the type of its kind, where its meaning is plain. Anything else is left as it is, for validation."""
+    form = type(value)
+    if kind == "calendar":
+        return value
+    if kind == "count":
+        return int_if_whole(json_value("number", value))
+    if kind in ("id", "text", "choice"):
         if form is str:  # half of a surrogate pair could not be printed or written
             return (value if value.isascii() else value.encode(errors="replace").decode()).strip() or None
         return str(value) if form is int else number_text(value) if form is float else value
-    if form is int and kind != "duration":
+    if form is int and kind not in ("duration", "date"):
         return float(value) if abs(value) < 1e308 else value
     if form is not str:
         return value
@@ -144,6 +184,8 @@ def json_value(field: str, value: Any) -> Any:
         return None
     if kind == "duration":
         return parse_duration(value) or value
+    if kind == "date":
+        return parse_date(value) or value
     if kind == "flag":
         return FLAGS.get(plain(value), value)
     amount = parse_amount(value)

@@ -1,15 +1,19 @@
 """What every reader makes: columns of values that know where they came from. A draft becomes a checked instance."""
 
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import Any
 
+from hybridjrp.domain.declaration import RecordType
 from hybridjrp.domain.faults import Faults
 from hybridjrp.domain.instance import Instance
-from hybridjrp.domain.validation import amount_fault, find_faults
+from hybridjrp.domain.limits import amount_fault
+from hybridjrp.domain.schema import FILLABLE, SETTINGS, TABLES
+from hybridjrp.domain.validation import find_faults
 from hybridjrp.reading.notation import parse_calendar
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.schema import FIELDS, RECORDS, SETTINGS
 
 PERCENT_LIKE = 5  # a holding rate from here up is a percentage that lacks its sign
 
@@ -37,21 +41,17 @@ class Draft:
 def finish(draft: Draft, options: Options, faults: Faults) -> Instance:
     """Apply the options, and raise the reader's faults together with those of the instance."""
     settings, places = _settings(draft, options)
-    blanks: dict[str, Any] = {"forbidden": False}
-    for name, default in (("order_cost", None), ("line_cost", 0.0)):
-        choices = (draft.settings.get(name), getattr(options, name), default)
-        blanks[name] = next((value for value in choices if value is not None), None)
-    records: dict[str, Any] = dict.fromkeys(RECORDS, ())
-    for table, found in draft.tables.items():
-        columns = [_filled(found.values(name), blanks.get(name)) for name in FIELDS[table]]
-        records[table] = tuple(map(RECORDS[table], *columns))
+    fillers = {key: value for key in FILLABLE if (value := draft.settings.get(key)) is not None}
+    fillers = {key: value for key in FILLABLE if (value := getattr(options, key, None)) is not None} | fillers
+    records: dict[str, Any] = dict.fromkeys(TABLES, ())
+    records |= {table: _built(TABLES[table], found, fillers) for table, found in draft.tables.items()}
     instance = Instance(**records, **settings)
 
     def place(table: str, record: int, field: str) -> str:
         if table == "settings":
             return places.get(field, draft.origin)
         found = draft.tables[table]
-        if field in ("order_cost", "line_cost") and blanks[field] and found.values(field)[record] is None:
+        if fillers.get(field) and found.values(field)[record] is None:
             return places.get(field, _flag(field))
         return found.place(record, field)
 
@@ -73,18 +73,27 @@ def _settings(draft: Draft, options: Options) -> tuple[dict[str, Any], dict[str,
     places = dict(draft.setting_places)
     if options.holding_rate is not None and settings.get("holding_rate", options.holding_rate) != options.holding_rate:
         options.notice(f"--holding-rate is not used: it only fills a gap, and {places['holding_rate']} gives a rate.")
-    for name in ("holding_rate", "policy", "cycles"):
-        if (given := getattr(options, name)) is not None and not (name == "holding_rate" and name in settings):
+    for name in SETTINGS:
+        if (given := getattr(options, name, None)) is not None and not (name == "holding_rate" and name in settings):
             settings[name], places[name] = given, _flag(name)
-    if isinstance(settings.get("policy"), str):
-        settings["policy"] = settings["policy"].strip().lower()
-    if isinstance(settings.get("cycles"), Sequence):
-        settings["cycles"] = parse_calendar(settings["cycles"])
+    for name, value in settings.items():
+        if SETTINGS[name].kind == "choice" and isinstance(value, str):
+            settings[name] = value.strip().lower()
+        elif SETTINGS[name].kind == "calendar" and isinstance(value, Sequence):
+            settings[name] = parse_calendar(value)
     return settings, places
 
 
-def _filled(values: list[Any], blank: object) -> list[Any]:
-    return values if blank is None else [blank if value is None else value for value in values]
+def _built(table: RecordType, found: Records, fillers: dict[str, Any]) -> tuple[Any, ...]:
+    """Filled a column at a time, which is several times quicker than a frozen dataclass's own `__init__`."""
+    records: tuple[Any, ...] = tuple(map(object.__new__, repeat(table.record, found.count)))
+    for key, declared in table.fields.items():
+        blank = fillers.get(key, declared.default) if declared.fillable else declared.default
+        values: Iterable[Any] = found.columns.get(key) or repeat(blank)
+        if blank is not None and found.columns.get(key):
+            values = [blank if value is None else value for value in values]
+        deque(map(getattr(table.record, declared.name).__set__, records, values), maxlen=0)
+    return records
 
 
 def _flag(field: str) -> str:

@@ -7,12 +7,11 @@ from pathlib import Path
 from hybridjrp.domain.faults import Faults
 from hybridjrp.domain.instance import Instance
 from hybridjrp.errors import InputError
+from hybridjrp.plumbing.garbage import collector_paused
 from hybridjrp.reading.documents import json_draft
-from hybridjrp.reading.draft import finish
+from hybridjrp.reading.draft import Draft, finish
+from hybridjrp.reading.opening import open_grids, open_input
 from hybridjrp.reading.options import FilePath, Notice, Options, unheard
-from hybridjrp.reading.tables.files import open_grids, open_input
-from hybridjrp.reading.tables.reader import tables_draft
-from hybridjrp.reading.tables.selection import select_grids
 
 Columns = Mapping[str, str | Sequence[str]]
 
@@ -65,14 +64,22 @@ def read(
         solvable=solvable,
         notice=notice or unheard,
     )
-    file, faults = Path(path), Faults()
+    with collector_paused():
+        faults = Faults()
+        return finish(_draft(Path(path), options, faults), options, faults)
+
+
+def _draft(file: Path, options: Options, faults: Faults) -> Draft:
     opened = open_input(file, options)
     if isinstance(opened, list):
-        return finish(tables_draft(opened, file, options, faults), options, faults)
-    if items or columns or sheet or demand_per or repeated_demand or exchange_rates:
+        from hybridjrp.reading.tables.reader import tables_draft
+
+        return tables_draft(opened, file, options, faults)
+    for_tables = options.items, options.columns, options.sheet, options.demand_per, options.repeated_demand
+    if any(for_tables) or options.exchange_rates:
         flags = "--items, --column, --sheet, --demand-per, --repeated-demand and --exchange-rate"
         raise InputError(f"{file}: this is JSON, and {flags} are for tables. `hybridjrp convert` makes tables of it.")
-    return finish(json_draft(opened, file, faults), options, faults)
+    return json_draft(opened, file, faults)
 
 
 def input_files(path: FilePath, *, items: FilePath | None = None, columns: Columns | None = None) -> list[Path]:
@@ -80,6 +87,8 @@ def input_files(path: FilePath, *, items: FilePath | None = None, columns: Colum
     files, options = [Path(path)], Options(columns=_headers_by_field(columns))
     with suppress(InputError, OSError):  # `read` reports it
         if files[0].is_dir():
+            from hybridjrp.reading.tables.selection import select_grids
+
             grids = open_grids(files[0], options)
             files = [grid.path for grid in grids]
             files = [grid.path for grid in select_grids(grids, Path(path), options).values()]

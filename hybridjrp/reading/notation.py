@@ -106,6 +106,16 @@ def parse_duration(text: str, unit: str | None = None) -> str | None:
     return None
 
 
+def parse_date(text: str) -> str | None:
+    """`2027-01-07`, also with the time of day that a spreadsheet adds."""
+    match = re.fullmatch(r"(\d{4}-\d\d-\d\d)([ t]\d\d:\d\d(:[\d.]+)?)?", plain(text))
+    return match[1] if match else None
+
+
+def int_if_whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
 def parse_calendar(cycles: Sequence[Any]) -> tuple[Any, ...] | str | None:
     """`weeks`, `days`, `any` or durations, as one text or a list. What is not understood is left for validation."""
     if isinstance(cycles, str):

@@ -7,14 +7,13 @@ from typing import Any
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import Faults, quoted, suggestion
 from hybridjrp.domain.instance import POLICIES, Instance, Policy
+from hybridjrp.domain.limits import LARGEST
 from hybridjrp.domain.plan import Group, Line, Plan
-from hybridjrp.domain.validation import LARGEST
 from hybridjrp.errors import InputError
 from hybridjrp.reading.documents import check_keys, json_value
-from hybridjrp.reading.notation import parse_duration
+from hybridjrp.reading.notation import int_if_whole, parse_duration
+from hybridjrp.reading.opening import open_input
 from hybridjrp.reading.options import FilePath, Notice, Options, unheard
-from hybridjrp.reading.tables.files import open_input
-from hybridjrp.reading.tables.order_lines import read_order_lines, whole
 
 _KEYS = ("policy", "groups", "cycle", "lines", "item", "supplier", "annual_quantity", "order_quantity", "every")
 
@@ -35,6 +34,8 @@ def read_plan(
     options = Options(encoding=encoding, decimal=decimal, notice=notice or unheard)
     opened = open_input(file, options)
     if isinstance(opened, list):
+        from hybridjrp.reading.tables.order_lines import read_order_lines
+
         groups, policy = read_order_lines(opened, file, instance, options, faults)
     else:
         groups, policy = _JsonPlan(file, options.notice, faults).read(opened)
@@ -58,7 +59,7 @@ class _JsonPlan:
             raise InputError(f'{self.path}: there is no plan here, with "groups". `solve -o plan.json` writes one.')
         place = f"{self.path}, " + ("" if plan is document else "plan.")
         self._check_spelling(plan, place.rstrip("."))
-        policy = json_value("policy", plan.get("policy"))
+        policy = json_value("choice", plan.get("policy"))
         policy = policy.lower() if isinstance(policy, str) else policy
         if policy not in (None, *POLICIES):
             self.faults.add(f"{place}policy", f"{quoted(policy)} is not a policy. Choose direct or nested.")
@@ -94,7 +95,7 @@ class _JsonPlan:
         )
 
     def _line(self, line: dict[str, Any], cycle: float, place: str) -> Line:
-        ids = [json_value(key, line.get(key)) for key in ("item", "supplier")]
+        ids = [json_value("id", line.get(key)) for key in ("item", "supplier")]
         for key, value in zip(("item", "supplier"), ids, strict=True):
             if not isinstance(value, str):
                 self.faults.add(f"{place}.{key}", "an id is needed here, as text or a number.", key)
@@ -106,10 +107,10 @@ class _JsonPlan:
             annual = self._number(line, "annual_quantity", place)
         if size is not None and abs(size - annual * every * cycle) > 1e-5 * abs(size):
             self.stale.append(f"{place}.order_quantity")
-        return Line(ids[0], ids[1], annual, whole(every))
+        return Line(ids[0], ids[1], annual, int_if_whole(every))
 
     def _number(self, record: dict[str, Any], key: str, place: str) -> float:
-        value = json_value(key, record.get(key))
+        value = json_value("number", record.get(key))
         if isinstance(value, float) and abs(value) < LARGEST:
             return value
         problem = "the value is missing" if value is None else f"{quoted(value)} is not a usable number"

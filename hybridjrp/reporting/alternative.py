@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hybridjrp.domain.cost import TOLERANCE, PricedLine
 from hybridjrp.domain.durations import WHOLE_UNITS, years
-from hybridjrp.domain.instance import Conflict, Offer
+from hybridjrp.domain.records import Conflict, Offer
 from hybridjrp.reporting.content import Report
 
 Purchase = Sequence[tuple[Offer, float]]  # offers with annual quantities

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from hybridjrp.domain.cost import Evaluation, PricedLine, evaluate
-from hybridjrp.domain.instance import Instance, Item, Supplier
+from hybridjrp.domain.cost import Evaluation, PricedLine
+from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
-from hybridjrp.domain.result import Result
+from hybridjrp.domain.records import Item, Supplier
+from hybridjrp.domain.result import Result, evaluation_of
 from hybridjrp.domain.text import printable
-from hybridjrp.operating import Schedule, Window, schedule_for
+from hybridjrp.operating.orders import Schedule, Window
+from hybridjrp.operating.schedule import schedule_for
 
 COST_KINDS = {
     "purchase": "Goods",
@@ -54,7 +56,7 @@ class Report:
 
     @cached_property
     def evaluation(self) -> Evaluation:
-        return evaluate(self.instance, self.plan)
+        return evaluation_of(self.instance, self.plan, self.result)
 
     @cached_property
     def schedule(self) -> Schedule:

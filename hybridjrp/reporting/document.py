@@ -6,7 +6,7 @@ from typing import Any
 
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.result import Result
-from hybridjrp.operating import Schedule
+from hybridjrp.operating.orders import Schedule
 from hybridjrp.reporting.content import Report
 
 

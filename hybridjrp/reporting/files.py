@@ -9,7 +9,8 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.result import Result
 from hybridjrp.errors import InfeasibleError, InputError
-from hybridjrp.operating import MOST_LINES, Window
+from hybridjrp.operating.orders import Window
+from hybridjrp.operating.schedule import MOST_LINES
 from hybridjrp.plumbing.atomic import replacing
 from hybridjrp.reporting import EXTENSIONS
 from hybridjrp.reporting.content import PREVIEW_LINES, Report

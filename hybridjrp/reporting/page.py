@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hybridjrp.domain import text
 from hybridjrp.domain.durations import DAYS_A_YEAR
-from hybridjrp.operating import Order
+from hybridjrp.operating.orders import Order
 from hybridjrp.reporting import sentences
 from hybridjrp.reporting.charts import history_chart, order_calendar
 from hybridjrp.reporting.content import Report

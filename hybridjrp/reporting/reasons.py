@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hybridjrp.domain.cost import PricedLine
-from hybridjrp.domain.instance import Offer
+from hybridjrp.domain.records import Offer
 from hybridjrp.domain.text import days, money, price, quantity
 from hybridjrp.reporting.alternative import Alternatives, Purchase, shortest_interval
 from hybridjrp.reporting.content import Report

@@ -5,7 +5,7 @@ from itertools import pairwise
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.domain.result import PROOF_GAP, Result
 from hybridjrp.domain.text import counted, gap_percent, money, quantity
-from hybridjrp.operating import Shortage
+from hybridjrp.operating.orders import Shortage
 from hybridjrp.reporting.content import Report
 
 _STOPS = {

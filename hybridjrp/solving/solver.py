@@ -79,6 +79,7 @@ def run(
             history=(*watch.history, Progress(watch.seconds, priced.cost, bound, watch.iteration)),
             notices=tuple(watch.notices),
             seconds=watch.seconds,
+            _priced=(instance, priced),
         )
 
 

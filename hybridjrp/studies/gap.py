@@ -13,8 +13,8 @@ from hybridjrp.solving import baselines
 from hybridjrp.solving.baselines.runner import GENERATIONS
 from hybridjrp.solving.settings import BASELINES, Settings
 from hybridjrp.studies import best_known, columns
-from hybridjrp.studies.crew import Crew
 from hybridjrp.studies.plots import Race, draw_convergence
+from hybridjrp.studies.runner import Runner
 from hybridjrp.studies.runs import Case, Finished, Outcome, Run, planned
 from hybridjrp.studies.tables import Reference, Row, Study, Table
 
@@ -135,7 +135,7 @@ def compare(
     algos: Sequence[str],
     seeds: int,
     settings: Settings,
-    crew: Crew,
+    runner: Runner,
     *,
     bound_time_limit: float | None = None,
     known: best_known.Catalogue | None = None,
@@ -146,10 +146,10 @@ def compare(
     for case in cases:
         entry = best_known.look_up(known or {}, case)
         if known is not None and entry is None:
-            crew.notice(f"{case.name}: the best-known table has no row for this data, policy and calendar.")
+            runner.notice(f"{case.name}: the best-known table has no row for this data, policy and calendar.")
         contests.append(Contest(case, list(dict.fromkeys(algos)), seeds, settings, limit, entry))
     runs = [run for contest in contests for run in contest.runs]
-    finished = crew.complete(runs)
+    finished = runner.complete(runs)
     tables = [Table(_title(contest, finished), columns.GAP, contest.rows(finished)) for contest in contests]
     tables[-1] = tables[-1]._replace(notes=LEGEND)
     draw = partial(draw_convergence, races=[contest.race(finished) for contest in contests])

@@ -7,7 +7,8 @@ from itertools import accumulate
 from random import Random
 
 from hybridjrp.domain.durations import years
-from hybridjrp.domain.instance import Conflict, Instance, Item, Offer, Supplier
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.records import Conflict, Item, Offer, Supplier
 from hybridjrp.errors import InputError
 
 MOST_OFFERS = 3_000_000

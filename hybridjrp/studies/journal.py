@@ -7,7 +7,8 @@ from pathlib import Path
 
 from hybridjrp.errors import InputError
 from hybridjrp.plumbing import cache
-from hybridjrp.studies.runs import NoPlan, Outcome, Run, digest
+from hybridjrp.studies.digests import digest
+from hybridjrp.studies.runs import NoPlan, Outcome, Run
 
 HEADER = b'{"format": "hybridjrp-runs/1"}\n'
 

@@ -11,10 +11,10 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.solving.baselines.runner import GENERATIONS
 from hybridjrp.solving.settings import BASELINES, Settings
 from hybridjrp.studies import columns, printed
-from hybridjrp.studies.crew import Crew
 from hybridjrp.studies.gap import Contest
 from hybridjrp.studies.generate import generate
 from hybridjrp.studies.plots import draw_convergence
+from hybridjrp.studies.runner import Runner
 from hybridjrp.studies.runs import Case, Finished, Outcome, Run, plan_lines, planned
 from hybridjrp.studies.sweep import with_order_cost
 from hybridjrp.studies.tables import Row, Study, Table
@@ -32,7 +32,7 @@ class Part(NamedTuple):
     tables: Callable[[Finished], list[Table]]
 
 
-def repeat(tables: Collection[str], seeds: int | None, settings: Settings, crew: Crew) -> Study:
+def repeat(tables: Collection[str], seeds: int | None, settings: Settings, runner: Runner) -> Study:
     """`tables` picks among "2" (with table 3 and figure 2), "5" and "7". `seeds` replaces the paper's run counts."""
     generations = GENERATIONS if settings.iterations is None else settings.iterations
     settings = replace(settings, iterations=generations, warm_start="none")
@@ -44,7 +44,7 @@ def repeat(tables: Collection[str], seeds: int | None, settings: Settings, crew:
     every = {"2": _example(contest), "5": _random_instances(contest, settings.seed), "7": _conflicts(contest)}
     parts = {name: part for name, part in every.items() if name in tables}
     runs = {name: [run for each in part.contests for run in each.runs] for name, part in parts.items()}
-    finished = crew.complete([run for own in runs.values() for run in own])
+    finished = runner.complete([run for own in runs.values() for run in own])
     done = {name: part for name, part in parts.items() if all(run in finished for run in runs[name])}
     races = [replace(done["2"].contests[0], algos=BASELINES).race(finished)] if "2" in done else []
     found = [table for part in done.values() for table in part.tables(finished)]

@@ -9,8 +9,9 @@ from collections import defaultdict
 from itertools import product
 
 from hybridjrp.domain.cost import evaluate
-from hybridjrp.domain.instance import Conflict, Instance, Item, Offer, Supplier
+from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Line, Plan
+from hybridjrp.domain.records import Conflict, Item, Offer, Supplier
 
 # For each item: the capacities, line costs and prices of the four suppliers, the holding cost and the demand.
 TABLE_1 = (
@@ -112,11 +113,11 @@ def example(*, conflicts: bool = False) -> Instance:
 
 def plan(groups: tuple[int, ...], allocation: dict[int, dict[int, int]]) -> Plan:
     """A printed plan for the example, at the cycles of equation (2)."""
-    members: dict[int, list[Line]] = defaultdict(list)
+    by_group: dict[int, list[Line]] = defaultdict(list)
     for item, group in enumerate(groups, 1):
-        members[group] += [Line(str(item), f"S{k}", quantity) for k, quantity in allocation[item].items()]
+        by_group[group] += [Line(str(item), f"S{k}", quantity) for k, quantity in allocation[item].items()]
     timed = []
-    for lines in map(tuple, members.values()):
+    for lines in map(tuple, by_group.values()):
         yearly = evaluate(example(), Plan((Group(1.0, lines),))).costs  # at T = 1, holding is P/2 and the rest is Q
         timed.append(Group(math.sqrt((yearly.ordering + yearly.lines) / yearly.holding), lines))
     return Plan(tuple(timed))

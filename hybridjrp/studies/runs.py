@@ -1,6 +1,5 @@
 """One solve of a study, and what is kept of it."""
 
-import hashlib
 import pickle
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -13,14 +12,8 @@ from hybridjrp.domain.result import Result
 from hybridjrp.errors import InfeasibleError, InputError
 from hybridjrp.solving import solver
 from hybridjrp.solving.settings import Settings
+from hybridjrp.studies.digests import data_digest, digest
 from hybridjrp.version import __version__
-
-
-def digest(parts: Iterable[Any]) -> str:
-    found = hashlib.sha256()
-    for part in parts:
-        found.update(ascii(part).encode())
-    return found.hexdigest()[:16]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +25,7 @@ class Case:
 
     @cached_property
     def data_digest(self) -> str:
-        """Changes with any of the data, but not with the instance's name, policy or calendar."""
-        data = self.instance
-        records: tuple[Any, ...] = (*data.items, *data.suppliers, *data.offers, *data.conflicts)
-        rows = [[data.holding_rate], *([getattr(record, name) for name in record.__slots__] for record in records)]
-        return digest([float(value) if isinstance(value, int) else value for value in row] for row in rows)
+        return data_digest(self.instance)
 
     @cached_property
     def packed(self) -> bytes:

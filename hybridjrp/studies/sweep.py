@@ -10,8 +10,8 @@ from hybridjrp.domain.result import share_above
 from hybridjrp.errors import InputError
 from hybridjrp.solving.settings import Settings
 from hybridjrp.studies import columns
-from hybridjrp.studies.crew import Crew
 from hybridjrp.studies.plots import draw_sweep
+from hybridjrp.studies.runner import Runner
 from hybridjrp.studies.runs import Case, NoPlan, Outcome, Run
 from hybridjrp.studies.tables import Column, Row, Study, Table
 
@@ -47,7 +47,7 @@ def sweep(
     case: Case,
     parameter: str,
     settings: Settings,
-    crew: Crew,
+    runner: Runner,
     *,
     factors: Sequence[float] = (),
     values: Sequence[float] = (),
@@ -67,7 +67,7 @@ def sweep(
     for value in sorted(set(values or factors or FACTORS)):
         varied = with_order_cost(case.instance, value) if values else scaled(case.instance, parameter, value)
         runs[value] = Run(Case(f"{case.name} at {label} {value:g}", varied), settings)
-    finished = crew.complete(list(runs.values()))
+    finished = runner.complete(list(runs.values()))
 
     about = {"instance": case.name, "policy": case.instance.policy, "parameter": label}
     rows, notes, previous = [], [], None

@@ -28,10 +28,6 @@ CONNECT_SECONDS = 10
 ATTEMPTS = 3  # at a run whose worker dies: the run itself may be what kills it
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def on_this_machine(runs: list[Run], workers: int, listener: Listener | None) -> Outcomes:
     solver.warm_up(listener)
     if min(workers, len(runs)) == 1:
@@ -39,11 +35,11 @@ def on_this_machine(runs: list[Run], workers: int, listener: Listener | None) ->
             yield run, perform(run.case.packed, run.case.name, run.settings, run.keep_plan)
         return
     # Not multiprocessing: these children need no `__main__` guard, miss Ctrl-C, and can be killed in mid-run.
-    team = [_Worker() for _ in range(min(workers, len(runs)))]
+    pool = [_Worker() for _ in range(min(workers, len(runs)))]
     idle: SimpleQueue[_Worker] = SimpleQueue()
-    for worker in team:
+    for worker in pool:
         idle.put(worker)
-    threads = ThreadPoolExecutor(len(team))
+    threads = ThreadPoolExecutor(len(pool))
     done: SimpleQueue[Any] = SimpleQueue()
     try:
         futures = {threads.submit(_delegate, run, idle, listener): run for run in runs}
@@ -54,10 +50,10 @@ def on_this_machine(runs: list[Run], workers: int, listener: Listener | None) ->
             yield futures[future], future.result()
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
-        for worker in team:
+        for worker in pool:
             worker.dismiss()
         threads.shutdown()
-        for worker in team:
+        for worker in pool:
             worker.clear()
 
 

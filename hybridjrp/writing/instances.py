@@ -6,28 +6,29 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from hybridjrp.domain.declaration import Field
 from hybridjrp.domain.instance import Instance
-from hybridjrp.domain.validation import column
+from hybridjrp.domain.schema import FORMAT, SETTINGS, TABLES, column, heading
 from hybridjrp.errors import InputError
 from hybridjrp.plumbing.atomic import UnwritableError, move_together, replacing, scratch_in, unwritable
 from hybridjrp.reading.instances import read
+from hybridjrp.reading.notation import int_if_whole
 from hybridjrp.reading.options import FilePath
-from hybridjrp.reading.schema import FIELDS, FORMAT, SETTINGS
+from hybridjrp.reading.tables.layout import FLAT_NAMES, SIDE_TABLES
 from hybridjrp.writing.sheets import Sheet, write_csv, write_workbook
 
-FOLDER_FILES = tuple(f"{table}.csv" for table in (*FIELDS, "settings"))
+FOLDER_FILES = tuple(f"{table}.csv" for table in (*TABLES, "settings"))
 
-_DEFAULTS = {"line_cost": 0, "forbidden": False, "policy": "direct"}
 _dumps = json.JSONEncoder(ensure_ascii=False, default=float).encode
 
 
 def instance_json(instance: Instance) -> str:
     """The instance as JSON, with a record on each line."""
-    head = {"format": FORMAT} | {name: getattr(instance, name) for name in SETTINGS}
-    parts = [f' "{key}": {_dumps(value)}' for key, value in _stated(head).items()]
-    for table in FIELDS:
+    head = {"format": FORMAT} | _stated({name: getattr(instance, name) for name in SETTINGS}, SETTINGS)
+    parts = [f' "{key}": {_dumps(value)}' for key, value in head.items()]
+    for table in TABLES:
         lines = ",\n".join(f"  {_dumps(record)}" for record in _records(instance, table))
-        if lines or table != "conflicts":
+        if lines or TABLES[table].required:
             parts.append(f' "{table}": [\n{lines}\n ]')
     return "{\n" + ",\n".join(parts) + "\n}\n"
 
@@ -75,16 +76,15 @@ def _write_folder(instance: Instance, folder: Path, sheets: Sequence[Sheet]) -> 
 
 
 def _records(instance: Instance, table: str) -> Iterator[dict[str, Any]]:
-    fields = FIELDS[table]
+    fields = TABLES[table].fields
     for row in zip(*(column(instance, table, field) for field in fields), strict=True):
-        yield _stated(dict(zip(fields, row, strict=True)))
+        yield _stated(dict(zip(fields, row, strict=True)), fields)
 
 
-def _stated(record: dict[str, Any]) -> dict[str, Any]:
+def _stated(record: dict[str, Any], fields: dict[str, Field]) -> dict[str, Any]:
+    """Without the values that go without saying."""
     return {
-        key: int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
-        for key, value in record.items()
-        if value is not None and value != _DEFAULTS.get(key)
+        key: int_if_whole(value) for key, value in record.items() if value is not None and value != fields[key].default
     }
 
 
@@ -96,38 +96,42 @@ def _settings(instance: Instance) -> dict[str, Any]:
 def _sheet(name: str, fields: Sequence[str], records: Sequence[dict[str, Any]], every_column: bool = False) -> Sheet:
     used = set().union(*records) if records and not every_column else set(fields)
     kept = [field for field in fields if field in used]
-    header = [name.removesuffix("s") if field == "id" else field for field in kept]
-    text_columns = {title: "@" for title in header if title in ("item", "supplier", "with")}  # typed zeros then stay
+    header = [heading(name, field) for field in kept]
+    ids = [heading(name, key) for key, field in TABLES[name].fields.items() if field.kind == "id"]
+    text_columns = dict.fromkeys(ids, "@")  # typed zeros then stay
     return Sheet(name, header, [[record.get(field) for field in kept] for record in records], text_columns)
 
 
 def _sheets(instance: Instance, every_column: bool) -> list[Sheet]:
     """All the tables, even empty ones: in a folder, an old file of conflicts would otherwise stay in force."""
-    sheets = [_sheet(table, fields, list(_records(instance, table)), every_column) for table, fields in FIELDS.items()]
+    sheets = [
+        _sheet(table, list(TABLES[table].fields), list(_records(instance, table)), every_column) for table in TABLES
+    ]
     settings = [pair for pair in _settings(instance).items() if every_column or pair[1] is not None]
     return [*sheets, Sheet("settings", ("setting", "value"), settings)]
 
 
 def _flat_sheet(instance: Instance, path: Path) -> Sheet:
     offering = {offer.supplier for offer in instance.offers}
-    if instance.conflicts or len(offering) < len(instance.suppliers):
-        lost = "the conflicts" if instance.conflicts else "the suppliers that have no offers"
-        raise InputError(f"{path}: one flat table would lose {lost}. Write .xlsx, .json, or a folder (no extension).")
-    items = {record.pop("id"): record for record in _records(instance, "items")}
-    suppliers = {record.pop("id"): _renamed(record, name="supplier_name") for record in _records(instance, "suppliers")}
-    settings = _renamed(_stated(_settings(instance)), name="instance_name")
-    rows = [
-        _renamed(offer, holding_cost="offer_holding_cost") | suppliers[offer["supplier"]]
-        for offer in _records(instance, "offers")
-    ]
+    lost = [f"the {table.replace('_', ' ')}" for table in SIDE_TABLES if getattr(instance, table)]
+    lost += ["the suppliers that have no offers"] if len(offering) < len(instance.suppliers) else []
+    if lost:
+        raise InputError(
+            f"{path}: one flat table would lose {lost[0]}. Write .xlsx, .json, or a folder (no extension)."
+        )
+    items = {record.pop("id"): _flat("items", record) for record in _records(instance, "items")}
+    suppliers = {record.pop("id"): _flat("suppliers", record) for record in _records(instance, "suppliers")}
+    settings = _flat("settings", _stated(_settings(instance), SETTINGS))
+    rows = [_flat("offers", offer) | suppliers[offer["supplier"]] for offer in _records(instance, "offers")]
     rows += [{"item": item} for item, offers in instance.offers_by_item.items() if not offers]
     rows = [row | items[row["item"]] | settings for row in rows]
-    fields = ("item", "name", "supplier", "supplier_name", *FIELDS["offers"], "offer_holding_cost", *FIELDS["items"])
-    return _sheet("offers", list(dict.fromkeys((*fields, "order_cost", *settings))), rows)
+    others = [name for table in ("offers", "items", "suppliers") for name in FLAT_NAMES[table].values()]
+    fields = ("item", "name", "supplier", "supplier_name", *TABLES["offers"].fields, *others, *settings)
+    return _sheet("offers", list(dict.fromkeys(fields)), rows)
 
 
-def _renamed(record: dict[str, Any], **names: str) -> dict[str, Any]:
-    return {names.get(key, key): value for key, value in record.items()}
+def _flat(table: str, record: dict[str, Any]) -> dict[str, Any]:
+    return {FLAT_NAMES[table].get(key, key): value for key, value in record.items()}
 
 
 def _check_reads_back(instance: Instance, written: Path, path: Path) -> None:
@@ -139,7 +143,7 @@ def _check_reads_back(instance: Instance, written: Path, path: Path) -> None:
         changed = [
             f"{name} {value!r}" for name, value in _settings(instance).items() if _settings(again)[name] != value
         ]
-        for table in FIELDS:
+        for table in TABLES:
             missing = Counter(getattr(instance, table)) - Counter(getattr(again, table))
             changed += [repr(record)[:200] for record in list(missing)[:1]]
         if not changed:

@@ -3,8 +3,11 @@ from dataclasses import replace
 
 import pytest
 
-from hybridjrp import Conflict, InputError, Instance, Item, Offer, Supplier
+from hybridjrp import Conflict, InputError, Instance, Item, Offer, Supplier, read
+from hybridjrp.domain import validation
+from hybridjrp.domain.instance import with_rules
 from hybridjrp.domain.validation import validate
+from hybridjrp.writing.instances import write_instance
 
 BOLT, GLUE = Item("bolt", 600, 0.5), Item("glue", 90, 2)
 OFFER = Offer("bolt", "Acme", 2.5, 5)
@@ -39,6 +42,9 @@ def test_sound_data_passes_even_where_an_item_has_no_offer():
         ({"items": (replace(BOLT, demand=0), replace(GLUE, demand=0))}, "nothing to plan"),
         ({"suppliers": (Supplier("Acme", None),)}, "--order-cost"),
         ({"offers": (replace(OFFER, item="blot"),)}, "no item 'blot'. Did you mean 'bolt'?"),
+        ({"offers": (replace(OFFER, price=1), replace(OFFER, price=True))}, "offers[1].price: True is not a number"),
+        ({"offers": (replace(OFFER, item=["bolt"]),)}, "offers[0].item: ['bolt'] is not text"),
+        ({"offers": (replace(OFFER, line_cost=None),)}, "offers[0].line_cost: the value is missing"),
         ({"offers": (replace(OFFER, price=math.inf),)}, "offers[0].price"),
         ({"offers": (replace(OFFER, pack_size=0),)}, "pack size must be above 0"),
         ({"offers": (replace(OFFER, capacity=5), replace(OFFER, capacity=6))}, "6 differs from 5 (offers[0].capacity)"),
@@ -90,3 +96,26 @@ def test_a_long_run_of_one_fault_does_not_hide_another():
     assert len(found) == 27
     assert "mixed" in found[-2]
     assert "975 more" in found[-1]
+
+
+def test_an_instance_that_has_passed_is_not_checked_again(tmp_path, monkeypatch):
+    write_instance(GOOD, tmp_path / "good.json")
+    by_hand, from_file = replace(GOOD), read(tmp_path / "good.json")
+    validate(by_hand)
+    checked = []
+    monkeypatch.setattr(validation, "find_faults", lambda instance, *_, **__: checked.append(instance.name))
+    for instance in (by_hand, from_file, replace(from_file, name="changed")):
+        validate(instance)
+    assert checked == ["changed"]
+
+
+def test_passing_vouches_for_no_copy_no_stricter_check_and_no_list():
+    assert faults(GOOD) == []
+    assert "direct or nested" in faults(with_rules(GOOD, policy="mixed"))[0]
+    free = replace(GOOD, offers=(replace(OFFER, holding_cost=0),))
+    assert faults(free, solvable=False) == []
+    assert "no best cycle" in faults(free)[0]
+    listed = replace(GOOD, offers=[OFFER])
+    assert faults(listed) == []
+    listed.offers.append(replace(OFFER, price=-1))
+    assert "negative" in faults(listed)[0]

@@ -11,7 +11,8 @@ import pytest
 
 from hybridjrp import Conflict, Group, InfeasibleError, InputError, Instance, Item, Line, Offer, Plan, Supplier
 from hybridjrp.domain.cost import evaluate
-from hybridjrp.operating import Window, dated_orders, schedule_for
+from hybridjrp.operating.orders import Window
+from hybridjrp.operating.schedule import dated_orders, schedule_for
 
 START = date(2027, 1, 4)
 SUPPLIERS = tuple(Supplier(name, 40) for name in "ABC")

@@ -75,10 +75,12 @@ def test_all_faults_come_at_once(tmp_path):
         ('{"plan": {}}', "this is a plan"),
         ('{"format": "hybridjrp-instance/2"}', "this version reads"),
         ('{"name": "a", "name": "b"}', "'name' is given twice"),
+        ('{"items": [{"id": "a", "demand": 1, "demand": 2}]}', "'demand' is given twice"),
+        ('{"_note":' + '{"a":' * 30 + "1" + "}" * 31, "nested beyond"),
         ("[" * 100_000, "nested beyond"),
         ('{"_note":' + "[" * 30 + "]" * 30 + "}", "nested beyond"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_what_is_not_an_instance_is_refused(tmp_path, text, expected):
     assert expected in faults(text_file(tmp_path, text, "data.json"))[0]

@@ -8,7 +8,7 @@ from shop import INSTANCE, PLAN, RESULT, wide, with_hostile_names
 from hybridjrp import Plan
 from hybridjrp.domain import text
 from hybridjrp.domain.result import Comparison, Progress
-from hybridjrp.operating import Window
+from hybridjrp.operating.orders import Window
 from hybridjrp.reporting import sentences
 from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.progress import StatusLine

@@ -7,20 +7,20 @@ from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import Faults, some
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
-from hybridjrp.reading.schema import KIND, YEARLY
 from hybridjrp.reading.tables import vocabulary
 from hybridjrp.reading.tables.grid import Cell, Formatted, letters, shown
 from hybridjrp.reading.tables.headers import Header
+from hybridjrp.reading.tables.layout import COLUMNS, NEEDED
 from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.words import PERIODS
 
-_TIMED = (*YEARLY, "lead_time", "max_cycle", "cycle_days", "annual_quantity")
 _ABOUT_PERIODS = {"period", "month", "week", "quarter", "unit", "uom", "basis", "frequency"}
 _SHORT_PERIOD = re.compile(r"\b(monthly|weekly|daily|quarterly)\b|(^|per |/ ?)(month|week|day|quarter)\b")
 
 
 def match_columns(table: Table, options: Options, faults: Faults, *, wants_demand: bool = True) -> None:
     """Fill in `table.columns`. Without `wants_demand`, a header such as "Quantity" is not taken for the demand."""
-    fields = vocabulary.TABLE_FIELDS[table.kind]
+    fields = COLUMNS[table.kind]
     chosen = {field: column for field in fields if (column := _mapped(table, field, options)) is not None}
     table.columns = dict(chosen)
     if "product tmpl id" in _names(table) and "partner id" not in _names(table) and "name" in _names(table):
@@ -32,14 +32,15 @@ def match_columns(table: Table, options: Options, faults: Faults, *, wants_deman
         if not candidates:
             continue
         table.columns[field] = first = candidates[0]
-        rivals = [column for column in (*candidates[1:], *_other_prices(table, field)) if KIND[field] != "text"]
+        contested = fields[field].kind == "id" or not fields[field].is_words
+        rivals = [*candidates[1:], *_other_prices(table, field)] if contested else []
         if rivals := [each for each in dict.fromkeys(rivals) if table.column(each) != table.column(first)]:
             _ask_which(table, field, [first, *rivals], faults)
-        elif (unit := table.headers[first].odd_unit) and KIND[field] not in ("id", "text"):
+        elif (unit := table.headers[first].odd_unit) and not fields[field].is_words:
             fix = f'Convert it and rename it {field}, or keep it with --column {field}="{table.header(field).text}".'
             faults.add(table.header_place(first), f"{unit!r} in this header may change what the numbers mean. {fix}")
     _settle_lookalikes(table, chosen)
-    for field in vocabulary.NEEDED[table.kind]:
+    for field in NEEDED[table.kind]:
         if field not in table.columns:
             report_missing(table, field, faults)
 
@@ -87,14 +88,16 @@ def _rank(table: Table, header: Header, field: str, wants_demand: bool) -> float
     from_odoo = table.kind == "offers" and any(name in vocabulary.ODOO_HEADERS for name in _names(table))
     if from_odoo and header.name == "quantity" and not header.period:  # Odoo's label for min_qty
         return 1 if field == "min_quantity" else None
-    if header.text == field and KIND[field] == "id":
+    declared = table.declared(field)
+    if header.text == field and declared.kind == "id":
         return -1
     rank = vocabulary.RANKS[table.kind][field].get(header.name)
-    if rank is None or (header.period and field not in _TIMED and not _is_length(header)):
+    timed = declared.per or declared.kind == "duration" or not PERIODS.keys().isdisjoint(field.split("_"))
+    if rank is None or (header.period and not timed and not _is_length(header)):
         return None
-    if header.currency and KIND[field] in ("per_year", "number"):  # a value, not a quantity
+    if header.currency and declared.kind in ("quantity", "number", "count"):  # a value, not a quantity
         return None
-    if header.percent and KIND[field] != "share" and field != "holding_cost":
+    if header.percent and declared.kind != "share" and field != "holding_cost":
         return None
     if field == "demand" and not states_period(header):
         return 1 if wants_demand else None

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hybridjrp.domain.faults import Faults, quoted, some
-from hybridjrp.domain.validation import amount_fault
+from hybridjrp.domain.limits import amount_fault
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.table import Table
 

@@ -9,7 +9,6 @@ from hybridjrp.domain.faults import Faults, quoted
 from hybridjrp.reading.draft import Records
 from hybridjrp.reading.notation import parse_duration
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.schema import KIND
 from hybridjrp.reading.tables.demands import RepeatedDemands, without_merged_copies
 from hybridjrp.reading.tables.table import Table
 
@@ -43,7 +42,7 @@ class Facts:
                 self._demands.add(known, value, table, record)
             elif known not in found:
                 found[known], spots[known] = value, (table, record)
-            elif KIND[field] != "text":
+            elif table.declared(field).kind != "text" and field != "currency":
                 # On two rows of a demand table, even equal demands may be meant to add up.
                 repeated = field == "demand" and table.kind == "items" and spots[known][0] is table
                 if repeated or not _agree(found[known], value):

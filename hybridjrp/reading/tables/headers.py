@@ -5,18 +5,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from hybridjrp.reading.notation import CURRENCIES, PIECES, TIME_UNITS, plain
+from hybridjrp.reading.notation import CURRENCIES, TIME_UNITS, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Cell
 from hybridjrp.reading.tables.vocabulary import ALL_HEADERS, BULK_WORDS
+from hybridjrp.reading.tables.words import PERIODS, without_units, words_of
 
 HEADER_WITHIN = 100  # rows from the top
 
-_PERIODS = {word: f"1{unit}" for word, unit in TIME_UNITS.items()} | dict.fromkeys(
-    ("quarter", "quarterly", "qtr"), "3m"
-)
-_FILLERS = {"per", "in", "of", "a", "the", "last", "est", "estimated", "expected", "%", "percent", "pct"} | PIECES
-_FILLERS |= {"avg", "average", "ex", "excl", "excluding", "vat", "tax", "pro", "par", "kg", "g", "lb", "l", "litre"}
 _COMPOUNDS = {r"\bp\.a\b": " year ", r"\bjahres|^年度?": "year ", r"\bmonats|^月度?": "month ", "#": " number "}
 
 
@@ -36,14 +32,14 @@ def parse_header(text: str) -> Header:
     spelt = plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)", " ", text[:200])).removesuffix("/id")
     for pattern, words in _COMPOUNDS.items():
         spelt = re.sub(pattern, words, spelt)
-    tokens = _tokens(spelt)
-    if (whole := " ".join(tokens)) in ALL_HEADERS or (whole := " ".join(_tokens(plain(text)))) in ALL_HEADERS:
+    tokens = words_of(spelt)
+    if (whole := " ".join(tokens)) in ALL_HEADERS or (whole := " ".join(words_of(plain(text)))) in ALL_HEADERS:
         return Header(text, whole, tuple(tokens))
-    name = _without_units(tokens)
+    name = without_units(tokens)
     if name not in ALL_HEADERS:  # a remark in brackets
-        name = _without_units(_tokens(re.sub(r"[(\[].*?[)\]]", " ", spelt)))
+        name = without_units(words_of(re.sub(r"[(\[].*?[)\]]", " ", spelt)))
     spelt = " ".join(tokens)
-    period = next((_PERIODS[token] for token in tokens if token in _PERIODS), None)
+    period = next((PERIODS[token] for token in tokens if token in PERIODS), None)
     span = re.search(rf"\b([1-9]\d{{0,2}}) ({'|'.join(TIME_UNITS)})\b", spelt)
     per = re.search(r"\bper (1(?: ?0)+)\b", spelt)
     rest = re.sub(r"\b(19|20)\d\d\b", "", spelt.replace(span[0] if span else per[0] if per else "\0", "")).split()
@@ -58,15 +54,6 @@ def parse_header(text: str) -> Header:
         per=float(per[1].replace(" ", "")) if per else 1.0,
         odd_unit=odd[0] if odd else None,
     )
-
-
-def _tokens(text: str) -> list[str]:
-    return re.findall(r"[a-z]{0,2}\$|[^\W\d_]+|[0-9]+|[%€£¥₹₩₽₺₪₫฿₱₴]", re.sub(r"/(?= ?\d)", " per ", text))
-
-
-def _without_units(tokens: list[str]) -> str:
-    units = (_FILLERS, _PERIODS, CURRENCIES)
-    return " ".join(token for token in tokens if not token.isdigit() and not any(token in each for each in units))
 
 
 def known_headers(row: Sequence[Cell], options: Options) -> int:

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from hybridjrp.domain.faults import quoted, some
+from hybridjrp.domain.schema import TABLES
 from hybridjrp.reading.draft import Draft, Records, rate_fault
-from hybridjrp.reading.schema import FIELDS
 from hybridjrp.reading.tables.facts import Facts
 from hybridjrp.reading.tables.ids import Ids, stored_as_numbers, unify
+from hybridjrp.reading.tables.layout import FLAT_NAMES, INHERITED, SIDE_TABLES
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values import Values
 
-_ITEM_FIELDS = ("name", "demand", "holding_cost", "max_cycle", "max_share", "on_hand")
-_INHERITED = ("line_cost", "pack_size", "lead_time", "holding_rate")  # by offers that leave them blank
+_OFFER_FIELDS = TABLES["offers"].fields
 Column = list[Any]
 
 
@@ -27,7 +27,7 @@ class Join:
         """Fill the draft from the offers and the other tables."""
         offers, tables = self.offers, self.draft.tables
         for table in others:
-            if table.kind != "conflicts":
+            if table.kind not in SIDE_TABLES:
                 self._read_list(table, self.items if table.kind == "items" else self.suppliers)
         flat = not self.items.homes
         ids = {"item": self._item_ids(flat), "supplier": self._supplier_ids()}
@@ -37,19 +37,23 @@ class Join:
             columns[field] = self.values.read(offers, field, currencies)
         self._take_facts(columns, flat)
         self.items.settle_demands()
-        for field in _INHERITED:
+        for field in INHERITED:
             own = columns.get(field) or [None] * len(offers.rows)
             columns[field] = self._inherited(own, field, ids, self.items, self.suppliers)
         self._net_prices(columns)
         self._take_settings(columns)
-        tables["items"] = self.items.records({field: field for field in _ITEM_FIELDS})
-        tables["suppliers"] = self.suppliers.records({"order_cost": "order_cost", "name": "supplier_name"})
+        tables["items"] = self.items.records(FLAT_NAMES["items"])
+        tables["suppliers"] = self.suppliers.records(FLAT_NAMES["suppliers"])
         tables["offers"] = self._offer_records(columns)
-        for table in others:
-            if table.kind == "conflicts":
-                found = {field: self.values.read(table, field) for field in ("factor", "cost", "forbidden")}
-                found |= {field: self._linked(table, field, self.items) for field in ("item", "with")}
-                tables["conflicts"] = Records(len(table.rows), found, table.place)
+        tables |= {table.kind: self._side_records(table) for table in others if table.kind in SIDE_TABLES}
+
+    def _side_records(self, table: Table) -> Records:
+        homes = {"items": self.items, "suppliers": self.suppliers}
+        found = {
+            key: self._linked(table, key, homes[field.refers_to]) if field.refers_to else self.values.read(table, key)
+            for key, field in TABLES[table.kind].fields.items()
+        }
+        return Records(len(table.rows), found, table.place)
 
     def _read_list(self, table: Table, facts: Facts) -> None:
         """A table of items or of suppliers."""
@@ -126,16 +130,18 @@ class Join:
 
     def _take_facts(self, columns: dict[str, Column], flat: bool) -> None:
         """Move what the offers say of items and suppliers to those."""
-        per_offer = columns.pop("offer_holding_cost", None)
-        if "holding_cost" in columns and per_offer is None:
-            pairs = {pair for pair in zip(columns["item"], columns["holding_cost"], strict=True) if pair[1] is not None}
-            if not flat or len(pairs) > len({item for item, _ in pairs}):  # it differs by offer
-                per_offer = columns.pop("holding_cost")
-        for facts, fields in ((self.items, _ITEM_FIELDS), (self.suppliers, ("order_cost", "supplier_name"))):
-            for field in fields:
+        shared = {key: name for key, name in FLAT_NAMES["offers"].items() if name != key}
+        per_offer = {key: columns.pop(name, None) for key, name in shared.items()}
+        for key in shared:
+            if key in columns and per_offer[key] is None:
+                pairs = {pair for pair in zip(columns["item"], columns[key], strict=True) if pair[1] is not None}
+                if not flat or len(pairs) > len({item for item, _ in pairs}):  # it differs by offer
+                    per_offer[key] = columns.pop(key)
+        for facts, table in ((self.items, "items"), (self.suppliers, "suppliers")):
+            for field in FLAT_NAMES[table].values():
                 if field in columns:
                     facts.gather(self.offers, columns[facts.noun], field, columns.pop(field))
-        columns["holding_cost"] = per_offer or [None] * len(self.offers.rows)
+        columns |= {key: values or [None] * len(self.offers.rows) for key, values in per_offer.items()}
 
     def _net_prices(self, columns: dict[str, Column]) -> None:
         prices = columns["price"]
@@ -153,8 +159,9 @@ class Join:
         settings, places = self.draft.settings, self.draft.setting_places
         rates = columns["holding_rate"]
         one_rate = len(set(rates)) == 1 or set(rates[1:]) == {None}
-        for field in ("policy", "cycles", "instance_name", *(["holding_rate"] if one_rate else [])):
-            name = field.removeprefix("instance_")
+        for name, field in FLAT_NAMES["settings"].items():
+            if name == "holding_rate" and not one_rate:
+                continue
             for record, value in enumerate(columns.get(field, ())):
                 if value is not None and settings.get(name) is None:
                     settings[name], places[name] = value, self._place(columns, record, field)
@@ -171,8 +178,8 @@ class Join:
     def _place(self, columns: dict[str, Column], record: int, field: str) -> str:
         """Where an offer's value came from."""
         offers = self.offers
-        if field == "holding_cost" and "offer_holding_cost" in offers.columns:
-            field = "offer_holding_cost"
+        if FLAT_NAMES["offers"].get(field) in offers.columns:
+            field = FLAT_NAMES["offers"][field]
         if field not in offers.columns or offers.grid.rows[offers.rows[record]][offers.columns[field]] == "":
             for facts in (self.items, self.suppliers):
                 if (known := columns[facts.noun][record]) in facts.of(field):
@@ -183,7 +190,7 @@ class Join:
         # A row with an item but no supplier and no price tells of the item alone.
         rows = zip(columns["item"], columns["supplier"], columns["price"], strict=True)
         kept = [n for n, (item, *offer) in enumerate(rows) if item is None or offer != [None, None]]
-        found = {field: [columns[field][n] for n in kept] for field in FIELDS["offers"] if field in columns}
+        found = {field: [columns[field][n] for n in kept] for field in _OFFER_FIELDS if field in columns}
         records = Records(len(kept), found, lambda record, field: self._place(columns, kept[record], field))
         self._check_repeats(records)
         return records

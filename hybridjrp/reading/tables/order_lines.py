@@ -4,15 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from hybridjrp.domain.durations import DAYS_A_YEAR, UNIT_DAYS, WHOLE_UNITS, years
 from hybridjrp.domain.faults import Faults, quoted, some
 from hybridjrp.domain.instance import POLICIES, Instance, Policy
+from hybridjrp.domain.limits import LARGEST
 from hybridjrp.domain.plan import Group, Line
-from hybridjrp.domain.validation import LARGEST
 from hybridjrp.errors import InputError
-from hybridjrp.reading.notation import plain
+from hybridjrp.reading.notation import int_if_whole, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.columns import match_columns, report_missing
 from hybridjrp.reading.tables.grid import Grid
@@ -50,14 +49,9 @@ def read_order_lines(
     cycles = [_on_calendar(group, instance) for group in groups]
     Quantities(table, instance, rounding, values, nested or any(row.every != 1 for row in rows)).settle(groups)
     return [
-        Group(cycle, tuple(Line(row.item, row.supplier, row.annual, whole(row.every)) for row in group))
+        Group(cycle, tuple(Line(row.item, row.supplier, row.annual, int_if_whole(row.every)) for row in group))
         for cycle, group in zip(cycles, groups, strict=True)
     ], policy
-
-
-def whole(every: float) -> Any:
-    """As an int where it is one. `evaluate` reports the others."""
-    return int(every) if every % 1 == 0 else every
 
 
 def _table(grids: Sequence[Grid], path: Path, options: Options, faults: Faults) -> Table:

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hybridjrp.domain.faults import Faults, some, suggestion
+from hybridjrp.domain.schema import TABLES
 from hybridjrp.errors import InputError
 from hybridjrp.reading.draft import Draft
+from hybridjrp.reading.opening import open_grids
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.columns import (
     check_demand_period,
@@ -14,17 +16,16 @@ from hybridjrp.reading.tables.columns import (
     match_columns,
     report_missing,
 )
-from hybridjrp.reading.tables.files import open_grids
 from hybridjrp.reading.tables.grid import Grid, letters, shown
 from hybridjrp.reading.tables.ids import Ids
 from hybridjrp.reading.tables.join import Join
+from hybridjrp.reading.tables.layout import COLUMNS, NEEDED, SIDE_TABLES
 from hybridjrp.reading.tables.selection import select_demand, select_grids
 from hybridjrp.reading.tables.settings import read_settings
 from hybridjrp.reading.tables.table import Table, drop_non_data, find_table
 from hybridjrp.reading.tables.values import Values
-from hybridjrp.reading.tables.vocabulary import NEEDED, TABLE_FIELDS
 
-_FIELDS = tuple(dict.fromkeys(field for kind, fields in TABLE_FIELDS.items() if kind != "plan" for field in fields))
+_FIELDS = tuple({field: None for table in ("offers", *TABLES) for field in COLUMNS[table]})
 
 
 def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Faults) -> Draft:
@@ -43,7 +44,7 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
     for table in others:
         key = NEEDED[table.kind][0]
         offered = Ids(dict.fromkeys(map(shown, offers.cells(key))))
-        drop_non_data(table, options, faults, None if table.kind == "conflicts" else offered.mentions)
+        drop_non_data(table, options, faults, None if table.kind in SIDE_TABLES else offered.mentions)
 
     draft, values = Draft(str(path)), Values(tables, options, faults)
     if settings:
@@ -93,7 +94,7 @@ def _check_mapping(tables: list[Table], options: Options, faults: Faults) -> Non
             hint = suggestion(field, _FIELDS) or f" The fields are {', '.join(_FIELDS)}."
             faults.add("--column", f"there is no field {field!r}.{hint}")
             continue
-        fitting = [table for table in tables if field in TABLE_FIELDS[table.kind]] or tables
+        fitting = [table for table in tables if field in COLUMNS[table.kind]] or tables
         headers = [header.text for table in fitting for header in table.headers if header.text]
         for wanted in filter(None, wanted_headers):
             if not any(is_named(table, n, field, wanted) for table in fitting for n in range(len(table.headers))):
@@ -110,9 +111,7 @@ def _describe(table: Table, values: Values) -> None:
             remark = f" ({text})" if (text := values.remarks.get((table, field))) else ""
             read.append((header.text if header.text in (field, "name") else f"{header.text!r} as {field}") + remark)
         elif header.text:
-            hint = suggestion(
-                header.text, [each for each in TABLE_FIELDS[table.kind] if each not in table.columns], 0.8
-            )
+            hint = suggestion(header.text, [each for each in COLUMNS[table.kind] if each not in table.columns], 0.8)
             ignored.append(repr(header.text[:60]) + (f" ({hint.strip()})" if hint else ""))
         elif any(cell != "" for cell in table.column(column)):
             ignored.append(f"column {letters(column)}")

@@ -10,12 +10,13 @@ from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.columns import match_columns
 from hybridjrp.reading.tables.grid import Grid
 from hybridjrp.reading.tables.headers import known_headers
+from hybridjrp.reading.tables.layout import NEEDED, SIDE_TABLES
 from hybridjrp.reading.tables.table import find_table
 from hybridjrp.reading.tables.vocabulary import PROSE_NAMES, TABLE_NAMES
 
 # The fields that give a table away, tried in this order.
 _SIGNS = {
-    "conflicts": {"item", "with"},
+    **{table: set(NEEDED[table]) for table in SIDE_TABLES},
     "offers": {"item", "supplier", "price"},
     "items": {"item", "demand"},
     "suppliers": {"supplier", "order_cost"},

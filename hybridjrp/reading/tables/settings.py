@@ -5,13 +5,15 @@ from itertools import takewhile
 from hybridjrp.domain.faults import quoted, suggestion
 from hybridjrp.reading.draft import Draft
 from hybridjrp.reading.notation import parse_duration, plain
-from hybridjrp.reading.schema import SETTINGS
 from hybridjrp.reading.tables.grid import Grid, shown
 from hybridjrp.reading.tables.headers import parse_header
+from hybridjrp.reading.tables.layout import COLUMNS
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values import Values
+from hybridjrp.reading.tables.vocabulary import RANKS
 
-KEYS = (*SETTINGS, "order_cost", "line_cost", "format", "currency")
+KEYS = (*COLUMNS["settings"], "format", "currency")
+_KEY_OF = {header: key for key, headers in RANKS["settings"].items() for header in headers}
 _HEADINGS = ("setting", "settings", "key", "parameter", "option", "field")
 
 
@@ -38,13 +40,14 @@ def read_settings(grid: Grid, draft: Draft, values: Values) -> None:
 
 def _key(grid: Grid, row: int, column: int) -> str:
     text = shown(grid.rows[row][column])
-    return (parse_header(text).name or plain(text)).replace(" ", "_")
+    name = parse_header(text).name or plain(text)
+    return _KEY_OF.get(name) or name.replace(" ", "_")
 
 
 def _read_setting(grid: Grid, label: tuple[int, int], at: tuple[int, int], draft: Draft, values: Values) -> None:
     key, text, (row, column) = _key(grid, *label), shown(grid.rows[label[0]][label[1]]), at
     if key not in KEYS:
-        hint = suggestion(key, KEYS) or f" The settings are {', '.join(KEYS[:6])}."
+        hint = suggestion(key, KEYS) or f" The settings are {', '.join(COLUMNS['settings'])}."
         values.faults.add(grid.place(*label), f"unknown setting {quoted(text)}.{hint}")
         return
     if key in ("format", "currency") or row == len(grid.rows):

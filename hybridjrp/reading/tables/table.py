@@ -4,13 +4,15 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from hybridjrp.domain.declaration import Field
 from hybridjrp.domain.faults import Faults, quoted, some
 from hybridjrp.reading import limits
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Cell, Grid, letters, shown, widen
 from hybridjrp.reading.tables.headers import HEADER_WITHIN, Header, known_headers, parse_header
-from hybridjrp.reading.tables.vocabulary import ALL_HEADERS, ID_HEADERS, NEEDED, TOTAL_WORDS
+from hybridjrp.reading.tables.layout import COLUMNS, NEEDED, SIDE_TABLES
+from hybridjrp.reading.tables.vocabulary import ALL_HEADERS, ID_HEADERS, TOTAL_WORDS
 
 _TOTAL = re.compile(rf"(grand |sub[ -]?)?({'|'.join(TOTAL_WORDS)})\b.*|.* (sub)?total:?")
 
@@ -18,12 +20,15 @@ _TOTAL = re.compile(rf"(grand |sub[ -]?)?({'|'.join(TOTAL_WORDS)})\b.*|.* (sub)?
 @dataclass(eq=False)
 class Table:
     grid: Grid
-    kind: str  # items, offers, suppliers, conflicts or plan
+    kind: str  # a key of COLUMNS, such as offers or plan
     header_row: int
     headers: list[Header]
     rows: list[int]  # in the grid, one for each record
     columns: dict[str, int] = field(default_factory=dict)
     from_items_option: bool = False
+
+    def declared(self, field: str) -> Field:
+        return COLUMNS[self.kind][field]
 
     def header(self, field: str) -> Header:
         return self.headers[self.columns[field]]
@@ -102,7 +107,7 @@ def drop_non_data(table: Table, options: Options, faults: Faults, in_use: Callab
     grid = table.grid
     header = grid.rows[table.header_row] if table.headers else []
     keys = [table.columns[name] for name in NEEDED[table.kind]]
-    ids = [table.columns[name] for name in NEEDED[table.kind] if name != "price"]
+    ids = [table.columns[name] for name in NEEDED[table.kind] if table.declared(name).kind == "id"]
     limits.check_span(str(grid), len(table.rows), len(header))  # short rows are padded below
     kept, dropped = [], []
     for row in table.rows:
@@ -132,7 +137,7 @@ def _is_aside(table: Table, row: int, ids: list[int]) -> bool:
     if any(_TOTAL.fullmatch(plain(shown(cell))) for cell in (filled[0], *(cells[column] for column in ids))):
         return True
     if len(filled) == 1 and isinstance(filled[0], str) and len(table.columns) > 1:
-        return cells.index(filled[0]) not in ids or table.kind not in ("plan", "conflicts")
+        return cells.index(filled[0]) not in ids or table.kind not in ("plan", *SIDE_TABLES)
     if all(cells[column] == "" for column in table.columns.values()):
         return True
     unlabelled = all(cells[column] == "" for column in ids) and row == table.rows[-1]

@@ -7,16 +7,14 @@ from typing import Any
 
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import Faults, quoted
-from hybridjrp.reading.notation import FLAGS, Amount, parse_amount, parse_duration, plain
+from hybridjrp.reading.notation import FLAGS, Amount, int_if_whole, parse_amount, parse_date, parse_duration, plain
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
-from hybridjrp.reading.schema import KIND, YEARLY
 from hybridjrp.reading.tables.currencies import Exchange
 from hybridjrp.reading.tables.grid import Cell, Formatted, Unreadable, shown
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.vocabulary import NO_LIMIT, NO_VALUE
 
 _NEEDS_A_VALUE = ("price", "demand")
-_FOR_DISPLAY = ("name", "supplier_name", "instance_name")
 _MANGLED_ID = re.compile(r"\d[.,]\d+E\+\d\d|#(N/A|REF!|VALUE!|NAME\?)")
 
 
@@ -32,34 +30,37 @@ class Values:
         """A column's values, with None for blanks. `currencies` holds each row's, where rows have one."""
         if field not in table.columns:
             return [None] * len(table.rows)
-        cells = table.cells(field)
-        if KIND[field] in ("id", "text"):
+        cells, declared = table.cells(field), table.declared(field)
+        if declared.is_words:
             return [self._text(table, record, field, cell) for record, cell in enumerate(cells)]
-        blanks = set() if field in _NEEDS_A_VALUE else NO_VALUE | NO_LIMIT if field == "capacity" else NO_VALUE
+        blanks = set() if field in _NEEDS_A_VALUE else NO_VALUE | NO_LIMIT if declared.unlimited else NO_VALUE
         cells = ["" if isinstance(cell, str) and cell.lower() in blanks else cell for cell in cells]
-        if KIND[field] == "flag":
+        if declared.kind == "flag":
             return [None if cell == "" else FLAGS.get(plain(shown(cell)), shown(cell)) for cell in cells]
-        if KIND[field] == "duration":
+        if declared.kind == "date":
+            return [parse_date(text) or text or None for text in map(shown, cells)]
+        if declared.kind == "duration":
             return self._durations(table, field, cells)
         amounts = [None if cell == "" else self._amount(table, n, field, cell) for n, cell in enumerate(cells)]
         numbers = self._numbers(table, field, amounts)
-        if KIND[field] == "share":
+        if declared.kind == "share":
             numbers = self._shares(table, field, amounts, numbers)
-        elif KIND[field] == "money":
+        elif declared.kind == "money":
             numbers = self.exchange.convert(table, field, amounts, numbers, currencies)
-        return self._scaled(table, field, numbers)
+        numbers = self._scaled(table, field, numbers)
+        return list(map(int_if_whole, numbers)) if declared.kind == "count" else numbers
 
     def _fault(self, table: Table, record: int, field: str, text: str) -> None:
         self.faults.add(table.place(record, field), text, f"{table.kind}, {field}")
 
     def _text(self, table: Table, record: int, field: str, cell: Cell) -> str | None:
-        text = shown(cell)
+        text, kind = shown(cell), table.declared(field).kind
         if isinstance(cell, Unreadable):
-            if field not in _FOR_DISPLAY:
+            if kind != "text":
                 self._fault(table, record, field, f"{cell.shown} {cell.fix}")
-        elif KIND[field] == "id" and ("E+" in text or "#" in text) and _MANGLED_ID.fullmatch(text):
+        elif kind == "id" and ("E+" in text or "#" in text) and _MANGLED_ID.fullmatch(text):
             self._fault(table, record, field, f"a spreadsheet has turned this id into {text}. Export it as text.")
-        return None if isinstance(cell, Unreadable) and KIND[field] == "text" else text or None
+        return None if isinstance(cell, Unreadable) and kind != "id" else text or None
 
     def _amount(self, table: Table, record: int, field: str, cell: Cell) -> Amount:
         amount = None
@@ -75,9 +76,9 @@ class Values:
             optional = field not in _NEEDS_A_VALUE and table.kind in ("items", "suppliers", "offers")
             other_fix = f", leave it blank, or skip the column with --column {field}=" if optional else "."
             problem = f"{quoted(shown(cell))} is not a number. Type a number{other_fix}"
-        elif amount.percent and KIND[field] != "share":
+        elif amount.percent and table.declared(field).kind != "share":
             problem = f"{quoted(shown(cell))} is a percentage, and the {field} is not. Type the amount."
-        elif amount.currency and KIND[field] != "money":
+        elif amount.currency and table.declared(field).kind != "money":
             problem = f"{quoted(shown(cell))} is shown as money, and the {field} is not. Type a plain number."
         else:
             return amount
@@ -132,24 +133,24 @@ class Values:
         return numbers
 
     def _scaled(self, table: Table, field: str, numbers: list[float | None]) -> list[float | None]:
-        header, factor = table.header(field), 1.0
-        period = None if "m" in header.words or field not in YEARLY else header.period
+        header, declared, factor = table.header(field), table.declared(field), 1.0
+        period = None if "m" in header.words or not declared.per else header.period
         if field == "demand" and not period and self.options.demand_per:
             period = DEMAND_PERIODS[self.options.demand_per]
-        if period and (factor := round(1 / years(period), 12)) != 1:
+        power = 0.5 if declared.per == "root of a year" else 1
+        if period and (factor := round(1 / years(period), 12) ** power) != 1:
             self.remarks[table, field] = f"per {period}, so times {factor:.4g} for a year"
         elif field == "demand":
             self.remarks.setdefault((table, field), "a year")
-        if header.per != 1 and KIND[field] == "money":
+        if header.per != 1 and declared.kind == "money":
             self.remarks[table, field] = f"divided by {header.per:g}"
-        per = header.per if KIND[field] == "money" else 1
+        per = header.per if declared.kind == "money" else 1
         return numbers if factor == per == 1 else [number and number * factor / per for number in numbers]
 
     def _durations(self, table: Table, field: str, cells: list[Cell]) -> list[str | None]:
         header = table.header(field)
         unit = (header.period or " ")[-1].strip() or (self.options.duration_unit or " ")[0].strip() or None
-        if unit is None and field == "lead_time":
-            unit = "d"  # as in Odoo and nearly every other system
+        unit = unit or table.declared(field).bare_unit
         durations: list[str | None] = []
         for record, cell in enumerate(cells):
             text = shown(cell)
@@ -172,7 +173,7 @@ def _is_unclear(amount: Amount) -> bool:
 def _numeric_cells(tables: Iterable[Table]) -> Iterable[Cell]:
     for table in tables:
         for field in table.columns:
-            if KIND[field] in ("money", "per_year", "number", "share"):
+            if table.declared(field).is_number:
                 yield from table.cells(field)
 
 

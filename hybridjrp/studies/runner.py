@@ -13,13 +13,14 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from hybridjrp.domain.text import counted, printable
 from hybridjrp.errors import InputError
 from hybridjrp.plumbing import signals
+from hybridjrp.plumbing.tasks import cores
 from hybridjrp.studies import journal
 from hybridjrp.studies.runs import Finished, NoPlan, Outcome, Run
-from hybridjrp.studies.workers import Outcomes, cores, on_cluster, on_this_machine
+from hybridjrp.studies.workers import Outcomes, on_cluster, on_this_machine
 
 
 @dataclass(frozen=True, kw_only=True)
-class Crew:
+class Runner:
     workers: int | None = None  # None: one for each core
     scheduler: str | None = None  # the address of a Dask cluster, instead of this machine
     journal: Path | None = None  # None: a file in the user's cache, removed once the study is complete

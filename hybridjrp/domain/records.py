@@ -1,0 +1,241 @@
+"""What a buyer knows of items, suppliers, offers and conflicts. Rates are per year.
+
+Scripts build these by position, so a new field comes last and has a default.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+from hybridjrp.domain.declaration import Field
+from hybridjrp.domain.durations import years
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    id: Annotated[
+        str,
+        Field(
+            "id",
+            "Your code for the item. One row for each item.",
+            headers="SKU, Product Number, Part No, Item Code, Product, Material, Internal Reference",
+        ),
+    ]
+    demand: Annotated[
+        float,
+        Field(
+            "quantity",
+            "Units used in a year. An item with 0 is left out of the plan.",
+            per="year",
+            headers="Annual Demand, Annual Usage, Monthly Demand, EAU",
+            synonyms="consumption, forecast, requirement, volume, quantity, qty, sold, sales, demand quantity, "
+            "demand qty, usage quantity, usage qty, forecast quantity, forecast qty, sales quantity, sales qty, "
+            "demand forecast, forecast demand, demand rate, quantity sold, qty sold, "
+            "bedarf, verbrauch, menge, demande, consommation, demanda, 需求, 需求量, 用量, 数量",
+        ),
+    ]
+    holding_cost: Annotated[
+        float | None,
+        Field(
+            "money",
+            "Cost of keeping one unit in stock for a year. Blank: holding_rate x the price.",
+            per="year",
+            headers="Carrying Cost, Storage Cost",
+            synonyms="holding, item holding cost, lagerkosten, 持有成本",
+        ),
+    ] = None
+    max_cycle: Annotated[
+        str | None,
+        Field(
+            "duration",
+            "Longest time between orders, such as the shelf life.",
+            above_zero=True,
+            headers="Shelf Life",
+            synonyms="maximum cycle, haltbarkeit, 保质期",
+            implies_calendar=True,
+        ),
+    ] = None
+    max_share: Annotated[
+        float | None,
+        Field(
+            "share",
+            "Largest share of the demand to buy from one supplier, such as 0.7 or 70%.",
+            above_zero=True,
+            at_most=1,
+            headers="Maximum Share",
+            synonyms="max supplier share",
+        ),
+    ] = None
+    on_hand: Annotated[
+        float | None,
+        Field(
+            "quantity",
+            "Units in stock now. It moves the order dates, not the cost.",
+            headers="Qty On Hand, Stock On Hand",
+            synonyms="onhand, quantity on hand, on hand qty, on hand quantity, qty available",
+            last_resort_at_home="stock, current stock, inventory, bestand, 库存",
+        ),
+    ] = None
+    name: Annotated[str | None, Field("text", "Shown in reports.", headers="Description, Product Name")] = None
+
+    @property
+    def longest_interval(self) -> float:
+        """The most years between two orders."""
+        return math.inf if self.max_cycle is None else years(self.max_cycle)
+
+
+@dataclass(frozen=True, slots=True)
+class Supplier:
+    id: Annotated[
+        str,
+        Field(
+            "id",
+            "Your code or short name for the supplier. One row for each supplier.",
+            headers="Vendor, Vendor ID, Supplier Name",
+        ),
+    ]
+    order_cost: Annotated[
+        float,
+        Field(
+            "money",
+            "What every order costs, whatever is on it: freight, paperwork, receiving.",
+            headers="Ordering Cost, Cost per Order, Setup Cost",
+            synonyms="order fee, fixed order cost, fixed cost, major cost, freight per order, shipping per order, "
+            "shipping cost per order, delivery fee, bestellkosten, 订货成本, 订货费",
+            fillable=True,
+        ),
+    ]
+    name: Annotated[str | None, Field("text", "Shown in reports.", headers="Vendor Name")] = None
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    """A price for an item at a supplier. Several for one pair are all-units price breaks."""
+
+    item: Annotated[
+        str,
+        Field("id", "An item from the items table. One row for each price that a supplier offers.", refers_to="items"),
+    ]
+    supplier: Annotated[str, Field("id", "A supplier from the suppliers table.", refers_to="suppliers")]
+    price: Annotated[
+        float,
+        Field(
+            "money",
+            "Price of one unit. Use one currency throughout.",
+            headers="Unit Price, Unit Cost, Net Price, Standard Price, Purchase Price",
+            synonyms="net cost, list price, standard cost, purchase cost, cost price, buy price, buying price, "
+            "vendor price, supplier price, quoted price, contract price, preis, einzelpreis, stückpreis, "
+            "einkaufspreis, prix, prix unitaire, precio, precio unitario, prijs, 单价, 价格, 采购价, 采购单价",
+        ),
+    ]
+    line_cost: Annotated[
+        float,
+        Field(
+            "money",
+            "Extra cost each time the item is on an order, such as inspection. Blank: 0.",
+            headers="Cost per Line",
+            synonyms="order line cost, cost per order line, line fee, minor cost",
+            also_in=("items", "suppliers"),
+            fillable=True,
+        ),
+    ] = 0.0
+    capacity: Annotated[
+        float | None,
+        Field(
+            "quantity",
+            "Most units that the supplier can deliver in a year. Blank: unlimited. 0: none.",
+            per="year",
+            unlimited=True,
+            headers="Annual Capacity, Monthly Capacity",
+            synonyms="supply capacity, supplier capacity, max supply, kapazität, capacité, 产能, 供货能力",
+        ),
+    ] = None
+    holding_cost: Annotated[
+        float | None,
+        Field("money", "Replaces the item's holding cost when it is bought under this offer.", per="year"),
+    ] = None
+    min_quantity: Annotated[
+        float | None,
+        Field(
+            "quantity",
+            "Least units in an order at this price. For price breaks, add a row for each.",
+            headers="MOQ, Min Order Qty, Minimum Quantity, From Qty",
+            synonyms="min qty, minimum qty, minimal quantity, minimal qty, min order quantity, minimum order quantity, "
+            "minimum order qty, from quantity, break quantity, break qty, min order, minimum order, quantity from, "
+            "qty from, quantity break, qty break, price break qty, "
+            "mindestmenge, mindestbestellmenge, quantité minimale, 起订量, 最小起订量",
+            implies_calendar=True,
+        ),
+    ] = None
+    pack_size: Annotated[
+        float | None,
+        Field(
+            "quantity",
+            "Units in a pack, if orders must be whole packs.",
+            above_zero=True,
+            headers="Case Pack, Units per Pack, Order Multiple",
+            synonyms="pack quantity, pack qty, case size, case quantity, case qty, box size, box quantity, box qty, "
+            "carton size, carton quantity, carton qty, package size, package quantity, package qty, "
+            "qty per pack, qty per case, spq, vpe, 包装数量, 装箱数",
+            last_resort="pack, multiple",
+            also_in=("items",),
+            implies_calendar=True,
+        ),
+    ] = None
+    lead_time: Annotated[
+        str | None,
+        Field(
+            "duration",
+            "Time from order to arrival. It moves the order dates, not the cost.",
+            bare_unit="d",  # as in Odoo and nearly every other system
+            headers="Lead Time (days), Delivery Time",
+            synonyms="leadtime, lt, lead, delay, delivery lead time, vendor lead time, supplier lead time, "
+            "lieferzeit, délai, 交期, 交货期, 提前期",
+            also_in=("items", "suppliers"),
+        ),
+    ] = None
+
+    @property
+    def least_order(self) -> float:
+        """The smallest order at this price: the minimum, rounded up to whole packs."""
+        minimum = self.min_quantity or 0.0
+        if not self.pack_size:
+            return minimum
+        return self.pack_size * max(1, math.ceil(minimum / self.pack_size - 1e-9))
+
+
+@dataclass(frozen=True, slots=True)
+class Conflict:
+    """On an order with `other` (`with` in files), `item` pays `factor` x its line cost, or `cost`."""
+
+    item: Annotated[
+        str,
+        Field(
+            "id", "An item that should not share an order with another. This table may stay empty.", refers_to="items"
+        ),
+    ]
+    other: Annotated[
+        str,
+        Field(
+            "id",
+            "The other item. Then fill in exactly one of factor, cost and forbidden.",
+            refers_to="items",
+            key="with",
+            headers="Other Item, Conflicts With",
+            synonyms="with item, other",
+        ),
+    ]
+    factor: Annotated[
+        float | None,
+        Field(
+            "number", "When both are on one order, item pays this many times its line cost.", headers="Penalty Factor"
+        ),
+    ] = None
+    cost: Annotated[
+        float | None,
+        Field("money", "When both are on one order, item pays this amount.", headers="Penalty, Penalty Cost"),
+    ] = None
+    forbidden: Annotated[bool, Field("flag", "Whether the two must never be on one order.")] = False
+
+    def penalty(self, line_cost: float) -> float:
+        return self.cost if self.cost is not None else (self.factor or 0.0) * line_cost

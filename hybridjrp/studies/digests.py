@@ -1,0 +1,48 @@
+"""Short fingerprints, by which saved runs and best-known costs are matched to their data."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from hybridjrp.domain.declaration import Field
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.schema import SETTINGS, TABLES, column
+
+# How many fields each table had when digests were first saved. These count by position. Any later one counts by name,
+# and only where it is given, so that declaring a field changes no saved digest.
+_BY_POSITION = {"items": 7, "suppliers": 3, "offers": 9, "conflicts": 5}
+
+
+def digest(parts: Iterable[Any]) -> str:
+    return _hashed(map(ascii, parts))
+
+
+def data_digest(instance: Instance) -> str:
+    """Changes with any of the data, but not with the instance's name, policy or calendar."""
+    texts = [f"[{_texts([instance.holding_rate])[0]}]"]
+    later: dict[str, tuple[Field, list[Any]]] = {}
+    for table, record_type in TABLES.items():
+        fields, count = list(record_type.fields.values()), _BY_POSITION.get(table, 0)
+        rows = zip(*(_texts(column(instance, table, field.key)) for field in fields[:count]), strict=True)
+        texts += [f"[{', '.join(row)}]" for row in rows]
+        later |= {f"{table}.{each.key}": (each, column(instance, table, each.key)) for each in fields[count:]}
+    for key in SETTINGS.keys() - {"name", "policy", "cycles", "holding_rate"}:
+        later[key] = SETTINGS[key], [getattr(instance, SETTINGS[key].name)]
+    return _hashed([*texts, *_given(later)])
+
+
+def _given(columns: dict[str, tuple[Field, list[Any]]]) -> Iterator[str]:
+    for name, (field, values) in sorted(columns.items()):
+        if values.count(field.default) < len(values):
+            yield f"{name}={_texts(values)}"
+
+
+def _texts(values: list[Any]) -> list[str]:
+    """The same for 5 and 5.0."""
+    if values.count(None) == len(values):
+        return ["None"] * len(values)
+    return [ascii(float(value) if isinstance(value, int) else value) for value in values]
+
+
+def _hashed(texts: Iterable[str]) -> str:
+    return hashlib.sha256("".join(texts).encode()).hexdigest()[:16]
