@@ -22,11 +22,11 @@ from benchmarks.methods import SUITES, Method
 from hybridjrp import Instance, evaluate
 from hybridjrp.domain.result import share_above
 from hybridjrp.errors import UserError
+from hybridjrp.plumbing.tasks import cores
 from hybridjrp.solving import solver
 from hybridjrp.studies.columns import gap_text
 from hybridjrp.studies.generate import generate
 from hybridjrp.studies.tables import Column, Row, Table
-from hybridjrp.studies.workers import cores
 
 INSTANCES = ("paper-30x5", "catalogue-100x10", "catalogue-1000x50", "freight-1000x50")
 COLUMNS = (

@@ -15,7 +15,7 @@ ASSURED_SECONDS = 1.5  # of work, once the code is loaded, that no time limit ca
 ASSURED_PORTIONS = 20_000  # on a larger catalogue those seconds would not be enough
 HEAD_START = 5.0  # seconds for HiGHS on a tiny instance before a first compilation, which takes twice that
 LISTING_TIME, LEAST_LISTING = 0.4, 0.5  # of the time limit, and at least so many seconds, for listing splits
-ROOT_TIME = 0.8  # of the time left: the relaxation's last steps are its best, so it must get to take them
+ROOT_TIME = 0.95  # of the time left: the relaxation's last steps are its best, so it must get to take them
 BASELINE_BOUND_TIME = 0.15  # of the time limit: the paper's algorithms are there to be watched, not bounded
 MILP_TURN = 0.6  # of the time left, for a MILP that shares its core with the search
 
@@ -60,6 +60,7 @@ class Schedule(NamedTuple):
 STEPS = Steps()
 # Each starts where the last ended. The first is enough where the relaxation is whole, and gives an early guide.
 ROOT = (Schedule(150, 0.3, 0.005), Schedule(600, 0.1, 0.001), Schedule(2400, 0.05, 0.0003))
+LARGE_ROOT = (*ROOT[:2], Schedule(12_000, 0.04, 0.0002))  # where nodes would take too long to raise the bound
 WORTH_ANOTHER = 0.15  # of the gap: a schedule that closes less is the last
 NODE = Schedule(100, 0.1, 0.005)  # fewer steps cannot follow the closing of a supplier; more only halve the nodes
 PATIENT_NODE = Schedule(300, 0.05, 0.001)  # for a node that has not even regained its parent's bound
@@ -115,6 +116,12 @@ PATIENCE = 10  # eras without a better plan
 BY_CYCLE = 0.7  # of a direct search's crossovers take a range of cycles, which the local search can barely change
 TRIAL_EFFORT = 0.2  # of a founder's, if crossover changed every supplier: a trial only needs mending
 ERA_EFFORT = 1.5  # of its founders'
+
+# The relaxation on a plan's common cycles
+
+COMMON, COMMON_CUTOFF = Schedule(400, 0.1, 0.002), 1.02  # of the plan's cost: on so few cycles, the best may be dearer
+COMMON_APART = 1.6  # times each other: with cycles any closer, the relaxation is far from whole
+COMMON_ROUNDS, COMMON_GAIN = 8, 3e-5  # a round that gains less of the cost is the last
 
 # MILP neighbourhoods: small enough for HiGHS to finish in a second or two
 

@@ -14,33 +14,41 @@ def ascend(problem: Problem, dual: Dual, steps: Steps, count: int, length: float
     """Take `count` steps, each `shrink` times the last. Orders that would lift the bound above `cutoff` get fixed."""
     tally = dual.tally[0]
     for _ in range(count):
-        bound = 0.0
-        for item in dual.items:
-            bound += item.price
-            item.charged, item.cover = item.price, 0.0
-        for supplier in range(len(dual.suppliers)):
-            _reduce_costs(problem, dual, supplier)
-            dual.suppliers[supplier].value = _open_orders(problem, dual, supplier)
-            bound += dual.suppliers[supplier].value
-        tally.bound, tally.taken = bound, 0
         tally.steps += 1
+        bound = tally.bound = _solve_subproblem(problem, dual, max(steps.memory, 1 / tally.steps))
         if bound > tally.best:
             tally.best = bound
             for item in dual.items:
                 item.best = item.price
+        tally.step = 0.0
+        if bound < cutoff:
+            for supplier in range(len(dual.suppliers)):
+                _fix_orders(dual, supplier, cutoff - bound)
+            _move_prices(dual, steps, length, cutoff - bound)
+        move_splits(problem, dual, steps)
         if bound >= cutoff:
             return
-        memory = max(steps.memory, 1 / tally.steps)
-        for supplier in range(len(dual.suppliers)):
-            _fix_orders(dual, supplier, cutoff - bound)
-            for segment in range(dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment):
-                opened = dual.opened[supplier, segment]
-                dual.openness[supplier, segment] += memory * (opened - dual.openness[supplier, segment])
-                if opened:
-                    _take_lines(problem, dual, supplier, segment)
-        _move_prices(dual, steps, length, cutoff - bound)
-        move_splits(problem, dual, steps)
         length *= shrink
+
+
+@routine
+def _solve_subproblem(problem: Problem, dual: Dual, memory: float) -> float:
+    """Return the bound at the present prices. One supplier at a time, while its costs are in the processor's cache."""
+    bound, dual.tally[0].taken = 0.0, 0
+    for item in dual.items:
+        bound += item.price
+        item.charged, item.cover = item.price, 0.0
+    for supplier in range(len(dual.suppliers)):
+        own = dual.suppliers[supplier]
+        _reduce_costs(problem, dual, supplier)
+        own.value = _open_orders(problem, dual, supplier)
+        bound += own.value
+        for segment in range(own.first_segment, own.end_segment):
+            opened = dual.opened[supplier, segment]
+            dual.openness[supplier, segment] += memory * (opened - dual.openness[supplier, segment])
+            if opened:
+                _take_lines(problem, dual, supplier, segment)
+    return bound
 
 
 @routine
@@ -92,6 +100,10 @@ def _subtract_gains(problem: Problem, dual: Dual, supplier: int, first: int, end
         start, stop = max(own.first_segment, span.first), min(own.end_segment, span.end)
         # Unsigned, so that no test for a negative index keeps these loops from being vectorised.
         segments, offset = range(np.uint64(start), np.uint64(stop)), np.uint64(problem.rows[index].offset)
+        if end == first + 1 and not problem.rows[index].bundled:  # its parts are all 1, and slow to fetch
+            for each in segments:
+                reduced[each] -= max(0.0, offer - costs[offset + each])
+            return
         if end == first + 1:
             for each in segments:
                 reduced[each] -= parts[offset + each] * max(0.0, offer - costs[offset + each])

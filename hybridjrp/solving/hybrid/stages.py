@@ -19,6 +19,7 @@ from hybridjrp.solving.choices.refining import Grid, affordable_candidates, coar
 from hybridjrp.solving.choices.solution import Solution, settle
 from hybridjrp.solving.choices.table import Table, build_table, entries
 from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.hybrid.common_cycles import improvements
 from hybridjrp.solving.hybrid.incumbent import Component, Incumbent
 from hybridjrp.solving.hybrid.neighbourhoods import Neighbourhoods
 from hybridjrp.solving.hybrid.proof import Effort, Proof
@@ -129,6 +130,8 @@ class Stages:
         for step, _ in enumerate(evolution.run(self.start), 1):
             self._reached(searched=step >= len(tuning.FIRST_EFFORTS))
             yield None
+            if step > 1 and step.bit_count() == 1:  # ever more rarely, as the common cycles soon settle
+                yield from self._use_common_cycles()
         self.search_ended = True
         self._reached(searched=True)
 
@@ -164,6 +167,14 @@ class Stages:
                 waited += 1
                 yield next(population, WAITING)
 
+    def _use_common_cycles(self) -> Task:
+        tied = (self.table.allocations["bundle"] > 1).any()
+        if tied and self.fed and self.settings.local_search and len(self.table.segments) > tuning.PIECES:
+            for found in improvements(self.catalogue, self.incumbent.best, self.watch):
+                if found:
+                    self.incumbent.offer(found)
+                yield None
+
     def _population(self, stream: int) -> Evolution:
         exchange = Exchange(self.incumbent.offer, lambda: self.incumbent.best if self.fed else None)
         return Evolution(self.local_search, self.settings, self.watch, exchange, stream)
@@ -188,7 +199,8 @@ class Stages:
         if not settings.candidates and (settings.certify or self.fed):
             self.root = root = Relaxation.of(self.table)
             seconds = math.inf if self.repeatable else tuning.ROOT_TIME * self.watch.remaining
-            for ended in root.settle(tuning.ROOT, lambda: incumbent.cost, seconds):
+            large = len(root.dual.costs) > tuning.SHARED_TREE_ENTRIES and not (self.repeatable or self._sharpening)
+            for ended in root.settle(tuning.LARGE_ROOT if large else tuning.ROOT, lambda: incumbent.cost, seconds):
                 if settings.certify and len(incumbent.bounds) == 1:
                     incumbent.proved(np.array([root.bound]))  # the best step's, which need not be the last
                 elif settings.certify:

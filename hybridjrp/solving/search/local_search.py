@@ -77,9 +77,13 @@ class LocalSearch:
         One draw serves all suppliers, so that those with the same fractions get the same cycles and can share items.
         """
         weights = 2 * self._own_appeal if self.openness is None else self.openness[:, : self.last_segment + 1]
-        wanted = np.zeros((len(self.scales), len(self.table.segments) * self.copies), bool)
         passed = np.floor(np.cumsum(weights, axis=1) + random.random())
-        wanted[:, : (self.last_segment + 1) * self.copies : self.copies] = np.diff(passed, axis=1, prepend=0) > 0
+        return self.first_groups(np.diff(passed, axis=1, prepend=0) > 0)
+
+    def first_groups(self, orders: Flags) -> Flags:
+        """From orders by segment to orders by group."""
+        wanted = np.zeros((len(self.scales), len(self.table.segments) * self.copies), bool)
+        wanted[:, : orders.shape[1] * self.copies : self.copies] = orders
         return wanted
 
     def by_segment(self, groups: Flags) -> Flags:
