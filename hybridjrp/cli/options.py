@@ -26,9 +26,6 @@ time_limit_option = click.option(
 iterations_option = click.option(
     "--iterations", type=int, metavar="N", help="Stop after N generations. A seed then always gives the same plan."
 )
-gap_option = click.option(
-    "--gap", type=float, default=Settings.gap, metavar="SHARE", help="Stop at this controllable gap: 0.01 is 1%."
-)
 seed_option = click.option(
     "--seed", type=int, default=Settings.seed, show_default=True, metavar="N", help="Seed of the random numbers."
 )
@@ -46,6 +43,11 @@ crossover_option = click.option(
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show no progress and no notices.")
+
+
+def gap_option(default: float = Settings.gap) -> Callable[[Any], Any]:
+    words = "Stop at this controllable gap: 0.01 is 1%."
+    return click.option("--gap", type=float, default=default, show_default=default > 0, metavar="SHARE", help=words)
 
 
 def output_option(extensions: Collection[str], *, required: bool = False) -> Callable[[Any], Any]:

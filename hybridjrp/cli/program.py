@@ -15,6 +15,7 @@ from hybridjrp.version import __version__
 
 # Command -> the module of this package that defines it, in the order of --help.
 COMMANDS = {
+    "plan": "solving",
     "solve": "solving",
     "bound": "solving",
     "evaluate": "solving",
@@ -75,10 +76,10 @@ def main() -> None:
 
     \b
     Examples:
+      hybridjrp plan history.csv --holding-rate 20% --order-cost 50 -o report.html
       hybridjrp template prices.xlsx
-      hybridjrp solve prices.xlsx -o report.html -o plan.xlsx
-      hybridjrp bound instances/small.json
-      hybridjrp solve --help
+      hybridjrp plan prices.xlsx -o report.html -o plan.xlsx
+      hybridjrp plan --help
     """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may hold signs that the terminal's encoding lacks

@@ -3,9 +3,11 @@
 import gc
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,11 +15,15 @@ from hybridjrp.cli import options
 from hybridjrp.cli.delivery import Delivery, delivery_options
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.cli.rescue import save
-from hybridjrp.errors import InfeasibleError
+from hybridjrp.errors import InfeasibleError, InputError
 from hybridjrp.plumbing import signals
-from hybridjrp.solving.settings import ALGORITHMS, Settings
+from hybridjrp.solving.settings import ALGORITHMS, BASELINES, Settings
+
+if TYPE_CHECKING:
+    from hybridjrp.domain.instance import Instance
 
 _START_AND_EXIT = 0.25  # seconds that the interpreter takes outside a command
+_GOOD_ENOUGH = 0.001  # the gap at which `plan` stops: the data is never as exact as that
 _MODEL_EXTENSIONS = (".lp", ".mps")
 
 _candidates_option = click.option(
@@ -25,46 +31,71 @@ _candidates_option = click.option(
 )
 
 
-@click.command(short_help="Find a plan, and prove how close to the best it is.")
-@click.argument("file")
-@click.option(
-    "--algo",
-    type=click.Choice(ALGORITHMS),
-    default="auto",
-    show_default=True,
-    help="auto runs the MILP (exact) and the search (ide) together. The last three are the paper's, as printed.",
-)
-@options.time_limit_option
-@options.gap_option
-@click.option("--baseline", metavar="PLAN", help="Compare with your own plan instead of the rule of thumb.")
-@delivery_options
-@instance_options
-@click.option(
-    "--warm-start",
-    default="auto",
-    show_default=True,
-    metavar="auto|none|PLAN",
-    help="Start the search from the MILP and its relaxation, from nothing, or from a plan.",
-)
-@options.iterations_option
-@options.seed_option
-@options.threads_option
-@_candidates_option
-@options.population_option
-@options.mutation_option
-@options.crossover_option
-def solve(**given: Any) -> None:
-    """Find a plan, and prove how far it can be from the best one.
+def _solving_options(gap: float) -> Callable[[Any], Any]:
+    decorators = (
+        click.argument("file"),
+        options.time_limit_option,
+        options.gap_option(gap),
+        click.option("--baseline", metavar="PLAN", help="Compare with your own plan."),
+        delivery_options,
+        instance_options,
+        click.option(
+            "--algo",
+            type=click.Choice(ALGORITHMS),
+            default="auto",
+            show_default=True,
+            help="auto runs the proof and the search (ide) together. The last three are the paper's, as printed.",
+        ),
+        click.option(
+            "--warm-start",
+            default="auto",
+            show_default=True,
+            metavar="auto|none|PLAN",
+            help="Start the search from the relaxation and the MILP, from nothing, or from a plan.",
+        ),
+        options.iterations_option,
+        options.seed_option,
+        options.threads_option,
+        _candidates_option,
+        options.population_option,
+        options.mutation_option,
+        options.crossover_option,
+    )
+    return lambda command: reduce(lambda decorated, option: option(decorated), reversed(decorators), command)
 
-    FILE is a workbook, a CSV table, a folder of CSV files or a JSON instance. Ctrl-C stops early with the best plan
-    so far.
+
+@click.command(short_help="Plan what to buy from whom, and how often.")
+@_solving_options(_GOOD_ENOUGH)
+def plan(**given: Any) -> None:
+    """Plan what to buy from whom and how often, from a purchase history or a price list with demand.
+
+    FILE is a workbook, a CSV table, a folder of CSV files or a JSON instance. Unless the data or an option says
+    otherwise, each supplier gets a rhythm in whole weeks (or days, where weeks cost noticeably more), and slow items
+    skip orders. It stops at the gap, or once nothing improves. Ctrl-C stops it early with the best plan so far.
 
     \b
     Examples:
-      hybridjrp solve instances/small.json
-      hybridjrp solve instances/large.json --algo ide --time-limit 20
+      hybridjrp plan history.csv --holding-rate 20% --order-cost 50 -o report.html
+      hybridjrp plan prices.xlsx --sales sales.csv -o plan.xlsx
+      hybridjrp plan prices.xlsx --start 2027-01-04 --horizon 6m -o plan.xlsx
+    """
+    _solve(for_a_buyer=True, **given)
+
+
+@click.command(short_help="As plan, but with the paper's model, and on to a proof.")
+@_solving_options(Settings.gap)
+def solve(**given: Any) -> None:
+    """Find a plan, and prove how far it can be from the best one.
+
+    This is `plan` with the paper's defaults: the direct policy, any cycle, and no stop before a proof or the time
+    limit. Ctrl-C stops early with the best plan so far.
+
+    \b
+    Examples:
+      hybridjrp generate catalogue --items 100 --suppliers 10 -o catalogue.json
+      hybridjrp solve catalogue.json
+      hybridjrp solve catalogue.json --algo ide --time-limit 20 --json
       hybridjrp solve prices.xlsx --policy nested --cycles weeks -o report.html
-      hybridjrp solve prices.xlsx --start 2027-01-04 --horizon 6m -o plan.xlsx
     """
     _solve(**given)
 
@@ -72,7 +103,7 @@ def solve(**given: Any) -> None:
 @click.command(short_help="Prove a lower bound on the cost of any plan.")
 @click.argument("file")
 @options.time_limit_option
-@options.gap_option
+@options.gap_option()
 @options.threads_option
 @_candidates_option
 @delivery_options
@@ -82,14 +113,20 @@ def bound(**given: Any) -> None:
 
     \b
     Examples:
-      hybridjrp bound instances/small.json
-      hybridjrp bound instances/small.json --candidates 12 --json
+      hybridjrp bound catalogue.json
+      hybridjrp bound catalogue.json --candidates 12 --json
     """
     _solve(algo="bound", **given)
 
 
 def _solve(
-    file: str, source: Source, delivery: Delivery, baseline: str | None = None, warm_start: str = "auto", **chosen: Any
+    file: str,
+    source: Source,
+    delivery: Delivery,
+    baseline: str | None = None,
+    warm_start: str = "auto",
+    for_a_buyer: bool = False,
+    **chosen: Any,
 ) -> None:
     started = time.monotonic() - _START_AND_EXIT
     from hybridjrp.reporting.content import Report
@@ -99,7 +136,9 @@ def _solve(
     start_file = None if warm_start in ("auto", "none") else warm_start
     settings = Settings(warm_start="none" if warm_start == "none" else "auto", **chosen)
     window = delivery.prepare([*source.paths(file), *filter(None, (start_file, baseline))])
-    instance = source.read(file, quiet=delivery.quiet)
+    instance = source.read(file, quiet=delivery.quiet, solvable=not for_a_buyer)
+    if for_a_buyer:
+        instance, settings = _buyers_defaults(file, source, instance, settings)
     if start_file is not None:
         settings = replace(settings, warm_start=source.read_plan(start_file, instance, delivery.quiet))
     own_plan = None if baseline is None else source.read_plan(baseline, instance, delivery.quiet)
@@ -115,6 +154,26 @@ def _solve(
     delivery.finish(report, handover, bound_first=settings.algo == "bound")
 
 
+def _buyers_defaults(
+    file: str, source: Source, instance: "Instance", settings: Settings
+) -> tuple["Instance", Settings]:
+    """The nested policy and whole cycles, where nothing says otherwise."""
+    from hybridjrp.domain.instance import with_rules
+    from hybridjrp.domain.validation import validate
+
+    usual = settings.algo not in BASELINES  # the paper's algorithms know only its own model
+    whole = usual and not (instance.cycles or source.options["cycles"] or settings.candidates)
+    if usual and not instance.policy_is_set:
+        instance = with_rules(instance, policy="nested")
+    try:
+        validate(with_rules(instance, cycles="weeks") if whole else instance)
+    except InputError:  # only reading can say where in the file the fault is
+        rules = {"policy": instance.policy} | ({"cycles": "weeks"} if whole else {})
+        replace(source, options=source.options | rules).read(file, quiet=True)
+        raise
+    return instance, replace(settings, whole_cycles=whole, impatient=True)
+
+
 @click.command(short_help="Check and price a plan of your own.")
 @click.argument("file")
 @click.argument("plan")
@@ -123,7 +182,7 @@ def _solve(
 def evaluate(file: str, plan: str, source: Source, delivery: Delivery) -> None:
     """Check PLAN against the terms in FILE, and price it. A plan that breaks any gets them all listed, and exit 3.
 
-    PLAN is a .json, .xlsx or .csv file as `solve` writes it, edited or not.
+    PLAN is a .json, .xlsx or .csv file as `plan` writes it, edited or not.
 
     \b
     Examples:
@@ -152,8 +211,8 @@ def export(file: str, outputs: tuple[Path, ...], candidates: int | None, quiet: 
 
     \b
     Examples:
-      hybridjrp export instances/small.json -o model.lp
-      hybridjrp export instances/small.json --candidates 40 -o model.mps
+      hybridjrp export catalogue.json -o model.lp
+      hybridjrp export catalogue.json --candidates 40 -o model.mps
     """
     from hybridjrp.reporting.progress import Notices
 

@@ -147,8 +147,8 @@ def gap(
 
     \b
     Examples:
-      hybridjrp gap instances/small.json --algo ide-paper --algo de --algo sa --runs 30 -o curves.png
-      hybridjrp gap instances/large.json --time-limit 10 --best-known instances/best-known.csv
+      hybridjrp gap catalogue.json --algo ide-paper --algo de --algo sa --runs 30 -o curves.png
+      hybridjrp gap catalogue.json --time-limit 10 --best-known best-known.csv
     """
     from hybridjrp.studies.best_known import read
     from hybridjrp.studies.gap import compare
@@ -173,7 +173,7 @@ def gap(
 @click.option("--factors", metavar="LIST", callback=_numbers, help="Multiply it by these.  [default: 0.25,0.5,1,2,4]")
 @click.option("--values", metavar="LIST", callback=_numbers, help="Instead give all suppliers these order costs.")
 @click.option("--algo", type=click.Choice(ALGORITHMS), default="auto", show_default=True, help="The algorithm.")
-@options.gap_option
+@options.gap_option()
 @study_command
 @instance_options
 def sweep(source: Source, file: str, guard: Any, **study: Any) -> "Study":
@@ -181,8 +181,8 @@ def sweep(source: Source, file: str, guard: Any, **study: Any) -> "Study":
 
     \b
     Examples:
-      hybridjrp sweep instances/small.json --vary order-cost --values 0,10,50,200,1000 -o sweep.png
-      hybridjrp sweep instances/small.json --vary demand --factors 0.5,1,1.5 --policy nested
+      hybridjrp sweep catalogue.json --vary order-cost --values 0,10,50,200,1000 -o sweep.png
+      hybridjrp sweep catalogue.json --vary demand --factors 0.5,1,1.5 --policy nested
     """
     from hybridjrp.studies.runs import Case
     from hybridjrp.studies.sweep import sweep

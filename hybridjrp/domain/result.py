@@ -1,12 +1,14 @@
 """What every solver returns: a checked plan, and how far from the best it can be."""
 
-import weakref
 from dataclasses import InitVar, dataclass, field
+from datetime import date
+from importlib import import_module
 from typing import Any, Literal, NamedTuple
 
 from hybridjrp.domain.cost import Costs, Evaluation, evaluate
-from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.plan import Plan
+from hybridjrp.errors import InputError
 from hybridjrp.version import __version__
 
 PROOF_GAP = 1e-6  # a controllable gap this small counts as a proof of optimality
@@ -55,12 +57,12 @@ class Result:
     history: tuple[Progress, ...] = field(default=(), repr=False)
     notices: tuple[str, ...] = ()
     version: str = __version__
-    # The solver's own pricing of the plan. As an InitVar it stays out of comparisons, `asdict` and `replace`.
+    # What was solved, and the plan's pricing. As an InitVar it stays out of comparisons, `asdict` and `replace`.
     _priced: InitVar[tuple[Instance, Evaluation] | None] = None
 
     def __post_init__(self, _priced: tuple[Instance, Evaluation] | None) -> None:
         if _priced:
-            vars(self)["_evaluation"] = weakref.ref(_priced[0]), _priced[1]
+            vars(self)["_evaluation"] = _priced
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_evaluation"}
@@ -84,11 +86,34 @@ class Result:
         gap = self.controllable_gap
         return "optimal" if gap is not None and gap <= PROOF_GAP else "feasible"
 
+    def lines_frame(self, instance: Instance | None = None) -> Any:
+        """The order lines as a pandas DataFrame. Only a copied or unpickled result needs to be given its instance."""
+        return _notebook().lines_frame(instance or self._instance(), self)
+
+    def orders_frame(
+        self, start: date | str | None = None, horizon: str = "6m", instance: Instance | None = None
+    ) -> Any:
+        """The lines of the dated orders as a pandas DataFrame."""
+        return _notebook().orders_frame(instance or self._instance(), self, start, horizon)
+
+    def _repr_html_(self) -> str | None:
+        return _notebook().summary_html(self._instance(), self) if "_evaluation" in vars(self) else None
+
+    def _instance(self) -> Instance:
+        if "_evaluation" not in vars(self):
+            raise InputError("this result is a copy, which does not hold its data. Pass that as `instance=`.")
+        return vars(self)["_evaluation"][0]
+
+
+def _notebook() -> Any:
+    """The one step against the flow of the layers: analysts look for these views on the result itself."""
+    return import_module("hybridjrp.reporting.notebook")
+
 
 def evaluation_of(instance: Instance, plan: Plan, result: Result | None) -> Evaluation:
     """The solver's evaluation, if `result` came from this very instance and has this plan, or else a new one."""
-    if result and result.plan is plan and "_evaluation" in vars(result):
-        solved, evaluation = vars(result)["_evaluation"]
-        if solved() is instance:
-            return evaluation
-    return evaluate(instance, plan)
+    if not (result and result.plan is plan):
+        return evaluate(instance, plan)
+    solved, evaluation = vars(result).get("_evaluation", (None, None))
+    # A solve may have been given another calendar than the instance's.
+    return evaluation if solved is instance else evaluate(with_rules(instance, cycles=None), plan)

@@ -25,6 +25,9 @@ class Settings:
     mutation: float = 0.6  # the paper's F
     crossover: float = 0.7  # the paper's CR
     threads: int | None = None  # None: one for each core
+    # For `plan`:
+    whole_cycles: bool = False  # with no calendar, take whole weeks or days even where no term needs them
+    impatient: bool = False  # stop once the gap no longer shrinks, but not at `gap` while a proof may be moments away
     # For studies and ablations:
     local_search: bool = True
     evolution: bool = True
@@ -35,7 +38,7 @@ class Settings:
         return self.threads or cores()
 
     def __post_init__(self) -> None:
-        least_population = 4  # a target and three other portions
+        least_population = 4  # a target and three other members
         rules = {
             f"algo must be one of {', '.join(ALGORITHMS)}, not {self.algo!r}": self.algo in (*ALGORITHMS, "bound"),
             "the time limit must be above 0 seconds": self.time_limit > 0,

@@ -47,13 +47,14 @@ def run(
     """Solve within the time limit, less the seconds that the caller has `spent` or needs afterwards."""
     finishing = min(GRACE, settings.time_limit / 20) + tuning.FINISHING * len(instance.items)
     watch = Watch(settings.time_limit - spent - finishing, settings.gap, 0.0, listener)
+    watch.impatient = settings.impatient and settings.iterations is None
     with interruptible(watch):
-        validate(instance)
+        validate(with_rules(instance, cycles="weeks") if settings.whole_cycles and not instance.cycles else instance)
         if settings.algo in BASELINES:
             baselines.check(instance, settings)
         given = Comparison("given_plan", _checked(instance, baseline, "baseline")) if baseline else None
         _mention_unwanted(instance, watch)
-        catalogue = prepare(instance, watch.notice, _hurry(settings, watch))
+        catalogue = prepare(instance, watch.notice, _hurry(settings, watch), settings.whole_cycles)
         watch.price_floor = instance.price_floor
         if settings.algo in BASELINES:
             plan = _run_baseline(catalogue, settings, watch)

@@ -18,6 +18,8 @@ LISTING_TIME, LEAST_LISTING = 0.4, 0.5  # of the time limit, and at least so man
 ROOT_TIME = 0.95  # of the time left: the relaxation's last steps are its best, so it must get to take them
 BASELINE_BOUND_TIME = 0.15  # of the time limit: the paper's algorithms are there to be watched, not bounded
 MILP_TURN = 0.6  # of the time left, for a MILP that shares its core with the search
+QUICK_PROOF = 1.5  # seconds that `plan` spends on a proof, though it has reached its gap
+GAIN, PATIENT_SECONDS = 0.05, 6.0  # `plan` ends once it has not closed so much of the gap for so long, or half its run
 
 # Allocations and grids
 

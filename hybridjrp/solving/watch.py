@@ -6,6 +6,7 @@ from typing import Protocol
 
 from hybridjrp.domain.result import PROOF_GAP, Progress, Stop, share_above
 from hybridjrp.plumbing.clock import Clock
+from hybridjrp.solving import tuning
 
 
 class Listener(Protocol):
@@ -29,7 +30,9 @@ class Watch(Clock):
         self.iteration = 0
         self.history: list[Progress] = []
         self.notices: list[str] = []
+        self.impatient = False
         self._target = gap
+        self._last_gain = 0.0, math.inf  # the time and the gap
         self._listener = listener
         self._lock = threading.RLock()
 
@@ -38,6 +41,18 @@ class Watch(Clock):
         if self.bound is None or self.cost == math.inf:
             return math.inf
         return share_above(self.cost, self.bound, self.price_floor)
+
+    @property
+    def done(self) -> bool:
+        if self.impatient:
+            seconds, (since, before), gap = self.seconds, self._last_gain, self.gap
+            if gap <= self._target and seconds > tuning.QUICK_PROOF:
+                self.stop("gap_reached")
+            elif gap < before * (1 - tuning.GAIN):
+                self._last_gain = seconds, gap
+            elif before < 1 and seconds - since > max(tuning.PATIENT_SECONDS, since):
+                self.stop("converged")
+        return super().done
 
     def found(self, cost: float) -> None:
         with self._lock:
@@ -74,5 +89,5 @@ class Watch(Clock):
         # Half the tolerance, so that pricing the plan once more cannot undo the proof.
         if self.gap <= PROOF_GAP / 2:
             self.stop("proven")
-        elif self.gap <= self._target:
+        elif self.gap <= self._target and not self.impatient:
             self.stop("gap_reached")

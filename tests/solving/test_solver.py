@@ -222,5 +222,7 @@ def test_the_exported_milp_solves_to_a_close_lower_bound(tmp_path, name, policy,
     highs.readModel(str(tmp_path / f"model.{suffix}"))
     highs.run()
     grid = hybridjrp.bound(instance, candidates=30)
-    assert grid.lower_bound - 1e-3 <= highs.getObjectiveValue() <= grid.cost
-    assert instance.conflicts or highs.getObjectiveValue() == pytest.approx(grid.lower_bound, abs=1e-3)
+    assert highs.getObjectiveValue() <= grid.cost
+    # With conflicts, a solve makes room for more groups than the file has.
+    slack = 0.005 * (grid.cost - grid.price_floor) if instance.conflicts else 1e-3
+    assert highs.getObjectiveValue() == pytest.approx(grid.lower_bound, abs=slack)

@@ -1,4 +1,4 @@
-"""The calendar for data that has order terms but names none: the plainest one that costs little and has a plan."""
+"""The calendar for data that needs one but names none: the plainest one that costs little and has a plan."""
 
 import heapq
 import math
@@ -21,13 +21,15 @@ _SAMPLE = 500  # items with the largest spend, on which the loss is estimated
 _WEEKS, _DAYS = Calendar(unit="1w"), Calendar(unit="1d")
 _DAYS_THEN_WEEKS = Calendar.of([f"{count}d" for count in range(1, 56) if count % 7], "1w")
 _MOST_ODD_CYCLES = 32
+_HAS_TERMS = "The data has order terms but no calendar"
 _DAY = 1 / DAYS_A_YEAR
 
 
-def default_calendar(supplies: Supplies) -> tuple[Calendar, str]:
+def default_calendar(supplies: Supplies, whole: bool) -> tuple[Calendar, str]:
     """Whole weeks; or else days; or else days and the few other cycles that matter. And a notice that says which.
 
-    An item that has a plan on any cycle at all has one on this calendar.
+    An item that has a plan on any cycle at all has one on this calendar. A user who has asked for `whole` cycles gets
+    others only where there is no plan without them, and no notice of weeks.
     """
     items = supplies.items
     # Longer intervals only make minimums easier, so an item that has any plan has one at exactly its max_cycle.
@@ -36,11 +38,12 @@ def default_calendar(supplies: Supplies) -> tuple[Calendar, str]:
     sample, few = _Sample(supplies), len(items) <= _FEW_ITEMS
     little = _LITTLE_FOR_FEW if few else _LITTLE
     if not stranded and sample.loss(_WEEKS) <= little:
-        return _WEEKS, _notice("", "whole weeks")
-    why = " and whole weeks " + ("cannot meet them" if stranded else "would cost noticeably more")
+        return _WEEKS, "" if whole else _notice(_HAS_TERMS, "whole weeks")
+    why = "cannot meet the terms" if stranded else "would cost noticeably more"
+    why = f"Whole weeks {why}" if whole else f"{_HAS_TERMS} and whole weeks {why}"
     if not (stranded or few) and sample.loss(_DAYS_THEN_WEEKS) <= little:
         return _DAYS_THEN_WEEKS, _notice(why, "whole days up to 8 weeks, then whole weeks")
-    for _ in range(_MOST_ODD_CYCLES):
+    for _ in range(0 if whole else _MOST_ODD_CYCLES):
         calendar = Calendar.of(odd, "1d")
         if sample.loss(calendar) <= little or not (missed := sample.most_missed(calendar)):
             break
@@ -51,7 +54,7 @@ def default_calendar(supplies: Supplies) -> tuple[Calendar, str]:
 
 
 def _notice(why: str, cycles: str) -> str:
-    return f"The data has order terms but no calendar{why}, so cycles are {cycles}. The proof is for that calendar."
+    return f"{why}, so cycles are {cycles}. The proof is for that calendar."
 
 
 def _without_plan(supplies: Supplies, indices: list[int], calendar: Calendar) -> list[int]:

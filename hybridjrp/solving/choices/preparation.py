@@ -22,11 +22,13 @@ from hybridjrp.solving.choices.supply import Allocation, Supplies
 from hybridjrp.solving.tuning import ALLOCATIONS_AN_ITEM, ALLOCATIONS_IN_ALL
 
 
-def prepare(instance: Instance, notice: Callable[[str], None], hurry: Callable[[], bool]) -> Catalogue:
+def prepare(
+    instance: Instance, notice: Callable[[str], None], hurry: Callable[[], bool], whole_cycles: bool = False
+) -> Catalogue:
     """Choose the calendar and list the allocations. Once `hurry()` is true, items that need splits stay unlisted."""
     supplies, calendar, words = Supplies(instance), Calendar.of(instance.cycles) if instance.cycles else None, ""
-    if calendar is None and instance.has_order_terms:
-        calendar, words = default_calendar(supplies)
+    if calendar is None and (whole_cycles or instance.has_order_terms):
+        calendar, words = default_calendar(supplies, whole_cycles)
     catalogue = list_choices(supplies, calendar, hurry)
     if words:  # only now: where there is no plan, the calendar is not to blame
         notice(words)

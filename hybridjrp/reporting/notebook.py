@@ -1,0 +1,61 @@
+"""A result for analysts: as DataFrames, and as a few lines of HTML for a notebook."""
+
+from datetime import date
+from html import escape
+from typing import Any
+
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.result import Result
+from hybridjrp.domain.text import days, money, quantity
+from hybridjrp.operating.orders import Window
+from hybridjrp.reporting import sentences, tables
+from hybridjrp.reporting.content import Report
+from hybridjrp.writing.sheets import Sheet
+
+_SHOWN_LINES = 15
+
+
+def lines_frame(instance: Instance, result: Result) -> Any:
+    return _frame(tables.order_lines(Report(instance, result.plan, result)))
+
+
+def orders_frame(instance: Instance, result: Result, start: date | str | None, horizon: str) -> Any:
+    return _frame(tables.dated_order_lines(Report(instance, result.plan, result, Window.of(start, horizon))))
+
+
+def _frame(sheet: Sheet) -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise ImportError("DataFrames need pandas. Install it with: pip install pandas") from None
+    table = pandas.DataFrame(sheet.rows, columns=sheet.header)
+    return table.assign(**{name: pandas.to_datetime(table[name]) for name in sheet.header if name.endswith("_date")})
+
+
+def summary_html(instance: Instance, result: Result) -> str:
+    """The verdict, and the lines with the largest spend."""
+    report = Report(instance, result.plan, result)
+    remarks = (sentences.proof(result), sentences.comparison(result), f"{sentences.outline(report)}.", *result.notices)
+    lines = sorted(report.evaluation.lines, key=lambda priced: -priced.purchase)
+    rows = [_row("th", "Supplier", "Item", "Every", "Quantity", "Unit price", "Spend a year")]
+    for number, line, offer, purchase, *_ in lines[:_SHOWN_LINES]:
+        group, names = (
+            report.plan.groups[number],
+            (report.supplier_labels[line.supplier], report.item_labels[line.item]),
+        )
+        figures = days(group.cycle * line.every), quantity(group.order_quantity(line)), f"{offer.price:,.6g}"
+        rows.append(_row("td", *names, *figures, money(purchase)))
+    rest = len(lines) - _SHOWN_LINES
+    return (
+        # The classes keep a notebook from reading the text between two dollar signs as a formula.
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        f"<p><b>Annual cost {money(result.cost)}, {sentences.verdict(result)}</b><br>"
+        + "<br>".join(escape(remark) for remark in remarks if remark)
+        + f"</p><table>{''.join(rows)}</table>"
+        + (f"<p>{rest:,} smaller lines are in <code>lines_frame()</code>.</p>" if rest > 0 else "")
+        + "</div>"
+    )
+
+
+def _row(tag: str, *cells: str) -> str:
+    return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
