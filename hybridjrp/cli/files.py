@@ -31,7 +31,7 @@ def template(path: Path | None, output: Path | None, force: bool) -> None:
     if not force and (any(target.iterdir()) if target.is_dir() else target.exists()):
         raise InputError(f"{target}: this exists, and may hold your data. Choose another name, or give --force.")
     write_template(target)
-    click.echo(f"Wrote {target}. Replace the example rows with yours, then run: hybridjrp solve {target}", err=True)
+    click.echo(f"Wrote {target}. Replace the example rows with yours, then run: hybridjrp plan {target}", err=True)
 
 
 @click.command()

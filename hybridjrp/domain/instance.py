@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from operator import attrgetter
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, cast
 
 from hybridjrp.domain.declaration import Field, RecordType, declared
 from hybridjrp.domain.durations import years
@@ -16,6 +16,13 @@ from hybridjrp.domain.records import Conflict, Item, Offer, Supplier
 
 Policy = Literal["direct", "nested"]
 POLICIES: tuple[Policy, ...] = ("direct", "nested")
+
+
+class _Unset(str):
+    """A default that equals its text, but can be told from the same text given on purpose, even in a copy."""
+
+
+_UNSET_POLICY = cast(Policy, _Unset("direct"))
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,10 +60,11 @@ class Instance:
         Policy,
         Field(
             "choice",
-            "nested: slow items may skip orders. direct, the default: a group's items are on all its orders.",
+            "nested: slow items may skip orders. direct: a group's items are on all its orders. "
+            "Blank: nested for plan, direct for solve.",
             choices=POLICIES,
         ),
-    ] = "direct"
+    ] = _UNSET_POLICY
     cycles: Annotated[
         tuple[str, ...] | str | None,
         Field(
@@ -70,6 +78,11 @@ class Instance:
     def __repr__(self) -> str:
         sizes = f"{len(self.items)} items, {len(self.suppliers)} suppliers, {len(self.offers)} offers"
         return f"<Instance {self.name or 'unnamed'}: {sizes}>"
+
+    @property
+    def policy_is_set(self) -> bool:
+        """Whether the data or the user chose the policy. Where neither did, `policy` is "direct"."""
+        return not isinstance(self.policy, _Unset)
 
     @cached_property
     def item_by_id(self) -> dict[str, Item]:

@@ -24,7 +24,7 @@ _dumps = json.JSONEncoder(ensure_ascii=False, default=float).encode
 
 def instance_json(instance: Instance) -> str:
     """The instance as JSON, with a record on each line."""
-    head = {"format": FORMAT} | _stated({name: getattr(instance, name) for name in SETTINGS}, SETTINGS)
+    head = {"format": FORMAT} | _stated_settings(instance, _settings(instance) | {"cycles": instance.cycles})
     parts = [f' "{key}": {_dumps(value)}' for key, value in head.items()]
     for table in TABLES:
         lines = ",\n".join(f"  {_dumps(record)}" for record in _records(instance, table))
@@ -88,8 +88,15 @@ def _stated(record: dict[str, Any], fields: dict[str, Field]) -> dict[str, Any]:
     }
 
 
+def _stated_settings(instance: Instance, settings: dict[str, Any]) -> dict[str, Any]:
+    """A chosen policy never goes without saying, since the commands' defaults differ."""
+    stated = _stated(settings, SETTINGS) | ({"policy": instance.policy} if instance.policy_is_set else {})
+    return {name: stated[name] for name in SETTINGS if name in stated}
+
+
 def _settings(instance: Instance) -> dict[str, Any]:
     settings = {name: getattr(instance, name) for name in SETTINGS}
+    settings |= {} if instance.policy_is_set else {"policy": None}
     return settings | ({"cycles": ",".join(instance.cycles)} if isinstance(instance.cycles, tuple | list) else {})
 
 
@@ -121,7 +128,7 @@ def _flat_sheet(instance: Instance, path: Path) -> Sheet:
         )
     items = {record.pop("id"): _flat("items", record) for record in _records(instance, "items")}
     suppliers = {record.pop("id"): _flat("suppliers", record) for record in _records(instance, "suppliers")}
-    settings = _flat("settings", _stated(_settings(instance), SETTINGS))
+    settings = _flat("settings", _stated_settings(instance, _settings(instance)))
     rows = [_flat("offers", offer) | suppliers[offer["supplier"]] for offer in _records(instance, "offers")]
     rows += [{"item": item} for item, offers in instance.offers_by_item.items() if not offers]
     rows = [row | items[row["item"]] | settings for row in rows]

@@ -89,7 +89,7 @@ def test_text_stays_text_and_numbers_and_dates_are_real(tmp_path):
 def test_the_template_reads_and_is_not_overwritten(tmp_path, name):
     assert run("template", tmp_path / name).exit_code == 0
     instance = read(tmp_path / name)
-    assert (instance.policy, instance.cycles) == ("nested", "weeks")
+    assert (len(instance.items), instance.policy_is_set, instance.cycles) == (5, False, None)
     assert "--force" in run("template", tmp_path / name).stderr
 
 
