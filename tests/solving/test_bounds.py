@@ -92,7 +92,7 @@ def test_a_knapsack_is_exact_or_else_a_lower_bound(seed, steps, monkeypatch):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("terms", [False, True])
 def test_knapsacks_raise_the_bound_of_wide_items_but_not_past_the_optimum(seed, terms, monkeypatch):
-    instance = replace(generate("tight", 4, 9, seed=seed, terms=terms), cycles=("4w", "13w", "1y"))
+    instance = replace(generate("tight", 4, 9, seed=seed, terms=terms), cycles=("13w", "26w", "1y"))
     best = hybridjrp.solve(instance, "exact", time_limit=600)
     monkeypatch.setattr(preparation, "list_allocations", lambda *_: None)
     sharp = hybridjrp.solve(instance, "ide", iterations=1)
