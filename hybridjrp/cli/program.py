@@ -1,6 +1,8 @@
 """The program and its list of commands. It imports each only when it runs, so that --help is quick."""
 
+import gc
 import io
+import os
 import sys
 from difflib import get_close_matches
 from importlib import import_module
@@ -34,6 +36,9 @@ class Commands(click.Group):
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         self._is_program = not args and not kwargs
+        if self._is_program:
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrices are multiplied, and threads take time
+            gc.set_threshold(100_000)  # a large instance is millions of objects, which each collection would walk
         try:
             return super().__call__(*args, **kwargs)
         except SystemExit as ending:

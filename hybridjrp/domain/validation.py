@@ -159,7 +159,10 @@ def _bad_offers(instance: Instance, sound: Instance, place: Place, solvable: boo
                 breaches.append(Breach("offers", numbers()[id(offer)], "capacity", text))
     closed = {pair for pair, offer in capped.items() if offer.capacity == 0}
     lacking: dict[str, Offer] = {}
-    for offer in _with_a_cost_of_zero(sound):
+    # A direct plan on listed cycles always has a best one, so only a missing cost could be at fault.
+    harmless = isinstance(sound.cycles, tuple) and sound.policy == "direct"
+    harmless &= sound.holding_rate is not None or all(item.holding_cost is not None for item in sound.items)
+    for offer in () if harmless else _with_a_cost_of_zero(sound):
         item = sound.item_by_id[offer.item]
         if item.demand == 0 or (closed and (offer.item, offer.supplier) in closed):
             continue

@@ -44,20 +44,21 @@ def kernel(function: F) -> F:
 
 
 def plain(function: F) -> F:
-    """A kernel as plain Python, for work that is too small to be worth a first compilation."""
-    return cast(F, cast(_Kernel, function).function)
+    """A kernel as plain Python unless it is already loaded, for work too small to be worth a first compilation."""
+    own = cast(_Kernel, function)
+    return function if own.entries else cast(F, own.function)
 
 
 class _Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
-        self._entries: dict[Any, machine_code.Entry] = {}
+        self.entries: dict[Any, machine_code.Entry] = {}
 
     def __call__(self, *arguments: Any) -> Any:
         passed: list[Any] = []
         signature = tuple(_pass(argument, passed) for argument in arguments)
-        if not (entry := self._entries.get(signature)):
-            entry = self._entries[signature] = machine_code.entry(self.function, signature, arguments, passed)
+        if not (entry := self.entries.get(signature)):
+            entry = self.entries[signature] = machine_code.entry(self.function, signature, arguments, passed)
         return entry(passed)
 
 

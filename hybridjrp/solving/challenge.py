@@ -1,12 +1,12 @@
 """A second opinion on a proof: try to beat the plan by moving one item at a time.
 
-It works from the instance and the cost function, and knows nothing of the solver's tables, cells or pruning.
+It works from the instance and the cost function, and knows nothing of the solver's tables, segments or pruning.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 from hybridjrp.domain.cost import Evaluation, PricedLine, economic_cycle, evaluate, line_cost
@@ -40,6 +40,7 @@ def cheaper_plan(
 class _Moves:
     def __init__(self, instance: Instance, calendar: Calendar | None, plan: Plan, priced: Evaluation) -> None:
         self.instance, self.calendar, self.plan = instance, calendar, plan
+        self.longest = (calendar and calendar.at_most(math.inf)) or math.inf
         self.lines: dict[str, list[PricedLine]] = defaultdict(list)
         self.orders: dict[str, dict[int, set[str]]] = defaultdict(lambda: defaultdict(set))  # supplier, group: items
         for each in priced.lines:
@@ -68,9 +69,13 @@ class _Moves:
     def within(self, item: Item, budget: float) -> Iterator[list[_Place]]:
         """The ways to buy the item for less than this, starting from each supplier in turn."""
         offers = self.instance.offers_by_item[item.id]
-        for first in offers:
-            purchase = self._purchase(item, first)
-            if sum(offers[supplier][0].price * quantity for supplier, quantity in purchase) < budget:
+        whole = item.max_share is None and all(each.capacity is None for each in chain.from_iterable(offers.values()))
+        for first, breaks in offers.items():
+            if whole and breaks[0].price * item.demand >= budget:
+                return  # the rest are dearer still
+            purchase = [(first, item.demand)] if whole else self._purchase(item, first)
+            goods = sum(offers[supplier][0].price * quantity for supplier, quantity in purchase)
+            if goods + self._least_order_cost(purchase[0][0]) < budget:
                 together = [[each] for each in purchase] if self.plan.policy == "nested" else [purchase]
                 places = [min(self._places(item, each), key=lambda place: place.cost) for each in together]
                 if sum(place.cost for place in places) < budget:
@@ -87,6 +92,10 @@ class _Moves:
 
     def _purchase(self, item: Item, first: str) -> Purchase:
         return [(offer.supplier, quantity) for offer, quantity in self.instance.cheapest_purchase(item.id, first)]
+
+    def _least_order_cost(self, supplier: str) -> float:
+        """A supplier that the plan does not use needs a new order, at least on the longest cycle."""
+        return 0.0 if self.orders[supplier] else self.instance.supplier_by_id[supplier].order_cost / self.longest
 
     def _order_cost(self, item: Item, supplier: str, group: int | None) -> float:
         """Nothing, where other items bring the order about anyway."""

@@ -67,7 +67,8 @@ WORTH_ANOTHER = 0.15  # of the gap: a schedule that closes less is the last
 NODE = Schedule(100, 0.1, 0.005)  # fewer steps cannot follow the closing of a supplier; more only halve the nodes
 PATIENT_NODE = Schedule(300, 0.05, 0.001)  # for a node that has not even regained its parent's bound
 FIRST_GAIN = 0.05  # of an item's order cost alone: a guess at its part of a shared one
-STEPS_A_CALL, ENTRIES_A_CALL = 100, 50_000_000  # between looks at the clock and the cutoff: a twentieth of a second
+QUICK_ROUNDING = 1_000_000  # entries: a smaller table is rounded after each batch of steps
+STEPS_A_CALL, ENTRIES_A_CALL = 50, 50_000_000  # between looks at the clock and the cutoff: a twentieth of a second
 CONFLICT_STEPS = 3_000  # enough for a dozen items that conflict in any way
 SPAN_MARGIN = 0.5  # of a row's gain: its offer can move so far before the segments where it gains are sought again
 

@@ -80,7 +80,5 @@ def _choose(
             if cost < best:
                 best, best_segment = cost, segment
         for source in used[first[supplier] : end[supplier]]:
-            lines[source].cycle = segments[best_segment].cycle
-            lines[source].every = price_line(terms, source, lines[source].quantity, segments[best_segment], True, ANY)[
-                1
-            ]
+            line, chosen = lines[source], segments[best_segment]
+            line.cycle, line.every = chosen.cycle, price_line(terms, source, line.quantity, chosen, True, ANY)[1]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -73,9 +74,12 @@ class Supplies:
         breaks: list[list[Offer]] = []
         cheapest: dict[int, float] = {}
         self.spend = np.zeros(len(self.items))  # at the lowest prices
+        capped = {offer.item for offer in instance.offers if offer.capacity is not None}
         for index, item in enumerate(self.items):
             offered = instance.offers_by_item[item.id]
-            usable = {supplier: limit for supplier in offered if (limit := instance.supply_limit(item.id, supplier))}
+            usable = dict.fromkeys(offered, item.demand)
+            if item.max_share is not None or item.id in capped:
+                usable = {each: limit for each in offered if (limit := instance.supply_limit(item.id, each))}
             for place, (offer, quantity) in enumerate(instance.cheapest_purchase(item.id), len(limits)):
                 cheapest[place] = quantity
                 self.spend[index] += offer.price * quantity
@@ -93,7 +97,7 @@ class Supplies:
         breaks = [own if len(own) == 1 else _reachable(own) for own in breaks]
         source_of = np.repeat(np.arange(len(breaks)), list(map(len, breaks)))
         self.sources["first_tier"], self.sources["end_tier"] = spans(source_of, len(breaks))
-        offers = [offer for own in breaks for offer in own]
+        offers = list(chain.from_iterable(breaks))
         self.tiers = records(TIER, len(offers), holding=_floats(map(instance.holding_cost, offers)))
         self.tiers["price"] = _floats(map(attrgetter("price"), offers)) - (self.spend / self.demand)[item_of[source_of]]
         self.tiers["line_cost"] = _floats(map(attrgetter("line_cost"), offers))

@@ -200,21 +200,28 @@ class Stages:
             self.root = root = Relaxation.of(self.table)
             seconds = math.inf if self.repeatable else tuning.ROOT_TIME * self.watch.remaining
             large = len(root.dual.costs) > tuning.SHARED_TREE_ENTRIES and not (self.repeatable or self._sharpening)
-            for ended in root.settle(tuning.LARGE_ROOT if large else tuning.ROOT, lambda: incumbent.cost, seconds):
+            batches = root.settle(tuning.LARGE_ROOT if large else tuning.ROOT, lambda: incumbent.cost, seconds)
+            for ended in batches:
                 if settings.certify and len(incumbent.bounds) == 1:
                     incumbent.proved(np.array([root.bound]))  # the best step's, which need not be the last
                 elif settings.certify:
                     incumbent.proved_by(*root.contributions())
                 if ended and self.fed:
                     self.local_search.steer(root.dual.openness.copy())
-                    if not self.catalogue.wide.any():
-                        root.value_on(opened := root.rounded())
-                        incumbent.offer(
-                            settle(self.catalogue, lines_on(self.catalogue, self.table, opened, root.choices))
-                        )
+                if self.fed and not self.catalogue.wide.any() and (ended or self._promising(root)):
+                    self._round(root)
                 self._reached(bounded=ended)
                 yield None
         self._reached(bounded=True)
+
+    def _promising(self, root: Relaxation) -> bool:
+        """Between schedules, rounding is worth its time only where it can close much of the gap."""
+        halfway = (self.incumbent.cost + root.bound) / 2
+        return len(root.dual.costs) < tuning.QUICK_ROUNDING and root.value_on(root.rounded()) < halfway
+
+    def _round(self, root: Relaxation) -> None:
+        root.value_on(opened := root.rounded())
+        self.incumbent.offer(settle(self.catalogue, lines_on(self.catalogue, self.table, opened, root.choices)))
 
     def sharpen(self) -> Task:
         """Raise the relaxation's bound by solving a knapsack for each wide item."""
