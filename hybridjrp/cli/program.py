@@ -38,7 +38,8 @@ class Commands(click.Group):
         self._is_program = not args and not kwargs
         if self._is_program:
             os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrices are multiplied, and threads take time
-            gc.set_threshold(100_000)  # a large instance is millions of objects, which each collection would walk
+            gc.set_threshold(1_000_000)  # a large instance is millions of objects, which each collection would walk
+            sys.setswitchinterval(0.001)  # a thread that returns from a kernel waits this long for the interpreter
         try:
             return super().__call__(*args, **kwargs)
         except SystemExit as ending:

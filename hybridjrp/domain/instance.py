@@ -147,6 +147,12 @@ class Instance:
         own = self.item_by_id[offer.item].holding_cost
         return own if own is not None else (self.holding_rate or 0.0) * offer.price
 
+    @cached_property
+    def limited_items(self) -> set[str]:
+        """Those with a `max_share` or a capacity. Any one supplier can deliver all of another item."""
+        shared = {item.id for item in self.items if item.max_share is not None}
+        return shared | {offer.item for offer in self.offers if offer.capacity is not None}
+
     def supply_limit(self, item: str, supplier: str) -> float:
         """The most units a year that may come from a supplier, by its capacity and the item's `max_share`."""
         wanted = self.item_by_id[item]

@@ -1,5 +1,6 @@
 """The rules that an instance must meet, whether it was read from a file or built by hand."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -81,7 +82,10 @@ def _plainly_sound(field: Field, values: list[Any]) -> bool:
     """A quick check of each different value. Other types need the slow one: a set would take True for 1."""
     if values.count(None) == len(values):
         return not value_fault(field, None)
-    plain = set(map(type, values)) <= {str, float, int, NoneType}
+    forms = set(map(type, values))
+    if forms == {float} and field.kind != "count" and math.isfinite(sum(values)):
+        values = [min(values), max(values), min(filter(None, values), default=0.0)]  # the limits leave no other gap
+    plain = forms <= {str, float, int, NoneType}
     return plain and not any(value_fault(field, value) for value in set(values))
 
 

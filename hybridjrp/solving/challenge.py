@@ -6,7 +6,7 @@ It works from the instance and the cost function, and knows nothing of the solve
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain, product
+from itertools import product
 from typing import NamedTuple
 
 from hybridjrp.domain.cost import Evaluation, PricedLine, economic_cycle, evaluate, line_cost
@@ -69,7 +69,7 @@ class _Moves:
     def within(self, item: Item, budget: float) -> Iterator[list[_Place]]:
         """The ways to buy the item for less than this, starting from each supplier in turn."""
         offers = self.instance.offers_by_item[item.id]
-        whole = item.max_share is None and all(each.capacity is None for each in chain.from_iterable(offers.values()))
+        whole = item.id not in self.instance.limited_items
         for first, breaks in offers.items():
             if whole and breaks[0].price * item.demand >= budget:
                 return  # the rest are dearer still

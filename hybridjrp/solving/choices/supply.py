@@ -74,11 +74,10 @@ class Supplies:
         breaks: list[list[Offer]] = []
         cheapest: dict[int, float] = {}
         self.spend = np.zeros(len(self.items))  # at the lowest prices
-        capped = {offer.item for offer in instance.offers if offer.capacity is not None}
         for index, item in enumerate(self.items):
             offered = instance.offers_by_item[item.id]
             usable = dict.fromkeys(offered, item.demand)
-            if item.max_share is not None or item.id in capped:
+            if item.id in instance.limited_items:
                 usable = {each: limit for each in offered if (limit := instance.supply_limit(item.id, each))}
             for place, (offer, quantity) in enumerate(instance.cheapest_purchase(item.id), len(limits)):
                 cheapest[place] = quantity
