@@ -10,6 +10,7 @@ import re
 import statistics
 import sys
 import time
+from dataclasses import replace
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
@@ -28,7 +29,11 @@ from hybridjrp.studies.columns import gap_text
 from hybridjrp.studies.generate import generate
 from hybridjrp.studies.tables import Column, Row, Table
 
-INSTANCES = ("paper-30x5", "catalogue-100x10", "catalogue-1000x50", "freight-1000x50")
+INSTANCES = {
+    "comparison": ("paper-30x5", "catalogue-1000x50", "freight-1000x50"),
+    "ablation": ("freight-1000x50", "tight-50x30", "catalogue-1000x50-conflicts"),
+    "ablation-nested": ("freight-1000x50", "tight-50x30", "catalogue-1000x50-conflicts"),
+}
 COLUMNS = (
     Column("method", "Method"),
     Column("policy", "Policy"),
@@ -44,9 +49,11 @@ LEGEND = (
 
 
 def named_instance(name: str) -> Instance:
-    if not (match := re.fullmatch(r"([a-z]+)-(\d+)x(\d+)", name)):
+    """With -conflicts at the end, it has as many conflicts as items."""
+    if not (match := re.fullmatch(r"([a-z]+)-(\d+)x(\d+)(-conflicts)?", name)):
         raise click.UsageError(f"{name!r}: name an instance KIND-ITEMSxSUPPLIERS, such as catalogue-1000x50.")
-    return generate(match[1], int(match[2]), int(match[3]))
+    items = int(match[2])
+    return replace(generate(match[1], items, int(match[3]), conflicts=items * bool(match[4])), name=name)
 
 
 def measure(method: Method, instance: Instance, seconds: float, seed: int) -> Row:
@@ -78,9 +85,7 @@ def hardware() -> str:
     return ", ".join(parts + [f"{package} {version(package)}" for package in ("hybridjrp", "highspy", "numba")])
 
 
-def benchmark(
-    instances: list[Instance], suites: dict[str, dict[str, Method]], seconds: float, seeds: int, path: Path
-) -> None:
+def benchmark(names: list[str], suites: dict[str, dict[str, Method]], seconds: float, seeds: int, path: Path) -> None:
     saved = [json.loads(line) for line in path.read_text().splitlines()] if path.exists() else []
 
     def run(instance: Instance, name: str, method: Method, seed: int) -> Row:
@@ -94,8 +99,8 @@ def benchmark(
 
     solver.warm_up()
     click.echo(f"{hardware()}. Each run has {seconds:g} s.\n\n{LEGEND}")
-    for instance in instances:
-        for suite, methods in suites.items():
+    for suite, methods in suites.items():
+        for instance in map(named_instance, names or INSTANCES[suite]):
             runs = {
                 m: [run(instance, name, m, s) for s in range(seeds if m.seeded else 1)] for name, m in methods.items()
             }
@@ -105,7 +110,7 @@ def benchmark(
 
 
 @click.command(help=__doc__)
-@click.option("--instance", "names", multiple=True, default=INSTANCES, show_default=True, help="Repeats.")
+@click.option("--instance", "names", multiple=True, help="Repeats.  [default: three for each suite]")
 @click.option("--seconds", type=click.FloatRange(0, min_open=True), default=10.0, show_default=True, help="For a run.")
 @click.option("--seeds", type=click.IntRange(1), default=3, show_default=True, help="Runs of each random method.")
 @click.option(
@@ -128,7 +133,7 @@ def main(names: list[str], seconds: float, seeds: int, suites: list[str], skip: 
             "Silver's heuristic needs stockpyl: run `pip install --no-deps stockpyl`, or --skip silver."
         )
     try:
-        benchmark(list(map(named_instance, names)), chosen, seconds, seeds, rows)
+        benchmark(names, chosen, seconds, seeds, rows)
     except (UserError, OSError) as error:
         raise click.ClickException(str(error)) from None
     except json.JSONDecodeError:

@@ -19,7 +19,7 @@ from hybridjrp.plumbing.signals import interruptible
 from hybridjrp.plumbing.tasks import GRACE
 from hybridjrp.solving import baselines, comparisons, tuning
 from hybridjrp.solving.algorithms import ALGORITHMS
-from hybridjrp.solving.bounds import shares
+from hybridjrp.solving.bounds import knapsacks
 from hybridjrp.solving.bounds.relaxation import Relaxation
 from hybridjrp.solving.challenge import cheaper_plan
 from hybridjrp.solving.choices import grid, rhythms
@@ -88,7 +88,7 @@ def run(
 def warm_up(listener: Listener | None = None) -> None:
     """Fill the cache of compiled code, so that workers do not each compile it."""
     watch = Watch(math.inf, 0, 0, listener)
-    compiled.load(watch, watch.status, *KERNELS, shares.__name__, baselines.KERNELS)
+    compiled.load(watch, watch.status, *KERNELS, knapsacks.__name__, baselines.KERNELS)
 
 
 def _hurry(settings: Settings, watch: Watch) -> Callable[[], bool]:

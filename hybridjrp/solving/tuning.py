@@ -72,14 +72,14 @@ STEPS_A_CALL, ENTRIES_A_CALL = 50, 50_000_000  # between looks at the clock and 
 CONFLICT_STEPS = 3_000  # enough for a dozen items that conflict in any way
 SPAN_MARGIN = 0.5  # of a row's gain: its offer can move so far before the segments where it gains are sought again
 
-# Shares of order costs, for wide items
+# The knapsacks of wide items
 
-SHARES = Schedule(400, 0.3, 0.02)  # of a share; twice the steps gain a tenth of what is left
-SHARES_HEAT = (0.01, 0.001)  # of an item's cost: segments this near its best count as used
-SHARES_WORK, SHARES_A_CALL = 60_000_000, 50_000  # entries, in all and between looks at the clock
-SHARES_TIME = 0.5  # of the time left
-FIRST_SHARE, IDLE_SHARE = 0.01, 0.05  # of an even share: what a line starts with at least, and grows as if it had
-IDLE_ORDER = 0.01  # an order that is used less than this moves its shares more slowly
+KNAPSACKS = Schedule(400, 0.3, 0.02)  # of a multiplier; twice the steps gain a tenth of what is left
+KNAPSACK_HEAT = (0.01, 0.001)  # of an item's cost: segments this near its best count as used
+KNAPSACK_WORK, KNAPSACK_ENTRIES_A_CALL = 60_000_000, 50_000  # entries, in all and between looks at the clock
+KNAPSACK_TIME = 0.5  # of the time left
+FIRST_MULTIPLIER, IDLE_MULTIPLIER = 0.01, 0.05  # of the mean: added at the start, and to each step's scale
+IDLE_ORDER = 0.01  # an order that is used less than this moves its multipliers more slowly
 KNAPSACK_STEPS = 1_000  # enough to choose half a dozen of thirty; with many more, the last line matters little
 
 # Proofs

@@ -1,6 +1,7 @@
 """The benchmark scripts, at sizes that only show that they work."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -8,9 +9,10 @@ from click.testing import CliRunner
 from pytest import approx
 
 from benchmarks import best_known as recorder
-from benchmarks import methods, run
-from hybridjrp import Instance, Item, Offer, Supplier, evaluate
+from benchmarks import methods, race, run
+from hybridjrp import Instance, Item, Offer, Supplier, evaluate, solve
 from hybridjrp.studies import best_known
+from hybridjrp.writing.instances import write_instance
 
 
 def test_silvers_heuristic_prices_as_on_his_own_example():
@@ -38,3 +40,18 @@ def test_best_known_values_are_recorded_for_both_policies(tmp_path):
     CliRunner().invoke(recorder.main, [str(small), "--table", str(tmp_path / "known.csv")], catch_exceptions=False)
     found = {row.policy: row.cost for row in best_known.read(tmp_path / "known.csv").values()}
     assert found == approx({"direct": 118513.2778, "nested": 118438.7487}, abs=1e-2)
+
+
+@pytest.mark.parametrize("instance", [race.location(30, 12, False), race.uncapacitated("freight", 25, 5)])
+def test_the_plain_milp_finds_the_same_optimum(instance, tmp_path):
+    write_instance(instance, tmp_path / "instance.json")
+    _, history = race.timed(str(race.PEER), str(tmp_path / "instance.json"), "600")
+    assert history[-1][1] == approx(solve(instance).cost - instance.price_floor, rel=2e-6)
+
+
+def test_the_race_prints_two_proofs_and_draws_them(tmp_path, monkeypatch):
+    monkeypatch.setattr(race, "SHORT", 0)
+    words = ["--instance", "catalogue-10x3", "--plot", str(tmp_path / "race.png")]
+    printed = CliRunner().invoke(race.main, words, catch_exceptions=False).stdout
+    assert re.search(r"catalogue-10x3 \| [\d.]+ s \| [\d.]+ s \|", printed)
+    assert (tmp_path / "race.png").read_bytes().startswith(b"\x89PNG")

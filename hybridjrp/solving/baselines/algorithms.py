@@ -31,7 +31,7 @@ class Pool(NamedTuple):
     genes: np.ndarray
     draws: np.ndarray
     cost: np.ndarray
-    clashes: np.ndarray
+    violations: np.ndarray
     random: np.ndarray  # one number: the place in the random sequence
     first_temperature: np.ndarray  # one number
 
@@ -42,7 +42,7 @@ def empty_pool(tables: Tables, population: int, seed: int) -> Pool:
         genes=np.zeros((rows, 2 * items)),
         draws=np.zeros((rows, items), int),
         cost=np.full(rows, math.inf),
-        clashes=np.full(rows, np.iinfo(int).max),
+        violations=np.full(rows, np.iinfo(int).max),
         random=np.random.default_rng(seed).integers(2**62, size=1),
         first_temperature=np.zeros(1),
     )
@@ -67,7 +67,7 @@ def advance(tables: Tables, decoded: Decoded, pool: Pool, rules: Rules, step: in
             _neighbour(tables, pool, row)
         else:
             _breed(tables, pool, rules, member, leader, long_block_chance(scheduled, rules.generations))
-        pool.cost[row], pool.clashes[row] = price(tables, pool.genes[row], pool.draws[row], decoded)
+        pool.cost[row], pool.violations[row] = price(tables, pool.genes[row], pool.draws[row], decoded)
         if _beats(pool, row, best, 0.0):
             _copy(pool, row, best)
             improved = True
@@ -164,8 +164,8 @@ def _another(pool: Pool, size: int, first: int, second: int, third: int) -> int:
 @routine
 def _beats(pool: Pool, row: int, rival: int, allowance: float) -> bool:
     """Forbidden meetings count first, which is what the paper's very large penalty does, at any scale of money."""
-    if pool.clashes[row] != pool.clashes[rival]:
-        return pool.clashes[row] < pool.clashes[rival]
+    if pool.violations[row] != pool.violations[rival]:
+        return pool.violations[row] < pool.violations[rival]
     return pool.cost[row] < pool.cost[rival] + allowance
 
 
@@ -175,7 +175,7 @@ def _copy(pool: Pool, source: int, target: int) -> None:
         pool.genes[target, gene] = pool.genes[source, gene]
     for item in range(pool.draws.shape[1]):
         pool.draws[target, item] = pool.draws[source, item]
-    pool.cost[target], pool.clashes[target] = pool.cost[source], pool.clashes[source]
+    pool.cost[target], pool.violations[target] = pool.cost[source], pool.violations[source]
 
 
 @routine

@@ -115,7 +115,7 @@ def price(tables: Tables, genes: np.ndarray, draws: np.ndarray, decoded: Decoded
         group = int(genes[items + item])
         decoded.next_item[item] = decoded.first_item[group]
         decoded.first_item[group] = item
-    cost, clashes = 0.0, 0
+    cost, violations = 0.0, 0
     for group in range(2 * items):
         item, stock, each_order = decoded.first_item[group], 0.0, 0.0
         if item < 0:
@@ -134,13 +134,13 @@ def price(tables: Tables, genes: np.ndarray, draws: np.ndarray, decoded: Decoded
                     other = tables.other[conflict]
                     if int(genes[items + other]) == group and _buys_from(tables, decoded, other, supplier):
                         if tables.amount[conflict] == math.inf:
-                            clashes += 1
+                            violations += 1
                         else:
                             each_order += tables.amount[conflict] + tables.factor[conflict] * tables.line_cost[offer]
             item = decoded.next_item[item]
         decoded.cycle[group] = math.sqrt(2 * each_order / stock)
         cost += stock * decoded.cycle[group]
-    return cost, clashes
+    return cost, violations
 
 
 @routine

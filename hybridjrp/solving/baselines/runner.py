@@ -58,9 +58,9 @@ def search(instance: Instance, settings: Settings, watch: Watch) -> Plan | None:
         hurried |= clock * (generations - 1) > max(0, step // size - 1)
         step = algorithms.advance(tables, decoded, pool, rules, step, min(last, step + batch), clock)
         watch.iteration = (step - 1) // size
-        if not pool.clashes[-1]:
+        if not pool.violations[-1]:
             watch.found(float(pool.cost[-1]))
-    if pool.clashes[-1]:
+    if pool.violations[-1]:
         algorithms.decode_best(tables, decoded, pool)
         set_apart(tables, pool.genes[-1], decoded)
     watch.found(algorithms.decode_best(tables, decoded, pool))

@@ -26,15 +26,15 @@ def choose_run(problem: Problem, dual: Dual) -> float:
                 if label == FREE and total >= _WHOLE:
                     break
                 total, count, end = total + openness[end], count + (labels[end] == label), end + 1
-            part = 0.0
+            within = 0.0
             for segment in range(first, end):
                 if labels[segment] == label:
-                    part, count = part + openness[segment], count - 1
+                    within, count = within + openness[segment], count - 1
                     if count or label == FREE:
                         missing = max(0.0, 1 - total) if label == FREE else 0.0
                         score = _score(problem, dual, supplier, first, segment, end, missing)
                         if score > best:
-                            best, fractional = score, max(0.0, min(part, 1 - part))
+                            best, fractional = score, max(0.0, min(within, 1 - within))
                             tally.supplier, tally.first, tally.end = supplier, first, segment + 1
             first = max(end, first + 1)
     return fractional

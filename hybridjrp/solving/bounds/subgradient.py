@@ -84,13 +84,8 @@ def _reduce_costs(problem: Problem, dual: Dual, supplier: int) -> None:
 @routine
 def _subtract_gains(problem: Problem, dual: Dual, supplier: int, first: int, end: int) -> None:
     """Of one source's gaining rows, only the best counts in each segment."""
-    own, reduced, costs, parts, most = (
-        dual.suppliers[supplier],
-        dual.reduced[supplier],
-        dual.costs,
-        dual.parts,
-        dual.most,
-    )
+    own, reduced = dual.suppliers[supplier], dual.reduced[supplier]
+    costs, parts, most = dual.costs, dual.parts, dual.most
     low, high = own.end_segment, own.first_segment
     for position in range(first, end):
         index = dual.gaining[position]

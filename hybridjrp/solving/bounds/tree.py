@@ -95,8 +95,8 @@ class Tree:
         fractional, children = relaxation.children()
         self.try_orders(relaxation, relaxation.rounded() if children else relaxation.dual.labels != CLOSED)
         leaf = not self.exact and fractional < tuning.NEARLY_WHOLE
-        prices, parts = relaxation.prices, [relaxation.dual.labels] if leaf else children
-        return [Node(bound, next(self._numbers), labels.astype(np.int16), prices) for labels in parts], leaf
+        prices, left = relaxation.prices, [relaxation.dual.labels] if leaf else children
+        return [Node(bound, next(self._numbers), labels.astype(np.int16), prices) for labels in left], leaf
 
     def try_orders(self, relaxation: Relaxation, opened: Flags) -> None:
         if (value := relaxation.value_on(opened)) < self.value:

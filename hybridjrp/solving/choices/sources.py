@@ -1,4 +1,4 @@
-"""Terms, their price breaks and their conflicts as arrays, and what a line costs in a segment."""
+"""Sources, their price breaks and their conflicts as arrays, and what a line costs in a segment."""
 
 import math
 from typing import Any, NamedTuple

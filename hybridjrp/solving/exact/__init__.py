@@ -1,1 +1,1 @@
-"""The exact side: lower bounds from cost shares and from the MILP, and the optima that they prove."""
+"""The MILP: which choices it gets, its Pyomo model, HiGHS, and the way back to a plan."""

@@ -1,1 +1,1 @@
-"""The only place where the exact side and the search side meet."""
+"""The only place where the bounds, the MILP and the search meet."""

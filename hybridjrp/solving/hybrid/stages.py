@@ -10,7 +10,7 @@ import numpy as np
 from hybridjrp.plumbing import compiled
 from hybridjrp.plumbing.tasks import WAITING, Task, in_turns, side_by_side
 from hybridjrp.solving import tuning
-from hybridjrp.solving.bounds import shares
+from hybridjrp.solving.bounds import knapsacks
 from hybridjrp.solving.bounds.relaxation import Relaxation
 from hybridjrp.solving.bounds.rounding import lines_on
 from hybridjrp.solving.choices import grid
@@ -97,7 +97,7 @@ class Stages:
         side_by_side(watch, attempt())
 
     def _prepare(self) -> Task:
-        kernels = (*KERNELS, shares.__name__) if self._sharpening else KERNELS
+        kernels = (*KERNELS, knapsacks.__name__) if self._sharpening else KERNELS
         if not self.watch.done and compiled.load(self.watch, self.watch.status, *kernels):
             self.watch.spare(tuning.ASSURED_SECONDS * self._assured)
             catalogue = self.catalogue
@@ -226,8 +226,8 @@ class Stages:
     def sharpen(self) -> Task:
         """Raise the relaxation's bound by solving a knapsack for each wide item."""
         if self.root and self._sharpening:
-            seconds = math.inf if self.repeatable else tuning.SHARES_TIME * self.watch.remaining + 1e-3
-            for contributions in shares.sharpen(self.root, seconds):
+            seconds = math.inf if self.repeatable else tuning.KNAPSACK_TIME * self.watch.remaining + 1e-3
+            for contributions in knapsacks.sharpen(self.root, seconds):
                 if contributions:
                     self.incumbent.proved_by(*contributions)
                 yield None

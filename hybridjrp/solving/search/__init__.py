@@ -1,1 +1,1 @@
-"""The search side: differential evolution over which orders are open, with a compiled local search."""
+"""Differential evolution over which orders are open, with a compiled local search."""

@@ -1,8 +1,8 @@
 """A sharper bound for wide items under the direct policy. models/README.md proves it.
 
 Item prices let such an item pay only a fraction of its last line's fixed costs. Here it keeps the rule that it is
-bought in full, and solves a knapsack. What is relaxed instead is that a line needs its order: each line pays a *share*
-of the order's cost, and the shares sum to what the other items' gains leave of that.
+bought in full, and solves a knapsack. What is relaxed instead is that a line needs its order: each line pays a
+multiplier, and an order's multipliers sum to its *budget*, what the other items' gains leave of its cost.
 """
 
 import math
@@ -22,17 +22,17 @@ from hybridjrp.solving.choices.records import Floats, Records, expand, record, r
 from hybridjrp.solving.choices.table import Table, offsets, portion_cost
 from hybridjrp.solving.choices.warming import specimen
 
-# An item has a range of lines, and `home` is the segment where it costs least. A line's share in segment c is
-# shares[offset + c]. Whatever its size, it pays `pack_cost` and `line_cost`.
+# An item has a range of lines, and `home` is the segment where it costs least. A line's multiplier in segment c
+# is multipliers[offset + c]. Whatever its size, it pays `pack_cost` and `line_cost`.
 ITEM = record("number first end first_segment end_segment home", "demand alone value")
 LINE = record("portion supplier offset first_segment end_segment", "limit pack_cost line_cost")
 
 
-class Sharing(NamedTuple):
+class Knapsacks(NamedTuple):
     items: Records
     lines: Records
-    shares: Floats
-    usage: Floats  # like `shares`: how likely the line is to be taken
+    multipliers: Floats
+    usage: Floats  # like `multipliers`: how likely the line is to be taken
     budgets: Floats  # [supplier, segment]: negative where the order is closed
     prices: Floats  # [item, segment]: of a unit in the last fractional cover, which gives a quick bound
     # Scratch
@@ -49,24 +49,24 @@ def sharpen(root: Relaxation, seconds: float) -> Iterator[tuple[Floats, Floats] 
     subgradient.ascend(rest.problem, rest.dual, tuning.STEPS, 1, 0.0, 1.0, math.inf)
     closed = rest.dual.labels == CLOSED
     by_item, by_supplier = rest.dual.items["charged"], np.where(closed, 0, np.minimum(0, rest.dual.reduced)).sum(1)
-    sharing = _first_shares(root, np.where(closed, -1, np.maximum(0, rest.dual.reduced)))
+    knapsacks = _first_multipliers(root, np.where(closed, -1, np.maximum(0, rest.dual.reduced)))
 
-    schedule, clock, size = tuning.SHARES, Clock(seconds), len(sharing.shares) + 1
-    steps = max(1, min(schedule.steps, tuning.SHARES_WORK // size))
-    batch, done, progress = max(1, tuning.SHARES_A_CALL * len(sharing.items) // size), 0, 0.0
+    schedule, clock, size = tuning.KNAPSACKS, Clock(seconds), len(knapsacks.multipliers) + 1
+    steps = max(1, min(schedule.steps, tuning.KNAPSACK_WORK // size))
+    batch, done, progress = max(1, tuning.KNAPSACK_ENTRIES_A_CALL * len(knapsacks.items) // size), 0, 0.0
     while progress < 1:
-        length, heat = (a * (b / a) ** progress for a, b in ((schedule.first, schedule.last), tuning.SHARES_HEAT))
-        move_shares(sharing, length)
-        for first in range(0, len(sharing.items), batch):
-            cover_items(table, sharing, first, first + batch, heat)
+        length, heat = (a * (b / a) ** progress for a, b in ((schedule.first, schedule.last), tuning.KNAPSACK_HEAT))
+        move_multipliers(knapsacks, length)
+        for first in range(0, len(knapsacks.items), batch):
+            cover_items(table, knapsacks, first, first + batch, heat)
             yield None
-        by_item[sharing.items["number"]] = sharing.items["value"]
+        by_item[knapsacks.items["number"]] = knapsacks.items["value"]
         yield by_item, by_supplier
         done += 1
         progress = max(done / steps, clock.seconds / seconds)
 
 
-def _first_shares(root: Relaxation, budgets: Floats) -> Sharing:
+def _first_multipliers(root: Relaxation, budgets: Floats) -> Knapsacks:
     """Each line's gain at the root's prices, which gives the root's bound or better."""
     problem, dual, table = root.problem, root.dual, root.problem.table
     allocations = table.allocations[table.allocations["wide"] > 0]
@@ -85,14 +85,14 @@ def _first_shares(root: Relaxation, budgets: Floats) -> Sharing:
     row = problem.row_of[portion]
     offer = dual.offered["weight"][row] * items["value"][owner] + dual.offered["shift"][row]
     line, segment = expand(lines["first_segment"], lines["end_segment"])
-    shares = np.maximum(0, offer[line] - dual.costs[problem.rows["offset"][row][line] + segment])
+    multipliers = np.maximum(0, offer[line] - dual.costs[problem.rows["offset"][row][line] + segment])
     order = lines["supplier"][line] * budgets.shape[1] + segment
-    shares += tuning.FIRST_SHARE * np.maximum(0, budgets.ravel()[order]) / np.bincount(order)[order]
-    return Sharing(
+    multipliers += tuning.FIRST_MULTIPLIER * np.maximum(0, budgets.ravel()[order]) / np.bincount(order)[order]
+    return Knapsacks(
         items=items,
         lines=lines,
-        shares=shares,
-        usage=np.zeros(len(shares)),
+        multipliers=multipliers,
+        usage=np.zeros(len(multipliers)),
         budgets=budgets,
         prices=np.zeros((len(items), budgets.shape[1])),
         values=np.zeros(budgets.shape[1]),
@@ -102,89 +102,89 @@ def _first_shares(root: Relaxation, budgets: Floats) -> Sharing:
 
 
 @kernel
-def move_shares(sharing: Sharing, length: float) -> None:
-    """Raise each share by how much its line is used against its order's busiest, and scale all back to the budget."""
-    shares, usage, totals, budgets = sharing.shares, sharing.usage, sharing.totals, sharing.budgets
+def move_multipliers(knapsacks: Knapsacks, length: float) -> None:
+    """Raise each by how much its line is used against its order's busiest, and scale all back to the budget."""
+    multipliers, usage, totals, budgets = knapsacks.multipliers, knapsacks.usage, knapsacks.totals, knapsacks.budgets
     totals[:] = 0.0
-    for line in sharing.lines:
+    for line in knapsacks.lines:
         for segment in range(line.first_segment, line.end_segment):
             totals[line.supplier, segment] = max(totals[line.supplier, segment], usage[line.offset + segment])
-    for line in sharing.lines:
+    for line in knapsacks.lines:
         for segment in range(line.first_segment, line.end_segment):
-            at, least = line.offset + segment, tuning.IDLE_SHARE * max(0.0, budgets[line.supplier, segment])
+            at, least = line.offset + segment, tuning.IDLE_MULTIPLIER * max(0.0, budgets[line.supplier, segment])
             step = length * usage[at] / (totals[line.supplier, segment] + tuning.IDLE_ORDER)
-            shares[at], usage[at] = shares[at] + step * (shares[at] + least / len(sharing.items)), 0.0
+            multipliers[at], usage[at] = multipliers[at] + step * (multipliers[at] + least / len(knapsacks.items)), 0.0
     totals[:] = 1e-300
-    for line in sharing.lines:
+    for line in knapsacks.lines:
         for segment in range(line.first_segment, line.end_segment):
-            totals[line.supplier, segment] += shares[line.offset + segment]
-    for line in sharing.lines:
+            totals[line.supplier, segment] += multipliers[line.offset + segment]
+    for line in knapsacks.lines:
         for segment in range(line.first_segment, line.end_segment):
-            part = shares[line.offset + segment] / totals[line.supplier, segment]
-            shares[line.offset + segment] = part * max(0.0, budgets[line.supplier, segment])
+            part = multipliers[line.offset + segment] / totals[line.supplier, segment]
+            multipliers[line.offset + segment] = part * max(0.0, budgets[line.supplier, segment])
 
 
 @kernel
-def cover_items(table: Table, sharing: Sharing, first: int, end: int, heat: float) -> None:
-    """Work out what these items cost, shares included.
+def cover_items(table: Table, knapsacks: Knapsacks, first: int, end: int, heat: float) -> None:
+    """Work out what these items cost, multipliers included.
 
     Usage is spread over the segments that come within `heat` of the best. With the best alone, each step would mend
     one segment in dozens.
     """
-    values = sharing.values
-    for index in range(first, min(end, len(sharing.items))):
-        item = sharing.items[index]
+    values = knapsacks.values
+    for index in range(first, min(end, len(knapsacks.items))):
+        item = knapsacks.items[index]
         spread, count = heat * abs(item.value) + 1e-300, item.end_segment - item.first_segment
         item.value, start = item.alone, max(0, item.home - item.first_segment)
         for turn in range(count):
             segment = item.first_segment + (start + turn) % count
-            values[segment] = _cover(table, sharing, index, segment, item.value + 5 * spread)
+            values[segment] = _cover(table, knapsacks, index, segment, item.value + 5 * spread)
             if values[segment] < item.value:
                 item.value, item.home = values[segment], segment
         total = math.exp((item.value - item.alone) / spread)
         for segment in range(item.first_segment, item.end_segment):
             values[segment] = math.exp((item.value - values[segment]) / spread)
             total += values[segment]
-        for line in sharing.lines[item.first : item.end]:
+        for line in knapsacks.lines[item.first : item.end]:
             for segment in range(line.first_segment, line.end_segment):
-                sharing.usage[line.offset + segment] *= values[segment] / total
+                knapsacks.usage[line.offset + segment] *= values[segment] / total
 
 
 @routine
-def _cover(table: Table, sharing: Sharing, index: int, segment: int, cutoff: float) -> float:
+def _cover(table: Table, knapsacks: Knapsacks, index: int, segment: int, cutoff: float) -> float:
     """The item's cost in a segment, or infinity if that is not below `cutoff`. Note the lines that it uses."""
-    item, candidates = sharing.items[index], sharing.candidates
+    item, candidates = knapsacks.items[index], knapsacks.candidates
     count = 0
-    for line in sharing.lines[item.first : item.end]:
-        count += _add_candidate(table, sharing, line, segment, candidates[count])
-    if priced_cover(candidates, count, item.demand, sharing.prices[index, segment]) >= cutoff:
+    for line in knapsacks.lines[item.first : item.end]:
+        count += _add_candidate(table, knapsacks, line, segment, candidates[count])
+    if priced_cover(candidates, count, item.demand, knapsacks.prices[index, segment]) >= cutoff:
         return math.inf
     price = fractional_cover(candidates, count, item.demand)
     if price == math.inf:
         return math.inf
-    sharing.prices[index, segment] = price
+    knapsacks.prices[index, segment] = price
     cost = whole_cover(candidates, count, item.demand, cutoff)
     if cost >= cutoff:
         return math.inf
     for n in range(count):
-        sharing.usage[candidates[n].entry] = candidates[n].taken
+        knapsacks.usage[candidates[n].entry] = candidates[n].taken
     return cost
 
 
 @routine
-def _add_candidate(table: Table, sharing: Sharing, line: Any, segment: int, candidate: Any) -> int:
+def _add_candidate(table: Table, knapsacks: Knapsacks, line: Any, segment: int, candidate: Any) -> int:
     full = portion_cost(table, line.portion, segment)
-    if full == math.inf or sharing.budgets[line.supplier, segment] < 0:
+    if full == math.inf or knapsacks.budgets[line.supplier, segment] < 0:
         return 0
     fixed = line.pack_cost + line.line_cost * table.segments[segment].beta
     candidate.entry, candidate.limit, candidate.unit = line.offset + segment, line.limit, (full - fixed) / line.limit
-    candidate.fixed = fixed + sharing.shares[candidate.entry]
+    candidate.fixed = fixed + knapsacks.multipliers[candidate.entry]
     return 1
 
 
 def warm_up() -> None:
     table = specimen(compiled=False)[1]
     none, grid = np.zeros(0), np.zeros((0, 0))
-    sharing = Sharing(records(ITEM, 0), records(LINE, 0), none, none, grid, grid, none, grid, records(CANDIDATE, 0))
-    move_shares(sharing, 0.0)
-    cover_items(table, sharing, 0, 0, 0.0)
+    knapsacks = Knapsacks(records(ITEM, 0), records(LINE, 0), none, none, grid, grid, none, grid, records(CANDIDATE, 0))
+    move_multipliers(knapsacks, 0.0)
+    cover_items(table, knapsacks, 0, 0, 0.0)
