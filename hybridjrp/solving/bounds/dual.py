@@ -90,11 +90,11 @@ def _multiplier_counts(rows: Records) -> Ints:
 
 def _least_penalties(table: Table) -> Floats:
     conflicts, sources = table.terms.conflicts, table.terms.sources
-    if table.nested:  # two lines can choose multiples that hardly ever meet
-        return np.where(np.isinf(conflicts["amount"]), np.inf, 0.0)
     line_cost = np.minimum.reduceat(table.terms.tiers["line_cost"], sources["first_tier"])
     own, other = line_cost[conflicts["source"]], line_cost[conflicts["other"]]
-    return conflicts["amount"] + conflicts["factor"] * own + conflicts["other_factor"] * other
+    penalty = conflicts["amount"] + conflicts["factor"] * own + conflicts["other_factor"] * other
+    # Lines that may skip orders can choose multiples that hardly ever meet.
+    return np.where((sources["most_every"][conflicts["source"]] > 1) & (penalty < np.inf), 0.0, penalty)
 
 
 def blank_dual(problem: Problem) -> Dual:

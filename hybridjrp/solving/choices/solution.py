@@ -86,7 +86,7 @@ def settle(
 
     p, q = rates(every)
     cycles = cycle[leader] if catalogue.calendar else np.sqrt(2 * q / p)
-    if catalogue.nested and new_multiples and not catalogue.calendar:
+    if new_multiples and not catalogue.calendar and sources["most_every"].max() > 1:
         for _ in range(20):
             ideal = np.ceil(np.sqrt(0.25 + 2 * tiers["line_cost"] / (holding * cycles[group] ** 2)) - 0.5)
             better = np.clip(ideal, 1, sources["most_every"])

@@ -53,7 +53,9 @@ class Stages:
         self.proof: Proof | None = None
         self.searched = self.bounded = self.search_ended = self.proofs_ended = False
         self._assured = len(self.catalogue.distinct) <= tuning.ASSURED_PORTIONS
-        self._sharpening = settings.certify and not self.catalogue.nested and bool(self.catalogue.wide.any())
+        allocations = self.catalogue.allocations
+        self._tied = bool((allocations["bundle"] > 1).any())  # whether splits tie suppliers to common cycles
+        self._sharpening = settings.certify and self._tied and bool(allocations["wide"].any())
 
     def run(self, *tasks: Iterable[bool | None], further: Callable[[int], Iterable[bool | None]] | None = None) -> None:
         """Prepare, then run the tasks until all have ended. The nth thread that is left over runs `further(n)`."""
@@ -168,8 +170,7 @@ class Stages:
                 yield next(population, WAITING)
 
     def _use_common_cycles(self) -> Task:
-        tied = (self.table.allocations["bundle"] > 1).any()
-        if tied and self.fed and self.settings.local_search and len(self.table.segments) > tuning.PIECES:
+        if self._tied and self.fed and self.settings.local_search and len(self.table.segments) > tuning.PIECES:
             for found in improvements(self.catalogue, self.incumbent.best, self.watch):
                 if found:
                     self.incumbent.offer(found)

@@ -9,7 +9,17 @@ from hybridjrp.solving.choices.records import Floats
 from hybridjrp.solving.choices.table import Table
 from hybridjrp.solving.search.placing import place, place_best
 from hybridjrp.solving.search.quoting import quote
-from hybridjrp.solving.search.state import ALONE, NOWHERE, Guide, State, between, chance, segment_of, uniform
+from hybridjrp.solving.search.state import (
+    ALONE,
+    NOWHERE,
+    Guide,
+    State,
+    between,
+    chance,
+    segment_of,
+    uniform,
+    usable_orders,
+)
 
 # How often each is tried, in percent. Most of a good plan's slack is in its cycles, so most moves change one.
 OPEN, CLOSE, HAND_OVER, SPLIT, MERGE, RETIME, RETIME_LINKED = range(7)
@@ -139,15 +149,12 @@ def _open_partners(table: Table, state: State, index: int, supplier: int, group:
     left = table.items[allocation.item].demand
     for portion in range(allocation.first, allocation.end):
         bought = table.portions[portion]
-        served = state.held[bought.supplier, 0] if table.nested else state.orders[bought.supplier, group].open
-        if served or bought.supplier == supplier:
+        if bought.supplier == supplier or usable_orders(table, state, bought.supplier, group):
             left -= bought.quantity
     for portion in range(allocation.first, allocation.end):
         bought = table.portions[portion]
-        served = state.held[bought.supplier, 0] if table.nested else state.orders[bought.supplier, group].open
-        if not (served or bought.supplier == supplier) and (
-            not allocation.wide or (left > 0 and chance(state, PARTNER))
-        ):
+        missing = bought.supplier != supplier and not usable_orders(table, state, bought.supplier, group)
+        if missing and (not allocation.wide or (left > 0 and chance(state, PARTNER))):
             _want(state, bought.supplier, group, 1)
             left -= bought.quantity
 

@@ -85,17 +85,19 @@ def place_best(table: Table, state: State, item: int) -> None:
         allocation = table.allocations[index]
         if allocation.least >= best:
             break
-        # Under the direct policy, a listed allocation needs a group that its first supplier has open.
+        if table.nested:  # each portion finds its own group
+            cost = quote(table, state, index, 0, best)
+            if cost < best:
+                best, best_index = cost, index
+            continue
+        # A listed allocation needs a group that its first supplier has open.
         supplier = table.portions[allocation.first].supplier
-        anywhere = allocation.wide
-        count = 1 if table.nested else state.orders.shape[1] if anywhere else state.held[supplier, 0]
+        count = state.orders.shape[1] if allocation.wide else state.held[supplier, 0]
         turn = between(state, 0, count) if table.items[item].conflicting else 0  # ties fall at random
         for n in range(count):
             n = n + turn if n + turn < count else n + turn - count
-            group = n if anywhere or table.nested else state.held[supplier, 1 + n]
-            if table.nested or (
-                state.busy[group] and allocation.first_segment <= segment_of(state, group) < allocation.end_segment
-            ):
+            group = n if allocation.wide else state.held[supplier, 1 + n]
+            if state.busy[group] and allocation.first_segment <= segment_of(state, group) < allocation.end_segment:
                 cost = quote(table, state, index, group, best)
                 if cost < best:
                     best, best_index, best_group = cost, index, group

@@ -5,7 +5,7 @@ import math
 from hybridjrp.plumbing.compiled import routine
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import Table, portion_cost
-from hybridjrp.solving.search.state import NOWHERE, State, penalties, segment_of
+from hybridjrp.solving.search.state import NOWHERE, State, penalties, segment_of, usable_orders
 from hybridjrp.solving.tuning import COVER_STEPS, NEARBY_MULTIPLES
 
 
@@ -25,7 +25,7 @@ def line_quote(table: Table, state: State, source: int, quantity: float, group: 
             best, best_every = cost + penalty, every
         if not step:
             own = every
-            if not (table.nested and 0 < penalty < math.inf):
+            if not (terms.sources[source].most_every > 1 and 0 < penalty < math.inf):
                 break
     return best, best_every
 
@@ -35,9 +35,7 @@ def portion_quote(table: Table, state: State, portion: int, group: int, conflict
     """A portion's cost and group: the given one under the direct policy, its supplier's best under the nested one."""
     bought = table.portions[portion]
     best, best_group = math.inf, group
-    for position in range(
-        state.held[bought.supplier, 0] if table.nested else state.orders[bought.supplier, group].open
-    ):
+    for position in range(usable_orders(table, state, bought.supplier, group)):
         if table.nested:
             group = state.held[bought.supplier, 1 + position]
         cost = portion_cost(table, portion, segment_of(state, group))

@@ -101,6 +101,12 @@ def segment_of(state: State, group: int) -> int:
 
 
 @routine
+def usable_orders(table: Table, state: State, supplier: int, group: int) -> int:
+    """How many a portion can choose from: a direct one only its allocation's group, a nested one any that is open."""
+    return state.held[supplier, 0] if table.nested else state.orders[supplier, group].open
+
+
+@routine
 def _flip(state: State, supplier: int, group: int) -> None:
     order, held = state.orders[supplier, group], state.held
     order.open = 1 - order.open
