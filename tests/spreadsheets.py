@@ -45,3 +45,24 @@ def faults(path, **options):
 
 def has(fault, *parts):
     return all(part in fault for part in parts)
+
+
+def reading(folder, text, **options):
+    """The instance in one table, with the usual costs."""
+    return read(text_file(folder, text), **COSTS, **options)
+
+
+def refusal(folder, text, **options):
+    return " ".join(faults(text_file(folder, text), **COSTS, **options))
+
+
+def demands(instance):
+    return {item.id: pytest.approx(item.demand) for item in instance.items}
+
+
+def offered(instance, *fields):
+    """Each offer's item, supplier and price, and any other fields, whatever the order of the rows."""
+    return {
+        (each.item, each.supplier, round(each.price, 9), *(getattr(each, field) for field in fields))
+        for each in instance.offers
+    }

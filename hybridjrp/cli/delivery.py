@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 _OPTIONS = (
     options.output_option(EXTENSIONS),
-    click.option("--start", metavar="DATE", help="List dated orders from this day on, such as 2027-01-04."),
     click.option("--horizon", metavar="DURATION", help="List dated orders for this long.  [default: 6m]"),
     click.option("--orders", type=click.Path(path_type=Path), metavar="FILE.csv", help="Write the dated orders alone."),
     click.option("--full", is_flag=True, help="Print all of a large plan."),
@@ -92,7 +91,10 @@ class Delivery:
 
 
 def delivery_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the options on what to print and write, and hand them to the command as one argument, `delivery`."""
+    """Add the options on what to print and write, and hand them to the command as one argument, `delivery`.
+
+    It goes above `instance_options`, whose --start it shares.
+    """
 
     @functools.wraps(command)
     def with_delivery(**given: Any) -> Any:

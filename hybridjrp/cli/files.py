@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from hybridjrp.cli.help import GroupedCommand
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.cli.rescue import save
 from hybridjrp.errors import InputError
@@ -34,7 +35,7 @@ def template(path: Path | None, output: Path | None, force: bool) -> None:
     click.echo(f"Wrote {target}. Replace the example rows with yours, then run: hybridjrp plan {target}", err=True)
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("file", type=click.Path(path_type=Path))
 @click.argument("target", type=click.Path(path_type=Path), required=False)
 @click.option("-o", "--output", type=click.Path(path_type=Path), help="Another way to give TARGET.")
@@ -44,11 +45,11 @@ def convert(file: Path, target: Path | None, output: Path | None, quiet: bool, s
     """Check an instance, and write it in another form without loss.
 
     TARGET is .json, a workbook (.xlsx), one flat table (.csv), or a folder for CSV files. Without it, JSON goes to
-    standard output. What the options supply is written too.
+    standard output. What the options supply is written too, and from a history its demand, prices and lead times.
 
     \b
     Examples:
-      hybridjrp convert instances/small.json small.xlsx
+      hybridjrp convert history.csv derived.xlsx --holding-rate 0.2 --order-cost 75
       hybridjrp convert prices.csv catalogue/ --items demand.csv \\
         --holding-rate 0.2 --order-cost 75
     """

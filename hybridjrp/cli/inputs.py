@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from hybridjrp.cli.help import GroupedOption
+
 if TYPE_CHECKING:
     from hybridjrp.domain.instance import Instance
     from hybridjrp.domain.plan import Plan
@@ -35,7 +37,8 @@ class Source:
         """Every file that `read` opens, so that no output overwrites one."""
         from hybridjrp.reading import input_files
 
-        return input_files(path, items=self.options["items"], columns=self.options["columns"])
+        others = [*self.options["prices"], *filter(None, [self.options["sales"]])]
+        return input_files(path, items=self.options["items"], columns=self.options["columns"], others=others)
 
 
 def _printer(quiet: bool) -> Callable[[str], None]:
@@ -71,7 +74,7 @@ def _pairs(param: click.Parameter, texts: tuple[str, ...]) -> list[tuple[str, st
     return [(name.strip(), value.strip()) for name, _, value in (text.partition("=") for text in texts)]
 
 
-def _columns(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[str]]:
+def _grouped(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[str]]:
     columns: dict[str, list[str]] = {}
     for field, header in _pairs(param, texts):
         columns.setdefault(field, []).append(header)
@@ -82,58 +85,90 @@ def _rates(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -
     return {currency: Amount().convert(rate, param, ctx) for currency, rate in _pairs(param, texts)}
 
 
-def _option(flag: str, help: str, name: str | None = None, **settings: Any) -> tuple[str, Callable[..., Any]]:
-    name = name or flag[2:].replace("-", "_")
-    return name, click.option(flag, f"source_{name}", help=help, **settings)
+def _option(flag: str, help: str, name: str | None = None, **settings: Any) -> tuple[str, str, dict[str, Any]]:
+    return flag, name or flag[2:].replace("-", "_"), settings | {"help": help}
 
 
-_OPTIONS = (
-    _option("--items", "A demand table to join to the price list.", metavar="FILE"),
-    _option(
-        "--holding-rate", "Yearly holding cost as a share of the price, where the data has none.", type=Amount(True)
+_GROUPS = {
+    "More data": (
+        _option("--prices", "A price list, whose prices replace a history's. Repeats.", metavar="FILE", multiple=True),
+        _option("--sales", "A history of sales or usage, which gives the demand.", metavar="FILE"),
+        _option("--items", "A demand table to join to the price list.", metavar="FILE"),
+        _option("--supplier", "The supplier of a price list that names none.", metavar="NAME"),
     ),
-    _option("--order-cost", "Cost of an order, for suppliers that have none.", type=Amount()),
-    _option("--line-cost", "Cost of an order line, for offers that have none.", type=Amount()),
-    _option(
-        "--policy",
-        "direct: a group's items are on all its orders. nested: slow items skip orders.",
-        type=click.Choice(["direct", "nested"], case_sensitive=False),
+    "Costs and rules": (
+        _option(
+            "--holding-rate", "Yearly holding cost as a share of the price, where the data has none.", type=Amount(True)
+        ),
+        _option("--order-cost", "Cost of an order, for suppliers that have none.", type=Amount()),
+        _option("--line-cost", "Cost of an order line, for offers that have none.", type=Amount()),
+        _option(
+            "--policy",
+            "direct: a group's items are on all its orders. nested: slow items skip orders.",
+            type=click.Choice(["direct", "nested"], case_sensitive=False),
+        ),
+        _option("--cycles", "The cycles allowed: a list such as 1w,2w,4w, or weeks, days or any.", metavar="CALENDAR"),
     ),
-    _option("--cycles", "The cycles allowed: a list such as 1w,2w,4w, or weeks, days or any.", metavar="CALENDAR"),
-    _option(
-        "--column",
-        'Read a field from a column, as in price="Net EUR". Repeats.',
-        "columns",
-        metavar="FIELD=HEADER",
-        multiple=True,
-        callback=_columns,
+    "Which rows count": (
+        _option(
+            "--demand-window",
+            "How much of a history gives the demand, such as 6m, 2y or all.  [default: 1y, and more for slow items]",
+            metavar="DURATION",
+        ),
+        _option(
+            "--leave-out",
+            "Drop the rows with this value, as in Status=3. Repeats.",
+            metavar="HEADER=VALUE",
+            multiple=True,
+            callback=_grouped,
+        ),
+        _option("--keep-zero-prices", "Take a price of 0 as free, rather than as not quoted.", is_flag=True),
     ),
-    _option("--sheet", "The sheet with the prices, where several could be.", metavar="NAME"),
-    _option("--encoding", "The encoding of text files, such as cp1250.", metavar="NAME"),
-    _option("--decimal", "The decimal mark in numbers such as 1,234.", type=click.Choice(["point", "comma"])),
-    _option(
-        "--demand-per",
-        "The period of the demand, where its header does not say.",
-        type=click.Choice(["year", "quarter", "month", "week", "day"]),
+    "Only if a message asks for it": (
+        _option(
+            "--column",
+            'Read a field from a column, as in price="Net EUR" or price=D. Repeats.',
+            "columns",
+            metavar="FIELD=HEADER",
+            multiple=True,
+            callback=_grouped,
+        ),
+        _option("--sheet", "The sheet with the prices, where several could be.", metavar="NAME"),
+        _option("--encoding", "The encoding of text files, such as cp1250.", metavar="NAME"),
+        _option("--decimal", "The decimal mark in numbers such as 1,234.", type=click.Choice(["point", "comma"])),
+        _option("--date-order", "The order in dates such as 03/04/2026.", type=click.Choice(["dmy", "mdy", "ymd"])),
+        _option(
+            "--demand-per",
+            "The period of the demand, where its header does not say.",
+            type=click.Choice(["year", "quarter", "month", "week", "day"]),
+        ),
+        _option("--demand-unit", "The unit of a demand that names none, such as piece, kg or pack.", metavar="UNIT"),
+        _option("--price-unit", "What the prices are for, such as pack, kg or '100 g'.", metavar="UNIT"),
+        _option(
+            "--duration-unit",
+            "The unit of lead times and shelf lives that have none.",
+            type=click.Choice(["days", "weeks", "months", "years", "hours", "seconds"]),
+        ),
+        _option(
+            "--repeated-demand",
+            "What to do with several demands for one item.",
+            type=click.Choice(["sum", "max", "first", "last"]),
+        ),
+        _option(
+            "--exchange-rate",
+            "The worth of a currency in yours, as in USD=0.92. Repeats.",
+            "exchange_rates",
+            metavar="CODE=RATE",
+            multiple=True,
+            callback=_rates,
+        ),
     ),
-    _option(
-        "--duration-unit",
-        "The unit of lead times and shelf lives that have none.",
-        type=click.Choice(["days", "weeks", "months", "years"]),
-    ),
-    _option(
-        "--repeated-demand",
-        "What to do with several demands for one item.",
-        type=click.Choice(["sum", "max", "first", "last"]),
-    ),
-    _option(
-        "--exchange-rate",
-        "The worth of a currency in yours, as in USD=0.92. Repeats.",
-        "exchange_rates",
-        metavar="CODE=RATE",
-        multiple=True,
-        callback=_rates,
-    ),
+}
+_OPTIONS = [(group, *option) for group, options in _GROUPS.items() for option in options]
+_start_option = click.option(
+    "--start",
+    metavar="DATE",
+    help="The day on which prices must be valid, such as 2027-01-04. A plan lists dated orders from it.",
 )
 
 
@@ -142,9 +177,11 @@ def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def with_source(*args: Any, **given: Any) -> Any:
-        source = Source({name: given.pop(f"source_{name}") for name, _ in _OPTIONS})
+        given.pop("start", None)  # `delivery_options` may have taken it already
+        options = {name: given.pop(f"source_{name}") for _, _, name, _ in _OPTIONS}
+        source = Source(options | {"start": click.get_current_context().params["start"]})
         return command(*args, source=source, **given)
 
-    for _, option in reversed(_OPTIONS):
-        with_source = option(with_source)
-    return with_source
+    for group, flag, name, settings in reversed(_OPTIONS):
+        with_source = click.option(flag, f"source_{name}", cls=GroupedOption, group=group, **settings)(with_source)
+    return _start_option(with_source)

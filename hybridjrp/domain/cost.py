@@ -91,7 +91,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
             if fault := _unpriceable(instance, line):
                 violations.append(f"{place}: {fault}")
                 continue
-            lines.append(_price_line(instance, number, group, line))
+            lines.append(price_line(instance, number, group, line))
             if line.every != 1 and plan.policy == "direct":
                 violations.append(f"{place}: {_label(line)} has `every` {line.every:g}, which needs the nested policy")
             violations += [f"{place}: {fault}" for fault in _broken_terms(instance, group, lines[-1])]
@@ -122,7 +122,7 @@ def economic_cycle(fixed: float, holding: float) -> float:
 def line_cost(instance: Instance, cycle: float, line: Line) -> float:
     """What one line would cost a year in a group with this cycle, or infinity if it would break its terms there."""
     group = Group(cycle, ())
-    priced = _price_line(instance, 0, group, line)
+    priced = price_line(instance, 0, group, line)
     broken = any(_broken_terms(instance, group, priced))
     return math.inf if broken else priced.purchase + priced.holding + priced.line_cost
 
@@ -151,7 +151,8 @@ def _unpriceable(instance: Instance, line: Line) -> str | None:
     return None
 
 
-def _price_line(instance: Instance, number: int, group: Group, line: Line) -> PricedLine:
+def price_line(instance: Instance, number: int, group: Group, line: Line) -> PricedLine:
+    """At the break that its orders reach. `number` is its group's place in the plan."""
     size = group.order_quantity(line)
     breaks = instance.offers_by_item[line.item][line.supplier]
     for offer in breaks:

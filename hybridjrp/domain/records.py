@@ -31,7 +31,7 @@ class Item:
             synonyms="consumption, forecast, requirement, volume, quantity, qty, sold, sales, demand quantity, "
             "demand qty, usage quantity, usage qty, forecast quantity, forecast qty, sales quantity, sales qty, "
             "demand forecast, forecast demand, demand rate, quantity sold, qty sold, "
-            "bedarf, verbrauch, menge, demande, consommation, demanda, 需求, 需求量, 用量, 数量",
+            "bedarf, verbrauch, menge, demande, consommation, besoin, demanda, consumo, 需求, 需求量, 用量, 数量",
         ),
     ]
     holding_cost: Annotated[
@@ -125,7 +125,10 @@ class Offer:
             headers="Unit Price, Unit Cost, Net Price, Standard Price, Purchase Price",
             synonyms="net cost, list price, standard cost, purchase cost, cost price, buy price, buying price, "
             "vendor price, supplier price, quoted price, contract price, preis, einzelpreis, stückpreis, "
-            "einkaufspreis, prix, prix unitaire, precio, precio unitario, prijs, 单价, 价格, 采购价, 采购单价",
+            "einkaufspreis, prix, prix unitaire, precio, precio unitario, prijs, 单价, 价格, 采购价, 采购单价, "
+            "item price, item cost, product cost, part cost, order price, po price, price paid, nettopreis, "
+            "prix achat, prix ht, prix unitaire ht, costo, coste, costo unitario, coste unitario",
+            last_resort="rate, quote",
         ),
     ]
     line_cost: Annotated[
@@ -163,7 +166,8 @@ class Offer:
             synonyms="min qty, minimum qty, minimal quantity, minimal qty, min order quantity, minimum order quantity, "
             "minimum order qty, from quantity, break quantity, break qty, min order, minimum order, quantity from, "
             "qty from, quantity break, qty break, price break qty, "
-            "mindestmenge, mindestbestellmenge, quantité minimale, 起订量, 最小起订量",
+            "mindestmenge, mindestbestellmenge, quantité minimale, cantidad mínima, "
+            "pedido mínimo, ab menge, staffelmenge, 起订量, 最小起订量",
             implies_calendar=True,
         ),
     ] = None
@@ -176,7 +180,8 @@ class Offer:
             headers="Case Pack, Units per Pack, Order Multiple",
             synonyms="pack quantity, pack qty, case size, case quantity, case qty, box size, box quantity, box qty, "
             "carton size, carton quantity, carton qty, package size, package quantity, package qty, "
-            "qty per pack, qty per case, spq, vpe, 包装数量, 装箱数",
+            "qty per pack, qty per case, spq, vpe, packing unit, inhalt, colisage, conditionnement, "
+            "unidades caja, 包装数量, 装箱数",
             last_resort="pack, multiple",
             also_in=("items",),
             implies_calendar=True,
@@ -190,9 +195,19 @@ class Offer:
             bare_unit="d",  # as in Odoo and nearly every other system
             headers="Lead Time (days), Delivery Time",
             synonyms="leadtime, lt, lead, delay, delivery lead time, vendor lead time, supplier lead time, "
-            "lieferzeit, délai, 交期, 交货期, 提前期",
+            "lieferzeit, délai, plazo entrega, plazo de entrega, 交期, 交货期, 提前期",
             also_in=("items", "suppliers"),
         ),
+    ] = None
+    history_quantity: Annotated[
+        float | None, Field("quantity", "Units a year that a purchase history shows for this offer.", derived=True)
+    ] = None
+    history_lines: Annotated[
+        float | None, Field("number", "Times a year that it was on an order in that history.", derived=True)
+    ] = None
+    history_orders: Annotated[
+        float | None,
+        Field("number", "Its share of the supplier's orders a year: 1/n of each order with n lines.", derived=True),
     ] = None
 
     @property

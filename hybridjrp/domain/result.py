@@ -28,9 +28,9 @@ class Progress(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """Another feasible plan's annual cost: the rule of thumb's, or that of the user's own plan."""
+    """Another feasible plan's annual cost: the rule of thumb's, the user's own plan's, or that of past orders."""
 
-    kind: Literal["rule_of_thumb", "given_plan"]
+    kind: Literal["rule_of_thumb", "given_plan", "history"]
     cost: float
 
 

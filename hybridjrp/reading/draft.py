@@ -13,7 +13,7 @@ from hybridjrp.domain.limits import amount_fault
 from hybridjrp.domain.schema import FILLABLE, SETTINGS, TABLES
 from hybridjrp.domain.validation import find_faults
 from hybridjrp.reading.notation import parse_calendar
-from hybridjrp.reading.options import Options
+from hybridjrp.reading.options import Options, flag
 
 PERCENT_LIKE = 5  # a holding rate from here up is a percentage that lacks its sign
 
@@ -52,14 +52,31 @@ def finish(draft: Draft, options: Options, faults: Faults) -> Instance:
             return places.get(field, draft.origin)
         found = draft.tables[table]
         if fillers.get(field) and found.values(field)[record] is None:
-            return places.get(field, _flag(field))
+            return places.get(field, flag(field))
         return found.place(record, field)
 
     if isinstance(instance.holding_rate, int | float) and (fault := rate_fault(instance.holding_rate)):
         faults.add(places["holding_rate"], fault, "holding_rate")
     find_faults(instance, faults, place, solvable=options.solvable)
     faults.check()
+    _heed_costs(draft, instance, options)
+    options.warn_of_idle()
     return instance
+
+
+def _heed_costs(draft: Draft, instance: Instance, options: Options) -> None:
+    for table, found in draft.tables.items():
+        for key in FILLABLE.keys() & TABLES[table].fields.keys():
+            if (
+                getattr(options, key, None) is not None
+                and draft.settings.get(key) is None
+                and None in found.values(key)
+            ):
+                options.heed(key)
+    if options.holding_rate is not None:
+        lacking = {item.id for item in instance.items if item.holding_cost is None}
+        if any(offer.holding_cost is None and offer.item in lacking for offer in instance.offers):
+            options.heed("holding_rate")  # or the data has a rate, which `_settings` has said
 
 
 def rate_fault(rate: float) -> str | None:
@@ -72,10 +89,12 @@ def _settings(draft: Draft, options: Options) -> tuple[dict[str, Any], dict[str,
     settings = {name: value for name in SETTINGS if (value := draft.settings.get(name)) is not None}
     places = dict(draft.setting_places)
     if options.holding_rate is not None and settings.get("holding_rate", options.holding_rate) != options.holding_rate:
-        options.notice(f"--holding-rate is not used: it only fills a gap, and {places['holding_rate']} gives a rate.")
+        options.notice(
+            f"Warning: --holding-rate is not used: it only fills a gap, and {places['holding_rate']} gives a rate."
+        )
     for name in SETTINGS:
         if (given := getattr(options, name, None)) is not None and not (name == "holding_rate" and name in settings):
-            settings[name], places[name] = given, _flag(name)
+            settings[name], places[name] = given, flag(name)
     for name, value in settings.items():
         if SETTINGS[name].kind == "choice" and isinstance(value, str):
             settings[name] = value.strip().lower()
@@ -94,7 +113,3 @@ def _built(table: RecordType, found: Records, fillers: dict[str, Any]) -> tuple[
             values = [blank if value is None else value for value in values]
         deque(map(getattr(table.record, declared.name).__set__, records, values), maxlen=0)
     return records
-
-
-def _flag(field: str) -> str:
-    return "--" + field.replace("_", "-")

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from datetime import date
+from functools import cache
 from pathlib import Path
 
 from hybridjrp.domain.faults import Faults
@@ -10,16 +12,17 @@ from hybridjrp.errors import InputError
 from hybridjrp.plumbing.garbage import collector_paused
 from hybridjrp.reading.documents import json_draft
 from hybridjrp.reading.draft import Draft, finish
-from hybridjrp.reading.opening import open_grids, open_input
-from hybridjrp.reading.options import FilePath, Notice, Options, unheard
+from hybridjrp.reading.notation import parse_duration
+from hybridjrp.reading.opening import input_name, open_grids, open_input
+from hybridjrp.reading.options import FilePath, Input, Notice, Options, unheard
 
 Columns = Mapping[str, str | Sequence[str]]
 
 
 def read(
-    path: FilePath,
+    path: Input,
     *,
-    items: FilePath | None = None,
+    items: Input = None,
     columns: Columns | None = None,
     holding_rate: float | None = None,
     order_cost: float | None = None,
@@ -35,14 +38,26 @@ def read(
     exchange_rates: Mapping[str, float] | None = None,
     solvable: bool = True,
     notice: Notice | None = None,
+    prices: Input = None,
+    sales: Input = None,
+    supplier: str | None = None,
+    start: date | str | None = None,
+    demand_window: str | None = None,
+    date_order: str | None = None,
+    price_unit: str | None = None,
+    demand_unit: str | None = None,
+    leave_out: Columns | None = None,
+    keep_zero_prices: bool = False,
 ) -> Instance:
-    """Read and check an instance: JSON, a workbook, a folder of CSV files, or one flat table.
+    """Read and check an instance: a purchase history, a price list with demand, a workbook, a folder, or JSON.
 
-    `items` is a demand table to join to a price list, and `columns` maps fields to headers. `holding_rate`,
-    `order_cost` and `line_cost` fill in what the data leaves out; `policy` and `cycles` replace what it says.
-    The arguments from `sheet` to `exchange_rates` settle what a table leaves open, like the command-line options of
-    the same names. `notice`, such as `print`, is told how the columns were read. With `solvable=False`, data that has
-    no best cycle passes.
+    `path`, `items`, `prices` and `sales` each take a path, an open file or a DataFrame, or a list or a dict of them.
+    A dict's keys name its tables. `items` is a demand table to join to a price list, `prices` are more price lists,
+    and `sales` is a history of sales. `columns` maps fields to headers, and `leave_out` headers to the values whose
+    rows do not count. `holding_rate`, `order_cost` and `line_cost` fill in what the data leaves out; `policy` and
+    `cycles` replace what it says. Prices must be valid on `start`, by default today. The other arguments settle what
+    a table leaves open, like the command-line options of the same names. `notice`, such as `print`, is told how the
+    data was read and what was left out. With `solvable=False`, data that has no best cycle passes.
 
     Raises InputError with all the faults, each with its place.
     """
@@ -62,28 +77,65 @@ def read(
         repeated_demand=repeated_demand,
         exchange_rates=exchange_rates or {},
         solvable=solvable,
-        notice=notice or unheard,
+        notice=_once(notice or unheard),
+        prices=_each(prices),
+        sales=sales,
+        supplier=None if supplier is None else str(supplier).strip(),
+        start=start,
+        demand_window=demand_window and (parse_duration(str(demand_window)) or demand_window),
+        date_order=date_order,
+        price_unit=price_unit,
+        demand_unit=demand_unit,
+        leave_out={header: list(map(str, _each(values))) for header, values in (leave_out or {}).items()},
+        keep_zero_prices=keep_zero_prices,
     )
     with collector_paused():
         faults = Faults()
-        return finish(_draft(Path(path), options, faults), options, faults)
+        return finish(_draft(path, options, faults), options, faults)
 
 
-def _draft(file: Path, options: Options, faults: Faults) -> Draft:
-    opened = open_input(file, options)
+def _each(given: Input) -> list[Input]:
+    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _once(notice: Notice) -> Notice:
+    """A wide table is read once for each of its price columns, with the same things to say."""
+    return cache(lambda text: notice(text))
+
+
+def _draft(source: Input, options: Options, faults: Faults) -> Draft:
+    opened, file = open_input(source, options), input_name(source)
     if isinstance(opened, list):
         from hybridjrp.reading.tables.reader import tables_draft
 
         return tables_draft(opened, file, options, faults)
-    for_tables = options.items, options.columns, options.sheet, options.demand_per, options.repeated_demand
-    if any(for_tables) or options.exchange_rates:
-        flags = "--items, --column, --sheet, --demand-per, --repeated-demand and --exchange-rate"
-        raise InputError(f"{file}: this is JSON, and {flags} are for tables. `hybridjrp convert` makes tables of it.")
+    for_tables = {
+        "--items": options.items is not None,
+        "--sales": options.sales is not None,
+        "--prices": options.prices,
+        "--column": options.columns,
+        "--sheet": options.sheet,
+        "--demand-per": options.demand_per,
+        "--repeated-demand": options.repeated_demand,
+        "--exchange-rate": options.exchange_rates,
+        "--leave-out": options.leave_out,
+    }
+    if given := [name for name, value in for_tables.items() if value]:
+        raise InputError(f"{file}: this is JSON, and {given[0]} is for tables. `hybridjrp convert` makes tables of it.")
     return json_draft(opened, file, faults)
 
 
-def input_files(path: FilePath, *, items: FilePath | None = None, columns: Columns | None = None) -> list[Path]:
-    """The files that `read` takes data from. Other files in a folder, such as an earlier plan, are not among them."""
+def input_files(
+    path: FilePath,
+    *,
+    items: FilePath | None = None,
+    columns: Columns | None = None,
+    others: Sequence[FilePath] = (),
+) -> list[Path]:
+    """The files that `read` takes data from. Other files in a folder, such as an earlier plan, are not among them.
+
+    `others` are those of `prices` and `sales`.
+    """
     files, options = [Path(path)], Options(columns=_headers_by_field(columns))
     with suppress(InputError, OSError):  # `read` reports it
         if files[0].is_dir():
@@ -91,8 +143,12 @@ def input_files(path: FilePath, *, items: FilePath | None = None, columns: Colum
 
             grids = open_grids(files[0], options)
             files = [grid.path for grid in grids]
-            files = [grid.path for grid in select_grids(grids, Path(path), options).values()]
-    return files if items is None else [*files, Path(items)]
+            files = [grid.path for grid in select_grids(grids, Path(path), options).grids]
+    for other in map(Path, [*_each(items), *others]):
+        files.append(other)
+        with suppress(InputError, OSError):
+            files += [grid.path for grid in open_grids(other, options)] if other.is_dir() else []
+    return files
 
 
 def _headers_by_field(columns: Columns | None) -> dict[str, Sequence[str]]:

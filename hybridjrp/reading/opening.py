@@ -1,13 +1,15 @@
-"""Opens a path as what it holds, whatever its extension says: JSON, or grids. JSON loads no reader of tables."""
+"""Opens an input as what it holds, whatever its extension says: JSON, or grids. JSON loads no reader of tables."""
 
+from collections.abc import Mapping
 from functools import partial
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hybridjrp.errors import InputError
 from hybridjrp.reading.documents import looks_like_json, parse_json
-from hybridjrp.reading.options import Options
-from hybridjrp.reading.text import decode, read_bytes
+from hybridjrp.reading.options import Input, Options
+from hybridjrp.reading.text import decode, read_bytes, read_open_file
 
 if TYPE_CHECKING:
     from hybridjrp.reading.tables.grid import Contents, Grid
@@ -17,14 +19,64 @@ WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def open_input(path: Path, options: Options) -> "dict[str, Any] | list[Grid]":
+def is_path(source: Input) -> bool:
+    return isinstance(source, str | PathLike)
+
+
+def is_several(source: Input) -> bool:
+    return isinstance(source, list | tuple | Mapping)
+
+
+def input_name(source: Input) -> Path:
+    """What messages call it."""
+    if is_several(source):
+        return Path("the tables given")
+    name = source if is_path(source) else "DataFrame" if _is_frame(source) else getattr(source, "name", None)
+    return Path(name if is_path(name) else "the open file")  # type: ignore[arg-type]
+
+
+def _is_frame(source: Input) -> bool:
+    return hasattr(type(source), "iloc") and hasattr(type(source), "columns")
+
+
+def open_input(source: Input, options: Options) -> "dict[str, Any] | list[Grid]":
+    path = input_name(source)
+    if is_several(source):
+        return _open_several(source, options)
+    if _is_frame(source):
+        from hybridjrp.reading.tables.frames import frame_contents
+        from hybridjrp.reading.tables.grid import Grid
+
+        return [Grid(path, None, partial(frame_contents, source, str(path)))]
+    if not is_path(source):
+        if not hasattr(source, "read"):
+            raise InputError(
+                f"A {type(source).__name__} cannot be read. Give a path, an open file or a pandas DataFrame."
+            )
+        return _open_bytes(read_open_file(source, path), path, options)
     try:
         entries = sorted(path.iterdir()) if path.is_dir() else None
     except OSError as error:
         raise InputError(f"{path}: cannot read this ({error.strerror or error}).") from None
-    if entries is not None:
-        return _open_folder(path, entries, options)
-    data = read_bytes(path)
+    return _open_bytes(read_bytes(path), path, options) if entries is None else _open_folder(path, entries, options)
+
+
+def _open_several(sources: Input, options: Options) -> "list[Grid]":
+    """A dict's keys name its tables, as the names of sheets do."""
+    grids = []
+    for key, source in sources.items() if isinstance(sources, Mapping) else enumerate(sources, 1):
+        opened = open_grids(source, options)
+        if isinstance(sources, Mapping) and len(opened) == 1:
+            opened[0].sheet = str(key)
+        elif _is_frame(source):
+            opened[0].path = Path(f"DataFrame {key}")
+        grids += opened
+    if not grids:
+        raise InputError("No tables were given. Give at least one.")
+    return grids
+
+
+def _open_bytes(data: bytes, path: Path, options: Options) -> "dict[str, Any] | list[Grid]":
     if data.startswith(_WORKBOOK_STARTS):
         from hybridjrp.reading.tables.workbooks.opening import open_workbook
 
@@ -38,10 +90,12 @@ def open_input(path: Path, options: Options) -> "dict[str, Any] | list[Grid]":
     return [Grid(path, None, partial(parse_csv, text, path, options))]
 
 
-def open_grids(path: Path, options: Options) -> "list[Grid]":
-    opened = open_input(path, options)
+def open_grids(source: Input, options: Options) -> "list[Grid]":
+    opened = open_input(source, options)
     if isinstance(opened, dict):
-        raise InputError(f"{path}: this is JSON, and a table is needed here. Give a .csv file or a workbook.")
+        raise InputError(
+            f"{input_name(source)}: this is JSON, and a table is needed here. Give a .csv file or a workbook."
+        )
     return opened
 
 

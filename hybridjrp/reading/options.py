@@ -3,20 +3,48 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
 from os import PathLike
+from typing import Any
 
+from hybridjrp.domain.durations import DURATION, years
 from hybridjrp.errors import InputError
+from hybridjrp.reading.notation import plain
 
 FilePath = str | PathLike[str]
+Input = Any  # a path, an open file or a DataFrame, or a list or a dict of them
 Notice = Callable[[str], None]
 
 DEMAND_PERIODS = {"year": "1y", "quarter": "3m", "month": "1m", "week": "1w", "day": "1d"}
 _CHOICES = {
     "decimal": ("point", "comma"),
     "demand_per": tuple(DEMAND_PERIODS),
-    "duration_unit": ("days", "weeks", "months", "years"),
+    "duration_unit": ("days", "weeks", "months", "years", "hours", "seconds"),
+    "date_order": ("dmy", "mdy", "ymd"),
     "repeated_demand": ("sum", "max", "first", "last"),
 }
+# Why an option that was given may have had no effect.
+_IDLE = {
+    "order_cost": "every supplier has an order cost",
+    "line_cost": "every offer has a line cost",
+    "holding_rate": "it only fills a gap, and the data gives all holding costs",
+    "encoding": "no file needed it",
+    "decimal": "no number could be read two ways",
+    "date_order": "no date could be read two ways",
+    "demand_per": "the headers or the dates say what time the demand covers",
+    "duration_unit": "no duration lacks a unit",
+    "repeated_demand": "no item has two demands, and the lines of a history always add up",
+    "supplier": "it is for one list that names no supplier",
+    "demand_window": "there is no history of purchases or sales",
+    "price_unit": "no table lacks the unit of its prices",
+    "demand_unit": "it is for a demand with no unit, beside prices whose unit converts to it",
+    "keep_zero_prices": "no table has a price of 0",
+}
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def unheard(notice: str) -> None:
@@ -27,7 +55,7 @@ def unheard(notice: str) -> None:
 class Options:
     """The arguments of `hybridjrp.read`, which describes them."""
 
-    items: FilePath | None = None
+    items: Input = None
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     holding_rate: float | None = None
     order_cost: float | None = None
@@ -43,6 +71,17 @@ class Options:
     exchange_rates: Mapping[str, float] = field(default_factory=dict)
     solvable: bool = True
     notice: Notice = unheard
+    prices: Sequence[Input] = ()
+    sales: Input = None
+    supplier: str | None = None
+    start: date | str | None = None
+    demand_window: str | None = None
+    date_order: str | None = None
+    price_unit: str | None = None
+    demand_unit: str | None = None
+    leave_out: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    keep_zero_prices: bool = False
+    _heeded: set[str] = field(default_factory=set, init=False)
 
     def __post_init__(self) -> None:
         faults = [
@@ -55,5 +94,35 @@ class Options:
             for currency, rate in self.exchange_rates.items()
             if not (isinstance(rate, int | float) and 0 < rate < math.inf)
         ]
+        window = self.demand_window
+        if window not in (None, "all") and not (DURATION.fullmatch(str(window)) and years(str(window)) >= 1 / 365):
+            faults.append(f"--demand-window: {window!r} is not a length of time. Write one such as 6m or 2y, or all.")
+        try:
+            self.day  # noqa: B018
+        except (ValueError, AttributeError):
+            faults.append(f"--start: {self.start!r} is not a date. Write the year, month and day, such as 2027-01-04.")
         if faults:
             raise InputError(*faults)
+
+    @cached_property
+    def day(self) -> date:
+        """On which prices must be valid."""
+        start = date.fromisoformat(self.start) if isinstance(self.start, str) else self.start or date.today()
+        return date.fromordinal(start.toordinal())
+
+    def heed(self, name: str) -> None:
+        """Note that an option has had an effect."""
+        self._heeded.add(name)
+
+    def was_heeded(self, name: str) -> bool:
+        return name in self._heeded
+
+    def warn_of_idle(self) -> None:
+        for name, reason in _IDLE.items():
+            given = getattr(self, name)
+            if given is not None and given is not False and not self.was_heeded(name):
+                self.notice(f"Warning: {flag(name)} had no effect: {reason}.")
+        for header, values in self.leave_out.items():
+            for value in values:
+                if not self.was_heeded(f"leave_out {plain(header)}={plain(value)}"):
+                    self.notice(f"Warning: --leave-out had no effect: no row has {value!r} under {header!r}.")

@@ -4,13 +4,20 @@ import codecs
 import io
 import re
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, Any
 
 from hybridjrp.errors import InputError
 from hybridjrp.reading import limits
 from hybridjrp.reading.options import Options
 
 _PIECE_BYTES = 2**18
+_EVERYDAY_HANGUL = set(
+    "가각간갈감강개거건검게격결경계고곡공과관광교구국군권규그극근금급기길김나남내너네년노농뉴느는능니다단달담당대더데"
+    "도독동두드들등디라락란래량러레력로록료루류르를름리린림마만매머메면명모목무문물미민바박반발방배백버번베변별보복본"
+    "볼부북분브비빌사산삼상새색생서석선설성세소속손송수순스승시식신실심아안약양어업에여역연영예오온와외요용우운울원월"
+    "위유육으은을음의이인일임입자작장재저적전점정제조종주중지진질집차창천철청체초총최추축출치카케코크키타탁태터테토통"
+    "트특티파판패페평포표품풍프플피필하학한함합항해행향현협형호화환활회효후흥"
+)
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,6 +35,20 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: there is no such file or folder. Check the path.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot read this file ({error.strerror or error}).") from None
+    return _checked(data, path, large)
+
+
+def read_open_file(file: IO[Any], path: Path) -> bytes:
+    """From where it stands to its end. Text that is already decoded gets a mark that says so."""
+    try:
+        return _checked(_read_to_limit(file), path, False)
+    except UnicodeError:
+        raise InputError(f"{path}: it is not in the encoding that it was opened with. Open it with 'rb'.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot read this file ({error}).") from None
+
+
+def _checked(data: bytes, path: Path, large: bool) -> bytes:
     if large or len(data) > limits.FILE_BYTES:
         raise InputError(
             f"{path}: the file is above the limit of {limits.FILE_BYTES // 10**6} MB. Split the catalogue."
@@ -37,17 +58,19 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def _read_to_limit(file: BinaryIO) -> bytes:
+def _read_to_limit(file: IO[Any]) -> bytes:
     """A pipe has no size to check first. It is read in pieces, since `read(n)` reserves n bytes whatever is there."""
     data = io.BytesIO()
     while data.tell() <= limits.FILE_BYTES and (piece := file.read(_PIECE_BYTES)):
-        data.write(piece)
+        data.write(piece.encode("utf-8" if data.tell() else "utf-8-sig") if isinstance(piece, str) else piece)
     return data.getvalue()
 
 
 def decode(data: bytes, path: Path, options: Options) -> str:
     """The text of a file. What the file itself marks comes before --encoding, which comes before a guess."""
-    encoding = _marked_encoding(data) or options.encoding
+    if not (encoding := _marked_encoding(data)):
+        encoding = options.encoding
+        options.heed("encoding")
     if encoding is None:
         try:
             text = data.decode()
@@ -85,6 +108,8 @@ def _code_page(data: bytes, path: Path, first_bad: int) -> str:
         return "cp932"
     if _looks_western(data):
         return "cp1252"
+    if _looks_korean(data):
+        return "cp949"
     if _looks_chinese(data):
         return "gb18030"
     from charset_normalizer import from_bytes
@@ -103,6 +128,13 @@ def _looks_western(data: bytes) -> bool:
     runs = re.findall(rb"[\x80-\x9f\xa1-\xff]+", data)
     in_words = re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]{2}(?![\x80-\xff])|(?<![\x80-\xff])[\xc0-\xff]{2}(?=[a-z])", data)
     return sum(len(run) == 1 for run in runs) + len(in_words) >= 0.8 * len(runs)
+
+
+def _looks_korean(data: bytes) -> bool:
+    """Korean bytes are valid Chinese too. But Chinese read as Korean seldom gives the everyday syllables."""
+    signs = [sign for sign in data.decode("cp949", "replace") if sign >= "\u3400"]
+    common = sum(sign in _EVERYDAY_HANGUL for sign in set(signs))
+    return common >= max(2, 0.7 * len(set(signs))) and all("가" <= sign <= "힣" for sign in signs)
 
 
 def _looks_chinese(data: bytes) -> bool:

@@ -16,6 +16,12 @@ _STOPS = {
     "converged": "had nothing left to try",
     "interrupted": "was interrupted",
 }
+# Each baseline's name, and what it is.
+_BASELINES = {
+    "rule_of_thumb": ("the rule of thumb", " (cheapest prices, one cycle for each supplier)"),
+    "given_plan": ("your plan", ""),
+    "history": ("your past ordering", " (at the same prices, demand and costs)"),
+}
 _ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 
 
@@ -49,19 +55,21 @@ def saving(result: Result) -> float | None:
 
 
 def baseline_name(result: Result) -> str:
-    return "your plan" if result.baseline and result.baseline.kind == "given_plan" else "the rule of thumb"
+    return _BASELINES[result.baseline.kind if result.baseline else "rule_of_thumb"][0]
 
 
 def comparison(result: Result) -> str | None:
     if result.baseline is None or (saved := saving(result)) is None:
         return None
     given = result.baseline.kind == "given_plan"
-    other = "your plan" if given else "the rule of thumb (cheapest prices, one cycle for each supplier)"
+    other = "".join(_BASELINES[result.baseline.kind])
     if saved > 0:
         return f"Saves {money(saved)} a year against {other}, which costs {money(result.baseline.cost)}."
     if saved == 0:
         return f"Costs the same as {other}."
-    if result.plan.policy == "direct" and not given:
+    if result.baseline.kind == "history":
+        advice = " Those orders did not have to keep to this plan's policy, calendar, minimums and limits."
+    elif result.plan.policy == "direct" and not given:
         advice = " It is a nested plan, which the direct policy cannot match: use --policy nested."
         advice = advice if result.status == "optimal" else " It is a nested plan: try --policy nested."
     elif result.status == "optimal":

@@ -1,12 +1,20 @@
-"""Other plans to set beside a solve's own: the rule of thumb, and a quickly found nested plan."""
+"""Other plans to set beside a solve's own: past orders, the rule of thumb, and a quickly found nested plan."""
 
 import math
 
-from hybridjrp.domain.cost import evaluate
+from hybridjrp.domain.cost import Evaluation, evaluate
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.past import past_cost
+from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.result import PROOF_GAP, Comparison
 from hybridjrp.solving.choices import rhythms
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.solution import Solution, to_plan
+
+
+def history(instance: Instance, plan: Plan, priced: Evaluation) -> Comparison | None:
+    cost = past_cost(instance, plan, priced)
+    return None if cost is None else Comparison("history", cost)
 
 
 def rule_of_thumb(catalogue: Catalogue) -> Comparison | None:

@@ -76,7 +76,9 @@ def run(
             algorithm=settings.algo,
             seed=settings.seed,
             stopped=_reason(priced.cost, bound, settings, watch),
-            baseline=given or (comparisons.rule_of_thumb(catalogue) if compare else None),
+            baseline=given
+            or comparisons.history(instance, plan, priced)
+            or (comparisons.rule_of_thumb(catalogue) if compare else None),
             nested_cost=comparisons.nested_cost(catalogue, solution) if compare else None,
             history=(*watch.history, Progress(watch.seconds, priced.cost, bound, watch.iteration)),
             notices=tuple(watch.notices),

@@ -12,7 +12,7 @@ from hybridjrp.domain.schema import FORMAT, SETTINGS, TABLES, column, heading
 from hybridjrp.errors import InputError
 from hybridjrp.plumbing.atomic import UnwritableError, move_together, replacing, scratch_in, unwritable
 from hybridjrp.reading.instances import read
-from hybridjrp.reading.notation import int_if_whole
+from hybridjrp.reading.notation import FREE, int_if_whole
 from hybridjrp.reading.options import FilePath
 from hybridjrp.reading.tables.layout import FLAT_NAMES, SIDE_TABLES
 from hybridjrp.writing.sheets import Sheet, write_csv, write_workbook
@@ -101,7 +101,9 @@ def _settings(instance: Instance) -> dict[str, Any]:
 
 
 def _sheet(name: str, fields: Sequence[str], records: Sequence[dict[str, Any]], every_column: bool = False) -> Sheet:
-    used = set().union(*records) if records and not every_column else set(fields)
+    asked = {field for field in fields if field not in TABLES[name].fields or not TABLES[name].fields[field].derived}
+    used = set().union(*records) | (asked if every_column or not records else set())
+    records = [record | {"price": FREE} if record.get("price") == 0 else record for record in records]
     kept = [field for field in fields if field in used]
     header = [heading(name, field) for field in kept]
     ids = [heading(name, key) for key, field in TABLES[name].fields.items() if field.kind == "id"]

@@ -21,6 +21,7 @@ def write_template(path: Path) -> None:
     guide = [
         (table, column, "yes" if field.required else "no", field.help + _HOW_TO_WRITE.get(field.kind, ""))
         for table, column, field in fields
+        if not field.derived
     ]
     example = read(_EXAMPLE)
     write_with_extras(

@@ -47,6 +47,10 @@ def test_forms_that_people_save_equal_the_clean_file(tmp_path, form):
         ("钉", "gbk"),
         ("M8螺栓厂", "gbk"),
         ("サプライ商事", "cp932"),
+        ("한국상사", "cp949"),
+        ("대성", "cp949"),
+        ("북경", "cp949"),
+        ("北京工厂", "gbk"),
     ],
 )
 def test_encodings_are_recognised(tmp_path, name, encoding):

@@ -2,18 +2,27 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
 
+from hybridjrp.domain.declaration import Field
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import Faults, some
-from hybridjrp.reading.notation import plain
+from hybridjrp.reading.notation import parse_amount, plain
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
 from hybridjrp.reading.tables import vocabulary
+from hybridjrp.reading.tables.dates import readings
 from hybridjrp.reading.tables.grid import Cell, Formatted, letters, shown
 from hybridjrp.reading.tables.headers import Header
-from hybridjrp.reading.tables.layout import COLUMNS, NEEDED
+from hybridjrp.reading.tables.layout import COLUMNS, DISCOUNTS
 from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.units import parse_unit
 from hybridjrp.reading.tables.words import PERIODS
 
+_SAMPLE = 400  # rows
+_FURTHER = {"additional", "extra", "further", "first", "second", "third", "trade", "special", "nd", "rd", "st"}
+_DATES_OR_NOT = {"ordered", "received", "delivered", "arrived", "created", "expiry", "due", "goods receipt"}
+_NOT_WHAT_HAPPENED = {"last", "expected", "est", "estimated"}
 _ABOUT_PERIODS = {"period", "month", "week", "quarter", "unit", "uom", "basis", "frequency"}
 _SHORT_PERIOD = re.compile(r"\b(monthly|weekly|daily|quarterly)\b|(^|per |/ ?)(month|week|day|quarter)\b")
 
@@ -22,27 +31,51 @@ def match_columns(table: Table, options: Options, faults: Faults, *, wants_deman
     """Fill in `table.columns`. Without `wants_demand`, a header such as "Quantity" is not taken for the demand."""
     fields = COLUMNS[table.kind]
     chosen = {field: column for field in fields if (column := _mapped(table, field, options)) is not None}
-    table.columns = dict(chosen)
-    if "product tmpl id" in _names(table) and "partner id" not in _names(table) and "name" in _names(table):
-        table.columns.setdefault("supplier", _names(table).index("name"))  # Odoo, up to version 15
+    chosen = {field: n for field, n in chosen.items() if field not in table.given or field == "min_quantity"}
+    if table.is_dated and "quantity" in fields:  # there, a demand with no period is the quantity of a line
+        column = _mapped(table, "demand", options)
+        if column is not None and not states_period(table.headers[column]):
+            chosen = {"quantity": column} | {field: n for field, n in chosen.items() if field != "demand"}
+    table.columns = chosen | table.fixed
+    if "discount" in fields and "discount" not in options.columns and "discount" not in table.fixed:
+        table.columns |= _chained_discounts(table)
     for field in fields:
-        if field in table.columns or "" in options.columns.get(field, ()):
+        if field in table.columns or (field == "supplier" and table.has(field)) or "" in options.columns.get(field, ()):
             continue
-        candidates = _candidates(table, field, wants_demand)
+        candidates = _candidates(table, field, wants_demand and not table.is_dated)
         if not candidates:
             continue
         table.columns[field] = first = candidates[0]
-        contested = fields[field].kind == "id" or not fields[field].is_words
+        contested = fields[field].kind == "id" or not (fields[field].is_words or field in ("amount", "price_date"))
         rivals = [*candidates[1:], *_other_prices(table, field)] if contested else []
         if rivals := [each for each in dict.fromkeys(rivals) if table.column(each) != table.column(first)]:
             _ask_which(table, field, [first, *rivals], faults)
-        elif (unit := table.headers[first].odd_unit) and not fields[field].is_words:
+        elif (unit := table.headers[first].odd_unit) and not fields[field].is_words and field != "amount":
             fix = f'Convert it and rename it {field}, or keep it with --column {field}="{table.header(field).text}".'
             faults.add(table.header_place(first), f"{unit!r} in this header may change what the numbers mean. {fix}")
     _settle_lookalikes(table, chosen)
-    for field in NEEDED[table.kind]:
-        if field not in table.columns:
-            report_missing(table, field, faults)
+
+
+def found_columns(table: Table, options: Options) -> dict[str, int]:
+    """What `match_columns` would make of the first rows, with no questions asked."""
+    sample = replace(table, rows=table.rows[:_SAMPLE])
+    match_columns(sample, options, Faults())
+    return sample.columns
+
+
+def _chained_discounts(table: Table) -> dict[str, int]:
+    """`Discount 1, Discount 2`, or `Discount, Extra Discount`. Their order does not change the price."""
+    names = vocabulary.RANKS["offers"]["discount"]
+    free = {n: each for n, each in enumerate(table.headers) if n not in table.columns.values()}
+    further = [
+        column
+        for column, header in free.items()
+        if (header.name in names and header.odd_unit in ("1", "2", "3", "4"))
+        or (header.name.partition(" ")[0] in _FURTHER and header.name.partition(" ")[2] in names)
+    ]
+    first = [column for column, header in free.items() if header.name in names and not header.odd_unit]
+    chain = [*first, *further]
+    return dict(zip(DISCOUNTS, chain, strict=False)) if further and len(first) < 2 else {}
 
 
 def report_missing(table: Table, field: str, faults: Faults, other_fix: str = "") -> None:
@@ -50,12 +83,10 @@ def report_missing(table: Table, field: str, faults: Faults, other_fix: str = ""
         each.text for column, each in enumerate(table.headers) if each.text and column not in table.columns.values()
     ]
     fix = f"Add one headed {field}" + ("" if table.kind == "plan" else f', or name it with --column {field}="HEADER"')
+    if table.header_row < 0:
+        fix = f"There is no row of headers: add one, or name the column by its letter, as in --column {field}=C"
     seen = f" Not recognised: {some(unused, 15)}." if unused else ""
-    faults.add(table.grid.place(table.header_row), f"there is no {field} column. {fix}{other_fix}.{seen}")
-
-
-def _names(table: Table) -> list[str]:
-    return [header.name for header in table.headers]
+    faults.add(table.grid.place(max(0, table.header_row)), f"there is no {field} column. {fix}{other_fix}.{seen}")
 
 
 def _mapped(table: Table, field: str, options: Options) -> int | None:
@@ -69,8 +100,11 @@ def is_named(table: Table, column: int, field: str, wanted: str) -> bool:
     if any(plain(wanted) == plain(each.text) for each in table.headers):
         return plain(wanted) == plain(header.text)
     if wanted == letters(column):
-        return header.name in vocabulary.RANKS[table.kind].get(field, ()) or not header.text
-    return plain(wanted) == plain(shown(table.grid.rows[table.header_row][column]))  # without the row of units
+        unknown = table.kind in ("offers", "history") and header.name not in vocabulary.ALL_HEADERS
+        return header.name in vocabulary.RANKS[table.kind].get(field, ()) or not header.text or unknown
+    return table.header_row >= 0 and plain(wanted) == plain(
+        shown(table.grid.rows[table.header_row][column])
+    )  # without the row of units
 
 
 def _candidates(table: Table, field: str, wants_demand: bool) -> list[int]:
@@ -79,20 +113,37 @@ def _candidates(table: Table, field: str, wants_demand: bool) -> list[int]:
     for column, header in enumerate(table.headers):
         rank = _rank(table, header, field, wants_demand)
         if rank is not None and column not in table.columns.values():
-            # An empty column is no rival to a filled one.
-            ranks[column] = rank if any(cell != "" for cell in table.column(column)) else rank + 100
+            cells = list(islice(filter(lambda cell: cell != "", table.column(column)), _SAMPLE))
+            if _could_hold(table.declared(field), field, header, cells):
+                ranks[column] = rank if cells else rank + 100  # an empty column is no rival to a filled one
     return [column for column, rank in ranks.items() if rank == min(ranks.values())]
 
 
+def _could_hold(declared: Field, field: str, header: Header, cells: list[Cell]) -> bool:
+    """Some headers mean several things: Received may be a date or a quantity, and Unit a department."""
+    if not cells:
+        return True
+    if declared.kind == "date" and field != "valid_to" and header.name in _DATES_OR_NOT:
+        return any(readings(cell) and not shown(cell).isdigit() for cell in cells)
+    if field == "unit" and header.name in ("unit", "me", "quantity"):
+        return 2 * sum(parse_unit(shown(x)).is_known and not parse_amount(shown(x)) for x in cells) >= len(cells)
+    if field in ("quantity", "demand") and header.words == ("units",) or header.name == "ordered":
+        return any(parse_amount(shown(cell)) for cell in cells)
+    return True
+
+
 def _rank(table: Table, header: Header, field: str, wants_demand: bool) -> float | None:
-    from_odoo = table.kind == "offers" and any(name in vocabulary.ODOO_HEADERS for name in _names(table))
-    if from_odoo and header.name == "quantity" and not header.period:  # Odoo's label for min_qty
-        return 1 if field == "min_quantity" else None
+    if field == "unit" and header.words == ("units",):
+        return 2
+    if field in ("date", "receipt_date") and not _NOT_WHAT_HAPPENED.isdisjoint(header.words):
+        return None
+    if (field == "amount" or header.name == "rate") and header.words[:1] in (("tax",), ("vat",)):
+        return None
     declared = table.declared(field)
-    if header.text == field and declared.kind == "id":
+    if header.text == field and header.name and declared.kind == "id":
         return -1
     rank = vocabulary.RANKS[table.kind][field].get(header.name)
-    timed = declared.per or declared.kind == "duration" or not PERIODS.keys().isdisjoint(field.split("_"))
+    timed = declared.per or declared.kind in ("duration", "date") or not PERIODS.keys().isdisjoint(field.split("_"))
     if rank is None or (header.period and not timed and not _is_length(header)):
         return None
     if header.currency and declared.kind in ("quantity", "number", "count"):  # a value, not a quantity
@@ -117,7 +168,7 @@ def states_period(header: Header) -> bool:
 
 def _other_prices(table: Table, field: str) -> Iterator[int]:
     """Columns such as "Old price": never taken for the price unasked, but never passed over in silence."""
-    if field != "price" or any(name in vocabulary.ODOO_HEADERS for name in _names(table)):
+    if field != "price" or table.is_export:
         return
     for column, header in enumerate(table.headers):
         if "price" in header.words and header.name not in vocabulary.ALL_HEADERS and not header.percent:
@@ -140,12 +191,21 @@ def _ask_which(table: Table, field: str, columns: list[int], faults: Faults) -> 
 
 def _settle_lookalikes(table: Table, chosen: dict[str, int]) -> None:
     columns = table.columns
+    if "price_per" in columns and "price_per" not in chosen:
+        if "price" not in columns and table.header("price_per").name == "price unit":  # Price/Unit
+            columns["price"] = columns.pop("price_per")
+        elif any(not parse_amount(shown(cell)) for cell in set(table.cells("price_per")) - {"", "-"}):
+            columns["price_unit"] = columns.pop("price_per")
     if "holding_cost" in columns and "holding_rate" not in columns:
         cells = [cell for cell in table.cells("holding_cost") if cell != ""]
         if table.header("holding_cost").percent or (cells and all(map(_is_percentage, cells))):
             columns["holding_rate"] = columns.pop("holding_cost")
     if "price" in columns and "discount" not in chosen and {"net", "discounted"} & set(table.header("price").words):
-        columns.pop("discount", None)
+        for discount in DISCOUNTS:
+            columns.pop(discount, None)
+    if "price" not in columns and "amount" in columns:  # a line's total has these in it
+        for term in (*DISCOUNTS, "price_per", "price_unit"):
+            columns.pop(term, None)
 
 
 def _is_percentage(cell: Cell) -> bool:
@@ -159,11 +219,15 @@ def check_demand_period(table: Table, options: Options, faults: Faults) -> None:
     if stated and options.demand_per and years(stated) != years(DEMAND_PERIODS[options.demand_per]):
         fix = "Leave the option out, or rename the column."
         faults.add(table.header_place(column), f"this header contradicts --demand-per {options.demand_per}. {fix}")
+    if options.demand_per and not stated:
+        options.heed("demand_per")
     if stated or options.demand_per:
         return
     around = [table.title(), table.grid.sheet or "", table.grid.path.stem]
     for other, each in enumerate(table.headers):
-        if other not in table.columns.values() and _ABOUT_PERIODS.intersection(each.words):
+        if (other not in table.columns.values() or each.name.endswith(("unit", "uom"))) and _ABOUT_PERIODS.intersection(
+            each.words
+        ):
             around += [each.text, *map(shown, table.column(other)[:100])]
     hint = next((text for text in around if _SHORT_PERIOD.search(plain(text).replace("_", " "))), None)
     if hint or not (states_period(header) or "demand" in options.columns):

@@ -70,4 +70,8 @@ class Exchange:
                 self._faults.add(place, f"mixed currencies: this is in {codes[0]}, and {own_place} in {own[0]}. {fix}")
         for code, rate in self._rates.items():
             used = any(code in codes for codes in self._first_places)
-            self._notice(f"Amounts in {code} are multiplied by {rate:g}." if used else f"No amount is in {code}.")
+            self._notice(
+                f"Amounts in {code} are multiplied by {rate:g}."
+                if used
+                else f"Warning: --exchange-rate had no effect: no amount is in {code}."
+            )

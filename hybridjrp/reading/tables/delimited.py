@@ -11,7 +11,7 @@ from hybridjrp.errors import InputError
 from hybridjrp.reading import limits
 from hybridjrp.reading.notation import unguarded
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import Cell, Contents
+from hybridjrp.reading.tables.grid import LONG_TABLE, Cell, Contents
 from hybridjrp.reading.tables.headers import HEADER_WITHIN, known_headers
 
 DELIMITERS = ",;\t|"
@@ -27,9 +27,10 @@ def parse_csv(text: str, path: Path, options: Options) -> Contents:
     if text.count(delimiter) > limits.CELLS:
         raise InputError(f"{path}: above the limit of {limits.CELLS:,} cells. Delete the columns that are not needed.")
     try:
-        return Contents(_rows(text, delimiter, path), delimiter)
+        return Contents(_rows(text, delimiter, path, options), delimiter)
     except InputError:  # spaces after a closing quote are harmless
-        return Contents(_rows(re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text), delimiter, path), delimiter)
+        text = re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text)
+        return Contents(_rows(text, delimiter, path, options), delimiter)
 
 
 def _fit(text: str, delimiter: str, options: Options) -> tuple[int, int]:
@@ -41,12 +42,24 @@ def _fit(text: str, delimiter: str, options: Options) -> tuple[int, int]:
     return known, max(widths.values(), default=0)
 
 
-def _rows(text: str, delimiter: str, path: Path) -> list[list[Cell]]:
+class _Cells(dict[str, Cell]):
+    """Each different text is cleaned and stored once: a long history says the same things over and over."""
+
+    def __missing__(self, text: str) -> Cell:
+        cell = self[text] = _cell(text) if text[:1] in "'=" else text.strip()
+        return cell
+
+
+def _rows(text: str, delimiter: str, path: Path, options: Options) -> list[list[Cell]]:
     rows: list[list[Cell]] = []
+    cell, total = _Cells().__getitem__, text.count("\n")
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")  # StringIO takes 4 x more
     try:
         # Strict, because a stray quote would otherwise swallow the rows after it.
-        for row in csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True):
-            rows.append([_cell(cell) if cell[:1] in "'=" else cell.strip() for cell in row])
+        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
+            rows.append(list(map(cell, row)))
+            if len(rows) % LONG_TABLE == 0:
+                options.notice(f"{path}: {len(rows):,} of about {total:,} rows loaded ...")
     except csv.Error as error:
         fix = 'Check its quotes: a quoted cell ends with ", and a " inside it is doubled.'
         raise InputError(f"{path}, row {len(rows) + 1}: this row cannot be read ({error}). {fix}") from None

@@ -22,9 +22,12 @@ class DemandRow(NamedTuple):
 class RepeatedDemands:
     def __init__(self, options: Options, faults: Faults) -> None:
         self._rule, self._notice, self._faults = options.repeated_demand, options.notice, faults
+        self._options = options
         self._rows: dict[str, list[DemandRow]] = defaultdict(list)
 
     def add(self, item: str, demand: float, table: Table, record: int) -> None:
+        if item in self._rows or demand < 0:
+            self._options.heed("repeated_demand")
         self._rows[item].append(DemandRow(demand, table, record))
 
     def settled(self) -> dict[str, DemandRow]:

@@ -10,9 +10,8 @@ from hybridjrp.reading.draft import Records
 from hybridjrp.reading.notation import parse_duration
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.demands import RepeatedDemands, without_merged_copies
+from hybridjrp.reading.tables.offers.rows import Spot
 from hybridjrp.reading.tables.table import Table
-
-Spot = tuple[Table, int]  # a table, and a record in it
 
 
 class Facts:

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from hybridjrp.reading.notation import number_text
 
+LONG_TABLE = 250_000  # rows, from which reading tells of its progress
+
 
 class Formatted(NamedTuple):
     """A workbook's number whose format carries a meaning."""
@@ -65,6 +67,9 @@ class Grid:
 
     def __str__(self) -> str:
         return str(self.path) if self.sheet is None else f"{self.path}, sheet {self.sheet!r}"
+
+    def is_same(self, other: "Grid") -> bool:
+        return self.name == other.name and self.path.exists() and other.path.exists() and self.path.samefile(other.path)
 
     def place(self, row: int, column: int | None = None) -> str:
         return f"{self}, row {row + 1}" + ("" if column is None else f", column {letters(column)}")

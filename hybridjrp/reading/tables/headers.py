@@ -5,15 +5,40 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from hybridjrp.reading.notation import CURRENCIES, TIME_UNITS, plain
+from hybridjrp.reading.notation import CURRENCIES, PIECES, TIME_UNITS, plain
 from hybridjrp.reading.options import Options
+from hybridjrp.reading.tables.exports import standard_headers
 from hybridjrp.reading.tables.grid import Cell
-from hybridjrp.reading.tables.vocabulary import ALL_HEADERS, BULK_WORDS
+from hybridjrp.reading.tables.layout import FLAT_NAMES
+from hybridjrp.reading.tables.units import COUNTS, MEASURES, PACKS, PIECE, Unit, parse_unit
+from hybridjrp.reading.tables.vocabulary import ALL_HEADERS, BULK_WORDS, RANKS
 from hybridjrp.reading.tables.words import PERIODS, without_units, words_of
 
 HEADER_WITHIN = 100  # rows from the top
 
-_COMPOUNDS = {r"\bp\.a\b": " year ", r"\bjahres|^年度?": "year ", r"\bmonats|^月度?": "month ", "#": " number "}
+_COMPOUNDS = {
+    r"\bp\.a\b": " year ",
+    r"\bjahres|^年度?": "year ",
+    r"\bmonats|^月度?": "month ",
+    "#|[nN]°": " number ",
+    "每": " per ",
+}
+
+_UNIT_WORDS = "|".join(word for word in (*MEASURES, *PACKS, *COUNTS) if word not in ("m", "gross", "lot", "pr", "pal"))
+_UNIT = re.compile(
+    rf"\b(?:(?:per|pro|par|por|je) )?(?P<unit>(?:(?!(?:19|20)[1-9]\d )[1-9]\d*(?: 000)* )?(?P<word>{_UNIT_WORDS})(?: of \d+)?)\b"
+)
+_MARKED = r"(?i)[(\[（/_\d]|\b(per|in|pro|par|por|je) "  # a single letter is a unit only after one of these
+_MEASURED = {
+    header
+    for table, fields in {
+        "offers": ("price", "demand", "min_quantity", "pack_size", "capacity", "on_hand", "holding_cost"),
+        "sales": ("quantity",),
+        "history": ("quantity",),
+    }.items()
+    for field in fields
+    for header in RANKS[table][field]
+}
 
 
 class Header(NamedTuple):
@@ -25,6 +50,15 @@ class Header(NamedTuple):
     percent: bool = False
     per: float = 1.0  # as in "Price per 100"
     odd_unit: str | None = None  # a unit that would change the numbers, in a way that the header does not give
+    unit: Unit | None = None  # of measure
+
+    @property
+    def is_item(self) -> bool:
+        return self.name in RANKS["items"]["item"]
+
+    @property
+    def is_about_item(self) -> bool:
+        return any(self.name in RANKS["items"][field] for field in ("item", *FLAT_NAMES["items"].values()))
 
 
 @lru_cache(maxsize=4096)
@@ -43,7 +77,10 @@ def parse_header(text: str) -> Header:
     span = re.search(rf"\b([1-9]\d{{0,2}}) ({'|'.join(TIME_UNITS)})\b", spelt)
     per = re.search(r"\bper (1(?: ?0)+)\b", spelt)
     rest = re.sub(r"\b(19|20)\d\d\b", "", spelt.replace(span[0] if span else per[0] if per else "\0", "")).split()
+    name, unit, of_unit = _with_unit(text, tokens, name)
+    rest = [token for token in rest if token not in of_unit]
     odd = [token for token in rest if (token in BULK_WORDS and token not in name.split()) or token.isdigit()]
+    odd += re.findall(r"(?:/|\bper )([MC])\b", text) if name in RANKS["offers"]["price"] else []  # 1000, or metres
     return Header(
         text,
         name or ("quantity" if "units" in tokens else ""),
@@ -51,13 +88,41 @@ def parse_header(text: str) -> Header:
         currency=next((token for token in tokens if token in CURRENCIES), None),
         period=span[1] + TIME_UNITS[span[2]] if span else period,
         percent=not {"%", "percent", "pct"}.isdisjoint(tokens),
-        per=float(per[1].replace(" ", "")) if per else 1.0,
+        per=float(per[1].replace(" ", "")) if per and not set(per[1].split()) <= set(of_unit) else 1.0,
         odd_unit=odd[0] if odd else None,
+        unit=unit,
     )
+
+
+def _with_unit(text: str, tokens: list[str], name: str) -> tuple[str, Unit | None, list[str]]:
+    """The name without a unit of measure, that unit, and its words."""
+    spelt = " ".join(tokens)
+    matches = [each for each in _UNIT.finditer(spelt) if len(each["word"]) > 1 or re.search(_MARKED, text)]
+    packs = [each for each in matches if each["word"] in PACKS]
+    measures = [each for each in matches if each["word"] not in PACKS]
+    rest = without_units(_UNIT.sub(" ", spelt).split())
+    counts = not PIECES.isdisjoint(tokens)
+    if packs and rest in ("", "qty", "quantity", "count") and not packs[0]["word"].endswith("s"):
+        content = parse_unit(measures[0]["unit"]) if measures else None
+        if name in ALL_HEADERS or content or counts or rest:  # as in "Pcs per Carton" or "kg per Bag"
+            return name if name in ALL_HEADERS else "pack", content or PIECE if content or counts else None, tokens
+    for found in reversed(matches):
+        unit, words = parse_unit(found["unit"]), found[0].split()
+        bare = rest if rest in _MEASURED else without_units(f"{spelt[: found.start()]} {spelt[found.end() :]}".split())
+        is_price = (bare if bare in _MEASURED else name) in RANKS["offers"]["price"]
+        if unit.is_multiple and not is_price or (unit.pack and found["word"] in name.split() and name in ALL_HEADERS):
+            continue
+        if unit.pack and measures and is_price:  # as in "Price per 25 kg bag"
+            unit, words = parse_unit(f"{measures[0]['unit']} {found['unit']}"), words + measures[0][0].split()
+        if bare in _MEASURED or name in _MEASURED or not unit.pack:
+            return bare if bare in _MEASURED else name, unit, words
+    each = re.search(r"\b(each|ea|piece|pc|stück)\b", spelt) and "per 1" not in spelt
+    return name, PIECE if (each if name in RANKS["offers"]["price"] else counts) else None, []
 
 
 def known_headers(row: Sequence[Cell], options: Options) -> int:
     """How many different cells of a row could be the header of a field."""
     mapped = {plain(header) for headers in options.columns.values() for header in headers}
-    texts = {cell for cell in row[:500] if isinstance(cell, str) and cell}
-    return sum(parse_header(text).name in ALL_HEADERS or plain(text) in mapped for text in texts)
+    texts = tuple({cell: None for cell in row[:500] if isinstance(cell, str) and cell})
+    pairs = zip(texts, standard_headers(texts), strict=True)
+    return sum(parse_header(standard).name in ALL_HEADERS or plain(text) in mapped for text, standard in pairs)

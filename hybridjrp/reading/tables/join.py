@@ -1,215 +1,196 @@
-"""Joins matched tables into one draft. A flat table and a set of tables take the same path."""
+"""Joins what the tables say into one draft. A flat table, a set of tables and a history take the same path."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections import defaultdict
+from functools import partial
+from itertools import groupby
 
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.domain.schema import TABLES
+from hybridjrp.errors import InputError
 from hybridjrp.reading.draft import Draft, Records, rate_fault
-from hybridjrp.reading.tables.facts import Facts
-from hybridjrp.reading.tables.ids import Ids, stored_as_numbers, unify
-from hybridjrp.reading.tables.layout import FLAT_NAMES, INHERITED, SIDE_TABLES
+from hybridjrp.reading.opening import input_name
+from hybridjrp.reading.tables.gathering import Gathering
+from hybridjrp.reading.tables.histories.demand import derive_demand
+from hybridjrp.reading.tables.histories.purchases import Purchases
+from hybridjrp.reading.tables.layout import FLAT_NAMES, SIDE_TABLES
+from hybridjrp.reading.tables.linking import linked
+from hybridjrp.reading.tables.offers.availability import say_left_out
+from hybridjrp.reading.tables.offers.prices import check_repeats, warn_of_spreads
+from hybridjrp.reading.tables.offers.rows import Offers, Rows
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values import Values
-
-_OFFER_FIELDS = TABLES["offers"].fields
-Column = list[Any]
 
 
 class Join:
-    def __init__(self, offers: Table, draft: Draft, values: Values) -> None:
-        self.offers, self.draft, self.values = offers, draft, values
-        self.options, self.faults = values.options, values.faults
-        self.items = Facts("item", self.options, self.faults)
-        self.suppliers = Facts("supplier", self.options, self.faults)
+    def __init__(self, read: Gathering, draft: Draft) -> None:
+        self.read, self.tables, self.values, self.draft = read, read.tables, read.values, draft
+        self.options, self.faults = read.options, read.faults
+        self.items, self.suppliers = self.read.items, self.read.suppliers
 
-    def run(self, others: Sequence[Table]) -> None:
-        """Fill the draft from the offers and the other tables."""
-        offers, tables = self.offers, self.draft.tables
-        for table in others:
-            if table.kind not in SIDE_TABLES:
-                self._read_list(table, self.items if table.kind == "items" else self.suppliers)
-        flat = not self.items.homes
-        ids = {"item": self._item_ids(flat), "supplier": self._supplier_ids()}
-        columns: dict[str, Column] = dict(ids)
-        currencies = self._inherited(self.values.read(offers, "currency"), "currency", ids, self.suppliers)
-        for field in [field for field in offers.columns if field not in ids]:
-            columns[field] = self.values.read(offers, field, currencies)
-        self._take_facts(columns, flat)
-        self.items.settle_demands()
-        for field in INHERITED:
-            own = columns.get(field) or [None] * len(offers.rows)
-            columns[field] = self._inherited(own, field, ids, self.items, self.suppliers)
-        self._net_prices(columns)
-        self._take_settings(columns)
+    def run(self) -> None:
+        read, tables = self.read, self.draft.tables
+        purchases = self._take_demands()
+        lines = self._quoted_lines()
+        if purchases:
+            self.faults.check()
+            # A price list that has expired, or has no quote, leaves the history's price. One that says "blocked" does not.
+            speaking = [
+                (rows, n)
+                for rows, n in lines
+                if self._counts(rows.table, n) or rows.table.rows[n] in rows.table.blocked
+            ]
+            lines += purchases.current_prices(set(Offers.of(speaking).pairs))
+        rows = Offers.of(lines)
+        self._take_settings(rows)
+        offers, dropped = self._available(rows)
+        place = partial(self._place, offers)
+        check_repeats(offers, place, self.options, self.faults)
+        warn_of_spreads(offers, place, self.options)
+        if purchases:
+            self.faults.check()
+            purchases.add_lead_times(offers)
+            purchases.add_summary(offers)
+        for table in self.tables.others:
+            if table.kind in SIDE_TABLES:
+                tables[table.kind] = self._side_records(table, dropped)
+        offering = read.listed_suppliers | set(offers.values("supplier"))
+        self.items.homes = {item: home for item, home in self.items.homes.items() if item not in dropped}
+        self.suppliers.homes = {known: home for known, home in self.suppliers.homes.items() if known in offering}
         tables["items"] = self.items.records(FLAT_NAMES["items"])
         tables["suppliers"] = self.suppliers.records(FLAT_NAMES["suppliers"])
-        tables["offers"] = self._offer_records(columns)
-        tables |= {table.kind: self._side_records(table) for table in others if table.kind in SIDE_TABLES}
+        columns = {field: offers.columns[field] for field in TABLES["offers"].fields if field in offers.columns}
+        tables["offers"] = Records(len(offers.spots), columns, place)
 
-    def _side_records(self, table: Table) -> Records:
-        homes = {"items": self.items, "suppliers": self.suppliers}
-        found = {
-            key: self._linked(table, key, homes[field.refers_to]) if field.refers_to else self.values.read(table, key)
-            for key, field in TABLES[table.kind].fields.items()
-        }
-        return Records(len(table.rows), found, table.place)
+    def _quoted_lines(self) -> list[tuple[Rows, int]]:
+        """List by list and row by row, so that a wide table's prices for one item stay together."""
+        lists = (list(views) for _, views in groupby(self.read.quoted, key=lambda rows: rows.table.grid))
+        return [(rows, n) for views in lists for n in range(len(views[0].table.rows)) for rows in views]
 
-    def _read_list(self, table: Table, facts: Facts) -> None:
-        """A table of items or of suppliers."""
-        ids = self._linked(table, facts.noun, facts) if facts.homes else self._with_zeros(table, facts.noun)
-        facts.introduce(table, ids)
-        seen: set[str] = set()
-        for record, known in enumerate(ids):
-            place = "" if known and known not in seen else table.place(record, facts.noun)
-            if not known:
-                self.faults.add(place, "the id is missing. Fill it in, or delete the row.", f"{table.kind}, id")
-            elif place and "demand" not in table.columns:
-                self.faults.add(place, f"{facts.noun} {quoted(known)} is repeated. Keep one row.", f"{table.kind}, id")
-            seen.add(known)
-        currencies = self.values.read(table, "currency")
-        for field in table.columns:
-            if field != facts.noun:
-                facts.gather(table, ids, field, self.values.read(table, field, currencies))
+    @staticmethod
+    def _counts(table: Table, record: int) -> bool:
+        return table.rows[record] not in table.left_out
 
-    def _with_zeros(self, table: Table, field: str) -> Column:
-        """An id stored as a number has lost its leading zeros, which the offers may still have."""
-        ids, numbers = self.values.read(table, field), stored_as_numbers(table, field)
-        if not numbers:
-            return ids
-        padded = {text: None for text in self.values.read(self.offers, field) if text and text.isdigit()}
-        fuller = Ids(padded).match(ids)
-        return [fuller.get(text, text) if text in numbers else text for text in ids]
-
-    def _linked(self, table: Table, field: str, facts: Facts, *, adding: bool = False) -> Column:
-        """A column's ids in their known spelling. With `adding`, those not yet known become so."""
-        texts, numbers = self.values.read(table, field), stored_as_numbers(table, field)
-        names = facts.of("name" if facts.noun == "item" else "supplier_name")
-        known = Ids({each: names.get(each) for each in facts.homes}).match(texts, numbers)
-        if adding:
-            known |= unify((text for text in texts if text not in known), numbers - known.keys())
-        if changed := [f"{quoted(text)} as {quoted(each)}" for text, each in known.items() if text != each]:
-            more = f" and {len(changed) - 3:,} more" if len(changed) > 3 else ""
-            self.options.notice(f"{table.grid}: took {facts.noun} {', '.join(changed[:3])}{more}.")
-        ids = [known.get(text, text) for text in texts]
-        if adding:
-            facts.introduce(table, ids)
-        return ids
-
-    def _item_ids(self, flat: bool) -> Column:
-        """A price list usually has more items than the demand table that is joined to it."""
-        listed = set(self.items.homes)
-        joined = self.options.items is not None
-        ids = self._linked(self.offers, "item", self.items, adding=flat or joined or "demand" in self.offers.columns)
-        unlisted = [known for known in self.items.homes if known not in listed]
-        if joined and unlisted and "demand" not in self.offers.columns:
-            self.items.of("demand").update(dict.fromkeys(unlisted, 0.0))
-            self.options.notice(f"{self.options.items} has no row for {some(unlisted)}: their demand is taken as 0.")
-            if listed.isdisjoint(ids):
-                text = f"no item here is in {self.options.items}, which has {some(sorted(listed), 3)}"
-                self.faults.add(
-                    self.offers.place(0, "item"), f'{text}. Name the id columns with --column item="HEADER".'
+    def _take_demands(self) -> Purchases | None:
+        """Sales come first, then a demand that is stated, and then purchases."""
+        read, demands, purchases = self.read, self.items.of("demand"), None
+        stated = set(demands)
+        if read.bought or read.sold:
+            self.faults.check()
+        if read.bought:
+            wanted = {item for rows in read.bought for item in rows.values("item")} - stated
+            wanted -= {item for rows in read.sold for item in rows.values("item")}
+            demand = derive_demand(read.bought, self.options, wanted)
+            demands.update({item: yearly for item, yearly in demand.yearly.items() if item in wanted})
+            purchases = Purchases(read.bought, demand, self.options, self.faults)
+        if read.sold:
+            sold = {item for rows in read.sold for item in rows.values("item")}
+            self._check_sold(sold)
+            demand = derive_demand(read.sold, self.options, sold & self.items.homes.keys())
+            demands.update(demand.yearly)
+            if replaced := stated & sold:
+                self.options.notice(
+                    f"{read.sold[0].table.grid}: this replaces the demand stated for {some(sorted(replaced))}."
                 )
-        return ids
+        lacking = [item for item in self.items.homes if item not in demands]
+        if read.bought or read.sold:
+            sources = " or ".join(dict.fromkeys(str(rows.table.grid) for rows in (*read.bought, *read.sold)))
+        elif self.options.items is not None and not any("demand" in table.columns for table in self.tables.offers):
+            lacking, sources = (
+                [item for item in lacking if item not in read.listed_items],
+                str(input_name(self.options.items)),
+            )
+            if read.listed_items.isdisjoint(item for rows in read.quoted for item in rows.values("item")):
+                self._report_no_match(sources, read.listed_items)
+        else:
+            return None
+        if lacking:
+            demands.update(dict.fromkeys(lacking, 0.0))
+            self.options.notice(f"{sources} has no row for {some(lacking)}: their demand is taken as 0.")
+        return purchases
 
-    def _supplier_ids(self) -> Column:
-        """A supplier that the suppliers table lacks is a slip, unless there is an order cost for it."""
-        listed = set(self.suppliers.homes)
-        has_cost = "order_cost" in self.offers.columns or self.options.order_cost is not None
-        ids = self._linked(self.offers, "supplier", self.suppliers, adding=not listed or has_cost)
-        if listed and (unlisted := [known for known in self.suppliers.homes if known not in listed]):
-            self.options.notice(f"{self.offers.grid}: added {some(unlisted)}, which the suppliers table lacks.")
-        return ids
+    def _check_sold(self, sold: set[str]) -> None:
+        grid = self.read.sold[0].table.grid
+        if sold.isdisjoint(self.items.homes):
+            self._report_no_match(str(grid), sold)
+            self.faults.check()
+        if unpriced := sorted(sold - self.items.homes.keys()):
+            self.options.notice(f"{grid}: there is no price for {some(unpriced)}, so they are not in the plan.")
 
-    def _inherited(self, own: Column, field: str, ids: dict[str, Column], *sources: Facts) -> Column:
-        for facts in sources:
-            if found := facts.of(field):
-                pairs = zip(own, ids[facts.noun], strict=True)
-                own = [found.get(known) if value is None else value for value, known in pairs]
-        return own
+    def _report_no_match(self, source: str, its_items: set[str]) -> None:
+        text = f"no item here is in {source}, which has {some(sorted(its_items), 3)}"
+        table = (self.read.quoted or self.read.bought)[0].table
+        self.faults.add(table.place(0, "item"), f'{text}. Name the id columns with --column item="HEADER".')
 
-    def _take_facts(self, columns: dict[str, Column], flat: bool) -> None:
-        """Move what the offers say of items and suppliers to those."""
-        shared = {key: name for key, name in FLAT_NAMES["offers"].items() if name != key}
-        per_offer = {key: columns.pop(name, None) for key, name in shared.items()}
-        for key in shared:
-            if key in columns and per_offer[key] is None:
-                pairs = {pair for pair in zip(columns["item"], columns[key], strict=True) if pair[1] is not None}
-                if not flat or len(pairs) > len({item for item, _ in pairs}):  # it differs by offer
-                    per_offer[key] = columns.pop(key)
-        for facts, table in ((self.items, "items"), (self.suppliers, "suppliers")):
-            for field in FLAT_NAMES[table].values():
-                if field in columns:
-                    facts.gather(self.offers, columns[facts.noun], field, columns.pop(field))
-        columns |= {key: values or [None] * len(self.offers.rows) for key, values in per_offer.items()}
+    def _available(self, rows: Offers) -> tuple[Offers, set[str]]:
+        """The offers that can be bought, and the items that have lost all theirs."""
+        blocked, kept = self.read.blocked, []
+        lost = {item for each in self.read.bought for item in each.values("item")}
+        of_reason: dict[str, dict[str, None]] = defaultdict(dict)
+        for record, ((item, supplier), price) in enumerate(zip(rows.pairs, rows.values("price"), strict=True)):
+            owner = next((each for each in (("item", item), ("supplier", supplier)) if each in blocked), None)
+            if owner or not self._counts(*rows.spots[record]):
+                lost.add(item)
+            elif item is None or supplier is not None or price is not None:  # or else it tells of the item alone
+                kept.append(record)
+        for (noun, known), reason in blocked.items():
+            of_reason[reason][known] = None
+            lost.add(known if noun == "item" else None)
+        reasons = [reason.replace("{}", some(known), 1) for reason, known in of_reason.items()]
+        for reason in reasons:
+            self.options.notice(reason)
+        reasons += say_left_out(self.tables.offers, self.values)
+        offers = rows.only(kept) if len(kept) < len(rows.spots) else rows
+        if self.read.bought or self.read.sold:  # a list of all items has many that nobody supplies
+            lost |= self.items.homes.keys()
+        lost -= set(offers.values("item"))
+        dropped = [item for item in self.items.homes if item in lost]
+        if dropped and not kept:
+            self.faults.check()
+            raise InputError(f"{self.draft.origin}: no price is left to plan with. {' '.join(reasons[:3])}".strip())
+        if needed := [item for item in dropped if self.items.of("demand").get(item) != 0]:
+            self.options.notice(f"Warning: no price is left for {some(needed, 20)}, so they are not in the plan.")
+        return offers, set(dropped)
 
-    def _net_prices(self, columns: dict[str, Column]) -> None:
-        prices = columns["price"]
-        for field, fix in (("discount", "a share from 0% to 100%"), ("price_per", "a number of units above 0")):
-            for record, value in enumerate(columns.get(field, ())):
-                if value is None or prices[record] is None:
-                    continue
-                if not (0 <= value <= 1 if field == "discount" else value > 0):
-                    self.faults.add(self.offers.place(record, field), f"this must be {fix}.", field)
-                else:
-                    prices[record] = prices[record] * (1 - value) if field == "discount" else prices[record] / value
+    def _side_records(self, table: Table, dropped: set[str]) -> Records:
+        homes, fields = {"items": self.items, "suppliers": self.suppliers}, TABLES[table.kind].fields
+        found = {
+            key: linked(table, key, homes[field.refers_to], self.values)
+            if field.refers_to
+            else self.values.read(table, key)
+            for key, field in fields.items()
+        }
+        items = [found[key] for key, field in fields.items() if field.refers_to == "items"]
+        kept = [n for n in range(len(table.rows)) if not any(column[n] in dropped for column in items)]
+        found = {key: [column[n] for n in kept] for key, column in found.items()}
+        return Records(len(kept), found, lambda record, field: table.place(kept[record], field))
 
-    def _take_settings(self, columns: dict[str, Column]) -> None:
+    def _take_settings(self, rows: Offers) -> None:
         """Settings may stand in columns, so that a flat table can hold a whole instance."""
         settings, places = self.draft.settings, self.draft.setting_places
-        rates = columns["holding_rate"]
+        rates, holding_costs = rows.values("holding_rate"), rows.values("holding_cost")
         one_rate = len(set(rates)) == 1 or set(rates[1:]) == {None}
         for name, field in FLAT_NAMES["settings"].items():
             if name == "holding_rate" and not one_rate:
                 continue
-            for record, value in enumerate(columns.get(field, ())):
+            for record, value in enumerate(rows.columns.get(field, ())):
                 if value is not None and settings.get(name) is None:
-                    settings[name], places[name] = value, self._place(columns, record, field)
+                    settings[name], places[name] = value, self._place(rows, record, field)
                 elif value is not None and value != settings[name]:
                     text = f"{quoted(value)} differs from {quoted(settings[name])} ({places[name]}). Keep one."
-                    self.faults.add(self._place(columns, record, field), text, field)
+                    self.faults.add(self._place(rows, record, field), text, field)
         for record, rate in enumerate(() if one_rate else rates):
-            given = columns["holding_cost"][record], self.items.of("holding_cost").get(columns["item"][record])
-            if rate is not None and given == (None, None) and columns["price"][record] is not None:
+            given = holding_costs[record], self.items.of("holding_cost").get(rows.values("item")[record])
+            if rate is not None and given == (None, None) and (price := rows.values("price")[record]) is not None:
                 if fault := rate_fault(rate):
-                    self.faults.add(self._place(columns, record, "holding_rate"), fault, "holding_rate")
-                columns["holding_cost"][record] = (1.0 if fault else rate) * abs(columns["price"][record])
+                    self.faults.add(self._place(rows, record, "holding_rate"), fault, "holding_rate")
+                holding_costs[record] = (1.0 if fault else rate) * abs(price)
 
-    def _place(self, columns: dict[str, Column], record: int, field: str) -> str:
+    def _place(self, rows: Offers, row: int, field: str) -> str:
         """Where an offer's value came from."""
-        offers = self.offers
-        if FLAT_NAMES["offers"].get(field) in offers.columns:
+        table, record = rows.spots[row]
+        if FLAT_NAMES["offers"].get(field) in table.columns:
             field = FLAT_NAMES["offers"][field]
-        if field not in offers.columns or offers.grid.rows[offers.rows[record]][offers.columns[field]] == "":
+        if field not in table.columns or table.grid.rows[table.rows[record]][table.columns[field]] == "":
             for facts in (self.items, self.suppliers):
-                if (known := columns[facts.noun][record]) in facts.of(field):
+                if (known := rows.values(facts.noun)[row]) in facts.of(field):
                     return facts.place(known, field)
-        return offers.place(record, field)
-
-    def _offer_records(self, columns: dict[str, Column]) -> Records:
-        # A row with an item but no supplier and no price tells of the item alone.
-        rows = zip(columns["item"], columns["supplier"], columns["price"], strict=True)
-        kept = [n for n, (item, *offer) in enumerate(rows) if item is None or offer != [None, None]]
-        found = {field: [columns[field][n] for n in kept] for field in _OFFER_FIELDS if field in columns}
-        records = Records(len(kept), found, lambda record, field: self._place(columns, kept[record], field))
-        self._check_repeats(records)
-        return records
-
-    def _check_repeats(self, records: Records) -> None:
-        """Two prices for one order size are allowed, but often mean that a column of price breaks was missed."""
-        offers = self.offers
-        unused = [each for column, each in enumerate(offers.headers) if column not in offers.columns.values()]
-        breaks = next((each.text for each in unused if {"qty", "quantity", "break", "tier"} & set(each.words)), None)
-        prices: dict[tuple[Any, ...], Any] = {}
-        keys = zip(*map(records.values, ("item", "supplier", "min_quantity", "pack_size")), strict=True)
-        pairs = enumerate(zip(keys, records.values("price"), strict=True))
-        repeats = [(record, key) for record, (key, price) in pairs if prices.setdefault(key, price) is not price]
-        if not repeats:
-            return
-        record, (item, supplier, *_) = repeats[0]
-        place, text = records.place(record, "price"), f"a second price for {quoted(item)} from {quoted(supplier)}"
-        if breaks and "min_quantity" not in offers.columns and "min_quantity" not in self.options.columns:
-            fix = f'If these are price breaks, give --column min_quantity="{breaks}"; if not, --column min_quantity='
-            self.faults.add(place, f"{text}. {fix}")
-        else:
-            self.options.notice(f"{place}: {text} at the same minimum ({len(repeats):,} in all). The lowest counts.")
+        return table.place(record, field)

@@ -8,12 +8,63 @@ from hybridjrp.domain.schema import FILLABLE, SETTINGS, TABLES, heading
 _CURRENCY = Field(
     "choice",
     "The currency of the row's amounts.",
-    synonyms="currency id, currency code, ccy, curr, währung, devise, moneda, 币种",
+    synonyms="currency id, currency code, ccy, curr, cur, price currency, cost currency, currency key, "
+    "währung, devise, moneda, 币种, 货币",
+    last_resort="order currency, po currency, purchase currency, supplier currency, vendor currency, quote currency, "
+    "document currency, transaction currency, invoice currency",
 )
-_PRICE_TERMS = {
-    "discount": Field("share", "Taken off the price.", synonyms="rabatt, remise"),
-    "price_per": Field("quantity", "The price is for this many units.", synonyms="preiseinheit"),
+DISCOUNTS = ("discount", "discount_2", "discount_3", "discount_4")
+_UNITS = {
+    "demand_unit": Field("text", "The unit of the item's demand and stock."),
+    "unit": Field("text", "The unit of the row's price and quantities."),
 }
+_PRICE_TERMS = {
+    "discount": Field("share", "Taken off the price.", synonyms="disc, rabatt, remise, descuento, dto"),
+    **{name: Field("share", "Taken off what the discounts before it leave.") for name in DISCOUNTS[1:]},
+    "price_per": Field("quantity", "The price is for this many units.", synonyms="preiseinheit"),
+    "price_unit": Field("text", "The unit of the price, where the quantities have another."),
+    **_UNITS,
+}
+_VALIDITY = {
+    "valid_from": Field(
+        "date",
+        "The first day of the price.",
+        synonyms="start date, date start, from date, date from, begin date, effective from, effective date, "
+        "effective start, effective start date, validity start, valid since, starting date, contract start, "
+        "gültig ab, gültig von, valable du, date de début, date début, válido desde, vigente desde, "
+        "fecha inicio, fecha de inicio, 生效日期, 开始日期",
+    ),
+    "valid_to": Field(
+        "date",
+        "Its last day.",
+        synonyms="valid upto, valid up to, valid until, valid till, valid through, valid thru, end date, date end, "
+        "to date, date to, effective to, effective until, effective end, effective end date, validity end, expires, "
+        "expires on, expiry, expiry date, expiration, expiration date, price expiry, quote expiry, ending date, "
+        "contract end, gültig bis, valable au, valable jusqu au, date de fin, date fin, válido hasta, "
+        "vigente hasta, fecha fin, fecha de fin, 失效日期, 结束日期, 有效期至",
+    ),
+    "price_date": Field(
+        "date", "When it was quoted.", synonyms="quote date, quotation date, date, as at, preisdatum, 报价日期"
+    ),
+}
+_LINE = {
+    "order": Field("text", "The number of the order."),
+    "date": Field("date", "The day of the order or sale."),
+    "year": Field("text", "Its year, where the date is only a month or a week."),
+    "quantity": Field("quantity", "Units on the line. Below 0 for a return."),
+    "returned": Field(
+        "quantity",
+        "Units of the line that went back.",
+        synonyms="returned qty, returned quantity, qty returned, quantity returned, return qty, return quantity",
+    ),
+    "cancelled": Field(
+        "quantity",
+        "Units of the line that were cancelled.",
+        synonyms="cancelled qty, canceled qty, cancelled quantity, qty cancelled, quantity cancelled",
+    ),
+}
+_RECEIPT = {"receipt_date": Field("date", "The day on which the goods came.")}
+_AMOUNT = {"amount": Field("money", "The total of the line.")}
 _PLAN = {
     "group": Field("id", "Rows of a group share one cycle."),
     "supplier": TABLES["offers"].fields["supplier"],
@@ -58,16 +109,32 @@ def _required(fields: Iterable[Field]) -> tuple[str, ...]:
     return tuple(field.key for field in fields if field.required)
 
 
+_IDS = {key: field for key, field in TABLES["offers"].fields.items() if field.kind == "id"}
 # Kind of table -> column -> field. Where a header fits two columns, the first takes it.
 COLUMNS: dict[str, dict[str, Field]] = {
-    "offers": {key: field for key, field in TABLES["offers"].fields.items() if field.kind == "id"}
+    "offers": _IDS
     | _own("offers")
+    | {"currency": _CURRENCY}
+    | _PRICE_TERMS
+    | _VALIDITY
+    | _own("items")
+    | _own("suppliers")
+    | _own("settings"),
+    "history": _IDS
+    | _LINE
+    | _RECEIPT
+    | {name: field for name, field in _own("offers").items() if not field.derived and name != "capacity"}
+    | _AMOUNT
     | {"currency": _CURRENCY}
     | _PRICE_TERMS
     | _own("items")
     | _own("suppliers")
-    | _own("settings"),
-    "items": _listing("items"),
+    | {"holding_rate": SETTINGS["holding_rate"]},
+    "orders": {"order": _LINE["order"], "supplier": _IDS["supplier"], "date": _LINE["date"], "currency": _CURRENCY}
+    | _RECEIPT
+    | _own("suppliers"),
+    "sales": {"item": _IDS["item"]} | _LINE | _UNITS,
+    "items": _listing("items") | _UNITS,
     "suppliers": _listing("suppliers"),
     **{table: TABLES[table].fields for table in SIDE_TABLES},
     "settings": SETTINGS | FILLABLE,
@@ -78,4 +145,12 @@ NEEDED = {
     "items": ("item",),
     "suppliers": ("supplier",),
     "plan": ("supplier", "item"),
+    "history": ("item", "quantity", "date"),
+    "sales": ("item", "quantity", "date"),
+    "orders": ("date",),
 }
+DATED = ("history", "sales", "orders")
+# These say how to take a row's other values, or when it happened, and go into no record.
+OF_THE_ROW = (*_UNITS, "price_unit", *_VALIDITY, *_RECEIPT, *(name for name in _LINE if name != "order"))
+# These are not read on a row that is left out. What it says of its item and supplier still holds.
+OF_THE_OFFER = {*FLAT_NAMES["offers"].values(), *DISCOUNTS, "price_per"}

@@ -16,6 +16,7 @@ from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.columns import match_columns, report_missing
 from hybridjrp.reading.tables.grid import Grid
 from hybridjrp.reading.tables.ids import Ids, stored_as_numbers
+from hybridjrp.reading.tables.layout import NEEDED
 from hybridjrp.reading.tables.quantities import Quantities, Row
 from hybridjrp.reading.tables.table import Table, drop_non_data, find_table
 from hybridjrp.reading.tables.values import Values
@@ -62,9 +63,11 @@ def _table(grids: Sequence[Grid], path: Path, options: Options, faults: Faults) 
         raise InputError(f"{path}: one table of order lines is needed, with cycle_days. Name its sheet 'Order lines'.")
     table = (timed or tables)[0]
     match_columns(table, options, faults)
-    if "cycle_days" not in table.columns:
-        report_missing(table, "cycle_days", faults)
-    elif table.header("cycle_days").period not in (None, "1d") or table.header("cycle_days").text.lower() == "cycle":
+    for field in (*NEEDED["plan"], "cycle_days"):
+        if field not in table.columns:
+            report_missing(table, field, faults)
+    header = table.header("cycle_days") if "cycle_days" in table.columns else None
+    if header and (header.period not in (None, "1d") or header.text.lower() == "cycle"):
         faults.add(table.header_place(table.columns["cycle_days"]), "give the cycle in days, and head it cycle_days.")
     faults.check()
     drop_non_data(table, options, faults)

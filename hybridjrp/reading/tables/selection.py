@@ -1,57 +1,203 @@
 """Decides which sheet or file is which table: by its name, or else by its headers."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
-from hybridjrp.domain.faults import Faults, some, suggestion
+from hybridjrp.domain.faults import some, suggestion
 from hybridjrp.errors import InputError
 from hybridjrp.reading.notation import plain
-from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.columns import match_columns
-from hybridjrp.reading.tables.grid import Grid
+from hybridjrp.reading.opening import input_name, open_grids
+from hybridjrp.reading.options import Input, Options
+from hybridjrp.reading.tables.grid import Grid, shown
+from hybridjrp.reading.tables.guessing import KINDS, Guess
 from hybridjrp.reading.tables.headers import known_headers
-from hybridjrp.reading.tables.layout import NEEDED, SIDE_TABLES
-from hybridjrp.reading.tables.table import find_table
-from hybridjrp.reading.tables.vocabulary import PROSE_NAMES, TABLE_NAMES
-
-# The fields that give a table away, tried in this order.
-_SIGNS = {
-    **{table: set(NEEDED[table]) for table in SIDE_TABLES},
-    "offers": {"item", "supplier", "price"},
-    "items": {"item", "demand"},
-    "suppliers": {"supplier", "order_cost"},
-}
+from hybridjrp.reading.tables.vocabulary import PROSE_NAMES, SALES_NAMES, TABLE_NAMES
 
 
-def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> dict[str, Grid]:
-    if len(grids) == 1 and not options.sheet:
-        return {"offers": grids[0]}
-    chosen = {"offers": _named_sheet(grids, path, options.sheet)} if options.sheet else {}
-    rest = [grid for grid in grids if grid not in chosen.values() and _name(grid) not in PROSE_NAMES]
-    for kind, names in TABLE_NAMES.items():
-        named = [grid for grid in rest if _name(grid) == kind] or [grid for grid in rest if _name(grid) in names]
-        if kind not in chosen and named:
-            chosen[kind] = _only(named, kind, path)
-    guesses = {grid: _guess(grid, options) for grid in rest if grid not in chosen.values()}
-    for kind in _SIGNS:
-        if kind not in chosen and (fitting := [grid for grid, guess in guesses.items() if guess == kind]):
-            chosen[kind] = _only(fitting, kind, path)
-    if "offers" not in chosen:
-        _find_offers(chosen, [grid for grid in guesses if grid not in chosen.values()] or list(grids), path, options)
-    for grid in guesses:
-        if grid not in chosen.values():
-            hint = suggestion(_name(grid), [kind for kind in TABLE_NAMES if kind not in chosen])
+class Dated(NamedTuple):
+    lines: Grid
+    headers: Grid | None = None  # of the orders, where they are a table of their own
+
+
+@dataclass
+class Selection:
+    price_lists: list[Grid] = field(default_factory=list)
+    purchases: list[Dated] = field(default_factory=list)
+    sales: list[Dated] = field(default_factory=list)
+    others: dict[str, Grid] = field(default_factory=dict)  # by kind
+
+    @property
+    def grids(self) -> list[Grid]:
+        dated = [grid for each in (*self.purchases, *self.sales) for grid in each if grid]
+        return [*self.price_lists, *self.others.values(), *dated]
+
+
+def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selection:
+    """Among the sheets or files of the main input."""
+    chosen, guesses = Selection(), {grid: Guess(grid, options) for grid in grids}
+    first = _named_sheet(grids, path, options.sheet) if options.sheet else None
+    if len(grids) == 1 and not (options.prices and not guesses[grids[0]].has_prices):
+        first = grids[0]
+    rest = [grid for grid in grids if grid is not first and _name(grid) not in PROSE_NAMES]
+    named = _by_name(rest, path, guesses, has_offers=first is not None)
+    spare = [grid for grid in rest if grid not in named.values()]
+    offers = first or named.pop("offers", None)
+    chosen.others = named
+    if offers and _is_complete([offers, *named.values()], guesses) and not guesses[offers].dated_kind:
+        chosen.price_lists = [offers]  # whatever else is there, these tables need no history
+    else:
+        _take_dated(chosen, [*filter(None, [offers]), *spare], guesses, first, options)
+        chosen.price_lists = [offers] if offers and offers not in chosen.grids else []
+    _take_the_rest(chosen, [grid for grid in spare if grid not in chosen.grids], guesses, path, options)
+    if not (chosen.price_lists or chosen.purchases or options.prices):
+        _find_offers(chosen, [grid for grid in grids if grid not in named.values()], guesses, path, options)
+    if options.sales is not None or _is_complete([*chosen.price_lists, *chosen.others.values()], guesses):
+        chosen.sales = []
+    for grid in spare:
+        if grid not in chosen.grids and guesses[grid].table("offers").headers:
+            hint = suggestion(_name(grid), [kind for kind in TABLE_NAMES if kind not in (*chosen.others, "offers")])
+            hint = hint or (" To use its prices, give it as --prices." if guesses[grid].has_prices else "")
             options.notice(f"{grid}: ignored.{hint}")
     return chosen
 
 
-def select_demand(grids: Sequence[Grid], path: Path, options: Options) -> Grid:
-    """The table that --items means, in a file that may have several."""
-    if len(grids) == 1:
-        return grids[0]
-    fitting = [grid for grid in grids if _name(grid) in TABLE_NAMES["items"]]
-    fitting = fitting or [grid for grid in grids if _guess(grid, options) == "items"]
-    return _only(fitting, "items", path) if fitting else _likeliest(grids, path, options)
+def _by_name(grids: Sequence[Grid], path: Path, guesses: dict[Grid, Guess], has_offers: bool) -> dict[str, Grid]:
+    named = {}
+    for kind, names in TABLE_NAMES.items():
+        fitting = [grid for grid in grids if _name(grid) == kind] or [grid for grid in grids if _name(grid) in names]
+        if kind == "items":  # a sheet named Demand may have a row for each sale
+            fitting = [
+                grid for grid in fitting if guesses[grid].options.repeated_demand or not guesses[grid].dated_kind
+            ]
+        if fitting and not (kind == "offers" and has_offers):
+            named[kind] = _only(fitting, kind, path)
+    return named
+
+
+def _is_complete(grids: Sequence[Grid], guesses: dict[Grid, Guess]) -> bool:
+    return any(guesses[grid].states_demand for grid in grids)
+
+
+def _take_dated(
+    chosen: Selection, grids: list[Grid], guesses: dict[Grid, Guess], first: Grid | None, options: Options
+) -> None:
+    for dated in _dated(grids, guesses):
+        lines, headers = guesses[dated.lines], guesses[dated.headers or dated.lines]
+        sold = _name(dated.lines) in SALES_NAMES or lines.names_customers or headers.names_customers
+        bought = lines.has("history", "quantity", "supplier") or bool(
+            dated.headers and headers.has("orders", "supplier")
+        )
+        alone = not options.prices and not any(guesses[grid].has_prices for grid in guesses if grid not in dated)
+        bought = bought and _name(dated.lines) not in SALES_NAMES
+        if bought or (lines.has_prices and not sold and alone) or (dated.lines is first and alone):
+            chosen.purchases.append(dated)
+        elif sold or not any(guesses[grid].has("history", "quantity", "supplier") for grid in grids):
+            chosen.sales.append(dated)
+    if any(dated.lines is first for dated in chosen.purchases):
+        chosen.purchases = [dated for dated in chosen.purchases if dated.lines is first]
+    if chosen.purchases:  # receipts and stock moves have items, dates and quantities too
+        chosen.sales = [
+            dated
+            for dated in chosen.sales
+            if _name(dated.lines) in SALES_NAMES or guesses[dated.headers or dated.lines].names_customers
+        ]
+
+
+def _dated(grids: Sequence[Grid], guesses: dict[Grid, Guess]) -> list[Dated]:
+    found = []
+    for grid in grids:
+        shared = {other: guesses[grid].shared_orders(guesses[other]) for other in grids if other is not grid}
+        headers = max(filter(shared.get, shared), key=shared.__getitem__, default=None)
+        if guesses[grid].dated_kind or (headers and guesses[headers].has("orders", "date")):
+            found.append(Dated(grid, headers))
+    return found
+
+
+def _take_the_rest(
+    chosen: Selection, grids: list[Grid], guesses: dict[Grid, Guess], path: Path, options: Options
+) -> None:
+    grids = [grid for grid in grids if not guesses[grid].dated_kind]
+    if not chosen.price_lists:
+        chosen.price_lists = _price_lists([grid for grid in grids if guesses[grid].has_prices], chosen, guesses, path)
+    for kind in KINDS:
+        fitting = [grid for grid in grids if guesses[grid].kind == kind and grid not in chosen.grids]
+        if kind == "items" and (len(fitting) > 1 or kind in chosen.others):
+            chosen.sales += [Dated(grid) for grid in fitting if guesses[grid].has_periods and not chosen.sales]
+            fitting = [grid for grid in fitting if grid not in chosen.grids]
+        if kind not in (*chosen.others, "offers") and fitting:
+            chosen.others[kind] = _only(fitting, kind, path)
+
+
+def _price_lists(grids: list[Grid], chosen: Selection, guesses: dict[Grid, Guess], path: Path) -> list[Grid]:
+    """Lists from different suppliers go together. Two for one supplier may be this year's and last year's."""
+    whole = [grid for grid in grids if guesses[grid].kind == "offers"]
+    suppliers = [{plain(shown(cell)) for cell in guesses[grid].table("offers").cells("supplier")} for grid in whole]
+    if sum(map(len, suppliers)) > len(set().union(*suppliers)):
+        return [_only(whole, "offers", path)]
+    nameless = [grid for grid in grids if grid not in whole]
+    if len(whole) + len(nameless) > 1 and any(guesses[grid].kind is None for grid in nameless):
+        nameless = [grid for grid in nameless if guesses[grid].kind is None]  # the others hold the demand
+    if chosen.purchases:
+        known = {
+            plain(shown(cell)) for dated in chosen.purchases for cell in _suppliers_of(guesses[dated[1] or dated[0]])
+        }
+        nameless = [grid for grid in nameless if guesses[grid].options.supplier or _name(grid) in known]
+    elif any(len(each - {""}) != 1 for each in suppliers) or (
+        whole and not all(map(_lacks_demand, map(guesses.get, nameless)))
+    ):
+        nameless = []
+    elif (
+        not whole
+        and len(nameless) == 1
+        and "items" in chosen.others
+        and guesses[chosen.others["items"]].kind == "offers"
+    ):
+        nameless = []
+    return [*whole, *nameless]
+
+
+def _lacks_demand(guess: Guess | None) -> bool:
+    return guess is not None and guess.kind is None
+
+
+def _suppliers_of(guess: Guess) -> list[object]:
+    return list(guess.table("orders").cells("supplier"))
+
+
+def select_demand(source: Input, options: Options) -> Grid | Dated:
+    """The table that --items means, in a file that may have several. One with a row for each sale is a history."""
+    grids, path = open_grids(source, options), input_name(source)
+    if len(grids) > 1:
+        fitting = [grid for grid in grids if _name(grid) in TABLE_NAMES["items"]]
+        fitting = fitting or [grid for grid in grids if Guess(grid, options).kind == "items"]
+        grids = [_only(fitting, "items", path) if fitting else _likeliest(grids, path, options)]
+    return Dated(grids[0]) if not options.repeated_demand and Guess(grids[0], options).dated_kind else grids[0]
+
+
+def select_sales(source: Input, options: Options) -> Dated:
+    grids, path = open_grids(source, options), input_name(source)
+    guesses = {grid: Guess(grid, options) for grid in grids}
+    found = _dated(grids, guesses) if len(grids) > 1 else []
+    found += [Dated(grid) for grid in grids if len(grids) > 1 and guesses[grid].has_periods]
+    found = [dated for dated in found if _name(dated.lines) in SALES_NAMES] or found
+    if len(found) > 1:
+        _only([dated.lines for dated in found], "sales", path)
+    return found[0] if found else Dated(_likeliest(grids, path, options))
+
+
+def select_prices(source: Input, options: Options) -> list[Grid]:
+    """The price lists in a file that --prices names."""
+    grids, path = open_grids(source, options), input_name(source)
+    guesses = {grid: Guess(grid, options) for grid in grids}
+    priced = [grid for grid in grids if guesses[grid].has_prices and not guesses[grid].dated_kind]
+    named = [grid for grid in priced if _name(grid) in TABLE_NAMES["offers"]]
+    chosen = named or _price_lists(priced, Selection(), guesses, path) or [_likeliest(grids, path, options)]
+    for grid in grids:
+        if grid not in chosen and guesses[grid].table("offers").headers:
+            options.notice(f"{grid}: ignored.")
+    return chosen
 
 
 def _name(grid: Grid) -> str:
@@ -73,29 +219,20 @@ def _only(grids: Sequence[Grid], kind: str, path: Path) -> Grid:
     raise InputError(f"{path}: each of {names} could hold the {kind}. {fix}")
 
 
-def _guess(grid: Grid, options: Options) -> str | None:
-    try:
-        table = find_table(grid, "offers", options)
-    except InputError:  # not a table at all: it is reported as ignored
-        return None
-    if any(header.name == "cycle days" for header in table.headers):
-        return None
-    for table.kind, signs in _SIGNS.items():
-        match_columns(table, options, Faults())
-        if signs <= table.columns.keys():
-            return table.kind
-    return None
-
-
-def _find_offers(chosen: dict[str, Grid], spare: Sequence[Grid], path: Path, options: Options) -> None:
-    """No table is plainly the offers. One named for something else may be, or else the headers are unusual."""
-    misnamed = [kind for kind, grid in chosen.items() if _guess(grid, options) == "offers"]
-    if misnamed:
-        chosen["offers"] = chosen.pop(misnamed[0])
-    elif (grid := _likeliest(spare, path, options)) not in chosen.values():
-        chosen["offers"] = grid
-    else:
+def _find_offers(
+    chosen: Selection, unnamed: Sequence[Grid], guesses: dict[Grid, Guess], path: Path, options: Options
+) -> None:
+    """No table is plainly the offers. One taken for something else may be, or else the headers are unusual."""
+    misnamed = [grid for grid in chosen.others.values() if guesses[grid].kind == "offers"]
+    misnamed = misnamed or [grid for grid in chosen.others.values() if guesses[grid].has_prices]
+    filled = [grid for grid in unnamed if guesses[grid].table("offers").rows]
+    filled = [grid for grid in filled if grid not in chosen.grids and guesses[grid].has("offers", "item")] or filled
+    if not (misnamed or filled) and chosen.others:
         raise InputError(f"{path}: there is no table of offers. Add one named offers, with item, supplier and price.")
+    grid = misnamed[0] if misnamed else _likeliest(filled or unnamed, path, options)
+    chosen.others = {kind: other for kind, other in chosen.others.items() if other is not grid}
+    chosen.sales = [dated for dated in chosen.sales if dated.lines is not grid]
+    chosen.price_lists = [grid]
 
 
 def _likeliest(grids: Sequence[Grid], path: Path, options: Options) -> Grid:

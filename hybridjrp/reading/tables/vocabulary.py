@@ -7,22 +7,23 @@ A field's headers come from its declaration. Only those of ids and names, which 
 from hybridjrp.domain.declaration import Field
 from hybridjrp.domain.schema import TABLES
 from hybridjrp.reading.notation import plain
-from hybridjrp.reading.tables.layout import COLUMNS, FLAT_NAMES
+from hybridjrp.reading.tables.layout import COLUMNS, DISCOUNTS, FLAT_NAMES
 from hybridjrp.reading.tables.words import without_units, words_of
 
 
-def _split(names: str) -> tuple[str, ...]:
+def listed(names: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in names.split(",") if name)
 
 
 def _combined(nouns: str, endings: str) -> str:
-    return ", ".join(f"{noun} {ending}" for noun in _split(nouns) for ending in _split(endings))
+    return ", ".join(f"{noun} {ending}" for noun in listed(nouns) for ending in listed(endings))
 
 
 TABLE_NAMES = {
-    table: (table.replace("_", " "), TABLES[table].noun, *_split(TABLES[table].sheets)) for table in ("offers", *TABLES)
+    table: (table.replace("_", " "), TABLES[table].noun, *listed(TABLES[table].sheets)) for table in ("offers", *TABLES)
 } | {"settings": ("settings", "setting")}
-PROSE_NAMES = _split("guide, readme, read me, instructions, help, license, licence")
+SALES_NAMES = listed("sales, sale, sales history, usage, consumption, demand, verkauf, absatz, ventes, ventas, 销售")
+PROSE_NAMES = listed("guide, readme, read me, instructions, help, license, licence")
 
 _ITEM = "item, product, part, article, material"
 _SUPPLIER = "supplier, vendor"
@@ -32,7 +33,10 @@ _ITEM_NAME = (
     "bezeichnung, désignation, descripción, 名称, 品名, 物料名称, 商品名称, 产品名称"
 )
 _ITEM_WORD = f"{_ITEM}, artikel, produit, producto, artículo, 物料, 商品, 产品"
-_SUPPLIER_NAME = f"{_combined(_SUPPLIER, 'name')}, 供应商名称"
+_SUPPLIER_NAME = f"{_combined(_SUPPLIER, 'name')}, lieferantenname, 供应商名称"
+_ORDER = "order, po, purchase order, sales order"
+_QUANTITY = "quantity, qty, menge, anzahl, quantité, quantite, qté, qte, cantidad, aantal, 数量"
+_SOLD = "quantity sold, qty sold, sold, sales qty, sales quantity, sold qty, qty used, quantity used, usage qty, 销量"
 _SUPPLIER_WORD = f"{_SUPPLIER}, partner, partner id, lieferant, fournisseur, proveedor, leverancier, 供应商"
 
 # Field -> its usual headers, in ranks. A lower rank counts only where no header of a higher one is present.
@@ -45,31 +49,89 @@ _HEADERS = {
         "code, reference, product variant",
         _ITEM_NAME,
     ),
-    "supplier": (f"{_combined(_SUPPLIER, _CODE)}, 供应商编码", _SUPPLIER_WORD, _SUPPLIER_NAME),
+    "supplier": (
+        f"{_combined(_SUPPLIER, _CODE)}, lieferantennummer, lieferantennr, 供应商编码",
+        _SUPPLIER_WORD,
+        _SUPPLIER_NAME,
+    ),
     "name": (_ITEM_NAME, _ITEM_WORD),
     "supplier_name": (_SUPPLIER_NAME, _SUPPLIER_WORD),
     # These are made of words that elsewhere are only units.
-    "price_per": ("price per, price unit, per",),
+    "price_per": ("price per, price unit, per, price basis, price base, price qty, price quantity",),
+    "price_unit": ("price uom, pricing uom, pricing unit, order price unit",),
+    "unit": (
+        "uom, u m, um, u o m, uom code, unit of measure, unit of measurement, unit measure, unit measure code, "
+        "order unit, order uom, purchase unit, purchase uom, purchasing uom, sold by, "
+        "mengeneinheit, bestelleinheit, unité de mesure, unidad de medida, 计量单位",
+        "unit, einheit, me, unité, unidad, 单位",
+    ),
+    "demand_unit": (
+        "demand unit, demand uom, usage unit, usage uom, base unit, base uom, base unit of measure, stock uom, "
+        "stock unit, stocking unit, inventory unit, basiseinheit",
+    ),
+    "order": (
+        f"{_combined(_ORDER, _CODE)}, bestellnummer, bestell nr, bestellnr, n commande, numéro de commande, "
+        "no commande, número de pedido, no pedido, 订单号, 订单编号, 采购单号, 采购订单号",
+        f"{_ORDER}, bestellung, commande, pedido",
+        f"{_combined('invoice, document, doc', _CODE)}, invoice, belegnummer",
+    ),
+    "date": (
+        f"{_combined(_ORDER, 'date')}, purchase date, date ordered, date purchased, ordered on, purchased on, "
+        "date of order, date of purchase, bestelldatum, besteldatum, date de commande, date commande, "
+        "fecha de pedido, fecha pedido, fecha del pedido, fecha de compra, 订单日期, 采购日期, 下单日期",
+        "confirmation date, document date, doc date, transaction date, sale date, sales date, date sold, belegdatum",
+        "date, datum, fecha, 日期, 销售日期",
+        "invoice date, posting date, rechnungsdatum, buchungsdatum, date de facture, fecha de factura, timestamp",
+        "ordered, order deadline, created, created on, created at, created date, creation date, date created",
+        "day, week, month, quarter, period, year month, year week, week ending, week starting, monat, woche, kw, "
+        "mois, semaine, mes, semana, 月份",
+    ),
+    "year": ("year, jahr, année, año, 年份",),
+    "receipt_date": (
+        "receipt date, received date, date received, received on, received at, receive date, receiving date, "
+        "goods receipt date, goods receipt, gr date, grn date, actual delivery date, actual delivery, delivered on, "
+        "delivered date, date delivered, arrival date, arrived on, wareneingang, wareneingangsdatum, eingangsdatum, "
+        "date de réception, date réception, fecha de recepción, fecha recepción, 收货日期, 到货日期, 入库日期",
+        "received, delivered, arrived, delivery date, lieferdatum, date de livraison, fecha de entrega",
+    ),
+    "quantity": (
+        f"{_combined('order, ordered, po, purchase, purchased', 'qty, quantity')}, qty ordered, quantity ordered, "
+        "qty purchased, quantity purchased, bestellmenge, quantité commandée, cantidad pedida, 采购数量, 订单数量",
+        _QUANTITY,
+        "ordered, purchased, received qty, qty received, quantity received, received quantity, invoiced qty",
+    ),
+    "amount": (
+        "line total, line amount, line value, extended price, extended cost, ext price, ext cost, net amount, "
+        "net value, net order value, subtotal, gesamtpreis, nettowert, total ht, montant ht",
+        "amount, total price, total cost, total amount, total, value, spend, betrag, montant, importe, 金额",
+    ),
     "annual_quantity": ("annual quantity, annual qty",),
 }
 # Where a table is about one thing, plainer words will do.
 _OWN_HEADERS = {
     ("items", "item"): (*_HEADERS["item"][:2], "id", *_HEADERS["item"][2:]),
     ("suppliers", "supplier"): (f"id, code, {_HEADERS['supplier'][0]}", _SUPPLIER_WORD, f"name, {_SUPPLIER_NAME}"),
-    ("suppliers", "supplier_name"): (f"name, {_SUPPLIER_NAME}", _SUPPLIER_WORD),
+    ("suppliers", "supplier_name"): (f"name, {_SUPPLIER_NAME}", _SUPPLIER_WORD, "company name"),
+    ("sales", "quantity"): (
+        f"{_SOLD}, 销售数量",
+        f"{_QUANTITY}, order qty, order quantity, qty ordered, quantity ordered",
+        "demand, usage, used, consumption, issued, sales, verbrauch, absatz, consommation, ventes, consumo, ventas, 用量",
+    ),
+    ("sales", "date"): (*_HEADERS["date"], "due, due date"),
 }
 
 
 def _bare(headers: str) -> list[str]:
-    return [bare for header in _split(headers) if (bare := without_units(words_of(plain(header))))]
+    return [bare for header in listed(headers) if (bare := without_units(words_of(plain(header))))]
 
 
 def _ranks(table: str, column: str, field: Field) -> dict[str, int]:
     ranked = _OWN_HEADERS.get((table, column)) or _HEADERS.get(column)
     if table == "settings" or not ranked:
-        ranks = dict.fromkeys([column.replace("_", " "), *_bare(column)], 0)
+        plain_word = column in (*DISCOUNTS[1:], "returned", "cancelled")  # alone, these head other things
+        ranks = {} if plain_word else dict.fromkeys([column.replace("_", " "), *_bare(column)], 0)
     else:
-        ranks = {header: rank for rank, headers in enumerate(ranked) for header in _split(headers)}
+        ranks = {header: rank for rank, headers in enumerate(ranked) for header in listed(headers)}
     at_home = column in FLAT_NAMES.get(table, {}).values()
     if field.key not in ("", "id", column) and (table == "offers" or not at_home):
         return ranks  # in a flat table, the usual headers belong to the field that has the plain name
@@ -87,19 +149,19 @@ RANKS = {
 ALL_HEADERS = {header for fields in RANKS.values() for headers in fields.values() for header in headers}
 ID_HEADERS = {*RANKS["items"]["item"], *RANKS["suppliers"]["supplier"]}
 
-PLAINLY_YEARLY = _split("demand, eau")  # other words for demand need a period beside them
-ODOO_HEADERS = _split("product tmpl id, product template, product variant, delivery lead time, vendor product code")
+PLAINLY_YEARLY = listed("demand, eau")  # other words for demand need a period beside them
+ORDER_KEYS = {*RANKS["orders"]["order"], "id", "name", "number", "no", "reference"}  # in a table of orders' headers
 NOT_A_PURCHASE_PRICE = set(
-    _split("sale, sales, selling, sell, retail, total, extended, date, valid, break, type, currency, id, note, notes")
+    listed("sale, sales, selling, sell, retail, total, extended, date, valid, break, type, currency, id, note, notes")
 )
 BULK_WORDS = set(
-    _split(
+    listed(
         "case, cases, box, boxes, pack, packs, carton, cartons, pallet, pallets, dozen, dozens, "
         "k, thousand, thousands, million, millions, cent, cents, ct, pence, business, working, value"
     )
 )
-TOTAL_WORDS = _split(
+TOTAL_WORDS = listed(
     "total, totals, subtotal, sum, summe, gesamt, gesamtsumme, totaal, totale, average, 合计, 总计, 小计"
 )
-NO_VALUE = set(_split("-, --, –, —, n/a, na, n.a., none, null, 无"))
-NO_LIMIT = set(_split("unlimited, no limit, inf, infinite, infinity, ∞, 不限"))
+NO_VALUE = set(listed("-, --, –, —, n/a, na, n.a., none, null, 无"))
+NO_LIMIT = set(listed("unlimited, no limit, inf, infinite, infinity, ∞, 不限"))

@@ -1,0 +1,158 @@
+"""Reads each table's rows, and gathers what they say of items and suppliers."""
+
+from hybridjrp.domain.faults import quoted, some
+from hybridjrp.reading.tables.facts import Facts
+from hybridjrp.reading.tables.histories.ledger import Ledger
+from hybridjrp.reading.tables.layout import FLAT_NAMES, INHERITED, OF_THE_ROW
+from hybridjrp.reading.tables.linking import linked, with_zeros
+from hybridjrp.reading.tables.matching import Tables
+from hybridjrp.reading.tables.offers.availability import leave_out_superseded
+from hybridjrp.reading.tables.offers.measures import Measures
+from hybridjrp.reading.tables.offers.prices import net_prices
+from hybridjrp.reading.tables.offers.rows import Column, Rows
+from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.values import Values
+
+
+class Gathering:
+    def __init__(self, tables: Tables, values: Values) -> None:
+        self.tables, self.values, self.options, self.faults = tables, values, values.options, values.faults
+        self.items = Facts("item", self.options, self.faults)
+        self.suppliers = Facts("supplier", self.options, self.faults)
+        self.measures = Measures(values)
+        self.blocked: dict[tuple[str, str], str] = {}  # a noun and an id -> why nothing is bought
+        self._in_other_units: list[tuple[Table, Column, str, Column]] = []
+        for table in tables.others:
+            if table.kind in ("items", "suppliers"):
+                self._read_list(table, self.items if table.kind == "items" else self.suppliers)
+        self.listed_items, self.listed_suppliers = set(self.items.homes), set(self.suppliers.homes)
+        self.bought = [self._read_purchases(ledger) for ledger in tables.purchases]
+        self.quoted = [self._read_prices(table) for table in tables.offers]
+        self.sold = [self._read_sales(ledger) for ledger in tables.sales]
+        self.items.settle_demands()
+        for rows in (*self.bought, *self.quoted):
+            for field in INHERITED:
+                if inherited := self._inherited(rows, field, self.items, self.suppliers):
+                    rows.columns[field] = inherited
+            net_prices(rows, self.faults)
+        self.measures.convert([*self.bought, *self.quoted], self.sold, not (self.sold or self.items.of("demand")))
+        for table, ids, field, numbers in self._in_other_units:
+            self.items.gather(table, ids, field, self.measures.in_item_units(table, ids, field, numbers))
+
+    def _read_list(self, table: Table, facts: Facts) -> None:
+        """A table of items or of suppliers."""
+        priced = [*self.tables.offers, *(ledger.home(facts.noun) for ledger in self.tables.purchases)]
+        values = self.values
+        ids = linked(table, facts.noun, facts, values) if facts.homes else with_zeros(table, facts.noun, priced, values)
+        facts.introduce(table, ids)
+        may_repeat = "demand" in table.columns or any(each.lines.grid is table.grid for each in self.tables.sales)
+        seen: set[str] = set()
+        for record, known in enumerate(ids):
+            place = "" if known and known not in seen else table.place(record, facts.noun)
+            if not known:
+                self.faults.add(place, "the id is missing. Fill it in, or delete the row.", f"{table.kind}, id")
+            elif place and not may_repeat:
+                self.faults.add(place, f"{facts.noun} {quoted(known)} is repeated. Keep one row.", f"{table.kind}, id")
+            if reason := table.left_out.get(table.rows[record]):
+                self.blocked[facts.noun, known] = f"{table.grid}: left out {facts.noun} {{}}: {reason}."
+            seen.add(known)
+        currencies = values.read(table, "currency")
+        if facts is self.items and "demand" not in table.columns:
+            self.measures.state_demand(table, ids, [None] * len(ids), rows_have_units=True)
+        for field in table.columns:
+            if field != facts.noun and field not in OF_THE_ROW:
+                self._gather(facts, table, ids, field, values.read(table, field, currencies))
+
+    def _gather(self, facts: Facts, table: Table, ids: Column, field: str, column: Column) -> None:
+        if field == "demand":
+            summed = self.options.repeated_demand == "sum"
+            own_price_unit = table.has("price") and ("price_unit" in table.columns or bool(table.header("price").unit))
+            column = self.measures.state_demand(table, ids, column, table.kind == "items" or summed or own_price_unit)
+        elif facts is self.items and table.declared(field).is_number and self.values.written_units(table, field):
+            if field != "pack_size":
+                self._in_other_units.append((table, ids, field, column))
+                return
+        facts.gather(table, ids, field, column)
+
+    def _read_prices(self, table: Table) -> Rows:
+        has_demand = any("demand" in each.columns for each in self.tables.offers)
+        joined = self.options.items is not None or bool(self.tables.purchases or self.tables.sales)
+        items = linked(table, "item", self.items, self.values, adding=not self.listed_items or joined or has_demand)
+        rows = Rows(table, {"item": items, "supplier": self._supplier_ids(table)})
+        leave_out_superseded(table, rows.columns, self.values)
+        rows.columns["currency"] = self.values.read(table, "currency")
+        return self._with_terms(rows)
+
+    def _read_purchases(self, ledger: Ledger) -> Rows:
+        lines, home, values = ledger.lines, ledger.home("supplier"), self.values
+        suppliers = self._supplier_ids(home)
+        for record in (record for record, known in enumerate(suppliers) if known is None):
+            self.faults.add(home.place(record, "supplier"), "the id is missing. Fill it in.", "history, supplier")
+        rows = Rows(lines, {"item": linked(lines, "item", self.items, values, adding=True)})
+        rows.columns |= {"supplier": ledger.spread(home, suppliers), "currency": ledger.read(values, "currency")}
+        if ledger.headers and home is ledger.headers:
+            for field in home.columns.keys() & FLAT_NAMES["suppliers"].values():
+                self.suppliers.gather(home, suppliers, field, values.read(home, field, values.read(home, "currency")))
+        columns = self._with_terms(rows).columns
+        columns["date"] = ledger.dates(values)
+        if ledger.home("receipt_date").has("receipt_date"):
+            table = ledger.home("receipt_date")
+            columns["receipt_date"] = ledger.spread(table, values.days(table, "receipt_date"))
+        signed = rows.values("price" if "price" in lines.columns else "amount")
+        columns["quantity"] = ledger.quantities(values, signed)
+        if "price" not in lines.columns:
+            ordered = zip(rows.values("amount"), values.read(lines, "quantity"), strict=True)
+            columns["price"] = [amount / quantity if amount and quantity else None for amount, quantity in ordered]
+            columns.pop("amount", None)
+        for field in columns.keys() & {"price", "amount"}:
+            columns[field] = [number and abs(number) for number in columns[field]]
+        return rows
+
+    def _read_sales(self, ledger: Ledger) -> Rows:
+        items = linked(ledger.lines, "item", self.items, self.values)
+        quantities = ledger.quantities(self.values, [None] * len(items))
+        return Rows(ledger.lines, {"item": items, "date": ledger.dates(self.values), "quantity": quantities})
+
+    def _supplier_ids(self, table: Table) -> Column:
+        """A supplier that the suppliers table lacks is a slip, unless there is an order cost for it."""
+        listed = self.listed_suppliers
+        has_cost = "order_cost" in table.columns or self.options.order_cost is not None
+        ids = linked(table, "supplier", self.suppliers, self.values, adding=not listed or has_cost)
+        if listed and has_cost and (unlisted := {known: None for known in ids if known and known not in listed}):
+            self.options.notice(f"{table.grid}: added {some(unlisted)}, which the suppliers table lacks.")
+        return ids
+
+    def _with_terms(self, rows: Rows) -> Rows:
+        """Read the other columns, and move what they say of items and suppliers to those."""
+        table, columns = rows.table, rows.columns
+        currencies = self._inherited(rows, "currency", self.suppliers) or columns["currency"]
+        del columns["currency"]
+        for field in table.columns:
+            if field not in (*columns, "currency", *OF_THE_ROW):
+                columns[field] = self.values.read(table, field, currencies)
+        if table.has("min_quantity") and "min_quantity" not in columns:
+            columns["min_quantity"] = self.values.read(table, "min_quantity")
+        if "demand" not in table.columns and "demand_unit" in table.columns:
+            self.measures.state_demand(table, columns["item"], [None] * len(table.rows), rows_have_units=False)
+        shared = {key: name for key, name in FLAT_NAMES["offers"].items() if name != key}
+        per_offer = {key: columns.pop(name, None) for key, name in shared.items()}
+        for key in shared:
+            if key in columns and per_offer[key] is None:
+                pairs = {pair for pair in zip(columns["item"], columns[key], strict=True) if pair[1] is not None}
+                if self.listed_items or len(pairs) > len({item for item, _ in pairs}):  # it differs by offer
+                    per_offer[key] = columns.pop(key)
+        for facts, kind in ((self.items, "items"), (self.suppliers, "suppliers")):
+            for field in FLAT_NAMES[kind].values():
+                if field in columns:
+                    self._gather(facts, table, columns[facts.noun], field, columns.pop(field))
+        columns |= {key: values for key, values in per_offer.items() if values}
+        return rows
+
+    @staticmethod
+    def _inherited(rows: Rows, field: str, *sources: Facts) -> Column | None:
+        own = rows.columns.get(field)
+        for facts in sources:
+            if found := facts.of(field):
+                pairs = zip(own or rows.values(field), rows.columns[facts.noun], strict=True)
+                own = [found.get(known) if value is None else value for value, known in pairs]
+        return own

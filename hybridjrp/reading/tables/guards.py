@@ -1,0 +1,112 @@
+"""Looks into the columns that are not read, and stops where their values show that a plan would be wrong."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+
+from hybridjrp.domain.durations import DAYS_A_YEAR, years
+from hybridjrp.domain.faults import Faults, quoted, some
+from hybridjrp.reading.notation import CURRENCIES, parse_amount, plain
+from hybridjrp.reading.options import DEMAND_PERIODS, Options
+from hybridjrp.reading.tables.dates import readings
+from hybridjrp.reading.tables.grid import Cell, shown
+from hybridjrp.reading.tables.statuses import is_out, is_return, status_word
+from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.units import Unit, parse_unit
+
+_FEW = 60  # different values: a column with more holds no codes
+_INCREMENTAL = re.compile(r"\b(incremental|incrémental|inkrementell|graduated|marginal|progressi(ve?|f|vo))\b|累进")
+_ENDS = re.compile(r"\b(valid\w*|expir\w*|until|gültig\w*|ablauf\w*|fin|hasta|vigen\w*|vence\w*)\b|有效|截止")
+_OFF_THE_PRICE = re.compile(r"\b(discounts?|disc|rebate|rabatt|remise|descuento|dto)\b|折扣")
+_OF_PAYMENT = {"cash", "payment", "early", "prompt", "days", "terms", "group", "code", "id", "type", "price"}
+
+
+def check_unread(views: Sequence[Table], options: Options, faults: Faults) -> None:
+    """`views` are all the tables that are read from one grid. `--column FIELD=` says that a column is harmless."""
+    table = views[0]
+    read = {column for view in views for column in (*view.columns.values(), *view.also_read)}
+    if table.kind == "offers" and "tiers" not in options.columns:
+        _check_tiers(table, read, faults)
+    for column in range(len(table.headers)):
+        if column not in read and (cells := _distinct(table, column)):
+            for field, problem, fix in _risks(table, column, cells, options):
+                if field not in options.columns:
+                    name = table.headers[column].text or table.label(column)
+                    fix = fix or f'Read it with --column {field}="{name}"'
+                    faults.add(table.header_place(column), f"{problem}. {fix}, or pass it over with --column {field}=")
+                    break
+
+
+def _distinct(table: Table, column: int) -> set[Cell]:
+    cells = zip(table.rows, table.column(column), strict=True)
+    return {cell for row, cell in cells if row not in table.blocked} - {""}
+
+
+def _risks(table: Table, column: int, cells: set[Cell], options: Options) -> Iterator[tuple[str, str, str]]:
+    """The field that the column may hold, why it matters, and the fix if that is not to read it."""
+    header, priced = table.headers[column], table.kind in ("offers", "history", "orders")
+    texts = sorted(cell for cell in cells if isinstance(cell, str))
+    few = texts if len(cells) <= _FEW else []
+    codes = {CURRENCIES[plain(text)][0] for text in few if plain(text) in CURRENCIES}
+    is_currency = len(codes) > 1 and 2 * len(codes) > len(cells)
+    if is_currency and (priced or table.kind == "suppliers") and "currency" not in table.columns:
+        yield "currency", f"this column is not read, and holds several currencies ({', '.join(sorted(codes))})", ""
+    words = [text for text in texts[:2000] if len(text) < 30 and _rules_out(status_word(text), table.is_dated)]
+    if words and table.kind in ("offers", "items", "suppliers", "history", "orders", "sales"):
+        fix = f'Give --leave-out "{header.text}={words[0]}"' if is_out(status_word(words[0]), table.is_dated) else ""
+        yield "status", f"this column is not read, and says {some(words, 3)}", fix
+    if table.kind in ("offers", "history", "sales") and not {"unit", "price_unit"} & table.columns.keys():
+        units = {text: unit for text in few if not parse_amount(text) and (unit := parse_unit(text)).is_known}
+        if 2 * len(units) > len(cells) and (item := _with_mixed_units(table, column, units)):
+            yield "unit", f"this column is not read, and gives {quoted(item)} in different units", ""
+    name = " ".join(header.words)
+    if table.kind in ("offers", "history") and _OFF_THE_PRICE.search(name) and _OF_PAYMENT.isdisjoint(header.words):
+        is_net = "price" not in table.columns or {"net", "discounted"} & set(table.header("price").words)
+        if not is_net and any(re.search("[1-9]", shown(cell)) for cell in cells):
+            yield "discount", "this column is not read, and may lower the prices", ""
+    if table.kind in ("offers", "items"):
+        yield from _date_risks(table, name, cells, options)
+
+
+def _rules_out(word: str, dated: bool) -> bool:
+    return is_return(word) and word != "credit" if dated and not is_out(word, dated) else is_out(word, dated)
+
+
+def _date_risks(table: Table, name: str, cells: Collection[Cell], options: Options) -> Iterator[tuple[str, str, str]]:
+    dated = [cell for cell in list(cells)[:5000] if not parse_amount(shown(cell)) or len(shown(cell)) == 8]
+    days = [max(found.values()) for cell in dated if (found := readings(cell))]
+    if 2 * len(days) <= min(len(cells), 5000):
+        return
+    if table.kind == "offers" and _ENDS.search(name) and "valid_to" not in table.columns and min(days) < options.day:
+        yield "valid_to", f"this column is not read, and may say that a price ended on {min(days)}", ""
+    period = years(DEMAND_PERIODS[options.demand_per or "year"]) * DAYS_A_YEAR
+    if options.repeated_demand == "sum" and "demand" in table.columns and (max(days) - min(days)).days > 1.1 * period:
+        problem = f"these dates run from {min(days)} to {max(days)}, but the rows would be summed as {period:.0f} days"
+        yield "date", problem, "Give this file as --sales" if table.kind == "items" else ""
+
+
+def _with_mixed_units(table: Table, column: int, units: dict[str, Unit]) -> str | None:
+    of_item = defaultdict(set)
+    for item, cell in set(zip(table.cells("item"), table.column(column), strict=True)):
+        if isinstance(cell, str) and cell in units:
+            of_item[shown(item)].add(units[cell])
+    return min((item for item, found in of_item.items() if len(found) > 1), default=None)
+
+
+def _check_tiers(table: Table, read: set[int], faults: Faults) -> None:
+    """Under incremental tiers only the units above a break get its price. Read as all-units, they look cheaper."""
+    if "min_quantity" not in table.columns and not table.has_gaps:
+        return
+    problem = "incremental tiers cannot be planned: a price here must hold for all the units of an order."
+    fix = "Give each break's average price instead{}. If they do hold for all units, give --column tiers="
+    if any(_INCREMENTAL.search(plain(text)) for text in (table.title(), *(each.text for each in table.headers))):
+        flags = [n for n, each in enumerate(table.headers) if n not in read and _INCREMENTAL.search(plain(each.text))]
+        if not flags or any(status_word(x) not in ("no", "n", "false", "0") for x in _distinct(table, flags[0])):
+            faults.add(table.grid.place(table.header_row), f"{problem} {fix.format('')}")
+        return
+    names = {table.columns.get(field) for field in ("item", "name", "supplier", "supplier_name")}
+    for column in set(range(len(table.headers))) - names:
+        texts = (cell for cell in _distinct(table, column) if isinstance(cell, str) and cell[-1:] > "9")
+        if found := min((text for text in texts if _INCREMENTAL.search(plain(text))), default=None):
+            other = f', or --leave-out "{table.headers[column].text}={found}"'
+            faults.add(table.header_place(column), f"{problem} {fix.format(other)}")

@@ -1,0 +1,126 @@
+"""What kind of table a grid holds, going by its headers and its first rows."""
+
+from functools import cached_property
+
+from hybridjrp.errors import InputError
+from hybridjrp.reading.options import Options
+from hybridjrp.reading.tables.columns import found_columns, states_period
+from hybridjrp.reading.tables.grid import Contents, Grid, shown
+from hybridjrp.reading.tables.layout import NEEDED, SIDE_TABLES
+from hybridjrp.reading.tables.shapes.periods import period_columns
+from hybridjrp.reading.tables.shapes.quotes import quote_views
+from hybridjrp.reading.tables.table import Table, find_table
+from hybridjrp.reading.tables.vocabulary import ORDER_KEYS, RANKS
+
+_SAMPLE = 400  # rows
+# The fields that give a table away, tried in this order.
+_SIGNS = {
+    **{table: set(NEEDED[table]) for table in SIDE_TABLES},
+    "offers": {"item", "supplier", "price"},
+    "items": {"item", "demand"},
+    "suppliers": {"supplier", "order_cost"},
+}
+KINDS = tuple(_SIGNS)
+_OUR_ORDERS = {"order", "order_date", "arrival_date", "packs", "value"}  # among the headers that --orders writes
+
+
+class Guess:
+    def __init__(self, grid: Grid, options: Options) -> None:
+        self.grid, self.options = grid, options
+        self._tables: dict[str, Table] = {}
+
+    def _sample(self) -> Contents:
+        try:
+            return self.grid.contents._replace(rows=self.grid.rows[:_SAMPLE])
+        except InputError:  # not a table at all: it is reported as ignored
+            return Contents([])
+
+    def table(self, kind: str) -> Table:
+        """The first rows, as if they were of this kind."""
+        if kind not in self._tables:
+            table = self._tables[kind] = find_table(
+                Grid(self.grid.path, self.grid.sheet, self._sample), kind, self.options
+            )
+            table.columns = found_columns(table, self.options)
+        return self._tables[kind]
+
+    def has(self, kind: str, *fields: str) -> bool:
+        return not self.is_output and self.table(kind).columns.keys() >= set(fields)
+
+    @cached_property
+    def is_output(self) -> bool:
+        headers = self.table("offers").headers
+        return any(each.name == "cycle days" for each in headers) or {each.text for each in headers} > _OUR_ORDERS
+
+    @cached_property
+    def kind(self) -> str | None:
+        """Of the tables that have no dates."""
+        if self.has("offers", "item") and quote_views(self.table("offers"), self.options)[0].has_gaps:
+            is_list = not self.options.supplier and all("supplier" not in x.given | x.fixed for x in self._views)
+            return "offers" if self.has("offers", "supplier") or not is_list else None
+        kind = next((kind for kind, signs in _SIGNS.items() if self.has(kind, *signs)), None)
+        return kind or ("items" if self.has_periods else None)
+
+    @cached_property
+    def _views(self) -> list[Table]:
+        return quote_views(self.table("offers"), self.options)
+
+    @property
+    def has_prices(self) -> bool:
+        return self.has("offers", "item") and (self.has("offers", "price") or self._views[0].has_gaps)
+
+    @property
+    def has_periods(self) -> bool:
+        return self.has("items", "item") and bool(period_columns(self.table("items")))
+
+    @property
+    def states_demand(self) -> bool:
+        table = self.table("items")
+        return "demand" in table.columns and bool(self.options.demand_per or states_period(table.header("demand")))
+
+    @property
+    def names_customers(self) -> bool:
+        return any({"customer", "client", "kunde", "客户"} & set(each.words) for each in self.table("sales").headers)
+
+    @cached_property
+    def dated_kind(self) -> str | None:
+        """`history` for lines that may be purchases, and `sales` for those that can only be sales."""
+        for kind in ("history", "sales"):
+            if self.has(kind, "item", "quantity") and self._has_dated_lines(kind):
+                return kind
+        return None
+
+    def _has_dated_lines(self, kind: str) -> bool:
+        """Under headers as vague as Date and Qty, it may be a price list: then one offer's rows share their date."""
+        table = self.table(kind)
+        field = next((field for field in ("date", "receipt_date") if field in table.columns), None)
+        if field is None or "" in self.options.columns.get("date", ()):
+            return False
+        plain_date = field == "date" and RANKS[kind]["date"].get(table.header("date").name) == 0
+        if "date" in self.options.columns or "order" in table.columns or (plain_date and kind == "history"):
+            return True
+        if self.options.repeated_demand in ("max", "first", "last") or self.has("offers", "valid_to"):
+            return False
+        whole = find_table(self.grid, kind, self.options)
+        whole.columns = table.columns
+        lines = set(zip(whole.cells("item"), whole.cells("supplier"), whole.cells(field), strict=True))
+        repeated = len(lines) > len({line[:2] for line in lines})
+        return repeated and (len(lines) > 0.6 * len(whole.rows) or "price" not in table.columns or self._many(lines))
+
+    @staticmethod
+    def _many(lines: set[tuple[object, object, object]]) -> bool:
+        return len(lines) > 3 * len({line[:2] for line in lines})
+
+    def shared_orders(self, headers: "Guess") -> int:
+        """How many of these lines' orders the other table lists."""
+        kind = next((kind for kind in ("history", "sales") if self.has(kind, "item", "quantity", "order")), None)
+        if not kind or headers.has("history", "item", "quantity") or not headers.table("orders").rows:
+            return 0
+        if not headers.has("orders", "date") and not headers.has("orders", "order"):
+            return 0
+        table = find_table(headers.grid, "orders", self.options)
+        keys = [n for n, each in enumerate(table.headers) if each.name in ORDER_KEYS]
+        keys += [column for field, column in headers.table("orders").columns.items() if field == "order"]
+        numbers = {shown(cell).lstrip("0") for cell in self.table(kind).cells("order")}
+        found = (numbers.intersection(shown(cell).lstrip("0") for cell in table.column(key)) for key in keys)
+        return max(map(len, found), default=0) + headers.has("orders", "order", "date")

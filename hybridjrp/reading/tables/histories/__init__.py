@@ -1,0 +1,1 @@
+"""Dated purchases and sales, and the demand, prices and lead times that follow from them."""

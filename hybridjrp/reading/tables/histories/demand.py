@@ -1,0 +1,99 @@
+"""The yearly demand from a history of purchases or sales, saying how it was worked out."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+from hybridjrp.domain.durations import DAYS_A_YEAR, years
+from hybridjrp.domain.faults import some
+from hybridjrp.errors import InputError
+from hybridjrp.reading.options import DEMAND_PERIODS, Options
+from hybridjrp.reading.tables.histories.series import ENOUGH_ORDERS, MOST_YEARS, Series, Window
+from hybridjrp.reading.tables.offers.rows import Rows
+
+_LEAST_DAYS = {"history": 28, "sales": 2}  # orders are lumps, so a few days of them say nothing of a year
+_STRAY_AFTER = timedelta(180)
+
+
+class Demand(NamedTuple):
+    series: Series
+    windows: dict[str, Window]
+    yearly: dict[str, float]
+
+
+def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[str]) -> Demand:
+    """The notices speak only of the `wanted` items, whose demand has no better source."""
+    table = ledgers[0].table
+    place = " and ".join(dict.fromkeys(str(rows.table.grid) for rows in ledgers))
+    moves = (row for rows in ledgers for row in zip(*map(rows.values, ("item", "date", "quantity")), strict=True))
+    series = _over_stated_period(Series.of((item, day, quantity or 0.0) for item, day, quantity in moves), options)
+    timeline, days = series.timeline, round(series.timeline.years * DAYS_A_YEAR)
+    if wanted and days < _LEAST_DAYS[table.kind] and not options.was_heeded("demand_per"):
+        raise InputError(
+            f"{place}: the rows run from {timeline.first} to {timeline.last}, too short a time to tell a year's demand. "
+            "Export more, or give the period that they cover with --demand-per year, quarter, month, week or day."
+        )
+    if not timeline.years:  # one day's orders still tell prices
+        series = replace(series, timeline=(timeline := replace(timeline, years=1.0)))
+    if options.demand_window:
+        options.heed("demand_window")
+        usual = timeline.window(math.inf if options.demand_window == "all" else years(options.demand_window))
+        windows = dict.fromkeys(series.by_item, usual)
+    else:
+        _check_last_days(ledgers, series)
+        usual, windows = timeline.window(1), {item: series.usual_window(item) for item in series.by_item}
+    yearly = {item: series.yearly(item, window) for item, window in windows.items()}
+
+    span = f"the rows from {max(timeline.first, usual.before + timedelta(1))} to {timeline.last}"
+    if "date" in table.given:
+        counted = [rows.table.header("quantity").text for rows in ledgers if rows.table.given["date"] > usual.before]
+        span = f"the columns from {counted[0]!r} to {counted[-1]!r}"
+    scale = "" if usual.years == 1 else f", times {1 / usual.years:.4g} for a year"
+    short = " So short a time may not be typical of the year." if usual.years < 0.45 else ""
+    if wanted:
+        options.notice(f"{place}: demand is the sum of {span}{scale}.{short}")
+    remarks = {
+        f"averaged over up to {MOST_YEARS} years, as they moved on fewer than {ENOUGH_ORDERS} days of the last one": [
+            item for item, window in windows.items() if window != usual
+        ],
+        "no demand in that time, so not in the plan": [item for item, demand in yearly.items() if demand == 0],
+        "more came back than went out, so the demand is 0": [item for item, demand in yearly.items() if demand < 0],
+        "first seen late in that time, so a full year's demand may be higher": _newcomers(series, usual),
+    }
+    for remark, items in remarks.items():
+        if items := [item for item in items if item in wanted]:
+            options.notice(f"{place}: {some(items)}: {remark}.")
+    return Demand(series, windows, {item: max(0.0, demand) for item, demand in yearly.items()})
+
+
+def _over_stated_period(series: Series, options: Options) -> Series:
+    """--demand-per says what the rows cover together, unless their dates show that they cover more."""
+    timeline = series.timeline
+    period = years(DEMAND_PERIODS[options.demand_per]) if options.demand_per else 0
+    if (timeline.last - timeline.first).days >= period * DAYS_A_YEAR + (period > 0.05):
+        return series
+    options.heed("demand_per")
+    return replace(series, timeline=replace(timeline, years=period, step=None))
+
+
+def _newcomers(series: Series, window: Window) -> list[str]:
+    middle = series.timeline.last - timedelta(window.years * DAYS_A_YEAR / 2)
+    moved = {item: [day for day, quantity in days.items() if quantity > 0] for item, days in series.by_item.items()}
+    return [item for item, days in moved.items() if len(days) >= ENOUGH_ORDERS and min(days) > middle]
+
+
+def _check_last_days(ledgers: Sequence[Rows], series: Series) -> None:
+    """One mistyped year would move the twelve months away from all the other rows."""
+    days = sorted(set().union(*series.by_item.values()))
+    gaps = [later - day for day, later in pairwise(days)]
+    for strays in range(1, min(3, len(gaps) // 8) + 1):
+        if gaps[-strays] > max(_STRAY_AFTER, 3 * max(gaps[:-strays][-50:])):
+            stray: date = days[-strays]
+            rows = next(rows for rows in ledgers if stray in rows.values("date"))
+            raise InputError(
+                f"{rows.table.place(rows.values('date').index(stray), 'date')}: {stray} lies far beyond the other "
+                f"rows, which end on {days[-strays - 1]}. Correct it or, if it is right, give --demand-window 1y."
+            )

@@ -1,0 +1,189 @@
+"""Dated lines of purchases or sales, with their orders' headers where those are a table of their own."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from hybridjrp.domain.faults import Faults, quoted, some
+from hybridjrp.errors import InputError
+from hybridjrp.reading.notation import plain
+from hybridjrp.reading.options import Options
+from hybridjrp.reading.tables.grid import shown
+from hybridjrp.reading.tables.ids import Ids
+from hybridjrp.reading.tables.layout import FLAT_NAMES
+from hybridjrp.reading.tables.shapes.periods import parse_period
+from hybridjrp.reading.tables.statuses import Statuses, status_columns
+from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.values import Values
+from hybridjrp.reading.tables.vocabulary import ORDER_KEYS, listed
+
+_OF_THE_ORDER = ("order", "date", "supplier", "supplier_name", "currency")
+_CHARGES = listed(
+    "freight, shipping, delivery, carriage, postage, handling, shipping and handling, shipping & handling, "
+    "freight charge, freight charges, delivery charge, delivery fee, shipping fee, shipping charge, tax, vat, "
+    "fracht, versand, versandkosten, porto, frais de port, portes, flete, 运费"
+)
+
+
+@dataclass(eq=False)
+class Ledger:
+    lines: Table
+    headers: Table | None = None
+    _header_of: list[int] = field(default_factory=list)  # for each line, a record of the headers
+    _returns: set[int] = field(default_factory=set)  # rows of the lines' grid
+
+    @property
+    def tables(self) -> list[Table]:
+        return [self.lines, self.headers] if self.headers else [self.lines]
+
+    def home(self, field: str) -> Table:
+        """The table that has a field."""
+        return (
+            self.headers if self.headers and field in self.headers.columns and not self.lines.has(field) else self.lines
+        )
+
+    def spread(self, table: Table, values: list[Any]) -> list[Any]:
+        """A column of either table, with a value for each line."""
+        return values if table is self.lines else [values[record] for record in self._header_of]
+
+    def read(self, values: Values, field: str) -> list[Any]:
+        return self.spread(self.home(field), values.read(self.home(field), field))
+
+    def keep_what_happened(self, options: Options, faults: Faults) -> None:
+        """Leave out the lines that were cancelled or are not for goods, and find the others' headers."""
+        lines = self.lines
+        if not self.headers and "date" in lines.columns:
+            _fill_down(lines, options)
+        statuses = Statuses(lines, options, faults)
+        out, self._returns = statuses.out, statuses.returns
+        cells = lines.cells("item")
+        charges = {cell for cell in set(cells) if plain(shown(cell)) in _CHARGES}
+        for row, cell in zip(lines.rows, cells, strict=True):
+            if cell == "" or cell in charges:
+                out.setdefault(row, f"{quoted(cell)} is a charge" if cell else "no item is named")
+        header_of = self._link(self.headers, out, options, faults) if self.headers else {}
+        reasons = ", ".join(f"{count:,} where {reason}" for reason, count in Counter(out.values()).most_common(8))
+        lines.rows = [row for row in lines.rows if row not in out]
+        if not lines.rows:
+            raise InputError(f"{lines.grid}: every line is left out: {reasons}. Check the columns, or the export.")
+        if out:
+            options.notice(f"{lines.grid}: left out lines: {reasons}. The first is row {min(out) + 1}.")
+        if self.headers:
+            self.headers.rows = sorted({header_of[row] for row in lines.rows})
+            records = {row: record for record, row in enumerate(self.headers.rows)}
+            self._header_of = [records[header_of[row]] for row in lines.rows]
+        for table in self.tables:
+            _drop_unsteady_facts(table, options)
+
+    def _link(self, headers: Table, out: dict[int, str], options: Options, faults: Faults) -> dict[int, int]:
+        """The row of each line's header. Lines share the fate of their order."""
+        numbers = list(map(shown, self.lines.cells("order")))
+        if "order" not in options.columns or "order" not in headers.columns:
+            keys = [column for column, header in enumerate(headers.headers) if header.name in ORDER_KEYS]
+            headers.columns["order"] = max(
+                keys, key=lambda n: len({*map(shown, headers.column(n))}.intersection(numbers))
+            )
+        rows: dict[str, int] = {}
+        for record, (row, number) in enumerate(zip(headers.rows, map(shown, headers.cells("order")), strict=True)):
+            first = headers.grid.rows[rows.setdefault(number, row)]
+            if number and any(first[n] != headers.grid.rows[row][n] for n in headers.columns.values()):
+                faults.add(headers.place(record, "order"), f"order {quoted(number)} is repeated. Keep one.", "orders")
+        known, statuses = Ids(dict.fromkeys(filter(None, rows))).match(numbers), Statuses(headers, options, faults)
+        if len(lost := set(numbers) - known.keys()) > len(known):
+            raise InputError(
+                f"{self.lines.header_place(self.lines.columns['order'])}: most of these orders, such as "
+                f"{some(sorted(lost), 3)}, are not in {headers.grid}. Export both for the same time, or name the "
+                'columns that join them with --column order="HEADER".'
+            )
+        header_of = {}
+        for row, number in zip(self.lines.rows, numbers, strict=True):
+            if number not in known:
+                out.setdefault(row, f"the order is not in {headers.grid}")
+            elif (header := rows[known[number]]) in statuses.out:
+                out.setdefault(row, statuses.out[header])
+            else:
+                header_of[row] = header
+                if header in statuses.returns:
+                    self._returns.add(row)
+        return header_of
+
+    def dates(self, values: Values) -> list[date]:
+        table = self.home("date")
+        days = _periods(table) or values.days(table, "date")
+        for record, (day, cell) in enumerate(zip(days, table.cells("date"), strict=True)):
+            if day is None or not 1950 <= day.year < 2200:
+                problem = f"{quoted(shown(cell))} is not the date of an order" if cell else "the date is missing"
+                values.faults.add(table.place(record, "date"), f"{problem}. Correct it, or delete the row.", "dates")
+        return self.spread(table, days)
+
+    def quantities(self, values: Values, prices: list[float | None]) -> list[float | None]:
+        """Below 0 for a return, whether its quantity, its price or its status says so."""
+        lines, quantities = self.lines, values.read(self.lines, "quantity")
+        for record, (row, quantity, price) in enumerate(zip(lines.rows, quantities, prices, strict=True)):
+            if quantity is None and "date" not in lines.given:
+                fix = "the quantity is missing. Fill it in, or delete the row."
+                values.faults.add(lines.place(record, "quantity"), fix, "quantities")
+            elif quantity and (row in self._returns or (price or 0) < 0):
+                quantities[record] = -abs(quantity)
+        returns = sum(quantity < 0 for quantity in quantities if quantity)
+        for less in ("returned", "cancelled") & lines.columns.keys():
+            taken = values.read(lines, less)
+            quantities = [x - abs(y) if x and y and x > 0 else x for x, y in zip(quantities, taken, strict=True)]
+        if returns and "date" not in lines.given:
+            values.options.notice(f"{lines.grid}: returns ({returns:,} in all) are taken off the demand.")
+        return quantities
+
+
+def _fill_down(lines: Table, options: Options) -> None:
+    """Odoo and ERPNext write what belongs to an order only on its first line."""
+    keys = [lines.columns[field] for field in ("date", "supplier", "order") if field in lines.columns]
+    if len(keys) < 2:
+        return
+    columns = [lines.columns[field] for field in _OF_THE_ORDER if field in lines.columns]
+    columns += [column for column, role in status_columns(lines, options) if role == "status"]
+    rows, above, filled = lines.grid.rows, None, []
+    for row in lines.rows:
+        cells = rows[row]
+        if above and cells[keys[0]] == cells[keys[1]] == "" and cells[keys[-1]] in ("", above[keys[-1]]):
+            filled.append(row)
+            for column in columns:
+                cells[column] = above[column] if cells[column] == "" else cells[column]
+        else:
+            above = cells
+    if filled:
+        rows_named = some([row + 1 for row in filled])
+        options.notice(f"{lines.grid}: lines with no date belong to the order above them: row {rows_named}.")
+
+
+def _drop_unsteady_facts(table: Table, options: Options) -> None:
+    """What varies from order to order, such as freight or the stock on the day, is no fact to plan with."""
+    for owner, kind in (("item", "items"), ("supplier", "suppliers")):
+        for field in (table.columns.keys() & FLAT_NAMES[kind].values()) - options.columns.keys():
+            if table.declared(field).kind != "text":
+                pairs = {pair for pair in zip(table.cells(owner), table.cells(field), strict=True) if pair[1] != ""}
+                is_freight = not {"freight", "shipping", "delivery"}.isdisjoint(table.header(field).words)
+                if is_freight or len(pairs) > len({known for known, _ in pairs}):
+                    del table.columns[field]
+
+
+def _periods(table: Table) -> list[date | None] | None:
+    """A column of months, weeks or quarters, perhaps with the year in another."""
+    if "date" in table.given:
+        return [table.given["date"]] * len(table.rows)
+    kind = next((word for word in table.header("date").words if parse_period(f"{word} 1")), "")
+    pairs = list(zip(table.cells("date"), table.cells("year"), strict=True))
+    periods = {}
+    for cell, year in dict.fromkeys(pairs):
+        text = shown(cell)
+        text = f"{kind} {text}" if text.isdigit() and len(text) < 3 else text
+        text = f"{text[:4]} {kind} {text[4:]}" if kind and text[:4].isdigit() and text[5:].isdigit() else text
+        period = parse_period(text)
+        if not period or isinstance(cell, date):
+            return None
+        periods[cell, year] = period if period.year else parse_period(f"{shown(year)} {text}") or period
+    numbers = {period.number for period in periods.values() if period.year is None}
+    if numbers and len(numbers) <= max(numbers) - min(numbers):
+        return None  # with no year, there is no telling where they wrap round
+    days = {pair: period.first_day for pair, period in periods.items()}
+    return [days[pair] for pair in pairs]

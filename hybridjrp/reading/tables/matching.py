@@ -1,0 +1,241 @@
+"""From the chosen grids to tables whose columns are matched to fields and whose rows are all data."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+from hybridjrp.domain.faults import Faults, quoted, some, suggestion
+from hybridjrp.domain.schema import TABLES
+from hybridjrp.errors import InputError
+from hybridjrp.reading.options import Options
+from hybridjrp.reading.tables.columns import (
+    check_demand_period,
+    check_line_numbers,
+    is_named,
+    match_columns,
+    report_missing,
+)
+from hybridjrp.reading.tables.grid import Grid, shown
+from hybridjrp.reading.tables.headers import Header
+from hybridjrp.reading.tables.histories.ledger import Ledger
+from hybridjrp.reading.tables.ids import Ids
+from hybridjrp.reading.tables.layout import COLUMNS, NEEDED, SIDE_TABLES
+from hybridjrp.reading.tables.selection import Dated, Selection
+from hybridjrp.reading.tables.shapes.periods import period_columns, period_views
+from hybridjrp.reading.tables.shapes.quotes import quote_views
+from hybridjrp.reading.tables.table import Table, drop_non_data, find_table, is_not_total
+
+_FIELDS = (*{field: None for table in ("offers", *TABLES, "history") for field in COLUMNS[table]}, "status", "tiers")
+_NO_NAME = r"\b(price ?lists?|prices?|offers?|quotes?|quotation|list|catalog(ue)?|export|preisliste|tarif|[\d.]+)\b"
+
+
+@dataclass
+class Tables:
+    price_lists: list[list[Table]] = field(default_factory=list)  # the views of each
+    others: list[Table] = field(default_factory=list)
+    purchases: list[Ledger] = field(default_factory=list)
+    sales: list[Ledger] = field(default_factory=list)
+
+    @property
+    def offers(self) -> list[Table]:
+        return [view for views in self.price_lists for view in views]
+
+    @property
+    def all(self) -> list[Table]:
+        return [
+            *self.offers,
+            *self.others,
+            *(each for ledger in (*self.purchases, *self.sales) for each in ledger.tables),
+        ]
+
+
+def match_tables(chosen: Selection, demand: Grid | None, options: Options, faults: Faults) -> Tables:
+    """`demand` is the table of --items. Stops if the rows cannot be read without an answer from the user."""
+    others = [find_table(grid, kind, options) for kind, grid in chosen.others.items()]
+    others = [table for table in others if table.rows or (table.kind == "items" and options.items is None)]
+    if demand:
+        others = [each for each in others if not each.grid.is_same(demand)]
+        others.append(replace(find_table(demand, "items", options), from_items_option=True))
+    tables = Tables(
+        [quote_views(find_table(grid, "offers", options), options) for grid in chosen.price_lists],
+        others,
+        [_ledger(dated, "history", options) for dated in chosen.purchases],
+        [_ledger(dated, "sales", options) for dated in chosen.sales],
+    )
+    _check_usable(tables, options, faults)
+    for ledger in (*tables.purchases, *tables.sales):
+        _match_ledger(ledger, bool(tables.price_lists), options, faults)
+    with_periods = _match_lists(tables, options, faults)
+    _name_suppliers(tables, options, faults)
+    if any(not table.has(field) for table in (*tables.offers, *tables.others) for field in NEEDED[table.kind]):
+        faults.check()
+    if tables.purchases or tables.sales:
+        faults.check()
+    _drop_non_data(tables, options, faults)
+    wide = [ledger.lines for ledger in tables.sales if not ledger.home("date").has("date")]
+    tables.sales = [ledger for ledger in tables.sales if ledger.lines not in wide]
+    for table in (*wide, *with_periods):
+        views = period_views(table if table in wide else _once_each(table, options, faults), options)
+        tables.sales += [Ledger(view) for view in views]
+        if not views:
+            raise InputError(f"{table.grid}: the columns of periods are empty. Fill in what was sold or used.")
+    return tables
+
+
+def _ledger(dated: Dated, kind: str, options: Options) -> Ledger:
+    return Ledger(
+        find_table(dated.lines, kind, options), dated.headers and find_table(dated.headers, "orders", options)
+    )
+
+
+def _check_usable(tables: Tables, options: Options, faults: Faults) -> None:
+    if empty := [table for table in tables.all if not table.rows]:
+        fix = "It needs a row of headers with rows of data below; `hybridjrp template` writes an example."
+        raise InputError(*(f"{table.grid}: there are no rows of data. {fix}" for table in empty))
+    for table in tables.offers:
+        if any(header.name == "cycle days" for header in table.headers):
+            raise InputError(f"{table.grid}: this is a plan. Give the file of items, suppliers and offers first.")
+    for name, wanted_headers in options.columns.items():
+        if name not in _FIELDS:
+            hint = suggestion(name, _FIELDS) or f" The fields are {', '.join(_FIELDS)}."
+            faults.add("--column", f"there is no field {name!r}.{hint}")
+            continue
+        fitting = [table for table in tables.all if name in COLUMNS[table.kind]] or tables.all
+        for wanted in filter(None, wanted_headers):
+            _check_named(f"--column {name}", name, wanted, fitting, faults)
+    for wanted in options.leave_out:
+        _check_named("--leave-out", "", wanted, tables.all, faults)
+
+
+def _check_named(option: str, field: str, wanted: str, tables: list[Table], faults: Faults) -> None:
+    if not any(is_named(table, n, field, wanted) for table in tables for n in range(len(table.headers))):
+        headers = {header.text: None for table in tables for header in table.headers if header.text}
+        hint = suggestion(wanted, headers) or f" The headers are {some(headers, 20)}."
+        where = " or ".join(dict.fromkeys(str(table.grid) for table in tables))
+        faults.add(option, f"there is no column {wanted!r} in {where}.{hint}")
+
+
+def _match_ledger(ledger: Ledger, has_price_list: bool, options: Options, faults: Faults) -> None:
+    lines = ledger.lines
+    if lines.kind == "sales" and (periods := period_columns(lines)):
+        _match_beside(lines, periods, options, faults)
+        lines.columns = {name: n for name, n in lines.columns.items() if name in ("item", "unit", "demand_unit")}
+        if "item" not in lines.columns and periods[0] == 1:  # the only column that it can be
+            lines.columns["item"] = 0
+        needed: tuple[str, ...] = ("item",)
+    else:
+        for table in ledger.tables:
+            match_columns(table, options, faults)
+        if not ledger.home("date").has("date") and "receipt_date" in lines.columns:
+            lines.columns["date"] = lines.columns.pop("receipt_date")
+        needed = NEEDED[lines.kind]
+        if lines.kind == "history" and not (has_price_list or "amount" in lines.columns):
+            needed += ("price",)
+    for name in needed:
+        if not ledger.home(name).has(name):
+            other = (
+                ", or give a column for each week, month or quarter" if lines.kind == "sales" and name != "item" else ""
+            )
+            report_missing(lines, name, faults, other)
+
+
+def _match_beside(
+    table: Table, periods: list[int], options: Options, faults: Faults, wants_demand: bool = True
+) -> None:
+    table.headers = [Header(each.text, "") if n in periods else each for n, each in enumerate(table.headers)]
+    match_columns(table, options, faults, wants_demand=wants_demand)
+
+
+def _match_lists(tables: Tables, options: Options, faults: Faults) -> list[Table]:
+    """Match the tables that have no dates, and give those whose demand stands in a column for each period."""
+    found, with_periods = bool(tables.purchases or tables.sales), []
+    firsts = [views[0] for views in tables.price_lists]
+    for group in (tables.others, firsts):
+        wanted = not found
+        for table in group:
+            may_have = table.kind in ("items", "offers") and (wanted or (table.kind == "items" and not tables.sales))
+            periods = period_columns(table) if may_have and "demand" not in options.columns else []
+            vague = table.kind == "items" and not (tables.purchases or tables.sales)
+            _match_beside(
+                table, periods, options, faults, (wanted or vague) and (not periods or bool(options.demand_per))
+            )
+            if periods and "demand" not in table.columns:
+                with_periods.append(table)
+            found |= "demand" in table.columns or bool(periods)
+    for first, *views in tables.price_lists:
+        for view in views:  # the demand counts once, however many prices stand beside it
+            view.headers = [
+                Header(x.text, "") if n == first.columns.get("demand") else x for n, x in enumerate(view.headers)
+            ]
+            match_columns(view, options, faults, wants_demand=False)
+            view.columns.pop("demand", None)
+    for table in tables.all:
+        if "demand" in table.columns:
+            check_demand_period(table, options, faults)
+    for table in (*tables.offers, *tables.others):
+        for name in NEEDED[table.kind]:
+            if not table.has(name) and (name, table.kind) != ("supplier", "offers"):
+                report_missing(table, name, faults)
+    if not found:
+        lists = [table for table in tables.others if table.kind == "items"]
+        other = (
+            ", or give a history with --sales FILE" if lists else ", or join a table with --items FILE or --sales FILE"
+        )
+        report_missing((lists or firsts)[-1], "demand", faults, other)
+        _name_suppliers(tables, options, faults)
+        faults.check()
+    return with_periods
+
+
+def _name_suppliers(tables: Tables, options: Options, faults: Faults) -> None:
+    """A list that names no supplier is from --supplier or, among several lists, from the one that it is named after."""
+    lists = [*tables.price_lists, *([ledger.home("supplier")] for ledger in tables.purchases)]
+    nameless = [views for views in lists if not views[0].has("supplier")]
+    for views in nameless:
+        grid, name = views[0].grid, None
+        if options.supplier and (len(nameless) == 1 or views[0].is_dated):
+            options.heed("supplier")
+            name = options.supplier
+        elif (
+            len(lists) > 1
+            and not views[0].is_dated
+            and not re.match(r"(sheet|tabelle|feuil|hoja) ?\d|dataframe", grid.name, re.I)
+        ):
+            name = " ".join(re.sub(_NO_NAME, " ", grid.name.replace("_", " "), flags=re.I).split()).strip("- ")
+            name = grid.name if re.fullmatch(r"(?i)(supplier|vendor)\W*", name) else name
+            if name:
+                options.notice(f"{grid}: it names no supplier, so it is taken as the list of {quoted(name)}.")
+        if not name:
+            report_missing(views[0], "supplier", faults, ", or give --supplier NAME if all is from one")
+        for view in views if name else ():
+            view.given, view.has_gaps = view.given | {"supplier": name}, True
+
+
+def _drop_non_data(tables: Tables, options: Options, faults: Faults) -> None:
+    for first, *views in tables.price_lists:
+        drop_non_data(first, options, faults, is_not_total if first.has_gaps else None, views)
+        check_line_numbers(first, options, faults)
+    for ledger in (*tables.purchases, *tables.sales):
+        drop_non_data(ledger.lines, options, faults, None if ledger.lines.has("date") else is_not_total)
+        if ledger.headers:
+            drop_non_data(ledger.headers, options, faults)
+    priced = [*tables.offers, *(table for ledger in tables.purchases for table in ledger.tables)]
+    for table in tables.others:
+        key = NEEDED[table.kind][0]
+        offered = Ids({shown(cell): None for each in priced for cell in set(each.cells(key))})
+        drop_non_data(table, options, faults, None if table.kind in SIDE_TABLES else offered.mentions)
+
+
+def _once_each(table: Table, options: Options, faults: Faults) -> Table:
+    """Beside each of an item's prices, its months are said again. They are not to be summed."""
+    if options.repeated_demand == "sum":
+        options.heed("repeated_demand")
+        return table
+    months = zip(*map(table.column, period_columns(table)), strict=True)
+    rows: dict[str, tuple[int, object]] = {}
+    for record, (item, figures) in enumerate(zip(map(shown, table.cells("item")), months, strict=True)):
+        if any(cell != "" for cell in figures):
+            row, known = rows.setdefault(item.casefold(), (table.rows[record], figures))
+            if row != table.rows[record] and (known != figures or table.kind == "items"):
+                text = f"item {quoted(item)} has its periods on row {row + 1} too. Keep one, or give --repeated-demand sum."
+                faults.add(table.place(record, "item"), text, "demands")
+    return replace(table, rows=[row for row, _ in rows.values()])

@@ -1,0 +1,109 @@
+"""Which rows of a price list can be bought on the day: not blocked, not expired, and really quoted."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from hybridjrp.domain.faults import quoted, some
+from hybridjrp.reading.notation import parse_amount, plain
+from hybridjrp.reading.tables.grid import Cell, Formatted, shown
+from hybridjrp.reading.tables.offers.rows import Column
+from hybridjrp.reading.tables.statuses import Statuses
+from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.values import Values
+from hybridjrp.reading.tables.vocabulary import NO_VALUE, listed
+
+GAP = ""  # the reason for an empty cell of a wide table, which needs no notice
+_NO_QUOTE = NO_VALUE | set(
+    listed(
+        ", x, /, nq, n/q, no quote, not quoted, no bid, no offer, nb, poa, por, tbd, tbc, tba, on request, "
+        "not available, not offered, k.a., auf anfrage, sur demande, nc, n/d, 未报价"
+    )
+)
+
+
+def leave_out_unavailable(tables: Sequence[Table], values: Values) -> None:
+    """Fill in `left_out` and `blocked`, for the views of one price list."""
+    first, options = tables[0], values.options
+    blocked = Statuses(first, options, values.faults).out
+    zeros = {table: _zeros(table) for table in tables}
+    if options.keep_zero_prices and any(zeros.values()):
+        options.heed("keep_zero_prices")
+    some_real = any(len(zeros[table]) + len(_gaps(table)) < len(table.rows) for table in tables)
+    for table in tables:
+        table.blocked = set(blocked)
+        table.left_out = blocked | dict.fromkeys(_gaps(table) if table.has_gaps else (), GAP)
+        table.left_out |= _out_of_date(table, values)
+        if some_real and not options.keep_zero_prices:
+            reason = "the price is 0, which means not quoted (--keep-zero-prices keeps it)"
+            table.left_out = dict.fromkeys(zeros[table], reason) | table.left_out
+
+
+def _gaps(table: Table) -> list[int]:
+    cells = zip(table.rows, table.column(table.columns["price"]), strict=True)
+    return [row for row, cell in cells if isinstance(cell, str) and cell.lower() in _NO_QUOTE]
+
+
+def _zeros(table: Table) -> list[int]:
+    cells = table.column(table.columns["price"])
+    zeros = {cell for cell in set(cells) if _is_zero(cell)}
+    return [row for row, cell in zip(table.rows, cells, strict=True) if cell in zeros] if zeros else []
+
+
+def _is_zero(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return bool((amount := parse_amount(cell)) and not any(amount[:2]))
+    return (cell.number if isinstance(cell, Formatted) else cell) == 0
+
+
+def _out_of_date(table: Table, values: Values) -> dict[int, str]:
+    if not {"valid_from", "valid_to"} & table.columns.keys():
+        return {}
+    day, reasons = values.options.day, {}
+    spans = zip(table.rows, values.days(table, "valid_from"), values.days(table, "valid_to"), strict=True)
+    for row, first, last in spans:
+        if last and last < day:
+            reasons[row] = f"the price ended before {day} (--start sets the day)"
+        elif first and first > day:
+            reasons[row] = f"the price begins after {day} (--start sets the day)"
+    return {row: reason for row, reason in reasons.items() if row not in table.left_out}
+
+
+def leave_out_superseded(table: Table, ids: dict[str, Column], values: Values) -> None:
+    """Of several prices for one order, the latest counts. Lists often add a new one and leave the old one open."""
+    field = next((field for field in ("valid_from", "price_date") if field in table.columns), None)
+    if field is None:
+        return
+    terms = [[plain(shown(cell)) for cell in table.cells(each)] for each in ("min_quantity", "pack_size", "unit")]
+    alike = defaultdict(list)
+    for record, key in enumerate(zip(ids["item"], ids["supplier"], *terms, strict=True)):
+        if table.rows[record] not in table.left_out:
+            alike[key].append(record)
+    rivals = [records for records in alike.values() if len(records) > 1]
+    if not rivals or ("min_quantity" not in table.columns and table.unread_break(values.options)):
+        return
+    days = [day or date.min for day in values.days(table, field)]
+    for records in rivals:
+        latest = max(days[record] for record in records)
+        table.left_out |= {
+            table.rows[record]: "a later price replaces it" for record in records if days[record] < latest
+        }
+
+
+def say_left_out(tables: Sequence[Table], values: Values) -> list[str]:
+    """Give a notice for each reason, and return them."""
+    rows: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
+    for table in tables:
+        for row, reason in table.left_out.items():
+            if reason != GAP:
+                cells = table.grid.rows[row]
+                supplier = table.given.get("supplier") or shown(cells[table.columns["supplier"]])
+                rows[str(table.grid), reason][row] = f"{shown(cells[table.columns['item']])} from {supplier}"
+    notices = [
+        f"{grid}: left out row {some([row + 1 for row in sorted(found)])} ({quoted(found[min(found)])}"
+        f"{', ...' if len(found) > 1 else ''}): {reason}."
+        for (grid, reason), found in rows.items()
+    ]
+    for notice in notices:
+        values.options.notice(notice)
+    return notices
