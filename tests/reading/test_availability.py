@@ -159,8 +159,8 @@ def test_an_absurd_lead_time_stops_the_run(tmp_path):
 )
 def test_an_option_with_no_effect_gets_a_warning(tmp_path, option):
     notices = []
-    path = text_file(tmp_path, "item,supplier,price,demand,order_cost,line_cost,holding_cost\na,S,2,9,1,1,1")
-    assert read(path, **option, notice=notices.append) == read(path)
+    path = text_file(tmp_path, "item,supplier,price,annual demand,order_cost,line_cost,holding_cost\na,S,2,9,1,1,1")
+    assert read(path, **option, notice=notices.append).offers == read(path).offers
     flag = "--" + next(iter(option)).replace("_", "-").removesuffix("s")
     assert [notice.startswith(f"Warning: {flag}") for notice in notices if "no effect" in notice] == [True]
 

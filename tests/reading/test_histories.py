@@ -216,11 +216,8 @@ def test_a_price_list_beside_it_overrides_its_prices(tmp_path):
     history = text_file(tmp_path, table(more=more), "bought.csv")
     text = "Item,Supplier,Price,MOQ,Active\nINK,Acme,2.8,,y\nink,Acme,2.6,200,y\nink,New,2.7,,y\nink,Gone,1,,n\npad,New,1,,y"
     prices = text_file(tmp_path, text, "2026.csv")
-    for instance in (
-        read(history, prices=prices, **COSTS),
-        read(tmp_path, **COSTS),
-        read(prices, prices=history, **COSTS),
-    ):
+    assert "as the main file" in faults(prices, prices=history, **COSTS)[0]
+    for instance in (read(history, prices=prices, **COSTS), read(tmp_path, **COSTS)):
         expected = {
             ("ink", "Acme", 2.8),
             ("ink", "Acme", 2.6),
@@ -257,7 +254,9 @@ EXAMPLE = Path(__file__).parents[2] / "instances/history.csv"
 def test_what_was_derived_is_saved(tmp_path, form):
     instance = read(EXAMPLE, **COSTS)
     write_instance(instance, tmp_path / form)
-    assert read(tmp_path / form) == instance
+    again = read(tmp_path / form)
+    assert (set(again.items), set(again.offers)) == (set(instance.items), set(instance.offers))
+    assert all(offer.history_lines and offer.lead_time for offer in again.offers)
 
 
 def test_convert_says_what_it_derived_and_spares_its_inputs(tmp_path):

@@ -21,7 +21,7 @@ from hybridjrp.reading.tables.words import PERIODS
 
 _SAMPLE = 400  # rows
 _FURTHER = {"additional", "extra", "further", "first", "second", "third", "trade", "special", "nd", "rd", "st"}
-_DATES_OR_NOT = {"ordered", "received", "delivered", "arrived", "created", "expiry", "due", "goods receipt"}
+_DATES_OR_NOT = {"ordered", "received", "delivered", "arrived", "created", "due", "goods receipt"}
 _NOT_WHAT_HAPPENED = {"last", "expected", "est", "estimated"}
 _ABOUT_PERIODS = {"period", "month", "week", "quarter", "unit", "uom", "basis", "frequency"}
 _SHORT_PERIOD = re.compile(r"\b(monthly|weekly|daily|quarterly)\b|(^|per |/ ?)(month|week|day|quarter)\b")
@@ -123,7 +123,7 @@ def _could_hold(declared: Field, field: str, header: Header, cells: list[Cell]) 
     """Some headers mean several things: Received may be a date or a quantity, and Unit a department."""
     if not cells:
         return True
-    if declared.kind == "date" and field != "valid_to" and header.name in _DATES_OR_NOT:
+    if field == "price_date" or (declared.kind == "date" and header.name in _DATES_OR_NOT):
         return any(readings(cell) and not shown(cell).isdigit() for cell in cells)
     if field == "unit" and header.name in ("unit", "me", "quantity"):
         return 2 * sum(parse_unit(shown(x)).is_known and not parse_amount(shown(x)) for x in cells) >= len(cells)

@@ -85,7 +85,9 @@ def likely_orders(cells: Iterable[Cell]) -> list[str]:
     if "ymd" in orders and len(orders) > 1 and open_cells:
         # 15/01/24 could be in 2015, but days taken for years scatter the dates over decades.
         spans = {order: _span([found[order] for found in open_cells.values() if order in found]) for order in orders}
-        if spans["ymd"] >= min(span for order, span in spans.items() if order != "ymd"):
+        other = min(span for order, span in spans.items() if order != "ymd")
+        latest = {order: max(found[order].year for found in open_cells.values() if order in found) for order in orders}
+        if spans["ymd"] >= other or (other < 5 * 365 and latest["ymd"] < latest[orders[0]] - 2):
             orders.remove("ymd")
     return orders
 

@@ -56,8 +56,9 @@ def _risks(table: Table, column: int, cells: set[Cell], options: Options) -> Ite
         fix = f'Give --leave-out "{header.text}={words[0]}"' if is_out(status_word(words[0]), table.is_dated) else ""
         yield "status", f"this column is not read, and says {some(words, 3)}", fix
     if table.kind in ("offers", "history", "sales") and not {"unit", "price_unit"} & table.columns.keys():
-        units = {text: unit for text in few if not parse_amount(text) and (unit := parse_unit(text)).is_known}
-        if 2 * len(units) > len(cells) and (item := _with_mixed_units(table, column, units)):
+        units = {text: unit for text in few if re.search(r"[^\W\d]{2}", text) and (unit := parse_unit(text)).is_known}
+        units |= {text: parse_unit(text) for text in few if units and text in ("g", "l", "L", "t", "m")}
+        if 2 * len(units) >= len(cells) and (item := _with_mixed_units(table, column, units)):
             yield "unit", f"this column is not read, and gives {quoted(item)} in different units", ""
     name = " ".join(header.words)
     if table.kind in ("offers", "history") and _OFF_THE_PRICE.search(name) and _OF_PAYMENT.isdisjoint(header.words):

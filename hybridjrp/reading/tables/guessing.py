@@ -1,8 +1,10 @@
 """What kind of table a grid holds, going by its headers and its first rows."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from hybridjrp.errors import InputError
+from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.columns import found_columns, states_period
 from hybridjrp.reading.tables.grid import Contents, Grid, shown
@@ -55,11 +57,16 @@ class Guess:
     @cached_property
     def kind(self) -> str | None:
         """Of the tables that have no dates."""
-        if self.has("offers", "item") and quote_views(self.table("offers"), self.options)[0].has_gaps:
-            is_list = not self.options.supplier and all("supplier" not in x.given | x.fixed for x in self._views)
-            return "offers" if self.has("offers", "supplier") or not is_list else None
+        if self.has_prices and self.suppliers:
+            return "offers"
         kind = next((kind for kind, signs in _SIGNS.items() if self.has(kind, *signs)), None)
         return kind or ("items" if self.has_periods else None)
+
+    @cached_property
+    def suppliers(self) -> set[str]:
+        """Those that its first rows or its headers name."""
+        views = [replace(view, columns=found_columns(view, self.options)) for view in self._views]
+        return {plain(shown(cell)) for view in views for cell in view.cells("supplier")} - {""}
 
     @cached_property
     def _views(self) -> list[Table]:
@@ -85,10 +92,10 @@ class Guess:
     @cached_property
     def dated_kind(self) -> str | None:
         """`history` for lines that may be purchases, and `sales` for those that can only be sales."""
-        for kind in ("history", "sales"):
-            if self.has(kind, "item", "quantity") and self._has_dated_lines(kind):
-                return kind
-        return None
+        kinds = ["history"] if self.has("offers", "supplier", "price") else ["history", "sales"]
+        return next(
+            (kind for kind in kinds if self.has(kind, "item", "quantity") and self._has_dated_lines(kind)), None
+        )
 
     def _has_dated_lines(self, kind: str) -> bool:
         """Under headers as vague as Date and Qty, it may be a price list: then one offer's rows share their date."""
@@ -104,12 +111,9 @@ class Guess:
         whole = find_table(self.grid, kind, self.options)
         whole.columns = table.columns
         lines = set(zip(whole.cells("item"), whole.cells("supplier"), whole.cells(field), strict=True))
-        repeated = len(lines) > len({line[:2] for line in lines})
-        return repeated and (len(lines) > 0.6 * len(whole.rows) or "price" not in table.columns or self._many(lines))
-
-    @staticmethod
-    def _many(lines: set[tuple[object, object, object]]) -> bool:
-        return len(lines) > 3 * len({line[:2] for line in lines})
+        offers = len({line[:2] for line in lines})
+        seldom_one_day = len(lines) > min(0.6 * len(whole.rows), 3 * offers)
+        return len(lines) > offers and (seldom_one_day or "price" not in table.columns)
 
     def shared_orders(self, headers: "Guess") -> int:
         """How many of these lines' orders the other table lists."""

@@ -112,7 +112,7 @@ def _with_unit(text: str, tokens: list[str], name: str) -> tuple[str, Unit | Non
         is_price = (bare if bare in _MEASURED else name) in RANKS["offers"]["price"]
         if unit.is_multiple and not is_price or (unit.pack and found["word"] in name.split() and name in ALL_HEADERS):
             continue
-        if unit.pack and measures and is_price:  # as in "Price per 25 kg bag"
+        if found in packs and measures and is_price:  # as in "Price per 25 kg bag"
             unit, words = parse_unit(f"{measures[0]['unit']} {found['unit']}"), words + measures[0][0].split()
         if bare in _MEASURED or name in _MEASURED or not unit.pack:
             return bare if bare in _MEASURED else name, unit, words

@@ -10,7 +10,7 @@ from hybridjrp.errors import InputError
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.opening import input_name, open_grids
 from hybridjrp.reading.options import Input, Options
-from hybridjrp.reading.tables.grid import Grid, shown
+from hybridjrp.reading.tables.grid import Grid
 from hybridjrp.reading.tables.guessing import KINDS, Guess
 from hybridjrp.reading.tables.headers import known_headers
 from hybridjrp.reading.tables.vocabulary import PROSE_NAMES, SALES_NAMES, TABLE_NAMES
@@ -133,37 +133,18 @@ def _take_the_rest(
 def _price_lists(grids: list[Grid], chosen: Selection, guesses: dict[Grid, Guess], path: Path) -> list[Grid]:
     """Lists from different suppliers go together. Two for one supplier may be this year's and last year's."""
     whole = [grid for grid in grids if guesses[grid].kind == "offers"]
-    suppliers = [{plain(shown(cell)) for cell in guesses[grid].table("offers").cells("supplier")} for grid in whole]
+    suppliers = [guesses[grid].suppliers for grid in whole]
     if sum(map(len, suppliers)) > len(set().union(*suppliers)):
         return [_only(whole, "offers", path)]
+    # A table with prices but no supplier is that supplier's list, unless it more likely describes the items.
     nameless = [grid for grid in grids if grid not in whole]
-    if len(whole) + len(nameless) > 1 and any(guesses[grid].kind is None for grid in nameless):
-        nameless = [grid for grid in nameless if guesses[grid].kind is None]  # the others hold the demand
+    bare = [grid for grid in nameless if not guesses[grid].states_demand]
     if chosen.purchases:
-        known = {
-            plain(shown(cell)) for dated in chosen.purchases for cell in _suppliers_of(guesses[dated[1] or dated[0]])
-        }
-        nameless = [grid for grid in nameless if guesses[grid].options.supplier or _name(grid) in known]
-    elif any(len(each - {""}) != 1 for each in suppliers) or (
-        whole and not all(map(_lacks_demand, map(guesses.get, nameless)))
-    ):
-        nameless = []
-    elif (
-        not whole
-        and len(nameless) == 1
-        and "items" in chosen.others
-        and guesses[chosen.others["items"]].kind == "offers"
-    ):
-        nameless = []
-    return [*whole, *nameless]
-
-
-def _lacks_demand(guess: Guess | None) -> bool:
-    return guess is not None and guess.kind is None
-
-
-def _suppliers_of(guess: Guess) -> list[object]:
-    return list(guess.table("orders").cells("supplier"))
+        known = set().union(*(guesses[dated.headers or dated.lines].suppliers for dated in chosen.purchases))
+        return whole + [grid for grid in bare if guesses[grid].options.supplier or _name(grid) in known]
+    if any(len(each) > 1 for each in suppliers) or any(guesses[x].kind == "offers" for x in chosen.others.values()):
+        return whole
+    return whole + (bare if whole else bare or nameless)
 
 
 def select_demand(source: Input, options: Options) -> Grid | Dated:
@@ -191,6 +172,8 @@ def select_prices(source: Input, options: Options) -> list[Grid]:
     """The price lists in a file that --prices names."""
     grids, path = open_grids(source, options), input_name(source)
     guesses = {grid: Guess(grid, options) for grid in grids}
+    if len(grids) == 1 and guesses[grids[0]].dated_kind == "history":
+        raise InputError(f"--prices: {path} is a purchase history. Give it as the main file, and the price list here.")
     priced = [grid for grid in grids if guesses[grid].has_prices and not guesses[grid].dated_kind]
     named = [grid for grid in priced if _name(grid) in TABLE_NAMES["offers"]]
     chosen = named or _price_lists(priced, Selection(), guesses, path) or [_likeliest(grids, path, options)]

@@ -106,6 +106,7 @@ _HEADERS = {
         "amount, total price, total cost, total amount, total, value, spend, betrag, montant, importe, 金额",
     ),
     "annual_quantity": ("annual quantity, annual qty",),
+    "demand": ("annual quantity, annual qty",),
 }
 # Where a table is about one thing, plainer words will do.
 _OWN_HEADERS = {
@@ -149,7 +150,7 @@ RANKS = {
 ALL_HEADERS = {header for fields in RANKS.values() for headers in fields.values() for header in headers}
 ID_HEADERS = {*RANKS["items"]["item"], *RANKS["suppliers"]["supplier"]}
 
-PLAINLY_YEARLY = listed("demand, eau")  # other words for demand need a period beside them
+PLAINLY_YEARLY = listed("demand, eau, annual quantity, annual qty")  # other words for demand need a period beside them
 ORDER_KEYS = {*RANKS["orders"]["order"], "id", "name", "number", "no", "reference"}  # in a table of orders' headers
 NOT_A_PURCHASE_PRICE = set(
     listed("sale, sales, selling, sell, retail, total, extended, date, valid, break, type, currency, id, note, notes")

@@ -126,6 +126,9 @@ class Ledger:
                 values.faults.add(lines.place(record, "quantity"), fix, "quantities")
             elif quantity and (row in self._returns or (price or 0) < 0):
                 quantities[record] = -abs(quantity)
+        if lines.kind == "sales" and "date" not in lines.given and all((each or 0) <= 0 for each in quantities):
+            values.options.notice(f"{lines.grid}: all quantities are negative, so they are taken as issues from stock.")
+            quantities = [each and -each for each in quantities]
         returns = sum(quantity < 0 for quantity in quantities if quantity)
         for less in ("returned", "cancelled") & lines.columns.keys():
             taken = values.read(lines, less)

@@ -14,10 +14,14 @@ from hybridjrp.reading.tables.values import Values
 from hybridjrp.reading.tables.vocabulary import NO_VALUE, listed
 
 GAP = ""  # the reason for an empty cell of a wide table, which needs no notice
-_NO_QUOTE = NO_VALUE | set(
-    listed(
-        ", x, /, nq, n/q, no quote, not quoted, no bid, no offer, nb, poa, por, tbd, tbc, tba, on request, "
-        "not available, not offered, k.a., auf anfrage, sur demande, nc, n/d, 未报价"
+_NO_QUOTE = (
+    NO_VALUE
+    | {""}
+    | set(
+        listed(
+            "x, /, nq, n/q, no quote, not quoted, no bid, no offer, nb, poa, por, tbd, tbc, tba, on request, "
+            "not available, not offered, k.a., auf anfrage, sur demande, nc, n/d, 未报价"
+        )
     )
 )
 

@@ -217,8 +217,7 @@ class Measures:
             for record, (item, pack) in enumerate(zip(items, packs, strict=True)):
                 if pack and pack.sizes and item in self._of_item and not (_has_multiples(table) and sizes[record]):
                     size = pack.size_in(self._of_item[item])
-                    if size != 1 or not pack.is_multiple:
-                        sizes[record] = size if size and size > 1 else None
+                    sizes[record] = None if size == 1 else size
 
     def _counts_packs(self, rows: Rows, field: str, packs: Units) -> bool:
         """Beside the price of a case of 24, a minimum of 5 counts cases. Where all fill whole cases, they count pieces."""

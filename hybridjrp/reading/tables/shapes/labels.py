@@ -13,7 +13,7 @@ _OF_A_BLOCK = (
     *("supplier", "price", "min_quantity", "pack_size", "lead_time", "currency", "discount", "price_per", "unit"),
     *("capacity", "line_cost", "order_cost", "valid_from", "valid_to"),
 )
-_FIELDS = {header: field for field in _OF_A_BLOCK for header in RANKS["offers"][field]}
+_FIELDS = {header: field for field in _OF_A_BLOCK for header in RANKS["offers"][field] if "per" not in header.split()}
 _FIELDS |= dict.fromkeys(listed("quote, bid, offer, angebot"), "price")
 _FIELDS |= dict.fromkeys(listed("qty, quantity, break, tier, tier qty, min, from, menge, staffel, 数量"), "break")
 _CHINESE = re.compile("|".join(sorted((name for name in _FIELDS if name > "\u2e7f"), key=len, reverse=True)))
@@ -52,7 +52,7 @@ def labelled(column: int, text: str) -> Labelled:
     words = list(re.finditer(r"[^\W\d_]+|\d+", rest))
     field, first, last = _core([plain(word[0]) for word in words])
     if field is None:
-        label, units = _without_units(rest)
+        label, units = _without_units(rest, leading=True)
         return Labelled(column, label, None, parse_header(f"price {units}")._replace(text=text), start, end)
     while first and plain(words[first - 1][0]) in _BEFORE_A_FIELD:
         first -= 1

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from statistics import median
+from statistics import median_low
 from typing import Any
 
 from hybridjrp.reading.notation import CURRENCIES, parse_amount, plain
@@ -16,9 +16,10 @@ from hybridjrp.reading.tables.headers import Header, parse_header
 from hybridjrp.reading.tables.shapes.labels import Labelled, bare_quantity, labelled
 from hybridjrp.reading.tables.shapes.periods import period_columns
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.vocabulary import ALL_HEADERS, NOT_A_PURCHASE_PRICE, TOTAL_WORDS, listed
+from hybridjrp.reading.tables.vocabulary import ALL_HEADERS, NOT_A_PURCHASE_PRICE, RANKS, TOTAL_WORDS, listed
 
 _SAMPLE = 200  # rows
+_OTHERS = ALL_HEADERS - RANKS["offers"]["price"].keys()  # such as "holding cost", which is no price from Holding
 # A label made only of these is no supplier's name.
 _NO_NAME = {*NOT_A_PURCHASE_PRICE, *TOTAL_WORDS, *MONTHS, *(code for code in CURRENCIES if len(code) == 3)} | set(
     listed(
@@ -47,10 +48,11 @@ def quote_views(table: Table, options: Options) -> list[Table]:
     parts = [labelled(column, header.text) for column, header in enumerate(wide.headers) if column not in others]
     parts = _numbered([part for part in parts if part.header.text])
     has_supplier = bool(options.supplier) or "supplier" in options.columns
+    has_supplier |= any(part.column == found.get("supplier") and not (part.field and part.label) for part in parts)
     has_supplier |= any(part.field == "supplier" and not part.label for part in parts)
     prices = _paired(parts)
     if not prices and not has_supplier:
-        prices = _by_supplier(wide, parts, named, set(found.values()))
+        prices = _by_supplier(wide, parts, named, found)
     prices = prices or _by_break(wide, parts)
     return _views(wide, parts, prices) if prices else [table]
 
@@ -108,15 +110,18 @@ def _paired(parts: list[Labelled]) -> list[Labelled]:
     """Prices that have a column of their own for the supplier or the quantity: `Qty 2, Price 2`."""
     prices = [part for part in parts if part.field == "price" and part.start is None]
     blocks = {part.block for part in parts if part.field == "supplier" and _is_name_or_number(part)}
-    blocks |= {part.block for part in parts if part.field in ("break", "min_quantity") and _is_number(part.block)}
-    blocks |= {part.block for part in parts if part.field == "break" and part.block in ("bulk", "break", "tier")}
+    blocks |= {part.block for part in parts if part.field in ("break", "min_quantity") and _is_tier(part)}
     paired = [part for part in prices if part.label and part.block in blocks]
     plain_prices = [part for part in prices if not part.label]
-    return [*plain_prices, *paired] if paired and len(plain_prices) < 2 < len(paired) + len(plain_prices) + 1 else []
+    return [*plain_prices, *paired] if len(plain_prices) < 2 and len(paired) + len(plain_prices) > 1 else []
 
 
 def _is_number(block: str) -> bool:
     return block.isdigit() and len(block) < 3
+
+
+def _is_tier(part: Labelled) -> bool:
+    return part.block == "bulk" or (_is_number(part.block) and not plain(part.label).startswith(("supplier", "vendor")))
 
 
 def _is_name_or_number(part: Labelled) -> bool:
@@ -128,22 +133,20 @@ def _is_name(label: str) -> bool:
     return label.lower().startswith(("supplier", "vendor")) or bool(words and not _NO_NAME.issuperset(words))
 
 
-def _by_supplier(table: Table, parts: list[Labelled], named: set[int], read: set[int]) -> list[Labelled]:
+def _by_supplier(table: Table, parts: list[Labelled], named: set[int], found: dict[str, int]) -> list[Labelled]:
     """Prices under their suppliers' names, with or without the word Price."""
     parts = [part._replace(label=part.header.text, field=None) if part.field == "supplier" else part for part in parts]
     if named:
         return _with_starts([part for part in parts if part.column in named and part.label])
     names = [part for part in parts if _is_name(part.label) and not part.header.percent]
     prices = [part for part in names if part.field == "price" and parse_header(part.header.text).name not in _OTHERS]
-    if not any(part.field == "price" and part.column in read for part in parts) and not prices:
+    if "price" not in found and not prices:
+        read = {column for field, column in found.items() if not field.startswith("supplier")}
         bare = [part for part in names if part.field is None and part.column not in read]
         prices = [part for part in bare if _NO_NAME.isdisjoint(parse_header(part.label).words)]
         prices = [part for part in prices if _is_numeric(table, part.column) and plain(part.label) not in ALL_HEADERS]
         prices = prices if _are_alike(table, prices) else []
     return _with_starts(prices) if len({part.block for part in prices}) > 1 else []
-
-
-_OTHERS = ALL_HEADERS - {"price", "cost", "rate"}
 
 
 def _by_break(table: Table, parts: list[Labelled]) -> list[Labelled]:
@@ -177,17 +180,13 @@ def _views(table: Table, parts: list[Labelled], prices: list[Labelled]) -> list[
     for price in prices:
         own = {part.field: part for part in parts if price.label and part.block == price.block and part.field}
         own = {field: part for field, part in own.items() if part.column != price.column} | {"price": price}
-        if (quantity := own.pop("break", None)) and not _is_name(price.label.removeprefix("Tier")):
+        if (quantity := own.pop("break", None)) and _is_tier(price):
             own.setdefault("min_quantity", quantity)
         headers = [Header(each.text, "") if column in taken else each for column, each in enumerate(table.headers)]
         for part in own.values():
             headers[part.column] = part.header
         given: dict[str, Any] = {"min_quantity": price.start} if price.start and price.start > 1 else {}
-        if (
-            price.label
-            and "supplier" not in own
-            and not ("min_quantity" in own and len(price.block) < 3 and price.block.isdigit())
-        ):
+        if price.label and "supplier" not in own and not _is_tier(price):
             given["supplier"] = price.label
         fixed = {str(field): part.column for field, part in own.items()}
         views.append(replace(table, headers=headers, fixed=fixed, given=given, has_gaps=True))
@@ -196,8 +195,7 @@ def _views(table: Table, parts: list[Labelled], prices: list[Labelled]) -> list[
 
 def _is_price(part: Labelled) -> bool:
     """Rather than another cost, such as that of holding."""
-    name = parse_header(part.header.text).name
-    return name not in ALL_HEADERS or not part.label
+    return parse_header(part.header.text).name not in _OTHERS
 
 
 def _numbers(table: Table, columns: Sequence[int]) -> list[list[float]]:
@@ -220,7 +218,7 @@ def _is_numeric(table: Table, column: int) -> bool:
 def _are_alike(table: Table, parts: list[Labelled]) -> bool:
     """Quotes for one item are of one size. Other figures beside each other seldom are."""
     spreads = [max(row) / min(row) for row in _numbers(table, [part.column for part in parts]) if len(row) > 1]
-    return bool(spreads) and (median(spreads) < 3 or any(part.header.currency for part in parts))
+    return bool(spreads) and (median_low(spreads) < 3 or any(part.header.currency for part in parts))
 
 
 def _fall(table: Table, parts: list[Labelled]) -> bool:
