@@ -95,6 +95,8 @@ def calendar(cycles: tuple[str, ...] | str | None) -> str:
         steps = {round(longer - shorter, 6) for shorter, longer in pairwise(lengths)}
         if steps in ({1}, {7}):
             return f"cycles of whole {'days' if steps == {1} else 'weeks'} up to {ordered[-1]}"
+        if len(ordered) > 50 and round(lengths[50]) == 350 and all(round(each, 6) % 7 == 0 for each in lengths):
+            return "cycles of whole weeks"  # of those that run to decades, a result lists only some
     if len(ordered) > 10:
         return f"{len(ordered)} cycles from {ordered[0]} to {ordered[-1]}"
     return f"cycles of {', '.join(ordered)}"

@@ -19,14 +19,16 @@ CLOSED, FREE = -1, 0
 
 # The rows are the table's `by_supplier`. In segment c a row gains parts[offset + c] x (its offer - costs[offset + c]).
 # If it is one of a `split`, its multiplier there is multipliers[multiplier + c * bundled].
-ROW = record("offset first_segment end_segment source allocation multiplier split bundled")
+ROW = record("offset first_segment end_segment allocation multiplier split bundled")
 # A row is offered `weight` times its item's price, plus `shift`. Below `least` it gains in no segment.
-OFFERED = record("item", "weight shift least")
+OFFERED = record("item source", "weight shift least")
 # Up to an offer of `high`, a row gains only in these segments. Below `low`, a shorter span is worth finding.
-SPAN = record("first end", "low high")
+# It repeats what the inner loops need of the row, so that they read one line of memory.
+SPAN = record("first end offset split bundled", "low high")
 ITEM = record(floats="price charged best floor ceiling cover direction scale")
 SUPPLIER = record("first_gaining end_gaining first_segment end_segment conflicting", "value")
 TAKEN = record("row segment")
+GAINING = record("row source", "offer")
 RIVAL = record("source taken chosen", "rest value")
 TALLY = record("steps taken supplier first end", "bound best step")
 
@@ -39,6 +41,7 @@ class Problem(NamedTuple):
     row_of: Ints  # [portion]
     order_costs: Floats  # [supplier, segment]
     penalties: Floats  # [conflict]: the least that the pair pays on an order
+    flat: bool  # one segment, no splits and no conflicts: facility location, where a row is just a cost
 
 
 class Dual(NamedTuple):
@@ -59,7 +62,7 @@ class Dual(NamedTuple):
     openness: Floats  # [supplier, segment]: the running mean of that, which tends to the linear relaxation's solution
     suppliers: Records
     # Scratch
-    gaining: Ints
+    gaining: Records
     taken: Records
     most: Floats  # [segment]: all 0 between calls
     gains: Floats  # [source]
@@ -72,7 +75,7 @@ class Dual(NamedTuple):
 
 def new_problem(table: Table) -> Problem:
     given = table.by_supplier
-    rows = records(ROW, len(given), **{n: given[n] for n in ("first_segment", "end_segment", "source", "allocation")})
+    rows = records(ROW, len(given), **{n: given[n] for n in ("first_segment", "end_segment", "allocation")})
     rows["offset"] = offsets(rows)
     allocations = table.allocations
     rows["split"] = ((allocations["end"] - allocations["first"] > 1) | (allocations["wide"] > 0))[given["allocation"]]
@@ -81,7 +84,8 @@ def new_problem(table: Table) -> Problem:
     rows["multiplier"] = np.cumsum(sizes) - sizes - rows["first_segment"] * rows["bundled"]
     row_of = np.zeros(len(rows), np.int64)
     row_of[given["portion"]] = np.arange(len(rows))
-    return Problem(table, rows, row_of, order_costs(table), _least_penalties(table))
+    flat = len(table.segments) == 1 and not (rows["split"].any() or len(table.terms.conflicts))
+    return Problem(table, rows, row_of, order_costs(table), _least_penalties(table), flat)
 
 
 def _multiplier_counts(rows: Records) -> Ints:
@@ -108,8 +112,8 @@ def blank_dual(problem: Problem) -> Dual:
     return Dual(
         tally=records(TALLY, 1),
         items=records(ITEM, len(table.items), ceiling=table.items["alone"]),
-        offered=records(OFFERED, len(rows), item=item, weight=weight),
-        spans=records(SPAN, len(rows), high=-np.inf),
+        offered=records(OFFERED, len(rows), item=item, source=table.by_supplier["source"], weight=weight),
+        spans=records(SPAN, len(rows), high=-np.inf, **{name: rows[name] for name in ("offset", "split", "bundled")}),
         costs=np.empty(size := (rows["end_segment"] - rows["first_segment"]).sum()),
         parts=np.ones(size, np.float32),
         multipliers=np.zeros(multipliers, np.float32),
@@ -120,7 +124,7 @@ def blank_dual(problem: Problem) -> Dual:
         opened=np.zeros(shape, bool),
         openness=np.zeros(shape),
         suppliers=records(SUPPLIER, shape[0], conflicting=conflicting),
-        gaining=np.zeros(len(rows), np.int64),
+        gaining=records(GAINING, len(rows)),
         taken=records(TAKEN, 2 * int(rows["split"].sum()) + 1),
         most=np.zeros(shape[1]),
         gains=np.zeros(len(sources)),

@@ -46,7 +46,9 @@ def _solve_subproblem(problem: Problem, dual: Dual, memory: float) -> float:
         for segment in range(own.first_segment, own.end_segment):
             opened = dual.opened[supplier, segment]
             dual.openness[supplier, segment] += memory * (opened - dual.openness[supplier, segment])
-            if opened:
+            if opened and problem.flat:
+                _take_flat(problem, dual, supplier)
+            elif opened:
                 _take_lines(problem, dual, supplier, segment)
     return bound
 
@@ -54,25 +56,25 @@ def _solve_subproblem(problem: Problem, dual: Dual, memory: float) -> float:
 @routine
 def _reduce_costs(problem: Problem, dual: Dual, supplier: int) -> None:
     """Work out the supplier's reduced costs, and list its rows that gain."""
-    own, rows = dual.suppliers[supplier], problem.rows
+    own, reduced = dual.suppliers[supplier], dual.reduced[supplier]
     low, high = own.first_segment, own.end_segment
     while low < high and dual.labels[supplier, low] == CLOSED:
         low += 1
     while low < high and dual.labels[supplier, high - 1] == CLOSED:
         high -= 1
     own.first_segment, own.end_segment = low, high
-    listed = own.first_gaining = problem.table.suppliers[supplier].first
-    for index in range(listed, problem.table.suppliers[supplier].end if low < high else 0):
-        dual.gaining[listed] = index  # written without a branch, which the processor could not foresee
-        listed += _offer(dual, index) > dual.offered[np.uint64(index)].least
-    own.end_gaining = listed
-    reduced = dual.reduced[supplier]
+    if low == high:
+        return
     for segment in range(low, high):
         reduced[segment] = problem.order_costs[supplier, segment]
+    if problem.flat:
+        reduced[0] -= _flat_gains(problem, dual, supplier)
+        return
+    _list_gaining(problem, dual, supplier)
     position = own.first_gaining
-    while position < listed:
+    while position < own.end_gaining:
         end = position + 1
-        while end < listed and rows[dual.gaining[end]].source == rows[dual.gaining[position]].source:
+        while end < own.end_gaining and dual.gaining[np.uint64(end)].source == dual.gaining[np.uint64(position)].source:
             end += 1
         _subtract_gains(problem, dual, supplier, position, end)
         position = end
@@ -82,30 +84,56 @@ def _reduce_costs(problem: Problem, dual: Dual, supplier: int) -> None:
 
 
 @routine
+def _flat_gains(problem: Problem, dual: Dual, supplier: int) -> float:
+    total = 0.0
+    for row in dual.offered[problem.table.suppliers[supplier].first : problem.table.suppliers[supplier].end]:
+        total += max(0.0, dual.items[np.uint64(row.item)].price - row.least)
+    return total
+
+
+@routine
+def _take_flat(problem: Problem, dual: Dual, supplier: int) -> None:
+    for row in dual.offered[problem.table.suppliers[supplier].first : problem.table.suppliers[supplier].end]:
+        item = dual.items[np.uint64(row.item)]
+        item.cover += item.price > row.least
+
+
+@routine
+def _list_gaining(problem: Problem, dual: Dual, supplier: int) -> None:
+    listed = dual.suppliers[supplier].first_gaining = problem.table.suppliers[supplier].first
+    for index in range(listed, problem.table.suppliers[supplier].end):
+        row, entry = dual.offered[np.uint64(index)], dual.gaining[np.uint64(listed)]
+        # Written without a branch, which the processor could not foresee.
+        offer = row.weight * dual.items[np.uint64(row.item)].price + row.shift
+        entry.row, entry.source, entry.offer = index, row.source, offer
+        listed += offer > row.least
+    dual.suppliers[supplier].end_gaining = listed
+
+
+@routine
 def _subtract_gains(problem: Problem, dual: Dual, supplier: int, first: int, end: int) -> None:
     """Of one source's gaining rows, only the best counts in each segment."""
     own, reduced = dual.suppliers[supplier], dual.reduced[supplier]
     costs, parts, most = dual.costs, dual.parts, dual.most
     low, high = own.end_segment, own.first_segment
-    for position in range(first, end):
-        index = dual.gaining[position]
-        offer, span = _offer(dual, index), dual.spans[index]
+    for position in range(np.uint64(first), np.uint64(end)):
+        index, offer = dual.gaining[position].row, dual.gaining[position].offer
+        span = dual.spans[np.uint64(index)]
         if not span.low <= offer <= span.high:
             _find_span(problem, dual, index, offer)
         start, stop = max(own.first_segment, span.first), min(own.end_segment, span.end)
         # Unsigned, so that no test for a negative index keeps these loops from being vectorised.
-        segments, offset = range(np.uint64(start), np.uint64(stop)), np.uint64(problem.rows[index].offset)
-        if end == first + 1 and not problem.rows[index].bundled:  # its parts are all 1, and slow to fetch
+        segments, offset = range(np.uint64(start), np.uint64(stop)), np.uint64(span.offset)
+        if end > first + 1:
+            low, high = min(low, start), max(high, stop)
             for each in segments:
-                reduced[each] -= max(0.0, offer - costs[offset + each])
-            return
-        if end == first + 1:
+                most[each] = max(most[each], parts[offset + each] * max(0.0, offer - costs[offset + each]))
+        elif span.bundled:
             for each in segments:
                 reduced[each] -= parts[offset + each] * max(0.0, offer - costs[offset + each])
-            return
-        low, high = min(low, start), max(high, stop)
-        for each in segments:
-            most[each] = max(most[each], parts[offset + each] * max(0.0, offer - costs[offset + each]))
+        else:  # its parts are all 1, and slow to fetch
+            for each in segments:
+                reduced[each] -= max(0.0, offer - costs[offset + each])
     for each in range(np.uint64(low), np.uint64(high)):
         reduced[each] -= most[each]
         most[each] = 0.0
@@ -123,22 +151,17 @@ def _find_span(problem: Problem, dual: Dual, index: int, offer: float) -> None:
 
 
 @routine
-def _offer(dual: Dual, index: int) -> float:
-    offered = dual.offered[np.uint64(index)]
-    return offered.weight * dual.items[np.uint64(offered.item)].price + offered.shift
-
-
-@routine
-def _best_row(problem: Problem, dual: Dual, position: int, end: int, segment: int) -> tuple[int, float, int]:
+def _best_row(dual: Dual, position: int, end: int, segment: int) -> tuple[int, float, int]:
     """Of the gaining rows of one source: the one that gains most in the segment, its gain, and where they end."""
-    best, best_gain, source = -1, 0.0, problem.rows[dual.gaining[position]].source
-    while position < end and problem.rows[dual.gaining[position]].source == source:
-        index = dual.gaining[position]
-        if dual.spans[index].first <= segment < dual.spans[index].end:
-            entry = problem.rows[index].offset + segment
-            gain = dual.parts[entry] * max(0.0, _offer(dual, index) - dual.costs[entry])
+    best, best_gain, source = -1, 0.0, dual.gaining[np.uint64(position)].source
+    while position < end and dual.gaining[np.uint64(position)].source == source:
+        row = dual.gaining[np.uint64(position)]
+        span = dual.spans[np.uint64(row.row)]
+        if span.first <= segment < span.end:
+            entry = np.uint64(span.offset + segment)
+            gain = (dual.parts[entry] if span.bundled else 1.0) * max(0.0, row.offer - dual.costs[entry])
             if gain > best_gain:
-                best, best_gain = index, gain
+                best, best_gain = row.row, gain
         position += 1
     return best, best_gain, position
 
@@ -152,8 +175,8 @@ def _with_conflicts(problem: Problem, dual: Dual, supplier: int, segment: int) -
     position, end = dual.suppliers[supplier].first_gaining, dual.suppliers[supplier].end_gaining
     total, count = 0.0, 0
     while position < end:
-        number = problem.rows[dual.gaining[position]].source
-        _, gain, position = _best_row(problem, dual, position, end, segment)
+        number = dual.gaining[position].source
+        _, gain, position = _best_row(dual, position, end, segment)
         source, dual.gains[number] = problem.table.terms.sources[number], gain
         total += gain
         if gain > 0 and source.first_conflict < source.end_conflict:
@@ -217,14 +240,16 @@ def _take_lines(problem: Problem, dual: Dual, supplier: int, segment: int) -> No
     groups = _with_conflicts(problem, dual, supplier, segment)[1] if own.conflicting else 0
     position = own.first_gaining
     while position < own.end_gaining:
-        index, _, position = _best_row(problem, dual, position, own.end_gaining, segment)
-        if index >= 0 and not (groups and dual.gains[problem.rows[index].source] < 0):
-            row, offered = problem.rows[index], dual.offered[index]
-            dual.items[offered.item].cover += offered.weight * dual.parts[row.offset + segment] * max(1, groups)
-            if row.split and tally.taken < len(dual.taken):
-                dual.counts[row.multiplier + segment * row.bundled] += max(1, groups)
-                dual.taken[tally.taken].row, dual.taken[tally.taken].segment = index, segment * row.bundled
-                tally.taken += 1
+        index, _, position = _best_row(dual, position, own.end_gaining, segment)
+        if index < 0 or (groups and dual.gains[dual.offered[index].source] < 0):
+            continue
+        offered, span = dual.offered[np.uint64(index)], dual.spans[np.uint64(index)]
+        part = dual.parts[span.offset + segment] if span.bundled else 1.0
+        dual.items[np.uint64(offered.item)].cover += offered.weight * part * max(1, groups)
+        if span.split and tally.taken < len(dual.taken):
+            dual.counts[problem.rows[index].multiplier + segment * span.bundled] += max(1, groups)
+            dual.taken[tally.taken].row, dual.taken[tally.taken].segment = index, segment * span.bundled
+            tally.taken += 1
 
 
 @routine

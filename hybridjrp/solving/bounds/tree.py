@@ -78,7 +78,7 @@ class Tree:
         for schedule in (tuning.NODE, tuning.PATIENT_NODE):
             for _ in relaxation.ascend(schedule, self.cutoff):
                 pass
-            if relaxation.bound > node.bound:
+            if node.bound - relaxation.bound < tuning.NOTICEABLE_LOSS * (self.cutoff() - node.bound):
                 break
         children, leaf = self._branch(relaxation, max(node.bound, relaxation.bound))
         with self._lock:
