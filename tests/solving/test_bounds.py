@@ -6,14 +6,18 @@ from itertools import combinations
 from pathlib import Path
 from random import Random
 
+import numpy as np
 import pytest
 
 import hybridjrp
+from hybridjrp import Instance, Item, Offer, Supplier
 from hybridjrp.solving import tuning
 from hybridjrp.solving.bounds import covers
-from hybridjrp.solving.choices import preparation
+from hybridjrp.solving.bounds.relaxation import Relaxation
+from hybridjrp.solving.choices import grid, preparation
 from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.choices.records import records
+from hybridjrp.solving.choices.table import build_table
 from hybridjrp.solving.exact.runner import Runner
 from hybridjrp.solving.hybrid.common_cycles import improvements
 from hybridjrp.solving.hybrid.incumbent import Incumbent
@@ -99,6 +103,35 @@ def test_knapsacks_raise_the_bound_of_wide_items_but_not_past_the_optimum(seed, 
     monkeypatch.setattr(Stages, "sharpen", lambda self: iter(()))
     blunt = hybridjrp.solve(instance, "ide", iterations=1)
     assert best.status == "optimal" and blunt.lower_bound < sharp.lower_bound <= best.cost * (1 + 1e-12)
+
+
+@policies
+@pytest.mark.parametrize("seed", range(6))
+def test_closed_orders_are_the_same_whether_or_not_the_table_stores_their_costs(seed, policy, monkeypatch):
+    monkeypatch.setattr(preparation, "list_allocations", lambda *_: None)
+    catalogue = prepare(replace(generate("tight", 3, 9, seed=seed), policy=policy), print, lambda: False)
+    segments = grid.chords(grid.geometric(catalogue, 1.2))
+    closed = np.zeros((9, len(segments)), bool)
+    best = np.searchsorted(segments["cycle"], np.median(catalogue.alone["cycle"][catalogue.alone["quantity"] > 0]))
+    for row, random in zip(closed, map(Random, range(9 * seed, 9 * seed + 9)), strict=True):
+        row[: max(0, best - random.randrange(4))] = row[best + random.randrange(1, 4) :] = True
+    bounds = []
+    for stored in (None, closed):
+        relaxation = Relaxation.of(build_table(catalogue, segments, closed=stored), closed)
+        list(relaxation.settle(tuning.ROOT, lambda: catalogue.alone_cost.sum()))
+        bounds.append(relaxation.bound)
+    assert bounds[1] == pytest.approx(bounds[0], rel=0.01) and max(bounds) <= catalogue.alone_cost.sum()
+
+
+@policies
+def test_a_wide_item_whose_prices_lie_far_apart_has_a_close_bound(policy):
+    suppliers = tuple(Supplier(f"S{k}", 40) for k in range(19))
+    offers = tuple(Offer("bolt", f"S{k}", 10 + k / 2, 5, 100_000) for k in range(19))
+    instance = Instance((Item("bolt", 750_000, 2),), suppliers, offers, policy=policy)
+    result = hybridjrp.solve(instance, "ide", iterations=1)
+    full, half = (math.sqrt(2 * 2 * units * 45) for units in (100_000, 50_000))
+    best = 7 * full + half if policy == "nested" else math.sqrt(2 * 2 * 750_000 * 8 * 45)
+    assert 0.95 * best < result.lower_bound - result.price_floor <= best * (1 + 1e-9)
 
 
 def test_common_cycles_turn_a_first_plan_into_a_good_one():

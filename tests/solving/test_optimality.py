@@ -92,6 +92,9 @@ def test_the_search_alone_finds_the_optimum_and_the_relaxation_bounds_it(feature
 
 @every_case
 def test_items_with_too_many_allocations_to_list_keep_a_true_bound(feature, policy, seed, monkeypatch):
+    if seed % 2:  # through the relaxation and the tree, round after round
+        monkeypatch.setattr(tuning, "PLAIN_PYTHON", 0)
+        monkeypatch.setattr(tuning, "SMALL_MILP", 0)
     listed = preparation.list_allocations
     monkeypatch.setattr(
         preparation, "list_allocations", lambda *args: found if len((found := listed(*args))[-1][0]) == 1 else None

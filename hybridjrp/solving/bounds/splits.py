@@ -19,7 +19,7 @@ _GRAIN = 2.0**20  # parts are whole numbers of its inverse, so that their sum is
 
 @kernel
 def start(problem: Problem, dual: Dual) -> None:
-    """Fill in the costs, with equal parts and no premiums. Each portion of a listed bundle carries all its cost."""
+    """Fill in the costs and the first multipliers. Each portion of a listed bundle carries all its cost."""
     table = problem.table
     for allocation in table.allocations:
         for portion in range(allocation.first, allocation.end):
@@ -32,12 +32,37 @@ def start(problem: Problem, dual: Dual) -> None:
                     cost += portion_cost(table, each, segment)
                 dual.costs[row.offset + segment], least = cost, min(least, cost)
             dual.offered[index].least = least
-        if not allocation.wide and allocation.end - allocation.first > 1:
+        if allocation.wide or allocation.end - allocation.first > 1:
             bundled = allocation.bundle > 1
             for segment in range(allocation.first_segment * bundled, allocation.end_segment if bundled else 1):
-                for portion in range(allocation.first, allocation.end):
-                    dual.multipliers[_place(problem, portion, segment)] = 1.0
-                _apply_parts(problem, dual, allocation, segment)
+                _first_multipliers(problem, dual, allocation, segment)
+                _apply(problem, dual, allocation, segment)
+
+
+@routine
+def _first_multipliers(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
+    """Equal parts; or premiums that bring the cheap sources up to the price of the last one that is needed."""
+    marginal = _marginal_price(problem, allocation)
+    for portion in range(allocation.first, allocation.end):
+        at, quantity = _place(problem, portion, segment), problem.table.portions[portion].quantity
+        premium = max(0.0, marginal - _lowest_price(problem, portion)) * quantity
+        if at >= 0:
+            dual.multipliers[at] = premium if allocation.wide else 1.0
+
+
+@routine
+def _marginal_price(problem: Problem, allocation: Any) -> float:
+    left, portion = problem.table.items[allocation.item].demand, allocation.first
+    while portion + 1 < allocation.end and left > problem.table.portions[portion].quantity:
+        left -= problem.table.portions[portion].quantity
+        portion += 1
+    return _lowest_price(problem, portion)
+
+
+@routine
+def _lowest_price(problem: Problem, portion: int) -> float:
+    terms = problem.table.terms
+    return terms.tiers[terms.sources[problem.table.portions[portion].source].first_tier].price
 
 
 @routine
@@ -50,36 +75,42 @@ def move_splits(problem: Problem, dual: Dual, steps: Steps) -> None:
         allocation = problem.table.allocations[row.allocation]
         item, together, total = dual.items[allocation.item], 0.0, 0.0
         for portion in range(allocation.first, allocation.end):
-            size = _size(problem, dual, steps, allocation, portion, segment)
-            together, total = together + size * dual.counts[_place(problem, portion, segment)], total + size
+            at = _place(problem, portion, segment)
+            size = _size(problem, dual, steps, allocation, portion, at) if at >= 0 else 0.0
+            together, total = together + size * dual.counts[max(0, at)], total + size
         step = steps.splits * dual.tally[0].step * item.scale
         if not allocation.wide:
             gain = item.charged - (dual.costs[row.offset + segment] if row.bundled else allocation.least)
             step, together = -min(steps.most_part, 2 * step / gain) / total if gain > 0 else 0.0, together / total
         for portion in range(allocation.first, allocation.end):
-            at, size = _place(problem, portion, segment), _size(problem, dual, steps, allocation, portion, segment)
-            change = step * size * min(steps.most_orders, max(-steps.most_orders, dual.counts[at] - together))
-            dual.multipliers[at], dual.counts[at] = max(0.0, dual.multipliers[at] + change), 0
-        if allocation.wide:
-            _apply_premiums(problem, dual, allocation, segment)
-        else:
-            _apply_parts(problem, dual, allocation, segment)
+            at = _place(problem, portion, segment)
+            if at >= 0:
+                excess = min(steps.most_orders, max(-steps.most_orders, dual.counts[at] - together))
+                change = step * _size(problem, dual, steps, allocation, portion, at) * excess
+                dual.multipliers[at], dual.counts[at] = max(0.0, dual.multipliers[at] + change), 0
+        _apply(problem, dual, allocation, segment)
 
 
 @routine
-def _size(problem: Problem, dual: Dual, steps: Steps, allocation: Any, portion: int, segment: int) -> float:
+def _size(problem: Problem, dual: Dual, steps: Steps, allocation: Any, portion: int, at: int) -> float:
     """How far a portion's multiplier moves. A sliver needs a tiny part, and a step too far opens all its orders."""
     of_demand = problem.table.portions[portion].quantity / problem.table.items[allocation.item].demand
-    return (
-        of_demand
-        if allocation.wide
-        else dual.multipliers[_place(problem, portion, segment)] + steps.idle_part * of_demand
-    )
+    return of_demand if allocation.wide else dual.multipliers[at] + steps.idle_part * of_demand
 
 
 @routine
 def _place(problem: Problem, portion: int, segment: int) -> int:
-    return problem.rows[problem.row_of[portion]].multiplier + segment
+    """Where its multiplier is kept. -1 for a wide item's portion that has no cost in this segment."""
+    row = problem.rows[problem.row_of[portion]]
+    return row.multiplier + segment if not row.bundled or row.first_segment <= segment < row.end_segment else -1
+
+
+@routine
+def _apply(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
+    if allocation.wide:
+        _apply_premiums(problem, dual, allocation, segment)
+    else:
+        _apply_parts(problem, dual, allocation, segment)
 
 
 @routine
@@ -103,8 +134,11 @@ def _apply_parts(problem: Problem, dual: Dual, allocation: Any, segment: int) ->
 def _apply_premiums(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
     total = 0.0
     for portion in range(allocation.first, allocation.end):
-        total += dual.multipliers[_place(problem, portion, segment)]
+        at = _place(problem, portion, segment)
+        total += dual.multipliers[at] if at >= 0 else 0.0
     for portion in range(allocation.first, allocation.end):
+        if _place(problem, portion, segment) < 0:
+            continue
         row, offered = problem.rows[problem.row_of[portion]], dual.offered[problem.row_of[portion]]
         moved = dual.multipliers[row.multiplier + segment] - offered.weight * total
         if row.bundled:
