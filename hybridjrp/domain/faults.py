@@ -22,7 +22,7 @@ class Faults:
 
     def add(self, place: str, text: str, kind: str = "") -> None:
         """Of two faults of a kind at one place the first is kept: the second follows from it."""
-        if kind and place in self._places:
+        if place in self._places and (kind or f"{place}: {text}" in self._shown):
             return
         self._places.add(place)
         self._kinds[kind] += 1

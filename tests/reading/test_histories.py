@@ -287,3 +287,21 @@ def test_any_order_and_spelling_gives_the_last_years_sum_and_the_last_price(
     text = table(lines, day=lambda day: day.strftime(spelling), separator=separator)
     instance = reading(tmp_path_factory.getbasetemp(), text)
     assert (demands(instance), offered(instance)) == (sums, {(*pair, price) for pair, price in prices.items()})
+
+
+def test_what_was_bought_from_a_supplier_that_is_now_blocked_is_still_demand(tmp_path):
+    text = table(header=f"{HEADER},Supplier Status", more="2025-06-20,ink,Gone,30,1,Blocked")
+    assert (demands(instance := reading(tmp_path, text)), offered(instance)) == ({"ink": 1230}, {("ink", "Acme", 2.5)})
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Item,Supplier,Price\nINK-1,Acme,3", "no item here is in"),
+        ("Item,Price\nink,3", "--supplier NAME"),
+        ("Item,Supplier,Price\nink,Acme,3", "--price-unit"),
+    ],
+)
+def test_a_price_list_that_may_not_fit_the_history_is_refused(tmp_path, text, words):
+    history = table([(*line, "Box of 12") for line in LINES], f"{HEADER},UOM")
+    assert words in refusal(tmp_path, history, prices=text_file(tmp_path, text, "latest.csv"))

@@ -205,3 +205,14 @@ def test_the_sheet_at_fault_is_the_one_blamed(tmp_path):
         workbook(tmp_path, {"Data": data, "Mean": [["Observation", "Cost per order"], ["x", 2]]}), **COSTS
     )
     assert has(fault, "'Data'", "no price column", "Outlay")
+
+
+def test_a_status_in_a_block_speaks_of_that_supplier_alone(tmp_path):
+    text = "Item,Annual Qty,Acme Price,Acme Status,Borel Price,Current Supplier,Current Price\na,9,5,blocked,6,Cato,7"
+    assert offered(reading(tmp_path, text)) == {("a", "Borel", 6), ("a", "Cato", 7)}
+
+
+@pytest.mark.parametrize("columns", ["Discount 100+\na,S,9,5,20%", "Break Qty,Break Price\na,S,9,5,100,4"])
+def test_one_break_beside_the_price(tmp_path, columns):
+    instance = reading(tmp_path, f"Item,Supplier,Demand,Price,{columns}")
+    assert offered(instance, "min_quantity") == {("a", "S", 5, None), ("a", "S", 4, 100)}

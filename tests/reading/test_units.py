@@ -47,6 +47,11 @@ from hybridjrp import read
         ("Price,Case Pack,Demand", "2,12", 2, 12),
         ("Price per case,Case Pack,Demand (cases)", "18,24", 18, None),
         ("Price/Unit,Demand", "2", 2, None),
+        ("Price per km,Annual Demand (m)", "10", 0.01, None),
+        ("Price per kg,Annual Tonnes", "2", 2000, None),
+        ("Price per 100 kg,Demand", "150", 1.5, None),
+        ("Price per piece,Case Pack,Demand (cases)", "2,12", 24, None),
+        ("Price,UOM,Conversion Factor,Demand (pcs)", "18,Box,24", 0.75, 24),
     ],
 )
 def test_the_price_is_for_one_unit_of_the_demand(tmp_path, columns, cells, price, pack):

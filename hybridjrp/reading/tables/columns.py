@@ -22,6 +22,14 @@ from hybridjrp.reading.tables.words import PERIODS
 _SAMPLE = 400  # rows
 _FURTHER = {"additional", "extra", "further", "first", "second", "third", "trade", "special", "nd", "rd", "st"}
 _DATES_OR_NOT = {"ordered", "received", "delivered", "arrived", "created", "due", "goods receipt"}
+_VALIDITY_WORDS = {
+    "valid_from": {"from", "start", "starts", "begin", "begins", "since", "von", "ab", "du", "desde"},
+    "valid_to": {"to", "end", "ends", "until", "till", "thru", "through", "expires", "expiry", "bis", "au", "hasta"},
+}
+_ABOUT_VALIDITY = {"price", "quote", "offer", "contract", "agreement", "valid", "validity", "effective", "good"}
+_ABOUT_VALIDITY |= {"date", "dt", "on", "of", "preis", "gültig", "expiration"}
+_CONTENTS = {"qty uom", "quantity uom", "uom qty", "uom factor", "conversion", "conversion factor", "contents"}
+_CONTENTS |= {"uom conversion factor", "umrez"}
 _NOT_WHAT_HAPPENED = {"last", "expected", "est", "estimated"}
 _ABOUT_PERIODS = {"period", "month", "week", "quarter", "unit", "uom", "basis", "frequency"}
 _SHORT_PERIOD = re.compile(r"\b(monthly|weekly|daily|quarterly)\b|(^|per |/ ?)(month|week|day|quarter)\b")
@@ -123,7 +131,8 @@ def _could_hold(declared: Field, field: str, header: Header, cells: list[Cell]) 
     """Some headers mean several things: Received may be a date or a quantity, and Unit a department."""
     if not cells:
         return True
-    if field == "price_date" or (declared.kind == "date" and header.name in _DATES_OR_NOT):
+    vague = field in _VALIDITY_WORDS and header.name not in vocabulary.RANKS["offers"][field]
+    if vague or field == "price_date" or (declared.kind == "date" and header.name in _DATES_OR_NOT):
         return any(readings(cell) and not shown(cell).isdigit() for cell in cells)
     if field == "unit" and header.name in ("unit", "me", "quantity"):
         return 2 * sum(parse_unit(shown(x)).is_known and not parse_amount(shown(x)) for x in cells) >= len(cells)
@@ -135,6 +144,9 @@ def _could_hold(declared: Field, field: str, header: Header, cells: list[Cell]) 
 def _rank(table: Table, header: Header, field: str, wants_demand: bool) -> float | None:
     if field == "unit" and header.words == ("units",):
         return 2
+    if field in _VALIDITY_WORDS and header.name not in vocabulary.RANKS["offers"][field]:
+        words = set(header.words)
+        return 1 if words & _VALIDITY_WORDS[field] and words <= _VALIDITY_WORDS[field] | _ABOUT_VALIDITY else None
     if field in ("date", "receipt_date") and not _NOT_WHAT_HAPPENED.isdisjoint(header.words):
         return None
     if (field == "amount" or header.name == "rate") and header.words[:1] in (("tax",), ("vat",)):
@@ -196,6 +208,12 @@ def _settle_lookalikes(table: Table, chosen: dict[str, int]) -> None:
             columns["price"] = columns.pop("price_per")
         elif any(not parse_amount(shown(cell)) for cell in set(table.cells("price_per")) - {"", "-"}):
             columns["price_unit"] = columns.pop("price_per")
+    if "unit" in columns and "pack_size" in COLUMNS[table.kind] and "pack_size" not in columns:
+        contents = [column for column in table.unread() if table.headers[column].name in _CONTENTS]
+        if contents and any(parse_unit(shown(cell)).pack for cell in set(table.cells("unit"))):
+            columns["pack_size"] = contents[0]
+    if "date" in chosen and "quantity" in COLUMNS[table.kind] and "quantity" not in columns and "demand" in columns:
+        columns["quantity"] = columns.pop("demand")
     if "holding_cost" in columns and "holding_rate" not in columns:
         cells = [cell for cell in table.cells("holding_cost") if cell != ""]
         if table.header("holding_cost").percent or (cells and all(map(_is_percentage, cells))):

@@ -41,8 +41,7 @@ _EXPORTS = {
     ),
     "ERPNext": Export(
         "item code + rate, item code + price list rate",
-        "price list=, id=order number, parent=order number, price list rate=rate, "
-        "conversion factor=units per pack, uom conversion factor=units per pack, stock qty=, qty in stock uom=",
+        "price list=, id=order number, parent=order number, price list rate=rate, stock qty=, qty in stock uom=",
     ),
     "ERPNext orders": Export("rate + price list rate", "price list rate=, discount percentage=, discount amount="),
     "InvenTree": Export(

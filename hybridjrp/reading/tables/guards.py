@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from datetime import date
 
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.domain.faults import Faults, quoted, some
@@ -13,11 +14,13 @@ from hybridjrp.reading.tables.grid import Cell, shown
 from hybridjrp.reading.tables.statuses import is_out, is_return, status_word
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.units import Unit, parse_unit
+from hybridjrp.reading.tables.vocabulary import RANKS
 
 _FEW = 60  # different values: a column with more holds no codes
 _INCREMENTAL = re.compile(r"\b(incremental|incrémental|inkrementell|graduated|marginal|progressi(ve?|f|vo))\b|累进")
 _ENDS = re.compile(r"\b(valid\w*|expir\w*|until|gültig\w*|ablauf\w*|fin|hasta|vigen\w*|vence\w*)\b|有效|截止")
 _OFF_THE_PRICE = re.compile(r"\b(discounts?|disc|rebate|rabatt|remise|descuento|dto)\b|折扣")
+_WITHDRAWN = re.compile(r"(discontinued|obsolete|no longer|do not (use|buy|order)|end of life)\b")
 _OF_PAYMENT = {"cash", "payment", "early", "prompt", "days", "terms", "group", "code", "id", "type", "price"}
 
 
@@ -51,9 +54,9 @@ def _risks(table: Table, column: int, cells: set[Cell], options: Options) -> Ite
     is_currency = len(codes) > 1 and 2 * len(codes) > len(cells)
     if is_currency and (priced or table.kind == "suppliers") and "currency" not in table.columns:
         yield "currency", f"this column is not read, and holds several currencies ({', '.join(sorted(codes))})", ""
-    words = [text for text in texts[:2000] if len(text) < 30 and _rules_out(status_word(text), table.is_dated)]
+    words = [text for text in texts[:2000] if _rules_out(text, table.is_dated)]
     if words and table.kind in ("offers", "items", "suppliers", "history", "orders", "sales"):
-        fix = f'Give --leave-out "{header.text}={words[0]}"' if is_out(status_word(words[0]), table.is_dated) else ""
+        fix = "" if is_return(status_word(words[0])) else f'Give --leave-out "{header.text}={words[0]}"'
         yield "status", f"this column is not read, and says {some(words, 3)}", fix
     if table.kind in ("offers", "history", "sales") and not {"unit", "price_unit"} & table.columns.keys():
         units = {text: unit for text in few if re.search(r"[^\W\d]{2}", text) and (unit := parse_unit(text)).is_known}
@@ -69,13 +72,20 @@ def _risks(table: Table, column: int, cells: set[Cell], options: Options) -> Ite
         yield from _date_risks(table, name, cells, options)
 
 
-def _rules_out(word: str, dated: bool) -> bool:
-    return is_return(word) and word != "credit" if dated and not is_out(word, dated) else is_out(word, dated)
+def _rules_out(text: str, dated: bool) -> bool:
+    word = status_word(text[:60])
+    if dated:
+        return is_out(word, dated) or (is_return(word) and word != "credit")  # which may be a way to pay
+    return is_out(word, dated) or bool(_WITHDRAWN.match(word))
 
 
 def _date_risks(table: Table, name: str, cells: Collection[Cell], options: Options) -> Iterator[tuple[str, str, str]]:
     dated = [cell for cell in list(cells)[:5000] if not parse_amount(shown(cell)) or len(shown(cell)) == 8]
+    dated = [re.split(r" (?:-|–|to|bis|until) ", cell)[-1] if isinstance(cell, str) else cell for cell in dated]
     days = [max(found.values()) for cell in dated if (found := readings(cell))]
+    if name in RANKS["history"]["year"]:
+        days = [date(int(text), 1, 1) for text in map(shown, cells) if re.fullmatch(r"20\d\d", text)]
+        days += [day.replace(month=12) for day in days]
     if 2 * len(days) <= min(len(cells), 5000):
         return
     if table.kind == "offers" and _ENDS.search(name) and "valid_to" not in table.columns and min(days) < options.day:

@@ -22,13 +22,19 @@ _COMPOUNDS = {
     r"\bmonats|^月度?": "month ",
     "#|[nN]°": " number ",
     "每": " per ",
+    r"(?<=[(/])m2\b|(?<=per )m2\b": " sqm ",
+    r"(?<=[(/])m3\b|(?<=per )m3\b": " cbm ",
 }
 
-_UNIT_WORDS = "|".join(word for word in (*MEASURES, *PACKS, *COUNTS) if word not in ("m", "gross", "lot", "pr", "pal"))
+_UNIT_WORDS = "|".join(
+    word
+    for word in (*MEASURES, *PACKS, *COUNTS, "roll", "bottle", "sheet", "tube")
+    if word not in ("m", "gross", "lot", "pr", "pal")
+)
 _UNIT = re.compile(
     rf"\b(?:(?:per|pro|par|por|je) )?(?P<unit>(?:(?!(?:19|20)[1-9]\d )[1-9]\d*(?: 000)* )?(?P<word>{_UNIT_WORDS})(?: of \d+)?)\b"
 )
-_MARKED = r"(?i)[(\[（/_\d]|\b(per|in|pro|par|por|je) "  # a single letter is a unit only after one of these
+_MARKED = r"(?i)[(\[（/_\d]|\b(per|in|pro|par|por|je) | t$"  # a single letter is a unit only after one of these
 _MEASURED = {
     header
     for table, fields in {
@@ -69,7 +75,10 @@ def parse_header(text: str) -> Header:
     tokens = words_of(spelt)
     if (whole := " ".join(tokens)) in ALL_HEADERS or (whole := " ".join(words_of(plain(text)))) in ALL_HEADERS:
         return Header(text, whole, tuple(tokens))
+    if "m" in tokens and any(token in PERIODS and token != "m" for token in tokens):  # so it is no month
+        tokens = ["metre" if token == "m" else token for token in tokens]
     name = without_units(tokens)
+
     if name not in ALL_HEADERS:  # a remark in brackets
         name = without_units(words_of(re.sub(r"[(\[].*?[)\]]", " ", spelt)))
     spelt = " ".join(tokens)
@@ -106,6 +115,8 @@ def _with_unit(text: str, tokens: list[str], name: str) -> tuple[str, Unit | Non
         content = parse_unit(measures[0]["unit"]) if measures else None
         if name in ALL_HEADERS or content or counts or rest:  # as in "Pcs per Carton" or "kg per Bag"
             return name if name in ALL_HEADERS else "pack", content or PIECE if content or counts else None, tokens
+    if matches and not rest and (not PERIODS.keys().isdisjoint(tokens) or tokens[-1] in ("cases", "boxes", "cartons")):
+        rest = "quantity"  # as in "Annual Tonnes"
     for found in reversed(matches):
         unit, words = parse_unit(found["unit"]), found[0].split()
         bare = rest if rest in _MEASURED else without_units(f"{spelt[: found.start()]} {spelt[found.end() :]}".split())
@@ -116,6 +127,8 @@ def _with_unit(text: str, tokens: list[str], name: str) -> tuple[str, Unit | Non
             unit, words = parse_unit(f"{measures[0]['unit']} {found['unit']}"), words + measures[0][0].split()
         if bare in _MEASURED or name in _MEASURED or not unit.pack:
             return bare if bare in _MEASURED else name, unit, words
+    if name in RANKS["offers"]["price"] and re.search(r"(/|per )[\d ]*m\b", text):
+        return name, parse_unit("m"), []
     each = re.search(r"\b(each|ea|piece|pc|stück)\b", spelt) and "per 1" not in spelt
     return name, PIECE if (each if name in RANKS["offers"]["price"] else counts) else None, []
 

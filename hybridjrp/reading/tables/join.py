@@ -76,7 +76,14 @@ class Join:
         if read.bought or read.sold:
             self.faults.check()
         if read.bought:
-            wanted = {item for rows in read.bought for item in rows.values("item")} - stated
+            bought = {item for rows in read.bought for item in rows.values("item")}
+            if (
+                read.quoted
+                and not read.sold
+                and (bought | stated).isdisjoint(x for rows in read.quoted for x in rows.values("item"))
+            ):
+                self._report_no_match(str(read.bought[0].table.grid), bought)
+            wanted = bought - stated
             wanted -= {item for rows in read.sold for item in rows.values("item")}
             demand = derive_demand(read.bought, self.options, wanted)
             demands.update({item: yearly for item, yearly in demand.yearly.items() if item in wanted})

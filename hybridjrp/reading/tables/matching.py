@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from hybridjrp.domain.faults import Faults, quoted, some, suggestion
 from hybridjrp.domain.schema import TABLES
 from hybridjrp.errors import InputError
+from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.columns import (
     check_demand_period,
@@ -78,6 +79,9 @@ def match_tables(chosen: Selection, demand: Grid | None, options: Options, fault
         tables.sales += [Ledger(view) for view in views]
         if not views:
             raise InputError(f"{table.grid}: the columns of periods are empty. Fill in what was sold or used.")
+    for name, headers in options.columns.items():
+        if any(headers) and name not in ("status", "tiers") and not any(name in each.columns for each in tables.all):
+            options.notice(f"Warning: --column {name} had no effect: no table of this input has such a field.")
     return tables
 
 
@@ -195,19 +199,23 @@ def _name_suppliers(tables: Tables, options: Options, faults: Faults) -> None:
         if options.supplier and (len(nameless) == 1 or views[0].is_dated):
             options.heed("supplier")
             name = options.supplier
-        elif (
-            len(lists) > 1
-            and not views[0].is_dated
-            and not re.match(r"(sheet|tabelle|feuil|hoja) ?\d|dataframe", grid.name, re.I)
-        ):
-            name = " ".join(re.sub(_NO_NAME, " ", grid.name.replace("_", " "), flags=re.I).split()).strip("- ")
-            name = grid.name if re.fullmatch(r"(?i)(supplier|vendor)\W*", name) else name
-            if name:
-                options.notice(f"{grid}: it names no supplier, so it is taken as the list of {quoted(name)}.")
+        elif not views[0].is_dated and (name := _supplier_in_name(grid, tables)):
+            options.notice(f"{grid}: it names no supplier, so it is taken as the list of {quoted(name)}.")
         if not name:
             report_missing(views[0], "supplier", faults, ", or give --supplier NAME if all is from one")
         for view in views if name else ():
             view.given, view.has_gaps = view.given | {"supplier": name}, True
+
+
+def _supplier_in_name(grid: Grid, tables: Tables) -> str | None:
+    """`Acme price list 2026` is Acme's, if it is one of several lists or Acme is in the history."""
+    name = " ".join(re.sub(_NO_NAME, " ", grid.name.replace("_", " "), flags=re.IGNORECASE).split()).strip("- ")
+    if re.fullmatch(r"(sheet|tabelle|feuil|hoja|dataframe|data|new|old)\d*|", name.lower()):
+        return None
+    known = {plain(shown(cell)) for each in tables.purchases for cell in set(each.home("supplier").cells("supplier"))}
+    if len(tables.price_lists) == 1 and plain(name) not in known:
+        return None
+    return grid.name if name.lower() in ("supplier", "vendor") else name
 
 
 def _drop_non_data(tables: Tables, options: Options, faults: Faults) -> None:

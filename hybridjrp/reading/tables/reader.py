@@ -49,9 +49,8 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
         check_unread(views, options, faults)
     if settings:
         read_settings(settings, draft, values)
-    gathering = Gathering(tables, values)
+    Join(Gathering(tables, values), draft).run()
+    values.exchange.check()
     for views in by_grid.values():
         options.notice(describe(views, values))
-    Join(gathering, draft).run()
-    values.exchange.check()
     return draft

@@ -44,7 +44,7 @@ def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selecti
     named = _by_name(rest, path, guesses, has_offers=first is not None)
     spare = [grid for grid in rest if grid not in named.values()]
     offers = first or named.pop("offers", None)
-    chosen.others = named
+    chosen.others = dict(named)
     if offers and _is_complete([offers, *named.values()], guesses) and not guesses[offers].dated_kind:
         chosen.price_lists = [offers]  # whatever else is there, these tables need no history
     else:

@@ -16,7 +16,7 @@ KEPT, OUT, RETURN = "kept", "out", "return"
 _NOT_FOR_SALE = re.compile(
     r"(inactive?|inaktiv|inacti[fv][oa]?|not (active|available|approved|for sale)|block(ed)?|locked|(on )?hold"
     r"|discontinued|obsolete|eol|end of life|phased out|suspended|disabled|archived|delisted|withdrawn|expired"
-    r"|unavailable|no longer (available|sold|supplied)|do not (use|buy|order)|terminated|closed|gesperrt|abgelaufen"
+    r"|unavailable|out of stock|no longer (available|sold|supplied)|do not (use|buy|order)|terminated|closed|gesperrt|abgelaufen"
     r"|ausgelaufen|bloquée?|obsolète|arrêtée?|expirée?|bloquead[oa]|descontinuad[oa]|descatalogad[oa]|obsolet[oa]"
     r"|停用|停产|禁用|冻结|失效)"
 )
@@ -56,6 +56,7 @@ _YES_IF_IN = re.compile(
     rf"(is |({_OWNER}) )?(active|enabled|approved|valid|available|purchasable|orderable)( flag)?"
     r"|can be purchased|purchase ok|buying|aktiv|actif|activo|(是否)?(启用|有效)"
 )
+_OF_WHAT_IS_BOUGHT = re.compile(r"\b(supplier|vendor|product|lifecycle|discontinued|obsolete|blocked|(in)?active)\b")
 _RETURN_FLAG = listed("return, is return, return flag, returned, retoure, retour")
 
 
@@ -75,6 +76,7 @@ class Statuses:
         self.table, self.options, self.faults = table, options, faults
         self.out: dict[int, str] = {}  # row of the grid -> why it does not count
         self.returns: set[int] = set()
+        self.unavailable: set[int] = set()  # order lines that did happen, but cannot be repeated
         for column, role in dict(status_columns(table, options)).items():
             self._read(column, role)
 
@@ -83,7 +85,8 @@ class Statuses:
         cells = table.column(column)
         counts = Counter(cells)
         unwanted = _unwanted(header, self.options)
-        verdicts = {cell: _verdict(status_word(cell), role, table.is_dated) for cell in counts}
+        of_the_order = _is_about_orders(table, column) or role == "other"
+        verdicts = {cell: _verdict(status_word(cell), role, table.is_dated and of_the_order) for cell in counts}
         words = set(map(status_word, counts))
         if role == "active" and "" in words and OUT not in verdicts.values() and len(words) > 1:
             verdicts |= {cell: None for cell in counts if not status_word(cell)}  # ticks: a blank may be a no
@@ -97,7 +100,11 @@ class Statuses:
             self._report(column, unknown, all_alike=len(counts) == 1)
         table.also_read[column] = "status"
         reasons = {cell: f"{header} is {quoted(shown(cell))}" for cell in counts if verdicts[cell] == OUT}
-        self.out |= {row: reasons[cell] for row, cell in zip(table.rows, cells, strict=True) if cell in reasons}
+        out = {row: reasons[cell] for row, cell in zip(table.rows, cells, strict=True) if cell in reasons}
+        if table.is_dated and not of_the_order:
+            self.unavailable.update(out)
+        else:
+            self.out |= out
         self.returns |= {row for row, cell in zip(table.rows, cells, strict=True) if verdicts[cell] == RETURN}
 
     def _report(self, column: int, unknown: dict[Cell, int], all_alike: bool) -> None:
@@ -123,7 +130,7 @@ def status_columns(table: Table, options: Options) -> Iterator[tuple[int, str]]:
         role = _role(table, column) if free else None
         if header.text and plain(header.text) in named:
             yield column, role or "status"
-        elif role or _unwanted(header.text, options):
+        elif role or (header.words or not table.fixed) and _unwanted(header.text, options):
             yield column, role or "other"
 
 
@@ -133,9 +140,14 @@ def _unwanted(header: str, options: Options) -> set[str]:
     }
 
 
+def _is_about_orders(table: Table, column: int) -> bool:
+    """In a history, "Supplier Status" and "Discontinued" speak of what can be bought now."""
+    return table.is_dated and not _OF_WHAT_IS_BOUGHT.search(" ".join(table.headers[column].words))
+
+
 def _role(table: Table, column: int) -> str | None:
-    name, dated = " ".join(table.headers[column].words), table.is_dated
-    bare = re.sub(rf"^(is|{_OWNER}) | flag$", "", name)
+    name, dated = " ".join(table.headers[column].words), _is_about_orders(table, column)
+    bare = re.sub(rf"^((is|{_OWNER}|purchas\w+) )+| (flag|indicator|for purchas\w+)$", "", name)
     roles = {
         "status": _STATUS.fullmatch(name),
         "type": dated and _TYPE.fullmatch(name),

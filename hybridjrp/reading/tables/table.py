@@ -18,6 +18,7 @@ from hybridjrp.reading.tables.layout import COLUMNS, DATED, NEEDED, OF_THE_OFFER
 from hybridjrp.reading.tables.vocabulary import ALL_HEADERS, ID_HEADERS, TOTAL_WORDS
 from hybridjrp.reading.tables.words import without_units, words_of
 
+_ABOUT_BREAKS = {"qty", "quantity", "break", "tier", "menge", "staffel"}
 _TOTAL = re.compile(rf"(grand |sub[ -]?)?({'|'.join(TOTAL_WORDS)})\b.*|.* (sub)?total:?")
 
 
@@ -71,8 +72,11 @@ class Table:
 
     def unread_break(self, options: Options) -> str | None:
         """The header of a column that may hold price breaks."""
-        headers = [] if "min_quantity" in options.columns else [self.headers[column] for column in self.unread()]
-        return next((each.text for each in headers if {"qty", "quantity", "break", "tier"} & set(each.words)), None)
+        for column in () if "min_quantity" in options.columns else self.unread():
+            ranges = [re.fullmatch(r"\d+ ?(\+|[-–] ?\d+)", shown(cell)) for cell in self.column(column)[:50] if cell]
+            if _ABOUT_BREAKS.intersection(self.headers[column].words) or (ranges and all(ranges)):
+                return self.headers[column].text
+        return None
 
     def unread_date(self, record: int, other: int) -> str | None:
         """The header of a column in which two records have different dates."""

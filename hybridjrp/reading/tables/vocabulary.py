@@ -89,7 +89,7 @@ _HEADERS = {
     "year": ("year, jahr, année, año, 年份",),
     "receipt_date": (
         "receipt date, received date, date received, received on, received at, receive date, receiving date, "
-        "goods receipt date, goods receipt, gr date, grn date, actual delivery date, actual delivery, delivered on, "
+        "recv date, rcvd date, recd date, date rcvd, goods receipt date,  goods receipt, gr date, grn date, actual delivery date, actual delivery, delivered on, "
         "delivered date, date delivered, arrival date, arrived on, wareneingang, wareneingangsdatum, eingangsdatum, "
         "date de réception, date réception, fecha de recepción, fecha recepción, 收货日期, 到货日期, 入库日期",
         "received, delivered, arrived, delivery date, lieferdatum, date de livraison, fecha de entrega",

@@ -55,6 +55,10 @@ def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[
     short = " So short a time may not be typical of the year." if usual.years < 0.45 else ""
     if wanted:
         options.notice(f"{place}: demand is the sum of {span}{scale}.{short}")
+    if "date" in table.given and len(yearly) > 2 and not any(any(rows.values("quantity")) for rows in ledgers[-2:]):
+        options.notice(
+            f"Warning: {place}: the last periods are 0 for all items. If they are still to come, clear them."
+        )
     remarks = {
         f"averaged over up to {MOST_YEARS} years, as they moved on fewer than {ENOUGH_ORDERS} days of the last one": [
             item for item, window in windows.items() if window != usual

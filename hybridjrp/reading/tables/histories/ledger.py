@@ -56,7 +56,7 @@ class Ledger:
         if not self.headers and "date" in lines.columns:
             _fill_down(lines, options)
         statuses = Statuses(lines, options, faults)
-        out, self._returns = statuses.out, statuses.returns
+        out, self._returns, lines.blocked = statuses.out, statuses.returns, statuses.unavailable
         cells = lines.cells("item")
         charges = {cell for cell in set(cells) if plain(shown(cell)) in _CHARGES}
         for row, cell in zip(lines.rows, cells, strict=True):
@@ -106,6 +106,8 @@ class Ledger:
                 header_of[row] = header
                 if header in statuses.returns:
                     self._returns.add(row)
+                if header in statuses.unavailable:
+                    self.lines.blocked.add(row)
         return header_of
 
     def dates(self, values: Values) -> list[date]:

@@ -87,6 +87,9 @@ class Purchases:
         """The line that sets the price of each offer that no price list settles."""
         last = self.demand.series.timeline.last
         latest = {pair: line for pair, purchases in self.by_pair.items() if (line := self._price_line(purchases))}
+        blocked = [pair for pair in latest if self._is_blocked(self.by_pair[pair][-1]) and pair not in quoted_pairs]
+        for pair in blocked:
+            del latest[pair]
         of_item: dict[str, date] = {}
         for (item, _), line in latest.items():
             of_item[item] = max(line.day, of_item.get(item, line.day))
@@ -106,6 +109,8 @@ class Purchases:
         notice = self.options.notice
         listed = ", unless a price list has one" if quoted_pairs else ""
         notice(f"{self.place}: each price is the last one paid to that supplier{listed}.")
+        if blocked:
+            notice(f"{self.place}: left out by their status: {some([' from '.join(pair) for pair in blocked])}.")
         if stale:
             notice(f"{self.place}: left out prices last paid over a year before {last}: {some(stale)}.")
         if odd:
@@ -113,6 +118,10 @@ class Purchases:
             notice(f"{self._place(odd[0], 'price')}: {text} ({len(odd):,} in all). A price list would settle it.")
         if last < years_before(self.options.day, 1):
             notice(f"{self.place}: the history ends on {last}, so its prices may be out of date.")
+
+    def _is_blocked(self, purchase: Purchase) -> bool:
+        table = self.ledgers[purchase.ledger].table
+        return table.rows[purchase.record] in table.blocked
 
     def _price_line(self, purchases: list[Purchase]) -> Purchase | None:
         """Free goods set no price, and neither does one slip."""

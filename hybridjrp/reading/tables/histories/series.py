@@ -1,6 +1,7 @@
 """Each item's quantities by day, and the yearly demand that follows from them."""
 
 import math
+from calendar import monthrange
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,7 +14,6 @@ from hybridjrp.reading.tables.dates import years_before
 
 ENOUGH_ORDERS = 3  # in the last twelve months. An item with fewer is averaged over more years.
 MOST_YEARS = 3
-_NEARLY_A_YEAR = 350 / DAYS_A_YEAR  # a year's export seldom has rows on its very first and last days
 
 
 class Window(NamedTuple):
@@ -45,7 +45,11 @@ class Timeline:
         years = (last - first).days * count / (count - 1) / DAYS_A_YEAR
         if len(gaps) == 1 and 1 < min(gaps) < 100:
             return cls(first, last, years, min(gaps) / DAYS_A_YEAR)
-        return cls(first, last, 1.0 if _NEARLY_A_YEAR <= years < 1 else years)
+        # An export of whole months seldom has rows on their very first and last days.
+        calendar_months = 12 * (last.year - first.year) + last.month - first.month + 1
+        margin = max(first.day - 1, monthrange(last.year, last.month)[1] - last.day)
+        whole = calendar_months <= 12 and margin <= max(gaps) and 0.9 < 12 * years / calendar_months < 1.1
+        return cls(first, last, calendar_months / 12 if whole else years)
 
     def window(self, years: float) -> Window:
         """The last so many years, or all that there is."""

@@ -6,6 +6,7 @@ from datetime import date
 
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.reading.notation import parse_amount, plain
+from hybridjrp.reading.tables.dates import readings, years_before
 from hybridjrp.reading.tables.grid import Cell, Formatted, shown
 from hybridjrp.reading.tables.offers.rows import Column
 from hybridjrp.reading.tables.statuses import Statuses
@@ -28,13 +29,13 @@ _NO_QUOTE = (
 
 def leave_out_unavailable(tables: Sequence[Table], values: Values) -> None:
     """Fill in `left_out` and `blocked`, for the views of one price list."""
-    first, options = tables[0], values.options
-    blocked = Statuses(first, options, values.faults).out
+    options = values.options
     zeros = {table: _zeros(table) for table in tables}
     if options.keep_zero_prices and any(zeros.values()):
         options.heed("keep_zero_prices")
     some_real = any(len(zeros[table]) + len(_gaps(table)) < len(table.rows) for table in tables)
     for table in tables:
+        blocked = Statuses(table, options, values.faults).out
         table.blocked = set(blocked)
         table.left_out = blocked | dict.fromkeys(_gaps(table) if table.has_gaps else (), GAP)
         table.left_out |= _out_of_date(table, values)
@@ -78,6 +79,8 @@ def leave_out_superseded(table: Table, ids: dict[str, Column], values: Values) -
     field = next((field for field in ("valid_from", "price_date") if field in table.columns), None)
     if field is None:
         return
+    if field == "price_date":
+        _warn_of_old_quotes(table, values)
     terms = [[plain(shown(cell)) for cell in table.cells(each)] for each in ("min_quantity", "pack_size", "unit")]
     alike = defaultdict(list)
     for record, key in enumerate(zip(ids["item"], ids["supplier"], *terms, strict=True)):
@@ -92,6 +95,15 @@ def leave_out_superseded(table: Table, ids: dict[str, Column], values: Values) -
         table.left_out |= {
             table.rows[record]: "a later price replaces it" for record in records if days[record] < latest
         }
+
+
+def _warn_of_old_quotes(table: Table, values: Values) -> None:
+    """The lowest price may be low only because it is old."""
+    days = [max(found.values()) if (found := readings(cell)) else None for cell in table.cells("price_date")]
+    latest = max(filter(None, days), default=None)
+    if latest and (old := [record for record, day in enumerate(days) if day and day < years_before(latest, 2)]):
+        text = f"this is over two years older than the latest price ({len(old):,} in all). Check that it still holds."
+        values.options.notice(f"Warning: {table.place(old[0], 'price_date')}: {text}")
 
 
 def say_left_out(tables: Sequence[Table], values: Values) -> list[str]:

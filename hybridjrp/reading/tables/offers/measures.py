@@ -1,5 +1,6 @@
 """Brings an item's prices and quantities into one unit: that of its demand."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -22,14 +23,19 @@ class Measures:
         self.values, self.options, self.faults = values, values.options, values.faults
         self._of_item: dict[str, Unit] = {}
         self._in_pieces: set[str] = set()  # by a header such as "Demand (units)", which yields to a UOM of kg
+        self._in_packs: set[str] = set()  # where a price with no unit may be for the pack or for the piece
         self._example: str | None = None
 
     def state_demand(self, table: Table, items: Column, demands: Column, rows_have_units: bool) -> Column:
         """Note the unit of each item's demand, and give the demands in it."""
         units = self._first(table, ("demand",), ("demand_unit", *(["unit"] if rows_have_units else [])))
         header = table.header("demand").unit if "demand" in table.columns else None
-        if header == PIECE:
+        if header == PIECE and {"unit", "units"}.isdisjoint(table.header("demand").words):
+            units = [unit or PIECE for unit in self._first(table, ("demand",))] or [PIECE] * len(items)
+        elif header == PIECE:
             self._in_pieces.update(items)
+        elif header and header.pack:
+            self._in_packs.update(items)
         for record, (item, unit) in enumerate(zip(items, units, strict=False)):
             if unit and item and (own := self._of_item.setdefault(item, unit)) != unit and demands[record]:
                 demands[record] *= self._size(unit, own, (table, record), "demand", item)
@@ -37,7 +43,8 @@ class Measures:
 
     def convert(self, priced: Sequence[Rows], sold: Sequence[Rows], history_alone: bool) -> None:
         """With `history_alone`, no other demand has to fit the unit that is chosen."""
-        price_units = {rows: self._price_units(rows) for rows in priced}
+        has_lists = not all(rows.table.is_dated for rows in priced)
+        price_units = {rows: self._price_units(rows, has_lists) for rows in priced}
         counts = {rows: self._count_units(rows) for rows in (*sold, *priced) if rows.table.is_dated}
         for rows in sold:
             for item, unit in set(zip(rows.values("item"), counts[rows], strict=False)):
@@ -66,12 +73,12 @@ class Measures:
         found = [units for units in found if units]
         return [next(filter(None, each), None) for each in zip(*found, strict=True)] if found[1:] else [*found, []][0]
 
-    def _price_units(self, rows: Rows) -> Units:
+    def _price_units(self, rows: Rows, has_lists: bool) -> Units:
         table = rows.table
         units = self._first(table, ("price",), ("price_unit", "unit"))
         if "price" not in table.columns:  # worked out from the total of a line
             units = self._first(table, ("quantity",), ("unit",))
-        elif self.options.price_unit and not (table.is_dated and units):
+        elif self.options.price_unit and not (table.is_dated and (units or has_lists)):
             self.options.heed("price_unit")
             given, own = parse_unit(self.options.price_unit), self._first(table, (), ("price_unit",))
             units = [unit or given for unit in own] or [given] * len(table.rows)
@@ -103,7 +110,9 @@ class Measures:
         """For the items whose demand names none."""
         met: dict[str, dict[Unit | None, Spot]] = defaultdict(dict)
         free = set()
-        for rows, units in (*priced.items(), *counts.items()) if any(priced.values()) or counted else ():
+        for rows, units in (
+            (*priced.items(), *counts.items()) if any(priced.values()) or counted or self._in_packs else ()
+        ):
             is_price = units is priced.get(rows)
             found = zip(rows.values("item"), units or [None] * len(rows.table.rows), rows.values("price"), strict=True)
             for record, (item, unit, price) in enumerate(found):
@@ -129,7 +138,11 @@ class Measures:
             return given
         alone = len(units) == 1
         if is_free and alone and not (first.is_multiple and not first.pack):
+            self._in_packs |= {item} if first.sizes else set()
             return first
+        ordered_in = self.values.written_units(table, "quantity")[:1] if is_free else []
+        if ordered_in and ordered_in[0] and not ordered_in[0].pack and _fit(units, ordered_in[0]):
+            return ordered_in[0]
         in_header = "price" in table.columns and bool(table.header("price").unit or self.options.price_unit)
         if _fit(units, PIECE):
             plain_count = not first.pack or first.size_in(PIECE) == 1
@@ -140,7 +153,7 @@ class Measures:
             if described or not (first.pack or first.is_multiple):
                 return first
         base = next((base for base in _BASES if _fit(units, base)), None)
-        if base and is_free:
+        if base and (is_free or (alone and not first.pack and re.search(r"\d ?(kg|l|m)$", first.text, re.IGNORECASE))):
             return base
         if base or alone:
             priced = " and per ".join(quoted(unit.text) for unit in units[:3])
@@ -155,18 +168,26 @@ class Measures:
     def _check_packs(self, item: str, met: dict[Unit | None, Spot]) -> None:
         """A demand in cases means nothing where cases differ."""
         own, packs = self._of_item[item], [unit for unit in met if unit and unit.pack and unit.sizes]
-        if own.pack and not own.sizes and len({unit.sizes for unit in packs}) > 1:
+        if own.pack and item in self._in_packs and None in met:
+            table, record = met[None]
+            text = f"{quoted(item)} is counted in {quoted(own.text)}, and this price has no unit"
+            self.faults.add(table.place(record, "price"), f"{text}. Give --price-unit pack or piece.", "units")
+        elif own.pack and not own.sizes and len({unit.sizes for unit in packs}) > 1:
             table, record = met[packs[1]]
             text = f"the demand of {quoted(item)} is in {quoted(own.text)}, but its packs differ. Give it in pieces."
             self.faults.add(table.place(record, "price"), text, "units")
 
-    def _size(self, unit: Unit, own: Unit, spot: Spot, field: str, item: str) -> float:
-        if size := unit.size_in(own):
+    def _size(self, unit: Unit, own: Unit, spot: Spot, field: str, item: str, pack_size: float | None = None) -> float:
+        if size := unit.size_in(own) or (own.pack and not own.sizes and pack_size and unit == PIECE and 1 / pack_size):
             return size
         table, record = spot
         column = next((each for each in ("price_unit", "unit") if each in table.columns), field)
         lacks = "Add a column Units per Pack" if unit.pack or own.pack else "Convert it"
-        other = "give --price-unit UNIT" if column == "price" else f"leave the column unread with --column {column}="
+        other = (
+            "give the price's unit with --price-unit."
+            if column == "price"
+            else f"leave the column unread with --column {column}="
+        )
         text = f"{quoted(unit.text)} cannot be turned into {quoted(own.text)}, the unit of {quoted(item)}."
         self.faults.add(table.place(record, column), f"{text} {lacks}, or {other}", "units")
         return 1.0
@@ -180,7 +201,9 @@ class Measures:
                 continue
             if (size := sizes.get((item, unit))) is None:
                 own = self._of_item.get(item) or (PIECE if unit.pack else self._of_item.setdefault(item, unit))
-                size = sizes[item, unit] = self._size(unit, own, (rows.table, record), field, item)
+                pack_size = rows.columns["pack_size"][record] if "pack_size" in rows.columns else None
+                size = self._size(unit, own, (rows.table, record), field, item, pack_size)
+                sizes |= {(item, unit): size} if unit.size_in(own) else {}
                 if per and size != 1 and not self._example:
                     self._example = (
                         f"For {quoted(item)}, {number:g} per {unit.text} is {number / size:g} per {own.text}."
@@ -212,6 +235,11 @@ class Measures:
             loose = [None if pack else unit for pack, unit in zip(packs, sold_in, strict=True)]
             written = self._first(table, ("pack_size",)) or (loose if any(loose) else [])
             self._scale(rows, "pack_size", [None if pack else unit for pack, unit in zip(packs, written, strict=False)])
+        if "pack_size" in rows.columns and self._in_packs:  # the pack is the item's unit, so any number of them will do
+            counted = [item in self._in_packs and bool(self._of_item[item].pack) for item in items]
+            rows.columns["pack_size"] = [
+                None if x else size for x, size in zip(counted, rows.columns["pack_size"], strict=True)
+            ]
         if any(packs):
             sizes = rows.columns["pack_size"] = rows.values("pack_size")
             for record, (item, pack) in enumerate(zip(items, packs, strict=True)):

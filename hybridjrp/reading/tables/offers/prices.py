@@ -1,5 +1,6 @@
 """Net prices for one unit, and checks on prices that stand side by side."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
@@ -47,6 +48,8 @@ def check_repeats(offers: Offers, place: Place, options: Options, faults: Faults
         fix = f"the first is at {place(first, 'price')}. Keep one list, or give both a column Valid From."
     elif "min_quantity" not in table.columns and (breaks := table.unread_break(options)):
         fix = f'If these are price breaks, give --column min_quantity="{breaks}"; if not, --column min_quantity='
+        if re.search(r"\b(max\w*|to|bis|upto)\b", breaks, re.IGNORECASE):
+            fix = f"{breaks!r} gives where breaks end. Add a column min_quantity with where each begins."
     elif "price_date" not in options.columns and (dates := table.unread_date(earlier, later)):
         fix = f'If the later one holds, give --column price_date="{dates}"; if the lower, --column price_date='
     else:

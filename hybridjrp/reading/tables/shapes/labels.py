@@ -16,6 +16,7 @@ _OF_A_BLOCK = (
 _FIELDS = {header: field for field in _OF_A_BLOCK for header in RANKS["offers"][field] if "per" not in header.split()}
 _FIELDS |= dict.fromkeys(listed("quote, bid, offer, angebot"), "price")
 _FIELDS |= dict.fromkeys(listed("qty, quantity, break, tier, tier qty, min, from, menge, staffel, 数量"), "break")
+_FIELDS["status"] = "status"
 _CHINESE = re.compile("|".join(sorted((name for name in _FIELDS if name > "\u2e7f"), key=len, reverse=True)))
 _BEFORE_A_FIELD = {"unit", "net", "annual", "monthly", *PACKS}
 

@@ -46,7 +46,7 @@ def quote_views(table: Table, options: Options) -> list[Table]:
     others = {column for field, column in found.items() if field in ("item", "name") or field in options.columns}
     others = (others - named) | set(period_columns(wide))
     parts = [labelled(column, header.text) for column, header in enumerate(wide.headers) if column not in others]
-    parts = _numbered([part for part in parts if part.header.text])
+    parts = _with_one_break(_numbered([part for part in parts if part.header.text]))
     has_supplier = bool(options.supplier) or "supplier" in options.columns
     has_supplier |= any(part.column == found.get("supplier") and not (part.field and part.label) for part in parts)
     has_supplier |= any(part.field == "supplier" and not part.label for part in parts)
@@ -106,6 +106,13 @@ def _numbered(parts: list[Labelled]) -> list[Labelled]:
     return numbered
 
 
+def _with_one_break(parts: list[Labelled]) -> list[Labelled]:
+    """`Price, Break Qty, Break Price` as if the last two had a number."""
+    price = next((part for part in parts if part.field == "price" and part.block in ("break", "tier", "volume")), None)
+    starts = [part for part in parts if part.field == "min_quantity" and "break" in part.header.words]
+    return [part._replace(label="1") if price and starts and part in (price, starts[0]) else part for part in parts]
+
+
 def _paired(parts: list[Labelled]) -> list[Labelled]:
     """Prices that have a column of their own for the supplier or the quantity: `Qty 2, Price 2`."""
     prices = [part for part in parts if part.field == "price" and part.start is None]
@@ -135,6 +142,7 @@ def _is_name(label: str) -> bool:
 
 def _by_supplier(table: Table, parts: list[Labelled], named: set[int], found: dict[str, int]) -> list[Labelled]:
     """Prices under their suppliers' names, with or without the word Price."""
+    incumbent = {part.block for part in parts if part.field == "supplier"} & {"current"}
     parts = [part._replace(label=part.header.text, field=None) if part.field == "supplier" else part for part in parts]
     if named:
         return _with_starts([part for part in parts if part.column in named and part.label])
@@ -146,13 +154,18 @@ def _by_supplier(table: Table, parts: list[Labelled], named: set[int], found: di
         prices = [part for part in bare if _NO_NAME.isdisjoint(parse_header(part.label).words)]
         prices = [part for part in prices if _is_numeric(table, part.column) and plain(part.label) not in ALL_HEADERS]
         prices = prices if _are_alike(table, prices) else []
-    return _with_starts(prices) if len({part.block for part in prices}) > 1 else []
+    if len({part.block for part in prices}) < 2:
+        return []
+    return _with_starts([*prices, *(part for part in parts if part.field == "price" and part.block in incumbent)])
 
 
 def _by_break(table: Table, parts: list[Labelled]) -> list[Labelled]:
     free = [part for part in parts if part.field in ("price", None)]
     base = [part for part in free if part.field and not part.label and part.start is None and part.end is None]
     breaks = [part for part in free if not part.label and (part.start is not None or part.end is not None)]
+    discounts = [part for part in parts if part.field == "discount" and part.start and not part.label]
+    if discounts and not breaks and len(base) == 1:
+        return [*base, *discounts]
     if not breaks:  # bare numbers, which are breaks only if they rise steeply and the prices fall
         numbered = [part for part in parts if part.field in ("price", "break", None) and bare_quantity(part.label)]
         breaks = [part._replace(label="", field="price", start=bare_quantity(part.label)) for part in numbered]
@@ -179,7 +192,8 @@ def _views(table: Table, parts: list[Labelled], prices: list[Labelled]) -> list[
     views = []
     for price in prices:
         own = {part.field: part for part in parts if price.label and part.block == price.block and part.field}
-        own = {field: part for field, part in own.items() if part.column != price.column} | {"price": price}
+        own = {field: part for field, part in own.items() if part.column != price.column}
+        own |= {"price": prices[0], "discount": price} if price.field == "discount" else {"price": price}
         if (quantity := own.pop("break", None)) and _is_tier(price):
             own.setdefault("min_quantity", quantity)
         headers = [Header(each.text, "") if column in taken else each for column, each in enumerate(table.headers)]
@@ -188,7 +202,7 @@ def _views(table: Table, parts: list[Labelled], prices: list[Labelled]) -> list[
         given: dict[str, Any] = {"min_quantity": price.start} if price.start and price.start > 1 else {}
         if price.label and "supplier" not in own and not _is_tier(price):
             given["supplier"] = price.label
-        fixed = {str(field): part.column for field, part in own.items()}
+        fixed = {str(field): part.column for field, part in own.items() if field != "status"}
         views.append(replace(table, headers=headers, fixed=fixed, given=given, has_gaps=True))
     return views
 
