@@ -76,7 +76,8 @@ def test_what_the_relaxation_and_the_tree_rule_out_keeps_the_optimum(algo, featu
 @pytest.mark.parametrize("policy", POLICIES)
 @pytest.mark.parametrize("feature", ["plain", "calendar", "min_quantity", "pack_size", "max_cycle", "max_share"])
 def test_the_tree_proves_the_optimum_with_no_milp(feature, policy, seed, monkeypatch):
-    monkeypatch.setattr(tuning, "PLAIN_PYTHON", 0)
+    for name in ("PLAIN_PYTHON", "SMALL_MILP", "NARROW_MILP"):
+        monkeypatch.setattr(tuning, name, -1)
     monkeypatch.setattr(Runner, "solve", lambda *_: False)
     result = check(*case(feature, policy, seed), lambda each: hybridjrp.solve(each, iterations=50))
     assert not result or result.status == "optimal"

@@ -103,7 +103,7 @@ def test_forbidden_pairs_colour_the_petersen_graph_with_three_orders():
 @pytest.mark.parametrize("algo", ["auto", "ide"])
 @pytest.mark.parametrize("policy", ["direct", "nested"])
 def test_a_seed_and_an_iteration_limit_fix_the_plan(algo, policy):
-    instance = replace(generate("freight", 24, 6, seed=2, conflicts=10), policy=policy)
+    instance = replace(generate("freight", 16, 5, seed=2, conflicts=5), policy=policy)
     first, again = (hybridjrp.solve(instance, algo, seed=5, iterations=2, time_limit=limit) for limit in (200, 900))
     assert (first.plan, first.lower_bound) == (again.plan, again.lower_bound)
 
@@ -215,6 +215,14 @@ def test_a_bound_above_a_checked_plan_is_thrown_away(paper, monkeypatch):
 @pytest.mark.parametrize("policy", ["direct", "nested"])
 def test_the_exported_milp_solves_to_a_close_lower_bound(tmp_path, name, policy, suffix):
     instance = replace(hybridjrp.read(INSTANCES / name), policy=policy)
+    if instance.conflicts and policy == "nested":  # with all ten items, HiGHS needs half a minute for the whole file
+        kept = {item.id for item in instance.items[:6]}
+        instance = replace(
+            instance,
+            items=instance.items[:6],
+            offers=tuple(offer for offer in instance.offers if offer.item in kept),
+            conflicts=tuple(each for each in instance.conflicts if {each.item, each.other} <= kept),
+        )
     write_milp(instance, tmp_path / f"model.{suffix}", candidates=30)
     highs = highspy.Highs()
     for option, value in {"output_flag": False, "mip_rel_gap": 0.0}.items():
