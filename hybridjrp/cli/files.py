@@ -19,7 +19,8 @@ def template(path: Path | None, output: Path | None, force: bool) -> None:
     """Write an example to fill in, with each column explained.
 
     PATH is a workbook (.xlsx), or a folder for CSV files. The default is catalogue.xlsx. A .csv or .json file holds
-    the example without the explanations.
+    the example without the explanations. Fill it in, then run `hybridjrp plan` on it. A purchase history needs no
+    template.
 
     \b
     Examples:
@@ -49,7 +50,7 @@ def convert(file: Path, target: Path | None, output: Path | None, quiet: bool, s
 
     \b
     Examples:
-      hybridjrp convert history.csv derived.xlsx --holding-rate 0.2 --order-cost 75
+      hybridjrp convert history.csv data.xlsx --holding-rate 0.2 --order-cost 75
       hybridjrp convert prices.csv catalogue/ --items demand.csv \\
         --holding-rate 0.2 --order-cost 75
     """

@@ -38,7 +38,7 @@ class Source:
         from hybridjrp.reading import input_files
 
         others = [*self.options["prices"], *filter(None, [self.options["sales"]])]
-        return input_files(path, items=self.options["items"], columns=self.options["columns"], others=others)
+        return input_files(path, others=others, **{key: self.options[key] for key in ("items", "columns", "supplier")})
 
 
 def _printer(quiet: bool) -> Callable[[str], None]:

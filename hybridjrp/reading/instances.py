@@ -131,12 +131,13 @@ def input_files(
     items: FilePath | None = None,
     columns: Columns | None = None,
     others: Sequence[FilePath] = (),
+    supplier: str | None = None,
 ) -> list[Path]:
     """The files that `read` takes data from. Other files in a folder, such as an earlier plan, are not among them.
 
     `others` are those of `prices` and `sales`.
     """
-    files, options = [Path(path)], Options(columns=_headers_by_field(columns))
+    files, options = [Path(path)], Options(columns=_headers_by_field(columns), supplier=supplier)
     with suppress(InputError, OSError):  # `read` reports it
         if files[0].is_dir():
             from hybridjrp.reading.tables.selection import select_grids

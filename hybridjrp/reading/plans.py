@@ -34,7 +34,7 @@ def read_plan(
     options = Options(encoding=encoding, decimal=decimal, notice=notice or unheard)
     opened = open_input(file, options)
     if isinstance(opened, list):
-        from hybridjrp.reading.tables.order_lines import read_order_lines
+        from hybridjrp.reading.tables.plans.order_lines import read_order_lines
 
         groups, policy = read_order_lines(opened, file, instance, options, faults)
     else:

@@ -14,7 +14,7 @@ from hybridjrp.plumbing.atomic import UnwritableError, move_together, replacing,
 from hybridjrp.reading.instances import read
 from hybridjrp.reading.notation import FREE, int_if_whole
 from hybridjrp.reading.options import FilePath
-from hybridjrp.reading.tables.layout import FLAT_NAMES, SIDE_TABLES
+from hybridjrp.reading.tables.headers.layout import FLAT_NAMES, SIDE_TABLES
 from hybridjrp.writing.sheets import Sheet, write_csv, write_workbook
 
 FOLDER_FILES = tuple(f"{table}.csv" for table in (*TABLES, "settings"))

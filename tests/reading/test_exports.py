@@ -6,7 +6,8 @@ from spreadsheets import COSTS, demands, offered, reading, text_file
 from hybridjrp import read
 
 PRICE_LISTS = {
-    "SAP": "MATNR;LIFNR;NETPR;PEINH;WAERS;MEINS;MINBM;APLFZ;LOEKZ\nA1;S;450,00;100;EUR;ST;50;7;\nA1;T;1,00;1;EUR;ST;0;7;X",
+    "SAP": "MATNR;LIFNR;NETPR;PEINH;WAERS;MEINS;MINBM;APLFZ;LOEKZ\n"
+    "A1;S;450,00;100;EUR;ST;50;7;\nA1;T;1,00;1;EUR;ST;0;7;X",
     "ERPNext labels": "ID,Item Code,UOM,Packing Unit,Price List,Supplier,Buying,Currency,Rate,Minimum Qty,"
     "Lead Time in days,Valid From,Valid Upto\nf1,A1,Nos,0,Buying 2026,S,1,INR,4.5,50,7,2026-01-01,\n"
     "f2,A1,Nos,0,Selling 2026,,0,INR,9,0,0,2026-01-01,",
@@ -43,7 +44,8 @@ def test_inventree_prices_belong_to_the_part_and_not_to_the_suppliers_sku(tmp_pa
 def test_northwind_gives_prices_from_its_products_and_demand_from_its_orders(tmp_path):
     for name, text in {
         "products": "ProductID,ProductName,SupplierID,CategoryID,QuantityPerUnit,UnitPrice,UnitsInStock,UnitsOnOrder,"
-        "ReorderLevel,Discontinued\n1,Tea,1,1,10 boxes x 20 bags,18,39,0,10,0\n2,Ale,1,1,24 - 12 oz bottles,19,17,0,5,1",
+        "ReorderLevel,Discontinued\n"
+        "1,Tea,1,1,10 boxes x 20 bags,18,39,0,10,0\n2,Ale,1,1,24 - 12 oz bottles,19,17,0,5,1",
         "suppliers": "SupplierID,CompanyName,Region\n1,Leaf Ltd,NULL\n2,Brew Ltd,LA",
         "orders": "OrderID,CustomerID,OrderDate,RequiredDate,ShippedDate,Freight\n"
         + "".join(f"{900 + n},X,2025-{n:02}-04 00:00:00.000,,NULL,3.2\n" for n in range(1, 13)),

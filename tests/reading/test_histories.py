@@ -214,7 +214,8 @@ def test_years_in_separate_files_add_up_but_a_copy_does_not(tmp_path):
 def test_a_price_list_beside_it_overrides_its_prices(tmp_path):
     more = "2025-05-01,ink,Kept,10,3\n2025-05-01,ink,Gone,10,1"
     history = text_file(tmp_path, table(more=more), "bought.csv")
-    text = "Item,Supplier,Price,MOQ,Active\nINK,Acme,2.8,,y\nink,Acme,2.6,200,y\nink,New,2.7,,y\nink,Gone,1,,n\npad,New,1,,y"
+    text = "Item,Supplier,Price,MOQ,Active\nINK,Acme,2.8,,y\n"
+    text += "ink,Acme,2.6,200,y\nink,New,2.7,,y\nink,Gone,1,,n\npad,New,1,,y"
     prices = text_file(tmp_path, text, "2026.csv")
     assert "as the main file" in faults(prices, prices=history, **COSTS)[0]
     for instance in (read(history, prices=prices, **COSTS), read(tmp_path, **COSTS)):

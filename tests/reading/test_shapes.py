@@ -30,7 +30,8 @@ BODY = "\npen,5000,0.50,0.40\npad,2000,1.80,"
             )
         ),
         "Artikel;Jahresbedarf;Preis Acme;Preis Borel\npen;5.000;0,50 €;0,40 €\npad;2.000;1,80 €;k.A.",
-        "Item\tAcme\tBorel\tBest\tAnnual Demand\npen\t0.5\t0.4\t0.4\t5000\npad\t1.8\tno bid\t1.8\t2000\nTotal\t2.3\t0.4\t2.2\t7000",
+        "Item\tAcme\tBorel\tBest\tAnnual Demand\npen\t0.5\t0.4\t0.4\t5000\npad\t1.8\tno bid\t1.8\t2000\n"
+        "Total\t2.3\t0.4\t2.2\t7000",
         "Item,Demand,Acme Price,Borel Price,Lowest Price,Target Price\npen,5000,0.5,0.4,0.4,0.3\npad,2000,1.8,0,1.8,1",
         "Item,Demand,Acme Price,Acme Total,Borel Price,Borel Total\npen,5000,0.5,2500,0.4,2000\npad,2000,1.8,3600,-,-",
         "Item,Demand,Supplier 1,Price 1,Supplier 2,Price 2\npen,5000,Borel,0.4,Acme,0.5\npad,2000,Acme,1.8,,",
@@ -59,6 +60,7 @@ BLOCKS = "\npen,5000,0.5,100,7,0.4,500,14\npad,2000,1.8,10,7,,,"
     [
         "Item,Demand,Acme Price,Acme MOQ,Acme Lead Time (days),Borel Price,Borel MOQ,Borel Lead Time (days)",
         "Item,Demand,Price Acme,MOQ Acme,Lead Time Acme,Price Borel,MOQ Borel,Lead Time Borel",
+        "Item,Demand,Acme Price (FOB),Acme MOQ,Acme LT,Borel Price,Borel MOQ,Borel LT\n,-,$,-,days,$,-,days",
         ",,Acme,,,Borel,,\nItem,Demand,Price,MOQ,Lead Time,Price,MOQ,Lead Time",
         "Item,Demand,Acme,,,Borel,,\n,,Price,MOQ,Lead Time,Price,MOQ,Lead Time",
         "Quotes 2026\n,,Acme,Acme,Acme,Borel,Borel,Borel\nSKU,EAU,Unit Price,Min Qty,LT,Unit Price,Min Qty,LT",

@@ -47,6 +47,7 @@ from hybridjrp import read
         ("Price,Case Pack,Demand", "2,12", 2, 12),
         ("Price per case,Case Pack,Demand (cases)", "18,24", 18, None),
         ("Price/Unit,Demand", "2", 2, None),
+        ("Case Price,UOM,Case Pack,Demand", "18,CS,24", 0.75, 24),
         ("Price per km,Annual Demand (m)", "10", 0.01, None),
         ("Price per kg,Annual Tonnes", "2", 2000, None),
         ("Price per 100 kg,Demand", "150", 1.5, None),

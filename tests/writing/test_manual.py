@@ -7,9 +7,9 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from hybridjrp.domain.schema import SETTINGS, TABLES
-from hybridjrp.reading.tables.headers import parse_header
-from hybridjrp.reading.tables.layout import COLUMNS
-from hybridjrp.reading.tables.vocabulary import RANKS
+from hybridjrp.reading.tables.headers.header import parse_header
+from hybridjrp.reading.tables.headers.layout import COLUMNS
+from hybridjrp.reading.tables.headers.vocabulary import RANKS
 from hybridjrp.writing.manual import generated
 
 ROOT = Path(__file__).parents[2]

@@ -12,7 +12,7 @@ from hybridjrp.reading import limits
 from hybridjrp.reading.notation import unguarded
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import LONG_TABLE, Cell, Contents
-from hybridjrp.reading.tables.headers import HEADER_WITHIN, known_headers
+from hybridjrp.reading.tables.headers.header import HEADER_WITHIN, known_headers
 
 DELIMITERS = ",;\t|"
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from hybridjrp.domain.faults import quoted, suggestion
 from hybridjrp.reading.tables.grid import letters
-from hybridjrp.reading.tables.layout import COLUMNS
+from hybridjrp.reading.tables.headers.layout import COLUMNS
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values import Values
+from hybridjrp.reading.tables.values.reader import Values
 
 
 def describe(views: Sequence[Table], values: Values) -> str:

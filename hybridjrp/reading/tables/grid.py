@@ -52,6 +52,7 @@ class Grid:
     path: Path
     sheet: str | None
     load: Callable[[], Contents]
+    is_beside: bool = False  # the main input, so it may follow other conventions
 
     @cached_property
     def contents(self) -> Contents:

@@ -9,12 +9,12 @@ from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.domain.faults import Faults, quoted, some
 from hybridjrp.reading.notation import CURRENCIES, parse_amount, plain
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
-from hybridjrp.reading.tables.dates import readings
 from hybridjrp.reading.tables.grid import Cell, shown
+from hybridjrp.reading.tables.headers.vocabulary import RANKS
 from hybridjrp.reading.tables.statuses import is_out, is_return, status_word
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.units import Unit, parse_unit
-from hybridjrp.reading.tables.vocabulary import RANKS
+from hybridjrp.reading.tables.values.dates import readings
+from hybridjrp.reading.tables.values.units import Unit, parse_unit
 
 _FEW = 60  # different values: a column with more holds no codes
 _INCREMENTAL = re.compile(r"\b(incremental|incrémental|inkrementell|graduated|marginal|progressi(ve?|f|vo))\b|累进")

@@ -6,13 +6,13 @@ from functools import cached_property
 from hybridjrp.errors import InputError
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.columns import found_columns, states_period
 from hybridjrp.reading.tables.grid import Contents, Grid, shown
-from hybridjrp.reading.tables.layout import NEEDED, SIDE_TABLES
+from hybridjrp.reading.tables.headers.columns import found_columns, states_period
+from hybridjrp.reading.tables.headers.layout import NEEDED, SIDE_TABLES
+from hybridjrp.reading.tables.headers.vocabulary import ORDER_KEYS, RANKS
 from hybridjrp.reading.tables.shapes.periods import period_columns
 from hybridjrp.reading.tables.shapes.quotes import quote_views
 from hybridjrp.reading.tables.table import Table, find_table
-from hybridjrp.reading.tables.vocabulary import ORDER_KEYS, RANKS
 
 _SAMPLE = 400  # rows
 # The fields that give a table away, tried in this order.

@@ -8,22 +8,22 @@ from hybridjrp.domain.schema import TABLES
 from hybridjrp.errors import InputError
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.columns import (
-    check_demand_period,
-    check_line_numbers,
+from hybridjrp.reading.tables.asides import drop_non_data, is_not_total
+from hybridjrp.reading.tables.grid import Grid, shown
+from hybridjrp.reading.tables.headers.columns import (
     is_named,
     match_columns,
     report_missing,
 )
-from hybridjrp.reading.tables.grid import Grid, shown
-from hybridjrp.reading.tables.headers import Header
+from hybridjrp.reading.tables.headers.header import Header
+from hybridjrp.reading.tables.headers.layout import COLUMNS, NEEDED, SIDE_TABLES
+from hybridjrp.reading.tables.headers.questions import check_demand_period, check_line_numbers
 from hybridjrp.reading.tables.histories.ledger import Ledger
-from hybridjrp.reading.tables.ids import Ids
-from hybridjrp.reading.tables.layout import COLUMNS, NEEDED, SIDE_TABLES
+from hybridjrp.reading.tables.joining.ids import Ids
 from hybridjrp.reading.tables.selection import Dated, Selection
 from hybridjrp.reading.tables.shapes.periods import period_columns, period_views
 from hybridjrp.reading.tables.shapes.quotes import quote_views
-from hybridjrp.reading.tables.table import Table, drop_non_data, find_table, is_not_total
+from hybridjrp.reading.tables.table import Table, find_table
 
 _FIELDS = (*{field: None for table in ("offers", *TABLES, "history") for field in COLUMNS[table]}, "status", "tiers")
 _NO_NAME = r"\b(price ?lists?|prices?|offers?|quotes?|quotation|list|catalog(ue)?|export|preisliste|tarif|[\d.]+)\b"
@@ -55,7 +55,7 @@ def match_tables(chosen: Selection, demand: Grid | None, options: Options, fault
     others = [table for table in others if table.rows or (table.kind == "items" and options.items is None)]
     if demand:
         others = [each for each in others if not each.grid.is_same(demand)]
-        others.append(replace(find_table(demand, "items", options), from_items_option=True))
+        others.append(find_table(demand, "items", options))
     tables = Tables(
         [quote_views(find_table(grid, "offers", options), options) for grid in chosen.price_lists],
         others,
@@ -87,7 +87,7 @@ def match_tables(chosen: Selection, demand: Grid | None, options: Options, fault
 
 def _ledger(dated: Dated, kind: str, options: Options) -> Ledger:
     return Ledger(
-        find_table(dated.lines, kind, options), dated.headers and find_table(dated.headers, "orders", options)
+        find_table(dated.lines, kind, options), find_table(dated.headers, "orders", options) if dated.headers else None
     )
 
 
@@ -244,6 +244,7 @@ def _once_each(table: Table, options: Options, faults: Faults) -> Table:
         if any(cell != "" for cell in figures):
             row, known = rows.setdefault(item.casefold(), (table.rows[record], figures))
             if row != table.rows[record] and (known != figures or table.kind == "items"):
-                text = f"item {quoted(item)} has its periods on row {row + 1} too. Keep one, or give --repeated-demand sum."
+                fix = "Keep one, or give --repeated-demand sum."
+                text = f"item {quoted(item)} has its periods on row {row + 1} too. {fix}"
                 faults.add(table.place(record, "item"), text, "demands")
     return replace(table, rows=[row for row, _ in rows.values()])

@@ -8,17 +8,17 @@ from hybridjrp.domain.faults import Faults
 from hybridjrp.reading.draft import Draft
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.description import describe
-from hybridjrp.reading.tables.gathering import Gathering
 from hybridjrp.reading.tables.grid import Grid
 from hybridjrp.reading.tables.guards import check_unread
-from hybridjrp.reading.tables.join import Join
+from hybridjrp.reading.tables.joining.gathering import Gathering
+from hybridjrp.reading.tables.joining.join import Join
 from hybridjrp.reading.tables.matching import match_tables
 from hybridjrp.reading.tables.offers.availability import leave_out_unavailable
 from hybridjrp.reading.tables.selection import Dated, select_demand, select_grids, select_prices, select_sales
 from hybridjrp.reading.tables.settings import read_settings
 from hybridjrp.reading.tables.statuses import Statuses
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values import Values
+from hybridjrp.reading.tables.values.reader import Values
 
 
 def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Faults) -> Draft:

@@ -1,7 +1,7 @@
 """Decides which sheet or file is which table: by its name, or else by its headers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,8 +12,8 @@ from hybridjrp.reading.opening import input_name, open_grids
 from hybridjrp.reading.options import Input, Options
 from hybridjrp.reading.tables.grid import Grid
 from hybridjrp.reading.tables.guessing import KINDS, Guess
-from hybridjrp.reading.tables.headers import known_headers
-from hybridjrp.reading.tables.vocabulary import PROSE_NAMES, SALES_NAMES, TABLE_NAMES
+from hybridjrp.reading.tables.headers.header import known_headers
+from hybridjrp.reading.tables.headers.vocabulary import PROSE_NAMES, SALES_NAMES, TABLE_NAMES
 
 
 class Dated(NamedTuple):
@@ -149,7 +149,7 @@ def _price_lists(grids: list[Grid], chosen: Selection, guesses: dict[Grid, Guess
 
 def select_demand(source: Input, options: Options) -> Grid | Dated:
     """The table that --items means, in a file that may have several. One with a row for each sale is a history."""
-    grids, path = open_grids(source, options), input_name(source)
+    grids, path = _open_beside(source, options), input_name(source)
     if len(grids) > 1:
         fitting = [grid for grid in grids if _name(grid) in TABLE_NAMES["items"]]
         fitting = fitting or [grid for grid in grids if Guess(grid, options).kind == "items"]
@@ -158,7 +158,7 @@ def select_demand(source: Input, options: Options) -> Grid | Dated:
 
 
 def select_sales(source: Input, options: Options) -> Dated:
-    grids, path = open_grids(source, options), input_name(source)
+    grids, path = _open_beside(source, options), input_name(source)
     guesses = {grid: Guess(grid, options) for grid in grids}
     found = _dated(grids, guesses) if len(grids) > 1 else []
     found += [Dated(grid) for grid in grids if len(grids) > 1 and guesses[grid].has_periods]
@@ -170,7 +170,7 @@ def select_sales(source: Input, options: Options) -> Dated:
 
 def select_prices(source: Input, options: Options) -> list[Grid]:
     """The price lists in a file that --prices names."""
-    grids, path = open_grids(source, options), input_name(source)
+    grids, path = _open_beside(source, options), input_name(source)
     guesses = {grid: Guess(grid, options) for grid in grids}
     if len(grids) == 1 and guesses[grids[0]].dated_kind == "history":
         raise InputError(f"--prices: {path} is a purchase history. Give it as the main file, and the price list here.")
@@ -181,6 +181,10 @@ def select_prices(source: Input, options: Options) -> list[Grid]:
         if grid not in chosen and guesses[grid].table("offers").headers:
             options.notice(f"{grid}: ignored.")
     return chosen
+
+
+def _open_beside(source: Input, options: Options) -> list[Grid]:
+    return [replace(grid, is_beside=True) for grid in open_grids(source, options)]
 
 
 def _name(grid: Grid) -> str:

@@ -6,11 +6,11 @@ from hybridjrp.domain.faults import quoted, suggestion
 from hybridjrp.reading.draft import Draft
 from hybridjrp.reading.notation import parse_duration, plain
 from hybridjrp.reading.tables.grid import Grid, shown
-from hybridjrp.reading.tables.headers import parse_header
-from hybridjrp.reading.tables.layout import COLUMNS
+from hybridjrp.reading.tables.headers.header import parse_header
+from hybridjrp.reading.tables.headers.layout import COLUMNS
+from hybridjrp.reading.tables.headers.vocabulary import RANKS
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values import Values
-from hybridjrp.reading.tables.vocabulary import RANKS
+from hybridjrp.reading.tables.values.reader import Values
 
 KEYS = (*COLUMNS["settings"], "format", "currency")
 _KEY_OF = {header: key for key, headers in RANKS["settings"].items() for header in headers}

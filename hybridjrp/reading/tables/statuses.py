@@ -8,15 +8,16 @@ from hybridjrp.domain.faults import Faults, quoted, some
 from hybridjrp.reading.notation import FLAGS, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Cell, shown
+from hybridjrp.reading.tables.headers.vocabulary import NO_VALUE, listed
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.vocabulary import NO_VALUE, listed
 
 KEPT, OUT, RETURN = "kept", "out", "return"
 
 _NOT_FOR_SALE = re.compile(
     r"(inactive?|inaktiv|inacti[fv][oa]?|not (active|available|approved|for sale)|block(ed)?|locked|(on )?hold"
     r"|discontinued|obsolete|eol|end of life|phased out|suspended|disabled|archived|delisted|withdrawn|expired"
-    r"|unavailable|out of stock|no longer (available|sold|supplied)|do not (use|buy|order)|terminated|closed|gesperrt|abgelaufen"
+    r"|unavailable|out of stock|no longer (available|sold|supplied)|do not (use|buy|order)"
+    r"|terminated|closed|gesperrt|abgelaufen"
     r"|ausgelaufen|bloquée?|obsolète|arrêtée?|expirée?|bloquead[oa]|descontinuad[oa]|descatalogad[oa]|obsolet[oa]"
     r"|停用|停产|禁用|冻结|失效)"
 )
@@ -130,7 +131,7 @@ def status_columns(table: Table, options: Options) -> Iterator[tuple[int, str]]:
         role = _role(table, column) if free else None
         if header.text and plain(header.text) in named:
             yield column, role or "status"
-        elif role or (header.words or not table.fixed) and _unwanted(header.text, options):
+        elif role or ((header.words or not table.fixed) and _unwanted(header.text, options)):
             yield column, role or "other"
 
 

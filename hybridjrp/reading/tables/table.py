@@ -1,25 +1,21 @@
 """A grid with its header found, its columns matched to fields, and its rows of data picked out."""
 
 import re
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from hybridjrp.domain.declaration import Field
-from hybridjrp.domain.faults import Faults, quoted, some
-from hybridjrp.reading import limits
 from hybridjrp.reading.notation import parse_amount, plain
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.dates import readings
-from hybridjrp.reading.tables.exports import standard_headers
-from hybridjrp.reading.tables.grid import Cell, Grid, letters, shown, widen
-from hybridjrp.reading.tables.headers import HEADER_WITHIN, Header, known_headers, parse_header
-from hybridjrp.reading.tables.layout import COLUMNS, DATED, NEEDED, OF_THE_OFFER, SIDE_TABLES
-from hybridjrp.reading.tables.vocabulary import ALL_HEADERS, ID_HEADERS, TOTAL_WORDS
-from hybridjrp.reading.tables.words import without_units, words_of
+from hybridjrp.reading.tables.grid import Cell, Grid, letters, shown
+from hybridjrp.reading.tables.headers.exports import standard_headers
+from hybridjrp.reading.tables.headers.header import HEADER_WITHIN, Header, known_headers, parse_header
+from hybridjrp.reading.tables.headers.layout import COLUMNS, DATED, OF_THE_OFFER
+from hybridjrp.reading.tables.headers.vocabulary import ALL_HEADERS, ID_HEADERS, NO_VALUE
+from hybridjrp.reading.tables.headers.words import without_units, words_of
+from hybridjrp.reading.tables.values.dates import readings
 
 _ABOUT_BREAKS = {"qty", "quantity", "break", "tier", "menge", "staffel"}
-_TOTAL = re.compile(rf"(grand |sub[ -]?)?({'|'.join(TOTAL_WORDS)})\b.*|.* (sub)?total:?")
 
 
 @dataclass(eq=False)
@@ -30,7 +26,7 @@ class Table:
     headers: list[Header]
     rows: list[int]  # in the grid, one for each record
     columns: dict[str, int] = field(default_factory=dict)
-    from_items_option: bool = False
+
     is_export: bool = False  # of a known system, whose headers need no second thought
     # A wide table is read as several views, each with the columns of one supplier, price break or period.
     fixed: dict[str, int] = field(default_factory=dict)  # the view's own columns
@@ -127,7 +123,8 @@ def find_table(grid: Grid, kind: str, options: Options) -> Table:
     if rows and _is_units_row(grid.rows[rows[0]], texts):
         units = [shown(cell) for cell in grid.rows[rows.pop(0)]] + [""] * len(texts)
         texts = [
-            f"{text} ({unit})" if unit not in ("", text) else text for text, unit in zip(texts, units, strict=False)
+            f"{text} ({unit})" if unit not in ("", text, *NO_VALUE) else text
+            for text, unit in zip(texts, units, strict=False)
         ]
     if header_row:  # a header cell left blank under a label that spans two rows
         above = [shown(cell) for cell in top[header_row - 1]] + [""] * len(texts)
@@ -177,68 +174,9 @@ def _is_units_row(cells: list[Cell], texts: list[str]) -> bool:
     units = [(shown(cell), text) for cell, text in zip(cells, texts, strict=False) if cell not in ("", text)]
     return not _has_digits(cells) and all(
         unit[0] in "(["
-        or (not without_units(words_of(plain(unit))) or parse_header(unit).name == "quantity")
-        and (parse_header(text).name not in ID_HEADERS)
+        or (
+            (not without_units(words_of(plain(unit))) or parse_header(unit).name == "quantity")
+            and (parse_header(text).name not in ID_HEADERS)
+        )
         for unit, text in units
     )
-
-
-def is_not_total(text: str) -> bool:
-    return plain(text).rstrip(":").removeprefix("grand ") not in (*TOTAL_WORDS, "")
-
-
-def drop_non_data(
-    table: Table,
-    options: Options,
-    faults: Faults,
-    in_use: Callable[[str], bool] | None = None,
-    views: Sequence[Table] = (),
-) -> None:
-    """Leave out totals, notes and repeated headers, with a notice. A row whose id is `in_use` elsewhere is data.
-
-    The other `views` of a wide table keep the same rows.
-    """
-    grid = table.grid
-    header: list[Cell] = grid.rows[table.header_row] if table.header_row >= 0 else ["\0"] * len(table.headers)
-    needed = [name for name in NEEDED[table.kind] if name in table.columns] or list(table.columns)
-    needed = ["item"] if table.has_gaps and views else needed
-    keys = [table.columns[name] for name in needed]
-    ids = [table.columns[name] for name in needed if table.declared(name).kind == "id"] or keys
-    read = {column for view in (table, *views) for column in view.columns.values()}
-    limits.check_span(str(grid), len(table.rows), len(header))  # short rows are padded below
-    kept, dropped = [], []
-    for row in table.rows:
-        cells = widen(grid.rows[row], len(header))
-        complete = "" not in map(cells.__getitem__, keys)
-        if cells[keys[0]] == header[keys[0]] and cells[: len(header)] == header:
-            continue
-        if (not complete or (in_use and not in_use(shown(cells[ids[0]])))) and _is_aside(table, row, ids, read):
-            dropped.append(row)
-            continue
-        kept.append(row)
-        if grid.contents.delimiter and len(cells) > len(header) and any(cell != "" for cell in cells[len(header) :]):
-            fix = f"Put quotes around a value that holds {grid.contents.delimiter!r}, or give the column a header."
-            faults.add(grid.place(row), f"this row has more cells than the header has. {fix}", f"{grid}")
-    for view in (table, *views):
-        view.rows = kept
-    if dropped:
-        texts = [quoted(next(shown(cell) for cell in grid.rows[row] if cell != "")) for row in dropped[:5]]
-        rows = some([row + 1 for row in dropped])
-        options.notice(f"{grid}: skipped as totals or notes: row {rows} ({', '.join(texts)}).")
-
-
-def _is_aside(table: Table, row: int, ids: list[int], read: set[int]) -> bool:
-    cells = table.grid.rows[row]
-    filled = [cell for cell in cells if cell != ""]
-    if len(ids) > 1 and all(cells[column] != "" for column in ids):
-        return False
-    if table.is_dated and table.has("date") and len(filled) > 2 and all(cells[column] != "" for column in ids):
-        return not is_not_total(shown(cells[ids[0]])) or not is_not_total(shown(filled[0]))
-    if any(_TOTAL.fullmatch(plain(shown(cell))) for cell in (filled[0], *(cells[column] for column in ids))):
-        return True
-    if len(filled) == 1 and isinstance(filled[0], str) and len(table.columns) > 1:
-        return cells.index(filled[0]) not in ids or table.kind not in ("plan", *SIDE_TABLES)
-    if all(cells[column] == "" for column in read):
-        return True
-    unlabelled = all(cells[column] == "" for column in ids) and row == table.rows[-1]
-    return unlabelled and not any(letter.isalpha() for cell in filled for letter in shown(cell))

@@ -33,7 +33,7 @@ def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[
     timeline, days = series.timeline, round(series.timeline.years * DAYS_A_YEAR)
     if wanted and days < _LEAST_DAYS[table.kind] and not options.was_heeded("demand_per"):
         raise InputError(
-            f"{place}: the rows run from {timeline.first} to {timeline.last}, too short a time to tell a year's demand. "
+            f"{place}: the rows run from {timeline.first} to {timeline.last}, too short to tell a year's demand. "
             "Export more, or give the period that they cover with --demand-per year, quarter, month, week or day."
         )
     if not timeline.years:  # one day's orders still tell prices

@@ -1,7 +1,7 @@
 """Dated lines of purchases or sales, with their orders' headers where those are a table of their own."""
 
+import dataclasses
 from collections import Counter
-from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -9,14 +9,14 @@ from hybridjrp.domain.faults import Faults, quoted, some
 from hybridjrp.errors import InputError
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import shown
-from hybridjrp.reading.tables.ids import Ids
-from hybridjrp.reading.tables.layout import FLAT_NAMES
-from hybridjrp.reading.tables.shapes.periods import parse_period
+from hybridjrp.reading.tables.grid import Cell, shown
+from hybridjrp.reading.tables.headers.layout import FLAT_NAMES
+from hybridjrp.reading.tables.headers.vocabulary import ORDER_KEYS, listed
+from hybridjrp.reading.tables.joining.ids import Ids
+from hybridjrp.reading.tables.shapes.periods import Period, parse_period
 from hybridjrp.reading.tables.statuses import Statuses, status_columns
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values import Values
-from hybridjrp.reading.tables.vocabulary import ORDER_KEYS, listed
+from hybridjrp.reading.tables.values.reader import Values
 
 _OF_THE_ORDER = ("order", "date", "supplier", "supplier_name", "currency")
 _CHARGES = listed(
@@ -26,12 +26,12 @@ _CHARGES = listed(
 )
 
 
-@dataclass(eq=False)
+@dataclasses.dataclass(eq=False)
 class Ledger:
     lines: Table
     headers: Table | None = None
-    _header_of: list[int] = field(default_factory=list)  # for each line, a record of the headers
-    _returns: set[int] = field(default_factory=set)  # rows of the lines' grid
+    _header_of: list[int] = dataclasses.field(default_factory=list)  # for each line, a record of the headers
+    _returns: set[int] = dataclasses.field(default_factory=set)  # rows of the lines' grid
 
     @property
     def tables(self) -> list[Table]:
@@ -178,7 +178,7 @@ def _periods(table: Table) -> list[date | None] | None:
         return [table.given["date"]] * len(table.rows)
     kind = next((word for word in table.header("date").words if parse_period(f"{word} 1")), "")
     pairs = list(zip(table.cells("date"), table.cells("year"), strict=True))
-    periods = {}
+    periods: dict[tuple[Cell, Cell], Period] = {}
     for cell, year in dict.fromkeys(pairs):
         text = shown(cell)
         text = f"{kind} {text}" if text.isdigit() and len(text) < 3 else text

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 from hybridjrp.domain.faults import Faults, quoted, some
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.dates import years_before
 from hybridjrp.reading.tables.histories.demand import Demand
 from hybridjrp.reading.tables.offers.rows import Offers, Pair, Rows
+from hybridjrp.reading.tables.values.dates import years_before
 
 _RECENT = 10  # orders of an offer, which tell its lead time and its usual price
 _ODD_PRICE = 4  # times the usual one, or that much below it
@@ -160,7 +160,7 @@ class Purchases:
         if not any("receipt_date" in rows.columns for rows in self.ledgers):
             return
         observed = {pair: days[-_RECENT:] for pair, days in self.lead_times().items()}
-        of_supplier = defaultdict(list)
+        of_supplier: dict[str, list[int]] = defaultdict(list)
         for (_, supplier), days in observed.items():
             of_supplier[supplier] += days
         usual = {supplier: median(days) for supplier, days in of_supplier.items()}

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hybridjrp.domain.durations import DAYS_A_YEAR
-from hybridjrp.reading.tables.dates import years_before
+from hybridjrp.reading.tables.values.dates import years_before
 
 ENOUGH_ORDERS = 3  # in the last twelve months. An item with fewer is averaged over more years.
 MOST_YEARS = 3

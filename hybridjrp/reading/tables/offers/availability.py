@@ -6,13 +6,13 @@ from datetime import date
 
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.reading.notation import parse_amount, plain
-from hybridjrp.reading.tables.dates import readings, years_before
 from hybridjrp.reading.tables.grid import Cell, Formatted, shown
+from hybridjrp.reading.tables.headers.vocabulary import NO_VALUE, listed
 from hybridjrp.reading.tables.offers.rows import Column
 from hybridjrp.reading.tables.statuses import Statuses
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values import Values
-from hybridjrp.reading.tables.vocabulary import NO_VALUE, listed
+from hybridjrp.reading.tables.values.dates import readings, years_before
+from hybridjrp.reading.tables.values.reader import Values
 
 GAP = ""  # the reason for an empty cell of a wide table, which needs no notice
 _NO_QUOTE = (

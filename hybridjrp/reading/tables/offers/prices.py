@@ -7,7 +7,7 @@ from typing import Any
 
 from hybridjrp.domain.faults import Faults, quoted
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.layout import DISCOUNTS
+from hybridjrp.reading.tables.headers.layout import DISCOUNTS
 from hybridjrp.reading.tables.offers.rows import Offers, Rows
 
 _FAR_APART = 8  # times: as a case is from a piece, and quotes for one thing seldom are

@@ -4,10 +4,10 @@ import re
 from typing import NamedTuple
 
 from hybridjrp.reading.notation import CURRENCIES, PIECES, plain
-from hybridjrp.reading.tables.headers import Header, parse_header
-from hybridjrp.reading.tables.units import COUNTS, MEASURES, PACKS
-from hybridjrp.reading.tables.vocabulary import RANKS, listed
-from hybridjrp.reading.tables.words import without_units
+from hybridjrp.reading.tables.headers.header import Header, parse_header
+from hybridjrp.reading.tables.headers.vocabulary import RANKS, listed
+from hybridjrp.reading.tables.headers.words import without_units
+from hybridjrp.reading.tables.values.units import COUNTS, MEASURES, PACKS
 
 _OF_A_BLOCK = (
     *("supplier", "price", "min_quantity", "pack_size", "lead_time", "currency", "discount", "price_per", "unit"),
@@ -61,7 +61,8 @@ def labelled(column: int, text: str) -> Labelled:
     before, after = rest[: words[first].start()], rest[words[last].end() :]
     (label, units), (other, more_units) = _without_units(before, leading=True), _without_units(after)
     header = parse_header(f"{core} {units} {more_units}")._replace(text=text)
-    return Labelled(column, f"{label} {other}".strip(), field, header, start, end)
+    is_remark = label and after.lstrip().startswith(("(", "["))  # as in "Acme Price (FOB)"
+    return Labelled(column, label if is_remark else f"{label} {other}".strip(), field, header, start, end)
 
 
 def _core(words: list[str]) -> tuple[str | None, int, int]:

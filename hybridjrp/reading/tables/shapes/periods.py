@@ -11,11 +11,11 @@ from typing import NamedTuple
 from hybridjrp.errors import InputError
 from hybridjrp.reading.notation import PIECES, plain
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.dates import MONTHS, full_year, likely_orders, readings
-from hybridjrp.reading.tables.headers import Header
+from hybridjrp.reading.tables.headers.header import Header
+from hybridjrp.reading.tables.headers.vocabulary import RANKS
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.units import MEASURES, parse_unit
-from hybridjrp.reading.tables.vocabulary import RANKS
+from hybridjrp.reading.tables.values.dates import MONTHS, full_year, likely_orders, readings
+from hybridjrp.reading.tables.values.units import MEASURES, parse_unit
 
 _ABOUT_DEMAND = {word for header in RANKS["sales"]["quantity"] for word in header.split()} | PIECES
 _ABOUT_DEMAND |= {"actual", "actuals", "forecast", "sum", "of", "in"}
@@ -79,7 +79,7 @@ def period_columns(table: Table) -> list[int]:
         if label and (period := parse_period(label)):
             if period.kind != "year" or table.kind == "sales" or label == plain(header.text):
                 kinds[period.kind].append(column)
-        elif readings(label) and not label.isdigit() or re.fullmatch(r"20\d{6}", label):
+        elif (readings(label) and not label.isdigit()) or re.fullmatch(r"20\d{6}", label):
             kinds["day"].append(column)
     columns = max(kinds.values(), key=len, default=[])
     return columns if len(columns) > 1 else []

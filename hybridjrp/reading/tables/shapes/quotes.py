@@ -9,14 +9,14 @@ from typing import Any
 
 from hybridjrp.reading.notation import CURRENCIES, parse_amount, plain
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.columns import found_columns
-from hybridjrp.reading.tables.dates import MONTHS
 from hybridjrp.reading.tables.grid import Cell, Formatted, shown
-from hybridjrp.reading.tables.headers import Header, parse_header
+from hybridjrp.reading.tables.headers.columns import found_columns
+from hybridjrp.reading.tables.headers.header import Header, parse_header
+from hybridjrp.reading.tables.headers.vocabulary import ALL_HEADERS, NOT_A_PURCHASE_PRICE, RANKS, TOTAL_WORDS, listed
 from hybridjrp.reading.tables.shapes.labels import Labelled, bare_quantity, labelled
 from hybridjrp.reading.tables.shapes.periods import period_columns
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.vocabulary import ALL_HEADERS, NOT_A_PURCHASE_PRICE, RANKS, TOTAL_WORDS, listed
+from hybridjrp.reading.tables.values.dates import MONTHS
 
 _SAMPLE = 200  # rows
 _OTHERS = ALL_HEADERS - RANKS["offers"]["price"].keys()  # such as "holding cost", which is no price from Holding
@@ -29,8 +29,8 @@ _NO_NAME = {*NOT_A_PURCHASE_PRICE, *TOTAL_WORDS, *MONTHS, *(code for code in CUR
         "minimum, maximum, avg, mean, median, saving, savings, difference, diff, variance, spread, change, margin, "
         "rank, score, line, ext, incl, excl, ex, inc, vat, tax, with, without, freight, shipping, holding, carrying, "
         "storage, order, exchange, fill, weight, length, width, height, depth, size, volume, stock, safety, reorder, "
-        "level, point, row, no, number, pos, annual, value, amount, spend, unit, alt, alter, neu, neuer, netto, brutto, "
-        "ht, ttc, ancien, nouveau, anterior, nuevo, 含税, 未税, 不含税, 最低, 最高, 平均"
+        "level, point, row, no, number, pos, annual, value, amount, spend, unit, alt, alter, neu, neuer, netto, "
+        "brutto, ht, ttc, ancien, nouveau, anterior, nuevo, 含税, 未税, 不含税, 最低, 最高, 平均"
     )
 )
 

@@ -13,7 +13,7 @@ from python_calamine import PasswordError
 from hybridjrp.errors import InputError
 from hybridjrp.reading import limits
 from hybridjrp.reading.tables.grid import Contents, Grid, widen
-from hybridjrp.reading.tables.headers import HEADER_WITHIN
+from hybridjrp.reading.tables.headers.header import HEADER_WITHIN
 from hybridjrp.reading.tables.workbooks.merges import spread_merges
 from hybridjrp.reading.tables.workbooks.ods import Ods
 from hybridjrp.reading.tables.workbooks.package import Package

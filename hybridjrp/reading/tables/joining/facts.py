@@ -9,7 +9,7 @@ from hybridjrp.domain.faults import Faults, quoted
 from hybridjrp.reading.draft import Records
 from hybridjrp.reading.notation import parse_duration
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.demands import RepeatedDemands, without_merged_copies
+from hybridjrp.reading.tables.joining.demands import RepeatedDemands, without_merged_copies
 from hybridjrp.reading.tables.offers.rows import Spot
 from hybridjrp.reading.tables.table import Table
 

@@ -8,7 +8,7 @@ from typing import Any
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values import Values
+from hybridjrp.reading.tables.values.reader import Values
 
 
 @dataclass

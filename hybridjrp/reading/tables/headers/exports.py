@@ -20,9 +20,10 @@ _EXPORTS = {
         "matnr=item, maktx=name, txz01=name, lifnr=supplier, name1=supplier name, netpr=net price, peinh=price per, "
         "waers=currency, menge=quantity, meins=uom, bprme=price uom, ebeln=order number, bedat=order date, "
         "aedat=created, netwr=line total, minbm=moq, bstmi=moq, bstrf=order multiple, aplfz=lead time, "
-        "plifz=lead time, datab=valid from, datbi=valid to, prdat=valid to, loekz=deleted, lvorm=deleted, "
+        "plifz=lead time, datab=valid from, datbi=valid to,  loekz=deleted, lvorm=deleted, "
         "loevm=deleted, sperm=blocked, retpo=is return, labst=on hand, budat=receipt date",
     ),
+    "SAP info records": Export("infnr - ebeln", "prdat=valid to"),  # on an order, it is the day of pricing
     "SAP list": Export(
         "purchasing document + material",
         "item=, purchasing document=order number, short text=name, supplier supplying plant=supplier, "

@@ -1,17 +1,18 @@
 """Reads each table's rows, and gathers what they say of items and suppliers."""
 
 from hybridjrp.domain.faults import quoted, some
-from hybridjrp.reading.tables.facts import Facts
+from hybridjrp.reading.tables.headers.layout import FLAT_NAMES, INHERITED, OF_THE_ROW
 from hybridjrp.reading.tables.histories.ledger import Ledger
-from hybridjrp.reading.tables.layout import FLAT_NAMES, INHERITED, OF_THE_ROW
-from hybridjrp.reading.tables.linking import linked, with_zeros
+from hybridjrp.reading.tables.joining.facts import Facts
+from hybridjrp.reading.tables.joining.linking import linked, with_zeros
 from hybridjrp.reading.tables.matching import Tables
 from hybridjrp.reading.tables.offers.availability import leave_out_superseded
 from hybridjrp.reading.tables.offers.measures import Measures
 from hybridjrp.reading.tables.offers.prices import net_prices
 from hybridjrp.reading.tables.offers.rows import Column, Rows
+from hybridjrp.reading.tables.offers.terms import convert_terms
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values import Values
+from hybridjrp.reading.tables.values.reader import Values
 
 
 class Gathering:
@@ -35,7 +36,9 @@ class Gathering:
                 if inherited := self._inherited(rows, field, self.items, self.suppliers):
                     rows.columns[field] = inherited
             net_prices(rows, self.faults)
-        self.measures.convert([*self.bought, *self.quoted], self.sold, not (self.sold or self.items.of("demand")))
+        history_alone = not (self.sold or self.items.of("demand"))
+        for rows, units in self.measures.convert([*self.bought, *self.quoted], self.sold, history_alone).items():
+            convert_terms(self.measures, rows, units)
         for table, ids, field, numbers in self._in_other_units:
             self.items.gather(table, ids, field, self.measures.in_item_units(table, ids, field, numbers))
 
@@ -58,20 +61,17 @@ class Gathering:
             seen.add(known)
         currencies = values.read(table, "currency")
         if facts is self.items and "demand" not in table.columns:
-            self.measures.state_demand(table, ids, [None] * len(ids), rows_have_units=True)
+            self.measures.state_demand(table, ids, [None] * len(ids))
         for field in table.columns:
             if field != facts.noun and field not in OF_THE_ROW:
                 self._gather(facts, table, ids, field, values.read(table, field, currencies))
 
     def _gather(self, facts: Facts, table: Table, ids: Column, field: str, column: Column) -> None:
         if field == "demand":
-            summed = self.options.repeated_demand == "sum"
-            own_price_unit = table.has("price") and ("price_unit" in table.columns or bool(table.header("price").unit))
-            column = self.measures.state_demand(table, ids, column, table.kind == "items" or summed or own_price_unit)
-        elif facts is self.items and table.declared(field).is_number and self.values.written_units(table, field):
-            if field != "pack_size":
-                self._in_other_units.append((table, ids, field, column))
-                return
+            column = self.measures.state_demand(table, ids, column)
+        elif facts is self.items and field != "pack_size" and self.measures.units.written(table, field):
+            self._in_other_units.append((table, ids, field, column))
+            return
         facts.gather(table, ids, field, column)
 
     def _read_prices(self, table: Table) -> Rows:
@@ -133,7 +133,7 @@ class Gathering:
         if table.has("min_quantity") and "min_quantity" not in columns:
             columns["min_quantity"] = self.values.read(table, "min_quantity")
         if "demand" not in table.columns and "demand_unit" in table.columns:
-            self.measures.state_demand(table, columns["item"], [None] * len(table.rows), rows_have_units=False)
+            self.measures.state_demand(table, columns["item"], [None] * len(table.rows))
         shared = {key: name for key, name in FLAT_NAMES["offers"].items() if name != key}
         per_offer = {key: columns.pop(name, None) for key, name in shared.items()}
         for key in shared:

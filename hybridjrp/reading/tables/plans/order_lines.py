@@ -13,13 +13,14 @@ from hybridjrp.domain.plan import Group, Line
 from hybridjrp.errors import InputError
 from hybridjrp.reading.notation import int_if_whole, plain
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.columns import match_columns, report_missing
+from hybridjrp.reading.tables.asides import drop_non_data
 from hybridjrp.reading.tables.grid import Grid
-from hybridjrp.reading.tables.ids import Ids, stored_as_numbers
-from hybridjrp.reading.tables.layout import NEEDED
-from hybridjrp.reading.tables.quantities import Quantities, Row
-from hybridjrp.reading.tables.table import Table, drop_non_data, find_table
-from hybridjrp.reading.tables.values import Values
+from hybridjrp.reading.tables.headers.columns import match_columns, report_missing
+from hybridjrp.reading.tables.headers.layout import NEEDED
+from hybridjrp.reading.tables.joining.ids import Ids, stored_as_numbers
+from hybridjrp.reading.tables.plans.quantities import Quantities, Row
+from hybridjrp.reading.tables.table import Table, find_table
+from hybridjrp.reading.tables.values.reader import Values
 
 _NUMBERS = ("cycle_days", "every", "order_quantity", "annual_quantity")
 

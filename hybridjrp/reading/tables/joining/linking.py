@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from hybridjrp.domain.faults import quoted
-from hybridjrp.reading.tables.facts import Facts
-from hybridjrp.reading.tables.ids import Ids, stored_as_numbers, unify
+from hybridjrp.reading.tables.joining.facts import Facts
+from hybridjrp.reading.tables.joining.ids import Ids, stored_as_numbers, unify
 from hybridjrp.reading.tables.offers.rows import Column
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values import Values
+from hybridjrp.reading.tables.values.reader import Values
 
 
 def linked(table: Table, field: str, facts: Facts, values: Values, *, adding: bool = False) -> Column:

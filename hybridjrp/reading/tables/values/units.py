@@ -11,7 +11,7 @@ from functools import lru_cache
 from hybridjrp.reading.notation import PIECES, plain
 
 # Size in the measure's first unit. A ton and a gallon differ between countries, so each converts only to itself.
-_SIZES = {
+_SIZES: dict[str, dict[float, str]] = {
     "mass": {
         1: "kg kgs kgm kilo kilos kilogram kilograms kilogramm kilogramme kilogrammes kilogramo 千克 公斤",
         1e-6: "mg",

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from hybridjrp.reading.notation import CURRENCIES, PIECES, TIME_UNITS, plain
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.exports import standard_headers
 from hybridjrp.reading.tables.grid import Cell
-from hybridjrp.reading.tables.layout import FLAT_NAMES
-from hybridjrp.reading.tables.units import COUNTS, MEASURES, PACKS, PIECE, Unit, parse_unit
-from hybridjrp.reading.tables.vocabulary import ALL_HEADERS, BULK_WORDS, RANKS
-from hybridjrp.reading.tables.words import PERIODS, without_units, words_of
+from hybridjrp.reading.tables.headers.exports import standard_headers
+from hybridjrp.reading.tables.headers.layout import FLAT_NAMES
+from hybridjrp.reading.tables.headers.vocabulary import ALL_HEADERS, BULK_WORDS, RANKS
+from hybridjrp.reading.tables.headers.words import PERIODS, without_units, words_of
+from hybridjrp.reading.tables.values.units import COUNTS, MEASURES, PACKS, PIECE, Unit, parse_unit
 
 HEADER_WITHIN = 100  # rows from the top
 
@@ -32,7 +32,8 @@ _UNIT_WORDS = "|".join(
     if word not in ("m", "gross", "lot", "pr", "pal")
 )
 _UNIT = re.compile(
-    rf"\b(?:(?:per|pro|par|por|je) )?(?P<unit>(?:(?!(?:19|20)[1-9]\d )[1-9]\d*(?: 000)* )?(?P<word>{_UNIT_WORDS})(?: of \d+)?)\b"
+    rf"\b(?:(?:per|pro|par|por|je) )?(?P<unit>(?:(?!(?:19|20)[1-9]\d )[1-9]\d*(?: 000)* )?"  # a year is no count
+    rf"(?P<word>{_UNIT_WORDS})(?: of \d+)?)\b"
 )
 _MARKED = r"(?i)[(\[（/_\d]|\b(per|in|pro|par|por|je) | t$"  # a single letter is a unit only after one of these
 _MEASURED = {
@@ -121,7 +122,7 @@ def _with_unit(text: str, tokens: list[str], name: str) -> tuple[str, Unit | Non
         unit, words = parse_unit(found["unit"]), found[0].split()
         bare = rest if rest in _MEASURED else without_units(f"{spelt[: found.start()]} {spelt[found.end() :]}".split())
         is_price = (bare if bare in _MEASURED else name) in RANKS["offers"]["price"]
-        if unit.is_multiple and not is_price or (unit.pack and found["word"] in name.split() and name in ALL_HEADERS):
+        if (unit.is_multiple and not is_price) or (unit.pack and found["word"] in name.split() and name in ALL_HEADERS):
             continue
         if found in packs and measures and is_price:  # as in "Price per 25 kg bag"
             unit, words = parse_unit(f"{measures[0]['unit']} {found['unit']}"), words + measures[0][0].split()

@@ -7,8 +7,8 @@ A field's headers come from its declaration. Only those of ids and names, which 
 from hybridjrp.domain.declaration import Field
 from hybridjrp.domain.schema import TABLES
 from hybridjrp.reading.notation import plain
-from hybridjrp.reading.tables.layout import COLUMNS, DISCOUNTS, FLAT_NAMES
-from hybridjrp.reading.tables.words import without_units, words_of
+from hybridjrp.reading.tables.headers.layout import COLUMNS, DISCOUNTS, FLAT_NAMES
+from hybridjrp.reading.tables.headers.words import without_units, words_of
 
 
 def listed(names: str) -> tuple[str, ...]:
@@ -89,7 +89,8 @@ _HEADERS = {
     "year": ("year, jahr, année, año, 年份",),
     "receipt_date": (
         "receipt date, received date, date received, received on, received at, receive date, receiving date, "
-        "recv date, rcvd date, recd date, date rcvd, goods receipt date,  goods receipt, gr date, grn date, actual delivery date, actual delivery, delivered on, "
+        "recv date, rcvd date, recd date, date rcvd, goods receipt date, "
+        "goods receipt, gr date, grn date, actual delivery date, actual delivery, delivered on, "
         "delivered date, date delivered, arrival date, arrived on, wareneingang, wareneingangsdatum, eingangsdatum, "
         "date de réception, date réception, fecha de recepción, fecha recepción, 收货日期, 到货日期, 入库日期",
         "received, delivered, arrived, delivery date, lieferdatum, date de livraison, fecha de entrega",
@@ -116,7 +117,8 @@ _OWN_HEADERS = {
     ("sales", "quantity"): (
         f"{_SOLD}, 销售数量",
         f"{_QUANTITY}, order qty, order quantity, qty ordered, quantity ordered",
-        "demand, usage, used, consumption, issued, sales, verbrauch, absatz, consommation, ventes, consumo, ventas, 用量",
+        "demand, usage, used, consumption, issued, sales, "
+        "verbrauch, absatz, consommation, ventes, consumo, ventas, 用量",
     ),
     ("sales", "date"): (*_HEADERS["date"], "due, due date"),
 }

@@ -9,11 +9,11 @@ from hybridjrp.domain.schema import TABLES
 from hybridjrp.errors import InputError
 from hybridjrp.reading.draft import Draft, Records, rate_fault
 from hybridjrp.reading.opening import input_name
-from hybridjrp.reading.tables.gathering import Gathering
+from hybridjrp.reading.tables.headers.layout import FLAT_NAMES, SIDE_TABLES
 from hybridjrp.reading.tables.histories.demand import derive_demand
 from hybridjrp.reading.tables.histories.purchases import Purchases
-from hybridjrp.reading.tables.layout import FLAT_NAMES, SIDE_TABLES
-from hybridjrp.reading.tables.linking import linked
+from hybridjrp.reading.tables.joining.gathering import Gathering
+from hybridjrp.reading.tables.joining.linking import linked
 from hybridjrp.reading.tables.offers.availability import say_left_out
 from hybridjrp.reading.tables.offers.prices import check_repeats, warn_of_spreads
 from hybridjrp.reading.tables.offers.rows import Offers, Rows
@@ -32,7 +32,7 @@ class Join:
         lines = self._quoted_lines()
         if purchases:
             self.faults.check()
-            # A price list that has expired, or has no quote, leaves the history's price. One that says "blocked" does not.
+            # An expired or missing quote leaves the history's price standing. A blocked one does not.
             speaking = [
                 (rows, n)
                 for rows, n in lines

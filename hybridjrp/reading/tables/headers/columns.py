@@ -1,23 +1,21 @@
 """Decides which column holds which field, and asks where that is not clear."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
 from hybridjrp.domain.declaration import Field
-from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import Faults, some
 from hybridjrp.reading.notation import parse_amount, plain
-from hybridjrp.reading.options import DEMAND_PERIODS, Options
-from hybridjrp.reading.tables import vocabulary
-from hybridjrp.reading.tables.dates import readings
+from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Cell, Formatted, letters, shown
-from hybridjrp.reading.tables.headers import Header
-from hybridjrp.reading.tables.layout import COLUMNS, DISCOUNTS
+from hybridjrp.reading.tables.headers import vocabulary
+from hybridjrp.reading.tables.headers.header import Header
+from hybridjrp.reading.tables.headers.layout import COLUMNS, DISCOUNTS
+from hybridjrp.reading.tables.headers.words import PERIODS
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.units import parse_unit
-from hybridjrp.reading.tables.words import PERIODS
+from hybridjrp.reading.tables.values.dates import readings
+from hybridjrp.reading.tables.values.units import parse_unit
 
 _SAMPLE = 400  # rows
 _FURTHER = {"additional", "extra", "further", "first", "second", "third", "trade", "special", "nd", "rd", "st"}
@@ -31,8 +29,6 @@ _ABOUT_VALIDITY |= {"date", "dt", "on", "of", "preis", "gültig", "expiration"}
 _CONTENTS = {"qty uom", "quantity uom", "uom qty", "uom factor", "conversion", "conversion factor", "contents"}
 _CONTENTS |= {"uom conversion factor", "umrez"}
 _NOT_WHAT_HAPPENED = {"last", "expected", "est", "estimated"}
-_ABOUT_PERIODS = {"period", "month", "week", "quarter", "unit", "uom", "basis", "frequency"}
-_SHORT_PERIOD = re.compile(r"\b(monthly|weekly|daily|quarterly)\b|(^|per |/ ?)(month|week|day|quarter)\b")
 
 
 def match_columns(table: Table, options: Options, faults: Faults, *, wants_demand: bool = True) -> None:
@@ -136,7 +132,7 @@ def _could_hold(declared: Field, field: str, header: Header, cells: list[Cell]) 
         return any(readings(cell) and not shown(cell).isdigit() for cell in cells)
     if field == "unit" and header.name in ("unit", "me", "quantity"):
         return 2 * sum(parse_unit(shown(x)).is_known and not parse_amount(shown(x)) for x in cells) >= len(cells)
-    if field in ("quantity", "demand") and header.words == ("units",) or header.name == "ordered":
+    if (field in ("quantity", "demand") and header.words == ("units",)) or header.name == "ordered":
         return any(parse_amount(shown(cell)) for cell in cells)
     return True
 
@@ -228,38 +224,3 @@ def _settle_lookalikes(table: Table, chosen: dict[str, int]) -> None:
 
 def _is_percentage(cell: Cell) -> bool:
     return cell.percent if isinstance(cell, Formatted) else isinstance(cell, str) and "%" in plain(cell)
-
-
-def check_demand_period(table: Table, options: Options, faults: Faults) -> None:
-    """Demand is yearly unless its header says otherwise, so ask wherever something hints at another period."""
-    header, column = table.header("demand"), table.columns["demand"]
-    stated = header.period if states_period(header) else None
-    if stated and options.demand_per and years(stated) != years(DEMAND_PERIODS[options.demand_per]):
-        fix = "Leave the option out, or rename the column."
-        faults.add(table.header_place(column), f"this header contradicts --demand-per {options.demand_per}. {fix}")
-    if options.demand_per and not stated:
-        options.heed("demand_per")
-    if stated or options.demand_per:
-        return
-    around = [table.title(), table.grid.sheet or "", table.grid.path.stem]
-    for other, each in enumerate(table.headers):
-        if (other not in table.columns.values() or each.name.endswith(("unit", "uom"))) and _ABOUT_PERIODS.intersection(
-            each.words
-        ):
-            around += [each.text, *map(shown, table.column(other)[:100])]
-    hint = next((text for text in around if _SHORT_PERIOD.search(plain(text).replace("_", " "))), None)
-    if hint or not (states_period(header) or "demand" in options.columns):
-        reason = f"{hint[:60]!r} suggests that this may not be" if hint else "the header does not say if this is"
-        fix = "Give --demand-per year, quarter, month, week or day: the period that an item's rows cover together."
-        faults.add(table.header_place(column), f"{reason} the demand of a year. {fix}")
-
-
-def check_line_numbers(table: Table, options: Options, faults: Faults) -> None:
-    """On a quotation, "Item" often numbers the lines. Taken for ids, these would count an item's demand many times."""
-    if "item" in options.columns or not {"item", "name", "demand"} <= table.columns.keys():
-        return
-    names, header = list(map(shown, table.cells("name"))), table.header("item").text
-    numbered = all(shown(cell) == str(line) for line, cell in enumerate(table.cells("item"), 1))
-    if numbered and header != "item" and "" not in names and len(set(names)) < len(names):
-        fix = f'Choose with --column item="{table.header("name").text}" or --column item="{header}".'
-        faults.add(table.header_place(table.columns["item"]), f"these look like line numbers, as names repeat. {fix}")

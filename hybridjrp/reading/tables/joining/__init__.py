@@ -1,0 +1,1 @@
+"""What all the tables say, put together by item and supplier."""

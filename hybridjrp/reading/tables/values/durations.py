@@ -1,0 +1,52 @@
+"""A column of lead times or shelf lives."""
+
+import re
+
+from hybridjrp.domain.durations import years
+from hybridjrp.reading.notation import parse_duration
+from hybridjrp.reading.tables.grid import Cell, Unreadable, shown
+from hybridjrp.reading.tables.values.column import ColumnReading
+
+_LONGEST_LEAD_TIME = 3  # years. A bare number beyond it is in another unit, or is a slip.
+_SHORT_UNITS = dict.fromkeys(("hours", "hrs"), "h") | dict.fromkeys(("seconds", "secs", "sec"), "s")
+_IN_A_DAY: dict[str | None, int] = {"h": 24, "s": 86_400}
+_UNIT_NAMES = {"d": "days", "w": "weeks", "m": "months", "y": "years", "h": "hours", "s": "seconds"}
+
+
+def read_durations(column: ColumnReading, cells: list[Cell]) -> list[str | None]:
+    table, field = column.table, column.field
+    header = table.header(field)
+    unit = (header.period or " ")[-1].strip() or next(
+        (_SHORT_UNITS[x] for x in header.words if x in _SHORT_UNITS), None
+    )
+    given = None if unit else column.options.duration_unit
+    unit = unit or (given and given[0]) or table.declared(field).bare_unit
+    durations: list[str | None] = []
+    for record, cell in enumerate(cells):
+        text = _in_days(cell) or shown(cell)
+        bare = None if parse_duration(text) else parse_duration(text, "d")
+        if bare and unit in _IN_A_DAY:
+            bare = f"{float(bare[:-1]) / _IN_A_DAY[unit]:.4f}".rstrip("0").rstrip(".") + "d"
+        duration = bare if unit in _IN_A_DAY and bare else parse_duration(text, unit)
+        durations.append(duration or text or None)
+        if isinstance(cell, Unreadable):
+            column.fault(record, f"{cell.shown} {cell.fix}")
+        elif bare and not unit:
+            fix = f"Write {text}d, {text}w or {text}m, or give --duration-unit days, weeks or months."
+            column.fault(record, f"{text} has no unit. {fix}")
+        elif bare and duration:
+            column.remark(f"in {_UNIT_NAMES[unit or 'd']}")
+            if given:
+                column.options.heed("duration_unit")
+            if field == "lead_time" and years(duration) > _LONGEST_LEAD_TIME:
+                fix = "Correct it, or give its unit, as in --duration-unit seconds."
+                column.fault(record, f"{text} {_UNIT_NAMES[unit or 'd']} is no lead time. {fix}")
+    return durations
+
+
+def _in_days(cell: Cell) -> str | None:
+    """A length of time as programs write it: `3 days, 12:00:00`, or `3 12:00:00`."""
+    found = re.fullmatch(r"(?:(\d{1,9})(?: days?,?)? )?(\d\d?):(\d\d):\d\d", shown(cell))
+    return (
+        found and f"{int(found[1] or 0) + int(found[2]) / 24 + int(found[3]) / 1440:.4f}".rstrip("0").rstrip(".") + "d"
+    )

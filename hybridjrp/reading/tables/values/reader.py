@@ -1,0 +1,202 @@
+"""From cells to values: numbers in one currency and by the year, durations, text and flags."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Any
+
+from hybridjrp.domain.durations import years
+from hybridjrp.domain.faults import Faults, quoted
+from hybridjrp.reading.notation import FLAGS, Amount, int_if_whole, plain
+from hybridjrp.reading.options import DEMAND_PERIODS, Options
+from hybridjrp.reading.tables.grid import LONG_TABLE, Cell, Formatted, Unreadable, shown
+from hybridjrp.reading.tables.headers.layout import DISCOUNTS
+from hybridjrp.reading.tables.headers.vocabulary import NO_LIMIT, NO_VALUE
+from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.values.amounts import decimal_marks, is_unclear, written_amount
+from hybridjrp.reading.tables.values.column import ColumnReading
+from hybridjrp.reading.tables.values.currencies import Exchange
+from hybridjrp.reading.tables.values.date_columns import read_days
+from hybridjrp.reading.tables.values.durations import read_durations
+from hybridjrp.reading.tables.values.units import Unit, split_unit
+
+_NEEDS_A_VALUE = ("price", "demand")
+_MANGLED_ID = re.compile(r"\d[.,]\d+E\+\d\d|#(N/A|REF!|VALUE!|NAME\?)")
+
+
+class Values:
+    """Reads columns. A number that cannot be read is reported, and stands as NaN so that the checks can go on."""
+
+    def __init__(self, tables: Sequence[Table], options: Options, faults: Faults) -> None:
+        self.tables, self.options, self.faults = tables, options, faults
+        self.exchange = Exchange(options, faults)
+        self.remarks: dict[tuple[Table, str], str] = {}  # how a column was read, where that needs saying
+        self.cell_units: dict[tuple[Table, str], dict[int, Unit]] = {}  # by record, as in "25 kg" or "18.00/case"
+        self._marks_around: dict[object, set[str]] = {}
+
+    def read(self, table: Table, field: str, currencies: Sequence[str | None] = ()) -> list[Any]:
+        """A column's values, with None for blanks. `currencies` holds each row's, where rows have one."""
+        if field not in table.columns:
+            return [table.given.get(field)] * len(table.rows)
+        if len(table.rows) >= LONG_TABLE and field in ("item", "price", "quantity"):
+            self.options.notice(f"{table.grid}: reading the {field} of {len(table.rows):,} rows ...")
+        cells, declared = table.cells(field), table.declared(field)
+        if declared.is_words:
+            return self._words(table, field, cells)
+        blanks = NO_VALUE | NO_LIMIT if declared.unlimited else NO_VALUE
+        blanks = set() if field in _NEEDS_A_VALUE and not table.is_dated else blanks
+        if blanks := {cell for cell in set(cells) if isinstance(cell, str) and cell.lower() in blanks}:
+            cells = ["" if cell in blanks else cell for cell in cells]
+        if declared.kind == "flag":
+            return [None if cell == "" else FLAGS.get(plain(shown(cell)), shown(cell)) for cell in cells]
+        if declared.kind == "date":
+            return [day and day.isoformat() for day in self.days(table, field)]
+        if declared.kind == "duration":
+            return read_durations(self._column(table, field), cells)
+        known: dict[Cell, Amount | None] = {"": None}  # texts that were read with nothing to report
+        amounts = [known[x] if x in known else self._amount(table, n, field, x, known) for n, x in enumerate(cells)]
+        numbers = self._numbers(table, field, amounts)
+        if declared.kind == "share":
+            numbers = self._shares(table, field, amounts, numbers)
+        elif declared.kind == "money":
+            numbers = self.exchange.convert(table, field, amounts, numbers, currencies)
+        numbers = self._scaled(table, field, numbers)
+        if field in table.given:  # a price break begins no lower than the minimum order
+            numbers = [max(number or 0, table.given[field]) for number in numbers]
+        if field == "pack_size" and table.is_export:  # systems write 0 for none
+            numbers = [number or None for number in numbers]
+        return list(map(int_if_whole, numbers)) if declared.kind == "count" else numbers
+
+    def days(self, table: Table, field: str) -> list[date | None]:
+        return read_days(self._column(table, field))
+
+    def _column(self, table: Table, field: str) -> ColumnReading:
+        return ColumnReading(table, field, self.options, self.faults, self.remarks)
+
+    def _words(self, table: Table, field: str, cells: list[Cell]) -> list[str | None]:
+        choices = table.declared(field).choices
+        known: dict[Cell, str | None] = {}
+        for cell in set(cells):
+            if isinstance(cell, str) and "E+" not in cell and "#" not in cell:
+                known[cell] = plain(cell) if choices and plain(cell) in choices else cell or None
+        return [known[x] if x in known else self._text(table, n, field, x) for n, x in enumerate(cells)]
+
+    def _fault(self, table: Table, record: int, field: str, text: str) -> None:
+        self._column(table, field).fault(record, text)
+
+    def _text(self, table: Table, record: int, field: str, cell: Cell) -> str | None:
+        text, kind = shown(cell), table.declared(field).kind
+        if isinstance(cell, Unreadable):
+            if kind != "text":
+                self._fault(table, record, field, f"{cell.shown} {cell.fix}")
+        elif kind == "id" and ("E+" in text or "#" in text) and _MANGLED_ID.fullmatch(text):
+            self._fault(table, record, field, f"a spreadsheet has turned this id into {text}. Export it as text.")
+        return None if isinstance(cell, Unreadable) and kind != "id" else text or None
+
+    def _amount(self, table: Table, record: int, field: str, cell: Cell, known: dict[Cell, Amount | None]) -> Amount:
+        amount, unit = None, None
+        if isinstance(cell, str):
+            amount, unit = written_amount(cell, field)
+        elif isinstance(cell, Formatted):
+            amount = Amount(cell.number, cell.number, cell.currency, cell.percent)
+        elif isinstance(cell, int | float) and not isinstance(cell, bool):
+            amount = Amount(float(cell), float(cell))
+        if isinstance(cell, Unreadable):
+            problem = f"{cell.shown} {cell.fix}"
+        elif amount is None:
+            optional = field not in _NEEDS_A_VALUE and table.kind != "plan" and field != "quantity"
+            other_fix = f", leave it blank, or skip the column with --column {field}=" if optional else "."
+            problem = f"{quoted(shown(cell))} is not a number. Type a number{other_fix}"
+        elif amount.percent and table.declared(field).kind != "share":
+            problem = f"{quoted(shown(cell))} is a percentage, and the {field} is not. Type the amount."
+        elif amount.currency and table.declared(field).kind != "money":
+            problem = f"{quoted(shown(cell))} is shown as money, and the {field} is not. Type a plain number."
+        else:
+            if unit:
+                self.cell_units.setdefault((table, field), {})[record] = unit
+            elif isinstance(cell, str):
+                known[cell] = amount
+            return amount
+        self._fault(table, record, field, problem)
+        return Amount(math.nan, None, percent=True)
+
+    def _numbers(self, table: Table, field: str, amounts: list[Amount | None]) -> list[float | None]:
+        unclear = [record for record, amount in enumerate(amounts) if amount and is_unclear(amount)]
+        comma = bool(unclear) and self._decimal_mark(table, field, unclear) == "comma"
+        return [
+            each and (each.with_comma if each.with_point is None or (comma and is_unclear(each)) else each.with_point)
+            for each in amounts
+        ]
+
+    def _decimal_mark(self, table: Table, field: str, unclear: list[int]) -> str | None:
+        """For numbers such as 1,234: the mark that the column shows, or else the table, or else its neighbours."""
+        if self.options.decimal:
+            self.options.heed("decimal")
+            return self.options.decimal
+        cells, delimiter = table.cells(field), table.grid.contents.delimiter
+        texts = [(split_unit(text) or [text])[0] for text in {shown(cells[record]): None for record in unclear}]
+        plain_csv = delimiter == "," and not any("," in text for text in texts)
+        marks = (
+            decimal_marks(cells)
+            or decimal_marks(_numeric_cells([table]))
+            or ({"point"} if plain_csv else self._around(table))
+        )
+        amount = written_amount(shown(cells[unclear[0]]), field)[0]
+        assert amount
+        if len(marks) == 1:
+            if not (plain_csv and marks == {"point"}):
+                number = amount.with_point if marks == {"point"} else amount.with_comma
+                self.remarks[table, field] = f"{texts[0]} means {number:g}, going by the other numbers"
+            return marks.pop()
+        readings = f"Give --decimal point for {amount.with_point:g}, or --decimal comma for {amount.with_comma:g}."
+        self._fault(table, unclear[0], field, f"{quoted(texts[0])} can be read two ways. {readings}")
+        return None
+
+    def _around(self, table: Table) -> set[str]:
+        """The decimal marks of the tables that came with this one."""
+        if (origin := _origin(table)) not in self._marks_around:
+            self._marks_around[origin] = decimal_marks(
+                _numeric_cells(each for each in self.tables if _origin(each) == origin)
+            )
+        return set(self._marks_around[origin])
+
+    def _shares(self, table: Table, field: str, amounts: list[Amount | None], numbers: list[Any]) -> list[Any]:
+        """Under a header with %, and for a discount, a bare 20 is 20%."""
+        bare = [record for record, amount in enumerate(amounts) if amount and not amount.percent and numbers[record]]
+        if not bare or not (table.header(field).percent or field in DISCOUNTS):
+            return numbers
+        if all(numbers[record] < 1 for record in bare):
+            number = numbers[bare[0]]
+            readings = f"{number:g} could mean {number:g}% or {number * 100:g}%"
+            self._fault(table, bare[0], field, f"{readings}. Write this column's values with a % sign.")
+        for record in bare:
+            numbers[record] /= 100
+        self.remarks[table, field] = "in percent"
+        return numbers
+
+    def _scaled(self, table: Table, field: str, numbers: list[float | None]) -> list[float | None]:
+        header, declared, factor = table.header(field), table.declared(field), 1.0
+        period = None if "m" in header.words or not declared.per else header.period
+        if field == "demand" and not period and self.options.demand_per:
+            period = DEMAND_PERIODS[self.options.demand_per]
+        power = 0.5 if declared.per == "root of a year" else 1
+        if period and (factor := round(1 / years(period), 12) ** power) != 1:
+            self.remarks[table, field] = f"per {period}, so times {factor:.4g} for a year"
+        elif field == "demand":
+            self.remarks.setdefault((table, field), "a year")
+        if header.per != 1 and declared.kind == "money":
+            self.remarks[table, field] = f"divided by {header.per:g}"
+        per = header.per if declared.kind == "money" else 1
+        return numbers if factor == per == 1 else [number and number * factor / per for number in numbers]
+
+
+def _origin(table: Table) -> object:
+    return table.grid.contents.delimiter, table.grid.is_beside and table.grid.path
+
+
+def _numeric_cells(tables: Iterable[Table]) -> Iterable[Cell]:
+    for table in tables:
+        for field in table.columns:
+            if table.declared(field).is_number:
+                yield from table.cells(field)
