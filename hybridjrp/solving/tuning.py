@@ -30,6 +30,7 @@ COARSE_RATIO, FINEST_RATIO = 1.2, 1.03  # a proof starts no coarser; and adds si
 MOST_SEGMENTS = 400  # of a first grid, whatever the range of cycles
 GRID_ERROR = 1 / 8  # of a gap: a grid that errs by less is not what keeps it open
 ENTRIES_A_SECOND, MOST_ENTRIES = 200_000, 30_000_000  # of the time limit; and what fits in about a gigabyte
+WIDE_ENTRY = 4  # further entries that one of a wide item counts as: its premiums make each step that much slower
 CALENDAR_ENTRIES, CALENDAR_ORDERS = 12_000_000, 500_000  # past these, an endless calendar's long cycles become ranges
 CALENDAR_CYCLES = (60, 4000)  # over a year of weeks at least, and over ten years of days at most
 FEW_ITEMS = 12  # so few can afford many rounds of splitting ranges

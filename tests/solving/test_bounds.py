@@ -134,6 +134,15 @@ def test_a_wide_item_whose_prices_lie_far_apart_has_a_close_bound(policy):
     assert 0.95 * best < result.lower_bound - result.price_floor <= best * (1 + 1e-9)
 
 
+def test_a_wide_item_with_a_large_minimum_has_more_than_the_price_floor_as_its_bound():
+    offers = (Offer("bolt", "A", 10, 5, 99_900), Offer("bolt", "B", 9.9, 5, 99_900, min_quantity=8000))
+    suppliers = (Supplier("A", 0), Supplier("B", 20))
+    instance = Instance((Item("bolt", 100_000, 2),), suppliers, offers, policy="nested", cycles="days")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(preparation, "list_allocations", lambda *_: None)
+        assert hybridjrp.solve(instance, "ide", iterations=1).controllable_gap < 0.1
+
+
 def test_common_cycles_turn_a_first_plan_into_a_good_one():
     instance = generate("catalogue", 300, 10)
     catalogue, watch = prepare(instance, print, lambda: False), Watch(math.inf, 0, 0)

@@ -41,12 +41,13 @@ class Relaxation:
         usable = np.ones(problem.order_costs.shape, bool) if closed is None else np.ascontiguousarray(~closed)
         self.value_on(usable)
         items = self.dual.items
-        items["floor"] = floor = self.choices["cost"]
+        items["floor"] = least = self.choices["cost"]
+        items["floor"][table.allocations["item"][table.allocations["wide"] > 0]] = 0  # premiums let it gain at less
         if prices is None:
-            prices = floor + tuning.FIRST_GAIN * np.maximum(0, table.items["ceiling"] - floor)
+            prices = least + tuning.FIRST_GAIN * np.maximum(0, table.items["ceiling"] - least)
         # An order that costs nothing may as well be open.
         labels = np.where(problem.order_costs > 0, FREE, 1 + np.arange(len(table.segments)))
-        self.move_to(np.where(usable, labels, CLOSED), np.clip(prices, floor, items["ceiling"]))
+        self.move_to(np.where(usable, labels, CLOSED), np.clip(prices, items["floor"], items["ceiling"]))
         return self
 
     def copy(self) -> "Relaxation":

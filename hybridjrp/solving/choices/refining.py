@@ -28,6 +28,7 @@ def affordable_candidates(catalogue: Catalogue, seconds: float, gap: float = 0.0
     if catalogue.calendar:
         return catalogue.cycles
     budget = min(tuning.MOST_ENTRIES, tuning.ENTRIES_A_SECOND * max(5, seconds))
+    budget /= 1 + tuning.WIDE_ENTRY * catalogue.wide[catalogue.sources["item"]].mean()
     harmless = [ratio for ratio in tuning.RATIOS if grid.error(ratio) <= gap * tuning.GRID_ERROR]
     for ratio in tuning.RATIOS[max(0, len(harmless) - 1) :]:
         if entries(catalogue, grid.chords(candidates := grid.geometric(catalogue, ratio))) <= budget:
