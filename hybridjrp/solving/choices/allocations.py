@@ -12,6 +12,7 @@ from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.instance import Item
 from hybridjrp.solving.choices.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.supply import Allocation, Supply, Tier
+from hybridjrp.solving.tuning import HOPELESS_CHOICE
 
 Listed = tuple[Allocation, float]  # with the only cycle that it is meant for, or 0 for any
 
@@ -29,6 +30,9 @@ def list_allocations(
     """All that may cost no more than `ceiling`, or None if that takes over `most`: a cut-off list proves nothing."""
     if all(supply.limit >= item.demand for supply in supplies):
         return [([(n, item.demand)], 0.0) for n in range(len(supplies))]
+    needed = sum(supply.cheapest > 0 for supply in supplies)
+    if min(needed, len(supplies) - needed) > HOPELESS_CHOICE:
+        return None
     lister = _Lister(item, supplies, nested, ceiling, most)
     try:
         if calendar and any(supply.tiers[0].least for supply in supplies):
