@@ -24,12 +24,14 @@ GAIN, PATIENT_SECONDS = 0.05, 6.0  # `plan` ends once it has not closed so much 
 # Allocations and grids
 
 ALLOCATIONS_IN_ALL, ALLOCATIONS_AN_ITEM = 1_500_000, (40, 6000)  # the items share this memory; past it, one is wide
+HOPELESS_CHOICE = 12  # sources: with more both needed and to spare, an item is wide without a try
 PLAIN_PYTHON = 8_000  # entries that are priced sooner in Python than the kernels compile
 RATIOS = (1.04, 1.06, 1.09, 1.13, 1.2, 1.35, 1.6)  # between a grid's cycles; they err by 0.02% to 2.8%
 COARSE_RATIO, FINEST_RATIO = 1.2, 1.03  # a proof starts no coarser; and adds single cycles rather than go finer
 MOST_SEGMENTS = 400  # of a first grid, whatever the range of cycles
 GRID_ERROR = 1 / 8  # of a gap: a grid that errs by less is not what keeps it open
 ENTRIES_A_SECOND, MOST_ENTRIES = 200_000, 30_000_000  # of the time limit; and what fits in about a gigabyte
+WIDE_ENTRY = 4  # further entries that one of a wide item counts as: its premiums make each step that much slower
 CALENDAR_ENTRIES, CALENDAR_ORDERS = 12_000_000, 500_000  # past these, an endless calendar's long cycles become ranges
 CALENDAR_CYCLES = (60, 4000)  # over a year of weeks at least, and over ten years of days at most
 FEW_ITEMS = 12  # so few can afford many rounds of splitting ranges
