@@ -9,6 +9,7 @@ import click
 
 from hybridjrp.cli import options
 from hybridjrp.cli.handover import Handover
+from hybridjrp.cli.help import GroupedCommand
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.cli.rescue import save
 from hybridjrp.solving.settings import ALGORITHMS, Settings
@@ -121,7 +122,7 @@ def generate(outputs: tuple[Path, ...], **recipe: Any) -> None:
         click.echo(instance_json(instance).rstrip())
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option(
     "--algo", "algos", type=click.Choice(ALGORITHMS), multiple=True, default=["ide"], show_default=True, help="Repeats."
@@ -160,7 +161,7 @@ def gap(
     return compare(cases, seeds=runs, known=known, **study)
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.argument("file")
 @click.option(
     "--vary",

@@ -23,7 +23,6 @@ def write_template(path: Path) -> None:
         for table, column, field in fields
         if not field.derived
     ]
-    guide.insert(0, ("", "", "", "Replace the example rows with yours, then run `hybridjrp plan` on this file or folder."))
     example = read(_EXAMPLE)
     write_with_extras(
         example, path, [Sheet("guide", ("table", "column", "needed", "meaning"), guide)], every_column=True

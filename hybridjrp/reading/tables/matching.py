@@ -7,6 +7,7 @@ from hybridjrp.domain.faults import Faults, quoted, some, suggestion
 from hybridjrp.domain.schema import TABLES
 from hybridjrp.errors import InputError
 from hybridjrp.reading.notation import plain
+from hybridjrp.reading.tables.headers.vocabulary import RANKS
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.asides import drop_non_data, is_not_total
 from hybridjrp.reading.tables.grid import Grid, shown
@@ -129,6 +130,9 @@ def _match_ledger(ledger: Ledger, has_price_list: bool, options: Options, faults
     else:
         for table in ledger.tables:
             match_columns(table, options, faults)
+        if ledger.headers and all("date" in table.columns for table in ledger.tables):
+            # A line's own date is often only when it was last changed.
+            del max(ledger.tables, key=lambda table: _rank_of_date(table, options)).columns["date"]
         if not ledger.home("date").has("date") and "receipt_date" in lines.columns:
             lines.columns["date"] = lines.columns.pop("receipt_date")
         needed = NEEDED[lines.kind]
@@ -140,6 +144,12 @@ def _match_ledger(ledger: Ledger, has_price_list: bool, options: Options, faults
                 ", or give a column for each week, month or quarter" if lines.kind == "sales" and name != "item" else ""
             )
             report_missing(lines, name, faults, other)
+
+
+def _rank_of_date(table: Table, options: Options) -> int:
+    header = table.header("date")
+    is_chosen = plain(header.text) in map(plain, options.columns.get("date", ()))
+    return -1 if is_chosen else RANKS[table.kind]["date"].get(header.name, -1)
 
 
 def _match_beside(

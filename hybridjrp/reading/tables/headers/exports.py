@@ -20,7 +20,7 @@ _EXPORTS = {
         "matnr=item, maktx=name, txz01=name, lifnr=supplier, name1=supplier name, netpr=net price, peinh=price per, "
         "waers=currency, menge=quantity, meins=uom, bprme=price uom, ebeln=order number, bedat=order date, "
         "aedat=created, netwr=line total, minbm=moq, bstmi=moq, bstrf=order multiple, aplfz=lead time, "
-        "plifz=lead time, datab=valid from, datbi=valid to,  loekz=deleted, lvorm=deleted, "
+        "plifz=lead time, datab=valid from, datbi=valid to, loekz=deleted, lvorm=deleted, "
         "loevm=deleted, sperm=blocked, retpo=is return, labst=on hand, budat=receipt date",
     ),
     "SAP info records": Export("infnr - ebeln", "prdat=valid to"),  # on an order, it is the day of pricing
@@ -45,6 +45,7 @@ _EXPORTS = {
         "price list=, id=order number, parent=order number, price list rate=rate, stock qty=, qty in stock uom=",
     ),
     "ERPNext orders": Export("rate + price list rate", "price list rate=, discount percentage=, discount amount="),
+    "ERPNext fields": Export("item code + item name + parent, item code + item name + price list rate", "name="),
     "InvenTree": Export(
         "part name + sku + mpn, part name + sku + price currency",
         "part=, part id=, sku=, part name=item, quantity=min qty, description=, multiple=order multiple",

@@ -60,7 +60,7 @@ def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[
             f"Warning: {place}: the last periods are 0 for all items. If they are still to come, clear them."
         )
     remarks = {
-        f"averaged over up to {MOST_YEARS} years, as they moved on fewer than {ENOUGH_ORDERS} days of the last one": [
+        f"averaged over up to {MOST_YEARS} years, as they moved fewer than {ENOUGH_ORDERS} times in the last one": [
             item for item, window in windows.items() if window != usual
         ],
         "no demand in that time, so not in the plan": [item for item, demand in yearly.items() if demand == 0],
