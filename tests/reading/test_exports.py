@@ -87,7 +87,9 @@ def test_a_history_reads_as_it_is(tmp_path, system):
 
 
 def test_saps_order_tables_go_by_the_date_of_the_order_and_not_of_the_last_change(tmp_path):
-    text_file(tmp_path, "EBELN;AEDAT;LIFNR;WAERS;BEDAT\n" + months("45{n:02};20.12.2025;7001;EUR;15.{n:02}.2025"), "EKKO.csv")
+    text_file(
+        tmp_path, "EBELN;AEDAT;LIFNR;WAERS;BEDAT\n" + months("45{n:02};20.12.2025;7001;EUR;15.{n:02}.2025"), "EKKO.csv"
+    )
     lines = months("45{n:02};10;20.12.2025;M10;1.000,000;ST;45,00;100;01.01.2025")
     text_file(tmp_path, "EBELN;EBELP;AEDAT;MATNR;MENGE;MEINS;NETPR;PEINH;PRDAT\n" + lines, "EKPO.csv")
     instance = read(tmp_path, **COSTS)

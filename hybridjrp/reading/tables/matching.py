@@ -7,7 +7,6 @@ from hybridjrp.domain.faults import Faults, quoted, some, suggestion
 from hybridjrp.domain.schema import TABLES
 from hybridjrp.errors import InputError
 from hybridjrp.reading.notation import plain
-from hybridjrp.reading.tables.headers.vocabulary import RANKS
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.asides import drop_non_data, is_not_total
 from hybridjrp.reading.tables.grid import Grid, shown
@@ -19,6 +18,7 @@ from hybridjrp.reading.tables.headers.columns import (
 from hybridjrp.reading.tables.headers.header import Header
 from hybridjrp.reading.tables.headers.layout import COLUMNS, NEEDED, SIDE_TABLES
 from hybridjrp.reading.tables.headers.questions import check_demand_period, check_line_numbers
+from hybridjrp.reading.tables.headers.vocabulary import RANKS
 from hybridjrp.reading.tables.histories.ledger import Ledger
 from hybridjrp.reading.tables.joining.ids import Ids
 from hybridjrp.reading.tables.selection import Dated, Selection
