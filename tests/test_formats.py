@@ -26,6 +26,15 @@ def test_the_tables_of_format_1_hold_the_same_instance(name):
     assert not any("gnored" in notice for notice in notices)
 
 
+@pytest.mark.parametrize("name", ["free-1.xlsx", "free-1", "free-1-flat.csv"])
+def test_the_tables_of_format_1_keep_a_price_of_zero_and_a_very_long_lead_time(name):
+    offers = hybridjrp.read(FORMATS / name).offers
+    assert [(offer.supplier, offer.price, offer.lead_time) for offer in offers] == [
+        ("Gift", 0, "4y"),
+        ("Acme", 2, None),
+    ]
+
+
 def test_the_template_of_format_1_opens_whole():
     whole = hybridjrp.read(FORMATS / "instance-1.json")
     expected = replace(whole, offers=whole.offers[:-1], conflicts=(), cycles="weeks")

@@ -4,6 +4,11 @@ from typing import Any
 
 import click
 
+# For the options that several commands share, by their names in code.
+_SHARED = dict.fromkeys(("outputs", "start", "horizon", "orders", "full", "as_json", "quiet"), "Dates and output")
+_SHARED |= dict.fromkeys(("algo", "warm_start", "iterations", "seed", "threads", "candidates"), "The solver")
+_SHARED |= dict.fromkeys(("population", "mutation", "crossover"), "The solver")
+
 
 class GroupedOption(click.Option):
     def __init__(self, *args: Any, group: str, **settings: Any) -> None:
@@ -18,7 +23,8 @@ class GroupedCommand(click.Command):
         groups: dict[str, list[tuple[str, str]]] = {"Options": []}
         for parameter in self.get_params(ctx):
             if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                groups.setdefault(getattr(parameter, "group", "Options"), []).append(record)
+                group = getattr(parameter, "group", _SHARED.get(str(parameter.name), "Options"))
+                groups.setdefault(group, []).append(record)
         for heading, records in groups.items():
             with formatter.section(heading):
                 formatter.write_dl(records)

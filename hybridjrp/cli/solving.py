@@ -13,6 +13,7 @@ import click
 
 from hybridjrp.cli import options
 from hybridjrp.cli.delivery import Delivery, delivery_options
+from hybridjrp.cli.help import GroupedCommand
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.cli.rescue import save
 from hybridjrp.errors import InfeasibleError, InputError
@@ -64,7 +65,7 @@ def _solving_options(gap: float) -> Callable[[Any], Any]:
     return lambda command: reduce(lambda decorated, option: option(decorated), reversed(decorators), command)
 
 
-@click.command(short_help="Plan what to buy from whom, and how often.")
+@click.command(cls=GroupedCommand, short_help="Plan what to buy from whom, and how often.")
 @_solving_options(_GOOD_ENOUGH)
 def plan(**given: Any) -> None:
     """Plan what to buy from whom and how often, from a purchase history or a price list with demand.
@@ -82,7 +83,7 @@ def plan(**given: Any) -> None:
     _solve(for_a_buyer=True, **given)
 
 
-@click.command(short_help="As plan, but with the paper's model, and on to a proof.")
+@click.command(cls=GroupedCommand, short_help="As plan, but with the paper's model, and on to a proof.")
 @_solving_options(Settings.gap)
 def solve(**given: Any) -> None:
     """Find a plan, and prove how far it can be from the best one.
@@ -100,7 +101,7 @@ def solve(**given: Any) -> None:
     _solve(**given)
 
 
-@click.command(short_help="Prove a lower bound on the cost of any plan.")
+@click.command(cls=GroupedCommand, short_help="Prove a lower bound on the cost of any plan.")
 @click.argument("file")
 @options.time_limit_option
 @options.gap_option()
@@ -174,7 +175,7 @@ def _buyers_defaults(
     return instance, replace(settings, whole_cycles=whole, impatient=True)
 
 
-@click.command(short_help="Check and price a plan of your own.")
+@click.command(cls=GroupedCommand, short_help="Check and price a plan of your own.")
 @click.argument("file")
 @click.argument("plan")
 @delivery_options
@@ -200,7 +201,7 @@ def evaluate(file: str, plan: str, source: Source, delivery: Delivery) -> None:
         sys.exit(InfeasibleError.exit_status)
 
 
-@click.command(short_help="Write the MILP for another solver.")
+@click.command(cls=GroupedCommand, short_help="Write the MILP for another solver.")
 @click.argument("file")
 @options.output_option(_MODEL_EXTENSIONS, required=True)
 @_candidates_option

@@ -109,7 +109,8 @@ def _open_folder(folder: Path, entries: list[Path], options: Options) -> "list[G
     ]
     if not files:
         raise InputError(f"{folder}: this folder has no CSV files. It needs items.csv and offers.csv.")
-    return [Grid(path, None, partial(_only_table, path, options)) for path in files]
+    names = frozenset(path.stem for path in files)
+    return [Grid(path, None, partial(_only_table, path, options), siblings=names) for path in files]
 
 
 def _only_table(path: Path, options: Options) -> "Contents":

@@ -53,6 +53,7 @@ class Grid:
     sheet: str | None
     load: Callable[[], Contents]
     is_beside: bool = False  # the main input, so it may follow other conventions
+    siblings: frozenset[str] = frozenset()  # the names of all tables in its workbook or folder
 
     @cached_property
     def contents(self) -> Contents:

@@ -9,6 +9,7 @@ from hybridjrp.reading.notation import parse_amount, plain
 from hybridjrp.reading.tables.grid import Cell, Formatted, shown
 from hybridjrp.reading.tables.headers.vocabulary import NO_VALUE, listed
 from hybridjrp.reading.tables.offers.rows import Column
+from hybridjrp.reading.tables.saved import is_saved_table
 from hybridjrp.reading.tables.statuses import Statuses
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.dates import readings, years_before
@@ -39,7 +40,10 @@ def leave_out_unavailable(tables: Sequence[Table], values: Values) -> None:
         table.blocked = set(blocked)
         table.left_out = blocked | dict.fromkeys(_gaps(table) if table.has_gaps else (), GAP)
         table.left_out |= _out_of_date(table, values)
-        if some_real and not options.keep_zero_prices:
+        if some_real and zeros[table] and not options.keep_zero_prices and is_saved_table(table):
+            place = table.grid.place(zeros[table][0])
+            options.notice(f"{place}: in a table as `convert` writes it, a price of 0 is free. Delete unquoted rows.")
+        elif some_real and not options.keep_zero_prices:
             reason = "the price is 0, which means not quoted (--keep-zero-prices keeps it)"
             table.left_out = dict.fromkeys(zeros[table], reason) | table.left_out
 

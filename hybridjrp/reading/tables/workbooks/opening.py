@@ -31,7 +31,7 @@ class Book(Protocol):
 def open_workbook(data: bytes, path: Path) -> list[Grid]:
     with _clear_faults(path):
         book = _zipped_book(data, path) if data.startswith(b"PK") else _binary_book(data)
-    return [Grid(path, name, partial(_load, book, name, path)) for name in book.names]
+    return [Grid(path, name, partial(_load, book, name, path), siblings=frozenset(book.names)) for name in book.names]
 
 
 def _zipped_book(data: bytes, path: Path) -> Book:
