@@ -22,11 +22,12 @@ def test_the_python_page_runs_and_names_the_whole_library(monkeypatch, capsys):
     assert all(name in page and getattr(hybridjrp, name) for name in hybridjrp.__all__ if name != "__version__")
 
 
-def test_the_readme_shows_real_output():
-    command = [sys.executable, "-m", "hybridjrp", "solve", "instances/small.json"]
+def test_the_readme_shows_real_output(tmp_path):
+    words = re.search(r"^hybridjrp plan (.*) -o ", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)[1]
+    command = [sys.executable, "-m", "hybridjrp", "plan", *words.split(), "-o", tmp_path / "report.html"]
     printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
     shown = re.search(r"```text\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)[1]
-    assert printed.startswith(shown)
+    assert printed.startswith(shown) and "163,120.68" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

@@ -123,7 +123,8 @@ class Offer:
             "money",
             "Price of one unit. Use one currency throughout.",
             headers="Unit Price, Unit Cost, Net Price, Standard Price, Purchase Price",
-            synonyms="net cost, list price, standard cost, purchase cost, cost price, buy price, buying price, "
+            synonyms="direct unit cost, "
+            "net cost, list price, standard cost, purchase cost, cost price, buy price, buying price, "
             "vendor price, supplier price, quoted price, contract price, preis, einzelpreis, stückpreis, "
             "einkaufspreis, prix, prix unitaire, precio, precio unitario, prijs, 单价, 价格, 采购价, 采购单价, "
             "item price, item cost, product cost, part cost, order price, po price, price paid, nettopreis, "

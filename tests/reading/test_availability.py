@@ -179,3 +179,25 @@ def test_options_with_an_effect_get_none(tmp_path):
 
 def test_a_choice_is_one_whatever_its_case(tmp_path):
     assert reading(tmp_path, "item,supplier,price,demand,policy\na,S,1,9,NESTED\nb,S,1,9,nested").policy == "nested"
+
+
+def test_a_price_that_is_not_yet_effective_is_left_out(tmp_path):
+    text = "Item,Supplier,Price,Demand,Effective\na,S,1,9,2027-06-01\na,T,2,9,2026-01-01"
+    assert offered(reading(tmp_path, text, start="2027-01-04")) == {("a", "T", 2)}
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("Money\na,S,1,9,US Dollar\na,T,6,9,Yuan", "several currencies"),
+        ("Year\na,S,1,9,2019\na,S,2,9,2026", "Year"),
+        ("MOQ,Remarks\na,S,2,9,0,\na,S,1,9,100,only units above 100", "incremental"),
+    ],
+)
+def test_plain_words_in_an_unread_column_stop_the_run(tmp_path, rows, words):
+    assert has(refusal(tmp_path, f"Item,Supplier,Price,Demand,{rows}"), words)
+
+
+def test_a_year_alone_tells_the_later_price(tmp_path):
+    text = "Item,Supplier,Price,Demand,Year\na,S,1,9,2025\na,S,2,9,2026"
+    assert offered(reading(tmp_path, text, columns={"price_date": "Year"})) == {("a", "S", 2)}

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from spreadsheets import COSTS, demands, faults, has, offered, reading, refusal, text_file, workbook
 
-from hybridjrp import read
+from hybridjrp import InputError, read
 from hybridjrp.cli import main
 from hybridjrp.writing.instances import write_instance
 
@@ -306,3 +306,23 @@ def test_what_was_bought_from_a_supplier_that_is_now_blocked_is_still_demand(tmp
 def test_a_price_list_that_may_not_fit_the_history_is_refused(tmp_path, text, words):
     history = table([(*line, "Box of 12") for line in LINES], f"{HEADER},UOM")
     assert words in refusal(tmp_path, history, prices=text_file(tmp_path, text, "latest.csv"))
+
+
+def test_a_history_whose_items_are_not_found_is_not_asked_for_a_period(tmp_path):
+    (tmp_path / "bills.csv").write_text("Order Date,Vendor,Thing,Qty,Unit Price\n2026-01-15,V,A,10,3\n")
+    with pytest.raises(InputError) as refused:
+        read(tmp_path / "bills.csv", holding_rate=0.2, order_cost=5)
+    assert ["no item column" in fault for fault in refused.value.faults] == [True]
+
+
+@pytest.mark.parametrize(
+    ("header", "price"), [("UnitAmount", 30), ("Amount per Unit", 30), ("Value Each", 30), ("Amount", 3), ("Value", 3)]
+)
+def test_an_amount_for_one_unit_is_a_price_and_any_other_is_a_total(tmp_path, header, price):
+    lines = "".join(f"2026-{month:02}-15,V,A,10,30\n" for month in range(1, 13))
+    assert offered(reading(tmp_path, f"Order Date,Vendor,Item,Qty,{header}\n{lines}")) == {("A", "V", price)}
+
+
+def test_a_credit_in_a_column_of_debits_and_credits_is_a_return(tmp_path):
+    lines = "".join(f"2026-{month:02}-15,A,V,10,3,{'Cr' if month == 3 else 'Dr'}\n" for month in range(1, 13))
+    assert reading(tmp_path, f"{HEADER},Dr/Cr\n{lines}").items[0].demand == 100

@@ -17,7 +17,11 @@ from hybridjrp.reading.tables.values.dates import readings
 from hybridjrp.reading.tables.values.units import Unit, parse_unit
 
 _FEW = 60  # different values: a column with more holds no codes
-_INCREMENTAL = re.compile(r"\b(incremental|incrémental|inkrementell|graduated|marginal|progressi(ve?|f|vo))\b|累进")
+_INCREMENTAL = re.compile(
+    r"\b(incremental|incrémental|inkrementell|graduated|marginal|progressi(ve?|f|vo)|thereafter"
+    r"|(only|additional|extra) units? (above|over|beyond)|each additional)\b|累进"
+)
+_CURRENCY_NAME = re.compile(r"(\w+ ){0,2}(dollar|euro|yuan|renminbi|yen|franc|rupee|peso|sterling|zloty|kron[ae])s?")
 _ENDS = re.compile(r"\b(valid\w*|expir\w*|until|gültig\w*|ablauf\w*|fin|hasta|vigen\w*|vence\w*)\b|有效|截止")
 _OFF_THE_PRICE = re.compile(r"\b(discounts?|disc|rebate|rabatt|remise|descuento|dto)\b|折扣")
 _WITHDRAWN = re.compile(r"(discontinued|obsolete|no longer|do not (use|buy|order)|end of life)\b")
@@ -51,6 +55,7 @@ def _risks(table: Table, column: int, cells: set[Cell], options: Options) -> Ite
     texts = sorted(cell for cell in cells if isinstance(cell, str))
     few = texts if len(cells) <= _FEW else []
     codes = {CURRENCIES[plain(text)][0] for text in few if plain(text) in CURRENCIES}
+    codes |= {text for text in few if plain(text) not in CURRENCIES and _CURRENCY_NAME.fullmatch(plain(text))}
     is_currency = len(codes) > 1 and 2 * len(codes) > len(cells)
     if is_currency and (priced or table.kind == "suppliers") and "currency" not in table.columns:
         yield "currency", f"this column is not read, and holds several currencies ({', '.join(sorted(codes))})", ""
@@ -117,7 +122,7 @@ def _check_tiers(table: Table, read: set[int], faults: Faults) -> None:
         return
     names = {table.columns.get(field) for field in ("item", "name", "supplier", "supplier_name")}
     for column in set(range(len(table.headers))) - names:
-        texts = (cell for cell in _distinct(table, column) if isinstance(cell, str) and cell[-1:] > "9")
+        texts = (cell for cell in _distinct(table, column) if isinstance(cell, str) and len(cell) > 7)
         if found := min((text for text in texts if _INCREMENTAL.search(plain(text))), default=None):
             other = f', or --leave-out "{table.headers[column].text}={found}"'
             faults.add(table.header_place(column), f"{problem} {fix.format(other)}")

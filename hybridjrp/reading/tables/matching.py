@@ -183,7 +183,7 @@ def _match_lists(tables: Tables, options: Options, faults: Faults) -> list[Table
             match_columns(view, options, faults, wants_demand=False)
             view.columns.pop("demand", None)
     for table in tables.all:
-        if "demand" in table.columns:
+        if "demand" in table.columns and table.has("item"):  # without its items, a history cannot be told from a list
             check_demand_period(table, options, faults)
     for table in (*tables.offers, *tables.others):
         for name in NEEDED[table.kind]:

@@ -50,9 +50,11 @@ _FLAGS = FLAGS | {"-1": True, "t": True, "f": False, "si": True, "sí": True, "j
 _OWNER = "item|product|part|article|material|supplier|vendor|order|po|purchase order|line|price|offer|quote|contract"
 _STATUS = re.compile(
     rf"(({_OWNER}|approval|lifecycle|document|doc) )?(status|state)( code| id)?"
-    r"|(bestell|artikel|lieferanten)status|statut|état|estado|(订单|物料|供应商)?状态"
+    r"|(product |part )?life ?cycle|(bestell|artikel|lieferanten)status|statut|état|estado|(订单|物料|供应商)?状态"
 )
-_TYPE = re.compile(r"((line|order|document|doc|transaction|entry|movement) )?type|belegart|tipo|(单据)?类型")
+_TYPE = re.compile(
+    r"((line|order|document|doc|transaction|entry|movement) )?type|dr cr|debit credit|belegart|tipo|(单据)?类型"
+)
 _YES_IF_IN = re.compile(
     rf"(is |({_OWNER}) )?(active|enabled|approved|valid|available|purchasable|orderable)( flag)?"
     r"|can be purchased|purchase ok|buying|aktiv|actif|activo|(是否)?(启用|有效)"
@@ -174,7 +176,7 @@ def _verdict(word: str, role: str, dated: bool) -> str | None:
     if role in ("active", "blocked", "return") and (word in _FLAGS or word in ("l", "all")):
         yes = _FLAGS.get(word, True)
         return {"active": KEPT if yes else OUT, "blocked": OUT if yes else KEPT}.get(role, RETURN if yes else KEPT)
-    if dated and (word in _RETURNS or (role == "type" and word in _CAME_BACK)):
+    if dated and (word in _RETURNS or (role == "type" and word in (*_CAME_BACK, "cr"))):
         return RETURN
     if is_out(word, dated) or (dated and word in _CAME_BACK):
         return OUT

@@ -78,7 +78,8 @@ class Table:
         """The header of a column in which two records have different dates."""
         for column in self.unread():
             first, second = (self.grid.rows[self.rows[each]][column] for each in (record, other))
-            if first != second and all(readings(cell) and not shown(cell)[:6].isdigit() for cell in (first, second)):
+            dated = all(readings(cell) and not shown(cell)[:6].isdigit() for cell in (first, second))
+            if first != second and (dated or self.headers[column].words in (("year",), ("jahr",), ("price", "year"))):
                 return self.headers[column].text
         return None
 

@@ -28,6 +28,7 @@ _ABOUT_VALIDITY = {"price", "quote", "offer", "contract", "agreement", "valid", 
 _ABOUT_VALIDITY |= {"date", "dt", "on", "of", "preis", "gültig", "expiration"}
 _CONTENTS = {"qty uom", "quantity uom", "uom qty", "uom factor", "conversion", "conversion factor", "contents"}
 _CONTENTS |= {"uom conversion factor", "umrez"}
+_OF_ONE_UNIT = {"unit", "each", "ea", "piece", "pc", "stück", "unitaire", "unitario"}
 _NOT_WHAT_HAPPENED = {"last", "expected", "est", "estimated"}
 
 
@@ -141,12 +142,14 @@ def _rank(table: Table, header: Header, field: str, wants_demand: bool) -> float
     if field == "unit" and header.words == ("units",):
         return 2
     if field in _VALIDITY_WORDS and header.name not in vocabulary.RANKS["offers"][field]:
-        words = set(header.words)
+        words = {"from"} if header.words == ("effective",) else set(header.words)
         return 1 if words & _VALIDITY_WORDS[field] and words <= _VALIDITY_WORDS[field] | _ABOUT_VALIDITY else None
     if field in ("date", "receipt_date") and not _NOT_WHAT_HAPPENED.isdisjoint(header.words):
         return None
     if (field == "amount" or header.name == "rate") and header.words[:1] in (("tax",), ("vat",)):
         return None
+    if header.name in vocabulary.RANKS["history"]["amount"] and not _OF_ONE_UNIT.isdisjoint(header.words):
+        return 1 if field == "price" else None  # "Unit Amount" is no line's total
     declared = table.declared(field)
     if header.text == field and header.name and declared.kind == "id":
         return -1

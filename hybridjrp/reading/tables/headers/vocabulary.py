@@ -44,13 +44,14 @@ _HEADERS = {
     "item": (
         "product tmpl id, product template",
         f"sku, sku code, sku id, stock code, {_combined(_ITEM, _CODE)}, default code, internal reference, "
+        "inventory item code, "
         "artikelnummer, artikelnr, artikel nr, référence, código, 物料编码, 物料编号, 商品编码, 产品编号, 货号",
         _ITEM_WORD,
-        "code, reference, product variant",
+        "code, reference, product variant, product service",
         _ITEM_NAME,
     ),
     "supplier": (
-        f"{_combined(_SUPPLIER, _CODE)}, lieferantennummer, lieferantennr, 供应商编码",
+        f"{_combined(_SUPPLIER, _CODE)}, buy from vendor no, lieferantennummer, lieferantennr, 供应商编码",
         _SUPPLIER_WORD,
         _SUPPLIER_NAME,
     ),

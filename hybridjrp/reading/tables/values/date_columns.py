@@ -1,5 +1,6 @@
 """A column of dates, whose cells together show whether the day or the month comes first."""
 
+import re
 from datetime import date
 
 from hybridjrp.domain.faults import quoted
@@ -17,6 +18,8 @@ def read_days(column: ColumnReading) -> list[date | None]:
     table, field = column.table, column.field
     cells = table.cells(field)
     filled = {cell: readings(cell) for cell in dict.fromkeys(cells) if not _is_dateless(cell)}
+    if field == "price_date":  # a year alone tells which price is the later
+        filled |= {x: {"": date(int(shown(x)), 1, 1)} for x in filled if re.fullmatch(r"20\d\d", shown(x))}
     orders = _date_orders(column, filled)
     days: dict[Cell, date | None] = {}
     for cell, found in filled.items():
