@@ -69,7 +69,7 @@ class Instance:
         tuple[str, ...] | str | None,
         Field(
             "calendar",
-            "weeks or days for whole ones, a list such as 1w,2w,4w, or blank for any cycle.",
+            "weeks or days for whole ones, or a list such as 1w,2w,4w. Blank: weeks for plan, any cycle for solve.",
             above_zero=True,
         ),
     ] = None
