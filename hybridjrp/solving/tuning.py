@@ -34,6 +34,7 @@ ENTRIES_A_SECOND, MOST_ENTRIES = 200_000, 30_000_000  # of the time limit; and w
 WIDE_ENTRY = 4  # further entries that one of a wide item counts as: its premiums make each step that much slower
 CALENDAR_ENTRIES, CALENDAR_ORDERS = 12_000_000, 500_000  # past these, an endless calendar's long cycles become ranges
 CALENDAR_CYCLES = (60, 4000)  # over a year of weeks at least, and over ten years of days at most
+CALENDAR_YEARS = 10  # worth of cycles at most: one slow item must not give every supplier decades of weeks
 FEW_ITEMS = 12  # so few can afford many rounds of splitting ranges
 PIECES, NEAR_PIECES = 16, 1_000  # into which a range of cycles is split once it is used, and the ranges around it
 

@@ -68,6 +68,22 @@ def test_a_thinned_calendar_still_gives_the_best_whole_day():
     assert len(result.cycles) < result.plan.groups[0].cycle * 365
 
 
+@pytest.mark.parametrize("policy", ["direct", "nested"])
+def test_a_very_slow_item_among_many_gets_its_best_week_without_a_segment_for_each(policy):
+    demands = [1, *range(100, 1400, 100)]
+    instance = Instance(
+        tuple(Item(f"I{n}", demand, 2) for n, demand in enumerate(demands)),
+        tuple(Supplier(f"S{n}", 500) for n in range(len(demands))),
+        tuple(Offer(f"I{n}", f"S{n}", 0) for n in range(len(demands))),
+        policy=policy,
+        cycles="weeks",
+    )
+    weeks = [7 * count / 365 for count in range(1, 2000)]
+    result = hybridjrp.solve(instance)
+    assert result.status == "optimal" and len(preparation.prepare(instance, print, lambda: False).cycles) < 600
+    assert result.cost == pytest.approx(sum(min(500 / t + units * t for t in weeks) for units in demands), rel=1e-6)
+
+
 def test_whole_weeks_reach_a_wide_items_small_remainder():
     suppliers = tuple(Supplier(f"S{k}", 40) for k in range(18))
     offers = tuple(Offer("bolt", f"S{k}", 10 + k / 2, capacity=100_000, pack_size=1) for k in range(18))

@@ -11,7 +11,7 @@ import numpy as np
 from hybridjrp.solving.choices.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Floats
-from hybridjrp.solving.tuning import CALENDAR_CYCLES, CALENDAR_ENTRIES, CALENDAR_ORDERS
+from hybridjrp.solving.tuning import CALENDAR_CYCLES, CALENDAR_ENTRIES, CALENDAR_ORDERS, CALENDAR_YEARS, FEW_ITEMS
 
 
 def likely_cycles(catalogue: Catalogue) -> Floats:
@@ -25,6 +25,8 @@ def likely_cycles(catalogue: Catalogue) -> Floats:
     # An allocation that is meant for one cycle takes one entry in the table, and any other one for each useful unit.
     units = np.where(catalogue.allocations["cycle"][catalogue.portions["allocation"]] > 0, 1, useful / calendar.step)
     fewest, most = CALENDAR_CYCLES
+    if len(catalogue.items) > FEW_ITEMS:
+        most = max(fewest, min(most, round(CALENDAR_YEARS / calendar.step)))
     while most > fewest and (
         np.minimum(units, most).sum() > CALENDAR_ENTRIES or most * len(catalogue.order_cost) > CALENDAR_ORDERS
     ):
