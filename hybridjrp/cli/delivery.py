@@ -101,4 +101,4 @@ def delivery_options(command: Callable[..., Any]) -> Callable[..., Any]:
         delivery = Delivery(**{field.name: given.pop(field.name) for field in fields(Delivery)})
         return command(delivery=delivery, **given)
 
-    return functools.reduce(lambda decorated, option: option(decorated), reversed(_OPTIONS), with_delivery)
+    return options.combined(*_OPTIONS)(with_delivery)

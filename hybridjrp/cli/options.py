@@ -3,6 +3,7 @@
 import errno
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,11 @@ crossover_option = click.option(
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show no progress and no notices.")
+
+
+def combined(*decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """One decorator, as if these stood above a command in this order."""
+    return lambda command: reduce(lambda decorated, each: each(decorated), reversed(decorators), command)
 
 
 def gap_option(default: float = Settings.gap) -> Callable[[Any], Any]:

@@ -5,7 +5,6 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -33,7 +32,7 @@ _candidates_option = click.option(
 
 
 def _solving_options(gap: float) -> Callable[[Any], Any]:
-    decorators = (
+    return options.combined(
         click.argument("file"),
         options.time_limit_option,
         options.gap_option(gap),
@@ -62,7 +61,6 @@ def _solving_options(gap: float) -> Callable[[Any], Any]:
         options.mutation_option,
         options.crossover_option,
     )
-    return lambda command: reduce(lambda decorated, option: option(decorated), reversed(decorators), command)
 
 
 @click.command(cls=GroupedCommand, short_help="Plan what to buy from whom, and how often.")

@@ -94,7 +94,7 @@ def _multiplier_counts(rows: Records) -> Ints:
 
 def _least_penalties(table: Table) -> Floats:
     conflicts, sources = table.terms.conflicts, table.terms.sources
-    line_cost = np.minimum.reduceat(table.terms.tiers["line_cost"], sources["first_tier"])
+    line_cost = table.terms.over_tiers("line_cost", np.minimum)
     own, other = line_cost[conflicts["source"]], line_cost[conflicts["other"]]
     penalty = conflicts["amount"] + conflicts["factor"] * own + conflicts["other_factor"] * other
     # Lines that may skip orders can choose multiples that hardly ever meet.

@@ -78,7 +78,7 @@ def _first_multipliers(root: Relaxation, budgets: Floats) -> Knapsacks:
     for name in ("first_segment", "end_segment"):
         items[name], lines[name] = allocations[name], portions[name]
     for name in ("pack_cost", "line_cost"):
-        least = np.minimum.reduceat(table.terms.tiers[name], table.terms.sources["first_tier"])
+        least = table.terms.over_tiers(name, np.minimum)
         lines[name] = least[portions["source"]]
     lines["offset"], items["value"] = offsets(lines), dual.items["charged"][number]
 

@@ -54,10 +54,6 @@ class Catalogue:
         """The items whose listed allocations would not make an exact MILP."""
         return self.wide | self.irregular
 
-    def over_tiers(self, field: str, reduce: np.ufunc) -> Floats:
-        """For each source, the least or the greatest value of a field among its tiers."""
-        return reduce.reduceat(self.terms.tiers[field], self.sources["first_tier"])
-
     @cached_property
     def bundles(self) -> "Bundles":
         return Bundles(self)
@@ -80,7 +76,7 @@ class Bundles:
         wide = catalogue.wide[item]
 
         def lowest(field: str) -> Floats:
-            return catalogue.over_tiers(field, np.minimum)[source]
+            return catalogue.terms.over_tiers(field, np.minimum)[source]
 
         def pooled(values: Floats, how: np.ufunc = np.add) -> Floats:
             return how.reduceat(values, firsts)[bundle]

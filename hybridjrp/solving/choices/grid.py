@@ -66,8 +66,11 @@ def error(ratio: float) -> float:
 def cycle_range(catalogue: Catalogue) -> tuple[float, float]:
     """No group of some optimal plan is shorter than the first; the second is the longest cycle of a bundle alone."""
     sources = catalogue.sources
-    order_cost, line_cost = catalogue.order_cost[sources["supplier"]], catalogue.over_tiers("line_cost", np.minimum)
-    holding = catalogue.over_tiers("holding", np.maximum) * sources["limit"]
+    order_cost, line_cost = (
+        catalogue.order_cost[sources["supplier"]],
+        catalogue.terms.over_tiers("line_cost", np.minimum),
+    )
+    holding = catalogue.terms.over_tiers("holding", np.maximum) * sources["limit"]
     if catalogue.nested:
         # An order must save its lines at least its own cost, or they would each go alone.
         pull = np.sqrt(2 * holding) / (np.sqrt(order_cost + line_cost) + np.sqrt(line_cost))

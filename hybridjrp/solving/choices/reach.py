@@ -48,9 +48,9 @@ def snapped(calendar: Calendar, intervals: Iterable[float]) -> Floats:
 def _longest_remainder(catalogue: Catalogue) -> float:
     """A wide item's portions stand at their limits, but its last supplier may deliver far less, and far less often."""
     sources, quantity = catalogue.sources, catalogue.alone["quantity"]
-    holding = catalogue.over_tiers("holding", np.minimum) * quantity
+    holding = catalogue.terms.over_tiers("holding", np.minimum) * quantity
     own = np.flatnonzero(catalogue.wide[sources["item"]] & (holding > 0) & catalogue.nested)
-    fixed = catalogue.order_cost[sources["supplier"]] + catalogue.over_tiers("line_cost", np.maximum)
+    fixed = catalogue.order_cost[sources["supplier"]] + catalogue.terms.over_tiers("line_cost", np.maximum)
     return float(np.minimum(2 * np.sqrt(2 * fixed[own] / holding[own]), sources["longest"][own]).max(initial=0))
 
 

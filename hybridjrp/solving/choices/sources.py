@@ -3,9 +3,11 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.plumbing.compiled import routine
-from hybridjrp.solving.choices.records import Records, record
+from hybridjrp.solving.choices.records import Floats, Records, record
 
 SOURCE = record("item supplier first_tier end_tier first_conflict end_conflict", "limit longest most_every")
 TIER = record(floats="price holding line_cost least pack_cost")
@@ -20,6 +22,10 @@ class Terms(NamedTuple):
     sources: Records  # sorted by item
     tiers: Records
     conflicts: Records  # both ways round, sorted by source
+
+    def over_tiers(self, field: str, reduce: np.ufunc) -> Floats:
+        """For each source, the least or the greatest value of a field among its tiers."""
+        return reduce.reduceat(self.tiers[field], self.sources["first_tier"])
 
 
 @routine

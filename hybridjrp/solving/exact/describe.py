@@ -85,7 +85,7 @@ def _add_conflicts(problem: Problem, table: Table, copies: Ints) -> None:
 
 def _exposures(table: Table, problem: Problem) -> dict[int, float]:
     """For each source with penalties, the most that they come to on one order."""
-    dearest = np.maximum.reduceat(table.terms.tiers["line_cost"], table.terms.sources["first_tier"])
+    dearest = table.terms.over_tiers("line_cost", np.maximum)
     found: dict[int, float] = defaultdict(float)
     for pair in problem.conflicts:
         if pair.amount < math.inf:

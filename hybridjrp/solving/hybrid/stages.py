@@ -209,20 +209,18 @@ class Stages:
                     incumbent.proved_by(*root.contributions())
                 if ended and self.fed:
                     self.local_search.steer(root.dual.openness.copy())
-                if self.fed and not self.catalogue.wide.any() and (ended or self._promising(root)):
-                    self._round(root)
+                if self.fed and not self.catalogue.wide.any():
+                    self._round(root, ended)
                 self._reached(bounded=ended)
                 yield None
         self._reached(bounded=True)
 
-    def _promising(self, root: Relaxation) -> bool:
-        """Between schedules, rounding is worth its time only where it can close much of the gap."""
-        halfway = (self.incumbent.cost + root.bound) / 2
-        return len(root.dual.costs) < tuning.QUICK_ROUNDING and root.value_on(root.rounded()) < halfway
-
-    def _round(self, root: Relaxation) -> None:
-        root.value_on(opened := root.rounded())
-        self.incumbent.offer(settle(self.catalogue, lines_on(self.catalogue, self.table, opened, root.choices)))
+    def _round(self, root: Relaxation, ended: bool) -> None:
+        """Before a schedule has `ended`, a plan is worth its time only where it can close much of the gap."""
+        if ended or len(root.dual.costs) < tuning.QUICK_ROUNDING:
+            value = root.value_on(opened := root.rounded())
+            if ended or value < (self.incumbent.cost + root.bound) / 2:
+                self.incumbent.offer(settle(self.catalogue, lines_on(self.catalogue, self.table, opened, root.choices)))
 
     def sharpen(self) -> Task:
         """Raise the relaxation's bound by solving a knapsack for each wide item."""

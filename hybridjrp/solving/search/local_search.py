@@ -38,7 +38,7 @@ class LocalSearch:
         """Each supplier's scale, and the appeal of its segments, from its best cycle for a fair part of its items."""
         catalogue, sources = self.catalogue, self.catalogue.sources
         part = 1 / np.bincount(sources["item"])[sources["item"]]
-        holding, line_cost = (catalogue.over_tiers(field, np.minimum) for field in ("holding", "line_cost"))
+        holding, line_cost = (catalogue.terms.over_tiers(field, np.minimum) for field in ("holding", "line_cost"))
         count = len(catalogue.order_cost)
         p = np.bincount(sources["supplier"], part * holding * catalogue.demand[sources["item"]], count)
         q = np.bincount(sources["supplier"], part * line_cost, count) + catalogue.order_cost
