@@ -201,3 +201,15 @@ def test_plain_words_in_an_unread_column_stop_the_run(tmp_path, rows, words):
 def test_a_year_alone_tells_the_later_price(tmp_path):
     text = "Item,Supplier,Price,Demand,Year\na,S,1,9,2025\na,S,2,9,2026"
     assert offered(reading(tmp_path, text, columns={"price_date": "Year"})) == {("a", "S", 2)}
+
+
+@pytest.mark.parametrize(
+    ("header", "changing", "harmless"),
+    [("Surcharge", (5, 0), (0, 0)), ("Multiplier", (0.5, 1), (1, 1)), ("Exchange Rate", (1, 1.5), (1, 1))],
+)
+def test_an_unread_column_that_changes_the_prices_stops_the_run(tmp_path, header, changing, harmless):
+    text = f"Item,Supplier,Price,Demand,{header}\na,S,10,9,{{}}\na,T,11,9,{{}}"
+    both = {("a", "S", 10), ("a", "T", 11)}
+    assert has(refusal(tmp_path, text.format(*changing)), header, "--column adjustment=")
+    assert offered(reading(tmp_path, text.format(*changing), columns={"adjustment": ""})) == both
+    assert offered(reading(tmp_path, text.format(*harmless))) == both

@@ -24,6 +24,8 @@ _INCREMENTAL = re.compile(
 _CURRENCY_NAME = re.compile(r"(\w+ ){0,2}(dollar|euro|yuan|renminbi|yen|franc|rupee|peso|sterling|zloty|kron[ae])s?")
 _ENDS = re.compile(r"\b(valid\w*|expir\w*|until|gültig\w*|ablauf\w*|fin|hasta|vigen\w*|vence\w*)\b|有效|截止")
 _OFF_THE_PRICE = re.compile(r"\b(discounts?|disc|rebate|rabatt|remise|descuento|dto)\b|折扣")
+_ON_THE_PRICE = re.compile(r"\b(surcharges?|\w*zuschlag|supplément|recargo|(price )?multiplier|price factor)\b")
+_EXCHANGE_RATE = re.compile(r"\b((exchange|fx|currency) rate|wechselkurs|taux de change|tipo de cambio)\b|汇率")
 _WITHDRAWN = re.compile(r"(discontinued|obsolete|no longer|do not (use|buy|order)|end of life)\b")
 _OF_PAYMENT = {"cash", "payment", "early", "prompt", "days", "terms", "group", "code", "id", "type", "price"}
 
@@ -73,8 +75,19 @@ def _risks(table: Table, column: int, cells: set[Cell], options: Options) -> Ite
         is_net = "price" not in table.columns or {"net", "discounted"} & set(table.header("price").words)
         if not is_net and any(re.search("[1-9]", shown(cell)) for cell in cells):
             yield "discount", "this column is not read, and may lower the prices", ""
+    if _changes_prices(table, name, cells):
+        yield "adjustment", "this column is not read, and may change the prices", "Work it into them and delete it"
     if table.kind in ("offers", "items"):
         yield from _date_risks(table, name, cells, options)
+
+
+def _changes_prices(table: Table, name: str, cells: set[Cell]) -> bool:
+    """A surcharge or a multiplier on a quote; or exchange rates that differ, where no column names the currencies."""
+    figures = {text for text in map(shown, cells) if re.search("[1-9]", text)}
+    if table.kind == "offers" and _ON_THE_PRICE.search(name):
+        return bool(figures - {"1"} if "multiplier" in name or "factor" in name else figures)
+    unnamed = table.kind in ("offers", "history") and "currency" not in table.columns
+    return unnamed and len(figures) > 1 and bool(_EXCHANGE_RATE.search(name))
 
 
 def _rules_out(text: str, dated: bool) -> bool:

@@ -26,7 +26,8 @@ from hybridjrp.reading.tables.shapes.periods import period_columns, period_views
 from hybridjrp.reading.tables.shapes.quotes import quote_views
 from hybridjrp.reading.tables.table import Table, find_table
 
-_FIELDS = (*{field: None for table in ("offers", *TABLES, "history") for field in COLUMNS[table]}, "status", "tiers")
+_CHECKS = ("status", "tiers", "adjustment")  # --column knows these, though no record has them
+_FIELDS = (*{field: None for table in ("offers", *TABLES, "history") for field in COLUMNS[table]}, *_CHECKS)
 _NO_NAME = r"\b(price ?lists?|prices?|offers?|quotes?|quotation|list|catalog(ue)?|export|preisliste|tarif|[\d.]+)\b"
 
 
@@ -81,7 +82,7 @@ def match_tables(chosen: Selection, demand: Grid | None, options: Options, fault
         if not views:
             raise InputError(f"{table.grid}: the columns of periods are empty. Fill in what was sold or used.")
     for name, headers in options.columns.items():
-        if any(headers) and name not in ("status", "tiers") and not any(name in each.columns for each in tables.all):
+        if any(headers) and name not in _CHECKS and not any(name in each.columns for each in tables.all):
             options.notice(f"Warning: --column {name} had no effect: no table of this input has such a field.")
     return tables
 
