@@ -2,14 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import astuple, dataclass, field
 from typing import NamedTuple
 
 from hybridjrp.domain.durations import DAYS_A_YEAR, WHOLE_UNITS, years
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Line, Plan
-from hybridjrp.domain.records import Offer
+from hybridjrp.domain.records import Offer, Supplier
+from hybridjrp.domain.stock import NO_RISK, risk_of, safety_time, waste
 
 TOLERANCE = 1e-6  # relative slack on quantities and intervals, so that rounding in a file breaks no rule
 
@@ -23,21 +24,65 @@ class Costs:
     ordering: float
     lines: float
     penalties: float
+    freight: float = 0.0
+    trucks: float = 0.0
+    fees: float = 0.0
+    safety_stock: float = 0.0  # holding it
+    waste: float = 0.0
 
     @property
     def total(self) -> float:
-        return math.fsum((self.purchase, self.holding, self.ordering, self.lines, self.penalties))
+        return math.fsum(astuple(self))
 
 
-class PricedLine(NamedTuple):
-    """A line with the price break that it reaches, and its annual costs."""
-
+class _PricedLine(NamedTuple):
     group: int  # index in plan.groups
     line: Line
     offer: Offer
     purchase: float
     holding: float
     line_cost: float
+
+
+class PricedLine(_PricedLine):
+    """A line with the price break that it reaches, and its annual costs. Scripts unpack the six fields above."""
+
+    safety_stock: float = 0.0  # units
+    safety_cost: float = 0.0
+    spoiled: float = 0.0  # units a year, on top of the line's quantity
+
+    @property
+    def waste(self) -> float:
+        return self.spoiled * self.offer.price
+
+    @property
+    def cost(self) -> float:
+        return self.purchase + self.holding + self.line_cost + self.safety_cost + self.waste
+
+
+class Bill(NamedTuple):
+    """What one order pays beyond its lines."""
+
+    order_cost: float
+    freight: float
+    trucks: int
+    truck_cost: float  # of them all
+    short: float  # of the minimum order value: above 0, the order cannot be placed
+
+    @property
+    def cost(self) -> float:
+        return self.order_cost + self.freight + self.truck_cost
+
+
+class PricedOrder(NamedTuple):
+    """A supplier in a group, judged on the value of its lightest order and the load of its fullest."""
+
+    group: int
+    supplier: str
+    cycle: float
+    value: float
+    load: float
+    bill: Bill
 
 
 class Penalty(NamedTuple):
@@ -58,6 +103,7 @@ class Evaluation:
     violations: tuple[str, ...]
     lines: tuple[PricedLine, ...] = field(repr=False)
     penalties: tuple[Penalty, ...] = field(repr=False)
+    orders: tuple[PricedOrder, ...] = field(default=(), repr=False)
 
     @property
     def cost(self) -> float:
@@ -71,13 +117,14 @@ class Evaluation:
 def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     """Check a plan under its own policy, and price it at the cycles that it states.
 
-    A group with cycle T pays A/T for each of its suppliers. A line with annual quantity q on every m-th order pays
-    q s + h (q m T + pack) / 2 + a / (m T), and a penalty on the orders where it meets a conflicting line.
+    A group with cycle T pays each of its suppliers' bills 1/T times a year. A line with annual quantity q on every
+    m-th order pays q s + h (q m T + pack) / 2 + a / (m T), for holding its safety stock and for its waste, and a
+    penalty on the orders where it meets a conflicting line. Each supplier that is used gets its annual fee.
     """
     violations: list[str] = []
     priced: list[PricedLine] = []
     penalties: list[Penalty] = []
-    ordering = []
+    orders: list[PricedOrder] = []
     on_calendar = _calendar_test(instance)
     for number, group in enumerate(plan.groups):
         place = f"group {number + 1}"
@@ -95,23 +142,74 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
             if line.every != 1 and plan.policy == "direct":
                 violations.append(f"{place}: {_label(line)} has `every` {line.every:g}, which needs the nested policy")
             violations += [f"{place}: {fault}" for fault in _broken_terms(instance, group, lines[-1])]
-        suppliers = {each.line.supplier for each in lines}
-        if plan.policy == "nested" and len(suppliers) > 1:
-            violations.append(f"{place}: a nested group has one supplier, not {len(suppliers)}")
-        ordering += [instance.supplier_by_id[supplier].order_cost / group.cycle for supplier in suppliers]
+        own = price_orders(instance, number, group.cycle, lines)
+        if plan.policy == "nested" and len(own) > 1:
+            violations.append(f"{place}: a nested group has one supplier, not {len(own)}")
+        violations += [f"{place}: {_too_small(order)}" for order in own if order.bill.short]
+        orders += own
         if instance.conflicts:
             penalties += _penalties(instance, group, lines, violations)
         priced += lines
     violations += _misplaced(plan)
     violations += _unmet_demand(instance, plan)
+    used = {order.supplier for order in orders}
+    if len(used) > (instance.max_suppliers or math.inf):
+        violations.append(f"the plan uses {len(used)} suppliers, but max_suppliers is {instance.max_suppliers:g}")
     costs = Costs(
         purchase=math.fsum(each.purchase for each in priced),
         holding=math.fsum(each.holding for each in priced),
-        ordering=math.fsum(ordering),
+        ordering=math.fsum(order.bill.order_cost / order.cycle for order in orders),
         lines=math.fsum(each.line_cost for each in priced),
         penalties=math.fsum(each.cost for each in penalties),
+        freight=math.fsum(order.bill.freight / order.cycle for order in orders),
+        trucks=math.fsum(order.bill.truck_cost / order.cycle for order in orders),
+        fees=math.fsum(instance.supplier_by_id[supplier].annual_fee or 0.0 for supplier in used),
+        safety_stock=math.fsum(each.safety_cost for each in priced),
+        waste=math.fsum(each.waste for each in priced if each.spoiled),
     )
-    return Evaluation(costs, tuple(dict.fromkeys(violations)), tuple(priced), tuple(penalties))
+    return Evaluation(costs, tuple(dict.fromkeys(violations)), tuple(priced), tuple(penalties), tuple(orders))
+
+
+def bill(supplier: Supplier, value: float, load: float) -> Bill:
+    """For an order whose goods have this value and this load."""
+    reached = value * (1 + TOLERANCE)
+    free = supplier.free_freight_from is not None and reached >= supplier.free_freight_from
+    trucks = math.ceil(load / supplier.truck_capacity / (1 + TOLERANCE)) if supplier.truck_capacity else 0
+    least = supplier.min_order_value or 0.0
+    freight, short = 0.0 if free else supplier.freight or 0.0, 0.0 if reached >= least else least - value
+    return Bill(supplier.order_cost, freight, trucks, trucks * (supplier.truck_cost or 0.0), short)
+
+
+def cargo(instance: Instance, cycle: float, priced: PricedLine) -> tuple[float, float]:
+    """What a line adds to the value of its group's lightest order, and to the load of the fullest."""
+    line = priced.line
+    load = line.annual_quantity * line.every * cycle * (instance.item_by_id[line.item].unit_load or 0.0)
+    return priced.purchase * cycle if line.every == 1 else 0.0, load
+
+
+def price_orders(instance: Instance, number: int, cycle: float, lines: Iterable[PricedLine]) -> list[PricedOrder]:
+    """One for each supplier of a group's lines."""
+    by_supplier = defaultdict(list)
+    for priced in lines:
+        by_supplier[priced.line.supplier].append(cargo(instance, cycle, priced))
+    return [
+        PricedOrder(number, supplier, cycle, value, load, bill(instance.supplier_by_id[supplier], value, load))
+        for supplier, own in by_supplier.items()
+        for value, load in [map(math.fsum, zip(*own, strict=True))]
+    ]
+
+
+def order_up_to(group: Group, priced: PricedLine) -> float:
+    """The line's demand from an order until the next one arrives, plus its safety stock."""
+    exposed = priced.line.every * group.cycle + years(priced.offer.lead_time or "0d")
+    return priced.line.annual_quantity * exposed + priced.safety_stock
+
+
+def _too_small(order: PricedOrder) -> str:
+    least = order.value + order.bill.short
+    return (
+        f"the lightest order at {order.supplier!r} is worth {order.value:.7g}, below its min_order_value of {least:.7g}"
+    )
 
 
 def economic_cycle(fixed: float, holding: float) -> float:
@@ -124,7 +222,7 @@ def line_cost(instance: Instance, cycle: float, line: Line) -> float:
     group = Group(cycle, ())
     priced = price_line(instance, 0, group, line)
     broken = any(_broken_terms(instance, group, priced))
-    return math.inf if broken else priced.purchase + priced.holding + priced.line_cost
+    return math.inf if broken else priced.cost
 
 
 def _calendar_test(instance: Instance) -> Callable[[float], bool]:
@@ -160,15 +258,25 @@ def price_line(instance: Instance, number: int, group: Group, line: Line) -> Pri
             break
     else:
         offer = min(breaks, key=lambda each: each.least_order)
-    holding = instance.holding_cost(offer) * (size + (offer.pack_size or 0)) / 2
-    line_cost = offer.line_cost / (line.every * group.cycle)
-    return PricedLine(number, line, offer, line.annual_quantity * offer.price, holding, line_cost)
+    rate, pack, interval = instance.holding_cost(offer), offer.pack_size or 0, line.every * group.cycle
+    quantity = line.annual_quantity
+    priced = PricedLine(
+        number, line, offer, quantity * offer.price, rate * (size + pack) / 2, offer.line_cost / interval
+    )
+    safety = 0.0
+    if (risk := risk_of(instance, offer)) is not NO_RISK:
+        safety = safety_time(risk, interval)
+        priced.safety_stock, priced.safety_cost = quantity * safety, rate * quantity * safety
+    if life := instance.item_by_id[line.item].shelf_life:
+        priced.spoiled = waste(quantity, interval, years(life), safety, pack)
+    return priced
 
 
 def _broken_terms(instance: Instance, group: Group, priced: PricedLine) -> Iterator[str]:
     line, item = priced.line, instance.item_by_id[priced.line.item]
     if (interval := line.every * group.cycle) > item.longest_interval * (1 + TOLERANCE):
-        yield f"{_label(line)} comes every {interval * DAYS_A_YEAR:g} days, past its max_cycle of {item.max_cycle}"
+        term = " of ".join(item.interval_limit or ())
+        yield f"{_label(line)} comes every {interval * DAYS_A_YEAR:g} days, past its {term}"
     if (size := group.order_quantity(line)) * (1 + TOLERANCE) < priced.offer.least_order:
         yield f"{_label(line)} has orders of {size:.7g}, below the least order of {priced.offer.least_order:g}"
     limit = instance.supply_limit(line.item, line.supplier)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from operator import attrgetter
-from typing import Annotated, Any, Literal, cast
+from typing import Annotated, Any, Literal, NamedTuple, cast
 
 from hybridjrp.domain.declaration import Field, RecordType, declared
 from hybridjrp.domain.durations import years
@@ -16,6 +16,11 @@ from hybridjrp.domain.records import Conflict, Item, Offer, Supplier
 
 Policy = Literal["direct", "nested"]
 POLICIES: tuple[Policy, ...] = ("direct", "nested")
+
+
+class Target(NamedTuple):
+    kind: Literal["service_level", "fill_rate", "safety_stock"]
+    value: float
 
 
 class _Unset(str):
@@ -74,6 +79,30 @@ class Instance:
         ),
     ] = None
     name: Annotated[str | None, Field("text", "The title of the reports.")] = None
+    max_suppliers: Annotated[int | None, Field("count", "The most suppliers that a plan may use.", above_zero=True)] = (
+        None
+    )
+    service_level: Annotated[
+        float | None,
+        Field(
+            "share",
+            "The service_level of the items that have no target of their own.",
+            above_zero=True,
+            below=1,
+            implies_calendar=True,
+        ),
+    ] = None
+    fill_rate: Annotated[
+        float | None,
+        Field(
+            "share",
+            "The fill_rate of the items that have no target of their own. Give this or service_level.",
+            above_zero=True,
+            below=1,
+            implies_calendar=True,
+        ),
+    ] = None
+    forecast_error: Annotated[float | None, Field("share", "The forecast_error of the items that have none.")] = None
 
     def __repr__(self) -> str:
         sizes = f"{len(self.items)} items, {len(self.suppliers)} suppliers, {len(self.offers)} offers"
@@ -119,7 +148,7 @@ class Instance:
     def _precedence(self, offer: Offer) -> tuple[float, ...]:
         """At one price the larger least order applies, and then whatever costs the buyer less."""
         terms = offer.line_cost, self.holding_cost(offer), offer.pack_size or 0.0, years(offer.lead_time or "0d")
-        return offer.price, -offer.least_order, *terms
+        return offer.price, -offer.least_order, *terms, years(offer.lead_time_sd or "0d")
 
     @cached_property
     def conflicts_by_item(self) -> dict[str, list[Conflict]]:
@@ -146,6 +175,20 @@ class Instance:
             return offer.holding_cost
         own = self.item_by_id[offer.item].holding_cost
         return own if own is not None else (self.holding_rate or 0.0) * offer.price
+
+    def target(self, item: Item) -> Target | None:
+        """What decides the item's safety stock: its own target, or else the instance's."""
+        if item.safety_stock is not None:
+            return Target("safety_stock", item.safety_stock)
+        for owner in (item, self):
+            if owner.service_level is not None:
+                return Target("service_level", owner.service_level)
+            if owner.fill_rate is not None:
+                return Target("fill_rate", owner.fill_rate)
+        return None
+
+    def forecast_error_of(self, item: Item) -> float:
+        return (self.forecast_error if item.forecast_error is None else item.forecast_error) or 0.0
 
     @cached_property
     def limited_items(self) -> set[str]:

@@ -33,4 +33,4 @@ def past_cost(instance: Instance, plan: Plan, priced: Evaluation) -> float | Non
         lines.append(price_line(instance, 0, Group(1 / times, ()), line))
         orders = times if offer.history_orders is None else offer.history_orders
         costs.append(instance.supplier_by_id[offer.supplier].order_cost * orders)
-    return math.fsum([*costs, *(each.purchase + each.holding + each.line_cost for each in lines)])
+    return math.fsum([*costs, *(each.cost for each in lines)])

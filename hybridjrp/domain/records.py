@@ -48,10 +48,9 @@ class Item:
         str | None,
         Field(
             "duration",
-            "Longest time between orders, such as the shelf life.",
+            "Longest time between orders.",
             above_zero=True,
-            headers="Shelf Life",
-            synonyms="maximum cycle, haltbarkeit, 保质期",
+            headers="Maximum Cycle",
             implies_calendar=True,
         ),
     ] = None
@@ -77,11 +76,73 @@ class Item:
         ),
     ] = None
     name: Annotated[str | None, Field("text", "Shown in reports.", headers="Description, Product Name")] = None
+    unit_load: Annotated[
+        float | None,
+        Field(
+            "number",
+            "Weight or volume of one unit, in the unit of truck_capacity. Blank: 0.",
+            headers="Unit Weight, Unit Volume",
+        ),
+    ] = None
+    demand_sd: Annotated[
+        float | None,
+        Field(
+            "quantity",
+            "Standard deviation of a year's demand, from independent ups and downs.",
+            per="root of a year",
+            headers="Weekly SD, Monthly SD, Demand Std Dev",
+        ),
+    ] = None
+    forecast_error: Annotated[
+        float | None, Field("share", "Relative standard error of the demand rate itself, such as 0.1 or 10%.")
+    ] = None
+    service_level: Annotated[
+        float | None,
+        Field(
+            "share",
+            "Chance that a delivery comes before the stock runs out, such as 0.95 or 95%.",
+            above_zero=True,
+            below=1,
+            implies_calendar=True,
+        ),
+    ] = None
+    fill_rate: Annotated[
+        float | None,
+        Field(
+            "share",
+            "Share of the demand to meet from stock, such as 0.98 or 98%.",
+            above_zero=True,
+            below=1,
+            implies_calendar=True,
+        ),
+    ] = None
+    safety_stock: Annotated[
+        float | None,
+        Field("quantity", "A fixed number of units to keep in reserve, instead of a service_level or a fill_rate."),
+    ] = None
+    shelf_life: Annotated[
+        str | None,
+        Field(
+            "duration",
+            "How long it keeps after it arrives. What is older is thrown away, and charged as waste.",
+            above_zero=True,
+            synonyms="haltbarkeit, 保质期",
+            implies_calendar=True,
+        ),
+    ] = None
+
+    @property
+    def interval_limit(self) -> tuple[str, str] | None:
+        """The term that limits the time between two orders most tightly, and its duration."""
+        if self.shelf_life is None or (self.max_cycle is not None and years(self.max_cycle) < years(self.shelf_life)):
+            return None if self.max_cycle is None else ("max_cycle", self.max_cycle)
+        return "shelf_life", self.shelf_life
 
     @property
     def longest_interval(self) -> float:
         """The most years between two orders."""
-        return math.inf if self.max_cycle is None else years(self.max_cycle)
+        limit = self.interval_limit
+        return years(limit[1]) if limit else math.inf
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,7 +159,7 @@ class Supplier:
         float,
         Field(
             "money",
-            "What every order costs, whatever is on it: freight, paperwork, receiving.",
+            "What every order costs, whatever is on it, such as paperwork and receiving.",
             headers="Ordering Cost, Cost per Order, Setup Cost",
             synonyms="order fee, fixed order cost, fixed cost, major cost, freight per order, shipping per order, "
             "shipping cost per order, delivery fee, bestellkosten, 订货成本, 订货费",
@@ -106,6 +167,49 @@ class Supplier:
         ),
     ]
     name: Annotated[str | None, Field("text", "Shown in reports.", headers="Vendor Name")] = None
+    min_order_value: Annotated[
+        float | None,
+        Field("money", "Least value of the goods on an order.", headers="Minimum Order Value", implies_calendar=True),
+    ] = None
+    freight: Annotated[
+        float | None,
+        Field("money", "Paid for each order, unless its goods are worth free_freight_from.", headers="Shipping Cost"),
+    ] = None
+    free_freight_from: Annotated[
+        float | None,
+        Field(
+            "money",
+            "Value of the goods from which an order pays no freight. Blank: it always pays.",
+            headers="Free Shipping Over",
+            implies_calendar=True,
+        ),
+    ] = None
+    truck_capacity: Annotated[
+        float | None,
+        Field(
+            "number",
+            "What one truck, pallet or container holds, in the unit of the items' unit_load.",
+            above_zero=True,
+            implies_calendar=True,
+        ),
+    ] = None
+    truck_cost: Annotated[
+        float | None, Field("money", "Paid for each truck that an order needs, full or not.", headers="Cost per Truck")
+    ] = None
+    annual_fee: Annotated[
+        float | None,
+        Field("money", "Paid once a year if anything is bought there, such as for audits or a contract.", per="year"),
+    ] = None
+
+    @property
+    def fixed_order_cost(self) -> float:
+        """What every order pays: freight counts where no order is large enough to be spared it."""
+        return self.order_cost + (self.freight or 0.0) * (self.free_freight_from is None)
+
+    @property
+    def has_order_terms(self) -> bool:
+        """Whether an order's cost, or its being allowed, depends on what is on it."""
+        return bool(self.min_order_value or self.truck_cost or (self.freight and self.free_freight_from))
 
 
 @dataclass(frozen=True, slots=True)
@@ -192,7 +296,7 @@ class Offer:
         str | None,
         Field(
             "duration",
-            "Time from order to arrival. It moves the order dates, not the cost.",
+            "Time from order to arrival. It moves the order dates, and the safety stock that a target needs.",
             bare_unit="d",  # as in Odoo and nearly every other system
             headers="Lead Time (days), Delivery Time",
             synonyms="leadtime, lt, lead, delay, delivery lead time, vendor lead time, supplier lead time, "
@@ -209,6 +313,16 @@ class Offer:
     history_orders: Annotated[
         float | None,
         Field("number", "Its share of the supplier's orders a year: 1/n of each order with n lines.", derived=True),
+    ] = None
+    lead_time_sd: Annotated[
+        str | None,
+        Field(
+            "duration",
+            "Standard deviation of the lead time.",
+            bare_unit="d",
+            headers="Lead Time Std Dev",
+            also_in=("items", "suppliers"),
+        ),
     ] = None
 
     @property

@@ -42,6 +42,7 @@ def validate(instance: Instance, *, solvable: bool = True) -> None:
 
 def find_faults(instance: Instance, faults: Faults, place: Place, *, solvable: bool) -> None:
     breaches = [*_bad_values(instance), *_bad_ids(instance), *_bad_conflicts(instance), *_bad_settings(instance)]
+    breaches += _bad_terms(instance)
     sound = _sound_part(instance, breaches)
     breaches += _bad_offers(instance, sound, place, solvable and not any(b.table == "settings" for b in breaches))
     if not instance.items:
@@ -127,6 +128,19 @@ def _bad_conflicts(instance: Instance) -> Iterator[Breach]:
             yield Breach("conflicts", record, "factor", "give exactly one of factor, cost and forbidden.")
 
 
+def _bad_terms(instance: Instance) -> Iterator[Breach]:
+    if instance.service_level is not None and instance.fill_rate is not None:
+        yield Breach("settings", 0, "fill_rate", "there is a service_level too. Keep one of the two.")
+    for record, item in enumerate(instance.items):
+        if (item.service_level, item.fill_rate, item.safety_stock).count(None) < 2:
+            field = "fill_rate" if item.safety_stock is None else "safety_stock"
+            yield Breach("items", record, field, "give at most one of service_level, fill_rate and safety_stock.")
+    for record, supplier in enumerate(instance.suppliers):
+        if supplier.truck_cost and supplier.truck_capacity is None:
+            fix = "Give a truck_capacity, or give the amount as freight if every order pays it once."
+            yield Breach("suppliers", record, "truck_cost", f"nothing says how much a truck holds. {fix}")
+
+
 def _bad_settings(instance: Instance) -> Iterator[Breach]:
     for key, field in SETTINGS.items():
         if fault := value_fault(field, getattr(instance, field.name)):
@@ -141,7 +155,7 @@ def _sound_part(instance: Instance, breaches: Sequence[Breach]) -> Instance:
     items = tuple(item for n, item in enumerate(instance.items) if ("items", n) not in bad)
     ids = {item.id for item in items}
     offers = tuple(offer for n, offer in enumerate(instance.offers) if ("offers", n) not in bad and offer.item in ids)
-    needed = [field for field in TABLES["suppliers"].fields.values() if field.required]
+    needed = [field for field in TABLES["suppliers"].fields.values() if field.required or field.is_number]
     suppliers = tuple(
         each
         for each in instance.suppliers
@@ -198,17 +212,17 @@ def _no_best_cycle(instance: Instance, offer: Offer) -> tuple[str, str] | None:
     if not (supplier := instance.supplier_by_id.get(offer.supplier)):
         return None
     free_storage = instance.holding_cost(offer) == 0
-    free_orders = supplier.order_cost + offer.line_cost == 0
+    free_orders = supplier.fixed_order_cost + offer.line_cost == 0
     if not (free_storage or free_orders):
         return None
     pair = f"item {quoted(offer.item)} from {quoted(offer.supplier)}"
-    endless = free_storage and instance.item_by_id[offer.item].max_cycle is None
+    endless = free_storage and instance.item_by_id[offer.item].interval_limit is None
     start = f"{pair} has a holding cost of 0, so there is no best cycle. Give a holding cost above 0, or"
     if isinstance(instance.cycles, tuple | list):
         unbounded = endless and instance.policy == "nested" and offer.line_cost > 0
         return ("holding_cost", f"{start} a max_cycle, or use --policy direct.") if unbounded else None
     any_cycle = instance.cycles is None and not instance.has_order_terms
-    if endless and (any_cycle or not free_orders):
+    if endless and (any_cycle or not free_orders or supplier.has_order_terms):
         return "holding_cost", f"{start} a max_cycle, or list the cycles allowed, such as --cycles 1w,4w,52w."
     if any_cycle:
         fix = "Give either a value above 0 (--order-cost and --line-cost fill in blanks), or use --cycles weeks."
