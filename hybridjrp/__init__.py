@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from hybridjrp.domain.plan import Group, Line, Plan
     from hybridjrp.domain.records import Conflict, Item, Offer, Supplier
     from hybridjrp.domain.result import Result
-    from hybridjrp.errors import InfeasibleError, InputError
+    from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
     from hybridjrp.operating.schedule import dated_orders
     from hybridjrp.reading import read, read_plan
     from hybridjrp.reporting.files import write
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "api": ("bound", "solve"),
     "domain.cost": ("Evaluation", "evaluate"),
-    "errors": ("InfeasibleError", "InputError"),
+    "errors": ("InfeasibleError", "InputError", "NoPlanFoundError"),
     "domain.instance": ("Instance",),
     "domain.records": ("Conflict", "Item", "Offer", "Supplier"),
     "reading": ("read", "read_plan"),
@@ -40,6 +40,7 @@ __all__ = [
     "Instance",
     "Item",
     "Line",
+    "NoPlanFoundError",
     "Offer",
     "Plan",
     "Result",

@@ -20,3 +20,9 @@ class InfeasibleError(UserError):
     """No plan meets the terms. Each of `faults` names an item and a change that would help."""
 
     exit_status = 3
+
+
+class NoPlanFoundError(UserError):
+    """No plan was found in the time given, and nothing proves that there is none."""
+
+    exit_status = 4

@@ -18,6 +18,8 @@ from hybridjrp.version import __version__
 # Command -> the module of this package that defines it, in the order of --help.
 COMMANDS = {
     "plan": "solving",
+    "orders": "orders",
+    "simulate": "simulation",
     "solve": "solving",
     "bound": "solving",
     "evaluate": "solving",

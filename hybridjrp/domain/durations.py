@@ -4,10 +4,10 @@ import re
 from functools import lru_cache
 
 DAYS_A_YEAR = 365
-UNIT_DAYS = {"d": 1.0, "w": 7.0, "m": DAYS_A_YEAR / 12, "y": float(DAYS_A_YEAR)}
+UNIT_DAYS = {"d": 1.0, "w": 7.0, "m": DAYS_A_YEAR / 12, "y": float(DAYS_A_YEAR), "wd": 7 / 5}  # wd: working days
 WHOLE_UNITS = {"weeks": "w", "days": "d"}  # the calendars that allow any whole number of a unit
 
-DURATION = re.compile(r"(\d+\.?\d*|\.\d+)([dwmy])", re.ASCII)
+DURATION = re.compile(r"(\d+\.?\d*|\.\d+)(wd|[dwmy])", re.ASCII)
 
 
 @lru_cache(maxsize=4096)

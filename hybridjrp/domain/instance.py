@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, NamedTuple, cast
 
 from hybridjrp.domain.declaration import Field, RecordType, declared
 from hybridjrp.domain.durations import years
-from hybridjrp.domain.records import Conflict, Item, Offer, Supplier
+from hybridjrp.domain.records import Closure, Conflict, Forecast, Item, Offer, OpenOrder, Supplier
 
 Policy = Literal["direct", "nested"]
 POLICIES: tuple[Policy, ...] = ("direct", "nested")
@@ -103,6 +103,9 @@ class Instance:
         ),
     ] = None
     forecast_error: Annotated[float | None, Field("share", "The forecast_error of the items that have none.")] = None
+    open_orders: Annotated[tuple[OpenOrder, ...], RecordType(OpenOrder, "open order")] = ()
+    closures: Annotated[tuple[Closure, ...], RecordType(Closure, "closure")] = ()
+    forecasts: Annotated[tuple[Forecast, ...], RecordType(Forecast, "forecast")] = ()
 
     def __repr__(self) -> str:
         sizes = f"{len(self.items)} items, {len(self.suppliers)} suppliers, {len(self.offers)} offers"
@@ -112,6 +115,11 @@ class Instance:
     def policy_is_set(self) -> bool:
         """Whether the data or the user chose the policy. Where neither did, `policy` is "direct"."""
         return not isinstance(self.policy, _Unset)
+
+    @property
+    def unrestricted(self) -> "Instance":
+        """The instance before a what-if took any offers away, on which today's way of buying is priced."""
+        return vars(self).get("_unrestricted", self)
 
     @cached_property
     def item_by_id(self) -> dict[str, Item]:

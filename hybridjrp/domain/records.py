@@ -201,6 +201,13 @@ class Supplier:
         Field("money", "Paid once a year if anything is bought there, such as for audits or a contract.", per="year"),
     ] = None
 
+    order_days: Annotated[
+        str | None, Field("text", "The weekdays on which it takes orders, such as Mon,Thu. Blank: Monday to Friday.")
+    ] = None
+    delivery_days: Annotated[
+        str | None, Field("text", "The weekdays on which it delivers, such as Tue,Fri. Blank: any day.")
+    ] = None
+
     @property
     def fixed_order_cost(self) -> float:
         """What every order pays: freight counts where no order is large enough to be spared it."""
@@ -369,3 +376,32 @@ class Conflict:
 
     def penalty(self, line_cost: float) -> float:
         return self.cost if self.cost is not None else (self.factor or 0.0) * line_cost
+
+
+@dataclass(frozen=True, slots=True)
+class OpenOrder:
+    """Goods that are on their way. They move the dated orders, not the plan's cost."""
+
+    item: Annotated[str, Field("id", "An item that is on order. This table may stay empty.", refers_to="items")]
+    supplier: Annotated[str | None, Field("id", "Who it was ordered from.", refers_to="suppliers")]
+    quantity: Annotated[float, Field("quantity", "Units still to come.")]
+    arrival: Annotated[str | None, Field("date", "When they are due. Blank: after the lead time.")] = None
+
+
+@dataclass(frozen=True, slots=True)
+class Closure:
+    """Days on which no order is placed and nothing is delivered."""
+
+    first: Annotated[str, Field("date", "The first closed day. This table may stay empty.", key="closed_from")]
+    last: Annotated[str | None, Field("date", "The last closed day. Blank: the same day.", key="closed_to")] = None
+    supplier: Annotated[str | None, Field("id", "Who is closed. Blank: you are.", refers_to="suppliers")] = None
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    """An item's demand in one period. For dated orders it replaces the steady rate."""
+
+    item: Annotated[str, Field("id", "An item with a forecast. This table may stay empty.", refers_to="items")]
+    first: Annotated[str, Field("date", "The period's first day.", key="period_from")]
+    last: Annotated[str, Field("date", "The period's last day.", key="period_to")]
+    quantity: Annotated[float, Field("quantity", "Units needed in the period.")]

@@ -57,6 +57,7 @@ class Result:
     history: tuple[Progress, ...] = field(default=(), repr=False)
     notices: tuple[str, ...] = ()
     version: str = __version__
+    baseline_plan: Plan | None = field(default=None, repr=False, compare=False)  # the user's own, as it was priced
     # What was solved, and the plan's pricing. As an InitVar it stays out of comparisons, `asdict` and `replace`.
     _priced: InitVar[tuple[Instance, Evaluation] | None] = None
 

@@ -4,7 +4,8 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from hybridjrp.domain.plan import Plan
+from hybridjrp.domain.cost import PricedLine, order_up_to
+from hybridjrp.domain.plan import Group
 from hybridjrp.domain.result import Result
 from hybridjrp.operating.orders import Schedule
 from hybridjrp.reporting.content import Report
@@ -15,7 +16,7 @@ def json_text(report: Report) -> str:
     document = _result(report.result) if report.result else _evaluation(report)
     penalties = report.evaluation.penalties if report.instance.conflicts else ()
     document["penalties"] = [penalty._asdict() for penalty in penalties]
-    document["plan"] = _plan(report.plan)
+    document["plan"] = _plan(report)
     if report.window and report.evaluation.feasible:
         document["schedule"] = _schedule(report.schedule)
     lines = (f'  "{key}": {json.dumps(value, default=str)}' for key, value in document.items())
@@ -57,7 +58,8 @@ def _evaluation(report: Report) -> dict[str, Any]:
     }
 
 
-def _plan(plan: Plan) -> dict[str, Any]:
+def _plan(report: Report) -> dict[str, Any]:
+    plan, priced = report.plan, {(each.group, each.line): each for each in report.evaluation.lines}
     groups = [
         {
             "cycle": group.cycle,
@@ -69,12 +71,17 @@ def _plan(plan: Plan) -> dict[str, Any]:
                     "order_quantity": group.order_quantity(line),
                     "every": line.every,
                 }
+                | _levels(group, priced.get((number, line)))
                 for line in group.lines
             ],
         }
-        for group in plan.groups
+        for number, group in enumerate(plan.groups)
     ]
     return {"policy": plan.policy, "groups": groups}
+
+
+def _levels(group: Group, priced: PricedLine | None) -> dict[str, float]:
+    return {"safety_stock": priced.safety_stock, "order_up_to": order_up_to(group, priced)} if priced else {}
 
 
 def _schedule(schedule: Schedule) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from hybridjrp.domain.cost import Evaluation, evaluate
 from hybridjrp.domain.faults import some
 from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.plan import Plan
-from hybridjrp.domain.result import PROOF_GAP, Comparison, Progress, Result, Stop, share_above
+from hybridjrp.domain.result import PROOF_GAP, Progress, Result, Stop, share_above
 from hybridjrp.domain.validation import validate
 from hybridjrp.errors import InputError
 from hybridjrp.plumbing import compiled
@@ -52,7 +52,7 @@ def run(
         validate(with_rules(instance, cycles="weeks") if settings.whole_cycles and not instance.cycles else instance)
         if settings.algo in BASELINES:
             baselines.check(instance, settings)
-        given = Comparison("given_plan", _checked(instance, baseline, "baseline")) if baseline else None
+        baseline, given = comparisons.given(instance, baseline, watch.notice) if baseline else (None, None)
         _mention_unwanted(instance, watch)
         catalogue = prepare(instance, watch.notice, _hurry(settings, watch), settings.whole_cycles)
         watch.price_floor = instance.price_floor
@@ -78,11 +78,12 @@ def run(
             stopped=_reason(priced.cost, bound, settings, watch),
             baseline=given
             or comparisons.history(instance, plan, priced)
-            or (comparisons.rule_of_thumb(catalogue) if compare else None),
+            or (comparisons.rule_of_thumb(catalogue, watch.notice) if compare else None),
             nested_cost=comparisons.nested_cost(catalogue, solution) if compare else None,
             history=(*watch.history, Progress(watch.seconds, priced.cost, bound, watch.iteration)),
             notices=tuple(watch.notices),
             seconds=watch.seconds,
+            baseline_plan=baseline,
             _priced=(instance, priced),
         )
 

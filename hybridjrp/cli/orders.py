@@ -1,0 +1,5 @@
+"""The `orders` command."""
+
+import click
+
+orders = click.Command("orders")
