@@ -15,12 +15,14 @@ from hybridjrp.cli.delivery import Delivery, delivery_options
 from hybridjrp.cli.help import GroupedCommand
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.cli.rescue import save
+from hybridjrp.cli.what_if import what_if_options
 from hybridjrp.errors import InfeasibleError, InputError
 from hybridjrp.plumbing import signals
 from hybridjrp.solving.settings import ALGORITHMS, BASELINES, Settings
 
 if TYPE_CHECKING:
     from hybridjrp.domain.instance import Instance
+    from hybridjrp.domain.plan import Plan
 
 _START_AND_EXIT = 0.25  # seconds that the interpreter takes outside a command
 _GOOD_ENOUGH = 0.001  # the gap at which `plan` stops: the data is never as exact as that
@@ -36,7 +38,8 @@ def _solving_options(gap: float) -> Callable[[Any], Any]:
         click.argument("file"),
         options.time_limit_option,
         options.gap_option(gap),
-        click.option("--baseline", metavar="PLAN", help="Compare with your own plan."),
+        click.option("--baseline", metavar="PLAN", help="Compare with your own plan, repaired if need be."),
+        what_if_options,
         delivery_options,
         instance_options,
         click.option(
@@ -77,6 +80,7 @@ def plan(**given: Any) -> None:
       hybridjrp plan history.csv --holding-rate 20% --order-cost 50 -o report.html
       hybridjrp plan prices.xlsx --sales sales.csv -o plan.xlsx
       hybridjrp plan prices.xlsx --start 2027-01-04 --horizon 6m -o plan.xlsx
+      hybridjrp plan prices.xlsx --baseline plan.xlsx --without Acme -o what-if.html
     """
     _solve(for_a_buyer=True, **given)
 
@@ -125,6 +129,7 @@ def _solve(
     baseline: str | None = None,
     warm_start: str = "auto",
     for_a_buyer: bool = False,
+    supposed: dict[str, Any] | None = None,
     **chosen: Any,
 ) -> None:
     started = time.monotonic() - _START_AND_EXIT
@@ -141,6 +146,8 @@ def _solve(
     if start_file is not None:
         settings = replace(settings, warm_start=source.read_plan(start_file, instance, delivery.quiet))
     own_plan = None if baseline is None else source.read_plan(baseline, instance, delivery.quiet)
+    if supposed:
+        instance = _supposed(instance, supposed, own_plan)
     gc.freeze()  # a large instance is millions of objects, which every collection and the exit would walk again
     with listening(delivery.quiet) as listener:
         from hybridjrp.solving.solver import run
@@ -151,6 +158,14 @@ def _solve(
         report = Report(instance, result.plan, result, window)
         handover = delivery.write(report)  # before the status line is cleared, which waits for the terminal
     delivery.finish(report, handover, bound_first=settings.algo == "bound")
+
+
+def _supposed(instance: "Instance", supposed: dict[str, Any], today: "Plan | None") -> "Instance":
+    from hybridjrp.domain.what_if import what_if
+
+    if today and "keep_suppliers" in supposed:
+        supposed = supposed | {"keep_suppliers": today}
+    return what_if(instance, **supposed)
 
 
 def _buyers_defaults(

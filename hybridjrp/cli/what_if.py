@@ -1,0 +1,69 @@
+"""The options that ask "what if", with no editing of files."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from hybridjrp.cli import options
+from hybridjrp.cli.help import GroupedOption
+
+
+def _pairs(param: click.Parameter, texts: tuple[str, ...]) -> list[tuple[str, str]]:
+    pairs = [(left.strip(), right.strip()) for left, _, right in (text.rpartition("=") for text in texts)]
+    if wrong := [text for text, pair in zip(texts, pairs, strict=True) if not all(pair)]:
+        raise click.BadParameter(f"{wrong[0]!r} is not of the form {param.metavar}.")
+    return pairs
+
+
+def _ties(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[str]]:
+    ties: dict[str, list[str]] = {}
+    for item, supplier in _pairs(param, texts):
+        ties.setdefault(item, []).append(supplier)
+    return ties
+
+
+def _changes(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> dict[str, float]:
+    changes = {}
+    for supplier, text in _pairs(param, texts):
+        try:
+            change = float(text.removesuffix("%").replace(",", ".").replace("−", "-")) / 100
+        except ValueError:
+            change = None
+        if change is None or not text.endswith("%"):  # a bare 0.5 could be half a percent, or half
+            raise click.BadParameter(f"{text!r} is not a percentage. Write it with its sign, such as +5% or -2.5%.")
+        if supplier in changes:
+            raise click.BadParameter(f"{supplier!r} is given twice. Give one change for each supplier.")
+        changes[supplier] = change
+    return changes
+
+
+_option = functools.partial(click.option, cls=GroupedOption, group="What if")
+_OPTIONS = options.combined(
+    _option("--without", metavar="SUPPLIER", multiple=True, help="Leave a supplier out. Repeats."),
+    _option("--tie", metavar="ITEM=SUPPLIER", multiple=True, callback=_ties, help="Buy an item only there. Repeats."),
+    _option(
+        "--keep-suppliers",
+        is_flag=True,
+        help="Each item stays with its suppliers in --baseline, or else in the purchase history.",
+    ),
+    _option(
+        "--price-change",
+        metavar="SUPPLIER=N%",
+        multiple=True,
+        callback=_changes,
+        help="Change all of a supplier's prices, as in Acme=+5%. Repeats.",
+    ),
+)
+
+
+def what_if_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options, and hand those that were given to the command as `supposed`, the keywords of `what_if`."""
+
+    @functools.wraps(command)
+    def with_supposed(**given: Any) -> Any:
+        asked = {name: given.pop(name) for name in ("without", "tie", "keep_suppliers", "price_change")}
+        return command(supposed={name: value for name, value in asked.items() if value}, **given)
+
+    return _OPTIONS(with_supposed)
