@@ -108,6 +108,13 @@ _GROUPS = {
             type=click.Choice(["direct", "nested"], case_sensitive=False),
         ),
         _option("--cycles", "The cycles allowed: a list such as 1w,2w,4w, or weeks, days or any.", metavar="CALENDAR"),
+        _option(
+            "--service-level",
+            "The chance that a delivery comes before the stock runs out, such as 95%.",
+            metavar="SHARE",
+        ),
+        _option("--fill-rate", "Or the share of the demand to meet from stock, such as 98%.", metavar="SHARE"),
+        _option("--max-suppliers", "The most suppliers that a plan may use.", type=int, metavar="N"),
     ),
     "Which rows count": (
         _option(

@@ -40,6 +40,7 @@ class Field:
     at_most: float | None = None
     below: float | None = None
     unlimited: bool = False  # whether "unlimited" is a blank, and no number is too large
+    may_be_blank: bool = False  # though it has no default, since a required field follows it
     choices: tuple[str, ...] = ()
     refers_to: Literal["items", "suppliers"] | None = None
 
@@ -96,8 +97,8 @@ def declared(record: type) -> dict[str, Field]:
     found = {}
     for each in fields(record):
         if isinstance(field := _declaration(each), Field):
-            key, required = field.key or each.name, each.default is MISSING
-            default = None if required else each.default
+            key, required = field.key or each.name, each.default is MISSING and not field.may_be_blank
+            default = None if each.default is MISSING else each.default
             found[key] = replace(field, name=each.name, key=key, default=default, required=required)
     return found
 

@@ -52,6 +52,8 @@ def _number(field: Field, value: Any) -> str | None:
     )
     if not too_large and (value or not field.above_zero):
         return None
+    if field.kind == "share" and value == field.below == 1:
+        return "100% cannot be promised, as it would need endless stock. Give less, such as 0.99 for 99%."
     if field.kind == "share":
         return f"{quoted(value)} is not a share {range_in_words(field)}. For 60%, write 0.6."
     if too_large:

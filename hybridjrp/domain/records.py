@@ -118,7 +118,12 @@ class Item:
     ] = None
     safety_stock: Annotated[
         float | None,
-        Field("quantity", "A fixed number of units to keep in reserve, instead of a service_level or a fill_rate."),
+        Field(
+            "quantity",
+            "A fixed number of units to keep in reserve, instead of a service_level or a fill_rate.",
+            headers="Buffer Stock",
+            last_resort="min stock, minimum stock, minimum inventory level",
+        ),
     ] = None
     shelf_life: Annotated[
         str | None,
@@ -383,9 +388,11 @@ class OpenOrder:
     """Goods that are on their way. They move the dated orders, not the plan's cost."""
 
     item: Annotated[str, Field("id", "An item that is on order. This table may stay empty.", refers_to="items")]
-    supplier: Annotated[str | None, Field("id", "Who it was ordered from.", refers_to="suppliers")]
-    quantity: Annotated[float, Field("quantity", "Units still to come.")]
-    arrival: Annotated[str | None, Field("date", "When they are due. Blank: after the lead time.")] = None
+    supplier: Annotated[str | None, Field("id", "Who it was ordered from.", refers_to="suppliers", may_be_blank=True)]
+    quantity: Annotated[float, Field("quantity", "Units still to come.", headers="Open Qty, Outstanding, Qty Ordered")]
+    arrival: Annotated[
+        str | None, Field("date", "When they are due. Blank: after the lead time.", headers="Due Date, ETA")
+    ] = None
 
 
 @dataclass(frozen=True, slots=True)

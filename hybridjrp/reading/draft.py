@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 from hybridjrp.domain.declaration import RecordType
 from hybridjrp.domain.faults import Faults
@@ -12,10 +12,15 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.limits import amount_fault
 from hybridjrp.domain.schema import FILLABLE, SETTINGS, TABLES
 from hybridjrp.domain.validation import find_faults
-from hybridjrp.reading.notation import parse_calendar
+from hybridjrp.reading.notation import LEAST_PERCENT, TARGETS, int_if_whole, parse_amount, parse_calendar
 from hybridjrp.reading.options import Options, flag
 
 PERCENT_LIKE = 5  # a holding rate from here up is a percentage that lacks its sign
+
+
+class Record(NamedTuple):
+    values: dict[str, Any]
+    place: Callable[[str], str]  # of a field
 
 
 @dataclass
@@ -25,6 +30,12 @@ class Records:
     count: int
     columns: dict[str, list[Any]]
     place: Callable[[int, str], str]
+
+    @classmethod
+    def of(cls, rows: Sequence[Record]) -> "Records":
+        keys = rows[0].values if rows else ()
+        columns = {key: [row.values[key] for row in rows] for key in keys}
+        return cls(len(rows), columns, lambda record, key: rows[record].place(key))
 
     def values(self, field: str) -> list[Any]:
         return self.columns.get(field) or [None] * self.count
@@ -95,12 +106,31 @@ def _settings(draft: Draft, options: Options) -> tuple[dict[str, Any], dict[str,
     for name in SETTINGS:
         if (given := getattr(options, name, None)) is not None and not (name == "holding_rate" and name in settings):
             settings[name], places[name] = given, flag(name)
+    for name, other in (TARGETS, TARGETS[::-1]):
+        if getattr(options, name) is not None:
+            settings[name] = _target(name, options)
+            settings.pop(other, None)
     for name, value in settings.items():
-        if SETTINGS[name].kind == "choice" and isinstance(value, str):
+        if SETTINGS[name].kind == "count":
+            settings[name] = int_if_whole(value)
+        elif SETTINGS[name].kind == "choice" and isinstance(value, str):
             settings[name] = value.strip().lower()
         elif SETTINGS[name].kind == "calendar" and isinstance(value, Sequence):
             settings[name] = parse_calendar(value)
     return settings, places
+
+
+def _target(name: str, options: Options) -> Any:
+    """0.95, "95%" or 95. What is none of these is left for validation."""
+    given = getattr(options, name)
+    if isinstance(given, str) and (amount := parse_amount(given.replace(",", "."))) and not amount.currency:
+        if amount.percent or amount.with_point is None:
+            return amount.with_point or given
+        given = amount.with_point
+    if isinstance(given, int | float) and LEAST_PERCENT <= given <= 100:
+        options.notice(f"{flag(name)}: {given:g} is taken as {given:g}%.")
+        return round(given / 100, 12)
+    return given
 
 
 def _built(table: RecordType, found: Records, fillers: dict[str, Any]) -> tuple[Any, ...]:

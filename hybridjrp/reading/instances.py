@@ -48,6 +48,9 @@ def read(
     demand_unit: str | None = None,
     leave_out: Columns | None = None,
     keep_zero_prices: bool = False,
+    service_level: float | str | None = None,
+    fill_rate: float | str | None = None,
+    max_suppliers: int | None = None,
 ) -> Instance:
     """Read and check an instance: a purchase history, a price list with demand, a workbook, a folder, or JSON.
 
@@ -88,6 +91,9 @@ def read(
         demand_unit=demand_unit,
         leave_out={header: list(map(str, _each(values))) for header, values in (leave_out or {}).items()},
         keep_zero_prices=keep_zero_prices,
+        service_level=service_level,
+        fill_rate=fill_rate,
+        max_suppliers=max_suppliers,
     )
     with collector_paused():
         faults = Faults()

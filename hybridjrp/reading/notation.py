@@ -27,6 +27,8 @@ _TIME_WORDS = {
 }
 TIME_UNITS = {word: unit for unit, words in _TIME_WORDS.items() for word in words.split()}
 PIECES = {"unit", "units", "pc", "pcs", "piece", "pieces", "ea", "each", "stk", "stück", "个", "件"}
+TARGETS = ("service_level", "fill_rate")
+LEAST_PERCENT = 50  # a target from here up is a percentage that lacks its sign. A lower one may be a safety factor.
 FREE = "free"  # a price that really is 0. In a table, the number means that there is no quote.
 FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1", "*", "forbidden", "ja", "wahr", "oui", "vrai", "是"), True)
 FLAGS |= dict.fromkeys(("false", "no", "n", "0", "nein", "falsch", "non", "faux", "否"), False)

@@ -81,6 +81,12 @@ class Options:
     demand_unit: str | None = None
     leave_out: Mapping[str, Sequence[str]] = field(default_factory=dict)
     keep_zero_prices: bool = False
+    service_level: float | str | None = None
+    fill_rate: float | str | None = None
+    max_suppliers: int | None = None
+    stock: Input = None
+    open_orders: Input = None
+    forecast: Input = None
     _heeded: set[str] = field(default_factory=set, init=False)
 
     def __post_init__(self) -> None:
@@ -94,6 +100,8 @@ class Options:
             for currency, rate in self.exchange_rates.items()
             if not (isinstance(rate, int | float) and 0 < rate < math.inf)
         ]
+        if self.service_level is not None and self.fill_rate is not None:
+            faults.append("--fill-rate: there is a --service-level too. Give one of the two.")
         window = self.demand_window
         if window not in (None, "all") and not (DURATION.fullmatch(str(window)) and years(str(window)) >= 1 / 365):
             faults.append(f"--demand-window: {window!r} is not a length of time. Write one such as 6m or 2y, or all.")

@@ -111,7 +111,7 @@ def test_it_is_read_by_its_headers_and_in_their_units(python, tmp_path):
 
 
 def test_its_limits_hold(python, tmp_path):
-    document = example() | {"purity": 1, "docks": 2.5, "site_visits": [{"supplier": "T", "due": "2027-02-30"}]}
+    document = example() | {"purity": 2, "docks": 2.5, "site_visits": [{"supplier": "T", "due": "2027-02-30"}]}
     document["suppliers"][0]["toll"] = 901
     (tmp_path / "in.json").write_text(json.dumps(document))
     faults = python("-m", "hybridjrp", "convert", "in.json", status=2).splitlines()
@@ -119,7 +119,7 @@ def test_its_limits_hold(python, tmp_path):
         "in.json, suppliers[0].toll ('S'): 901 is too large. Give a number that is at most 900.",
         "in.json, site_visits[0].due ('T'): '2027-02-30' is not a date.",
         "in.json, site_visits[0].supplier ('T'): there is no supplier 'T'.",
-        "in.json, purity: 1 is not a share above 0 and below 1.",
+        "in.json, purity: 2 is not a share above 0 and below 1.",
         "in.json, docks: 2.5 is not a whole number.",
     ]
     assert all(words in fault for words, fault in zip(expected, faults, strict=True))

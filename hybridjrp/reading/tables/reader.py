@@ -14,6 +14,7 @@ from hybridjrp.reading.tables.joining.gathering import Gathering
 from hybridjrp.reading.tables.joining.join import Join
 from hybridjrp.reading.tables.matching import match_tables
 from hybridjrp.reading.tables.offers.availability import leave_out_unavailable
+from hybridjrp.reading.tables.routine.reader import add_routine
 from hybridjrp.reading.tables.selection import Dated, select_demand, select_grids, select_prices, select_sales
 from hybridjrp.reading.tables.settings import read_settings
 from hybridjrp.reading.tables.statuses import Statuses
@@ -49,7 +50,9 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
         check_unread(views, options, faults)
     if settings:
         read_settings(settings, draft, values)
-    Join(Gathering(tables, values), draft).run()
+    gathering = Gathering(tables, values)
+    Join(gathering, draft).run()
+    add_routine(draft, tables.all, gathering.measures)
     values.exchange.check()
     for views in by_grid.values():
         options.notice(describe(views, values))

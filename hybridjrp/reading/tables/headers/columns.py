@@ -213,6 +213,8 @@ def _settle_lookalikes(table: Table, chosen: dict[str, int]) -> None:
             columns["pack_size"] = contents[0]
     if "date" in chosen and "quantity" in COLUMNS[table.kind] and "quantity" not in columns and "demand" in columns:
         columns["quantity"] = columns.pop("demand")
+    if table.kind != "open_orders" and "on_order" not in columns:
+        columns.pop("arrival", None)
     if "holding_cost" in columns and "holding_rate" not in columns:
         cells = [cell for cell in table.cells("holding_cost") if cell != ""]
         if table.header("holding_cost").percent or (cells and all(map(_is_percentage, cells))):

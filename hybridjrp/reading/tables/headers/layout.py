@@ -63,6 +63,12 @@ _LINE = {
         synonyms="cancelled qty, canceled qty, cancelled quantity, qty cancelled, quantity cancelled",
     ),
 }
+# Records of other tables, which may stand beside an item's or a supplier's own fields.
+_ON_ORDER = {
+    "on_order": Field("quantity", "Units of the item that are on their way."),
+    "arrival": TABLES["open_orders"].fields["arrival"],
+}
+_CLOSED = {key: TABLES["closures"].fields[key] for key in ("closed_from", "closed_to")}
 _RECEIPT = {"receipt_date": Field("date", "The day on which the goods came.")}
 _AMOUNT = {"amount": Field("money", "The total of the line.")}
 _PLAN = {
@@ -116,6 +122,8 @@ COLUMNS: dict[str, dict[str, Field]] = {
     | _own("offers")
     | {"currency": _CURRENCY}
     | _PRICE_TERMS
+    | _ON_ORDER
+    | _CLOSED
     | _VALIDITY
     | _own("items")
     | _own("suppliers")
@@ -134,8 +142,8 @@ COLUMNS: dict[str, dict[str, Field]] = {
     | _RECEIPT
     | _own("suppliers"),
     "sales": {"item": _IDS["item"]} | _LINE | _UNITS,
-    "items": _listing("items") | _UNITS,
-    "suppliers": _listing("suppliers"),
+    "items": _listing("items") | _UNITS | _ON_ORDER,
+    "suppliers": _listing("suppliers") | _CLOSED,
     **{table: TABLES[table].fields for table in SIDE_TABLES},
     "settings": SETTINGS | FILLABLE,
     "plan": _PLAN,
@@ -152,5 +160,6 @@ NEEDED = {
 DATED = ("history", "sales", "orders")
 # These say how to take a row's other values, or when it happened, and go into no record.
 OF_THE_ROW = (*_UNITS, "price_unit", *_VALIDITY, *_RECEIPT, *(name for name in _LINE if name != "order"))
+OF_THE_ROW += (*_ON_ORDER, *_CLOSED)
 # These are not read on a row that is left out. What it says of its item and supplier still holds.
 OF_THE_OFFER = {*FLAT_NAMES["offers"].values(), *DISCOUNTS, "price_per"}

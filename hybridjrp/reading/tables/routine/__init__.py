@@ -1,0 +1,1 @@
+"""What dated orders need beside the catalogue: stock, open orders, closed days and forecasts."""

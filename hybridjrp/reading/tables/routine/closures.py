@@ -1,0 +1,29 @@
+"""Closed periods, from a table of their own or from beside a supplier's other fields."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from hybridjrp.domain.faults import some
+from hybridjrp.reading.draft import Record
+from hybridjrp.reading.tables.routine.catalogue import Catalogue
+from hybridjrp.reading.tables.table import Table
+
+
+def closures(tables: Sequence[Table], catalogue: Catalogue) -> list[Record]:
+    found: dict[tuple[str | None, ...], Record] = {}
+    for table in tables:
+        named, unknown = catalogue.values.read(table, "supplier"), {}
+        days = (catalogue.values.read(table, field) for field in ("closed_from", "closed_to"))
+        for record, period in enumerate(zip(*days, catalogue.ids(table, "supplier"), strict=True)):
+            first, last, supplier = period
+            if table.kind != "closures" and not (supplier and (first or last)):
+                continue
+            if named[record] and not supplier:
+                unknown[named[record]] = None
+            else:
+                values = {"closed_from": first, "closed_to": last, "supplier": supplier}
+                found.setdefault(period, Record(values, partial(table.place, record)))
+        if unknown:
+            text = f"there is no supplier {some(unknown)}, so those closed days are left out"
+            catalogue.options.notice(f"Warning: {table.grid}: {text}. For your own, leave the supplier blank.")
+    return list(found.values())
