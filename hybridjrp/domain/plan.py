@@ -1,6 +1,9 @@
 """What a buyer does: groups of order lines, each group on its own cycle."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import NamedTuple
 
 from hybridjrp.domain.instance import Policy
 
@@ -25,10 +28,20 @@ class Group:
         return line.annual_quantity * line.every * self.cycle
 
 
+class Dates(NamedTuple):
+    """When a plan begins. Each line's turns come round from its first, so later weeks continue the rhythm."""
+
+    start: date
+    first_orders: Mapping[tuple[str, str], date]  # by item and supplier
+
+
 @dataclass(frozen=True, slots=True, repr=False)
 class Plan:
     groups: tuple[Group, ...]
     policy: Policy = "direct"
+    dates: Dates | None = field(default=None, compare=False)
+    # Where each line stands in the file that it was read from, by item and supplier.
+    places: Mapping[tuple[str, str], str] | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         return f"<Plan {self.policy}: {len(self.groups)} groups, {sum(len(g.lines) for g in self.groups)} lines>"
@@ -41,4 +54,4 @@ class Plan:
             for line in group.lines:
                 by_supplier.setdefault(line.supplier, []).append(line)
             groups += [Group(group.cycle, tuple(lines)) for lines in by_supplier.values()]
-        return Plan(tuple(groups), "nested")
+        return replace(self, groups=tuple(groups), policy="nested")

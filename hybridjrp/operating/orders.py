@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from hybridjrp.domain.cost import Bill
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.errors import InputError
 
@@ -60,38 +61,89 @@ class Window(NamedTuple):
             raise InputError("the orders run past the year 9999: check the start date and the lead times") from None
 
 
-class OrderLine(NamedTuple):
+# Scripts unpack the lines, orders and shortages, so what they gain is an attribute and not a field of the tuple.
+
+
+class _OrderLine(NamedTuple):
     item: str
     quantity: float
     packs: int | None  # None where the offer has no pack size
     unit_price: float
     arrival: date
 
+
+class OrderLine(_OrderLine):
+    top_up: float = 0.0  # the part of the quantity that is there only to reach a minimum value or free freight
+    reason: str | None = None  # why it is topped up, or ordered out of turn
+
     @property
     def value(self) -> float:
         return self.quantity * self.unit_price
 
 
-class Order(NamedTuple):
-    """One purchase order. Its lines can arrive on different days."""
-
+class _Order(NamedTuple):
     date: date
     supplier: str
     group: int  # index in plan.groups
     lines: tuple[OrderLine, ...]
 
+
+class Order(_Order):
+    """One purchase order. Its lines can arrive on different days."""
+
+    bill: Bill = Bill(0.0, 0.0, 0, 0.0, 0.0)
+    reason: str | None = None  # why it is not on the day that the rhythm gives
+
     @property
     def value(self) -> float:
+        """Of the goods."""
         return math.fsum(line.value for line in self.lines)
 
+    @property
+    def total(self) -> float:
+        """What the supplier charges: the goods, freight and trucks."""
+        return self.value + self.bill.freight + self.bill.truck_cost
 
-class Shortage(NamedTuple):
-    """An item whose stock on hand cannot cover the lead time. The first delivery makes up the `quantity`."""
 
+class Cover(NamedTuple):
+    """An order, at any supplier, that would end a shortage sooner. It is a proposal, and not among the orders."""
+
+    supplier: str
+    date: date
+    arrival: date
+    quantity: float
+    unit_price: float
+
+
+class _Shortage(NamedTuple):
     item: str
     quantity: float
     runs_out: date
     first_arrival: date
+
+
+class Shortage(_Shortage):
+    """An item that runs out before the plan's suppliers can deliver. It is `quantity` short by then."""
+
+    cover: Cover | None = None
+
+
+class LateOrder(NamedTuple):
+    """An open order that was due before the start. It still counts, so that it is not ordered twice."""
+
+    item: str
+    supplier: str | None
+    quantity: float
+    due: date
+    needed_by: date | None  # when the item runs out without it, if that is within a year
+
+
+class Drift(NamedTuple):
+    """An estimate, made without the solver, of what planning again would save in a year."""
+
+    saving: float
+    from_suppliers: float  # by buying elsewhere
+    from_cycles: float  # by ordering more or less often
 
 
 @dataclass(frozen=True)
@@ -103,3 +155,5 @@ class Schedule:
     orders: tuple[Order, ...] = field(repr=False)
     shortages: tuple[Shortage, ...] = field(repr=False)
     notices: tuple[str, ...] = ()
+    late: tuple[LateOrder, ...] = field(default=(), repr=False)
+    drift: Drift | None = None  # only where it is large enough to act on
