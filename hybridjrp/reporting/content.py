@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from hybridjrp.domain.cost import Evaluation, PricedLine
+from hybridjrp.domain.cost import Evaluation, PricedLine, PricedOrder
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.records import Item, Supplier
@@ -23,6 +23,11 @@ COST_KINDS = {
     "ordering": "Order costs",
     "lines": "Line costs",
     "penalties": "Conflict penalties",
+    "freight": "Freight",
+    "trucks": "Trucks",
+    "fees": "Annual fees",
+    "safety_stock": "Safety stock",
+    "waste": "Waste",
 }
 PREVIEW_LINES = 30_000  # dated orders that nobody asked for must not slow a large report down
 
@@ -35,6 +40,7 @@ class StandingOrder(NamedTuple):
     cycle: float
     lines: list[PricedLine]  # dearest first
     spend: float
+    priced: PricedOrder
 
 
 class SupplierTotal(NamedTuple):
@@ -43,6 +49,9 @@ class SupplierTotal(NamedTuple):
     orders_a_year: float
     spend: float
     ordering: float
+    freight: float
+    trucks: float
+    fees: float
 
 
 @dataclass(frozen=True)
@@ -68,11 +77,26 @@ class Report:
     def cycles(self) -> tuple[str, ...] | str | None:
         return self.result.cycles if self.result else self.instance.cycles
 
+    def has(self, kind: str) -> bool:
+        """Whether the data has a term that can cause this kind of cost."""
+        return self._terms.get(kind, True)
+
+    @cached_property
+    def _terms(self) -> dict[str, bool]:
+        instance, suppliers = self.instance, self.instance.suppliers
+        return {
+            "penalties": bool(instance.conflicts),
+            "freight": any(each.freight for each in suppliers),
+            "trucks": any(each.truck_cost for each in suppliers),
+            "fees": any(each.annual_fee for each in suppliers),
+            "safety_stock": any(map(instance.target, instance.items)),
+            "waste": any(each.shelf_life for each in instance.items),
+        }
+
     @property
     def costs(self) -> dict[str, float]:
-        """Annual cost by kind, in words. Penalties appear only if there are conflicts."""
-        kinds = [kind for kind in COST_KINDS if kind != "penalties" or self.instance.conflicts]
-        return {COST_KINDS[kind]: getattr(self.evaluation.costs, kind) for kind in kinds}
+        """Annual cost by kind, in words."""
+        return {words: getattr(self.evaluation.costs, kind) for kind, words in COST_KINDS.items() if self.has(kind)}
 
     @cached_property
     def standing_orders(self) -> dict[tuple[int, str], StandingOrder]:
@@ -81,8 +105,9 @@ class Report:
         for priced in sorted(self.evaluation.lines, key=lambda priced: -priced.purchase):
             found[priced.group, priced.line.supplier].append(priced)
         orders = [
-            StandingOrder(group, supplier, self.plan.groups[group].cycle, lines, math.fsum(x.purchase for x in lines))
-            for (group, supplier), lines in found.items()
+            StandingOrder(each.group, each.supplier, each.cycle, lines, math.fsum(x.purchase for x in lines), each)
+            for each in self.evaluation.orders
+            for lines in [found[each.group, each.supplier]]
         ]
         return {(order.group, order.supplier): order for order in sorted(orders, key=lambda order: -order.spend)}
 
@@ -100,8 +125,11 @@ class Report:
         for supplier, orders in self.orders_by_supplier.items():
             a_year = sum(1 / order.cycle for order in orders)
             items, spend = sum(len(order.lines) for order in orders), math.fsum(order.spend for order in orders)
-            ordering = a_year * self.instance.supplier_by_id[supplier].order_cost
-            totals.append(SupplierTotal(supplier, items, a_year, spend, ordering))
+            freight = math.fsum(order.priced.bill.freight / order.cycle for order in orders)
+            trucks = math.fsum(order.priced.bill.truck_cost / order.cycle for order in orders)
+            terms = self.instance.supplier_by_id[supplier]
+            shared = a_year * terms.order_cost, freight, trucks, terms.annual_fee or 0.0
+            totals.append(SupplierTotal(supplier, items, a_year, spend, *shared))
         return sorted(totals, key=lambda total: -total.spend)
 
     @cached_property

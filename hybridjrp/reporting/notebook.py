@@ -6,10 +6,11 @@ from typing import Any
 
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.result import Result
-from hybridjrp.domain.text import days, money, quantity
+from hybridjrp.domain.text import days, money
 from hybridjrp.operating.orders import Window
-from hybridjrp.reporting import sentences, tables
+from hybridjrp.reporting import sentences, tables, terms
 from hybridjrp.reporting.content import Report
+from hybridjrp.reporting.quantities import order_sizes, sizes_text
 from hybridjrp.writing.sheets import Sheet
 
 _SHOWN_LINES = 15
@@ -35,16 +36,16 @@ def _frame(sheet: Sheet) -> Any:
 def summary_html(instance: Instance, result: Result) -> str:
     """The verdict, and the lines with the largest spend."""
     report = Report(instance, result.plan, result)
-    remarks = (sentences.proof(result), sentences.comparison(result), f"{sentences.outline(report)}.", *result.notices)
+    costs = "; ".join(f"{kind.lower()} {money(amount)}" for kind, amount in report.costs.items() if amount)
+    remarks = [sentences.proof(result), sentences.comparison(result), f"{sentences.outline(report)}."]
+    remarks += [costs and f"A year: {costs}.", terms.service(report), terms.waste(report), *result.notices]
     lines = sorted(report.evaluation.lines, key=lambda priced: -priced.purchase)
     rows = [_row("th", "Supplier", "Item", "Every", "Quantity", "Unit price", "Spend a year")]
-    for number, line, offer, purchase, *_ in lines[:_SHOWN_LINES]:
-        group, names = (
-            report.plan.groups[number],
-            (report.supplier_labels[line.supplier], report.item_labels[line.item]),
-        )
-        figures = days(group.cycle * line.every), quantity(group.order_quantity(line)), f"{offer.price:,.6g}"
-        rows.append(_row("td", *names, *figures, money(purchase)))
+    for priced in lines[:_SHOWN_LINES]:
+        line, group = priced.line, report.plan.groups[priced.group]
+        names = report.supplier_labels[line.supplier], report.item_labels[line.item]
+        figures = days(group.cycle * line.every), sizes_text(order_sizes(instance, group, priced))
+        rows.append(_row("td", *names, *figures, f"{priced.offer.price:,.6g}", money(priced.purchase)))
     rest = len(lines) - _SHOWN_LINES
     return (
         # The classes keep a notebook from reading the text between two dollar signs as a formula.

@@ -84,10 +84,8 @@ def _trade_off(alternatives: Alternatives, lines: list[PricedLine], purchase: Pu
     opening += f" would save {money(saving)} a year on price"
     if not (placement := alternatives.cheapest(purchase)):
         offer, units = max(purchase, key=lambda part: shortest_interval(*part))
-        longest = report.instance.item_by_id[offer.item].max_cycle
-        fits = (
-            f"its max_cycle of {longest}" + (" on this calendar" if report.cycles else "") if longest else "any cycle"
-        )
+        limit = report.instance.item_by_id[offer.item].interval_limit
+        fits = f"its {' of '.join(limit)}" + (" on this calendar" if report.cycles else "") if limit else "any cycle"
         return _Finding("Minimum", f"{opening}, but then {_minimum(report, offer, units)}, too long for {fits}.")
 
     changes = [new - old for new, old in zip(placement.overheads, alternatives.present(lines), strict=True)]

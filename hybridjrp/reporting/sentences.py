@@ -1,12 +1,13 @@
 """A result in plain words. The terminal, the workbook and the page all say it the same way."""
 
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.domain.result import PROOF_GAP, Result
 from hybridjrp.domain.text import counted, gap_percent, money, quantity
 from hybridjrp.operating.orders import Shortage
-from hybridjrp.reporting.content import Report
+from hybridjrp.reporting.content import Report, StandingOrder
+from hybridjrp.reporting.quantities import order_sizes, sizes_text
 
 _STOPS = {
     "proven": "ended with a proof",
@@ -22,6 +23,7 @@ _BASELINES = {
     "given_plan": ("your plan", ""),
     "history": ("your past ordering", " (at the same prices, demand and costs)"),
 }
+_LINES_OF_AN_ORDER = 25
 _ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 
 
@@ -121,6 +123,20 @@ def how_often(every: int) -> str:
         return f"every {_ORDINALS[every - 2]} order"
     ending = "th" if 10 < every % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(every % 10, "th")
     return f"every {every}{ending} order"
+
+
+def contents(report: Report, order: StandingOrder) -> str:
+    """Such as "Each time: bolts (120), nuts (360 or 720). Every third order: glue (30)"."""
+    group, phrases = report.plan.groups[order.group], []
+    shown = sorted(order.lines[:_LINES_OF_AN_ORDER], key=lambda each: each.line.every)
+    for every, lines in groupby(shown, lambda each: each.line.every):
+        goods = (
+            f"{report.item_labels[each.line.item]} ({sizes_text(order_sizes(report.instance, group, each))})"
+            for each in lines
+        )
+        phrases.append(f"{how_often(int(every)).capitalize()}: {'; '.join(goods)}")
+    rest = len(order.lines) - len(shown)
+    return ". ".join([*phrases, f"And {counted(rest, 'smaller line')}"] if rest else phrases)
 
 
 def shortage(report: Report, short: Shortage) -> str:

@@ -1,24 +1,36 @@
 """A plan as the sheets of a workbook. Values are unrounded; number formats do the rounding."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import compress
 from typing import Any
 
+from hybridjrp.domain.cost import PricedLine, order_up_to
 from hybridjrp.domain.durations import DAYS_A_YEAR
-from hybridjrp.reporting import sentences
+from hybridjrp.reporting import sentences, terms
 from hybridjrp.reporting.content import Report
+from hybridjrp.reporting.quantities import order_sizes
 from hybridjrp.reporting.reasons import price_reasons
 from hybridjrp.writing.sheets import Sheet
 
 _MONEY, _PRICE, _UNITS = "#,##0.00", "#,##0.00##", "#,##0.0#"
 _FORMATS = {
     **dict.fromkeys(("amount", "annual_cost", "annual_spend", "annual_order_cost", "annual_premium", "value"), _MONEY),
+    **dict.fromkeys(("average_value", "annual_freight", "annual_trucks", "annual_fee"), _MONEY),
+    **dict.fromkeys(("safety_stock", "order_up_to", "annual_waste"), "#,##0.0"),
     **dict.fromkeys(("unit_price", "lowest_price", "average_price"), _PRICE),
     **dict.fromkeys(("cycle_days", "order_quantity", "annual_quantity", "orders_a_year", "short_by"), _UNITS),
 }
 
 
 def workbook_sheets(report: Report) -> list[Sheet]:
-    sheets = [_summary(report), order_lines(report), _suppliers(report), dated_order_lines(report)]
+    sheets = [
+        _summary(report),
+        order_lines(report),
+        _suppliers(report),
+        dated_order_lines(report),
+        _standing_orders(report),
+    ]
     return sheets + [sheet for sheet in (_shortages(report), _penalties(report), _prices(report)) if sheet.rows]
 
 
@@ -32,20 +44,44 @@ def _name(report: Report, item: str) -> str | None:
 
 def order_lines(report: Report) -> Sheet:
     """The plan itself: this table, edited or not, can be read back."""
-    groups = report.plan.groups
-    return _sheet(
+    header = "group supplier item name cycle_days every order_quantity annual_quantity unit_price annual_cost policy"
+    sheet = _sheet(
         "Order lines",
-        "group supplier item name cycle_days every order_quantity annual_quantity unit_price annual_cost policy",
-        (
-            (
-                *(number + 1, line.supplier, line.item, _name(report, line.item)),
-                *(float(f"{groups[number].cycle * DAYS_A_YEAR:.15g}"), line.every),  # 7 days, not 7.000000000000001
-                *(groups[number].order_quantity(line), line.annual_quantity),
-                *(offer.price, purchase + holding + line_cost, report.plan.policy),
-            )
-            for number, line, offer, purchase, holding, line_cost in report.evaluation.lines
-        ),
+        f"{header} usual_order safety_stock order_up_to annual_waste",
+        (_order_line(report, priced) for priced in report.evaluation.lines),
     )
+    return _only(sheet, report, safety_stock="safety_stock", order_up_to="safety_stock", annual_waste="waste")
+
+
+def _order_line(report: Report, priced: PricedLine) -> tuple[Any, ...]:
+    line, group = priced.line, report.plan.groups[priced.group]
+    return (
+        *(priced.group + 1, line.supplier, line.item, _name(report, line.item), _days(group.cycle), line.every),
+        *(group.order_quantity(line), line.annual_quantity, priced.offer.price, priced.cost, report.plan.policy),
+        order_sizes(report.instance, group, priced)[0],
+        *(priced.safety_stock, order_up_to(group, priced), priced.spoiled),
+    )
+
+
+def _days(cycle: float) -> float:
+    return float(f"{cycle * DAYS_A_YEAR:.15g}")  # 7 days, not 7.000000000000001
+
+
+def _only(sheet: Sheet, report: Report, **needs: str) -> Sheet:
+    """Without the columns that need a kind of cost which the data does not have."""
+    kept = [column not in needs or report.has(needs[column]) for column in sheet.header]
+    return replace(sheet, header=[*compress(sheet.header, kept)], rows=[[*compress(row, kept)] for row in sheet.rows])
+
+
+def _standing_orders(report: Report) -> Sheet:
+    rows = (
+        (
+            *(order.group + 1, report.supplier_labels[order.supplier], _days(order.cycle), order.spend * order.cycle),
+            " ".join([f"{sentences.contents(report, order)}.", terms.against_terms(report, order.priced)]).strip(),
+        )
+        for order in report.standing_orders.values()
+    )
+    return _sheet("Standing orders", "group supplier cycle_days average_value order", rows)
 
 
 def dated_order_lines(report: Report) -> Sheet:
@@ -83,6 +119,9 @@ def _figures(report: Report) -> Iterator[tuple[str, float | None, str | None]]:
     yield "Price floor", report.instance.price_floor, "All demand at the lowest prices, with no other cost."
     for kind, amount in report.costs.items():
         yield kind, amount, f"{sentences.share_of(amount, cost)} of the annual cost"
+    for figure, sentence in (("Service", terms.service(report)), ("Shelf life", terms.waste(report))):
+        if sentence:
+            yield figure, None, sentence
     yield "Plan", None, sentences.outline(report)
     yield "Dated orders", sum(order.value for order in schedule.orders), f"From {schedule.start} to {schedule.end}"
     if result:
@@ -93,11 +132,12 @@ def _figures(report: Report) -> Iterator[tuple[str, float | None, str | None]]:
 
 def _suppliers(report: Report) -> Sheet:
     known = report.instance.supplier_by_id
-    return _sheet(
-        "Suppliers",
-        "supplier name items orders_a_year annual_spend annual_order_cost",
-        ((supplier, known[supplier].name, *figures) for supplier, *figures in report.suppliers),
-    )
+    header = "supplier name items orders_a_year annual_spend annual_order_cost annual_freight annual_trucks annual_fee"
+    rows = [[supplier, known[supplier].name, *figures] for supplier, *figures in report.suppliers]
+    if any(worded := [terms.supplier_terms(known[row[0]]) or None for row in rows]):
+        header, rows = f"{header} terms", [[*row, words] for row, words in zip(rows, worded, strict=True)]
+    sheet = _sheet("Suppliers", header, rows)
+    return _only(sheet, report, annual_freight="freight", annual_trucks="trucks", annual_fee="fees")
 
 
 def _shortages(report: Report) -> Sheet:

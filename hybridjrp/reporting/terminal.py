@@ -9,14 +9,17 @@ from typing import TypeVar
 from rich.console import Console
 from rich.text import Text
 
+from hybridjrp.domain.cost import order_up_to
 from hybridjrp.domain.result import Result
 from hybridjrp.domain.text import counted, days, money, printable, quantity
-from hybridjrp.reporting import sentences
+from hybridjrp.reporting import sentences, terms
 from hybridjrp.reporting.content import Report, StandingOrder
+from hybridjrp.reporting.quantities import level, order_sizes, sizes_text
 
 _T = TypeVar("_T")
 _WHOLE_PLAN = 60  # plans of up to this many lines are shown whole
 _ORDERS, _LINES, _LISTED = 8, 4, 30  # else this many orders, and lines of each; and so many of any other list
+_LARGEST = 5  # rows of a section that only gives the gist
 _INDENT = "  "
 
 
@@ -47,6 +50,7 @@ class _Summary:
         yield from _lead(result, bound_first) if result else [_headline(report.evaluation.cost, "feasible", "green")]
         yield from _section(f"Orders: {sentences.outline(report)}", self._orders())
         yield from _section("Cost a year", self._costs())
+        yield from _section("Stock", self._stock())
         if report.evaluation.penalties:
             yield from _section("Penalties a year", self._penalties())
         if report.window:
@@ -67,6 +71,8 @@ class _Summary:
             # Only under the direct policy does a group tie several suppliers together.
             group = f"Group {order.group + 1}: " if self.report.plan.policy == "direct" else ""
             yield Text.assemble((group, "dim"), self._instruction(order, _WHOLE_PLAN if whole else _LINES))
+            if standing := terms.against_terms(self.report, order.priced):
+                yield Text(_INDENT + standing, "dim")
         if rest:
             spend = money(math.fsum(order.spend for order in rest))
             yield _more(f"{len(rest):,} smaller standing orders, for goods of {spend} a year")
@@ -75,18 +81,20 @@ class _Summary:
         """Such as "Acme, every 21 days: bolts 120 each time; glue 40 every third order"."""
         shown, rest = self._cut(order.lines, most)
         group, phrases = self.report.plan.groups[order.group], []
-        for every, lines in groupby(sorted((each.line for each in shown), key=lambda x: x.every), lambda x: x.every):
-            amounts = Text(", ").join(self._amount(line.item, group.order_quantity(line)) for line in lines)
+        for every, lines in groupby(sorted(shown, key=lambda x: x.line.every), lambda x: x.line.every):
+            amounts = Text(", ").join(
+                self._amount(each.line.item, *order_sizes(self.report.instance, group, each)) for each in lines
+            )
             phrases.append(amounts.append(f" {sentences.how_often(int(every))}"))
         if rest:
             phrases.append(Text(f"{len(rest):,} more items", "dim"))
         opening = f"{self.report.supplier_labels[order.supplier]}, every {days(order.cycle)}"
         return Text.assemble((opening, "bold"), ": ", Text("; ").join(phrases))
 
-    def _amount(self, item: str, units: float) -> Text:
+    def _amount(self, item: str, *sizes: float) -> Text:
         label = self.report.item_labels[item]
         label = f'"{label}"' if re.search("[,;]", label) else label  # these signs separate the items
-        return Text.assemble(label, " x " if re.search(r"\d$", label) else " ", (quantity(units), "cyan"))
+        return Text.assemble(label, " x " if re.search(r"\d$", label) else " ", (sizes_text(sizes), "cyan"))
 
     def _costs(self) -> Iterator[Text]:
         total = self.report.evaluation.cost
@@ -96,6 +104,21 @@ class _Summary:
                 f"{kind:19}{money(amount):>{width}}", (f"{sentences.share_of(amount, total):>9}", "dim")
             )
         yield Text(f"{'Total':19}{money(total):>{width}}", "bold")
+
+    def _stock(self) -> Iterator[Text]:
+        report = self.report
+        if service := terms.service(report):
+            yield Text(service)
+            guarded = [each for each in report.evaluation.lines if each.safety_stock]
+            shown, rest = self._cut(sorted(guarded, key=lambda each: -each.safety_cost), _LARGEST)
+            for each in shown:
+                levels = level(each.safety_stock), level(order_up_to(report.plan.groups[each.group], each))
+                name = f"{report.item_labels[each.line.item]} from {report.supplier_labels[each.line.supplier]}"
+                yield Text(f"{_INDENT}{name}: safety stock {quantity(levels[0])}, order up to {quantity(levels[1])}")
+            if rest:
+                yield Text(_INDENT) + _more(f"{len(rest):,} more lines")
+        if report.evaluation.costs.waste:
+            yield Text(terms.waste(report))
 
     def _penalties(self) -> Iterator[Text]:
         items, suppliers = self.report.item_labels, self.report.supplier_labels
@@ -152,8 +175,8 @@ def _headline(cost: float, verdict: str, colour: str) -> Text:
 
 
 def _section(title: str, lines: Iterator[Text]) -> Iterator[Text]:
-    yield from (Text(), Text(title, "bold"))
-    yield from (Text(_INDENT) + line for line in lines)
+    if body := [Text(_INDENT) + line for line in lines]:
+        yield from (Text(), Text(title, "bold"), *body)
 
 
 def _more(what: str) -> Text:

@@ -8,14 +8,19 @@ const orTiny = (format, below) => (x) => (x && Math.abs(x) < below ? digits(4) :
 const FORMATS = {
   count: decimals(0, 0),
   quantity: orTiny(decimals(0, 1), 1),
+  days: (x) => (Math.abs(x - 1) < 1e-9 ? "1 day" : `${FORMATS.quantity(x)} days`),
+  size: digits(15),
+  sizes: (sizes) => sizes.map(FORMATS.size).join(" or "),
   price: orTiny(decimals(2, 4), 0.01),
   money: orTiny(decimals(2, 2), 0.01),
 };
 const alphabet = new Intl.Collator("en", { numeric: true });
 
 // Users' text goes in through append and textContent only, so it never becomes markup.
-function fill(cell, kind, value) {
-  cell.className = kind;
+function fill(cell, heading, value) {
+  const kind = (cell.className = heading.className);
+  cell.dataset.label = heading.textContent; // a narrow screen shows it beside the value
+  if (value === null || value === "") return;
   if (kind === "name") {
     cell.append(value[0]);
     if (value[1]) cell.append(" ", Object.assign(document.createElement("small"), { textContent: value[1] }));
@@ -40,7 +45,7 @@ function drive(section) {
     const body = document.createElement("tbody");
     for (const row of shown) {
       const line = body.insertRow();
-      row.forEach((value, column) => fill(line.insertCell(), kinds[column], value));
+      row.forEach((value, column) => fill(line.insertCell(), headings[column], value));
     }
     find("tbody").replaceWith(body);
     const [start, end, all] = [from + 1, from + shown.length, matching.length].map(FORMATS.count);
@@ -62,7 +67,10 @@ function drive(section) {
     const sign = headings[column].getAttribute("aria-sort") === "ascending" ? -1 : 1;
     headings.forEach((heading) => heading.removeAttribute("aria-sort"));
     headings[column].setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-    const order = FORMATS[kinds[column]] ? (a, b) => a - b : (a, b) => alphabet.compare(String(a), String(b));
+    const number = (value) => (Array.isArray(value) ? value[0] : value);
+    const order = FORMATS[kinds[column]]
+      ? (a, b) => number(a) - number(b)
+      : (a, b) => alphabet.compare(String(a), String(b));
     rows.sort((a, b) => sign * order(a[column], b[column]));
     search();
   }
