@@ -49,7 +49,8 @@ def test_the_page_leads_with_cost_saving_and_gap(show):
     page = show(INSTANCE, RESULT)
     assert page.locator("#figures strong").all_inner_texts() == ["2,100.00", "250.00", "1%"]
     sections = page.locator("section").evaluate_all("all => all.map(each => each.id)")
-    assert sections[:7] == ["figures", "kinds", "suppliers", "calendar", "history", "lines", "reasons"]
+    assert sections[:6] == ["figures", "kinds", "suppliers", "standing", "calendar", "orders"]
+    assert sections[-1] == "history" and not {"stock", "terms"} & {*sections}
     assert page.locator("#suppliers tr").inner_text().split() == ["Acme", "1,950.00", "100.0%"]
     marks = page.locator("#calendar i").evaluate_all("all => all.map(each => each.title)")
     assert marks == ["2027-01-04: 1 order, 651.00", "2027-03-18: 1 order, 300.00", "2027-05-30: 1 order, 300.00"]
@@ -57,7 +58,7 @@ def test_the_page_leads_with_cost_saving_and_gap(show):
     assert cost["y"] < bound["y"] and cost["width"] > 100
     assert "would save 50.00 a year on price, but add 237.84" in page.inner_text("#reasons")
     cells = page.locator("#lines tbody tr").last.locator("td").all_inner_texts()
-    assert cells == ["glue", "Acme", "1", "73", "3", "30", "50", "9.00", "490.00"]
+    assert cells == ["glue", "Acme", "219 days", "30", "50", "9.00", "490.00"]
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,7 @@ def test_json(tmp_path):
     assert document["history"][1] == {"seconds": 1, "cost": 2100, "lower_bound": 2098, "iteration": 4}
     assert document["plan"]["groups"][0]["lines"][1] == (
         {"item": "glue", "supplier": "Acme", "annual_quantity": 50, "order_quantity": 30, "every": 3}
+        | {"safety_stock": 0, "order_up_to": pytest.approx(40)}
     )
     (order,) = document["schedule"]["orders"]
     assert (order["date"], order["supplier"], order["value"]) == ("2027-01-04", "Acme", 651)
@@ -49,7 +50,7 @@ def test_the_workbook_has_real_numbers_and_dates(tmp_path):
     rows = {sheet.title: list(sheet.values)[1:] for sheet in book}
     assert list(rows)[:4] == ["Summary", "Order lines", "Suppliers", "Dated orders"]
     assert rows["Summary"][0] == ("Annual cost", 2100, "Proven gap 1%")
-    assert rows["Order lines"][0] == (1, "Acme", "007", "bolts", 73, 1, 120, 600, 2.5, 1555, "nested")
+    assert rows["Order lines"][0] == (1, "Acme", "007", "bolts", 73, 1, 120, 600, 2.5, 1555, "nested", 120)
     assert rows["Suppliers"] == [("Acme", None, 2, 5, 1950, 50)]
     assert rows["Dated orders"][1] == (
         1,
