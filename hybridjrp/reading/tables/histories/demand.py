@@ -11,6 +11,8 @@ from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.domain.faults import some
 from hybridjrp.errors import InputError
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
+from hybridjrp.reading.tables.histories.buckets import Buckets
+from hybridjrp.reading.tables.histories.patterns import Life, lives
 from hybridjrp.reading.tables.histories.series import ENOUGH_ORDERS, MOST_YEARS, Series, Window
 from hybridjrp.reading.tables.offers.rows import Rows
 
@@ -22,6 +24,9 @@ class Demand(NamedTuple):
     series: Series
     windows: dict[str, Window]
     yearly: dict[str, float]
+    place: str
+    sales: Buckets | None  # None for purchases, whose gaps say little of the use
+    lives: dict[str, Life]
 
 
 def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[str]) -> Demand:
@@ -45,7 +50,12 @@ def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[
     else:
         _check_last_days(ledgers, series)
         usual, windows = timeline.window(1), {item: series.usual_window(item) for item in series.by_item}
-    yearly = {item: series.yearly(item, window) for item, window in windows.items()}
+    slow = [item for item, window in windows.items() if window != usual]
+    sales = Buckets.of(series, list(series.by_item), MOST_YEARS) if table.kind == "sales" else None
+    life = lives(sales) if sales else {}
+    new, dead, quiet = _changes(sales, life) if sales and not options.demand_window else ({}, [], [])
+    windows |= new
+    yearly = {item: series.yearly(item, window) for item, window in windows.items()} | dict.fromkeys(dead, 0.0)
 
     span = f"the rows from {max(timeline.first, usual.before + timedelta(1))} to {timeline.last}"
     if "date" in table.given:
@@ -59,18 +69,36 @@ def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[
         options.notice(
             f"Warning: {place}: the last periods are 0 for all items. If they are still to come, clear them."
         )
+    gone = set(dead)
     remarks = {
-        f"averaged over up to {MOST_YEARS} years, as they moved fewer than {ENOUGH_ORDERS} times in the last one": [
-            item for item, window in windows.items() if window != usual
-        ],
-        "no demand in that time, so not in the plan": [item for item, demand in yearly.items() if demand == 0],
+        f"averaged over up to {MOST_YEARS} years, as they moved fewer than {ENOUGH_ORDERS} times in the last one": slow,
+        "no demand in that time, so not in the plan": [x for x in yearly if yearly[x] == 0 and x not in gone],
+        "no sale for half a year, after a year of steady ones, so not in the plan (--demand-window 1y keeps them)": dead,
+        "no sale of late, but still in the plan. Leave out any that is discontinued": quiet,
+        "new, so the demand is the rate since the first sale (--demand-window 1y counts the whole year)": list(new),
         "more came back than went out, so the demand is 0": [item for item, demand in yearly.items() if demand < 0],
-        "first seen late in that time, so a full year's demand may be higher": _newcomers(series, usual),
+        "first seen late in that time, so a full year's demand may be higher": []
+        if sales
+        else _newcomers(series, usual),
     }
     for remark, items in remarks.items():
         if items := [item for item in items if item in wanted]:
             options.notice(f"{place}: {some(items)}: {remark}.")
-    return Demand(series, windows, {item: max(0.0, demand) for item, demand in yearly.items()})
+    return Demand(series, windows, {item: max(0.0, demand) for item, demand in yearly.items()}, place, sales, life)
+
+
+def _changes(sales: Buckets, life: dict[str, Life]) -> tuple[dict[str, Window], list[str], list[str]]:
+    """Within the last year: the items that began, those that ended, and those that may be only out of season."""
+    new, dead, quiet, a_year = {}, [], [], sales.a_year
+    for item, (age, silence, span) in life.items():
+        if a_year / 2 <= silence < a_year <= span:
+            dead.append(item)
+        elif 0 < silence < a_year:
+            quiet.append(item)
+        elif age < min(a_year, sales.count):
+            length = age / a_year if a_year <= 12 else (sales.edges[-1] - sales.edges[-1 - age]) / DAYS_A_YEAR
+            new[item] = Window(sales.first_day(age) - timedelta(1), float(length))
+    return new, dead, quiet
 
 
 def _over_stated_period(series: Series, options: Options) -> Series:

@@ -1,5 +1,6 @@
 """What past order lines tell beside the demand: current prices, lead times, and how the buying was done."""
 
+import math
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -15,6 +16,7 @@ from hybridjrp.reading.tables.offers.rows import Offers, Pair, Rows
 from hybridjrp.reading.tables.values.dates import years_before
 
 _RECENT = 10  # orders of an offer, which tell its lead time and its usual price
+_ENOUGH_WAITS = 4  # to tell an offer's own spread of lead times
 _ODD_PRICE = 4  # times the usual one, or that much below it
 _LONGEST_WAIT = 730  # days
 
@@ -159,7 +161,8 @@ class Purchases:
         """A price list's own comes first, then the offer's receipts, and then the supplier's."""
         if not any("receipt_date" in rows.columns for rows in self.ledgers):
             return
-        observed = {pair: days[-_RECENT:] for pair, days in self.lead_times().items()}
+        waits = self.lead_times()
+        observed = {pair: days[-_RECENT:] for pair, days in waits.items()}
         of_supplier: dict[str, list[int]] = defaultdict(list)
         for (_, supplier), days in observed.items():
             of_supplier[supplier] += days
@@ -170,6 +173,11 @@ class Purchases:
                 lead_times[record] = f"{median(observed[pair]):g}d"
             elif lead_times[record] is None and pair[1] in usual:
                 lead_times[record] = f"{usual[pair[1]]:g}d"
+        deviations = _deviations(waits)
+        spreads = offers.values("lead_time_sd")
+        for record, pair in enumerate(offers.pairs):
+            if spreads[record] is None and (days := deviations.get(pair, deviations.get(pair[1]))):
+                spreads[record] = f"{days:g}d"
         self.options.notice(f"{self.place}: lead times are the median days from order to receipt.")
 
     def add_summary(self, offers: Offers) -> None:
@@ -208,3 +216,15 @@ class Purchases:
             offers.columns[field] = column = list[Any](repeat(None, len(offers.spots)))
             for record, totals in sums.items():
                 column[record] = float(f"{totals[place]:.10g}")
+
+
+def _deviations(waits: dict[Pair, list[int]]) -> dict[Pair | str, float]:
+    """In days, for each supplier and for each offer with enough receipts. About the median, which is planned for."""
+    sums: dict[Pair | str, list[float]] = defaultdict(lambda: [0.0, 0.0])  # of squares, and of degrees of freedom
+    for pair, days in waits.items():
+        recent = days[-3 * _RECENT :]
+        usual = median(recent)
+        for owner in (pair, pair[1]) if len(recent) >= _ENOUGH_WAITS else (pair[1],):
+            sums[owner][0] += sum((each - usual) ** 2 for each in recent)
+            sums[owner][1] += len(recent) - 1
+    return {owner: round(math.sqrt(squares / freedom), 1) for owner, (squares, freedom) in sums.items() if freedom}

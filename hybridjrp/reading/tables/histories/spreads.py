@@ -1,0 +1,118 @@
+"""How unsure each item's demand is: the noise about its rate, and the error of that rate. docs/service.md says why."""
+
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridjrp.reading.tables.histories.buckets import Buckets
+
+_ENOUGH = 11  # degrees of freedom, as in a year of months. With fewer, an item's own noise is not trusted alone.
+_POWER = 0.5  # the dispersion of items grows about as this power of their demand
+_OWN_SHARE = 0.25  # of an item's drift. One change from year to year says little, so the rest is that of all items.
+_LARGEST_DRIFT = 0.3  # that one item adds to the drift of all
+_USUAL_DRIFT = 0.15  # where rates drift at all: one calm year promises no second one
+_LEAST_DRIFT = 0.03
+_SPAN = 28  # days. Orders closer than this are taken together.
+
+
+class Noise(NamedTuple):
+    dispersion: np.ndarray  # variance over mean, which is the same for any length of time
+    freedom: np.ndarray  # degrees of it behind that figure
+
+
+class _Sums:
+    """Over each item's own range of periods, counted back from the last."""
+
+    def __init__(self, quantities: np.ndarray) -> None:
+        self._running = np.pad(quantities[:, ::-1].cumsum(axis=1), ((0, 0), (1, 0)))
+        self._rows = np.arange(len(quantities))
+
+    def __call__(self, start: np.ndarray | int, stop: np.ndarray) -> np.ndarray:
+        return self._running[self._rows, stop] - self._running[self._rows, start]
+
+    def mean(self, start: np.ndarray | int, stop: np.ndarray) -> np.ndarray:
+        return np.maximum(0, self(start, stop)) / np.maximum(1, stop - start)
+
+
+def noise_of_sales(buckets: Buckets, counted: np.ndarray, ages: np.ndarray) -> Noise:
+    """`counted` periods gave each item's demand. Where good weeks come in runs, four at a time tell more."""
+    own = _within(buckets.quantities, counted, ages)
+    size = round(buckets.a_year / 13)
+    if size < 2 or buckets.count < 4 * size:
+        return own
+    longer = _within(buckets.merged(size).quantities, counted // size, ages // size)
+    runs = longer.dispersion > own.dispersion * (1 + 2 * np.sqrt(2 / np.maximum(1, longer.freedom)))
+    return Noise(*np.where(runs, longer, own))
+
+
+def _within(quantities: np.ndarray, counted: np.ndarray, ages: np.ndarray) -> Noise:
+    """About the mean of the counted periods, and about that of as many before them."""
+    sums, squares = _Sums(quantities), _Sums(quantities**2)
+    ages = np.minimum(ages, np.maximum(2 * counted, 4))
+    split = np.where(counted < 3, ages, np.minimum(counted, ages))
+    scatter, weight, freedom = np.zeros((3, len(ages)))
+    for start, stop in ((0 * split, split), (split, ages)):
+        mean, free = sums.mean(start, stop), np.maximum(0, stop - start - 1)
+        own = squares(start, stop) - mean * sums(start, stop)
+        scatter += own * (own > 1e-12 * squares(0, stop))
+        weight += free * mean
+        freedom += free * (mean > 0)
+    return Noise(scatter / np.where(weight > 0, weight, np.inf), freedom)
+
+
+def use_behind(orders: dict[date, float], edges: np.ndarray) -> tuple[np.ndarray, int, float, int]:
+    """An item's use in each period, the periods since its first order, and its dispersion with degrees of freedom.
+
+    Orders are lumps, but the use between two of them is about what the first brought, or what the second replaced.
+    """
+    placed = sorted((day.toordinal(), size) for day, size in orders.items() if size > 0)
+    days, sizes = np.array([each for each in placed if each[0] >= edges[0]] or [(edges[0], 0)]).T
+    if len(days) < 2:
+        return np.zeros(len(edges) - 1), 0, 0.0, 0
+    bought = np.append(0, sizes.cumsum())
+    use = np.diff(np.interp(edges, np.append(days, days[-1] + np.diff(days).mean() * sizes[-1] / sizes.mean()), bought))
+    age, marks = int((edges[:-1] >= days[0]).sum()), [0]
+    while (following := np.searchsorted(days, days[marks[-1]] + min(_SPAN, (days[-1] - days[0]) / 8))) < len(days):
+        marks.append(int(following))
+    if len(marks) < 3:
+        return use, age, 0.0, 0
+    spans, freedom = np.diff(days[marks]), len(marks) - 2
+    dispersion = min(
+        ((used - spans * used.sum() / spans.sum()) ** 2).sum() / used.sum() * (freedom + 1) / freedom
+        for used in (np.diff(bought[:-1][marks]), np.diff(bought[1:][marks]))
+    )
+    # Even orders hide the use, but what is counted in pieces comes no more evenly than by chance.
+    return use, age, max(dispersion, 0.0 if (sizes % 1).any() else 1.0), freedom
+
+
+def trusted(noise: Noise, demands: np.ndarray) -> np.ndarray:
+    """The dispersions, with an allowance for short histories, which also borrow from the other items."""
+    own, freedom = noise
+    known = freedom >= min(_ENOUGH, max(1, np.median(freedom)))
+    typical = np.median(own[known] / demands[known] ** _POWER) * demands**_POWER if known.any() else 1.0
+    borrowed = np.maximum(0, 1 - freedom / 5) ** 2
+    as_student = (1 + 2 / np.clip(freedom, 2, _ENOUGH)) / (1 + 2 / _ENOUGH)
+    return ((1 - borrowed) * own + borrowed * typical) * as_student
+
+
+def drifts(buckets: Buckets, counted: np.ndarray, ages: np.ndarray, dispersion: np.ndarray) -> np.ndarray:
+    """The squared relative change that each rate may see next, beyond what noise explains."""
+    sums, half = _Sums(buckets.quantities), np.minimum(counted, ages // 2)
+    later, earlier = sums.mean(0, half), sums.mean(half, 2 * half)
+    seen = later + earlier > 0
+    level = np.where(seen, (later + earlier) / 2, 1)
+    chance = 2 * dispersion / level / np.maximum(1, half)
+    own = np.where(seen, ((later - earlier) / level) ** 2 - chance, 0)
+    common = _USUAL_DRIFT**2
+    if seen.any():
+        capped, weights = np.minimum(own, _LARGEST_DRIFT**2 + 4 * chance), seen / (chance + 0.01) ** 2
+        common = float(np.average(capped, weights=weights))
+        common = max(common, min(4 * common, _USUAL_DRIFT**2), _LEAST_DRIFT**2)
+
+    # A mean lags behind a rise, and the rise may go on.
+    whole = np.minimum(counted, ages)
+    latest = np.maximum(whole // 4, np.minimum(1, whole))
+    mean = np.where(sums.mean(0, whole) > 0, sums.mean(0, whole), np.inf)
+    rise = np.maximum(0, sums.mean(0, latest) / mean - 1) ** 2 - dispersion / mean / np.maximum(1, latest)
+    return _OWN_SHARE * np.maximum(own, 0) + (1 - _OWN_SHARE) * common + 2 * np.maximum(rise, 0)
