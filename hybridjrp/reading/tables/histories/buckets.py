@@ -65,7 +65,7 @@ def _own_periods(series: Series) -> np.ndarray | None:
     gaps = [(later - day).days for day, later in pairwise(days)]
     if not gaps:
         return None
-    if 5 <= min(gaps) and max(gaps) <= 1.4 * min(gaps):
+    if min(gaps) >= 5 and max(gaps) <= 1.4 * min(gaps):
         return np.array([day.toordinal() for day in days] + [days[-1].toordinal() + round(sum(gaps) / len(gaps))])
     if all(day.day == 1 for day in days) or all((day + timedelta(1)).day == 1 for day in days):  # with months missing
         first, last = (12 * day.year + day.month - 1 for day in (days[0], days[-1]))

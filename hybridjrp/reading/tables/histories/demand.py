@@ -73,7 +73,7 @@ def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[
     remarks = {
         f"averaged over up to {MOST_YEARS} years, as they moved fewer than {ENOUGH_ORDERS} times in the last one": slow,
         "no demand in that time, so not in the plan": [x for x in yearly if yearly[x] == 0 and x not in gone],
-        "no sale for half a year, after a year of steady ones, so not in the plan (--demand-window 1y keeps them)": dead,
+        "steady sales ended half a year ago or more, so not in the plan (--demand-window 1y keeps them)": dead,
         "no sale of late, but still in the plan. Leave out any that is discontinued": quiet,
         "new, so the demand is the rate since the first sale (--demand-window 1y counts the whole year)": list(new),
         "more came back than went out, so the demand is 0": [item for item, demand in yearly.items() if demand < 0],
@@ -90,8 +90,9 @@ def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[
 def _changes(sales: Buckets, life: dict[str, Life]) -> tuple[dict[str, Window], list[str], list[str]]:
     """Within the last year: the items that began, those that ended, and those that may be only out of season."""
     new, dead, quiet, a_year = {}, [], [], sales.a_year
-    for item, (age, silence, span) in life.items():
-        if a_year / 2 <= silence < a_year <= span:
+    is_current = sales.quantities[:, -1].any() or len(life) < 3  # or else the last periods may be still to come
+    for item, (age, silence, has_ended) in life.items():
+        if has_ended and silence < a_year and is_current:
             dead.append(item)
         elif 0 < silence < a_year:
             quiet.append(item)

@@ -11,6 +11,7 @@ from hybridjrp.reading.tables.histories import spreads
 from hybridjrp.reading.tables.histories.buckets import Buckets
 from hybridjrp.reading.tables.histories.demand import Demand
 from hybridjrp.reading.tables.histories.patterns import shapes
+from hybridjrp.reading.tables.histories.purchases import Purchases
 from hybridjrp.reading.tables.histories.series import MOST_YEARS
 from hybridjrp.reading.tables.joining.facts import Facts
 
@@ -18,9 +19,15 @@ _TARGETS = ("service_level", "fill_rate")
 _FEW = 5  # degrees of freedom
 
 
-def add_spreads(histories: Sequence[Demand], items: Facts, settings: Mapping[str, Any], options: Options) -> None:
+def add_spreads(
+    histories: Sequence[Demand],
+    purchases: Purchases | None,
+    items: Facts,
+    settings: Mapping[str, Any],
+    options: Options,
+) -> None:
     """Of two histories that have an item, the later one counts. `settings` are those that the data gives."""
-    for_all = any(settings.get(name) is not None or getattr(options, name, None) is not None for name in _TARGETS)
+    for_all = any(settings.get(name) is not None or getattr(options, name) is not None for name in _TARGETS)
     aiming = set(items.homes if for_all else ()).union(*map(items.of, _TARGETS)) - items.of("safety_stock").keys()
     demands, left = items.of("demand"), set(items.homes)
     for history in reversed(histories):
@@ -32,7 +39,7 @@ def add_spreads(histories: Sequence[Demand], items: Facts, settings: Mapping[str
         deviations = np.sqrt(dispersion * np.abs([demands[item] for item in planned]))
         estimated = {}
         for field, values in (("demand_sd", deviations), ("forecast_error", errors)):
-            if settings.get(field) is None and getattr(options, field, None) is None:
+            if settings.get(field) is None:
                 given = items.of(field)
                 found = {item: float(f"{x:.4g}") for item, x in zip(planned, values, strict=True) if item not in given}
                 given |= found
@@ -41,6 +48,8 @@ def add_spreads(histories: Sequence[Demand], items: Facts, settings: Mapping[str
             used = set(estimated.get("demand_sd", ()))
             few = [item for item, free in zip(planned, freedom, strict=True) if free < _FEW and item in used]
             options.notice(_notice(history, fields, few))
+    if purchases and purchases.unsure_items & aiming:
+        options.notice(f"{purchases.place}: lead_time_sd is estimated from the days from order to receipt.")
 
 
 def _estimate(history: Demand, items: list[str], notice: Notice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -64,7 +73,7 @@ def _estimate(history: Demand, items: list[str], notice: Notice) -> tuple[np.nda
     if found := shapes(buckets, ages, smooth_only=not history.sales):
         listed = "; ".join(f"{shape}: {some(own, 3)}" for shape, own in found.items())
         notice(f"{history.place}: clearly {listed}. The plan takes their average demand, so plan again as it moves.")
-    return dispersion, errors, noise.freedom
+    return dispersion, np.minimum(errors, 1), noise.freedom
 
 
 def _notice(history: Demand, fields: list[str], few: list[str]) -> str:

@@ -18,7 +18,7 @@ class Life(NamedTuple):
 
     age: int  # since its launch, or else all of them
     silence: int  # since it stopped selling, or else 0
-    span: int  # from its first sale to its last
+    has_ended: bool = False  # it sold steadily in all seasons, and then not for half a year
 
 
 def lives(buckets: Buckets) -> dict[str, Life]:
@@ -28,15 +28,16 @@ def lives(buckets: Buckets) -> dict[str, Life]:
 
 def _life(sold: np.ndarray, count: int, a_year: int) -> Life:
     if len(sold) < 2:
-        return Life(count, 0, len(sold))
+        return Life(count, 0)
     before, after, span = int(sold[0]), int(count - 1 - sold[-1]), int(sold[-1] - sold[0] + 1)
 
-    def is_clear(silence: int, least: float) -> bool:
+    def is_clear(silence: int, least: float, chance: float = _UNLIKELY_SILENCE) -> bool:
         if silence < max(least, 1) or silence <= 2 * (np.diff(sold).max() - 1):  # as between two seasons
             return False
-        return math.comb(span, len(sold)) / math.comb(span + silence, len(sold)) < _UNLIKELY_SILENCE
+        return math.comb(span, len(sold)) / math.comb(span + silence, len(sold)) < chance
 
-    return Life(count - before * is_clear(before, a_year / 13), after * is_clear(after, a_year / 4), span)
+    has_ended = span >= a_year and is_clear(after, a_year / 2, _UNLIKELY_SILENCE / 50)
+    return Life(count - before * is_clear(before, a_year / 13), after * is_clear(after, a_year / 4), has_ended)
 
 
 def shapes(buckets: Buckets, ages: np.ndarray, smooth_only: bool) -> dict[str, list[str]]:

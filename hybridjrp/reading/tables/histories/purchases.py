@@ -35,6 +35,7 @@ class Purchases:
     def __init__(self, ledgers: Sequence[Rows], demand: Demand, options: Options, faults: Faults) -> None:
         self.ledgers, self.demand, self.options, self.faults = ledgers, demand, options, faults
         self.place = " and ".join(str(rows.table.grid) for rows in ledgers)
+        self.unsure_items: set[str] = set()  # with an offer whose lead_time_sd comes from here
         self.by_pair: dict[Pair, list[Purchase]] = defaultdict(list)
         for number, rows in enumerate(ledgers):
             lines = zip(*map(rows.values, ("item", "supplier", "date", "quantity", "price")), strict=True)
@@ -178,6 +179,7 @@ class Purchases:
         for record, pair in enumerate(offers.pairs):
             if spreads[record] is None and (days := deviations.get(pair, deviations.get(pair[1]))):
                 spreads[record] = f"{days:g}d"
+                self.unsure_items.add(pair[0])
         self.options.notice(f"{self.place}: lead times are the median days from order to receipt.")
 
     def add_summary(self, offers: Offers) -> None:

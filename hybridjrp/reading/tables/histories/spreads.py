@@ -11,7 +11,7 @@ _ENOUGH = 11  # degrees of freedom, as in a year of months. With fewer, an item'
 _POWER = 0.5  # the dispersion of items grows about as this power of their demand
 _OWN_SHARE = 0.25  # of an item's drift. One change from year to year says little, so the rest is that of all items.
 _LARGEST_DRIFT = 0.3  # that one item adds to the drift of all
-_USUAL_DRIFT = 0.15  # where rates drift at all: one calm year promises no second one
+_USUAL_DRIFT = 0.18  # where rates drift at all: one calm year promises no second one
 _LEAST_DRIFT = 0.03
 _SPAN = 28  # days. Orders closer than this are taken together.
 
@@ -91,7 +91,7 @@ def trusted(noise: Noise, demands: np.ndarray) -> np.ndarray:
     own, freedom = noise
     known = freedom >= min(_ENOUGH, max(1, np.median(freedom)))
     typical = np.median(own[known] / demands[known] ** _POWER) * demands**_POWER if known.any() else 1.0
-    borrowed = np.maximum(0, 1 - freedom / 5) ** 2
+    borrowed = np.maximum(0, 1 - freedom / 3)
     as_student = (1 + 2 / np.clip(freedom, 2, _ENOUGH)) / (1 + 2 / _ENOUGH)
     return ((1 - borrowed) * own + borrowed * typical) * as_student
 
@@ -104,15 +104,16 @@ def drifts(buckets: Buckets, counted: np.ndarray, ages: np.ndarray, dispersion: 
     level = np.where(seen, (later + earlier) / 2, 1)
     chance = 2 * dispersion / level / np.maximum(1, half)
     own = np.where(seen, ((later - earlier) / level) ** 2 - chance, 0)
-    common = _USUAL_DRIFT**2
+    common = 0.0
     if seen.any():
         capped, weights = np.minimum(own, _LARGEST_DRIFT**2 + 4 * chance), seen / (chance + 0.01) ** 2
         common = float(np.average(capped, weights=weights))
         common = max(common, min(4 * common, _USUAL_DRIFT**2), _LEAST_DRIFT**2)
+    unseen = _USUAL_DRIFT**2 * (1 - ages / (2 * buckets.a_year))  # it takes two years to see a change between them
 
     # A mean lags behind a rise, and the rise may go on.
     whole = np.minimum(counted, ages)
     latest = np.maximum(whole // 4, np.minimum(1, whole))
     mean = np.where(sums.mean(0, whole) > 0, sums.mean(0, whole), np.inf)
     rise = np.maximum(0, sums.mean(0, latest) / mean - 1) ** 2 - dispersion / mean / np.maximum(1, latest)
-    return _OWN_SHARE * np.maximum(own, 0) + (1 - _OWN_SHARE) * common + 2 * np.maximum(rise, 0)
+    return _OWN_SHARE * np.maximum(own, 0) + (1 - _OWN_SHARE) * np.maximum(common, unseen) + 2 * np.maximum(rise, 0)

@@ -10,7 +10,8 @@ from hybridjrp.errors import InputError
 from hybridjrp.reading.draft import Draft, Records, rate_fault
 from hybridjrp.reading.opening import input_name
 from hybridjrp.reading.tables.headers.layout import FLAT_NAMES, SIDE_TABLES
-from hybridjrp.reading.tables.histories.demand import derive_demand
+from hybridjrp.reading.tables.histories.demand import Demand, derive_demand
+from hybridjrp.reading.tables.histories.estimates import add_spreads
 from hybridjrp.reading.tables.histories.purchases import Purchases
 from hybridjrp.reading.tables.joining.gathering import Gathering
 from hybridjrp.reading.tables.joining.linking import linked
@@ -25,6 +26,7 @@ class Join:
         self.read, self.tables, self.values, self.draft = read, read.tables, read.values, draft
         self.options, self.faults = read.options, read.faults
         self.items, self.suppliers = self.read.items, self.read.suppliers
+        self.histories: list[Demand] = []
 
     def run(self) -> None:
         read, tables = self.read, self.draft.tables
@@ -55,6 +57,8 @@ class Join:
         offering = read.listed_suppliers | set(offers.values("supplier"))
         self.items.homes = {item: home for item, home in self.items.homes.items() if item not in dropped}
         self.suppliers.homes = {known: home for known, home in self.suppliers.homes.items() if known in offering}
+        if self.histories and not self.faults:
+            add_spreads(self.histories, purchases, self.items, self.draft.settings, self.options)
         tables["items"] = self.items.records(FLAT_NAMES["items"])
         tables["suppliers"] = self.suppliers.records(FLAT_NAMES["suppliers"])
         columns = {field: offers.columns[field] for field in TABLES["offers"].fields if field in offers.columns}
@@ -87,12 +91,16 @@ class Join:
             wanted -= {item for rows in read.sold for item in rows.values("item")}
             demand = derive_demand(read.bought, self.options, wanted)
             demands.update({item: yearly for item, yearly in demand.yearly.items() if item in wanted})
+            self.histories.append(demand)
             purchases = Purchases(read.bought, demand, self.options, self.faults)
         if read.sold:
             sold = {item for rows in read.sold for item in rows.values("item")}
             self._check_sold(sold)
+            if any("demand" in each.columns and each.grid is read.sold[0].table.grid for each in self.tables.all):
+                sold -= stated  # periods beside a stated demand tell only its spread
             demand = derive_demand(read.sold, self.options, sold & self.items.homes.keys())
-            demands.update(demand.yearly)
+            demands.update({item: yearly for item, yearly in demand.yearly.items() if item in sold})
+            self.histories.append(demand)
             if replaced := stated & sold:
                 self.options.notice(
                     f"{read.sold[0].table.grid}: this replaces the demand stated for {some(sorted(replaced))}."
