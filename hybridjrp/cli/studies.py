@@ -94,6 +94,8 @@ def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> li
 @click.option("--suppliers", default=10, show_default=True, metavar="K", help="Number of suppliers.")
 @click.option("--conflicts", default=0, metavar="N", help="Number of pairs with a penalty or a ban.")
 @click.option("--terms", is_flag=True, help="Add minimums, packs, price breaks and the like, on a weekly calendar.")
+@click.option("--order-terms", is_flag=True, help="Add minimum order values, free freight, trucks and annual fees.")
+@click.option("--uncertain", is_flag=True, help="Add uncertain demand and lead times, and a service level of 95%.")
 @click.option("--order-cost", type=float, metavar="AMOUNT", help="One order cost for all suppliers.")
 @options.seed_option
 @options.output_option((".json", ".xlsx"))
@@ -110,6 +112,7 @@ def generate(outputs: tuple[Path, ...], **recipe: Any) -> None:
     Examples:
       hybridjrp generate catalogue --items 1000 --suppliers 50 -o large.json
       hybridjrp generate freight --terms --conflicts 20 --seed 3 -o terms.xlsx
+      hybridjrp generate catalogue --order-terms --uncertain -o realistic.json
     """
     from hybridjrp.studies.generate import generate
     from hybridjrp.writing.instances import instance_json, write_instance

@@ -2,35 +2,100 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from hybridjrp.domain.cost import Evaluation, evaluate
+from hybridjrp.domain.faults import SHOWN_OF_A_KIND
 from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.past import past_cost
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.result import PROOF_GAP, Comparison
 from hybridjrp.errors import InputError
 from hybridjrp.solving.choices import rhythms
+from hybridjrp.solving.choices.calendar import Calendar
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.solution import Solution, to_plan
+from hybridjrp.solving.repair import nearest
+from hybridjrp.solving.repair.changes import changes
+from hybridjrp.solving.repair.nearest import ANY_CYCLE, repair
+
+_WEEKS, _DAYS = Calendar.of("weeks"), Calendar.of("days")
+_REPAIRED = "cannot be ordered as it stands, so the comparison is with the nearest plan that can"
+
+
+class _Rival(NamedTuple):
+    plan: Plan
+    cost: float
+    repairs: str = ""
 
 
 def history(instance: Instance, plan: Plan, priced: Evaluation) -> Comparison | None:
-    cost = past_cost(instance, plan, priced)
+    cost = past_cost(instance.unrestricted, plan, priced)
     return None if cost is None else Comparison("history", cost)
 
 
 def given(instance: Instance, plan: Plan, notice: Callable[[str], None]) -> tuple[Plan, Comparison]:
-    """The user's own plan, which need not keep to the calendar, and its cost."""
-    priced = evaluate(with_rules(instance.unrestricted, cycles=None, max_suppliers=None), plan)
-    if not priced.feasible:
-        raise InputError(*(f"the baseline is not a feasible plan: {violation}" for violation in priced.violations))
-    return plan, Comparison("given_plan", priced.cost)
+    """The user's own plan, repaired if need be, and its cost. No calendar, limit on suppliers or what-if binds it."""
+    free = with_rules(instance.unrestricted, cycles=None, max_suppliers=None)
+    priced = evaluate(free, plan)
+    if priced.feasible:
+        return plan, Comparison("given_plan", priced.cost)
+    calendars = [Calendar.of(instance.cycles) if instance.cycles else _WEEKS, _DAYS, ANY_CYCLE]
+    if not (_is_for(free, plan) and (found := repair(free, plan, calendars))):
+        faults = [f"the baseline is not a feasible plan: {violation}" for violation in priced.violations]
+        faults[SHOWN_OF_A_KIND:] = [f"... and {len(faults) - SHOWN_OF_A_KIND:,} more."] * (
+            len(faults) > SHOWN_OF_A_KIND
+        )
+        raise InputError(*faults, "no plan near the baseline can be ordered. Correct it, or leave it out.")
+    notice(f"Your plan {_REPAIRED}: {changes(free, plan, found[0]) or 'its lines are regrouped'}.")
+    return found[0], Comparison("given_plan", found[1].cost)
 
 
-def rule_of_thumb(catalogue: Catalogue, notice: Callable[[str], None]) -> Comparison | None:
-    view = rhythms.nested_view(catalogue, multiples=False)
-    cost = _price(view, rhythms.rule_of_thumb(view))
-    return None if cost is None else Comparison("rule_of_thumb", cost)
+def _is_for(instance: Instance, plan: Plan) -> bool:
+    """Whether its numbers make sense, and it has half of the items or of the spend: a repair must not invent a plan."""
+    lines = [(group.cycle, line) for group in plan.groups for line in group.lines]
+    if not all(
+        0 < t < math.inf and 0 < x.annual_quantity < math.inf and x.every >= 1 and x.every % 1 == 0 for t, x in lines
+    ):
+        return False
+    known = {line.item for _, line in lines if line.supplier in instance.offers_by_item.get(line.item, ())}
+    wanted = [item.id for item in instance.items if item.demand]
+    if 2 * len(known.intersection(wanted)) >= len(wanted):
+        return True
+    spend = sum(offer.price * quantity for item in known for offer, quantity in instance.cheapest_purchase(item))
+    return 2 * spend > instance.price_floor
+
+
+def rule_of_thumb(catalogue: Catalogue, notice: Callable[[str], None], plan: Plan | None = None) -> Comparison | None:
+    """It keeps to all that the solve did. Where it finds no way to by itself, it takes the suppliers of its `plan`."""
+    thumb = _thumb(catalogue)
+    if not thumb and plan:
+        thumb = _repaired(catalogue, {line.supplier for group in plan.groups for line in group.lines})
+    if not thumb:
+        notice("There is no comparison: the rule of thumb cannot be ordered, and no plan near it was found that can.")
+    elif thumb.repairs:
+        notice(f"The rule of thumb {_REPAIRED}: {thumb.repairs}.")
+    return Comparison("rule_of_thumb", thumb.cost) if thumb else None
+
+
+def rule_of_thumb_plan(catalogue: Catalogue) -> Plan | None:
+    """As a nested plan that can be ordered."""
+    thumb = _thumb(catalogue)
+    return thumb.plan if thumb else None
+
+
+def _thumb(catalogue: Catalogue) -> _Rival | None:
+    if "_thumb" not in vars(catalogue):
+        view = rhythms.nested_view(catalogue, multiples=False)
+        vars(catalogue)["_thumb"] = _priced(view, rhythms.rule_of_thumb(view)) or _repaired(catalogue)
+    return vars(catalogue)["_thumb"]
+
+
+def _repaired(catalogue: Catalogue, suppliers: set[str] | None = None) -> _Rival | None:
+    instance, calendars = catalogue.instance, [catalogue.calendar or ANY_CYCLE]
+    plain = nearest.rule_of_thumb(instance, calendars)
+    found = repair(instance, plain, calendars, suppliers)
+    return _Rival(found[0], found[1].cost, changes(instance, plain, found[0])) if found else None
 
 
 def nested_cost(catalogue: Catalogue, direct: Solution) -> float | None:
@@ -39,9 +104,12 @@ def nested_cost(catalogue: Catalogue, direct: Solution) -> float | None:
         return None
     view = rhythms.nested_view(catalogue, multiples=True)
     best = min(rhythms.nest(view, direct), rhythms.rule_of_thumb(view), key=lambda each: each.cost)
-    return _price(view, best) if best.cost < direct.cost * (1 - PROOF_GAP) else None
+    found = _priced(view, best) if best.cost < direct.cost * (1 - PROOF_GAP) else None
+    return found.cost if found else None
 
 
-def _price(view: Catalogue, solution: Solution) -> float | None:
-    priced = evaluate(view.instance, to_plan(view, solution)) if solution.cost < math.inf else None
-    return priced.cost if priced and priced.feasible else None
+def _priced(view: Catalogue, solution: Solution) -> _Rival | None:
+    if solution.cost == math.inf:
+        return None
+    priced = evaluate(view.instance, plan := to_plan(view, solution))
+    return _Rival(plan, priced.cost) if priced.feasible else None

@@ -10,6 +10,7 @@ from hybridjrp.domain.durations import years
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.records import Conflict, Item, Offer, Supplier
 from hybridjrp.errors import InputError
+from hybridjrp.studies.extras import one_purchase, with_order_terms, with_uncertainty
 
 MOST_OFFERS = 3_000_000
 HOLDING_RATE = 0.22
@@ -48,10 +49,13 @@ def generate(
     conflicts: int = 0,
     terms: bool = False,
     order_cost: float | None = None,
+    order_terms: bool = False,
+    uncertain: bool = False,
 ) -> Instance:
     """A feasible instance. `order_cost` gives all suppliers that one; it changes nothing else.
 
-    `terms` adds minimums, packs, price breaks, shelf lives, dual sourcing and lead times, on a weekly calendar.
+    `terms` adds minimums, packs, price breaks, shelf lives, dual sourcing and lead times. `order_terms` adds minimum
+    values, freight, trucks and fees, and `uncertain` a service level with its spreads. Each brings a weekly calendar.
     """
     _check(kind, items, suppliers, seed, conflicts, order_cost)
     random, ranges = Random(seed), KINDS[kind]
@@ -66,14 +70,21 @@ def generate(
             item, own = _with_terms(random, item, own)
         goods.append(item)
         offers += own
-    return Instance(
+    features = "-conflicts" * bool(conflicts) + "-terms" * terms + "-orders" * order_terms + "-risk" * uncertain
+    instance = Instance(
         tuple(goods),
         tuple(sellers),
         tuple(offers),
         tuple(_conflicts(random, goods, conflicts)),
-        cycles=WEEKLY if terms else None,
-        name=f"{kind}-{items}x{suppliers}" + "-conflicts" * bool(conflicts) + "-terms" * terms,
+        cycles=WEEKLY if terms or order_terms or uncertain else None,
+        name=f"{kind}-{items}x{suppliers}{features}",
     )
+    # With random numbers of their own, these leave the rest of a seed's instance as it is.
+    if order_terms:
+        instance = with_order_terms(
+            instance, Random(f"{seed} orders"), dict(zip(instance.supplier_by_id, drawn, strict=True))
+        )
+    return with_uncertainty(instance, Random(f"{seed} risk")) if uncertain else instance
 
 
 def _check(kind: str, items: int, suppliers: int, seed: int, conflicts: int, order_cost: float | None) -> None:
@@ -138,10 +149,10 @@ def _offers(random: Random, kind: Kind, item: Item, price: float, suppliers: lis
 def _with_terms(random: Random, item: Item, offers: list[Offer]) -> tuple[Item, list[Offer]]:
     if random.random() < 0.2:
         item = replace(item, max_cycle=random.choice(("13w", "26w")))
-    if random.random() < 0.2 and _one_purchase(replace(item, max_share=0.7), offers):
+    if random.random() < 0.2 and one_purchase(replace(item, max_share=0.7), offers):
         item = replace(item, max_share=0.7)
     # One way to buy the item must survive the terms: this purchase, on the longest cycle.
-    purchase, cycle = _one_purchase(item, offers), years(item.max_cycle or WEEKLY[-1])
+    purchase, cycle = one_purchase(item, offers), years(item.max_cycle or WEEKLY[-1])
     breaks = []
     for offer in offers:
         plain = replace(offer, lead_time=f"{random.randint(2, 28)}d")
@@ -154,17 +165,6 @@ def _with_terms(random: Random, item: Item, offers: list[Offer]) -> tuple[Item, 
             discounted = round(offer.price * random.uniform(0.94, 0.98), 4)
             breaks.append(replace(breaks[-1], price=discounted, min_quantity=threshold))
     return item, breaks
-
-
-def _one_purchase(item: Item, offers: list[Offer]) -> dict[str, float]:
-    """Annual quantities that meet the demand from few suppliers, or nothing if the limits do not allow it."""
-    most = (item.max_share or 1) * item.demand
-    limits: dict[str, float] = {}
-    for offer in sorted(offers, key=lambda each: -(each.capacity or math.inf)):
-        limits[offer.supplier] = min(most, offer.capacity or most)
-        if (total := sum(limits.values())) >= item.demand:
-            return {supplier: limit * item.demand / total for supplier, limit in limits.items()}
-    return {}
 
 
 def _conflicts(random: Random, items: list[Item], count: int) -> Iterator[Conflict]:
