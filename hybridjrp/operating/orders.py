@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from hybridjrp.domain.cost import Bill
@@ -13,6 +14,7 @@ DEFAULT_HORIZON = "6m"
 _LONGEST_HORIZON = 100  # years
 
 
+@lru_cache(maxsize=4096)
 def whole_days(duration: str | None) -> int:
     """A duration in days, rounded up. None is 0."""
     return math.ceil(years(duration) * DAYS_A_YEAR - 1e-9) if duration else 0

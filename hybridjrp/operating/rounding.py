@@ -1,72 +1,49 @@
-"""Whole days and whole packs, with the remainders carried from order to order."""
+"""Quantities that can be ordered: whole packs or units, and no less than the minimum."""
 
 import math
-from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from itertools import count, pairwise
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from hybridjrp.domain.cost import TOLERANCE
-from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.records import Offer
-from hybridjrp.operating.requirements import Requirement
 
 
-class Rhythm(NamedTuple):
-    """The days on which a supplier can get a group's order: the k-th is `first` + k x `cycle`, rounded down."""
+class Sizes(NamedTuple):
+    """An order is a whole number of steps, and at least `least` of them."""
 
-    first: int
-    cycle: Fraction  # days; exact, so that 7 days never turn into 6.999
+    step: float
+    least: int
 
     @classmethod
-    def of(cls, cycle_years: float, requirements: Sequence[Requirement]) -> "Rhythm":
-        """Begin when the most urgent line must be ordered."""
-        days = Fraction(cycle_years * DAYS_A_YEAR)
-        cycle = days.limit_denominator(10_000) if days > 0.5 else days
-        first = min(requirement.last_order_day for requirement in requirements)
-        # Whole weeks stay on the weekday of the start, which the buyer chose.
-        return cls(first - first % 7 if cycle % 7 == 0 else first, cycle)
+    def of(cls, offer: Offer, average: float = math.inf, perishable: bool = False) -> "Sizes":
+        """Whole units, unless that would make a perishable item sit out orders, and so grow too old."""
+        sizes = cls._in_steps(offer, offer.pack_size or 1.0)
+        if perishable and not offer.pack_size and offer.least_order <= average * (1 + TOLERANCE):
+            decimals = 0
+            while not sizes.keep_pace(average):
+                decimals += 1
+                sizes = cls._in_steps(offer, 10.0**-decimals)
+        return sizes
 
-    def days(self, every: int, latest: int) -> Iterator[int]:
-        """The days of a line on every `every`-th order, beginning with the last order that is not after `latest`."""
-        numerator, denominator = self.cycle.as_integer_ratio()
-        if every * numerator < denominator:
-            return count(latest)  # orders within one day merge
-        joins = ((latest + 1 - self.first) * denominator - 1) // numerator
-        return (self.first + k * numerator // denominator for k in count(joins, every))
+    @classmethod
+    def _in_steps(cls, offer: Offer, step: float) -> "Sizes":
+        return cls(step, max(1, math.ceil(offer.least_order / step - 1e-9)))
 
+    def keep_pace(self, average: float) -> bool:
+        """Whether a line can be on each of its orders without piling up, unlike one unit a month for two a year."""
+        return self.least * self.step <= average * (1 + 2 * TOLERANCE)
 
-def order_sizes(
-    requirement: Requirement, days: Iterator[int], average: float, perishable: bool
-) -> Iterator[tuple[int, float]]:
-    """For each order day, without end, the least quantity that lasts until the next order arrives. It can be 0."""
-    offer = requirement.priced.offer
-    step = offer.pack_size or _unit(offer, average, perishable)
-    least = _least_steps(offer, step)
-    sits_out = not _keeps_pace(offer, step, average)
-    ordered = 0
-    for day, following in pairwise(days):
-        steps = math.ceil(requirement.units_by(following + requirement.lead) / step * (1 - 1e-12) - 1e-9) - ordered
-        steps = 0 if sits_out and steps <= 0 else max(steps, least)
-        ordered += steps
-        yield day, steps * step if step % 1 == 0 else float(f"{steps * step:.15g}")
+    def up(self, units: float) -> float:
+        """The smallest order that holds these units. For none, that is 0."""
+        steps = math.ceil(units / self.step - 1e-7 - 1e-12 * units / self.step)
+        return self._units(max(steps, self.least)) if steps > 0 else 0.0
 
+    def down(self, units: float) -> float:
+        """The largest order within these units, or else the smallest there is."""
+        return self._units(max(self.least, math.floor(units / self.step + 1e-7)))
 
-def _unit(offer: Offer, average: float, perishable: bool) -> float:
-    """Whole units, unless that would make a perishable item sit out orders, and so pass its max_cycle."""
-    decimals = 0
-    while perishable and not _keeps_pace(offer, 10.0**-decimals, average):
-        decimals += 1
-    return 10.0**-decimals
-
-
-def _keeps_pace(offer: Offer, step: float, average: float) -> bool:
-    """Whether the line can be on each of its orders without piling up, unlike one unit a month for two a year."""
-    return _least_steps(offer, step) * step <= average * (1 + 2 * TOLERANCE)
-
-
-def _least_steps(offer: Offer, step: float) -> int:
-    return max(1, math.ceil(offer.least_order / step - 1e-9))
+    def _units(self, steps: int) -> float:
+        return steps * self.step if self.step % 1 == 0 else float(f"{steps * self.step:.15g}")
 
 
 def price_reached(breaks: Sequence[Offer], planned: Offer, quantity: float) -> float:

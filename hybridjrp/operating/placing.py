@@ -1,0 +1,126 @@
+"""Placing the orders, day by day.
+
+A line is looked at on its turn, and sooner only if its item would run out. Each decision follows from the stock,
+the open orders and the calendar of that day, so a week's orders are the same whichever week they are asked for in.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from hybridjrp.domain.durations import DAYS_A_YEAR
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.text import quantity
+from hybridjrp.operating.opening import Opening
+from hybridjrp.operating.orders import Order, OrderLine, Window
+from hybridjrp.operating.supplies import Standing, Stocked, Supply
+from hybridjrp.operating.top_ups import Basket, Shopping
+
+
+class Placing:
+    def __init__(self, instance: Instance, opening: Opening, window: Window) -> None:
+        self.instance, self.window = instance, window
+        self.agenda: dict[int, list[Supply]] = defaultdict(list)
+        self.running_out: dict[Supply, int] = {}  # the lines that are wanted before their turn, and the day at stake
+        for stocked in opening.items.values():
+            self._look_ahead(stocked, 0)
+
+    def orders(self) -> Iterator[Order]:
+        for day in range(self.window.days):
+            wanted: dict[Standing, dict[Supply, None]] = defaultdict(dict)
+            for supply in self.agenda.pop(day, ()):
+                if supply.next_day == day:
+                    wanted[supply.standing][supply] = None
+            touched: dict[Stocked, None] = {}
+            for standing, supplies in wanted.items():
+                if order := self._order(standing, day, list(supplies), touched):
+                    yield order
+            for stocked in touched:
+                self._look_ahead(stocked, day + 1)
+
+    def _look_ahead(self, stocked: Stocked, day: int) -> None:
+        """Enter in the agenda when each of an item's lines is next wanted, from this day on."""
+        days = {}
+        for supply in stocked.supplies:
+            deadline = supply.turn_day if supply.last_order is None else supply.deadline(supply.last_order)
+            days[supply] = deadline if deadline >= day else supply.turn_day
+            self.running_out.pop(supply, None)
+        covered = day and not stocked.life and len(days) == 1 and not supply.longest  # it has just been seen to
+        if not covered:
+            supply = stocked.quickest(day)
+            runs_out = stocked.stock.runs_out(supply.soonest(day))
+            if runs_out < stocked.next_delivery and (rescue := _rescue_day(supply, day, runs_out)) < days[supply]:
+                days[supply], self.running_out[supply] = rescue, stocked.stock.runs_out(day)
+        for supply, next_day in days.items():
+            supply.next_day = next_day
+            if next_day < self.window.days:
+                self.agenda[next_day].append(supply)
+
+    def _order(self, standing: Standing, day: int, wanted: list[Supply], touched: dict[Stocked, None]) -> Order | None:
+        regular, reason = standing.rhythm.next_day(day), None
+        if regular > day:
+            wanted, reason = self._off_the_rhythm(standing, day, regular)
+        out_of_turn = {supply: self._haste(supply) for supply in wanted if supply.next_day < supply.turn_day}
+        needed: Basket = {}
+        for supply in wanted:
+            if supply.turn_day - day <= supply.interval / 2:  # otherwise it only bridges the time until its turn
+                supply.take_turn_from(supply.turn_day + 1)
+            touched[supply.stocked] = None
+            if units := supply.sizes.up(supply.need(day)):
+                needed[supply] = units
+        if not needed:
+            return None
+        shopping = Shopping(self.instance, standing, day)
+        basket, top_ups = shopping.topped_up(needed)
+        lines = []
+        for supply, units in basket.items():
+            supply.order(day, units)
+            packs = round(units / supply.offer.pack_size) if supply.offer.pack_size else None
+            arrival = self.window.date(supply.arrival(day))
+            lines.append(line := OrderLine(supply.offer.item, units, packs, shopping.price(supply, units), arrival))
+            if supply in top_ups:
+                line.top_up = units - needed.get(supply, 0.0)
+                line.reason = f"Topped up by {quantity(line.top_up)} {top_ups[supply]}."
+                if supply.next_day < supply.turn_day or supply.stock is not supply.stocked.stock:
+                    touched[supply.stocked] = None
+            if supply in out_of_turn and supply in needed:
+                line.reason = f"{out_of_turn[supply]} {line.reason or ''}".rstrip()
+        order = Order(self.window.date(day), standing.supplier.id, standing.group, tuple(lines))
+        order.bill, order.reason = shopping.bill(basket), reason
+        return order
+
+    def _off_the_rhythm(self, standing: Standing, day: int, regular: int) -> tuple[list[Supply], str]:
+        """The next order moves to this day, if holding its goods for longer costs less than an extra order."""
+        others = [supply for supply in standing.supplies if supply.next_day == regular]
+        moves = regular - day <= standing.rhythm.cycle / 2 and self._worth_moving(standing, others, regular - day)
+        wanted = [supply for supply in standing.supplies if day <= supply.next_day < regular + moves]
+        when = self.window.date(regular)
+        return wanted, f"Brought forward from {when}." if moves else f"An extra order before that of {when}."
+
+    def _worth_moving(self, standing: Standing, supplies: Sequence[Supply], days: int) -> bool:
+        holding = sum(self.instance.holding_cost(supply.offer) * supply.average for supply in supplies)
+        supplier = standing.supplier
+        extra_order = supplier.order_cost + (supplier.freight or 0.0) + (supplier.truck_cost or 0.0)
+        return bool(supplier.min_order_value) or holding * days / DAYS_A_YEAR <= extra_order
+
+    def _haste(self, supply: Supply) -> str:
+        if supply not in self.running_out:
+            return "Ordered early, to keep to its longest time between orders."
+        return f"Ordered early: the stock lasts only until {self.window.date(self.running_out[supply])}."
+
+
+def _rescue_day(supply: Supply, today: int, runs_out: int) -> int:
+    """When to order an item that would run out: on one of its group's orders, if any is in time.
+
+    Safety stock is there to be used, so a dip into it moves no order. But an order that has to move aims to keep it.
+    """
+    stocked, rhythm = supply.stocked, supply.standing.rhythm
+    safety = sum(each.priced.safety_stock for each in stocked.supplies)
+    first = supply.standing.workdays.next_open(today)
+    last = max(first, supply.latest_order(runs_out))
+    safe = last
+    if safety and not stocked.life:
+        dips = stocked.stock.runs_out(max(supply.soonest(today), runs_out - round(supply.interval)), safety)
+        safe = max(first, min(last, supply.latest_order(dips)))
+    if rhythm.next_day(first) > last:
+        return safe
+    return max(rhythm.next_day(first), rhythm.day(rhythm.number_from(safe + 1) - 1))

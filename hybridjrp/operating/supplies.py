@@ -1,0 +1,123 @@
+"""What changes as the days pass: each item's stock, and each line's next turn and its own part of that stock."""
+
+import math
+from dataclasses import dataclass, field
+
+from hybridjrp.domain.cost import PricedLine
+from hybridjrp.domain.durations import DAYS_A_YEAR, years
+from hybridjrp.domain.records import Item, Supplier
+from hybridjrp.operating.demand import FAR, Demand
+from hybridjrp.operating.orders import whole_days
+from hybridjrp.operating.rhythm import Rhythm, cycle_days
+from hybridjrp.operating.rounding import Sizes
+from hybridjrp.operating.stock import Stock
+from hybridjrp.operating.workdays import Workdays
+
+
+@dataclass(eq=False, slots=True)
+class Standing:
+    """A group's lines at one supplier. Two never merge, even on one day: they may hold goods that must travel apart."""
+
+    group: int
+    supplier: Supplier
+    cycle: float  # years
+    workdays: Workdays
+    supplies: list["Supply"] = field(default_factory=list)
+    rhythm: Rhythm = field(init=False)
+
+
+class Stocked:
+    """An item and the lines that supply it."""
+
+    __slots__ = ("demand", "item", "life", "stock", "supplies")
+    stock: Stock
+
+    def __init__(self, item: Item, demand: Demand) -> None:
+        self.item, self.demand = item, demand
+        self.life = max(1, math.floor(years(item.shelf_life) * DAYS_A_YEAR + 1e-9)) if item.shelf_life else None
+        self.supplies: list[Supply] = []
+
+    @property
+    def next_delivery(self) -> int:
+        """Of the turns that are still to come."""
+        return min(supply.arrival(supply.turn_day) for supply in self.supplies)
+
+    def quickest(self, day: int) -> "Supply":
+        """The line that can deliver first, when ordered on this day or as soon after as it may be."""
+        return min(self.supplies, key=lambda supply: supply.soonest(day))
+
+
+class Supply:
+    """A line of the plan at work. It keeps its own share of the item in stock, as the cost function assumes."""
+
+    stock: Stock
+    turn: int  # the number, in its group's rhythm, of the order that it is next due on
+    turn_day: int
+    next_day = FAR  # when it is next looked at: on its turn, or sooner if the item would run out
+    last_order: int | None = None
+    loan = 0.0  # what it must deliver once for slower lines, which the stock on hand could not cover
+    lent_until: tuple[tuple[Demand, int], ...] = ()  # those lines' demand, and their first deliveries
+
+    def __init__(self, priced: PricedLine, standing: Standing, stocked: Stocked) -> None:
+        line, item = priced.line, stocked.item
+        self.priced, self.offer, self.standing, self.stocked = priced, priced.offer, standing, stocked
+        self.interval = line.every * standing.cycle * DAYS_A_YEAR
+        daily = standing.cycle * DAYS_A_YEAR < 1
+        self.every = max(1, int(self.interval / cycle_days(standing.cycle))) if daily else int(line.every)
+        self.average = line.annual_quantity * line.every * standing.cycle
+        self.sizes = Sizes.of(self.offer, self.average, item.interval_limit is not None)
+        self.longest = whole_days(item.max_cycle) if item.max_cycle and self.sizes.keep_pace(self.average) else None
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.offer.item, self.offer.supplier
+
+    def arrival(self, day: int) -> int:
+        return self.standing.workdays.arrival(day, self.offer.lead_time)
+
+    def soonest(self, day: int) -> int:
+        return self.arrival(self.standing.workdays.next_open(day))
+
+    def latest_order(self, needed: int) -> int:
+        return self.standing.workdays.latest_order(needed, self.offer.lead_time)
+
+    def take_turn_from(self, day: int) -> None:
+        """Move to its first turn on this day or later."""
+        rhythm = self.standing.rhythm
+        number = rhythm.number_from(day)
+        self.turn = number + (self.turn - number) % self.every
+        self.turn_day = rhythm.day(self.turn)
+
+    def deadline(self, ordered: int) -> int:
+        """The day of the order after one on this day: its turn, unless max_cycle has run out by then."""
+        if self.longest is None or self.turn_day - ordered <= self.longest:
+            return self.turn_day
+        workdays = self.standing.workdays
+        return max(workdays.last_open(ordered + self.longest), workdays.next_open(ordered + 1))
+
+    def need(self, day: int) -> float:
+        """What an order on this day must bring to last until the next arrives. The turn has moved on already."""
+        arrival, until = self.arrival(day), self.arrival(self.deadline(day))
+        if until <= arrival:
+            return 0.0
+        units = self.stock.need(arrival, until, self.priced.safety_stock)
+        if self.loan:
+            unused = sum(max(0.0, demand.before(end) - demand.before(until)) for demand, end in self.lent_until)
+            units -= min(self.loan, unused)
+        if self.stock is not self.stocked.stock and (until := self.stocked.next_delivery) > arrival:
+            units = max(units, self.stocked.stock.need(arrival, until))
+        return self.sizes.step if units < self.sizes.step and self._stays_on(-units) else units
+
+    def _stays_on(self, spare: float) -> bool:
+        """Whether to order with this much to spare: for max_cycle, or as only the rounding to whole days spares it."""
+        if self.last_order is None or not self.sizes.keep_pace(self.average):
+            return False
+        if self.longest and self.turn_day - self.last_order > self.longest:
+            return spare < self.average
+        return abs(math.remainder(self.interval, 1)) > 1e-6 and spare < self.average / self.interval
+
+    def order(self, day: int, units: float) -> None:
+        lot, self.last_order = (self.arrival(day), units), day
+        self.stock.add(day, lot)
+        if self.stock is not self.stocked.stock:
+            self.stocked.stock.add(day, lot)
