@@ -3,10 +3,10 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from hybridjrp.domain.cost import Evaluation, PricedLine, PricedOrder
 from hybridjrp.domain.instance import Instance
@@ -17,6 +17,7 @@ from hybridjrp.domain.text import printable
 from hybridjrp.operating.orders import Schedule, Window
 from hybridjrp.operating.schedule import schedule_for
 
+_T = TypeVar("_T")
 COST_KINDS = {
     "purchase": "Goods",
     "holding": "Holding stock",
@@ -77,6 +78,16 @@ class Report:
     def cycles(self) -> tuple[str, ...] | str | None:
         return self.result.cycles if self.result else self.instance.cycles
 
+    def derived(self, analysis: "Callable[[Report], _T]") -> _T:
+        """`analysis(self)`, worked out once however many views show it."""
+        if analysis not in self._derived:
+            self._derived[analysis] = analysis(self)
+        return self._derived[analysis]
+
+    @cached_property
+    def _derived(self) -> dict[Any, Any]:
+        return {}
+
     def has(self, kind: str) -> bool:
         """Whether the data has a term that can cause this kind of cost."""
         return self._terms.get(kind, True)
@@ -134,14 +145,14 @@ class Report:
 
     @cached_property
     def item_labels(self) -> dict[str, str]:
-        return _labels(self.instance.items, "item")
+        return labels(self.instance.items, "item")
 
     @cached_property
     def supplier_labels(self) -> dict[str, str]:
-        return _labels(self.instance.suppliers, "supplier")
+        return labels(self.instance.suppliers, "supplier")
 
 
-def _labels(records: Sequence[Item | Supplier], noun: str) -> dict[str, str]:
+def labels(records: Sequence[Item | Supplier], noun: str) -> dict[str, str]:
     """Names where there are any. A name that two share gets its id, and a bare number its noun."""
     uses = Counter(record.name or record.id for record in records)
     labels = {}

@@ -50,13 +50,13 @@ def write_report(report: Report, path: Path) -> None:
     if extension not in EXTENSIONS:
         raise InputError(f"{path}: the extension picks the format. End the name in one of {', '.join(EXTENSIONS)}.")
     if extension == ".json":
-        _write_text(path, json_text(report))
+        write_text(path, json_text(report))
     elif not report.evaluation.feasible:
         raise InfeasibleError(*report.evaluation.violations)
     elif extension == ".html":
         from hybridjrp.reporting.page import page_text
 
-        _write_text(path, page_text(report))
+        write_text(path, page_text(report))
     else:
         from hybridjrp.reporting.tables import order_lines, workbook_sheets
         from hybridjrp.writing.sheets import write_csv, write_workbook
@@ -90,6 +90,6 @@ def seconds_to_write(instance: Instance, paths: Collection[Path], window: Window
     return seconds
 
 
-def _write_text(path: Path, text: str) -> None:
+def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="replace")

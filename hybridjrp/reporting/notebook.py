@@ -37,7 +37,7 @@ def summary_html(instance: Instance, result: Result) -> str:
     """The verdict, and the lines with the largest spend."""
     report = Report(instance, result.plan, result)
     costs = "; ".join(f"{kind.lower()} {money(amount)}" for kind, amount in report.costs.items() if amount)
-    remarks = [sentences.proof(result), sentences.comparison(result), f"{sentences.outline(report)}."]
+    remarks = [sentences.proof(result), sentences.comparison(result, instance), f"{sentences.outline(report)}."]
     remarks += [costs and f"A year: {costs}.", terms.service(report), terms.waste(report), *result.notices]
     lines = sorted(report.evaluation.lines, key=lambda priced: -priced.purchase)
     rows = [_row("th", "Supplier", "Item", "Every", "Quantity", "Unit price", "Spend a year")]

@@ -21,7 +21,7 @@ def page_text(report: Report) -> str:
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     templates.filters.update(money=text.money, counted=text.counted, gap=text.gap_percent, printable=text.printable)
-    reasons = price_reasons(report)
+    reasons = report.derived(price_reasons)
     return templates.get_template("page.html").render(
         report=report,
         result=report.result,

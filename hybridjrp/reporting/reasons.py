@@ -1,23 +1,37 @@
 """Why an item is not bought at its lowest price, with the amounts."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from hybridjrp.domain.cost import PricedLine
+from hybridjrp.domain.durations import years
 from hybridjrp.domain.records import Offer
-from hybridjrp.domain.text import days, money, price, quantity
-from hybridjrp.reporting.alternative import Alternatives, Purchase, shortest_interval
+from hybridjrp.domain.text import counted, days, money, price, quantity
+from hybridjrp.reporting.alternative import Alternatives, Placement, Purchase, shortest_interval
 from hybridjrp.reporting.content import Report
+from hybridjrp.reporting.moves import Move, Obstacle, Without
+from hybridjrp.reporting.sentences import listed
 
-# For each of the overheads: the cause that it stands for, and its name in a sentence.
-_OVERHEADS = (
-    ("Order cost avoided", "order costs"),
-    ("Holding cost", "holding"),
-    ("Line cost", "line costs"),
-    ("Conflict", "penalties"),
-)
+# For each kind of cost but the goods: the cause that it stands for, and its name in a sentence.
+_KINDS = {
+    "holding": ("Holding cost", "holding"),
+    "ordering": ("Order cost avoided", "order costs"),
+    "lines": ("Line cost", "line costs"),
+    "penalties": ("Conflict", "penalties"),
+    "freight": ("Freight", "freight"),
+    "trucks": ("Trucks", "trucks"),
+    "fees": ("Annual fee", "annual fees"),
+    "safety_stock": ("Safety stock", "safety stock"),
+    "waste": ("Waste", "waste"),
+}
+_OBSTACLES = {
+    "min_order_value": "Minimum order value",
+    "holds_up": "Holds up an order",
+    "max_suppliers": "Supplier limit",
+    "forbidden": "Conflict",
+}
+_LIMITS = {"max_cycle": "its longest cycle", "shelf_life": "its shelf life"}
 
 
 class Reason(NamedTuple):
@@ -28,6 +42,7 @@ class Reason(NamedTuple):
     cause: str
     explanation: str
     avoided: float | None  # a year: what lower prices would add in other costs, where they are to be had
+    placement: Placement | None  # the moves that this rests on
 
 
 class _Finding(NamedTuple):
@@ -38,28 +53,23 @@ class _Finding(NamedTuple):
 
 def price_reasons(report: Report) -> list[Reason]:
     """One for each item that pays more than its lowest price, the largest premium first."""
-    alternatives = Alternatives(report)
-    lines_by_item = defaultdict(list)
-    for priced in report.evaluation.lines:
-        lines_by_item[priced.line.item].append(priced)
+    alternatives = report.derived(Alternatives)
     reasons = []
-    for item, lines in lines_by_item.items():
-        purchase = report.instance.cheapest_purchase(item)
+    for item, by_supplier in alternatives.ledger.lines.items():
+        lines, purchase = [*by_supplier.values()], report.instance.cheapest_purchase(item)
         lowest = purchase[0][0].price
         if all(each.offer.price <= lowest for each in lines):
             continue
-        demand = report.instance.item_by_id[item].demand
         premium = math.fsum((each.offer.price - lowest) * each.line.annual_quantity for each in lines)
         forced = math.fsum((offer.price - lowest) * units for offer, units in purchase)
-        findings = [_limit(report, purchase, forced)] if forced > 0 else []
+        findings, placement = [_limit(report, purchase, forced)] if forced > 0 else [], None
         if premium - forced > 1e-5 * premium:
-            findings.append(_trade_off(alternatives, lines, purchase, premium - forced))
+            placement = alternatives.cheapest(purchase)
+            findings.append(_trade_off(report, lines, purchase, placement, premium - forced))
         if findings:
             causes, sentences, avoided = zip(*findings, strict=True)
-            cause = ", ".join(causes).capitalize()
-            reasons.append(
-                Reason(item, lowest, lowest + premium / demand, premium, cause, " ".join(sentences), avoided[-1])
-            )
+            cause, paid = ", ".join(causes).capitalize(), lowest + premium / report.instance.item_by_id[item].demand
+            reasons.append(Reason(item, lowest, paid, premium, cause, " ".join(sentences), avoided[-1], placement))
     return sorted(reasons, key=lambda reason: -reason.premium)
 
 
@@ -75,32 +85,83 @@ def _limit(report: Report, purchase: Purchase, forced: float) -> _Finding:
     )
 
 
-def _trade_off(alternatives: Alternatives, lines: list[PricedLine], purchase: Purchase, saving: float) -> _Finding:
-    report = alternatives.report
+def _trade_off(
+    report: Report, lines: Sequence[PricedLine], purchase: Purchase, placement: Placement | None, saving: float
+) -> _Finding:
     bought = {each.offer: each.line.annual_quantity for each in lines}
     passed_over = [offer for offer, units in purchase if bought.get(offer, 0) < units * (1 - 1e-9)]
     where = " and ".join(_named(report, passed_over or [purchase[0][0]]))
     opening = f"Buying {'more ' if any(offer in bought for offer in passed_over) else ''}from {where}"
     opening += f" would save {money(saving)} a year on price"
-    if not (placement := alternatives.cheapest(purchase)):
-        offer, units = max(purchase, key=lambda part: shortest_interval(*part))
-        limit = report.instance.item_by_id[offer.item].interval_limit
-        fits = f"its {' of '.join(limit)}" + (" on this calendar" if report.cycles else "") if limit else "any cycle"
-        return _Finding("Minimum", f"{opening}, but then {_minimum(report, offer, units)}, too long for {fits}.")
+    if not placement:
+        return _Finding("Minimum", f"{opening}, but then {_too_long(report, purchase)}.")
+    allowed, unhindered, held_up = placement
+    if not allowed:
+        obstacle = unhindered.obstacles[0]
+        anyway = f" It would add {money(unhindered.cost + saving)} in other costs, too." if unhindered.cost > 0 else ""
+        return _Finding(_OBSTACLES[obstacle.term], f"{opening}, but {_obstacle(report, obstacle)}.{anyway}")
 
-    changes = [new - old for new, old in zip(placement.overheads, alternatives.present(lines), strict=True)]
-    if (added := sum(changes)) < saving * (1 - 1e-4):
-        net = money(saving - added)
+    added = allowed.cost + saving
+    if allowed.cost < -1e-4 * saving:
+        if report.result and report.result.status == "optimal":
+            return _Finding("Tie", f"{opening}, and add {money(max(added, 0))}: the proof counts that as a tie.", added)
+        net = money(-allowed.cost)
         return _Finding("Room to improve", f"{opening}, and {net} after all other costs: this plan misses that.", added)
-    ranked = sorted(zip(changes, _OVERHEADS, strict=True), reverse=True)
-    amounts = [f"{kind} {'+' if x > 0 else '-'}{money(abs(x))}" for x, (_, kind) in ranked if abs(x) > 1e-4 * added]
-    cause, remark = ranked[0][1][0], ""
-    if placement.held_up and cause == "Holding cost":
-        cause = "Minimum"
-        remark = f" This is because {_minimum(report, placement.held_up, dict(purchase)[placement.held_up])}."
-    elif placement.kept_from:
-        cause, remark = "Conflict", f" It must not share an order with {report.item_labels[placement.kept_from]}."
-    return _Finding(cause, f"{opening}, but add {money(added)} ({', '.join(amounts)}).{remark}", added)
+    kind = max(_KINDS, key=lambda each: getattr(allowed.change, each))
+    cause, remark = _KINDS[kind][0], ""
+    if unhindered.obstacles and unhindered.cost < 0:
+        obstacle = unhindered.obstacles[0]
+        cause, remark = _OBSTACLES[obstacle.term], f" A cheaper way is closed, as {_obstacle(report, obstacle)}."
+    elif held_up and kind in ("holding", "waste"):
+        cause = "Minimum" if kind == "holding" else cause
+        remark = f" This is because {_minimum(report, held_up, dict(purchase)[held_up])}."
+    elif kind == "freight":
+        remark = _free_freight_lost(report, lines, purchase)
+    return _Finding(cause, f"{opening}, but add {money(added)}{_amounts(allowed, added)}.{remark}", added)
+
+
+def _amounts(move: Move, added: float) -> str:
+    """Such as ": 30.00 in holding and 5.00 in freight, less 2.00 in line costs"."""
+    ranked = sorted(((getattr(move.change, kind), words) for kind, (_, words) in _KINDS.items()), reverse=True)
+    least = max(1e-3 * added, min(0.005, 0.01 * added))
+    more, less = ([(abs(x), words) for x, words in ranked if sign * x > least] for sign in (1, -1))
+    if len(more) == 1 and not less:
+        return f" in {more[0][1]}"
+    lists = (listed([f"{money(x)} in {words}" for x, words in part]) for part in (more, less) if part)
+    return f": {', less '.join(lists)}" if more else ""
+
+
+def _obstacle(report: Report, obstacle: Obstacle) -> str:
+    name = report.supplier_labels[obstacle.supplier]
+    if obstacle.term == "forbidden":
+        return f"it must not share an order with {report.item_labels[obstacle.other]}"
+    if obstacle.term == "max_suppliers":
+        return f"the plan may use only {counted(int(report.instance.max_suppliers or 0), 'supplier')}"
+    least = money(report.instance.supplier_by_id[obstacle.supplier].min_order_value or 0.0)
+    order = f"without it the order at {name}" if obstacle.term == "holds_up" else f"the order at {name}"
+    return f"{order} would be worth {money(obstacle.value)}, below the minimum of {least}"
+
+
+def _free_freight_lost(report: Report, lines: Sequence[PricedLine], purchase: Purchase) -> str:
+    without, staying = (
+        Without(report.derived(Alternatives).ledger, lines[0].line.item),
+        {x.supplier for x, _ in purchase},
+    )
+    for each in lines:
+        key = each.group, each.line.supplier
+        if key[1] not in staying and without.order(*key)[2].freight > report.standing_orders[key].priced.bill.freight:
+            return f" Without it, the order at {report.supplier_labels[key[1]]} would no longer travel free."
+    return ""
+
+
+def _too_long(report: Report, purchase: Purchase) -> str:
+    offer, units = max(purchase, key=lambda part: shortest_interval(*part))
+    fits = "any cycle"
+    if limit := report.instance.item_by_id[offer.item].interval_limit:
+        fits = f"{_LIMITS[limit[0]]} of {days(years(limit[1]))}"
+        if report.cycles and shortest_interval(offer, units) <= years(limit[1]):
+            fits += " on this calendar"
+    return f"{_minimum(report, offer, units)}, too long for {fits}"
 
 
 def _named(report: Report, offers: list[Offer]) -> Iterator[str]:

@@ -1,10 +1,14 @@
 """A result in plain words. The terminal, the workbook and the page all say it the same way."""
 
+import re
+from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
+from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.result import PROOF_GAP, Result
-from hybridjrp.domain.text import counted, gap_percent, money, quantity
+from hybridjrp.domain.text import counted, gap_percent, money, printable, quantity
+from hybridjrp.domain.what_if import suppositions
 from hybridjrp.operating.orders import Shortage
 from hybridjrp.reporting.content import Report, StandingOrder
 from hybridjrp.reporting.quantities import order_sizes, sizes_text
@@ -23,7 +27,8 @@ _BASELINES = {
     "given_plan": ("your plan", ""),
     "history": ("your past ordering", " (at the same prices, demand and costs)"),
 }
-_LINES_OF_AN_ORDER = 25
+_LINES_OF_AN_ORDER, _CLAUSES = 25, 10
+_ADVICE = re.compile(r"(?<=\.) [A-Z][^.]* --[a-z][^.]*\.$")  # a last sentence that names an option
 _ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 
 
@@ -60,38 +65,80 @@ def baseline_name(result: Result) -> str:
     return _BASELINES[result.baseline.kind if result.baseline else "rule_of_thumb"][0]
 
 
-def comparison(result: Result) -> str | None:
+def comparison(result: Result, instance: Instance | None = None) -> str | None:
     if result.baseline is None or (saved := saving(result)) is None:
         return None
-    given = result.baseline.kind == "given_plan"
     other = "".join(_BASELINES[result.baseline.kind])
     if saved > 0:
         return f"Saves {money(saved)} a year against {other}, which costs {money(result.baseline.cost)}."
     if saved == 0:
         return f"Costs the same as {other}."
-    if result.baseline.kind == "history":
-        advice = " Those orders did not have to keep to this plan's policy, calendar, minimums and limits."
-    elif result.plan.policy == "direct" and not given:
-        advice = " It is a nested plan, which the direct policy cannot match: use --policy nested."
-        advice = advice if result.status == "optimal" else " It is a nested plan: try --policy nested."
-    elif result.status == "optimal":
-        advice = " It uses a policy or a cycle that this solve did not allow."
+    why = _why_dearer(result, instance)[0]
+    return f"Costs {money(-saved)} a year more than {other}, at {money(result.baseline.cost)}. {why}"
+
+
+def _why_dearer(result: Result, instance: Instance | None) -> tuple[str, str]:
+    """Why the baseline is cheaper than the plan, and the options to try."""
+    kind, proven = result.baseline and result.baseline.kind, result.status == "optimal"
+    if instance and kind != "rule_of_thumb" and (limits := _limits_broken(result, instance)):
+        return f"That is the price of {listed(limits)}{'' if proven else ', unless a longer search lowers it'}.", ""
+    if kind == "history":
+        return "Those orders did not have to keep to this plan's policy, calendar, minimums and limits.", ""
+    if result.plan.policy == "direct" and kind != "given_plan":
+        return "It is a nested plan" + ", which the direct policy cannot match" * proven + ".", "--policy nested"
+    if proven:
+        return "It uses a policy or a cycle that this solve did not allow.", ""
+    return "A longer search may match it.", "--warm-start with your plan" if kind == "given_plan" else "--time-limit"
+
+
+def _limits_broken(result: Result, instance: Instance) -> list[str]:
+    """Those that the plan keeps to, and today's way of buying does not."""
+    if result.baseline_plan:
+        today = {(line.item, line.supplier) for group in result.baseline_plan.groups for line in group.lines}
     else:
-        advice = " Pass it as --warm-start, or allow more time." if given else " Allow more time."
-    return f"Costs {money(-saved)} a year more than {other}, at {money(result.baseline.cost)}.{advice}"
+        today = {(each.item, each.supplier) for each in instance.unrestricted.offers if each.history_quantity}
+    limits = ["the what-if"] * any(supplier not in instance.offers_by_item[item] for item, supplier in today)
+    if instance.max_suppliers and (used := len({supplier for _, supplier in today})) > instance.max_suppliers:
+        limits.append(f"keeping to {counted(int(instance.max_suppliers), 'supplier')} instead of {used:,}")
+    return limits
 
 
 def nested_saving(result: Result) -> str | None:
     if result.nested_cost is None or result.nested_cost >= result.cost:
         return None
-    return f"A quickly found nested plan would save {money(result.cost - result.nested_cost)} a year: --policy nested."
+    saved = money(result.cost - result.nested_cost)
+    return f"A quickly found nested plan, in which slow items skip orders, would save {saved} a year."
+
+
+def options_to_try(result: Result, instance: Instance) -> str | None:
+    """For the terminal alone: those who get a page or a workbook have no command line."""
+    options = ["--policy nested"] * bool(nested_saving(result))
+    if (saving(result) or 0) < 0:
+        options.append(_why_dearer(result, instance)[1])
+    return f"Try {' or '.join(dict.fromkeys(filter(None, options)))}." if any(options) else None
+
+
+def what_if(instance: Instance) -> str | None:
+    clauses = suppositions(instance)
+    more = f"; and {len(clauses) - _CLAUSES:,} more" * (len(clauses) > _CLAUSES)
+    return printable(f"What if: {'; '.join(clauses[:_CLAUSES])}{more}.") if clauses else None
+
+
+def notices(report: Report) -> list[str]:
+    """For a page or a workbook, which show the what-if at the top, and whose readers have no use for options."""
+    told = (*(report.result.notices if report.result else ()), *report.schedule.notices)
+    return [_ADVICE.sub("", notice) for notice in told if not notice.startswith("What if: ")]
+
+
+def extent(report: Report) -> str:
+    items = len({line.item for group in report.plan.groups for line in group.lines})
+    limit = f" (at most {int(report.instance.max_suppliers):,} allowed)" if report.instance.max_suppliers else ""
+    return f"{counted(items, 'item')} from {counted(len(report.suppliers), 'supplier')}{limit}"
 
 
 def outline(report: Report) -> str:
     plan = report.plan
-    items = len({line.item for group in plan.groups for line in group.lines})
-    sizes = f"{counted(items, 'item')} from {counted(len(report.suppliers), 'supplier')}"
-    return f"{sizes} in {counted(len(plan.groups), 'group')}; {plan.policy} policy; {calendar(report.cycles)}"
+    return f"{extent(report)} in {counted(len(plan.groups), 'group')}; {plan.policy} policy; {calendar(report.cycles)}"
 
 
 def calendar(cycles: tuple[str, ...] | str | None) -> str:
@@ -113,7 +160,7 @@ def calendar(cycles: tuple[str, ...] | str | None) -> str:
 
 
 def method(result: Result) -> str:
-    return f"Algorithm {result.algorithm}, seed {result.seed}, {_STOPS[result.stopped]} after {result.seconds:.1f} s."
+    return f"The search {_STOPS[result.stopped]} after {result.seconds:.1f} s."
 
 
 def how_often(every: int) -> str:
@@ -144,6 +191,11 @@ def shortage(report: Report, short: Shortage) -> str:
         f"{report.item_labels[short.item]} runs out on {short.runs_out}, and is {quantity(short.quantity)} short "
         f"by the first delivery on {short.first_arrival}."
     )
+
+
+def listed(things: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, (", ".join(things[:-1]), *things[-1:])))
 
 
 def share_of(part: float, whole: float) -> str:

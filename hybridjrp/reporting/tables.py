@@ -45,21 +45,20 @@ def _name(report: Report, item: str) -> str | None:
 def order_lines(report: Report) -> Sheet:
     """The plan itself: this table, edited or not, can be read back."""
     header = "group supplier item name cycle_days every order_quantity annual_quantity unit_price annual_cost policy"
-    sheet = _sheet(
-        "Order lines",
-        f"{header} usual_order safety_stock order_up_to annual_waste",
-        (_order_line(report, priced) for priced in report.evaluation.lines),
-    )
+    header += " usual_order safety_stock order_up_to annual_waste" + " first_order plan_start" * bool(report.plan.dates)
+    sheet = _sheet("Order lines", header, (_order_line(report, priced) for priced in report.evaluation.lines))
     return _only(sheet, report, safety_stock="safety_stock", order_up_to="safety_stock", annual_waste="waste")
 
 
 def _order_line(report: Report, priced: PricedLine) -> tuple[Any, ...]:
     line, group = priced.line, report.plan.groups[priced.group]
+    dates = report.plan.dates
     return (
         *(priced.group + 1, line.supplier, line.item, _name(report, line.item), _days(group.cycle), line.every),
         *(group.order_quantity(line), line.annual_quantity, priced.offer.price, priced.cost, report.plan.policy),
         order_sizes(report.instance, group, priced)[0],
         *(priced.safety_stock, order_up_to(group, priced), priced.spoiled),
+        *((dates.first_orders.get((line.item, line.supplier)), dates.start) if dates else ()),
     )
 
 
@@ -106,14 +105,14 @@ def _summary(report: Report) -> Sheet:
 def _figures(report: Report) -> Iterator[tuple[str, float | None, str | None]]:
     result, schedule, cost = report.result, report.schedule, report.evaluation.cost
     yield "Annual cost", cost, (sentences.verdict(result) if result else "feasible").capitalize()
+    if supposed := sentences.what_if(report.instance):
+        yield "Supposing", None, supposed
     if result:
         yield "Lower bound", result.lower_bound, sentences.proof(result)
         if result.baseline:
-            yield (
-                f"Saving against {sentences.baseline_name(result)}",
-                sentences.saving(result),
-                sentences.comparison(result),
-            )
+            saved = sentences.saving(result) or 0.0
+            figure = f"{'Extra cost' if saved < 0 else 'Saving'} against {sentences.baseline_name(result)}"
+            yield figure, abs(saved), sentences.comparison(result, report.instance)
         if result.nested_cost is not None:
             yield "A nested plan", result.nested_cost, sentences.nested_saving(result)
     yield "Price floor", report.instance.price_floor, "All demand at the lowest prices, with no other cost."
@@ -126,7 +125,7 @@ def _figures(report: Report) -> Iterator[tuple[str, float | None, str | None]]:
     yield "Dated orders", sum(order.value for order in schedule.orders), f"From {schedule.start} to {schedule.end}"
     if result:
         yield "Method", None, f"{sentences.method(result)} hybridjrp {result.version}."
-    for notice in (*(result.notices if result else ()), *schedule.notices):
+    for notice in sentences.notices(report):
         yield "Notice", None, notice
 
 
@@ -151,5 +150,5 @@ def _penalties(report: Report) -> Sheet:
 
 
 def _prices(report: Report) -> Sheet:
-    rows = ((reason.item, _name(report, reason.item), *reason[1:6]) for reason in price_reasons(report))
+    rows = ((reason.item, _name(report, reason.item), *reason[1:6]) for reason in report.derived(price_reasons))
     return _sheet("Why not cheapest", "item name lowest_price average_price annual_premium cause explanation", rows)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import TypeVar
 
@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.text import Text
 
 from hybridjrp.domain.cost import order_up_to
+from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.result import Result
 from hybridjrp.domain.text import counted, days, money, printable, quantity
 from hybridjrp.reporting import sentences, terms
@@ -24,8 +25,12 @@ _INDENT = "  "
 
 
 def print_summary(report: Report, *, full: bool = False, bound_first: bool = False) -> None:
+    print_lines(_Summary(report, full).lines(bound_first))
+
+
+def print_lines(lines: Iterable[Text]) -> None:
     console = Console(highlight=False)
-    for line in _Summary(report, full).lines(bound_first):
+    for line in lines:
         if not console.is_terminal or line.cell_len <= console.width:
             console.print(line, soft_wrap=True)  # a pipe gets each sentence on one line
             continue
@@ -47,7 +52,10 @@ class _Summary:
             yield from (Text(_INDENT + printable(violation)) for violation in report.evaluation.violations)
             yield from _section("Cost a year of what could be priced", self._costs())
             return
-        yield from _lead(result, bound_first) if result else [_headline(report.evaluation.cost, "feasible", "green")]
+        if result:
+            yield from _lead(result, report.instance, bound_first)
+        else:
+            yield _headline(report.evaluation.cost, "feasible", "green")
         yield from _section(f"Orders: {sentences.outline(report)}", self._orders())
         yield from _section("Cost a year", self._costs())
         yield from _section("Stock", self._stock())
@@ -136,7 +144,7 @@ class _Summary:
         title = f"{counted(len(schedule.orders), 'dated order')} from {schedule.start} to {schedule.end}, worth {value}"
         yield from _section(title, self._dated_orders())
         if schedule.shortages:
-            title = f"The stock on hand of {counted(len(schedule.shortages), 'item')} cannot cover the lead time"
+            title = f"{counted(len(schedule.shortages), 'item')} will run out before the next delivery"
             yield from _section(title, self._listed([sentences.shortage(self.report, s) for s in schedule.shortages]))
         if schedule.notices:
             yield from _section("About these orders", self._listed(schedule.notices))
@@ -162,11 +170,12 @@ class _Summary:
             yield _more(f"{len(rest):,} more")
 
 
-def _lead(result: Result, bound_first: bool) -> Iterator[Text]:
+def _lead(result: Result, instance: Instance, bound_first: bool) -> Iterator[Text]:
     if bound_first and result.lower_bound is not None:
         yield Text(f"Lower bound {money(result.lower_bound)} a year", "bold")
     yield _headline(result.cost, sentences.verdict(result), "green" if result.status == "optimal" else "yellow")
-    remarks = (sentences.proof(result), sentences.comparison(result), sentences.nested_saving(result))
+    remarks = [sentences.what_if(instance), sentences.proof(result), sentences.comparison(result, instance)]
+    remarks += [sentences.nested_saving(result), sentences.options_to_try(result, instance)]
     yield from (Text(remark) for remark in remarks if remark)
 
 

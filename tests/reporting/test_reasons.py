@@ -40,13 +40,13 @@ def test_dual_sourcing():
 def test_a_minimum():
     reason = reason_for({"min_quantity": 2000}, {"Dear": 1000})
     assert reason.cause == "Minimum"
-    assert "save 1,000.00 a year on price, but add 1,900.00 (holding +1,900.00)" in reason.explanation
+    assert "save 1,000.00 a year on price, but add 1,900.00 in holding." in reason.explanation
     assert "is 2,000, which lasts 730 days" in reason.explanation
 
 
-def test_a_minimum_that_outlasts_the_shelf_life():
+def test_a_minimum_that_outlasts_the_longest_cycle():
     reason = reason_for({"min_quantity": 500}, {"Dear": 1000}, Item("x", 1000, 2, max_cycle="2m"))
-    assert reason.cause == "Minimum" and "too long for its max_cycle of 2m" in reason.explanation
+    assert reason.cause == "Minimum" and "too long for its longest cycle of 60.8 days" in reason.explanation
 
 
 def test_a_price_break_out_of_reach():
@@ -58,7 +58,7 @@ def test_an_order_cost_avoided():
     (reason,) = price_reasons(Report(INSTANCE, PLAN))
     # Alone at Best, glue costs sqrt(2 x 400 x 2 x 50) = 282.84, against 30 + 10 + 5 now.
     assert (reason.item, reason.cause) == ("glue", "Order cost avoided")
-    assert "Best at 8.00 would save 50.00 a year on price, but add 237.84 (order costs +141.42" in reason.explanation
+    assert "Best at 8.00 would save 50.00 a year on price, but add 237.84: 141.42 in order costs" in reason.explanation
 
 
 def test_a_poor_choice_is_not_excused():

@@ -49,14 +49,15 @@ def test_optimal_is_said_only_with_a_proof(summary):
 def test_a_rule_of_thumb_that_beats_a_direct_optimum_is_admitted():
     beaten = replace(RESULT, plan=Plan(()), lower_bound=2100, baseline=Comparison("rule_of_thumb", 2070))
     assert sentences.comparison(beaten).startswith("Costs 30.00 a year more than the rule of thumb")
-    assert sentences.comparison(beaten).endswith("use --policy nested.")
+    assert sentences.comparison(beaten).endswith("the direct policy cannot match.")
+    assert sentences.options_to_try(beaten, INSTANCE) == "Try --policy nested."
 
 
 def test_comparisons(summary):
     assert "Saves 1.50 a year against your plan" in summary(baseline=Comparison("given_plan", 2101.5))
     assert "Costs the same as your plan" in summary(baseline=Comparison("given_plan", 2100 - 1e-9))
-    assert "Pass it as --warm-start" in summary(baseline=Comparison("given_plan", 2099))
-    assert "nested plan would save 40.00 a year: --policy nested" in summary(nested_cost=2060)
+    assert "Try --warm-start" in summary(baseline=Comparison("given_plan", 2099))
+    assert "would save 40.00 a year.\nTry --policy nested" in summary(nested_cost=2060)
     assert "rule of thumb" not in summary(baseline=None)
 
 
