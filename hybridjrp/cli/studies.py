@@ -82,8 +82,11 @@ def study_command(function: Callable[..., "Study"]) -> Callable[..., None]:
 
 
 def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> list[float]:
+    def number(word: str) -> float:
+        return float(f"{word[:-1]}e-2" if word.endswith("%") else word)
+
     try:
-        return [] if text is None else [float(word) for word in text.split(",")]
+        return [] if text is None else [number(word.strip()) for word in text.split(",")]
     except ValueError:
         raise click.BadParameter(f"{text!r} is not a list of numbers, such as 0.5,1,2.") from None
 
@@ -168,14 +171,15 @@ def gap(
 @click.argument("file")
 @click.option(
     "--vary",
-    "parameter",
-    type=click.Choice(["order-cost", "holding-cost", "demand"]),
+    type=click.Choice(["order-cost", "holding-cost", "demand", "prices", "suppliers", "service-level", "fill-rate"]),
+    metavar="WHAT",
     default="order-cost",
     show_default=True,
-    help="What to vary.",
+    help="order-cost, holding-cost, demand, prices, suppliers (their number), service-level or fill-rate.",
 )
-@click.option("--factors", metavar="LIST", callback=_numbers, help="Multiply it by these.  [default: 0.25,0.5,1,2,4]")
-@click.option("--values", metavar="LIST", callback=_numbers, help="Instead give all suppliers these order costs.")
+@click.option("--of", metavar="SUPPLIER", help="Whose prices to vary.")
+@click.option("--factors", metavar="LIST", callback=_numbers, help="Multiply costs, demand or prices by these.")
+@click.option("--values", metavar="LIST", callback=_numbers, help="Order costs, numbers of suppliers, or targets.")
 @click.option("--algo", type=click.Choice(ALGORITHMS), default="auto", show_default=True, help="The algorithm.")
 @options.gap_option()
 @study_command
@@ -183,10 +187,15 @@ def gap(
 def sweep(source: Source, file: str, guard: Any, **study: Any) -> "Study":
     """Solve across values of a parameter, and mark where the plan changes.
 
+    With neither --factors nor --values, it takes a usual range.
+
     \b
     Examples:
       hybridjrp sweep catalogue.json --vary order-cost --values 0,10,50,200,1000 -o sweep.png
       hybridjrp sweep catalogue.json --vary demand --factors 0.5,1,1.5 --policy nested
+      hybridjrp sweep catalogue.json --vary suppliers --values 50,40,30,20 -o suppliers.png
+      hybridjrp sweep prices.xlsx --vary prices --of Acme --factors 0.9,0.95,1
+      hybridjrp sweep prices.xlsx --vary service-level --values 90%,95%,99% -o service.png
     """
     from hybridjrp.studies.runs import Case
     from hybridjrp.studies.sweep import sweep

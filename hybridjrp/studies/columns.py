@@ -29,6 +29,7 @@ GAP = (
     _HITS,
     Column("seconds", "Seconds", "{:.2f}".format),
 )
+NOT_FOUND = Column("not_found", "No plan", str)
 SWEEP = (
     Column("cost", "Cost", money),
     Column("status", "Status"),
@@ -37,6 +38,9 @@ SWEEP = (
     Column("suppliers", "Suppliers", str),
     Column("changes", "The plan changes in"),
 )
+EXTRA = Column("extra_cost", "Extra cost", money)
+SPEND = Column("spend", "Goods bought there", money)
+SAFETY_COST = Column("safety_cost", "Cost of safety stock", money)
 TABLE_2 = (
     _ALGORITHM,
     Column("printed", "Printed", _whole),

@@ -3,11 +3,13 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
+from itertools import count
 from random import Random
 
-from hybridjrp.domain.cost import economic_cycle
+from hybridjrp.domain.cost import economic_cycle, evaluate
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.domain.records import Item, Offer
 
 SERVICE_LEVEL = 0.95
@@ -18,7 +20,9 @@ def with_order_terms(instance: Instance, random: Random, order_costs: dict[str, 
     """The suppliers take turns to have a minimum value, free freight and trucks, of about the size of their orders."""
     items = tuple(replace(item, unit_load=round(max(0.01, random.lognormvariate(0, 1)), 3)) for item in instance.items)
     instance = replace(instance, items=items)
-    usual, lightest, suppliers = _usual_orders(instance, order_costs), _lightest_orders(instance), []
+    usual, suppliers = _usual_orders(instance, order_costs), []
+    orders = sorted(evaluate(instance, plain_plan(instance)).orders, key=lambda order: -order.value)
+    lightest = {order.supplier: order.value for order in orders}
     for number, supplier in enumerate(instance.suppliers):
         value, load = usual.get(supplier.id, (1.0, 1.0))
         if number % 3 == 0:
@@ -77,8 +81,8 @@ def _usual_orders(instance: Instance, order_costs: dict[str, float]) -> dict[str
     return {supplier: (own[0] * cycles[supplier], own[1] * cycles[supplier]) for supplier, own in sums.items()}
 
 
-def _lightest_orders(instance: Instance) -> dict[str, float]:
-    """In one plan that keeps all the other terms, under either policy: no minimum value may rule it out.
+def plain_plan(instance: Instance) -> Plan:
+    """A direct plan that keeps a generated instance's terms: no minimum value may rule it out.
 
     Its items share one cycle where they can, and a forbidden pair is kept in two groups.
     """
@@ -88,22 +92,21 @@ def _lightest_orders(instance: Instance) -> dict[str, float]:
         if conflict.forbidden:
             enemies[conflict.item].append(conflict.other)
             enemies[conflict.other].append(conflict.item)
-    plain: dict[str, dict[str, Offer]] = defaultdict(dict)  # without the price breaks, in the order drawn
+    offered: dict[str, dict[str, Offer]] = defaultdict(dict)  # without the price breaks, in the order drawn
     for offer in instance.offers:
-        plain[offer.item].setdefault(offer.supplier, offer)
+        offered[offer.item].setdefault(offer.supplier, offer)
     group_of: dict[tuple[str, str], tuple[str, int]] = {}
-    values: dict[tuple[str, str, int], float] = defaultdict(float)
+    lines = defaultdict(list)
     for item in instance.items:
-        offered = instance.offers_by_item[item.id]
-        purchase = one_purchase(item, list(plain[item.id].values()))
-        fits = all(plain[item.id][each].least_order <= units * years(common) for each, units in purchase.items())
+        purchase = one_purchase(item, list(offered[item.id].values()))
+        fits = all(offered[item.id][each].least_order <= units * years(common) for each, units in purchase.items())
         cycle = common if fits else item.max_cycle or _YEAR
         taken = {group_of.get((other, supplier)) for other in enemies[item.id] for supplier in purchase}
-        number = next(n for n in range(len(taken) + 1) if (cycle, n) not in taken)
+        group = next((cycle, number) for number in count() if (cycle, number) not in taken)
         for supplier, units in purchase.items():
-            group_of[item.id, supplier] = cycle, number
-            values[supplier, cycle, number] += offered[supplier][0].price * units * years(cycle)
-    return {supplier: value for (supplier, *_), value in sorted(values.items(), key=lambda each: -each[1])}
+            group_of[item.id, supplier] = group
+            lines[group].append(Line(item.id, supplier, units))
+    return Plan(tuple(Group(years(cycle), tuple(own)) for (cycle, _), own in lines.items()))
 
 
 def _round_figure(amount: float) -> float:

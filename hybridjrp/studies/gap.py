@@ -15,13 +15,16 @@ from hybridjrp.solving.settings import BASELINES, Settings
 from hybridjrp.studies import best_known, columns
 from hybridjrp.studies.plots import Race, draw_convergence
 from hybridjrp.studies.runner import Runner
-from hybridjrp.studies.runs import Case, Finished, Outcome, Run, planned
+from hybridjrp.studies.runs import Case, Finished, NoPlan, Outcome, Run, planned
 from hybridjrp.studies.tables import Reference, Row, Study, Table
 
 LEGEND = (
     "Gaps are shares of the cost above the price floor. Hits: runs that reached the optimum.",
     "Wins: seeds on which no other algorithm did as well. CV: standard deviation over mean.",
 )
+NOT_FOUND_NOTE = "No plan: runs that found none in time. Costs, gaps and seconds are those of the others."
+_NO_STATISTICS: Row = dict.fromkeys(("runs", "best", "mean", "worst", "variation", "best_gap", "mean_gap", "worst_gap"))
+_NO_STATISTICS |= {"hit_rate": None, "seconds": None}
 
 
 @dataclass(frozen=True)
@@ -77,17 +80,25 @@ class Contest:
             return Reference("none", None)
         if self.known and self.known.lower_bound > cost * (1 + 1e-9):
             raise InputError(f"{self.case.name}: a run beat the lower_bound in the best-known table. Remove that row.")
-        if share_above(cost, bound, self.case.instance.price_floor) <= PROOF_GAP:
+        if cost < math.inf and share_above(cost, bound, self.case.instance.price_floor) <= PROOF_GAP:
             return Reference("optimum", cost)
         return Reference("bound", bound)
 
     def rows(self, finished: Finished) -> list[Row]:
         outcomes, reference = self.outcomes(finished), self.reference(finished)
         about = {"instance": self.case.name, "policy": self.case.instance.policy}
+        failed = {
+            algo: {run.settings.seed for run in runs if isinstance(finished.get(run), NoPlan)}
+            for algo, runs in self.entries.items()
+        }
         return [
-            about | {"algorithm": algo, "wins": _wins(algo, outcomes)} | _statistics(own, reference)
+            about
+            | {"algorithm": algo, "wins": _wins(algo, outcomes, failed)}
+            | (_statistics(own, reference, len(failed[algo])) if own else _NO_STATISTICS)
+            | {"runs": len(own) + len(failed[algo]), "not_found": len(failed[algo])}
+            | {"price_floor": self.case.instance.price_floor, "reference": reference}
             for algo, own in outcomes.items()
-            if own
+            if own or failed[algo]
         ]
 
     def race(self, finished: Finished) -> Race:
@@ -102,17 +113,19 @@ class Contest:
         return Race(title, outcomes, reference.level, reference.name, generations or None)
 
 
-def _wins(algo: str, outcomes: Mapping[str, Mapping[int, Outcome]]) -> int | None:
-    rivals = [own for other, own in outcomes.items() if other != algo]
+def _wins(algo: str, outcomes: Mapping[str, Mapping[int, Outcome]], failed: Mapping[str, set[int]]) -> int | None:
+    rivals = [other for other in outcomes if other != algo]
 
-    def beats(outcome: Outcome, rival: Outcome | None) -> bool:
-        return rival is not None and share_above(rival.cost, outcome.cost, outcome.price_floor) > PROOF_GAP
+    def beats(outcome: Outcome, other: str, seed: int) -> bool:
+        if rival := outcomes[other].get(seed):
+            return share_above(rival.cost, outcome.cost, outcome.price_floor) > PROOF_GAP
+        return seed in failed[other]
 
-    won = sum(all(beats(outcome, rival.get(seed)) for rival in rivals) for seed, outcome in outcomes[algo].items())
+    won = sum(all(beats(outcome, other, seed) for other in rivals) for seed, outcome in outcomes[algo].items())
     return won if rivals else None
 
 
-def _statistics(outcomes: Mapping[int, Outcome], reference: Reference) -> Row:
+def _statistics(outcomes: Mapping[int, Outcome], reference: Reference, failures: int) -> Row:
     costs, level = [outcome.cost for outcome in outcomes.values()], reference.level
     floor, mean = next(iter(outcomes.values())).price_floor, statistics.mean(costs)
     summary = {"best": min(costs), "mean": mean, "worst": max(costs)}
@@ -123,10 +136,8 @@ def _statistics(outcomes: Mapping[int, Outcome], reference: Reference) -> Row:
         **summary,
         "variation": statistics.stdev(costs) / mean if len(costs) > 1 and mean else None,
         **gaps,
-        "hit_rate": hits / len(costs) if reference.kind == "optimum" else None,
+        "hit_rate": hits / (len(costs) + failures) if reference.kind == "optimum" else None,
         "seconds": statistics.mean(outcome.seconds for outcome in outcomes.values()),
-        "price_floor": floor,
-        "reference": reference,
     }
 
 
@@ -150,8 +161,10 @@ def compare(
         contests.append(Contest(case, list(dict.fromkeys(algos)), seeds, settings, limit, entry))
     runs = [run for contest in contests for run in contest.runs]
     finished = runner.complete(runs)
-    tables = [Table(_title(contest, finished), columns.GAP, contest.rows(finished)) for contest in contests]
-    tables[-1] = tables[-1]._replace(notes=LEGEND)
+    failures = any(isinstance(finished.get(run), NoPlan) for run in runs if run.settings.algo != "bound")
+    shown = (*columns.GAP[:2], *[columns.NOT_FOUND] * failures, *columns.GAP[2:])
+    tables = [Table(_title(contest, finished), shown, contest.rows(finished)) for contest in contests]
+    tables[-1] = tables[-1]._replace(notes=(*LEGEND, *[NOT_FOUND_NOTE] * failures))
     draw = partial(draw_convergence, races=[contest.race(finished) for contest in contests])
     return Study("gap", tables, draw, complete=all(run in finished for run in runs))
 

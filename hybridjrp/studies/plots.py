@@ -10,7 +10,7 @@ import numpy as np
 from hybridjrp.domain.text import printable, quantity
 from hybridjrp.solving.settings import ALGORITHMS
 from hybridjrp.studies.runs import Outcome
-from hybridjrp.studies.tables import Row
+from hybridjrp.studies.tables import Column, Row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,9 +75,10 @@ def _logarithmic(axes: "Axes") -> None:
     axes.yaxis.set_minor_locator(NullLocator())
 
 
-def draw_sweep(figure: "Figure", title: str, label: str, rows: Sequence[Row]) -> None:
+def draw_sweep(figure: "Figure", title: str, across: Column, rows: Sequence[Row], below: Column | None) -> None:
+    """The cost, and under it the column `below`, or else the numbers of groups and suppliers."""
     figure.set_size_inches(7, 5.6)
-    costs, counts = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+    costs, lower = figure.subplots(2, sharex=True, height_ratios=(3, 2))
     places = range(len(rows))  # evenly spaced, since the values often span orders of magnitude and include 0
 
     def series(key: str) -> np.ndarray:
@@ -85,22 +86,30 @@ def draw_sweep(figure: "Figure", title: str, label: str, rows: Sequence[Row]) ->
 
     costs.plot(places, series("cost"), "o-", label="Best plan")
     if any(row["status"] == "feasible" for row in rows):
-        costs.plot(places, series("lower_bound"), "k--", linewidth=1, label="Lower bound")
-    counts.plot(places, series("groups"), "s-", color="C1", label="Groups")
-    counts.plot(places, series("suppliers"), "^-", color="C2", label="Suppliers")
+        costs.plot(places, series("lower_bound"), "k_--", linewidth=1, label="Lower bound")
     changes = [place - 0.5 for place, row in enumerate(rows) if row["changes"]]
     for change in changes:
         costs.axvline(change, color="grey", linestyle=":", label="The plan changes" if change == changes[0] else None)
-        counts.axvline(change, color="grey", linestyle=":")
+        lower.axvline(change, color="grey", linestyle=":")
     costs.set(title=_caption(title), ylabel="Annual cost")
-    costs.yaxis.set_major_formatter(lambda value, _: f"{value:,.12g}")
-    counts.set(xlabel=label, ylabel="Number used", ylim=(0, None))
-    counts.locator_params(axis="y", integer=True)
+    costs.legend()
     stride = 1 + len(rows) // 14
-    names = [f"{row['value']:g}" + "\nno plan" * (row["cost"] is None) for row in rows]
-    counts.set_xticks(places[::stride], names[::stride])
-    for axes in (costs, counts):
-        axes.legend()
+    if below:
+        labels = ["" if row[below.key] is None or stride > 1 else quantity(row[below.key]) for row in rows]
+        lower.bar_label(lower.bar(places, np.nan_to_num(series(below.key)), 0.6, color="C1"), labels, fontsize=8)
+        lower.margins(y=0.15)
+    else:
+        lower.plot(places, series("groups"), "s-", color="C1", label="Groups")
+        lower.plot(places, series("suppliers"), "^-", color="C2", label="Suppliers")
+        lower.locator_params(axis="y", integer=True)
+        lower.legend()
+    lower.set(xlabel=_caption(across.heading), ylabel=below.heading if below else "Number used", ylim=(0, None))
+    lower.set_xlim(-0.5, len(rows) - 0.5)
+    lacking = {"infeasible": "\nno plan", "not found": "\nnot found"}
+    names = [(across.show or str)(row["value"]) + lacking.get(row["status"], "") for row in rows]
+    lower.set_xticks(places[::stride], names[::stride])
+    for axes in (costs, lower):
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.12g}")
         axes.grid(axis="y", alpha=0.25)
 
 

@@ -1,6 +1,7 @@
 """One solve of a study, and what is kept of it."""
 
 import pickle
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -8,11 +9,12 @@ from typing import Any
 
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
-from hybridjrp.domain.result import Result
-from hybridjrp.errors import InfeasibleError, InputError
+from hybridjrp.domain.result import Result, evaluation_of
+from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
+from hybridjrp.plumbing import signals
 from hybridjrp.solving import solver
 from hybridjrp.solving.settings import Settings
-from hybridjrp.studies.digests import data_digest, digest
+from hybridjrp.studies.digests import data_digest, digest, settings_text
 from hybridjrp.version import __version__
 
 
@@ -43,7 +45,8 @@ class Run:
     def key(self) -> str:
         """Equal for two runs only if the outcome of one may stand for the other."""
         data = self.case.instance
-        return digest((__version__, self.case.data_digest, data.policy, data.cycles, self.settings, self.keep_plan))
+        about = __version__, self.case.data_digest, data.policy, data.cycles
+        return digest((*about, settings_text(self.settings), self.keep_plan))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,11 +64,14 @@ class Outcome:
     shape: dict[str, str]  # digests of the plan's suppliers, orders and timing, to see where two plans differ
     curve: list[list[float]]  # seconds, generation and cost of each new best plan
     lines: list[list[Any]] = field(default_factory=list)  # group, item, supplier and quantity, with `keep_plan`
+    spend: dict[str, float] | None = None  # on goods, by supplier; an older journal has none
+    safety_cost: float = 0.0
 
 
 @dataclass(frozen=True)
 class NoPlan:
     faults: list[str]
+    proven: bool = True  # or else none was found in the time given
 
 
 Finished = dict[Run, Outcome | NoPlan]
@@ -74,14 +80,20 @@ Finished = dict[Run, Outcome | NoPlan]
 def perform(packed: bytes, name: str, settings: Settings, keep_plan: bool) -> Outcome | NoPlan:
     """Solve on one core. This is what a worker runs."""
     solver.warm_up()  # so that loading compiled code does not count against a worker's first run
+    instance = _unpack(packed)
     try:
-        result = solver.run(_unpack(packed), replace(settings, threads=1))
-    except InfeasibleError as error:
-        return NoPlan(list(error.faults))
+        result = solver.run(instance, replace(settings, threads=1))
+    except (InfeasibleError, NoPlanFoundError) as error:
+        if signals.received():  # cut short, so it must not be saved as a run that found nothing
+            raise KeyboardInterrupt from None
+        return NoPlan(list(error.faults), proven=isinstance(error, InfeasibleError))
     except InputError as error:
         raise InputError(*(f"{name}: {fault}" for fault in error.faults)) from None
     if result.stopped == "interrupted":
         raise KeyboardInterrupt
+    spend: dict[str, float] = defaultdict(float)
+    for priced in evaluation_of(instance, result.plan, result).lines:
+        spend[priced.line.supplier] += priced.purchase
     return Outcome(
         cost=result.cost,
         lower_bound=result.lower_bound,
@@ -90,20 +102,22 @@ def perform(packed: bytes, name: str, settings: Settings, keep_plan: bool) -> Ou
         stopped=result.stopped,
         seconds=result.seconds,
         groups=len(result.plan.groups),
-        suppliers=len({line.supplier for group in result.plan.groups for line in group.lines}),
+        suppliers=len(spend),
         shape=_shape(result),
         curve=[[now.seconds, now.iteration, now.cost] for now in result.history if now.cost is not None],
         lines=plan_lines(result.plan) if keep_plan else [],
+        spend=dict(spend),
+        safety_cost=result.costs.safety_stock,
     )
 
 
 def planned(finished: Finished, runs: Iterable[Run]) -> dict[Run, Outcome]:
-    """The outcomes of those runs that have finished, in a study where every instance must have a plan."""
+    """The outcomes of those runs that found a plan, in a study where every instance must have one."""
     outcomes = {}
     for run in runs:
-        if isinstance(outcome := finished.get(run), NoPlan):
+        if isinstance(outcome := finished.get(run), NoPlan) and outcome.proven:
             raise InfeasibleError(*(f"{run.case.name}: {fault}" for fault in outcome.faults))
-        if outcome:
+        if isinstance(outcome, Outcome):
             outcomes[run] = outcome
     return outcomes
 

@@ -1,93 +1,85 @@
-"""Solve again across values of the order cost, the holding cost or the demand."""
+"""Solve again across the values of a parameter, and mark where the plan changes."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from hybridjrp.domain.instance import Instance
-from hybridjrp.domain.result import share_above
-from hybridjrp.errors import InputError
+from hybridjrp.domain.result import PROOF_GAP, share_above
 from hybridjrp.solving.settings import Settings
 from hybridjrp.studies import columns
+from hybridjrp.studies.parameters import TARGETS, parameter
 from hybridjrp.studies.plots import draw_sweep
 from hybridjrp.studies.runner import Runner
 from hybridjrp.studies.runs import Case, NoPlan, Outcome, Run
 from hybridjrp.studies.tables import Column, Row, Study, Table
 
-FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
+Found = dict[float, Outcome | NoPlan]  # by rising value
 
-
-def with_order_cost(instance: Instance, cost: float) -> Instance:
-    return replace(instance, suppliers=tuple(replace(each, order_cost=cost) for each in instance.suppliers))
-
-
-def scaled(instance: Instance, parameter: str, factor: float) -> Instance:
-    """The instance with every order cost, every holding cost or every demand multiplied by `factor`."""
-
-    def times(value: float | None) -> float | None:
-        return value and value * factor
-
-    if parameter == "order-cost":
-        suppliers = (replace(each, order_cost=each.order_cost * factor) for each in instance.suppliers)
-        return replace(instance, suppliers=tuple(suppliers))
-    if parameter == "demand":
-        return replace(instance, items=tuple(replace(item, demand=item.demand * factor) for item in instance.items))
-    if parameter != "holding-cost":
-        raise InputError(f"the parameter must be order-cost, holding-cost or demand, not {parameter!r}")
-    return replace(
-        instance,
-        items=tuple(replace(item, holding_cost=times(item.holding_cost)) for item in instance.items),
-        offers=tuple(replace(offer, holding_cost=times(offer.holding_cost)) for offer in instance.offers),
-        holding_rate=times(instance.holding_rate),
-    )
+_NO_PLAN: Row = dict.fromkeys(("cost", "lower_bound", "price_floor", "controllable_gap", "groups", "suppliers"))
 
 
 def sweep(
     case: Case,
-    parameter: str,
+    vary: str,
     settings: Settings,
     runner: Runner,
     *,
     factors: Sequence[float] = (),
     values: Sequence[float] = (),
+    of: str | None = None,
 ) -> Study:
-    """`factors` multiply the instance's own figures. `values` instead give all suppliers one order cost."""
-    rules = {
-        "--values and --factors exclude each other. Give only one.": not (values and factors),
-        f"--values is for order-cost. Each item has its own {parameter}: scale it with --factors, such as 0.5,1,2.": (
-            not values or parameter == "order-cost"
-        ),
-        "--values and --factors must be numbers of 0 or more.": all(0 <= x < math.inf for x in (*values, *factors)),
+    """`factors` multiply the instance's own figures, and `values` replace them. `of` is a supplier."""
+    varied = parameter(case.instance, vary, factors, values, of)
+    runs = {
+        value: Run(Case(f"{case.name} at {varied.label} {value:g}", varied.at(value)), settings)
+        for value in sorted(set(varied.values))
     }
-    if faults := [fault for fault, holds in rules.items() if not holds]:
-        raise InputError(*faults)
-    label = parameter.replace("-", " ") + ("" if values else " factor")
-    runs = {}
-    for value in sorted(set(values or factors or FACTORS)):
-        varied = with_order_cost(case.instance, value) if values else scaled(case.instance, parameter, value)
-        runs[value] = Run(Case(f"{case.name} at {label} {value:g}", varied), settings)
     finished = runner.complete(list(runs.values()))
+    found: Found = {value: finished[run] for value, run in runs.items() if run in finished}
+    if vary == "suppliers":
+        found = _shared_between_limits(found)
 
-    about = {"instance": case.name, "policy": case.instance.policy, "parameter": label}
-    rows, notes, previous = [], [], None
-    for value, run in runs.items():
-        if isinstance(outcome := finished.get(run), NoPlan):
-            rows.append(about | {"value": value} | _NO_PLAN)
-            notes.append(f"At {value:g}: {outcome.faults[0]}")
-        elif outcome:
-            rows.append(about | {"value": value} | _row(outcome, previous or outcome))
-            previous = outcome
+    about = {"instance": case.name, "policy": case.instance.policy, "parameter": varied.label}
+    rows = [about | row for row in _rows(found)]
+    extra = _add_column(rows, found, vary, varied.supplier)
+    notes = [f"At {varied.show(value)}: {each.faults[0]}" for value, each in found.items() if isinstance(each, NoPlan)]
     if any(row["status"] == "feasible" for row in rows):
         notes.append("Gaps are shares of the cost above the price floor. Where one remains, a change may be chance.")
     title = f"{case.name}, {case.instance.policy} policy"
-    table = Table(title, (Column("value", label.capitalize(), "{:,.12g}".format), *columns.SWEEP), rows, notes)
-    draw = partial(draw_sweep, title=title, label=label.capitalize(), rows=rows)
+    across = Column("value", varied.label[0].upper() + varied.label[1:], varied.show)
+    table = Table(title, (across, columns.SWEEP[0], *filter(None, [extra]), *columns.SWEEP[1:]), rows, notes)
+    draw = partial(draw_sweep, title=title, across=across, rows=rows, below=extra)
     return Study("sweep", [table], draw, complete=len(rows) == len(runs))
 
 
-_NO_PLAN: Row = dict.fromkeys(("cost", "lower_bound", "price_floor", "controllable_gap", "groups", "suppliers"))
-_NO_PLAN |= {"status": "infeasible", "changes": ""}
+def _shared_between_limits(found: Found) -> Found:
+    """A plan holds under every limit that it keeps, and a proof that there is none holds under tighter ones."""
+    shared = dict(found)
+    for limit, own in found.items():
+        fitting = [each for each in found.values() if isinstance(each, Outcome) and each.suppliers <= limit]
+        best = min(fitting, key=lambda each: each.cost, default=None)
+        proofs = [
+            each for looser, each in found.items() if looser >= limit and isinstance(each, NoPlan) and each.proven
+        ]
+        if best and (isinstance(own, NoPlan) or best.cost < own.cost):
+            bound = None if isinstance(own, NoPlan) or own.lower_bound is None else min(own.lower_bound, best.cost)
+            proven = bound is not None and share_above(best.cost, bound, best.price_floor) <= PROOF_GAP
+            shared[limit] = replace(best, lower_bound=bound, status="optimal" if proven else "feasible")
+        elif proofs and not best:
+            shared[limit] = proofs[0]
+    return shared
+
+
+def _rows(found: Found) -> list[Row]:
+    rows, previous = [], None
+    for value, outcome in found.items():
+        if isinstance(outcome, NoPlan):
+            status = "infeasible" if outcome.proven else "not found"
+            rows.append({"value": value} | _NO_PLAN | {"status": status, "changes": ""})
+        else:
+            rows.append({"value": value} | _row(outcome, previous or outcome))
+            previous = outcome
+    return rows
 
 
 def _row(outcome: Outcome, previous: Outcome) -> Row:
@@ -104,3 +96,19 @@ def _row(outcome: Outcome, previous: Outcome) -> Row:
         "status": outcome.status,
         "changes": changes[0] if changes else "",
     }
+
+
+def _add_column(rows: list[Row], found: Found, vary: str, supplier: str | None) -> Column | None:
+    """The figure that answers this sweep's own question."""
+    column = columns.SAFETY_COST if vary in TARGETS else {"prices": columns.SPEND, "suppliers": columns.EXTRA}.get(vary)
+    least = min((each.cost for each in found.values() if isinstance(each, Outcome)), default=0.0)
+
+    def figure(outcome: Outcome) -> float | None:
+        if supplier is not None:
+            return None if outcome.spend is None else outcome.spend.get(supplier, 0.0)
+        return outcome.cost - least if vary == "suppliers" else outcome.safety_cost
+
+    for row, outcome in zip(rows, found.values(), strict=True):
+        if column:
+            row[column.key] = figure(outcome) if isinstance(outcome, Outcome) else None
+    return column

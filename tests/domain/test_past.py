@@ -61,3 +61,22 @@ def test_a_solve_compares_with_it_unless_given_a_plan(tmp_path):
     assert result.baseline == ("history", pytest.approx(GOODS + HOLDING + ORDERS + LINES))
     assert sentences.comparison(result).startswith("Saves") and "past ordering" in sentences.comparison(result)
     assert solve(instance, iterations=1, baseline=result.plan).baseline.kind == "given_plan"
+
+
+def test_the_past_pays_freight_trucks_and_fees_on_its_average_order(tmp_path):
+    """S had 12 orders, of 266.67 and a load of 100 on average; T had 6, of 60 and a load of 20."""
+    instance = history(tmp_path)
+    loaded = tuple(replace(item, unit_load=1) if item.id == "ink" else item for item in instance.items)
+    terms = {"freight": 7, "free_freight_from": 100, "truck_capacity": 60, "truck_cost": 11, "annual_fee": 300}
+    strict = replace(instance, items=loaded, suppliers=tuple(replace(each, **terms) for each in instance.suppliers))
+    assert past(strict) - past(instance) == pytest.approx(6 * 7 + (12 * 2 + 6) * 11 + 2 * 300)
+
+
+def test_the_past_holds_safety_stock_too_but_its_long_gaps_are_no_waste(tmp_path):
+    instance = history(tmp_path)
+
+    def with_pads(**terms):
+        return replace(instance, items=tuple(replace(i, **terms) if i.id == "pad" else i for i in instance.items))
+
+    assert past(with_pads(safety_stock=10)) - past(instance) == pytest.approx(10 * 4 * 0.2)
+    assert past(with_pads(shelf_life="2w")) == pytest.approx(past(instance))

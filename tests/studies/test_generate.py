@@ -8,9 +8,10 @@ import pytest
 from brute_force import optimum
 from click.testing import CliRunner
 
-from hybridjrp import InputError, read
+from hybridjrp import InputError, evaluate, read
 from hybridjrp.cli import main
 from hybridjrp.domain.validation import validate
+from hybridjrp.studies.extras import plain_plan
 from hybridjrp.studies.generate import KINDS, generate
 
 INSTANCES = Path(__file__).parents[2] / "instances"
@@ -59,6 +60,25 @@ def test_terms_bring_every_term_and_keep_capacities():
         assert any(getattr(offer, field) for offer in instance.offers)
     assert any(item.max_cycle for item in instance.items) and any(item.max_share for item in instance.items)
     assert 2 in Counter((offer.item, offer.supplier) for offer in instance.offers).values()
+
+
+def test_order_terms_and_uncertainty_come_on_top_of_a_seeds_instance():
+    plain, full = generate("catalogue", 40, 9, terms=True), generate("catalogue", 40, 9, 0, 0, True, None, True, True)
+    validate(full)
+    for field in ("min_order_value", "free_freight_from", "truck_cost", "annual_fee"):
+        assert any(getattr(supplier, field) for supplier in full.suppliers)
+    assert full.service_level and all(item.demand_sd and item.unit_load for item in full.items)
+    assert tuple(replace(item, demand_sd=None, unit_load=None) for item in full.items) == plain.items
+    assert tuple(replace(offer, lead_time_sd=None) for offer in full.offers) == plain.offers
+    dear = generate("catalogue", 40, 9, terms=True, order_cost=900, order_terms=True)
+    assert [replace(each, order_cost=900) for each in full.suppliers] == list(dear.suppliers)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(6))
+def test_minimum_order_values_leave_a_direct_plan(kind, seed):
+    instance = generate(kind, 5 + 4 * seed, 1 + seed, seed, conflicts=10, terms=seed % 3 > 0, order_terms=True)
+    assert evaluate(instance, plain_plan(instance)).violations == ()
 
 
 def test_conflicts_can_cover_every_pair_once():

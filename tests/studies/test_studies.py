@@ -28,8 +28,8 @@ from hybridjrp.cli import main
 from hybridjrp.plumbing import children
 from hybridjrp.solving import solver
 from hybridjrp.studies import best_known, journal, workers
+from hybridjrp.studies.parameters import scaled
 from hybridjrp.studies.runs import Case
-from hybridjrp.studies.sweep import scaled
 from hybridjrp.writing.instances import write_instance
 
 SMALL = Path(__file__).parents[2] / "instances" / "small.json"
