@@ -133,6 +133,7 @@ def _solve(
     **chosen: Any,
 ) -> None:
     started = time.monotonic() - _START_AND_EXIT
+    from hybridjrp.operating.schedule import with_dates
     from hybridjrp.reporting.content import Report
     from hybridjrp.reporting.files import seconds_to_write
     from hybridjrp.reporting.progress import listening
@@ -155,6 +156,8 @@ def _solve(
         spent = time.monotonic() - started + seconds_to_write(instance, delivery.paths, window)
         signals.hold()
         result = run(instance, settings, baseline=own_plan, listener=listener, spent=spent)
+        if for_a_buyer:
+            result = with_dates(instance, result, window)
         report = Report(instance, result.plan, result, window)
         handover = delivery.write(report)  # before the status line is cleared, which waits for the terminal
     delivery.finish(report, handover, bound_first=settings.algo == "bound")
