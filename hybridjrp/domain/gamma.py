@@ -48,3 +48,6 @@ def _fraction(shape: float, x: float) -> float:
         change = ahead * behind
         value *= change
     return value
+
+
+FORMULAS = (tail_and_shortage, _density, _series, _fraction)  # for the solver to compile

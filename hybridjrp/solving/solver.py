@@ -13,7 +13,7 @@ from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.result import PROOF_GAP, Progress, Result, Stop, share_above
 from hybridjrp.domain.validation import validate
-from hybridjrp.errors import InputError
+from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
 from hybridjrp.plumbing import compiled
 from hybridjrp.plumbing.signals import interruptible
 from hybridjrp.plumbing.tasks import GRACE
@@ -30,6 +30,8 @@ from hybridjrp.solving.choices.reach import cycle_names
 from hybridjrp.solving.choices.refining import affordable_candidates
 from hybridjrp.solving.choices.solution import Solution, from_plan, settle, to_plan
 from hybridjrp.solving.choices.table import build_table
+from hybridjrp.solving.hybrid import impasse
+from hybridjrp.solving.hybrid.few_suppliers import plan_within_limit
 from hybridjrp.solving.hybrid.incumbent import Incumbent
 from hybridjrp.solving.hybrid.stages import KERNELS, Stages
 from hybridjrp.solving.settings import BASELINES, Settings
@@ -60,7 +62,7 @@ def run(
             plan = _run_baseline(catalogue, settings, watch)
             solution = settle(catalogue, from_plan(catalogue, plan))
         else:
-            solution = _run_hybrid(catalogue, settings, watch)
+            catalogue, solution = _find_plan(catalogue, settings, watch)
             plan = to_plan(catalogue, solution)
         priced = evaluate(instance, plan)
         if not priced.feasible:
@@ -101,8 +103,40 @@ def _hurry(settings: Settings, watch: Watch) -> Callable[[], bool]:
     return lambda: watch.stopped is not None or (watch.seconds > listing and time.thread_time() > assured)
 
 
-def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Solution:
+def _find_plan(catalogue: Catalogue, settings: Settings, watch: Watch) -> tuple[Catalogue, Solution]:
+    """Raises InfeasibleError if it is proven that there is no plan, and NoPlanFoundError if there merely is none yet."""
+    instance, solution = catalogue.instance, _run_hybrid(catalogue, settings, watch)
+    if solution is None and not instance.cycles and any(item.interval_limit for item in catalogue.items):
+        watch.begin_again()  # the calendar was our own choice
+        catalogue = prepare(instance, watch.notice, _hurry(settings, watch), finest=True)
+        solution = _run_hybrid(catalogue, settings, watch)
+    if solution is None:
+        seconds = min(tuning.EXPLAINING_SECONDS, max(tuning.ASSURED_SECONDS, watch.remaining))
+        faults = impasse.smallest_change(catalogue, seconds) or impasse.out_of_reach(catalogue)
+        raise InfeasibleError(
+            *faults or [f"no plan meets {_hard_terms(catalogue)}. Ease these, or allow longer cycles."]
+        )
+    if solution.cost == math.inf:
+        if watch.stopped == "interrupted":
+            raise KeyboardInterrupt
+        raise NoPlanFoundError(
+            f"no plan that meets {_hard_terms(catalogue)} was found, though there may be one. "
+            "Allow more time with --time-limit, use --algo auto, give a plan with --warm-start, or ease those terms."
+        )
+    return catalogue, solution
+
+
+def _hard_terms(catalogue: Catalogue) -> str:
+    strict = [each.id for each in catalogue.instance.suppliers if each.min_order_value]
+    terms = [f"the min_order_value of {some(strict)}"] * bool(strict)
+    return " and ".join(terms + ["max_suppliers"] * bool(catalogue.terms.most_suppliers))
+
+
+def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Solution | None:
+    """None if it is proven that there is no plan. The cost is infinite if none was found."""
     incumbent, start = Incumbent(catalogue, watch), None
+    if incumbent.cost == math.inf and impasse.out_of_reach(catalogue):
+        return None
     if settings.certify:
         incumbent.proved(np.zeros(1))  # the price floor
     if isinstance(settings.warm_start, Plan):
@@ -113,10 +147,13 @@ def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Solut
             incumbent.offer(start)
         else:
             watch.notice("The warm start is off the calendar, so the search starts from the nearest cycles on it.")
+    if incumbent.cost == math.inf and catalogue.terms.most_suppliers and (few := plan_within_limit(catalogue, watch)):
+        incumbent.offer(few)
     ALGORITHMS[settings.algo](Stages(incumbent, settings, watch, start))
     if catalogue.nested and settings.certify and _time_to_compare(catalogue, watch):
         incumbent.offer(rhythms.rule_of_thumb(catalogue))  # however short the time, a nested plan does not lose to it
-    return incumbent.close()
+    best = incumbent.close()
+    return None if best.cost == watch.bound == math.inf else best
 
 
 def _run_baseline(catalogue: Catalogue, settings: Settings, watch: Watch) -> Plan:

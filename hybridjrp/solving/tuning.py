@@ -18,6 +18,8 @@ LISTING_TIME, LEAST_LISTING = 0.4, 0.5  # of the time limit, and at least so man
 ROOT_TIME = 0.95  # of the time left: the relaxation's last steps are its best, so it must get to take them
 BASELINE_BOUND_TIME = 0.15  # of the time limit: the paper's algorithms are there to be watched, not bounded
 MILP_TURN = 0.6  # of the time left, for a MILP that shares its core with the search
+COVER_TIME = 0.5  # of the time left, for a set of suppliers within a tight limit
+EXPLAINING_SECONDS, ELASTIC_ENTRIES = 10.0, 60_000  # at most, for the smallest change that gives a plan
 QUICK_PROOF = 1.5  # seconds that `plan` spends on a proof, though it has reached its gap
 GAIN, PATIENT_SECONDS = 0.05, 6.0  # `plan` ends once it has not closed so much of the gap for so long, or half its run
 
@@ -37,6 +39,10 @@ CALENDAR_CYCLES = (60, 4000)  # over a year of weeks at least, and over ten year
 CALENDAR_YEARS = 10  # worth of cycles at most: one slow item must not give every supplier decades of weeks
 FEW_ITEMS = 12  # so few can afford many rounds of splitting ranges
 PIECES, NEAR_PIECES = 16, 1_000  # into which a range of cycles is split once it is used, and the ranges around it
+STOCK_MULTIPLES = 2_000  # tried on each side of a line's best without safety stock and waste; then a bound stands in
+MEMO_ENTRIES, MEMO_STEPS = 20_000_000, 4_000  # of a fill rate's safety times: in all, and for one tier
+FORFEIT = 1e4  # times the cost of all items alone: what the search charges for a broken rule
+LOOSE_REACH = 2  # times further than other items' cycles: terms on orders can make a long cycle the lesser evil
 
 # The Lagrangian bound
 
@@ -52,6 +58,7 @@ class Steps(NamedTuple):
     idle_part: float = 0.5  # of a portion's share of the demand is added to its part's scale, to get it off 0
     most_orders: float = 1.5  # that a portion counts as being on: on a fine grid, dozens open at once
     most_part: float = 1.0  # the longest step of a part, which takes it to about 0
+    tolls: float = 1.0  # times a price's step
 
 
 class Schedule(NamedTuple):
@@ -75,6 +82,10 @@ QUICK_ROUNDING = 1_000_000  # entries: a smaller table is rounded after each bat
 STEPS_A_CALL, ENTRIES_A_CALL = 50, 50_000_000  # between looks at the clock and the cutoff: a twentieth of a second
 CONFLICT_STEPS = 3_000  # enough for a dozen items that conflict in any way
 SPAN_MARGIN = 0.5  # of a row's gain: its offer can move so far before the segments where it gains are sought again
+TILT_STEPS, TILT_ERROR = 12, 1e-3  # to find an order's multiplier; enough once within this share of what it adds
+FIRST_TILT = 0.05  # of the goods' value, or of a truck's cost
+TILTING_ALL, TILTING_ENTRIES = 8, 300_000  # every so many steps, a small table prices the terms of orders that are shut
+FRACTIONAL_SUPPLIER = 0.05  # one that is used less often, or left out less often, is not branched on first
 
 # The knapsacks of wide items
 
@@ -103,6 +114,7 @@ REPEATABLE_WORK, REPEATABLE_MILP_NODES = 3_000_000_000, 20_000  # entries times 
 CROWD_REACH = 0.4  # in the logarithm of the cycle: with less, a crowd of groups would just move next door
 ITEMS_IN_A_COMPONENT = 40  # smaller ones are pooled, as each proof has a fixed cost
 EXACT_MULTIPLES, MULTIPLE_RANGES = 12, 6  # of a flexible line have variables one by one, and then in doubling ranges
+COVERED_SOURCES = 6  # with limits, of a flexible item: with more, the sets that fall short are too many to list
 PENALISED_MULTIPLES = 40  # of a nested line with penalties: with more to choose from, it is taken to pay none
 
 # The local search. Heat is the loss accepted with a chance of 1/e, as a share of an order's annual cost.
@@ -114,6 +126,8 @@ BURST, FITS_IN_CACHE = 8, 2_000  # moves in a row at one supplier, where the por
 POLISHING_ENTRIES, POLISHING_EFFORT = 20_000_000, 40  # a descent on the plan's own cycles needs little
 NEARBY_MULTIPLES = 2  # on each side of a line's best, tried to dodge a penalty
 COVER_STEPS = 80  # sets of suppliers that a wide item tries, once it has one that works
+MENDING_STEPS = 60  # transfers to bring one order up to a threshold, or down by a truck
+LOOSE_EFFORT = 4  # times the usual: under terms on orders, items no longer simply follow the orders
 
 # The evolution
 
@@ -133,5 +147,6 @@ COMMON_ROUNDS, COMMON_GAIN = 8, 3e-5  # a round that gains less of the cost is t
 # MILP neighbourhoods: small enough for HiGHS to finish in a second or two
 
 NEIGHBOURHOOD_VARIABLES, NEIGHBOURHOOD_NODES, NEIGHBOURHOOD_PORTIONS = 12_000, 200, 3_000
+RESHUFFLED_ITEMS = 30  # at first, under terms on whole orders; more for as long as HiGHS finishes
 NEIGHBOURHOOD_TIME = 1 / 15  # of the time limit
 SETTLING, SETTLING_EFFORT = (0.005, 0.001), 40  # heats at which the local search mends what the MILP leaves out

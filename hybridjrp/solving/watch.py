@@ -54,6 +54,11 @@ class Watch(Clock):
                 self.stop("converged")
         return super().done
 
+    def begin_again(self) -> None:
+        """Forget the bound, and the notice of the calendar that it was for."""
+        self.bound, self.history, self.stopped = None, [], None if self.stopped == "proven" else self.stopped
+        self.notices = [text for text in self.notices if not text.endswith("for that calendar.")]
+
     def found(self, cost: float) -> None:
         with self._lock:
             if cost < self.cost:
@@ -84,10 +89,10 @@ class Watch(Clock):
             if now.seconds < 1.02 * before.seconds and before.iteration == now.iteration:
                 self.history.pop()
         self.history.append(now)
-        if self._listener:
+        if self._listener and self.bound != math.inf:
             self._listener.progress(now, self.price_floor)
         # Half the tolerance, so that pricing the plan once more cannot undo the proof.
-        if self.gap <= PROOF_GAP / 2:
+        if self.gap <= PROOF_GAP / 2 or self.bound == math.inf:  # the latter: there is no plan
             self.stop("proven")
         elif self.gap <= self._target and not self.impatient:
             self.stop("gap_reached")

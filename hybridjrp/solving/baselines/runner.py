@@ -22,8 +22,13 @@ def check(instance: Instance, settings: Settings) -> None:
     name, instead = settings.algo, "or use --algo ide"
     rules = {
         f"{name} is direct only, as in the paper: choose --policy direct, {instead}": instance.policy == "direct",
-        f"{name} knows no minimums, packs, price breaks or max_cycle: remove them, {instead}": (
+        f"{name} knows no minimums, packs, price breaks or other order terms: remove them, {instead}": (
             not instance.has_order_terms
+        ),
+        f"{name} knows no freight, fees, safety stock or limit on suppliers: remove them, {instead}": not (
+            instance.max_suppliers
+            or any(supplier.freight or supplier.annual_fee for supplier in instance.suppliers)
+            or any(item.safety_stock for item in instance.items)
         ),
         f"{name} knows no calendar: remove the cycles, {instead}": not instance.cycles or instance.has_order_terms,
         f"{name} starts at random, as in the paper: drop the warm-start plan, {instead}": (

@@ -4,15 +4,18 @@ The rule that each item is bought exactly once is relaxed, with a *price* for ea
 part of that price less its cost, and an order's *reduced cost* is its own cost less its lines' gains. The prices and
 the negative reduced costs sum to a lower bound, whatever the prices.
 
-The rule that the portions of a split come together is relaxed too; see `splits`.
+The rule that the portions of a split come together is relaxed too; see `splits`. Terms on whole orders are priced in
+`thresholds`, and fees and a limit on suppliers in `suppliers`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from hybridjrp.plumbing.compiled import routine
 from hybridjrp.solving.choices.records import Floats, Ints, Records, record, records, sum_by
 from hybridjrp.solving.choices.table import Table, offsets, order_costs
+from hybridjrp.solving.tuning import FIRST_TILT
 
 # What a node of the tree says of an order. Orders that share a label above 0 must have at least one open.
 CLOSED, FREE = -1, 0
@@ -25,12 +28,17 @@ OFFERED = record("item source", "weight shift least")
 # Up to an offer of `high`, a row gains only in these segments. Below `low`, a shorter span is worth finding.
 # It repeats what the inner loops need of the row, so that they read one line of memory.
 SPAN = record("first end offset split bundled", "low high")
-ITEM = record(floats="price charged best floor ceiling cover direction scale")
-SUPPLIER = record("first_gaining end_gaining first_segment end_segment conflicting", "value")
+ITEM = record(floats="price charged best floor lowest ceiling usual cover direction scale")
+# A node may have `required` the supplier. `usage` is the running mean of `used`, and leaving it out would add `slack`.
+SUPPLIER = record("first_gaining end_gaining first_segment end_segment conflicting required used", "value usage slack")
+TOLL = record(floats="amount uses direction")
+# An order's lines are `mix` of the best under one bonus on value and price of a truck, and the rest under the other.
+TILT = record("active", "bonus rate other_bonus other_rate mix")
+CANDIDATE = record("row source", "offer quantity")
 TAKEN = record("row segment")
 GAINING = record("row source", "offer")
 RIVAL = record("source taken chosen", "rest value")
-TALLY = record("steps taken supplier first end", "bound best step")
+TALLY = record("steps taken supplier first end", "bound best step rent")
 
 
 class Problem(NamedTuple):
@@ -42,6 +50,7 @@ class Problem(NamedTuple):
     order_costs: Floats  # [supplier, segment]
     penalties: Floats  # [conflict]: the least that the pair pays on an order
     flat: bool  # one segment, no splits and no conflicts: facility location, where a row is just a cost
+    on_suppliers: bool
 
 
 class Dual(NamedTuple):
@@ -61,6 +70,10 @@ class Dual(NamedTuple):
     opened: np.ndarray  # [supplier, segment]: in the last step
     openness: Floats  # [supplier, segment]: the running mean of that, which tends to the linear relaxation's solution
     suppliers: Records
+    tolls: Records  # [source], or empty unless there are fees or a limit on suppliers
+    ranking: Ints  # the suppliers, from the most valuable
+    tilts: Records  # [supplier, segment], or empty unless there are terms on whole orders
+    hints: Floats  # [supplier, segment, kind]: the multipliers that last served
     # Scratch
     gaining: Records
     taken: Records
@@ -68,6 +81,8 @@ class Dual(NamedTuple):
     gains: Floats  # [source]
     places: Ints  # [source]
     rivals: Records
+    candidates: Records
+    trial: Records  # one tilt
 
     def copy(self) -> "Dual":
         return Dual._make(array.copy() for array in self)
@@ -85,7 +100,8 @@ def new_problem(table: Table) -> Problem:
     row_of = np.zeros(len(rows), np.int64)
     row_of[given["portion"]] = np.arange(len(rows))
     flat = len(table.segments) == 1 and not (rows["split"].any() or len(table.terms.conflicts))
-    return Problem(table, rows, row_of, order_costs(table), _least_penalties(table), flat)
+    flat &= not (table.terms.on_orders or table.terms.on_suppliers)
+    return Problem(table, rows, row_of, order_costs(table), _least_penalties(table), flat, table.terms.on_suppliers)
 
 
 def _multiplier_counts(rows: Records) -> Ints:
@@ -106,28 +122,56 @@ def blank_dual(problem: Problem) -> Dual:
     shape, sources = problem.order_costs.shape, table.terms.sources
     allocation, item = table.by_supplier["allocation"], table.by_supplier["item"]
     of_demand = table.portions["quantity"][table.by_supplier["portion"]] / table.items["demand"][item]
-    weight = np.where(table.allocations["wide"][allocation], of_demand, 1.0)
+    weight = np.where(table.allocations["pooled"][allocation], of_demand, 1.0)
     conflicting = sum_by(sources["supplier"][table.terms.conflicts["source"]], np.sign(problem.penalties), shape[0]) > 0
     multipliers = int(_multiplier_counts(rows).sum())
+    tilted = shape if table.terms.on_orders else (0, 0)
     return Dual(
         tally=records(TALLY, 1),
-        items=records(ITEM, len(table.items), ceiling=table.items["alone"]),
+        items=records(ITEM, len(table.items), ceiling=table.items["alone"], usual=table.items["usual"]),
         offered=records(OFFERED, len(rows), item=item, source=table.by_supplier["source"], weight=weight),
         spans=records(SPAN, len(rows), high=-np.inf, **{name: rows[name] for name in ("offset", "split", "bundled")}),
         costs=np.empty(size := (rows["end_segment"] - rows["first_segment"]).sum()),
         parts=np.ones(size, np.float32),
         multipliers=np.zeros(multipliers, np.float32),
-        counts=np.zeros(multipliers, np.int16),
+        counts=np.zeros(multipliers, np.float32),
         labels=np.zeros(shape, np.int32),
         reduced=np.zeros(shape),
         extra=np.zeros(shape),
         opened=np.zeros(shape, bool),
         openness=np.zeros(shape),
-        suppliers=records(SUPPLIER, shape[0], conflicting=conflicting),
+        suppliers=records(SUPPLIER, shape[0], conflicting=conflicting, slack=np.inf),
+        tolls=records(TOLL, len(sources) * problem.on_suppliers),
+        ranking=np.arange(shape[0]),
+        tilts=np.zeros(tilted, TILT),
+        hints=np.full((*tilted, 4), FIRST_TILT),
         gaining=records(GAINING, len(rows)),
         taken=records(TAKEN, 2 * int(rows["split"].sum()) + 1),
         most=np.zeros(shape[1]),
         gains=np.zeros(len(sources)),
         places=np.full(len(sources), -1),
         rivals=records(RIVAL, int(np.bincount(sources["supplier"]).max()) + 1),
+        candidates=records(
+            CANDIDATE, int((table.suppliers["end"] - table.suppliers["first"]).max()) * (tilted == shape)
+        ),
+        trial=records(TILT, 1),
     )
+
+
+@routine
+def toll_on(dual: Dual, source: int) -> float:
+    return dual.tolls[source].amount if len(dual.tolls) else 0.0
+
+
+@routine
+def count_line(problem: Problem, dual: Dual, index: int, segment: int, times: float) -> None:
+    """Count a row that is on an open order towards its item's demand, its split and its toll."""
+    offered, span, tally = dual.offered[np.uint64(index)], dual.spans[np.uint64(index)], dual.tally[0]
+    part = dual.parts[span.offset + segment] if span.bundled else 1.0
+    dual.items[np.uint64(offered.item)].cover += offered.weight * part * times
+    if len(dual.tolls):
+        dual.tolls[offered.source].uses += times
+    if span.split and tally.taken < len(dual.taken):
+        dual.counts[problem.rows[index].multiplier + segment * span.bundled] += times
+        dual.taken[tally.taken].row, dual.taken[tally.taken].segment = index, segment * span.bundled
+        tally.taken += 1

@@ -25,12 +25,21 @@ class Room(NamedTuple):
     extra: Floats
 
 
+class Branch(NamedTuple):
+    """What a node of the tree has decided."""
+
+    labels: Ints  # [supplier, segment]
+    required: Flags  # [supplier]
+
+
 class Relaxation:
     """One thread's view of it. `copy` gives another thread its own."""
 
     def __init__(self, problem: Problem, dual: Dual) -> None:
         self.problem, self.dual = problem, dual
         self.choices = records(rounding.CHOICE, len(dual.items))
+        self._fees, self._most = problem.table.terms.sellers["fee"], problem.table.terms.most_suppliers
+        self._charged = (self._fees > 0) | bool(self._most)  # the suppliers that it matters to use at all
 
     @classmethod
     def of(cls, table: Table, closed: Flags | None = None, prices: Floats | None = None) -> "Relaxation":
@@ -41,21 +50,26 @@ class Relaxation:
         usable = np.ones(problem.order_costs.shape, bool) if closed is None else np.ascontiguousarray(~closed)
         self.value_on(usable)
         items = self.dual.items
-        items["floor"] = least = self.choices["cost"]
+        items["floor"] = least = np.where(np.isinf(self.choices["cost"]), items["usual"], self.choices["cost"])
         items["floor"][table.allocations["item"][table.allocations["wide"] > 0]] = 0  # premiums let it gain at less
+        items["lowest"] = np.where(table.items["loose"], -np.inf, items["floor"])  # it may be worth more than it costs
         if prices is None:
-            prices = least + tuning.FIRST_GAIN * np.maximum(0, table.items["ceiling"] - least)
+            prices = least + tuning.FIRST_GAIN * np.maximum(0, np.fmin(table.items["ceiling"], items["usual"]) - least)
         # An order that costs nothing may as well be open.
-        labels = np.where(problem.order_costs > 0, FREE, 1 + np.arange(len(table.segments)))
-        self.move_to(np.where(usable, labels, CLOSED), np.clip(prices, items["floor"], items["ceiling"]))
+        sellers = table.terms.sellers
+        bound_by_terms = (sellers["has_terms"] > 0) | self._charged
+        labels = np.where((problem.order_costs > 0) | bound_by_terms[:, None], FREE, 1 + np.arange(len(table.segments)))
+        root = Branch(np.where(usable, labels, CLOSED), np.zeros(len(sellers), bool))
+        self.move_to(root, np.clip(prices, items["lowest"], items["ceiling"]), self.tolls)
         return self
 
     def copy(self) -> "Relaxation":
         return Relaxation(self.problem, self.dual.copy())
 
-    def move_to(self, labels: Ints, prices: Floats) -> None:
+    def move_to(self, branch: Branch, prices: Floats, tolls: Floats) -> None:
         """Begin at another node. The splits' multipliers stay as they are, since any will do."""
-        dual = self.dual
+        dual, labels = self.dual, branch.labels
+        dual.suppliers["required"], dual.tolls["amount"] = branch.required, tolls
         dual.labels[:], dual.openness[:], dual.items["price"], dual.items["best"] = labels, 0, prices, prices
         dual.suppliers["first_segment"], dual.suppliers["end_segment"] = 0, labels.shape[1]
         dual.tally["steps"], dual.tally["best"], dual.tally["bound"] = 0, -math.inf, -math.inf
@@ -68,6 +82,14 @@ class Relaxation:
     @property
     def prices(self) -> Floats:
         return self.dual.items["best"].copy()
+
+    @property
+    def tolls(self) -> Floats:
+        return self.dual.tolls["amount"].astype(np.float32)
+
+    @property
+    def branch(self) -> Branch:
+        return Branch(self.dual.labels.astype(np.int16), self.dual.suppliers["required"] > 0)
 
     def ascend(
         self, schedule: tuning.Schedule, cutoff: Callable[[], float], seconds: float = math.inf
@@ -111,26 +133,49 @@ class Relaxation:
     def rounded(self) -> Flags:
         """Open an order wherever a supplier's running total of openness passes a half."""
         passed = np.floor(np.cumsum(self.dual.openness, axis=1) + 0.5)
-        return (np.diff(passed, axis=1, prepend=0) > 0) | (
-            (self.problem.order_costs == 0) & (self.dual.labels != CLOSED)
-        )
+        opened = np.diff(passed, axis=1, prepend=0) > 0
+        opened |= (self.problem.order_costs == 0) & (self.dual.labels != CLOSED)
+        if self.problem.on_suppliers:
+            usage = self.dual.suppliers["usage"]
+            opened[self._charged & (usage < 0.5)] = False
+            opened[np.argsort(-usage, kind="stable")[self._most or len(usage) :]] = False
+        return opened
 
     def value_on(self, opened: Flags) -> float:
         """What the table's best solution on these orders costs, conflicts aside. Its allocations are in `choices`."""
-        return rounding.cheapest(self.problem.table, opened, self.choices) + self.problem.order_costs[opened].sum()
+        cost = rounding.cheapest(self.problem.table, opened, self.choices) + self.problem.order_costs[opened].sum()
+        if self.problem.on_suppliers:
+            used = opened.any(1)
+            cost += math.inf if 0 < self._most < used.sum() else self._fees[used].sum()
+        return cost
 
-    def children(self) -> tuple[float, list[Ints]]:
-        """How fractional the node is, and labels that part it in two. None are left once every order is fixed."""
-        if (fractional := choose_run(self.problem, self.dual)) < 0:
+    def children(self) -> tuple[float, list[Branch]]:
+        """How fractional the node is, and its two halves. None are left once every order and supplier is fixed."""
+        some, none = self.branch, self.branch
+        fractional, (supplier, doubt) = choose_run(self.problem, self.dual), self._doubtful_supplier(some)
+        if supplier >= 0 and (doubt > tuning.FRACTIONAL_SUPPLIER or fractional < 0):
+            some.required[supplier], none.labels[supplier] = True, CLOSED
+            return doubt, [some, none]
+        if fractional < 0:
             return 0.0, []
         supplier, first, end = self.dual.tally[["supplier", "first", "end"]][0].tolist()
-        some, none = self.dual.labels.copy(), self.dual.labels.copy()
-        run = np.flatnonzero(some[supplier] == some[supplier, first])
-        if some[supplier, first] != FREE:
-            some[supplier, run] = FREE
+        labels = some.labels[supplier]
+        run = np.flatnonzero(labels == labels[first])
+        if labels[first] != FREE:
+            labels[run] = FREE
         run = run[(first <= run) & (run < end)]
-        some[supplier, run], none[supplier, run] = first + 1, CLOSED
+        labels[run], none.labels[supplier, run] = first + 1, CLOSED
         return fractional, [some, none]
+
+    def _doubtful_supplier(self, branch: Branch) -> tuple[int, float]:
+        """Of those not yet decided, the one that is most worth deciding, and how fractional it is; or -1."""
+        if not self.problem.on_suppliers:
+            return -1, 0.0
+        undecided = self._charged & ~branch.required & (branch.labels != CLOSED).any(1)
+        usage, orders = self.dual.suppliers["usage"], (self.dual.openness * self.problem.order_costs).sum(1)
+        doubt = np.minimum(usage, 1 - usage)
+        score = np.where(undecided, doubt * (self._fees + self.dual.tally["rent"] + orders), -1)
+        return (int(score.argmax()), float(doubt[score.argmax()])) if undecided.any() else (-1, 0.0)
 
 
 def warm_up() -> None:

@@ -24,7 +24,7 @@ def cheapest(table: Table, opened: Flags, choices: Records) -> float:
     total = 0.0
     for number in range(len(table.items)):
         item, choice = table.items[number], choices[number]
-        choice.allocation, choice.cost = ALONE, item.alone
+        choice.allocation, choice.cost = ALONE, math.inf if item.tied else item.alone
         for index in range(item.first, item.end):
             allocation = table.allocations[index]
             if allocation.least >= choice.cost:

@@ -4,6 +4,8 @@ The portions of a listed split each get a *part* of its gain, and the parts sum 
 its price by the unit, and each pays a *premium*, which all get back in proportion to their size. Either way, no way
 of buying the item is offered less than its price. Portions in one bundle have a multiplier in each segment, since they
 must also come on the same cycle.
+
+A loose item's splits have premiums too. Terms on an order can make one worth taking at a loss, which has no parts.
 """
 
 import math
@@ -24,7 +26,7 @@ def start(problem: Problem, dual: Dual) -> None:
     for allocation in table.allocations:
         for portion in range(allocation.first, allocation.end):
             index, least = problem.row_of[portion], math.inf
-            row, size = problem.rows[index], 1 if allocation.wide else allocation.bundle
+            row, size = problem.rows[index], 1 if allocation.pooled else allocation.bundle
             first = allocation.first if size > 1 else portion
             for segment in range(row.first_segment, row.end_segment):
                 cost = 0.0
@@ -42,12 +44,27 @@ def start(problem: Problem, dual: Dual) -> None:
 @routine
 def _first_multipliers(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
     """Equal parts; or premiums that bring the cheap sources up to the price of the last one that is needed."""
-    marginal = _marginal_price(problem, allocation)
+    marginal = _marginal_price(problem, allocation) if allocation.wide else -math.inf
+    for portion in range(allocation.first, allocation.end * (allocation.pooled and not allocation.wide)):
+        rate = _rate(problem, dual, allocation, portion, segment)
+        marginal = max(marginal, rate) if rate < math.inf else marginal
     for portion in range(allocation.first, allocation.end):
-        at, quantity = _place(problem, portion, segment), problem.table.portions[portion].quantity
-        premium = max(0.0, marginal - _lowest_price(problem, portion)) * quantity
+        at, premium = _place(problem, portion, segment), 1.0
+        if allocation.pooled:
+            below = max(0.0, marginal - _rate(problem, dual, allocation, portion, segment))
+            premium = below * problem.table.portions[portion].quantity
         if at >= 0:
-            dual.multipliers[at] = premium if allocation.wide else 1.0
+            dual.multipliers[at] = premium
+
+
+@routine
+def _rate(problem: Problem, dual: Dual, allocation: Any, portion: int, segment: int) -> float:
+    """About what a unit of the portion costs."""
+    if allocation.wide:
+        return _lowest_price(problem, portion)
+    least = dual.offered[problem.row_of[portion]].least
+    cost = portion_cost(problem.table, portion, segment) if allocation.bundle > 1 else least
+    return cost / problem.table.portions[portion].quantity
 
 
 @routine
@@ -79,7 +96,7 @@ def move_splits(problem: Problem, dual: Dual, steps: Steps) -> None:
             size = _size(problem, dual, steps, allocation, portion, at) if at >= 0 else 0.0
             together, total = together + size * dual.counts[max(0, at)], total + size
         step = steps.splits * dual.tally[0].step * item.scale
-        if not allocation.wide:
+        if not allocation.pooled:
             gain = item.charged - (dual.costs[row.offset + segment] if row.bundled else allocation.least)
             step, together = -min(steps.most_part, 2 * step / gain) / total if gain > 0 else 0.0, together / total
         for portion in range(allocation.first, allocation.end):
@@ -95,7 +112,7 @@ def move_splits(problem: Problem, dual: Dual, steps: Steps) -> None:
 def _size(problem: Problem, dual: Dual, steps: Steps, allocation: Any, portion: int, at: int) -> float:
     """How far a portion's multiplier moves. A sliver needs a tiny part, and a step too far opens all its orders."""
     of_demand = problem.table.portions[portion].quantity / problem.table.items[allocation.item].demand
-    return of_demand if allocation.wide else dual.multipliers[at] + steps.idle_part * of_demand
+    return of_demand if allocation.pooled else dual.multipliers[at] + steps.idle_part * of_demand
 
 
 @routine
@@ -107,7 +124,7 @@ def _place(problem: Problem, portion: int, segment: int) -> int:
 
 @routine
 def _apply(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
-    if allocation.wide:
+    if allocation.pooled:
         _apply_premiums(problem, dual, allocation, segment)
     else:
         _apply_parts(problem, dual, allocation, segment)
@@ -132,17 +149,19 @@ def _apply_parts(problem: Problem, dual: Dual, allocation: Any, segment: int) ->
 
 @routine
 def _apply_premiums(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
-    total = 0.0
+    total, barred = 0.0, 0.0
     for portion in range(allocation.first, allocation.end):
         at = _place(problem, portion, segment)
         total += dual.multipliers[at] if at >= 0 else 0.0
+        if allocation.bundle > 1 and not allocation.wide and portion_cost(problem.table, portion, segment) == math.inf:
+            barred = math.inf  # a listed split needs all its portions
     for portion in range(allocation.first, allocation.end):
         if _place(problem, portion, segment) < 0:
             continue
         row, offered = problem.rows[problem.row_of[portion]], dual.offered[problem.row_of[portion]]
         moved = dual.multipliers[row.multiplier + segment] - offered.weight * total
         if row.bundled:
-            dual.costs[row.offset + segment] = cost = portion_cost(problem.table, portion, segment) + moved
+            dual.costs[row.offset + segment] = cost = portion_cost(problem.table, portion, segment) + moved + barred
             offered.least, span = min(offered.least, cost), dual.spans[problem.row_of[portion]]
             if cost < span.high:
                 span.first, span.end = min(span.first, segment), max(span.end, segment + 1)

@@ -1,12 +1,16 @@
 """Raising the Lagrangian bound by subgradient steps, and fixing the orders that it rules in or out."""
 
+import math
+
 import numpy as np
 
 from hybridjrp.plumbing.compiled import kernel, routine
 from hybridjrp.solving.bounds.conflicts import conflict_loss
-from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem
+from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem, count_line, toll_on
 from hybridjrp.solving.bounds.splits import move_splits
-from hybridjrp.solving.tuning import SPAN_MARGIN, Steps
+from hybridjrp.solving.bounds.suppliers import choose_suppliers, move_tolls
+from hybridjrp.solving.bounds.thresholds import reduced_cost, take_lines
+from hybridjrp.solving.tuning import SPAN_MARGIN, TILTING_ALL, TILTING_ENTRIES, Steps
 
 
 @kernel
@@ -25,6 +29,7 @@ def ascend(problem: Problem, dual: Dual, steps: Steps, count: int, length: float
             for supplier in range(len(dual.suppliers)):
                 _fix_orders(dual, supplier, cutoff - bound)
             _move_prices(dual, steps, length, cutoff - bound)
+            move_tolls(problem, dual, steps)
         move_splits(problem, dual, steps)
         if bound >= cutoff:
             return
@@ -42,15 +47,27 @@ def _solve_subproblem(problem: Problem, dual: Dual, memory: float) -> float:
         own = dual.suppliers[supplier]
         _reduce_costs(problem, dual, supplier)
         own.value = _open_orders(problem, dual, supplier)
-        bound += own.value
-        for segment in range(own.first_segment, own.end_segment):
-            opened = dual.opened[supplier, segment]
-            dual.openness[supplier, segment] += memory * (opened - dual.openness[supplier, segment])
-            if opened and problem.flat:
-                _take_flat(problem, dual, supplier)
-            elif opened:
-                _take_lines(problem, dual, supplier, segment)
+        if not problem.on_suppliers:
+            bound += own.value
+            _take_orders(problem, dual, supplier, memory)
+    if problem.on_suppliers:
+        bound += choose_suppliers(problem, dual, memory)
+        for supplier in range(len(dual.suppliers)):
+            _take_orders(problem, dual, supplier, memory)
     return bound
+
+
+@routine
+def _take_orders(problem: Problem, dual: Dual, supplier: int, memory: float) -> None:
+    for segment in range(dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment):
+        opened = dual.opened[supplier, segment]
+        dual.openness[supplier, segment] += memory * (opened - dual.openness[supplier, segment])
+        if opened and problem.flat:
+            _take_flat(problem, dual, supplier)
+        elif opened and len(dual.tilts) and dual.tilts[supplier, segment].active:
+            take_lines(problem, dual, supplier, segment)
+        elif opened:
+            _take_lines(problem, dual, supplier, segment)
 
 
 @routine
@@ -81,6 +98,22 @@ def _reduce_costs(problem: Problem, dual: Dual, supplier: int) -> None:
     for segment in range(low, high if own.conflicting else 0):
         if reduced[segment] < 0 and dual.labels[supplier, segment] != CLOSED:
             reduced[segment] = _with_conflicts(problem, dual, supplier, segment)[0]
+    if problem.table.terms.sellers[supplier].has_terms:
+        _add_terms(problem, dual, supplier)
+
+
+@routine
+def _add_terms(problem: Problem, dual: Dual, supplier: int) -> None:
+    """They only add to a reduced cost, so they matter where that is negative; and now and then, for closing orders."""
+    closing = dual.tally[0].steps % TILTING_ALL == 0 and len(dual.costs) < TILTING_ENTRIES
+    for segment in range(dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment):
+        label, plain = dual.labels[supplier, segment], dual.reduced[supplier, segment]
+        enough, cost = math.inf if closing or label > FREE else 0.0, -math.inf
+        if label != CLOSED and plain < enough:
+            cost = reduced_cost(problem, dual, supplier, segment, enough)
+        # This leaves out the conflicts, as the other leaves out the terms. The higher one stands.
+        dual.tilts[supplier, segment].active = cost >= plain - 1e-9 * abs(plain)
+        dual.reduced[supplier, segment] = max(plain, cost)
 
 
 @routine
@@ -115,7 +148,7 @@ def _subtract_gains(problem: Problem, dual: Dual, supplier: int, first: int, end
     """Of one source's gaining rows, only the best counts in each segment."""
     own, reduced = dual.suppliers[supplier], dual.reduced[supplier]
     costs, parts, most = dual.costs, dual.parts, dual.most
-    low, high = own.end_segment, own.first_segment
+    low, high, toll = own.end_segment, own.first_segment, toll_on(dual, dual.gaining[np.uint64(first)].source)
     for position in range(np.uint64(first), np.uint64(end)):
         index, offer = dual.gaining[position].row, dual.gaining[position].offer
         span = dual.spans[np.uint64(index)]
@@ -127,11 +160,12 @@ def _subtract_gains(problem: Problem, dual: Dual, supplier: int, first: int, end
         if end > first + 1:
             low, high = min(low, start), max(high, stop)
             for each in segments:
-                most[each] = max(most[each], parts[offset + each] * max(0.0, offer - costs[offset + each]))
+                most[each] = max(most[each], parts[offset + each] * max(0.0, offer - costs[offset + each]) - toll)
         elif span.bundled:
             for each in segments:
-                reduced[each] -= parts[offset + each] * max(0.0, offer - costs[offset + each])
+                reduced[each] -= max(0.0, parts[offset + each] * max(0.0, offer - costs[offset + each]) - toll)
         else:  # its parts are all 1, and slow to fetch
+            offer -= toll
             for each in segments:
                 reduced[each] -= max(0.0, offer - costs[offset + each])
     for each in range(np.uint64(low), np.uint64(high)):
@@ -154,12 +188,13 @@ def _find_span(problem: Problem, dual: Dual, index: int, offer: float) -> None:
 def _best_row(dual: Dual, position: int, end: int, segment: int) -> tuple[int, float, int]:
     """Of the gaining rows of one source: the one that gains most in the segment, its gain, and where they end."""
     best, best_gain, source = -1, 0.0, dual.gaining[np.uint64(position)].source
+    toll = toll_on(dual, source)
     while position < end and dual.gaining[np.uint64(position)].source == source:
         row = dual.gaining[np.uint64(position)]
         span = dual.spans[np.uint64(row.row)]
         if span.first <= segment < span.end:
             entry = np.uint64(span.offset + segment)
-            gain = (dual.parts[entry] if span.bundled else 1.0) * max(0.0, row.offer - dual.costs[entry])
+            gain = (dual.parts[entry] if span.bundled else 1.0) * max(0.0, row.offer - dual.costs[entry]) - toll
             if gain > best_gain:
                 best, best_gain = row.row, gain
         position += 1
@@ -223,11 +258,13 @@ def _open_orders(problem: Problem, dual: Dual, supplier: int) -> float:
 def _fix_orders(dual: Dual, supplier: int, room: float) -> None:
     """Close the orders that would add more than `room` to the bound, and require those whose loss would."""
     own, labels = dual.suppliers[supplier], dual.labels[supplier]
+    needed = own.slack > room  # or else a plan may do without the whole supplier
+    own.required |= needed and len(dual.tolls) > 0
     for segment in range(own.first_segment, own.end_segment):
         label = labels[segment]
         if label != CLOSED and dual.extra[supplier, segment] > room:
             labels[segment], dual.openness[supplier, segment] = CLOSED, 0.0
-        elif label != CLOSED and -dual.reduced[supplier, segment] > room:
+        elif needed and label != CLOSED and -dual.reduced[supplier, segment] > room:
             for each in range(own.first_segment, own.end_segment if label > FREE else 0):
                 labels[each] = FREE if labels[each] == label else labels[each]
             labels[segment] = segment + 1
@@ -236,20 +273,13 @@ def _fix_orders(dual: Dual, supplier: int, room: float) -> None:
 @routine
 def _take_lines(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
     """Count the lines of an open order towards their items' demand."""
-    own, tally = dual.suppliers[supplier], dual.tally[0]
+    own = dual.suppliers[supplier]
     groups = _with_conflicts(problem, dual, supplier, segment)[1] if own.conflicting else 0
     position = own.first_gaining
     while position < own.end_gaining:
         index, _, position = _best_row(dual, position, own.end_gaining, segment)
-        if index < 0 or (groups and dual.gains[dual.offered[index].source] < 0):
-            continue
-        offered, span = dual.offered[np.uint64(index)], dual.spans[np.uint64(index)]
-        part = dual.parts[span.offset + segment] if span.bundled else 1.0
-        dual.items[np.uint64(offered.item)].cover += offered.weight * part * max(1, groups)
-        if span.split and tally.taken < len(dual.taken):
-            dual.counts[problem.rows[index].multiplier + segment * span.bundled] += max(1, groups)
-            dual.taken[tally.taken].row, dual.taken[tally.taken].segment = index, segment * span.bundled
-            tally.taken += 1
+        if index >= 0 and not (groups and dual.gains[dual.offered[index].source] < 0):
+            count_line(problem, dual, index, segment, float(max(1, groups)))
 
 
 @routine
@@ -261,12 +291,12 @@ def _move_prices(dual: Dual, steps: Steps, longest: float, distance: float) -> N
     tally = dual.tally[0]
     memory, mean_gain, length = max(steps.deflection, 1 / tally.steps), 0.0, 0.0
     for item in dual.items:
-        mean_gain += (item.price - item.floor) / len(dual.items)
+        mean_gain += abs(item.price - item.floor) / len(dual.items)
     for item in dual.items:
         short = 1 - item.cover if item.price < item.ceiling or item.cover > 1 else 0.0  # or else it is bought alone
         item.direction += memory * (short - item.direction)
-        item.scale = item.price - item.floor + steps.evenness * mean_gain + 1e-6 * (item.ceiling - item.floor)
+        item.scale = abs(item.price - item.floor) + steps.evenness * mean_gain + 1e-6 * abs(item.usual - item.floor)
         length += item.scale * item.direction * item.direction
     tally.step = min(longest, steps.polyak * distance / length) if length > 0 else 0.0
     for item in dual.items:
-        item.price = max(item.floor, min(item.ceiling, item.price + tally.step * item.scale * item.direction))
+        item.price = max(item.lowest, min(item.ceiling, item.price + tally.step * item.scale * item.direction))

@@ -11,15 +11,16 @@ import numpy as np
 
 from hybridjrp.solving import tuning
 from hybridjrp.solving.bounds.dual import CLOSED
-from hybridjrp.solving.bounds.relaxation import Relaxation
-from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records
+from hybridjrp.solving.bounds.relaxation import Branch, Relaxation
+from hybridjrp.solving.choices.records import Flags, Floats, Records
 
 
 class Node(NamedTuple):
     bound: float
     number: int
-    labels: Ints
+    branch: Branch
     prices: Floats
+    tolls: Floats
 
 
 class Tree:
@@ -35,10 +36,12 @@ class Tree:
         self.value = math.inf  # of the best solution of the table so far
         self.nodes = 0
         self._numbers = count()
-        self._open = [Node(root.bound, next(self._numbers), root.dual.labels.astype(np.int16), root.prices)]
+        self._open = [Node(root.bound, next(self._numbers), root.branch, root.prices, root.tolls)]
         self._busy: dict[int, Node] = {}
         self._leaves: list[Node] = []  # of a table that is not exact: no branch would raise their bounds
-        self._most_open = tuning.TREE_BYTES // (self._open[0].labels.nbytes + self._open[0].prices.nbytes // 2 + 300)
+        self._most_open = tuning.TREE_BYTES // (
+            root.branch.labels.nbytes + (root.prices.nbytes + root.tolls.nbytes) // 2 + 500
+        )
         self._lock = threading.RLock()
 
     def cutoff(self) -> float:
@@ -64,7 +67,7 @@ class Tree:
             closed, cutoff = np.ones(self.root.dual.labels.shape, bool), self.cutoff()
             for node in (*self._open, *self._busy.values(), *self._leaves):
                 if node.bound < cutoff:
-                    closed &= node.labels == CLOSED
+                    closed &= node.branch.labels == CLOSED
             return closed
 
     def step(self, relaxation: Relaxation) -> bool:
@@ -74,7 +77,7 @@ class Tree:
                 return False
             node = heapq.heappop(self._open)
             self._busy[node.number] = node
-        relaxation.move_to(node.labels, node.prices)
+        relaxation.move_to(node.branch, node.prices, node.tolls)
         for schedule in (tuning.NODE, tuning.PATIENT_NODE):
             for _ in relaxation.ascend(schedule, self.cutoff):
                 pass
@@ -95,8 +98,8 @@ class Tree:
         fractional, children = relaxation.children()
         self.try_orders(relaxation, relaxation.rounded() if children else relaxation.dual.labels != CLOSED)
         leaf = not self.exact and fractional < tuning.NEARLY_WHOLE
-        prices, left = relaxation.prices, [relaxation.dual.labels] if leaf else children
-        return [Node(bound, next(self._numbers), labels.astype(np.int16), prices) for labels in left], leaf
+        prices, tolls, left = relaxation.prices, relaxation.tolls, [relaxation.branch] if leaf else children
+        return [Node(bound, next(self._numbers), branch, prices, tolls) for branch in left], leaf
 
     def try_orders(self, relaxation: Relaxation, opened: Flags) -> None:
         if (value := relaxation.value_on(opened)) < self.value:

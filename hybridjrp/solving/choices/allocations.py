@@ -25,9 +25,12 @@ class _TooManyError(Exception):
 
 
 def list_allocations(
-    item: Item, supplies: list[Supply], calendar: Calendar | None, nested: bool, ceiling: float, most: int
+    item: Item, supplies: list[Supply], calendar: Calendar | None, nested: bool, ceiling: float, most: int, loose: bool
 ) -> list[Listed] | None:
-    """All that may cost no more than `ceiling`, or None if that takes over `most`: a cut-off list proves nothing."""
+    """All that may cost no more than `ceiling`, or None if that takes over `most`: a cut-off list proves nothing.
+
+    Any purchase of a `loose` item may be needed, so it gets those of which every purchase is a mixture.
+    """
     if all(supply.limit >= item.demand for supply in supplies):
         return [([(n, item.demand)], 0.0) for n in range(len(supplies))]
     needed = sum(supply.cheapest > 0 for supply in supplies)
@@ -36,9 +39,9 @@ def list_allocations(
     lister = _Lister(item, supplies, nested, ceiling, most)
     try:
         if calendar and any(supply.tiers[0].least for supply in supplies):
-            lister.with_minimums(calendar)
+            lister.with_minimums(calendar)  # it begins with those that have no line at its minimum
         else:
-            lister.without_minimums()
+            lister.without_minimums(plain=not (nested or loose or any(supply.stocked for supply in supplies)))
     except _TooManyError:
         return None
     return lister.found
@@ -56,10 +59,10 @@ class _Lister:
         self.prices = [supply.tiers[0].price for supply in supplies]
         self.holdings = [min(tier.holding for tier in supply.tiers) for supply in supplies]
 
-    def without_minimums(self) -> None:
+    def without_minimums(self, plain: bool) -> None:
         for full, last, left in self._covers((), self.item.demand, 0.0, prune=True):
             # In one group, a line that is cheaper to buy and to hold fills up first.
-            if self.nested or not any(last < n and self.holdings[last] <= self.holdings[n] for n in full):
+            if not plain or not any(last < n and self.holdings[last] <= self.holdings[n] for n in full):
                 self._keep([*((n, self.limits[n]) for n in full), (last, left)])
 
     def with_minimums(self, calendar: Calendar) -> None:
@@ -115,7 +118,7 @@ class _Lister:
     def _least_cost(self, n: int, quantity: float) -> float:
         """No interval makes the line cheaper than this."""
         least = math.inf
-        for price, holding, line_cost, size, pack_cost in self.supplies[n].tiers:
+        for price, holding, line_cost, size, pack_cost, *_ in self.supplies[n].tiers:
             running = max(math.sqrt(2 * holding * quantity * line_cost), holding * size * _NEARLY / 2)
             least = min(least, price * quantity + pack_cost + running)
         return least
@@ -136,7 +139,13 @@ class _Lister:
             for cycle in sorted({interval for pairs in times.values() for _, interval in pairs}):
                 yield [[t.least / cycle for t in self.supplies[n].tiers if t.least] for n in chosen], cycle
             return
-        dearest = max(tier.price + tier.holding * interval / 2 for pairs in times.values() for tier, interval in pairs)
+        dearest = max(
+            tier.price
+            + tier.holding * interval / 2
+            + self.supplies[n].stock_cost(tier._replace(pack=0.0), 1.0, interval)
+            for n, pairs in times.items()
+            for tier, interval in pairs
+        )
         for n in chosen:
             if n not in times and len(chosen) > 2:
                 # Past this interval it would be the dearest line itself.
@@ -172,14 +181,18 @@ class _Lister:
             least = sum(self._least_cost_at(n, quantity, cycle) for n, quantity in allocation)
         else:
             least = sum(self._least_cost(n, quantity) for n, quantity in allocation)
-        if least <= self.ceiling:
+        if least <= self.ceiling and least < math.inf:
             self.found.append((allocation, cycle))
             if len(self.found) > self.most:
                 raise _TooManyError
 
     def _least_cost_at(self, n: int, quantity: float, cycle: float) -> float:
         supply = self.supplies[n]
-        return supply.cost(quantity, cycle) if supply.regular else self._least_cost(n, quantity)
+        return (
+            supply.cost(quantity, cycle)
+            if supply.regular and supply.life == math.inf
+            else self._least_cost(n, quantity)
+        )
 
     def _step(self, count: int) -> None:
         self.steps -= count

@@ -1,4 +1,7 @@
-"""An item ordered on its own. That is always allowed, so it decides feasibility and caps what the item may cost."""
+"""An item ordered on its own. That decides whether its own terms can be met, and caps what it may cost.
+
+Terms on whole orders and on suppliers are left out here: see `Catalogue.ceiling`.
+"""
 
 import math
 from collections.abc import Iterator
@@ -105,7 +108,10 @@ def _timings(
         longest = item.longest_interval * (1 + 100 * SLACK)
         shortest *= 1 - 100 * SLACK
         target = min(max(ideal, shortest), item.longest_interval)
-        near = (calendar.at_most(target), calendar.at_least(target))
+        near = [calendar.at_most(target), calendar.at_least(target)]
+        for n, quantity in allocation:
+            for each in supplies[n].sparing_intervals(supplies[n].tiers[-1], quantity, target):
+                near += calendar.at_most(each), calendar.at_least(each)
         options = [(cycle, 1) for cycle in near if cycle and shortest <= cycle <= longest and cycle < math.inf]
         if nested and not options:
             multiples = ((cycle, max(1, math.ceil(shortest / cycle))) for cycle in calendar.generators)

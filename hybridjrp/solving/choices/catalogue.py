@@ -7,8 +7,8 @@ import numpy as np
 
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.solving.choices.calendar import SLACK, Calendar
-from hybridjrp.solving.choices.records import Flags, Floats, Records, record, take
-from hybridjrp.solving.choices.sources import Terms
+from hybridjrp.solving.choices.records import Flags, Floats, Records, record, sum_by, take
+from hybridjrp.solving.choices.terms import Terms
 
 # A plan in the making has one row for each source. `quantity` is 0 where the source is not used.
 LINE = record("group", "quantity every cycle")
@@ -34,7 +34,10 @@ class Catalogue:
     allocations: Records  # sorted by item
     cheapest: Floats  # [source]: its quantity when everything is bought at the lowest prices
     alone: Records  # a first plan: every item in a group of its own
-    alone_cost: Floats
+    alone_cost: Floats  # without terms on whole orders, and without fees
+    # What an item can cost at most in a best plan, as it could go alone instead. Infinite for a *tied* item, which may
+    # not be allowed to, or may be needed where it is.
+    ceiling: Floats
     irregular: Flags  # items that a price break can make dearer
 
     @property
@@ -52,7 +55,17 @@ class Catalogue:
     @cached_property
     def flexible(self) -> Flags:
         """The items whose listed allocations would not make an exact MILP."""
-        return self.wide | self.irregular
+        return self.wide | self.irregular | self.loose
+
+    @cached_property
+    def loose(self) -> Flags:
+        """The items that have a supplier with terms on whole orders. Any split of one may be of use."""
+        return sum_by(self.sources["item"], self.sources["loose"], len(self.items)) > 0
+
+    @cached_property
+    def understated(self) -> bool:
+        """Whether a table for a bound can price a line below its real cost, even on a single cycle."""
+        return bool(self.irregular.any() or self.loose.any() or (self.sources["life"] < np.inf).any())
 
     @cached_property
     def bundles(self) -> "Bundles":
@@ -86,7 +99,7 @@ class Bundles:
         wide_holding *= whole * catalogue.demand[item]
         purchase = np.add.reduceat(lowest("price") * quantity, catalogue.allocations["first"])[allocation]
         scale = np.add.reduceat(np.abs(lowest("price")) * quantity, catalogue.allocations["first"])[allocation]
-        room = catalogue.alone_cost[item] * (1 + SLACK) + SLACK * scale - np.where(wide, 0, purchase)
+        room = catalogue.ceiling[item] * (1 + SLACK) + SLACK * scale - np.where(wide, 0, purchase)
         holding = np.where(wide, wide_holding, pooled(lowest("holding") * quantity))
         deepest = take(catalogue.terms.tiers, catalogue.sources["first_tier"][source])
         fixed = pooled(catalogue.order_cost[catalogue.sources["supplier"][source]] + deepest["line_cost"])

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from hybridjrp.domain.cost import economic_cycle
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Item
+from hybridjrp.domain.stock import NO_RISK
 from hybridjrp.solving.choices.alone import Alone, order_alone
 from hybridjrp.solving.choices.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.supply import Supplies, Supply
@@ -33,8 +34,8 @@ def default_calendar(supplies: Supplies, whole: bool) -> tuple[Calendar, str]:
     """
     items = supplies.items
     # Longer intervals only make minimums easier, so an item that has any plan has one at exactly its max_cycle.
-    stranded = _without_plan(supplies, [index for index, item in enumerate(items) if item.max_cycle], _WEEKS)
-    odd = {str(items[index].max_cycle) for index in _without_plan(supplies, stranded, _DAYS)}
+    stranded = _without_plan(supplies, [index for index, item in enumerate(items) if item.interval_limit], _WEEKS)
+    odd = set(_limits([items[index] for index in _without_plan(supplies, stranded, _DAYS)]).values())
     sample, few = _Sample(supplies), len(items) <= _FEW_ITEMS
     little = _LITTLE_FOR_FEW if few else _LITTLE
     if not stranded and sample.loss(_WEEKS) <= little:
@@ -51,6 +52,16 @@ def default_calendar(supplies: Supplies, whole: bool) -> tuple[Calendar, str]:
     calendar = Calendar.of(odd, "1d")
     more = f" and {len(calendar.listed) - 8} more" if len(calendar.listed) > 8 else ""
     return calendar, _notice(why, "whole days" + f", and also {', '.join(calendar.listed[:8])}{more}" * bool(odd))
+
+
+def finest_calendar(items: list[Item]) -> tuple[Calendar, str]:
+    """For data that has no plan on the default one, as an order needs all of a max_cycle to reach its minimum value."""
+    why = "Whole weeks cannot meet the terms"
+    return Calendar.of(_limits(items).values(), "1d"), _notice(why, "whole days, and the items' longest intervals")
+
+
+def _limits(items: list[Item]) -> dict[float, str]:
+    return {item.longest_interval: limit[1] for item in items if (limit := item.interval_limit)}
 
 
 def _notice(why: str, cycles: str) -> str:
@@ -80,11 +91,13 @@ class _Sample:
         chosen = heapq.nlargest(_SAMPLE, range(len(size)), lambda index: (size[index], everything.items[index].id))
         items = [everything.items[index] for index in chosen]
         self._share = sum(size[index] for index in chosen) / sum(size) if any(size) else 1.0
-        self._limits = {item.longest_interval: item.max_cycle for item in items if item.max_cycle}
+        self._limits = _limits(items)
         # Fine enough to stand for any cycle.
         self._any = Calendar.of(list(self._limits.values()), "0.000001d")
         alone, lines = [], defaultdict(list)
         for item, supplies in zip(items, map(everything.of, chosen), strict=True):
+            # Safety stock hardly changes from one cycle to the next, and is slow to price.
+            supplies = [each._replace(tiers=[tier._replace(risk=NO_RISK) for tier in each.tiers]) for each in supplies]
             if found := self._alone(item, supplies, nested):
                 alone.append(found[0])
                 for n, quantity in found[1].allocation:
@@ -146,7 +159,8 @@ class _Line(NamedTuple):
         for tier in self.supply.tiers:
             ideal = economic_cycle(order_cost + tier.line_cost, tier.holding * self.quantity)
             target = min(max(ideal, tier.least / self.quantity, shortest), self.longest)
-            for interval in (calendar.at_most(target), calendar.at_least(target)):
+            targets = target, *self.supply.sparing_intervals(tier, self.quantity, target)
+            for interval in (near(each) for each in targets for near in (calendar.at_most, calendar.at_least)):
                 if interval and shortest <= interval <= self.longest * (1 + SLACK) and interval < math.inf:
                     options.append((self.supply.cost(self.quantity, interval) + order_cost / interval, interval))
         return min(options)

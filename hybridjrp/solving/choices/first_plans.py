@@ -10,7 +10,7 @@ from hybridjrp.solving.choices.solution import Solution, settle
 
 
 def first_plans(catalogue: Catalogue) -> Iterator[Solution]:
-    """Every item alone, which is always feasible; then the same purchases on shared orders, which may not be."""
+    """Every item alone, and then the same purchases on shared orders. Unless an item is tied, the first is feasible."""
     yield settle(catalogue, catalogue.alone)
     item = catalogue.sources["item"]
     sociable = ~np.isin(item, item[catalogue.terms.conflicts["source"]])

@@ -50,11 +50,11 @@ def _too_short_an_interval(item: Item, supplies: list[Supply], calendar: Calenda
         return meet_minimums(item.demand, supplies, interval) is not None
 
     allowed = calendar.longest_interval(item.longest_interval, nested)
-    needed = calendar.shortest
+    needed, (term, limit) = calendar.shortest, item.interval_limit or ("", "")
     if allowed is None and workable(needed):
         return (
-            f"its max_cycle of {item.max_cycle} is below the calendar's shortest cycle of {_days(needed)}. "
-            f"Raise max_cycle to {_days(needed)}, or allow a shorter cycle."
+            f"its {term} of {limit} is below the calendar's shortest cycle of {_days(needed)}. "
+            f"Raise {term} to {_days(needed)}, or allow a shorter cycle."
         )
     while not workable(needed):
         needed *= 2
@@ -71,8 +71,8 @@ def _too_short_an_interval(item: Item, supplies: list[Supply], calendar: Calenda
         conflicts.append(f"the calendar's longest cycle is {calendar.listed[-1]}")
         changes.append(f"add a cycle of {_days(needed)}")
     if (fitting or needed) > item.longest_interval:
-        conflicts.append(f"its max_cycle is {item.max_cycle}")
-        changes.append(f"raise max_cycle to {_days(fitting or needed)}")
+        conflicts.append(f"its {term} is {limit}")
+        changes.append(f"raise {term} to {_days(fitting or needed)}")
         if fitting and needed <= item.longest_interval:
             conflicts.append("the calendar has no cycle between the two")
     fix = " and ".join(changes).capitalize()

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.errors import InfeasibleError
 from hybridjrp.solving.choices import no_plan
@@ -14,21 +15,26 @@ from hybridjrp.solving.choices.allocations import list_allocations
 from hybridjrp.solving.choices.alone import order_alone
 from hybridjrp.solving.choices.calendar import Calendar
 from hybridjrp.solving.choices.catalogue import ALLOCATION, DISTINCT, LINE, PORTION, Catalogue
-from hybridjrp.solving.choices.default_calendar import default_calendar
+from hybridjrp.solving.choices.default_calendar import default_calendar, finest_calendar
 from hybridjrp.solving.choices.reach import likely_cycles
 from hybridjrp.solving.choices.records import Floats, Ints, Records, least_by, records, spans, take
-from hybridjrp.solving.choices.sources import CONFLICT, MANY, Terms
-from hybridjrp.solving.choices.supply import Allocation, Supplies
-from hybridjrp.solving.tuning import ALLOCATIONS_AN_ITEM, ALLOCATIONS_IN_ALL
+from hybridjrp.solving.choices.sources import MANY
+from hybridjrp.solving.choices.supply import Allocation, Supplies, Supply
+from hybridjrp.solving.choices.terms import CONFLICT, Terms
+from hybridjrp.solving.tuning import ALLOCATIONS_AN_ITEM, ALLOCATIONS_IN_ALL, MEMO_ENTRIES, MEMO_STEPS
 
 
 def prepare(
-    instance: Instance, notice: Callable[[str], None], hurry: Callable[[], bool], whole_cycles: bool = False
+    instance: Instance,
+    notice: Callable[[str], None],
+    hurry: Callable[[], bool],
+    whole_cycles: bool = False,
+    finest: bool = False,
 ) -> Catalogue:
     """Choose the calendar and list the allocations. Once `hurry()` is true, items that need splits stay unlisted."""
     supplies, calendar, words = Supplies(instance), Calendar.of(instance.cycles) if instance.cycles else None, ""
     if calendar is None and (whole_cycles or instance.has_order_terms):
-        calendar, words = default_calendar(supplies, whole_cycles)
+        calendar, words = finest_calendar(supplies.items) if finest else default_calendar(supplies, whole_cycles)
     catalogue = list_choices(supplies, calendar, hurry)
     if words:  # only now: where there is no plan, the calendar is not to blame
         notice(words)
@@ -41,9 +47,10 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
     most = allowed = float(np.clip(ALLOCATIONS_IN_ALL // len(items), *ALLOCATIONS_AN_ITEM))
     found = _Allocations()
     alone_lines: list[tuple[float, ...]] = []
-    alone_cost, irregular, faults = [], [], []
-    columns = (supplies.first, supplies.end, supplies.unrestricted(), _best_alone(supplies, calendar))
-    for index, (item, first, end, unrestricted, best) in enumerate(
+    alone_cost, ceilings, irregular, faults = [], [], [], []
+    fees, limited = supplies.sellers["fee"][sources["supplier"]], bool(supplies.most_suppliers)
+    columns = (supplies.first, supplies.end, supplies.unrestricted(), _best_alone(supplies, calendar), supplies.loose)
+    for index, (item, first, end, unrestricted, best, loose) in enumerate(
         zip(items, *(c.tolist() for c in columns), strict=True)
     ):
         # An unrestricted item may have hundreds of sources, and only one of them needs a closer look.
@@ -57,16 +64,20 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
         base = best if unrestricted else first
         alone_lines += [(base + n, index, quantity, alone.every, alone.cycle) for n, quantity in alone.allocation]
         alone_cost.append(alone.cost)
+        ceiling = alone.cost + sum(float(fees[base + n]) for n, _ in alone.allocation)
+        ceilings.append(math.inf if loose or limited else ceiling)
         irregular.append(not all(supply.regular for supply in own))
         if unrestricted:
             found.add_singles(index, range(first, end), item.demand)
-        elif listed := list_allocations(item, own, calendar, nested, alone.cost, 0 if hurry() else int(most)):
+        elif listed := list_allocations(item, own, calendar, nested, ceilings[-1], 0 if hurry() else int(most), loose):
             for allocation, cycle in listed:
                 found.add(index, first, allocation, cycle)
             most = min(allowed, 1.1 * most)
         else:
             found.add(index, first, [(n, supply.limit) for n, supply in enumerate(own)], wide=True)
             most = max(ALLOCATIONS_AN_ITEM[0], 0.7 * most)  # where most lists overflow, give up on the next ones sooner
+        if item.shelf_life:
+            sources["escape"][first:end] = _escapes(item, own, wide=not listed)
     if faults:
         raise InfeasibleError(*faults)
 
@@ -87,15 +98,47 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
         order_cost=supplies.order_cost,
         calendar=calendar,
         cycles=np.empty(0),
-        terms=Terms(sources, supplies.tiers, conflicts),
+        terms=Terms(
+            sources,
+            supplies.tiers,
+            conflicts,
+            supplies.sellers,
+            supplies.most_suppliers,
+            supplies.risks,
+            _memo(supplies.risks),
+            calendar.shortest if calendar else 1.0,
+        ),
         distinct=distinct,
         portions=portions,
         allocations=allocations,
         cheapest=supplies.cheapest,
         alone=first_plan,
         alone_cost=np.array(alone_cost),
+        ceiling=np.array(ceilings),
         irregular=np.array(irregular),
     )
+
+
+def _escapes(item: Item, supplies: list[Supply], wide: bool) -> list[float]:
+    """For each source that can supply it all, the least that a second line would cost. Infinite if there can be none.
+
+    A split might leave no remainder to spoil, so a bound can charge a single line no more for that.
+    """
+    longest = item.longest_interval * (1 + TOLERANCE)
+    fewest = [supply.tiers[-1].least / longest / (1 + TOLERANCE) for supply in supplies]
+    fixed = [min(tier.pack_cost + tier.line_cost / longest for tier in supply.tiers) for supply in supplies]
+
+    def escape(n: int) -> float:
+        partners = (m for m in range(len(supplies)) if m != n and fewest[m] + fewest[n] <= item.demand)
+        return min((fixed[m] for m in partners), default=math.inf)
+
+    return [0.0 if wide or supply.limit < item.demand else escape(n) for n, supply in enumerate(supplies)]
+
+
+def _memo(risks: Records) -> Floats:
+    filled = risks["fill_rate"] > 0
+    risks["memo"] = np.cumsum(filled) - 1
+    return np.zeros((filled.sum(), min(MEMO_STEPS, MEMO_ENTRIES // max(1, filled.sum()))))
 
 
 def _best_alone(supplies: Supplies, calendar: Calendar | None) -> Ints:
@@ -106,7 +149,7 @@ def _best_alone(supplies: Supplies, calendar: Calendar | None) -> Ints:
     cycle: Floats = np.sqrt(2 * fixed + 1e-100) / np.sqrt(holding + 1e-100)
     if calendar:
         cycle = cycle.clip(calendar.shortest, calendar.at_most(math.inf))
-    cost = tiers["price"] * demand + holding * cycle / 2 + fixed / cycle
+    cost = tiers["price"] * demand + holding * cycle / 2 + fixed / cycle + supplies.sellers["fee"][sources["supplier"]]
     best = np.zeros(len(supplies.items), int)
     tied = np.flatnonzero(cost == least_by(sources["item"], cost, len(best))[sources["item"]])[::-1]
     best[sources["item"][tied]] = tied

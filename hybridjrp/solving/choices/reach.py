@@ -10,8 +10,15 @@ import numpy as np
 
 from hybridjrp.solving.choices.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.catalogue import Catalogue
-from hybridjrp.solving.choices.records import Floats
-from hybridjrp.solving.tuning import CALENDAR_CYCLES, CALENDAR_ENTRIES, CALENDAR_ORDERS, CALENDAR_YEARS, FEW_ITEMS
+from hybridjrp.solving.choices.records import Floats, sum_by
+from hybridjrp.solving.tuning import (
+    CALENDAR_CYCLES,
+    CALENDAR_ENTRIES,
+    CALENDAR_ORDERS,
+    CALENDAR_YEARS,
+    FEW_ITEMS,
+    LOOSE_REACH,
+)
 
 
 def likely_cycles(catalogue: Catalogue) -> Floats:
@@ -21,7 +28,17 @@ def likely_cycles(catalogue: Catalogue) -> Floats:
     bundles = catalogue.bundles
     # Beyond twice its own cycle, a bundle's stock alone costs more than ordering it alone does.
     useful = np.minimum(2 * bundles.own_cycle + 2 * calendar.step, np.minimum(2 * bundles.most_alpha, bundles.longest))
-    reach = max(useful.max(), catalogue.alone["cycle"].max(), _longest_remainder(catalogue))
+    source = catalogue.distinct["source"][catalogue.portions["distinct"]]
+    item, stored = catalogue.sources["item"][source], np.minimum(2 * bundles.most_alpha, bundles.longest)
+    useful = np.where(catalogue.loose[item], np.minimum(LOOSE_REACH * useful, bundles.longest), useful)
+    # A range is charged no stock for a fill rate, so it must begin where holding alone costs as much.
+    if len(risks := catalogue.terms.risks):
+        holding = catalogue.terms.over_tiers("holding", np.minimum)[source] * catalogue.demand[item]
+        filled = (risks["fill_rate"][catalogue.sources["first_tier"][source]] > 0) & (holding > 0)
+        outweighed = 2 * catalogue.alone_cost[item] / np.where(filled, holding, np.inf)
+        useful = np.maximum(useful, np.minimum(outweighed, stored))
+    reach = max(useful.max(), catalogue.alone["cycle"].max(), _longest_remainder(catalogue), _filling_time(catalogue))
+    useful = np.where(catalogue.ceiling[item] > catalogue.alone_cost[item], stored, useful)  # so much is in the table
     # An allocation that is meant for one cycle takes one entry in the table, and any other one for each useful unit.
     units = np.where(catalogue.allocations["cycle"][catalogue.portions["allocation"]] > 0, 1, useful / calendar.step)
     fewest, most = CALENDAR_CYCLES
@@ -52,6 +69,16 @@ def _longest_remainder(catalogue: Catalogue) -> float:
     own = np.flatnonzero(catalogue.wide[sources["item"]] & (holding > 0) & catalogue.nested)
     fixed = catalogue.order_cost[sources["supplier"]] + catalogue.terms.over_tiers("line_cost", np.maximum)
     return float(np.minimum(2 * np.sqrt(2 * fixed[own] / holding[own]), sources["longest"][own]).max(initial=0))
+
+
+def _filling_time(catalogue: Catalogue) -> float:
+    """The longest that the first plan's purchases at one supplier take to reach its minimum value."""
+    sources, least = catalogue.sources, catalogue.terms.sellers["least_value"]
+    if not least.any():
+        return 0.0
+    value = catalogue.terms.tiers["value"][sources["first_tier"]] * catalogue.alone["quantity"]
+    spend = sum_by(sources["supplier"], value, len(least))
+    return LOOSE_REACH * float((least[spend > 0] / spend[spend > 0]).max(initial=0))
 
 
 def cycle_names(catalogue: Catalogue, used: Iterable[float]) -> tuple[str, ...] | None:

@@ -40,7 +40,9 @@ def coarser(catalogue: Catalogue, candidates: Floats, gap: float) -> Floats | No
     """A smaller grid that would serve a proof as well, where the relaxation leaves this gap; None if there is none."""
     if calendar := catalogue.calendar:
         # A flexible item has variables in every segment, so a few are proven sooner from wide ranges of cycles.
+        # Not so with a fill rate or a shelf life, whose costs a range leaves out.
         few = catalogue.flexible.any() and len(catalogue.items) <= tuning.FEW_ITEMS
+        few &= not (catalogue.terms.risks["fill_rate"].any() or (catalogue.sources["life"] < np.inf).any())
         if not (few and calendar.step and len(candidates) > tuning.PIECES):
             return None
         return snapped(calendar, np.geomspace(candidates[0], candidates[-1], tuning.PIECES).tolist())

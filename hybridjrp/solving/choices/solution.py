@@ -1,13 +1,18 @@
 """Plans as arrays: their best groups and cycles, their cost, and the way to and from a `Plan`."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.plan import Group, Line, Plan
+from hybridjrp.plumbing.compiled import kernel, plain
 from hybridjrp.solving.choices.catalogue import LINE, Catalogue
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records, records, sum_by, take
+from hybridjrp.solving.choices.stock import remainder_cost, unit_stock_cost
+from hybridjrp.solving.choices.surcharges import shortfall, surcharge
+from hybridjrp.solving.choices.terms import Terms
 
 
 class Solution(NamedTuple):
@@ -48,7 +53,8 @@ def settle(
 ) -> Solution:
     """Split each group into the parts that share no order, and give each part its best cycle.
 
-    The cost is infinite if a line misses its minimum or passes its max_cycle, or a forbidden pair shares an order.
+    The cost is infinite if a line misses its minimum or passes its max_cycle, or a forbidden pair shares an order;
+    or if an order misses its minimum value, or there are too many suppliers.
     """
     used = np.flatnonzero(lines["quantity"] > 0)
     sources, quantity = take(catalogue.sources, used), lines["quantity"][used]
@@ -62,7 +68,8 @@ def settle(
     _, leader, group = np.unique(part, return_index=True, return_inverse=True)
     major = np.bincount(group[opener], order_cost[opener])
 
-    tiers, reached = _tiers(catalogue, sources, quantity * every * cycle)
+    numbers, reached = _tiers(catalogue, sources, quantity * every * cycle)
+    tiers = take(catalogue.terms.tiers, numbers)
     reached &= every * cycle <= sources["longest"] * (1 + TOLERANCE)
     holding = tiers["holding"] * quantity
     row = np.full(len(lines), -1)
@@ -102,18 +109,52 @@ def settle(
         LINE, len(used), group=used[leader][group], quantity=quantity, every=every, cycle=cycles[group]
     )
     steady = np.where(reached, tiers["price"] * quantity + tiers["pack_cost"], np.inf)
+    terms = catalogue.terms
+    if len(terms.risks):
+        plain(_add_stock_costs)(terms, used, numbers, quantity, every * cycles[group], steady)
+    if terms.on_orders:
+        loads, sellers = quantity * every * sources["load"], take(terms.sellers, sources["supplier"][opener])
+        steady += loads * sellers["truck_cost"][order]
+        values, extra = sum_by(order, quantity * tiers["value"] * (every == 1), len(opener)), np.zeros(len(opener))
+        plain(_surcharges)(sellers, cycles[group[opener]], values, sum_by(order, loads, len(opener)), extra)
+        steady[opener] += extra
+    if terms.on_suppliers:
+        suppliers, first = np.unique(sources["supplier"], return_index=True)
+        steady[first] += np.inf if 0 < terms.most_suppliers < len(suppliers) else terms.sellers["fee"][suppliers]
     costs[used[leader]] = np.bincount(group, steady) + p * cycles / 2 + q / cycles
     return Solution(settled, costs)
 
 
-def _tiers(catalogue: Catalogue, sources: Records, size: Floats) -> tuple[Records, Flags]:
+@kernel
+def _add_stock_costs(terms: Terms, used: Ints, tiers: Ints, quantity: Floats, interval: Floats, costs: Floats) -> None:
+    for n in range(len(used)):
+        if terms.sources[used[n]].stocked and costs[n] < math.inf:
+            costs[n] += quantity[n] * unit_stock_cost(terms, used[n], tiers[n], interval[n])
+            if terms.sources[used[n]].life < math.inf:
+                costs[n] += remainder_cost(terms, used[n], tiers[n], quantity[n], interval[n])
+
+
+@kernel
+def _surcharges(sellers: Records, cycles: Floats, values: Floats, loads: Floats, extra: Floats) -> None:
+    for n in range(len(sellers)):
+        short = shortfall(sellers[n], cycles[n], values[n])
+        extra[n] = math.inf if short else surcharge(sellers[n], cycles[n], values[n], loads[n])
+
+
+def warm_up(catalogue: Catalogue) -> None:
+    rows, none = np.zeros(0, int), np.zeros(0)
+    _add_stock_costs(catalogue.terms, rows, rows, none, none, none)
+    _surcharges(catalogue.terms.sellers[:0], none, none, none, none)
+
+
+def _tiers(catalogue: Catalogue, sources: Records, size: Floats) -> tuple[Ints, Flags]:
     """The cheapest tier that each order size reaches, and whether it reaches one."""
     tiers, index = catalogue.terms.tiers, sources["first_tier"].copy()
     while True:
         reached = size * (1 + TOLERANCE) >= tiers["least"][index]
         step = ~reached & (index + 1 < sources["end_tier"])
         if not step.any():
-            return take(tiers, index), reached
+            return index, reached
         index += step
 
 

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, repeat
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from hybridjrp.domain.cost import TOLERANCE
+from hybridjrp.domain.durations import years
 from hybridjrp.domain.instance import Instance, Offer
-from hybridjrp.solving.choices.records import Floats, records, spans, sum_by
-from hybridjrp.solving.choices.sources import SOURCE, TIER
+from hybridjrp.domain.stock import NO_RISK, Risk, risk_of, safety_time, waste
+from hybridjrp.solving.choices.records import Floats, Records, records, spans, sum_by
+from hybridjrp.solving.choices.terms import RISK, SELLER, SOURCE, TIER
 
 
 class Tier(NamedTuple):
@@ -22,6 +24,9 @@ class Tier(NamedTuple):
     line_cost: float
     least: float
     pack_cost: float  # holding half a pack for a year
+    value: float  # the real price
+    risk: Risk = NO_RISK
+    pack: float = 0.0  # where it matters to waste
 
 
 class Supply(NamedTuple):
@@ -32,14 +37,25 @@ class Supply(NamedTuple):
     limit: float
     cheapest: float  # its quantity when the item is bought at the lowest prices
     tiers: list[Tier]
+    life: float = math.inf
+
+    @property
+    def stocked(self) -> bool:
+        return self.life < math.inf or any(tier.risk != NO_RISK for tier in self.tiers)
 
     @property
     def regular(self) -> bool:
         """Whether reaching a cheaper tier never costs more in some other way."""
         return len(self.tiers) == 1 or all(
-            a.holding <= b.holding and a.line_cost <= b.line_cost and a.pack_cost <= b.pack_cost
+            a.holding <= b.holding and a.line_cost <= b.line_cost and a.pack_cost <= b.pack_cost and self._as_safe(a, b)
             for a, b in zip(self.tiers, self.tiers[1:], strict=False)
         )
+
+    def _as_safe(self, one: Tier, other: Tier) -> bool:
+        """Only a service level's stock is sure to grow with the lead time and its spread."""
+        if one.risk.fill_rate or self.life < math.inf:
+            return (one.risk, one.pack) == (other.risk, other.pack)
+        return all(a <= b for a, b in zip(one.risk, other.risk, strict=True))
 
     def tier(self, size: float) -> Tier | None:
         """The one that applies to an order of this size."""
@@ -53,10 +69,24 @@ class Supply(NamedTuple):
         if not (tier := self.tier(quantity * interval)):
             return math.inf
         stock = tier.holding * quantity * interval / 2 + tier.pack_cost
-        return tier.price * quantity + stock + tier.line_cost / interval
+        return tier.price * quantity + stock + tier.line_cost / interval + self.stock_cost(tier, quantity, interval)
+
+    def stock_cost(self, tier: Tier, quantity: float, interval: float) -> float:
+        """Of safety stock and waste."""
+        safety = 0.0 if tier.risk is NO_RISK else safety_time(tier.risk, interval)
+        spoiled = waste(quantity, interval, self.life, safety, tier.pack) if self.life < math.inf else 0.0
+        return tier.holding * quantity * safety + tier.value * spoiled
+
+    def sparing_intervals(self, tier: Tier, quantity: float, interval: float) -> list[float]:
+        """Near this one, those at which no pack's remainder spoils: it keeps long enough, or there is none."""
+        if not (tier.pack and self.life < math.inf):
+            return []
+        lasts = tier.pack / quantity
+        return [each for each in (self.life - lasts, interval // lasts * lasts, lasts) if 0 < each < interval]
 
 
 Allocation = list[tuple[int, float]]  # (index among the item's supplies, annual quantity)
+_PLACES = [(SOURCE.names or ()).index(name) for name in ("limit", "life", "supplier", "first_tier", "end_tier")]
 
 
 class Supplies:
@@ -66,7 +96,7 @@ class Supplies:
         self.instance = instance
         self.items = [item for item in instance.items if item.demand > 0]
         self.demand = _floats(item.demand for item in self.items)
-        self.order_cost = _floats(supplier.order_cost for supplier in instance.suppliers)
+        self.order_cost = _floats(supplier.fixed_order_cost for supplier in instance.suppliers)
         number = {supplier.id: k for k, supplier in enumerate(instance.suppliers)}
         counts: list[int] = []
         suppliers: list[int] = []
@@ -98,11 +128,55 @@ class Supplies:
         self.sources["first_tier"], self.sources["end_tier"] = spans(source_of, len(breaks))
         offers = list(chain.from_iterable(breaks))
         self.tiers = records(TIER, len(offers), holding=_floats(map(instance.holding_cost, offers)))
-        self.tiers["price"] = _floats(map(attrgetter("price"), offers)) - (self.spend / self.demand)[item_of[source_of]]
+        self.tiers["value"] = _floats(map(attrgetter("price"), offers))
+        self.tiers["price"] = self.tiers["value"] - (self.spend / self.demand)[item_of[source_of]]
         self.tiers["line_cost"] = _floats(map(attrgetter("line_cost"), offers))
         if instance.has_order_terms:
             self.tiers["least"] = _floats(offer.least_order for offer in offers)
             self.tiers["pack_cost"] = self.tiers["holding"] * _floats(offer.pack_size or 0 for offer in offers) / 2
+        self.sellers = self._sellers()
+        self.loose = sum_by(item_of, self.sellers["has_terms"][self.sources["supplier"]], len(counts)) > 0
+        self.sources["loose"] = self.loose[item_of]
+        self.sources["life"] = _floats(years(i.shelf_life) if i.shelf_life else math.inf for i in self.items)[item_of]
+        self._stocks: list[tuple[Risk, float]] = []  # [tier]
+        self.risks = records(RISK, 0)
+        if any(item.shelf_life or instance.target(item) for item in self.items):
+            self._stocks = [(risk_of(instance, offer), offer.pack_size or 0.0) for offer in offers]
+            columns = np.array([(*risk, pack) for risk, pack in self._stocks]).reshape(
+                len(offers), len(Risk._fields) + 1
+            )
+            self.risks = records(RISK, len(offers), **dict(zip((*Risk._fields, "pack"), columns.T, strict=True)))
+            risky = sum_by(source_of, columns[:, :3].any(1), len(breaks)) > 0
+            self.sources["stocked"] = risky | (self.sources["life"] < math.inf)
+
+    def _sellers(self) -> Records:
+        """The suppliers' terms. This also gives the sources their loads."""
+        suppliers, supplier = self.instance.suppliers, self.sources["supplier"]
+
+        def column(name: str) -> Floats:
+            return _floats(getattr(each, name) or 0.0 for each in suppliers)
+
+        sellers = records(SELLER, len(suppliers), fee=column("annual_fee"), least_value=column("min_order_value"))
+        if (truck_cost := column("truck_cost")).any():
+            size = np.where(truck_cost > 0, column("truck_capacity"), math.inf)
+            loads = _floats(item.unit_load or 0.0 for item in self.items)[self.sources["item"]] / size[supplier]
+            self.sources["load"], sellers["truck_cost"] = loads, truck_cost * (sum_by(supplier, loads, len(size)) > 0)
+            sellers["fewest_trucks"] = sum_by(supplier, loads == 0, len(size)) == 0
+        avoidable = (column("free_freight_from") > sellers["least_value"]) & (column("freight") > 0)
+        sellers["freight"], sellers["free_from"] = (
+            column("freight") * avoidable,
+            column("free_freight_from") * avoidable,
+        )
+        sells = np.bincount(supplier, minlength=len(suppliers)) > 0
+        sellers["has_terms"] = sells & (sellers["least_value"] + sellers["freight"] + sellers["truck_cost"] > 0)
+        sellers["fee"] *= sells
+        return sellers
+
+    @property
+    def most_suppliers(self) -> int:
+        """0 where no plan could pass the limit."""
+        most = int(self.instance.max_suppliers or 0)
+        return most if most and most < len(np.unique(self.sources["supplier"])) else 0
 
     def of(self, index: int) -> list[Supply]:
         return self.between(self.first[index], self.end[index])
@@ -111,13 +185,19 @@ class Supplies:
         if first == end:
             return []
         rows, suppliers = self.sources[first:end].tolist(), self.instance.suppliers
-        limit, supplier, low, high = map(
-            list(SOURCE.names or ()).index, ("limit", "supplier", "first_tier", "end_tier")
-        )
-        base = rows[0][low]
-        tiers = list(map(Tier._make, self.tiers[base : rows[-1][high]].tolist()))
+        limit, life, supplier, low, high = _PLACES
+        base, top = rows[0][low], rows[-1][high]
+        stocks = self._stocks[base:top] or repeat(())
+        tiers = [Tier(*row, *stock) for row, stock in zip(self.tiers[base:top].tolist(), stocks, strict=False)]
         return [
-            Supply(seller.id, seller.order_cost, row[limit], cheapest, tiers[row[low] - base : row[high] - base])
+            Supply(
+                seller.id,
+                seller.fixed_order_cost,
+                row[limit],
+                cheapest,
+                tiers[row[low] - base : row[high] - base],
+                row[life],
+            )
             for row, cheapest in zip(rows, self.cheapest[first:end].tolist(), strict=True)
             for seller in [suppliers[row[supplier]]]
         ]

@@ -9,13 +9,17 @@ from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.plumbing.compiled import kernel, plain, routine
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records, expand, record, records, spans, take
-from hybridjrp.solving.choices.sources import ANY, Terms, price_line
+from hybridjrp.solving.choices.sources import ANY, price_line
+from hybridjrp.solving.choices.terms import Terms
+from hybridjrp.solving.tuning import FORFEIT
 
 # `alone` is the cost of the first plan's group for the item; `ceiling` is the least that it costs alone in the table.
-ITEM = record("first end conflicting", "demand alone ceiling")
+# A `tied` item has no such choice: its `alone` is a forfeit, for the search only. `usual` gives the size of its costs.
+ITEM = record("first end first_source end_source conflicting loose tied", "demand alone ceiling usual")
 SUPPLIER = record("first end", "order_cost")
 # Its portions come in bundles of `bundle` each. `least` is its cost in its best segments.
-ALLOCATION = record("item first end bundle first_segment end_segment wide", "least")
+# In the Lagrangian bound, premiums hold the portions of a `pooled` one together.
+ALLOCATION = record("item first end bundle first_segment end_segment wide pooled", "least")
 # From first_segment to end_segment, a portion's cost in segment c is costs[offset + c].
 PORTION = record("distinct source supplier offset first_segment end_segment", "quantity")
 BY_SUPPLIER = record("allocation portion source item first_segment end_segment", "least")
@@ -31,6 +35,7 @@ class Table(NamedTuple):
     suppliers: Records  # each with its range in `by_supplier`
     by_supplier: Records  # the portions again, by supplier and then by source
     costs: Floats
+    forfeit: float  # more than any sensible plan costs
 
 
 def entries(catalogue: Catalogue, segments: Records) -> int:
@@ -63,16 +68,25 @@ def build_table(
         ALLOCATION, len(listed), **{name: listed[name] for name in ("item", "first", "end", "bundle")}
     )
     allocations["wide"] = listed["wide"]
+    allocations["pooled"] = listed["wide"] | (catalogue.loose[listed["item"]] & (listed["end"] - listed["first"] > 1))
     allocations["first_segment"], allocations["end_segment"] = hull(
         catalogue.portions["allocation"], first, end, len(listed)
     )
-    items = records(ITEM, len(catalogue.items), demand=catalogue.demand, alone=catalogue.alone_cost)
-    items["ceiling"] = catalogue.alone_cost
+    items = records(ITEM, len(catalogue.items), demand=catalogue.demand, ceiling=catalogue.ceiling)
+    sellers = catalogue.terms.sellers
+    forfeit = FORFEIT * float(
+        catalogue.alone_cost.sum() + sum(sellers[n].sum() for n in ("fee", "freight", "truck_cost")) or 1
+    )
+    items["usual"], items["loose"], items["tied"] = catalogue.alone_cost, catalogue.loose, np.isinf(catalogue.ceiling)
+    items["alone"] = np.where(items["tied"], 2 * forfeit, catalogue.ceiling)
+    items["first_source"], items["end_source"] = spans(catalogue.sources["item"], len(items))
     items["conflicting"][catalogue.sources["item"][catalogue.terms.conflicts["source"]]] = 1
     suppliers = records(SUPPLIER, len(catalogue.order_cost), order_cost=catalogue.order_cost)
     costs = np.empty((priced["end_segment"] - priced["first_segment"]).sum())
     unsorted = records(BY_SUPPLIER, 0)
-    table = Table(catalogue.nested, catalogue.terms, segments, items, allocations, portions, suppliers, unsorted, costs)
+    table = Table(
+        catalogue.nested, catalogue.terms, segments, items, allocations, portions, suppliers, unsorted, costs, forfeit
+    )
     (_price if compiled else plain(_price))(table, priced, forced, np.ascontiguousarray(closed))
     return _indexed(table)
 
@@ -143,19 +157,22 @@ def _appraise_allocation(table: Table, allocation: Any, narrow: bool) -> None:
             if table.segments[segment].beta > 0:
                 bundle_alone = min(bundle_alone, cost + orders * table.segments[segment].beta)
             # The segments so far only overstate the bundle's cost alone, so the range errs on the wide side.
-            ceiling = item.ceiling if allocation.bundle == allocation.end - allocation.first else bundle_alone
+            whole = allocation.bundle == allocation.end - allocation.first
+            ceiling = math.inf if item.loose else min(bundle_alone, item.ceiling if whole else math.inf)
             if cost < math.inf and cost <= ceiling + 1e-9 * abs(ceiling):
                 first, end = min(first, segment), segment + 1
         least, alone = least + bundle_least, alone + bundle_alone
         for portion in range(bundle, bundle + allocation.bundle * narrow):
             table.portions[portion].first_segment, table.portions[portion].end_segment = min(first, end), end
-    item.ceiling, allocation.least = min(item.ceiling, alone), least
+    for portion in range(allocation.first, allocation.end):
+        alone += table.terms.sellers[table.portions[portion].supplier].fee
+    item.ceiling, allocation.least = math.inf if item.tied else min(item.ceiling, alone), least
 
 
 def _indexed(table: Table) -> Table:
     """Drop the allocations that are too dear, sort the rest, and list them by item and by supplier."""
     allocations, items = table.allocations, table.items
-    ceiling = items["ceiling"] + 1e-9 * np.abs(items["ceiling"])
+    ceiling = np.minimum(items["ceiling"] + 1e-9 * np.abs(items["ceiling"]), np.finfo(float).max)
     kept = np.flatnonzero(allocations["least"] <= ceiling[allocations["item"]])
     allocations = take(allocations, kept[np.lexsort((allocations["least"][kept], allocations["item"][kept]))])
     owner, portion = expand(allocations["first"], allocations["end"])

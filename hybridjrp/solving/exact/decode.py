@@ -15,7 +15,7 @@ from hybridjrp.solving.exact.problem import Answer, Flexible, GroupKey, Line, Pr
 def decode(catalogue: Catalogue, table: Table, problem: Problem, answer: Answer) -> Records:
     """Where a second order stood for further groups, the group's items are parted so that no pair in conflict meets."""
     placed: dict[tuple[int, GroupKey], list[Line]] = defaultdict(list)  # by (item, group)
-    for item, group, line in _listed_lines(problem, answer) + _flexible_lines(catalogue, problem, answer):
+    for item, group, line in _listed_lines(problem, answer) + _flexible_lines(catalogue, table, problem, answer):
         placed[item, group].append(line)
     orders = list(problem.order_cost)
     crowded = {orders[index] for index, value in answer.second.items() if value > 0.5}
@@ -60,25 +60,39 @@ def _listed_lines(problem: Problem, answer: Answer) -> list[tuple[int, GroupKey,
 
 
 def _rising(values: dict[int, float]) -> list[int]:
-    return sorted(values, key=values.__getitem__)
+    return sorted((index for index in values if values[index] > 1e-6), key=values.__getitem__)
 
 
-def _flexible_lines(catalogue: Catalogue, problem: Problem, answer: Answer) -> list[tuple[int, GroupKey, Line]]:
-    """The shares are worked out again, cheapest first, so that they carry none of the solver's tolerances."""
-    chosen: dict[int, list[Flexible]] = defaultdict(list)
+def _flexible_lines(
+    catalogue: Catalogue, table: Table, problem: Problem, answer: Answer
+) -> list[tuple[int, GroupKey, Line]]:
+    """The shares are worked out again, cheapest first, so that they carry none of the solver's tolerances.
+
+    A loose item's shares may be set by terms on an order. They start from the solver's, and only their sum is mended.
+    """
+    chosen: dict[int, list[tuple[Flexible, float]]] = defaultdict(list)
     for index, value in answer.flexible.items():
         if value > 0.5:
-            chosen[problem.flexibles[index].item].append(problem.flexibles[index])
+            each = problem.flexibles[index]
+            share = answer.share.get(index, 0.0) if catalogue.loose[each.item] else 0.0
+            chosen[each.item].append((each, min(each.high, max(each.low, share if share > 1e-7 else 0.0))))
     found = []
     for item, own in chosen.items():
-        left, lines = 1 - sum(each.low for each in own), []
-        for each in sorted(own, key=lambda each: each.unit):
-            extra = max(0.0, min(left, each.high - each.low))
+        left, lines = 1 - sum(share for _, share in own), []
+        for each, share in sorted(own, key=lambda pair: -pair[1] if catalogue.loose[item] else pair[0].unit):
+            extra = max(each.low - share, min(left, each.high - share))
             left -= extra
-            if each.low + extra > 1e-12:
-                lines.append(
-                    (item, each.group, each.line._replace(quantity=(each.low + extra) * catalogue.demand[item]))
-                )
+            if share + extra > 1e-12:
+                lines.append((item, each.group, _sized(table, each, (share + extra) * catalogue.demand[item])))
         if abs(left) <= 1e-8:
             found += lines
     return found
+
+
+def _sized(table: Table, flexible: Flexible, quantity: float) -> Line:
+    """Of a range of multiples, a line with a load takes the nearest to its best."""
+    line = flexible.line._replace(quantity=quantity)
+    if line.every or not flexible.load:
+        return line
+    best = price_line(table.terms, line.source, quantity, table.segments[flexible.group[0]], True, ANY)[1]
+    return line._replace(every=min(max(best, flexible.multiples[0]), flexible.multiples[1]))

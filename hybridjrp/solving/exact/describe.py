@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 from itertools import groupby
 
 import numpy as np
@@ -11,21 +10,23 @@ from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.solving.choices.records import Ints
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import Table
-from hybridjrp.solving.exact.problem import ConflictPair, Flexible, Line, Option, Problem
+from hybridjrp.solving.exact.flexible import Cuts, flexible_lines
+from hybridjrp.solving.exact.problem import ConflictPair, Line, Option, OrderTerms, Problem
 from hybridjrp.solving.exact.shortlist import Shortlist
-from hybridjrp.solving.tuning import EXACT_MULTIPLES, MULTIPLE_RANGES, PENALISED_MULTIPLES
+from hybridjrp.solving.tuning import PENALISED_MULTIPLES
 
 
 def most_groups(table: Table) -> int:
     """The most groups that one segment needs. Two with no conflict between them can merge, so n need n(n-1)/2 pairs."""
     item, conflicts = table.terms.sources["item"], table.terms.conflicts
-    if table.nested:  # a group has one supplier, and a line can always join a group that none of its rivals is in
+    # A nested group has one supplier, and a line can join any group without its rivals, unless its own needs it.
+    if table.nested and not table.terms.on_orders:
         return 1 + int(np.bincount(conflicts["source"], minlength=1).max())
     pairs = len(np.unique(item[conflicts["source"]] * len(table.items) + item[conflicts["other"]])) // 2
     return int((1 + math.sqrt(1 + 8 * pairs)) / 2)
 
 
-def describe(table: Table, choices: Shortlist, copies: Ints | None) -> Problem:
+def describe(table: Table, choices: Shortlist, copies: Ints | None, cuts: Cuts | None = None) -> Problem:
     """The MILP with `copies[segment]` groups in each segment. With None, it ignores the conflicts."""
     groups = [
         [(segment, copy) for copy in range(1 if copies is None else copies[segment])]
@@ -33,9 +34,10 @@ def describe(table: Table, choices: Shortlist, copies: Ints | None) -> Problem:
     ]
     pairs = zip(*(column.tolist() for column in choices.allocation_bundles), strict=True)
     items = np.concatenate([choices.listed, choices.flexible])
+    alone = np.where(table.items["tied"], np.inf, table.items["alone"])
     problem = Problem(
         nested=table.nested,
-        alone=dict(zip(items.tolist(), table.items["alone"][items].tolist(), strict=True)),
+        alone=dict(zip(items.tolist(), alone[items].tolist(), strict=True)),
         order_cost={},
         allocations=[
             (int(table.allocations[index]["item"]), tuple(bundle for _, bundle in rows))
@@ -61,7 +63,7 @@ def describe(table: Table, choices: Shortlist, copies: Ints | None) -> Problem:
 
     for source in np.flatnonzero(np.isin(table.terms.sources["item"], choices.flexible)).tolist():
         for segment in np.flatnonzero(choices.orders[table.terms.sources[source].supplier]).tolist():
-            for each in _flexible_lines(table, source, segment, source in exposure):
+            for each in flexible_lines(table, source, segment, source in exposure, cuts or {}):
                 problem.flexibles += [each._replace(group=group) for group in groups[segment]]
 
     used = {(line.supplier, each.group) for each in problem.options for line in each.lines}
@@ -69,7 +71,26 @@ def describe(table: Table, choices: Shortlist, copies: Ints | None) -> Problem:
     problem.order_cost = {
         (supplier, group): float(choices.order_cost[supplier, group[0]]) for supplier, group in sorted(used)
     }
+    _add_terms(problem, table)
     return problem
+
+
+def _add_terms(problem: Problem, table: Table) -> None:
+    sellers, problem.most_suppliers = table.terms.sellers, table.terms.most_suppliers or None
+    for supplier, group in problem.order_cost if table.terms.on_orders or table.terms.on_suppliers else ():
+        seller, segment = sellers[supplier], table.segments[group[0]]
+        if seller.fee or problem.most_suppliers:
+            problem.fees[supplier] = float(seller.fee)
+        if seller.has_terms:
+            problem.order_terms[supplier, group] = OrderTerms(
+                least_value=float(seller.least_value / segment.longest),
+                free_from=float(seller.free_from / segment.longest),
+                freight=float(seller.freight * segment.beta),
+                truck_cost=float(seller.truck_cost),
+                fewest_trucks=int(seller.fewest_trucks),
+                shortest=float(segment.shortest),
+                beta=float(segment.beta),
+            )
 
 
 def _add_conflicts(problem: Problem, table: Table, copies: Ints) -> None:
@@ -130,40 +151,3 @@ def _dodges(
         if cost <= limit
     ]
     return found if len(found) <= PENALISED_MULTIPLES else None
-
-
-def _flexible_lines(table: Table, index: int, segment_index: int, penalised: bool) -> Iterator[Flexible]:
-    """One for each tier and multiple. A range of multiples gets the best of each cost within it, which relaxes it."""
-    source, segment = table.terms.sources[index], table.segments[segment_index]
-    item = int(source["item"])
-    demand, alone = table.items[item].demand, table.items[item].alone
-    most = math.floor(min(source.most_every, source.longest * (1 + TOLERANCE) / segment.shortest))
-    cheaper = math.inf  # an order this large reaches a cheaper tier, whose terms then apply
-    for price, holding, line_cost, least, pack_cost in table.terms.tiers[source.first_tier : source.end_tier].tolist():
-        fewest = max(1, math.ceil(least / (source.limit * segment.longest * (1 + TOLERANCE))))
-        if cheaper == math.inf and holding and most > 1 and not penalised:
-            # Smaller quantities only want larger multiples than the best one for the limit.
-            ideal = math.sqrt(0.25 + line_cost * segment.beta / (holding * source.limit * segment.alpha)) - 0.5
-            fewest = max(fewest, min(most, math.ceil(ideal)))
-        for first, last in _multiples(fewest, most):
-            low = min(source.limit, least / (last * segment.longest))
-            reaching = cheaper / (first * segment.shortest)
-            high = source.limit if source.limit * (1 + TOLERANCE) < reaching else reaching * (1 - 2 * TOLERANCE)
-            unit, fixed = price + holding * first * segment.alpha, pack_cost + line_cost * segment.beta / last
-            stock = holding * first * segment.alpha * low
-            if low <= high and fixed + stock <= alone * (1 + 1e-9):
-                line = Line(index, int(source.supplier), 0.0, first if first == last else 0, line_cost)
-                yield Flexible(item, (segment_index, 0), line, fixed, unit * demand, low / demand, high / demand)
-        cheaper = least
-
-
-def _multiples(fewest: int, most: int) -> Iterator[tuple[int, int]]:
-    first = fewest
-    for step in range(EXACT_MULTIPLES + MULTIPLE_RANGES):
-        if first > most:
-            return
-        last = first if step < EXACT_MULTIPLES else min(most, 2 * first)
-        yield first, last
-        first = last + 1
-    if first <= most:
-        yield first, most

@@ -12,8 +12,8 @@ import numpy as np
 from pyomo.core import Constraint
 from pyomo.repn.standard_repn import generate_standard_repn
 
-from hybridjrp.solving.exact.model import build_model
-from hybridjrp.solving.exact.problem import Answer, Limits, Problem
+from hybridjrp.solving.exact.model import build_model, cover_model
+from hybridjrp.solving.exact.problem import Answer, Cover, Limits, Problem
 
 _SCALED_COST = 1e5  # HiGHS's tolerances are absolute, so every problem is brought to about this size
 _OPTIONS: dict[str, Any] = {
@@ -22,14 +22,16 @@ _OPTIONS: dict[str, Any] = {
     "threads": 1,
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": 1e-7,
-    # The search supplies the plans, and small trees of cheap nodes prove them soonest.
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 2,
+}
+# The search supplies the plans, and small trees of cheap nodes prove them soonest.
+_PROVING: dict[str, Any] = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_pscost_minreliable": 2,
 }
 _MODEL = highspy.HighsModelStatus
 _FINISHED = (_MODEL.kOptimal, _MODEL.kInfeasible)
@@ -39,20 +41,22 @@ _DROPPED_SOLUTION = "untransformed violations"
 _ATTEMPTS: tuple[dict[str, Any], ...] = ({}, {"presolve": "off"})
 
 
-def solve(problem: Problem, limits: Limits, report: Callable[[float | Answer], None], stop: Callable[[], bool]) -> bool:
+def solve(
+    problem: Problem | Cover, limits: Limits, report: Callable[[float | Answer], None], stop: Callable[[], bool]
+) -> bool:
     """Report each better bound and solution as it comes. Return whether the search was completed."""
     deadline = time.monotonic() + limits.seconds
-    scale = _SCALED_COST / limits.cutoff
-    matrix, fields = _matrix(build_model(problem, scale))
+    scale = _SCALED_COST / (limits.cutoff if limits.cutoff < np.inf else limits.size)
+    matrix, fields = _matrix(cover_model(problem, scale) if isinstance(problem, Cover) else build_model(problem, scale))
     for attempt in _ATTEMPTS:
         options = {
             "time_limit": max(1e-3, deadline - time.monotonic()),
-            "objective_bound": _SCALED_COST,
+            "objective_bound": limits.cutoff * scale,
             "mip_rel_gap": limits.gap,
             "mip_max_nodes": limits.nodes or 2**31 - 1,
         }
-        run = _Run(matrix, fields, scale, min(limits.cutoff, sum(problem.alone.values())), report, stop)
-        status = run.go(_OPTIONS | attempt | options)
+        run = _Run(matrix, fields, scale, limits.cutoff, problem.surely_enough, report, stop)
+        status = run.go(_OPTIONS | ({} if limits.searching else _PROVING) | attempt | options)
         if run.trusted:
             return status in _FINISHED
     return False
@@ -66,12 +70,13 @@ class _Run:
         matrix: highspy.HighsLp,
         fields: list[tuple[str, Any]],
         scale: float,
-        ceiling: float,
+        cutoff: float,
+        alone: float,
         report: Callable[[float | Answer], None],
         stop: Callable[[], bool],
     ) -> None:
         self.matrix, self.fields, self.scale, self.report, self.stop = matrix, fields, scale, report, stop
-        self.ceiling = ceiling  # solutions above the cutoff are thrown away, so no bound says anything past it
+        self.cutoff, self.alone = cutoff, alone  # solutions above the cutoff are thrown away: no bound goes past it
         self.proven, self.trusted, self.solved = -np.inf, True, False
 
     def go(self, options: dict[str, Any]) -> Any:
@@ -88,8 +93,8 @@ class _Run:
         if solution.value_valid:  # even one that misses a tolerance: it is checked and priced before it counts
             self._solution(solution.col_value)
         if status == _MODEL.kInfeasible:
-            # Ordering alone is always feasible, so this can only mean that nothing beats the cutoff.
-            self.trusted &= not self.solved and self.ceiling * self.scale >= _SCALED_COST * (1 - 1e-12)
+            # Nothing beats the cutoff, then. That cannot be so if ordering everything alone does.
+            self.trusted &= not self.solved and self.alone >= self.cutoff * (1 - 1e-12)
             self._bound(np.inf)
         elif status in _FINISHED + _STOPPED:
             self._dual_bound(highs.getInfo().mip_dual_bound)
@@ -112,15 +117,15 @@ class _Run:
             self._bound(scaled / self.scale)
 
     def _bound(self, value: float) -> None:
-        if self.trusted and (value := min(value, self.ceiling)) > self.proven:
+        if self.trusted and (value := min(value, self.cutoff, self.alone)) > self.proven:
             self.proven = value
             self.report(value)
 
     def _solution(self, values: Any) -> None:
         values = np.asarray(values)
-        self.solved |= bool(np.dot(self.matrix.col_cost_, values) < _SCALED_COST)
-        answer = Answer({}, {}, {}, {}, {}, {})
-        for column in np.flatnonzero(values > 1e-6):
+        self.solved |= bool(np.dot(self.matrix.col_cost_, values) < self.cutoff * self.scale)
+        answer = Answer._make({} for _ in Answer._fields)
+        for column in np.flatnonzero(values > 1e-9):
             name, index = self.fields[column]
             if name in Answer._fields:
                 getattr(answer, name)[index] = float(values[column])

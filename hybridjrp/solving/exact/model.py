@@ -2,12 +2,14 @@
 
 import math
 from collections import defaultdict
-from itertools import product
+from itertools import combinations, product
 from typing import Any
 
 import pyomo.core as pyo  # pyomo.environ would load every solver plugin
 
-from hybridjrp.solving.exact.problem import ConflictPair, GroupKey, Line, Order, Problem
+from hybridjrp.solving.exact.model_terms import add_terms
+from hybridjrp.solving.exact.problem import ConflictPair, Cover, GroupKey, Line, Order, Problem
+from hybridjrp.solving.tuning import COVERED_SOURCES
 
 Users = dict[
     tuple[int, int, GroupKey], list[tuple[Any, Line]]
@@ -20,8 +22,8 @@ def build_model(problem: Problem, scale: float = 1.0, constant: float = 0.0) -> 
     costs: list[tuple[float, Any]] = []
     users: Users = defaultdict(list)
 
-    model.alone = pyo.Var(list(problem.alone), bounds=(0, 1))
-    costs += [(cost, model.alone[item]) for item, cost in problem.alone.items()]
+    model.alone = pyo.Var(list(problem.alone), bounds=lambda _, item: (0, int(problem.alone[item] < math.inf)))
+    costs += [(cost, model.alone[item]) for item, cost in problem.alone.items() if cost < math.inf]
     ways: dict[int, list[Any]] = {item: [model.alone[item]] for item in problem.alone}
     _add_listed(model, problem, costs, users, ways)
     _add_flexible(model, problem, costs, users, ways)
@@ -29,7 +31,19 @@ def build_model(problem: Problem, scale: float = 1.0, constant: float = 0.0) -> 
 
     opened = _add_orders(model, problem, costs, users)
     _add_conflicts(model, problem, costs, users, opened)
-    model.cost = pyo.Objective(expr=constant + sum(scale * cost * variable for cost, variable in costs))
+    changes = add_terms(model, problem, costs, users, opened)
+    objective = changes if problem.elastic else costs
+    model.cost = pyo.Objective(expr=constant + sum(scale * cost * variable for cost, variable in objective))
+    return model
+
+
+def cover_model(cover: Cover, scale: float) -> pyo.ConcreteModel:
+    model = pyo.ConcreteModel("cover")
+    model.order = pyo.Var(sorted({supplier for shares in cover.shares for supplier in shares}), domain=pyo.Binary)
+    model.demand = pyo.ConstraintList()
+    for shares in cover.shares:
+        model.demand.add(sum(share * model.order[supplier] for supplier, share in shares.items()) >= 1)
+    model.cost = pyo.Objective(expr=scale * sum(model.order.values()))
     return model
 
 
@@ -75,6 +89,19 @@ def _add_flexible(model: Any, problem: Problem, costs: list, users: Users, ways:
         model.sharing.add(sum(model.share[index] for indices in sources.values() for index in indices) == home)
         for indices in sources.values():
             model.sharing.add(sum(model.flexible[index] for index in indices) <= home)
+        _add_covers(model, problem, list(sources.values()), home)
+
+
+def _add_covers(model: Any, problem: Problem, sources: list[list[int]], home: Any) -> None:
+    """Where some sources fall short together, one of the others is needed, and pays its fixed costs in full."""
+    limits = [max(problem.flexibles[index].high for index in indices) for indices in sources]
+    limited = [n for n, limit in enumerate(limits) if limit < 1 - 1e-7]
+    for size in range(1, len(limited) + 1 if len(limited) <= COVERED_SOURCES else 0):
+        for short in combinations(limited, size):
+            left = 1 - sum(limits[n] for n in short)
+            others = [n for n in range(len(sources)) if n not in short]
+            if others and left > 1e-7 and all(limits[n] >= left - 1e-7 for n in others):
+                model.sharing.add(sum(model.flexible[index] for n in others for index in sources[n]) >= home)
 
 
 def _add_orders(model: Any, problem: Problem, costs: list, users: Users) -> dict[Order, Any]:
@@ -84,10 +111,16 @@ def _add_orders(model: Any, problem: Problem, costs: list, users: Users) -> dict
     costs += [(problem.order_cost[order], variable) for order, variable in opened.items()]
     model.linking = pyo.ConstraintList()
     for (_, supplier, group), using in users.items():
-        if problem.order_cost[supplier, group] > 0:
+        if (
+            problem.order_cost[supplier, group] > 0
+            or supplier in problem.fees
+            or (supplier, group) in problem.order_terms
+        ):
             model.linking.add(sum(variable for variable, _ in using) <= opened[supplier, group])
         else:
             opened[supplier, group].setlb(1)
+    for order in problem.kept:
+        opened[order].setlb(1)
     return opened
 
 

@@ -32,6 +32,23 @@ class Flexible(NamedTuple):
     unit: float
     low: float
     high: float
+    multiples: tuple[int, int]  # the first and last that it stands for
+    value: float  # a year, of the whole demand: what it would add to the lightest order
+    load: float  # the same for the fullest order, in trucks
+
+
+class OrderTerms(NamedTuple):
+    """An order's terms, in values and loads a year. The last two are those of lines that are not in the MILP."""
+
+    least_value: float
+    free_from: float
+    freight: float  # a year
+    truck_cost: float
+    fewest_trucks: int
+    shortest: float  # cycle, at which the load must fit
+    beta: float
+    value: float = 0.0
+    load: float = 0.0
 
 
 class ConflictPair(NamedTuple):
@@ -46,7 +63,7 @@ class ConflictPair(NamedTuple):
 @dataclass
 class Problem:
     nested: bool
-    alone: dict[int, float]  # item -> its cost in a group of its own, which is always on offer
+    alone: dict[int, float]  # item -> its cost in a group of its own, which is infinite for a tied item
     order_cost: dict[Order, float]
     allocations: list[tuple[int, tuple[int, ...]]]  # (item, bundles)
     options: list[Option]
@@ -56,10 +73,35 @@ class Problem:
     beta: dict[int, float] = field(default_factory=dict)  # by segment
     # GroupKeys that stand for any number of further groups: a second order there lifts all of a supplier's conflicts.
     overflow: set[GroupKey] = field(default_factory=set)
+    order_terms: dict[Order, OrderTerms] = field(default_factory=dict)
+    fees: dict[int, float] = field(default_factory=dict)  # of the suppliers that have one, or count towards a limit
+    most_suppliers: int | None = None
+    kept: set[Order] = field(default_factory=set)  # open in any case, for lines that are not in the MILP
+    # Minimise not the cost, but the shares by which suppliers' minimum values must fall, and the suppliers too many.
+    elastic: bool = False
 
     @property
     def size(self) -> int:
         return len(self.options) + 2 * len(self.flexibles)
+
+    @property
+    def surely_enough(self) -> float:
+        """The cost of a solution that is sure to exist, or infinity."""
+        return sum(self.alone.values())
+
+
+class Cover(NamedTuple):
+    """The fewest suppliers whose limits cover every item's demand. The answer's `order` lists them."""
+
+    shares: list[dict[int, float]]  # [item]: supplier -> the largest share of the demand that it can supply
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.shares))
+
+    @property
+    def surely_enough(self) -> float:
+        return len({supplier for shares in self.shares for supplier in shares})
 
 
 class Answer(NamedTuple):
@@ -71,6 +113,7 @@ class Answer(NamedTuple):
     flexible: dict[int, float]
     order: dict[int, float]  # by position in `order_cost`
     second: dict[int, float]
+    share: dict[int, float]
 
 
 class Limits(NamedTuple):
@@ -78,3 +121,5 @@ class Limits(NamedTuple):
     seconds: float
     nodes: int | None = None
     gap: float = 1e-7
+    size: float = 1.0  # about what a solution costs, where there is no cutoff
+    searching: bool = False  # whether HiGHS should look hard for solutions itself

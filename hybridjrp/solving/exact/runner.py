@@ -12,7 +12,7 @@ from typing import Any
 
 from hybridjrp.plumbing import children
 from hybridjrp.solving import tuning
-from hybridjrp.solving.exact.problem import Answer, Limits, Problem
+from hybridjrp.solving.exact.problem import Answer, Cover, Limits, Problem
 from hybridjrp.solving.watch import Watch
 
 _SOLVER = "hybridjrp.solving.exact.highs"
@@ -29,7 +29,7 @@ class Runner:
         """Import the solver now, so that this does not count against the first MILP's time."""
         import_module(_SOLVER)
 
-    def solve(self, problem: Problem, limits: Limits, report: Callable[[float | Answer], None]) -> bool:
+    def solve(self, problem: Problem | Cover, limits: Limits, report: Callable[[float | Answer], None]) -> bool:
         """Report each better bound and solution as it comes. Return whether the search was completed."""
         if self._watch.done:
             return False

@@ -83,12 +83,17 @@ def shortlist(
     # No option is dearer than its bundle or its item would be alone, and an order saves at least what it costs.
     flexible_sources = np.flatnonzero(np.isin(table.terms.sources["item"], flexible))
     bundle_alone, allocation_alone = totals(cost + orders)
+    if table.terms.on_suppliers:
+        holder, portion = expand(given["first"], given["end"])
+        allocation_alone += sum_by(holder, table.terms.sellers["fee"][table.portions["supplier"][portion]], len(given))
     item_alone = np.minimum(table.items["alone"], least_by(item, allocation_alone, len(table.items)))
+    item_alone[table.items["tied"] > 0] = np.inf
     with np.errstate(invalid="ignore"):
         saving = np.fmin(bundle_alone[bundle] - cost, item_alone[bundle_item[bundle]] - through(cost))
-    saving += _ROUNDING * (np.abs(item_alone[bundle_item[bundle]]) + np.abs(np.nan_to_num(cost, posinf=0)))
-    flexible_alone = table.items["alone"][table.terms.sources["item"][flexible_sources], None] * (1 + _ROUNDING)
-    running = by_order(saving[option], flexible_alone) >= order_cost
+    saving[np.isinf(cost)] = -np.inf
+    saving += _ROUNDING * sum(np.abs(np.nan_to_num(x, posinf=0)) for x in (item_alone[bundle_item[bundle]], cost))
+    flexible_alone = item_alone[table.terms.sources["item"][flexible_sources], None] * (1 + _ROUNDING)
+    running = (by_order(saving[option], flexible_alone) >= order_cost) & np.isfinite(order_cost)
     keep = saving >= 0
 
     spare = np.full(len(bundle), np.inf)

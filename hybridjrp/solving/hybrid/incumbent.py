@@ -37,7 +37,7 @@ class Incumbent:
         """Keep each component of the plan that beats the best one's."""
         with self._lock:
             own, new = self.costs, np.bincount(self.component_of_source, solution.costs)
-            if not self.closed and (better := (new < own - 1e-12 * np.abs(own))[self.component_of_source]).any():
+            if not self.closed and (better := (new < own * (1 - 1e-12 * np.sign(own)))[self.component_of_source]).any():
                 self._keep(self.best.taking(solution, better))
 
     def _keep(self, solution: Solution) -> None:
@@ -133,6 +133,8 @@ class Component:
 def _components(catalogue: Catalogue) -> Ints:
     sources = catalogue.sources
     component = np.zeros(len(catalogue.items), int)
+    if catalogue.terms.most_suppliers:  # which ties all items together
+        return component
     component[sources["item"]] = np.unique(connected(sources["item"], sources["supplier"]), return_inverse=True)[1]
     sizes = np.bincount(component)
     small = np.where(sizes < ITEMS_IN_A_COMPONENT, sizes, 0)

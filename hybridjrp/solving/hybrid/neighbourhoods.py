@@ -38,6 +38,8 @@ class Neighbourhoods:
         rivals = np.roll(self.chain, -self.random.integers(len(self.chain)))[: self.span]
         order_cost = np.where(opened, 0.0, np.inf)
         costs = order_costs(table)[rivals]
+        if table.terms.on_suppliers:  # those in use stay so, and no other comes in
+            candidates &= opened.any(1, keepdims=True)
         order_cost[rivals] = np.where(candidates[rivals] & (table.segments["beta"] > 0), costs, np.inf)
         items = np.unique(
             table.by_supplier["item"][np.isin(catalogue.sources["supplier"][table.by_supplier["source"]], rivals)]
@@ -48,6 +50,7 @@ class Neighbourhoods:
             return None
 
         problem = describe(table, choices, None)
+        problem.fees = {}
         present = state.items["cost"][items].sum() + costs[opened[rivals]].sum()
         if present <= 0:
             return None

@@ -20,6 +20,7 @@ from hybridjrp.solving.choices.solution import settle
 from hybridjrp.solving.choices.table import Table, build_table, entries, order_costs
 from hybridjrp.solving.exact.decode import decode
 from hybridjrp.solving.exact.describe import describe, most_groups
+from hybridjrp.solving.exact.flexible import Cuts, cut
 from hybridjrp.solving.exact.problem import Answer, Limits
 from hybridjrp.solving.exact.runner import Runner
 from hybridjrp.solving.exact.shortlist import Shortlist, shortlist
@@ -50,6 +51,7 @@ class Proof:
         self.exact = effort.tree and not (len(self.catalogue.terms.conflicts) or self.catalogue.flexible.any())
         self.tree: Tree | None = None
         self.too_large = False  # for the MILP that it needs
+        self._cuts: Cuts = {}
         self._crowds: dict[float, int] = {}  # cycle -> the groups that segments near it need
 
     @property
@@ -191,7 +193,7 @@ class Proof:
         if not self._fits(table, choices):
             self.too_large = True
             return False
-        problem = describe(table, choices, copies)
+        problem = describe(table, choices, copies, self._cuts)
         answers: list[tuple[Answer, Records]] = []
 
         def report(news: float | Answer) -> None:
@@ -202,7 +204,8 @@ class Proof:
                 self.component.proved(news)
 
         nodes = tuning.REPEATABLE_MILP_NODES if self.effort.repeatable else None
-        finished = self.runner.solve(problem, Limits(cost * (1 - tuning.CLOSE), self.effort.seconds(), nodes), report)
+        limits = Limits(cost * (1 - tuning.CLOSE), self.effort.seconds(), nodes, size=table.forfeit / tuning.FORFEIT)
+        finished = self.runner.solve(problem, limits._replace(searching=cost == math.inf), report)
         self.tree = None
         if not (finished or nodes):
             return False
@@ -212,6 +215,8 @@ class Proof:
             cycles: Floats = table.segments["cycle"][crowded]
             self._crowds |= dict(zip(cycles.tolist(), (2 * copies[crowded]).tolist(), strict=True))
             changed |= self._learn(lines, cost) | self.grid.refine(cycles) | bool(crowded)
+            for used in (problem.flexibles[index] for index, value in answer.share.items() if value > 1e-7):
+                changed |= cut(self._cuts, table, used, lines["every"][used.line.source])
         return changed
 
     def _copies(self, table: Table) -> Ints:

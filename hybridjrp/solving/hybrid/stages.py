@@ -23,6 +23,7 @@ from hybridjrp.solving.hybrid.common_cycles import improvements
 from hybridjrp.solving.hybrid.incumbent import Component, Incumbent
 from hybridjrp.solving.hybrid.neighbourhoods import Neighbourhoods
 from hybridjrp.solving.hybrid.proof import Effort, Proof
+from hybridjrp.solving.hybrid.reshuffles import Reshuffles
 from hybridjrp.solving.search.evolution import Evolution, Exchange
 from hybridjrp.solving.search.local_search import LocalSearch, polish
 from hybridjrp.solving.settings import Settings
@@ -56,6 +57,8 @@ class Stages:
         allocations = self.catalogue.allocations
         self._tied = bool((allocations["bundle"] > 1).any())  # whether splits tie suppliers to common cycles
         self._sharpening = settings.certify and self._tied and bool(allocations["wide"].any())
+        # The knapsacks' proof knows no terms on orders or on suppliers.
+        self._sharpening &= not (self.catalogue.terms.on_orders or self.catalogue.terms.on_suppliers)
 
     def run(self, *tasks: Iterable[bool | None], further: Callable[[int], Iterable[bool | None]] | None = None) -> None:
         """Prepare, then run the tasks until all have ended. The nth thread that is left over runs `further(n)`."""
@@ -106,7 +109,7 @@ class Stages:
             self.candidates = affordable_candidates(catalogue, self.seconds, self.settings.gap)
             self.table = true = build_table(catalogue, segments := grid.segments_for(catalogue, self.candidates))
             # The bound's table lets a line keep to a dearer price break, or mix the best of a range of cycles.
-            if catalogue.irregular.any() or grid.is_range(segments)[:-1].any():
+            if catalogue.understated or grid.is_range(segments)[:-1].any():
                 true = build_table(catalogue, grid.for_plans(segments), forced=True)
             self.local_search = LocalSearch(catalogue, true)
         yield None
@@ -181,7 +184,9 @@ class Stages:
         return Evolution(self.local_search, self.settings, self.watch, exchange, stream)
 
     @cached_property
-    def _neighbourhoods(self) -> Neighbourhoods:
+    def _neighbourhoods(self) -> Neighbourhoods | Reshuffles:
+        if self.catalogue.terms.on_orders:
+            return Reshuffles(self.local_search, self.runner, self.settings.seed)
         return Neighbourhoods(self.local_search, self.runner, self.watch, self.settings.seed)
 
     def _improve(self) -> bool:

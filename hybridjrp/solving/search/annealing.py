@@ -2,10 +2,20 @@
 
 import math
 
-from hybridjrp.plumbing.compiled import kernel
+from hybridjrp.plumbing.compiled import kernel, routine
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import Table
-from hybridjrp.solving.search.moves import BARGE_IN, BARGE_IN_HEAT, barge_in, held_group, propose
+from hybridjrp.solving.search.mending import mend, nudge
+from hybridjrp.solving.search.moves import (
+    BARGE_IN,
+    BARGE_IN_HEAT,
+    CAREFUL,
+    NUDGE,
+    ONE_ITEM,
+    barge_in,
+    held_group,
+    propose,
+)
 from hybridjrp.solving.search.placing import apply_toggles
 from hybridjrp.solving.search.state import (
     NOWHERE,
@@ -37,23 +47,44 @@ def anneal(table: Table, state: State, guide: Guide, heat: float, work: int) -> 
         burst -= 1
         row = table.by_supplier[between(state, table.suppliers[supplier].first, table.suppliers[supplier].end)]
         allowance = -heat * guide.scales[supplier] * math.log(1 - uniform(state))
+        loose, tally.careful = table.items[row.item].loose, len(state.fills) > 0 and chance(state, CAREFUL)
         if tally.toggles:
             allowance = math.inf
+        elif loose and state.held[supplier, 0] and chance(state, ONE_ITEM):
+            if chance(state, NUDGE):
+                nudge(table, state, row.source, held_group(state, supplier))
+            else:
+                barge_in(table, state, row.allocation, held_group(state, supplier))
+            allowance *= BARGE_IN_HEAT
         elif table.items[row.item].conflicting and state.held[supplier, 0] and chance(state, BARGE_IN):
             barge_in(table, state, row.allocation, held_group(state, supplier))
             allowance *= BARGE_IN_HEAT
         else:
             propose(table, state, guide, supplier, row.allocation)
-        accepted = apply_toggles(table, state, before + allowance)
+        if len(state.fills):
+            accepted = apply_toggles(table, state, before + allowance + _at_stake(state)) or not tally.toggles
+            accepted = accepted and mend(table, state, before + allowance)
+        else:
+            accepted = apply_toggles(table, state, before + allowance)
         tally.toggles = 0
         if not accepted:
             undo_move(table, state, before)
 
 
+@routine
+def _at_stake(state: State) -> float:
+    """The surcharges of the orders that the move closes."""
+    total = 0.0
+    for n in range(state.tally[0].toggles):
+        total += state.fills[state.toggles[n].supplier, state.toggles[n].group].charged
+    return total
+
+
 @kernel
 def fill_multiples(table: Table, state: State) -> None:
     for line in state.lines:
-        if line.group != NOWHERE and not table.items[table.terms.sources[line.source].item].conflicting:
+        item = table.items[table.terms.sources[line.source].item]
+        if line.group != NOWHERE and not (item.conflicting or item.loose):
             line.every = price_line(
                 table.terms, line.source, line.quantity, table.segments[segment_of(state, line.group)], True, ANY
             )[1]

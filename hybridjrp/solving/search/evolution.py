@@ -6,6 +6,7 @@ are the ordering pattern of a few rivals. Columns are a range of cycles: one pla
 ones. Split items tie the suppliers of a direct plan to a few common cycles, which the local search can barely change.
 """
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -25,7 +26,7 @@ from hybridjrp.solving.watch import Watch
 
 class Member(NamedTuple):
     state: State
-    cost: float  # with its cycles settled
+    cost: float  # with its cycles settled; or, if it breaks a rule, with what it forfeits
 
     @property
     def genes(self) -> Flags:
@@ -117,7 +118,13 @@ class Evolution:
         self.watch.iteration = max(self.watch.iteration, self.generation)
 
     def _drawn(self, number: int) -> Flags | None:
-        """Every other founder starts from a rounding of the relaxation, and the rest from nothing."""
+        """Every other founder starts from a rounding of the relaxation, and the rest from nothing.
+
+        Where that has ended with a rule broken, they start from a plan.
+        """
+        known = self.exchange.newcomer() or self.elite
+        if self.members and self.members[-1].cost > self.search.table.forfeit / 4 and known.cost < math.inf:
+            return self.search.orders_of(known)
         steered = number % 2 == 0 and self.search.openness is not None
         return self.search.draw(self.random) if steered or not self.settings.local_search else None
 
@@ -180,4 +187,4 @@ class Evolution:
         if solution.cost < self.elite.cost:
             self.elite = solution
         self.exchange.offer(solution)
-        return Member(state, solution.cost)
+        return Member(state, solution.cost if solution.cost < math.inf else float(state.tally["cost"][0]))

@@ -25,6 +25,8 @@ class LocalSearch:
         self.last_segment = int(np.flatnonzero(table.segments["beta"] > 0)[-1])
         self.copies, self._moves = self._copies(), running_weights(table)
         self.scales, self._own_appeal = self._rhythms()
+        self._on_suppliers = table.terms.on_suppliers
+        self._work = len(table.by_supplier) * (tuning.LOOSE_EFFORT if table.terms.on_orders else 1)
         self.openness: Floats | None
         self.steer(None)
 
@@ -41,10 +43,12 @@ class LocalSearch:
         holding, line_cost = (catalogue.terms.over_tiers(field, np.minimum) for field in ("holding", "line_cost"))
         count = len(catalogue.order_cost)
         p = np.bincount(sources["supplier"], part * holding * catalogue.demand[sources["item"]], count)
-        q = np.bincount(sources["supplier"], part * line_cost, count) + catalogue.order_cost
+        sellers = catalogue.terms.sellers
+        order_cost = catalogue.order_cost + (sellers["freight"] + sellers["truck_cost"]) / 2
+        q = np.bincount(sources["supplier"], part * line_cost, count) + order_cost
         cycles = self.table.segments["cycle"][: self.last_segment + 1]
         cycle = np.clip(np.sqrt(2 * q / np.maximum(p, 1e-300)), cycles[0], cycles[-1])
-        scales = catalogue.order_cost / cycle + 0.01 * np.median(catalogue.alone_cost)
+        scales = order_cost / cycle + 0.01 * np.median(catalogue.alone_cost)
         appeal = np.gradient(np.log(cycles)) if len(cycles) > 1 else np.ones(1)
         appeal = appeal * np.exp(-0.5 * np.log(cycles / cycle[:, None]) ** 2)
         return scales, appeal / appeal.sum(1, keepdims=True)
@@ -91,7 +95,7 @@ class LocalSearch:
 
     def _guide(self, suppliers: Ints) -> Guide:
         burst = tuning.BURST if len(self.table.by_supplier) > tuning.FITS_IN_CACHE else 1
-        return Guide(suppliers, self.scales, self._appeal, self._moves, burst, self.last_segment)
+        return Guide(suppliers, self.scales, self._appeal, self._moves, burst, self.last_segment, self._on_suppliers)
 
     def empty(self, seed: int) -> State:
         return new_state(self.table, self.copies, seed)
@@ -111,7 +115,7 @@ class LocalSearch:
         """Anneal from one heat down to another, and end with a descent. Effort is work for each portion."""
         guide, work = (
             self._guide(self.suppliers if suppliers is None else suppliers),
-            effort * len(self.table.by_supplier),
+            effort * self._work,
         )
         steps = max(10, int(work / tuning.WORK_A_CALL))
         for step in range(steps if work and len(guide.suppliers) else 0):

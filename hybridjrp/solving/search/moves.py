@@ -25,6 +25,9 @@ from hybridjrp.solving.search.state import (
 OPEN, CLOSE, HAND_OVER, SPLIT, MERGE, RETIME, RETIME_LINKED = range(7)
 WEIGHTS = {OPEN: 20, CLOSE: 10, HAND_OVER: 15, SPLIT: 10, MERGE: 10, RETIME: 20, RETIME_LINKED: 15}
 BARGE_IN, BARGE_IN_HEAT = 0.7, 0.3  # of the moves for an item with conflicts; and their heat, as they are small ones
+ONE_ITEM, NUDGE = 0.75, 0.6  # of the moves for a loose item change it alone; of those, so many are transfers
+CAREFUL = 0.5  # of moves leave an item where it is if it holds its order above a threshold
+CHANGE_SUPPLIER = 0.12  # of the moves, where there are fees or a limit on suppliers
 
 # Within a move:
 REPLACING = 0.4  # of new orders take the place of a rival's nearest
@@ -51,6 +54,9 @@ def propose(table: Table, state: State, guide: Guide, supplier: int, index: int)
     item = table.items[table.allocations[index].item]
     other = table.allocations[between(state, item.first, item.end)]
     rival = table.portions[between(state, other.first, other.end)].supplier  # it sells an item that the supplier does
+    if guide.on_suppliers and chance(state, CHANGE_SUPPLIER):
+        _change_supplier(table, state, supplier, rival)
+        return
     held = held_group(state, supplier) if state.held[supplier, 0] else NOWHERE
     move, draw = 0, uniform(state)
     while held != NOWHERE and guide.moves[move] <= draw:
@@ -71,6 +77,19 @@ def propose(table: Table, state: State, guide: Guide, supplier: int, index: int)
                 _want(state, supplier, _new_group(table, state, guide, supplier, rival, index, held), 1)
             elif move == MERGE:  # with the supplier's next order
                 _want(state, supplier, _nearest_held(state, supplier, group, held), 0)
+
+
+@routine
+def _change_supplier(table: Table, state: State, supplier: int, rival: int) -> None:
+    """Drop a supplier, or take one on with a rival's cycles; and often the opposite for another."""
+    used = state.held[supplier, 0] > 0
+    leaving, coming, swap = supplier if used else rival, rival if used else supplier, chance(state, SWAPPING)
+    for position in range(1, 1 + state.held[leaving, 0] * (coming != leaving and (swap or not used))):
+        _want(state, coming, state.held[leaving, position], 1)
+    if not used and swap and chance(state, 0.5):
+        leaving = between(state, 0, len(table.suppliers))
+    for position in range(1, 1 + state.held[leaving, 0] * (swap or used)):
+        _want(state, leaving, state.held[leaving, position], 0)
 
 
 @routine

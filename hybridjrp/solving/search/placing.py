@@ -4,6 +4,7 @@ import math
 
 from hybridjrp.plumbing.compiled import routine
 from hybridjrp.solving.choices.sources import price_line
+from hybridjrp.solving.choices.surcharges import LEEWAY
 from hybridjrp.solving.choices.table import Table, portion_cost
 from hybridjrp.solving.search.quoting import cover, line_quote, portion_quote, quote
 from hybridjrp.solving.search.state import (
@@ -11,6 +12,7 @@ from hybridjrp.solving.search.state import (
     NOWHERE,
     State,
     between,
+    carry,
     penalties,
     save_item,
     segment_of,
@@ -21,12 +23,11 @@ from hybridjrp.solving.search.state import (
 
 @routine
 def paid_penalties(table: Table, state: State, item: int) -> float:
-    index, total = state.items[item].allocation, 0.0
-    if index != ALONE:
-        for portion in range(table.allocations[index].first, table.allocations[index].end):
-            line = state.lines[table.portions[portion].source]
-            if line.group != NOWHERE:
-                total += penalties(table, state, line.source, line.group, line.every, line.line_cost)
+    total = 0.0
+    for source in range(table.items[item].first_source, table.items[item].end_source):
+        line = state.lines[source]
+        if line.group != NOWHERE:
+            total += penalties(table, state, source, line.group, line.every, line.line_cost)
     return total
 
 
@@ -36,7 +37,13 @@ def place(table: Table, state: State, item: int, index: int, group: int) -> None
     placed, conflicting = state.items[item], table.items[item].conflicting
     save_item(state, item)
     change = -placed.cost - (paid_penalties(table, state, item) if conflicting else 0.0)
-    if placed.allocation != ALONE:
+    loose = table.items[item].loose
+    if loose:
+        for source in range(table.items[item].first_source, table.items[item].end_source):
+            if state.lines[source].group != NOWHERE:
+                carry(table, state, source, -1.0)
+                set_group(state, source, table.terms.sources[source].supplier, NOWHERE)
+    elif placed.allocation != ALONE:
         for portion in range(table.allocations[placed.allocation].first, table.allocations[placed.allocation].end):
             set_group(state, table.portions[portion].source, table.portions[portion].supplier, NOWHERE)
     placed.allocation, placed.cost = index, table.items[item].alone if index == ALONE else 0.0
@@ -56,14 +63,14 @@ def place(table: Table, state: State, item: int, index: int, group: int) -> None
             else:
                 portion, at, quantity = state.picks[n].portion, state.picks[n].group, state.picks[n].chosen
             if quantity > 0:
-                placed.cost += _put_line(table, state, portion, at, quantity, conflicting or allocation.wide)
+                placed.cost += _put_line(table, state, portion, at, quantity, conflicting or allocation.wide or loose)
     state.tally[0].cost += change + placed.cost + (paid_penalties(table, state, item) if conflicting else 0.0)
     state.tally[0].work += 2
 
 
 @routine
 def _put_line(table: Table, state: State, portion: int, group: int, quantity: float, in_full: bool) -> float:
-    """The multiple and the line cost matter only to penalties, so most lines go without them until the search ends."""
+    """The multiple matters only to penalties and terms, so most lines go without it until the search ends."""
     bought = table.portions[portion]
     set_group(state, bought.source, bought.supplier, group)
     line = state.lines[bought.source]
@@ -75,6 +82,8 @@ def _put_line(table: Table, state: State, portion: int, group: int, quantity: fl
         table.terms, bought.source, quantity, table.segments[segment_of(state, group)], True, line.every
     )
     line.line_cost = table.terms.tiers[tier].line_cost
+    line.value = quantity * table.terms.tiers[tier].value if line.every == 1 else 0.0
+    carry(table, state, bought.source, 1.0)
     return cost
 
 
@@ -116,8 +125,24 @@ def _follow(table: Table, state: State, supplier: int, group: int) -> None:
             if table.items[row.item].conflicting:
                 now += paid_penalties(table, state, row.item)
             now -= 1e-12 * abs(now)
-            if row.least < now and quote(table, state, row.allocation, group, now) < now:
+            better = row.least < now and quote(table, state, row.allocation, group, now) < now
+            if better and not (state.tally[0].careful and _holds_up_an_order(table, state, row.item)):
                 place(table, state, row.item, row.allocation, group)
+
+
+@routine
+def _holds_up_an_order(table: Table, state: State, item: int) -> bool:
+    """Whether the other lines of one of its orders would miss a threshold without it."""
+    needed = False
+    for source in range(table.items[item].first_source, table.items[item].end_source):
+        line, supplier = state.lines[source], table.terms.sources[source].supplier
+        if line.group != NOWHERE and table.terms.sellers[supplier].has_terms:
+            order, seller = state.orders[supplier, line.group], table.terms.sellers[supplier]
+            cycle = table.segments[segment_of(state, line.group)].cycle * LEEWAY
+            value = state.fills[supplier, line.group].value * cycle
+            threshold = seller.free_from if value >= seller.free_from > 0 else seller.least_value
+            needed = needed or (order.open > 0 and order.users > 1 and value - line.value * cycle < threshold)
+    return needed
 
 
 @routine
@@ -132,24 +157,24 @@ def apply_toggles(table: Table, state: State, limit: float) -> bool:
     for n in range(tally.toggles):
         if state.orders[state.toggles[n].supplier, state.toggles[n].group].open:
             _follow(table, state, state.toggles[n].supplier, state.toggles[n].group)
-    _close_empty(table, state, False)
+    close_empty(table, state, False)
     # The gains are in. Each item that must leave a closed order can only lose, so a poor move ends early.
     for n in range(tally.toggles):
         supplier, group = state.toggles[n].supplier, state.toggles[n].group
         order, position = state.orders[supplier, group], table.suppliers[supplier].first
-        while order.users and not order.open and tally.cost <= limit:
+        while order.users and not order.open and tally.cost <= limit and position < table.suppliers[supplier].end:
             if state.lines[table.by_supplier[position].source].group == group:
                 place_best(table, state, table.by_supplier[position].item)
             position += 1
         tally.work += (position - table.suppliers[supplier].first) // 4
         if order.users and not order.open:
             return False
-    _close_empty(table, state, True)
+    close_empty(table, state, True)
     return tally.cost <= limit
 
 
 @routine
-def _close_empty(table: Table, state: State, new_ones: bool) -> None:
+def close_empty(table: Table, state: State, new_ones: bool) -> None:
     """Close the orders that items have left empty; with `new_ones`, also those just opened that nobody took."""
     tally = state.tally[0]
     for n in range(0 if new_ones else tally.toggles, tally.toggles + tally.saved_lines):

@@ -13,15 +13,22 @@ from hybridjrp.solving.choices.records import Floats, Ints, Records, record, rec
 from hybridjrp.solving.choices.table import Table
 
 ALONE = -1  # the allocation of an item that stays in a group of its own, as in the catalogue's first plan
+OWN_SHARES = -2  # that of a loose item whose lines have been changed one by one
 NOWHERE = -1
 
 # `stamp` is the last move that saved the row in the journal.
 ORDER = record("open users stamp")
 PLACED = record("allocation stamp item", "cost")
-LINE = record("group stamp source", "quantity every line_cost")
+LINE = record("group stamp source", "quantity every line_cost value")
+# What is on an order that has terms, in a year. `charged` is its surcharge, as far as the tally's cost holds it.
+FILL = record("stamp supplier group", "value load charged")
+# A line takes over an amount from another of its item. `change` is in their costs and penalties.
+TRANSFER = record("donor receiver group", "kept kept_every kept_value quantity every value change")
 TOGGLE = record("supplier group open")
 PICK = record("portion group next", "cost rate unit least quantity chosen")
-TALLY = record("random work copies move saved_orders saved_items saved_lines toggles", "cost")
+TALLY = record(
+    "random work copies move saved_orders saved_items saved_lines saved_fills toggles suppliers careful", "cost"
+)
 
 
 class State(NamedTuple):
@@ -31,6 +38,9 @@ class State(NamedTuple):
     busy: Ints  # [group]: how many suppliers have it open
     items: Records
     lines: Records  # [source]
+    fills: Records  # [supplier, group], or empty if no order has terms
+    saved_fills: Records
+    transfers: Records  # scratch: the one in hand, and the best so far
     saved_orders: Records
     saved_items: Records
     saved_lines: Records
@@ -40,7 +50,10 @@ class State(NamedTuple):
     def copy(self) -> "State":
         """Another plan that shares this one's scratch space, so the two must stay in one thread."""
         return self._replace(
-            **{name: getattr(self, name).copy() for name in ("tally", "orders", "held", "busy", "items", "lines")}
+            **{
+                name: getattr(self, name).copy()
+                for name in ("tally", "orders", "held", "busy", "items", "lines", "fills")
+            }
         )
 
 
@@ -53,6 +66,7 @@ class Guide(NamedTuple):
     moves: Floats  # running totals of the moves' weights
     burst: int  # moves in a row at one supplier, whose items then stay in the processor's cache
     last_segment: int  # the last that a real plan can use
+    on_suppliers: bool  # whether there are fees or a limit on suppliers
 
 
 def new_state(table: Table, copies: int, seed: int) -> State:
@@ -60,6 +74,8 @@ def new_state(table: Table, copies: int, seed: int) -> State:
     shape = len(table.suppliers), len(table.segments) * copies
     items, sources = len(table.items), len(table.terms.sources)
     widest = int((table.allocations["end"] - table.allocations["first"]).max(initial=0))
+    fills = np.zeros(shape if table.terms.on_orders else (0, 0), FILL)
+    fills["supplier"], fills["group"] = np.indices(fills.shape)
     return State(
         tally=records(TALLY, 1, random=seed, cost=table.items["alone"].sum(), copies=copies),
         orders=np.zeros(shape, ORDER),
@@ -67,6 +83,9 @@ def new_state(table: Table, copies: int, seed: int) -> State:
         busy=np.zeros(shape[1], np.int64),
         items=records(PLACED, items, allocation=ALONE, cost=table.items["alone"], item=np.arange(items)),
         lines=records(LINE, sources, group=NOWHERE, source=np.arange(sources)),
+        fills=fills,
+        saved_fills=records(FILL, fills.size),
+        transfers=records(TRANSFER, 2),
         saved_orders=records(TOGGLE, shape[0] * shape[1]),
         saved_items=records(PLACED, items),
         saved_lines=records(LINE, sources),
@@ -111,6 +130,7 @@ def _flip(state: State, supplier: int, group: int) -> None:
     order, held = state.orders[supplier, group], state.held
     order.open = 1 - order.open
     state.busy[group] += 1 if order.open else -1
+    state.tally[0].suppliers += (held[supplier, 0] == 0) if order.open else -(held[supplier, 0] == 1)
     if order.open:
         held[supplier, 0] += 1
         held[supplier, held[supplier, 0]] = group
@@ -133,6 +153,9 @@ def set_order(table: Table, state: State, supplier: int, group: int, wanted: int
         saved.supplier, saved.group, saved.open = supplier, group, order.open
         tally.saved_orders += 1
     cost = table.suppliers[supplier].order_cost * table.segments[segment_of(state, group)].beta
+    if state.held[supplier, 0] == 1 - wanted:  # its first order, or its last
+        too_many = 0 < table.terms.most_suppliers < tally.suppliers + wanted
+        cost += table.terms.sellers[supplier].fee + table.forfeit * too_many
     tally.cost += cost if wanted else -cost
     _flip(state, supplier, group)
 
@@ -152,6 +175,22 @@ def set_group(state: State, source: int, supplier: int, group: int) -> None:
 
 
 @routine
+def carry(table: Table, state: State, source: int, sign: float) -> None:
+    """Add a line's value and load to its order's, or take them off."""
+    line, own, tally = state.lines[source], table.terms.sources[source], state.tally[0]
+    if line.group != NOWHERE and table.terms.sellers[own.supplier].has_terms:
+        fill = state.fills[own.supplier, line.group]
+        if fill.stamp != tally.move:
+            state.saved_fills[tally.saved_fills] = fill
+            tally.saved_fills, fill.stamp = tally.saved_fills + 1, tally.move
+        if sign < 0 and state.orders[own.supplier, line.group].users == 1:
+            fill.value = fill.load = 0.0  # with no rounding error left over
+        else:
+            fill.value += sign * line.value
+            fill.load += sign * line.quantity * line.every * own.load
+
+
+@routine
 def save_item(state: State, item: int) -> None:
     tally = state.tally[0]
     if state.items[item].stamp != tally.move:
@@ -164,7 +203,7 @@ def save_item(state: State, item: int) -> None:
 def begin_move(state: State) -> None:
     tally = state.tally[0]
     tally.move += 1
-    tally.saved_orders = tally.saved_items = tally.saved_lines = 0
+    tally.saved_orders = tally.saved_items = tally.saved_lines = tally.saved_fills = 0
 
 
 @routine
@@ -174,6 +213,8 @@ def undo_move(table: Table, state: State, cost_before: float) -> None:
         saved = state.saved_lines[n]
         set_group(state, saved.source, table.terms.sources[saved.source].supplier, saved.group)
         state.lines[saved.source] = saved
+    for n in range(tally.saved_fills):
+        state.fills[state.saved_fills[n].supplier, state.saved_fills[n].group] = state.saved_fills[n]
     for n in range(tally.saved_items):
         state.items[state.saved_items[n].item] = state.saved_items[n]
     for n in range(tally.saved_orders):

@@ -1,0 +1,74 @@
+"""Fees and a limit on suppliers, in the Lagrangian bound.
+
+A supplier is used if its orders gain more than its fee. But a source would gain on each of several like orders, and
+so pay the fee many times over. So it pays a *toll* on each order, and gets one toll back if its supplier is used.
+Under a limit, the *rent* is the further fee at which just so many suppliers still gain.
+"""
+
+import math
+
+from hybridjrp.plumbing.compiled import routine
+from hybridjrp.solving.bounds.dual import FREE, Dual, Problem
+from hybridjrp.solving.tuning import Steps
+
+
+@routine
+def choose_suppliers(problem: Problem, dual: Dual, memory: float) -> float:
+    """Each supplier's value is so far that of its orders. Shut those that are not used, and return the others' sum."""
+    terms, ranking = problem.table.terms, dual.ranking
+    for source in range(len(dual.tolls)):
+        dual.suppliers[terms.sources[source].supplier].value -= dual.tolls[source].amount
+        dual.tolls[source].uses = 0.0
+    for supplier in range(len(dual.suppliers)):
+        own = dual.suppliers[supplier]
+        own.value += terms.sellers[supplier].fee
+        for segment in range(own.first_segment, own.end_segment):
+            own.required |= dual.labels[supplier, segment] > FREE
+        # For now, the slack only ranks them.
+        own.slack = math.inf if own.required else -own.value if own.first_segment < own.end_segment else -math.inf
+    most, rent = terms.most_suppliers or len(ranking), 0.0
+    if terms.most_suppliers:
+        _rank(dual)
+        last, next_best = dual.suppliers[ranking[most - 1]].slack, dual.suppliers[ranking[most]].slack
+        if next_best == math.inf:
+            return math.inf
+        if next_best > 0:
+            rent = (last + next_best) / 2 if last < math.inf else 1e6 * next_best
+    dual.tally[0].rent, total = rent, 0.0
+    for place in range(len(ranking)):
+        supplier = ranking[place]
+        own = dual.suppliers[supplier]
+        own.used = place < most and own.slack > 0
+        own.slack -= rent
+        own.usage += memory * (own.used - own.usage)
+        if not own.used:
+            own.value = 0.0
+            for segment in range(own.first_segment, own.end_segment):
+                dual.opened[supplier, segment] = False
+                dual.extra[supplier, segment] += max(0.0, -own.slack)
+        total += own.value
+    return total
+
+
+@routine
+def _rank(dual: Dual) -> None:
+    """By insertion, as the order changes little from step to step."""
+    ranking = dual.ranking
+    for place in range(1, len(ranking)):
+        supplier, position = ranking[place], place
+        while position and dual.suppliers[ranking[position - 1]].slack < dual.suppliers[supplier].slack:
+            ranking[position] = ranking[position - 1]
+            position -= 1
+        ranking[position] = supplier
+
+
+@routine
+def move_tolls(problem: Problem, dual: Dual, steps: Steps) -> None:
+    """At a supplier that is used, a source on several orders pays more, and one on none pays less."""
+    tally = dual.tally[0]
+    memory = max(steps.deflection, 1 / tally.steps)
+    for number in range(len(dual.tolls)):
+        source, toll = problem.table.terms.sources[number], dual.tolls[number]
+        excess = min(steps.most_orders, toll.uses - 1) if dual.suppliers[source.supplier].used else 0.0
+        toll.direction += memory * ((excess if toll.amount or excess > 0 else 0.0) - toll.direction)
+        toll.amount = max(0.0, toll.amount + steps.tolls * tally.step * dual.items[source.item].scale * toll.direction)

@@ -1,0 +1,192 @@
+"""Terms on a whole order, in the Lagrangian bound: what they add to its reduced cost.
+
+An order either pays its freight or is large enough to be spared it, and has a whole number of trucks. Each such case
+is a knapsack in which lines may be taken in part. Its optimum is found by *tilting* the lines' costs: they earn a
+bonus on their value, and pay another rate for their load. Any tilt gives a lower bound.
+"""
+
+import math
+from typing import Any
+
+from hybridjrp.plumbing.compiled import routine
+from hybridjrp.solving.bounds.dual import Dual, Problem, count_line, toll_on
+from hybridjrp.solving.choices.sources import fewest_multiple, most_multiple, price_tier
+from hybridjrp.solving.choices.table import portion_cost
+from hybridjrp.solving.choices.terms import Terms
+from hybridjrp.solving.tuning import TILT_ERROR, TILT_STEPS
+
+_EASED = 1 - 1e-9  # so that rounding cannot put a threshold out of reach
+_PAYING, _SPARED, _FEWER_TRUCKS, _MORE_TRUCKS = range(4)  # the kinds of tilt
+
+
+@routine
+def reduced_cost(problem: Problem, dual: Dual, supplier: int, segment: int, enough: float) -> float:
+    """The least over all cases. One that is known to cost `enough` is not looked at more closely."""
+    seller, own = problem.table.terms.sellers[supplier], problem.table.segments[segment]
+    count, rate, trial = _gather(problem, dual, supplier, segment), seller.truck_cost, dual.trial[0]
+    gain, value, load = _gains(problem, dual, count, segment, 0.0, rate, 0.0)
+    best = math.inf
+    for case in range(_SPARED if seller.freight else _PAYING, _PAYING - 1, -1):
+        need = (seller.free_from if case == _SPARED else seller.least_value) * _EASED / own.longest
+        fixed = problem.order_costs[supplier, segment] + (0.0 if case == _SPARED else seller.freight * own.beta)
+        cost, bonus, carried = fixed - gain, 0.0, load
+        if cost >= best:
+            continue
+        _set(trial, 0.0, rate, 0.0, rate, 1.0)
+        if value < need:
+            cost = fixed + _climb(
+                problem, dual, supplier, segment, count, case, 0.0, need, -gain, need - value, min(best, enough) - fixed
+            )
+            bonus = trial.bonus if trial.mix > 0.5 else trial.other_bonus
+        # In a range of cycles, trucks count as if they all ran full.
+        if not rate or own.shortest < own.longest or cost >= min(best, enough):
+            if cost < best:
+                best, dual.tilts[supplier, segment] = cost, trial
+            continue
+        tilted, least = gain, cost
+        if bonus:
+            tilted, _, carried = _gains(problem, dual, count, segment, bonus, rate, 0.0)
+        fixed += bonus * need
+        fewer = float(math.floor(min(1e15, carried * own.cycle)))
+        for side in range(_FEWER_TRUCKS if fewer >= seller.fewest_trucks else _MORE_TRUCKS, _MORE_TRUCKS + 1):
+            room = (fewer + side - _FEWER_TRUCKS) / own.cycle
+            slope = rate * (carried * _EASED - room if side == _FEWER_TRUCKS else room - carried * _EASED)
+            _set(trial, bonus, rate, bonus, rate, 1.0)
+            cost = max(
+                least,
+                fixed
+                + _climb(
+                    problem,
+                    dual,
+                    supplier,
+                    segment,
+                    count,
+                    side,
+                    bonus,
+                    room,
+                    -tilted,
+                    slope,
+                    min(best, enough) - fixed,
+                ),
+            )
+            if cost < best:
+                best, dual.tilts[supplier, segment] = cost, trial
+    return best
+
+
+@routine
+def take_lines(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
+    """Count the lines of an open order, as `reduced_cost` chose them."""
+    tilt, count = dual.tilts[supplier, segment], _gather(problem, dual, supplier, segment)
+    if tilt.mix > 0:
+        _gains(problem, dual, count, segment, tilt.bonus, tilt.rate, tilt.mix)
+    if tilt.mix < 1:
+        _gains(problem, dual, count, segment, tilt.other_bonus, tilt.other_rate, 1 - tilt.mix)
+
+
+@routine
+def _set(tilt: Any, bonus: float, rate: float, other_bonus: float, other_rate: float, mix: float) -> None:
+    tilt.bonus, tilt.rate, tilt.other_bonus, tilt.other_rate, tilt.mix = bonus, rate, other_bonus, other_rate, mix
+    tilt.active = 1
+
+
+@routine
+def _climb(
+    problem: Problem,
+    dual: Dual,
+    supplier: int,
+    segment: int,
+    count: int,
+    kind: int,
+    bonus: float,
+    target: float,
+    low_height: float,
+    low_slope: float,
+    enough: float,
+) -> float:
+    """Raise one multiplier from 0 to where the bound is highest, and leave the tilt in `dual.trial`.
+
+    The bound is concave and piecewise linear in it. So once the peak is bracketed, try where the tangents cross.
+    """
+    rate = problem.table.terms.sellers[supplier].truck_cost
+    to_bonus = 1.0 if kind < _FEWER_TRUCKS else 0.0
+    to_rate = 0.0 if to_bonus else rate if kind == _FEWER_TRUCKS else -rate
+    furthest = 1.0 if kind == _MORE_TRUCKS else 1e5  # space cannot cost less than nothing
+    low, high, high_height, high_slope = 0.0, math.inf, 0.0, 0.0
+    start, best, at, steps = low_height, low_height, min(furthest, dual.hints[supplier, segment, kind]), 0
+    while low_slope > 0 and best < enough and steps < TILT_STEPS and low < at < high:
+        gain, value, load = _gains(problem, dual, count, segment, bonus + to_bonus * at, rate + to_rate * at, 0.0)
+        height = at * (to_bonus - to_rate) * target - gain
+        slope = to_bonus * (target - value) + to_rate * (load * _EASED - target)
+        if height > best:
+            best, dual.hints[supplier, segment, kind] = height, max(1e-4, min(10.0, at))
+        if slope > 0:
+            low, low_height, low_slope = at, height, slope
+        else:
+            high, high_height, high_slope = at, height, slope
+        if high == math.inf:
+            at = min(furthest, 4 * at)
+        else:
+            at = (high_height - low_height + low_slope * low - high_slope * high) / (low_slope - high_slope)
+            if low_height + low_slope * (at - low) - best <= TILT_ERROR * (best - start):
+                break
+        steps += 1
+    mix, high = (1.0, low) if high == math.inf else (high_slope / (high_slope - low_slope), high)
+    _set(
+        dual.trial[0], bonus + to_bonus * low, rate + to_rate * low, bonus + to_bonus * high, rate + to_rate * high, mix
+    )
+    return best
+
+
+@routine
+def _gather(problem: Problem, dual: Dual, supplier: int, segment: int) -> int:
+    """List the supplier's rows that can be in the segment, with what each is offered after premiums and tolls."""
+    table, count = problem.table, 0
+    for index in range(table.suppliers[supplier].first, table.suppliers[supplier].end):
+        row, offered = problem.rows[index], dual.offered[index]
+        if row.first_segment <= segment < row.end_segment and dual.costs[row.offset + segment] < math.inf:
+            each, portion = dual.candidates[count], table.by_supplier[index].portion
+            each.row, each.source, each.quantity = index, offered.source, table.portions[portion].quantity
+            each.offer = offered.weight * dual.items[offered.item].price + offered.shift - toll_on(dual, offered.source)
+            each.offer -= dual.costs[row.offset + segment] - portion_cost(table, portion, segment)
+            count += 1
+    return count
+
+
+@routine
+def _gains(
+    problem: Problem, dual: Dual, count: int, segment: int, bonus: float, rate: float, times: float
+) -> tuple[float, float, float]:
+    """The gains, value and load of each source's best row under a tilt. Those rows are counted so many `times`."""
+    total = value = load = best = best_value = best_load = 0.0
+    terms, own, best_row = problem.table.terms, problem.table.segments[segment], -1
+    for n in range(count):
+        each = dual.candidates[n]
+        cost, its_value, its_load = _tilted_line(terms, each.source, each.quantity, own, bonus, rate)
+        if each.offer - cost > best:
+            best, best_value, best_load, best_row = each.offer - cost, its_value, its_load, each.row
+        if best_row >= 0 and (n + 1 == count or dual.candidates[n + 1].source != each.source):
+            total, value, load = total + best, value + best_value, load + best_load
+            if times:
+                count_line(problem, dual, best_row, segment, times)
+            best, best_row = 0.0, -1
+    return total, value, load
+
+
+@routine
+def _tilted_line(
+    terms: Terms, index: int, quantity: float, segment: Any, bonus: float, rate: float
+) -> tuple[float, float, float]:
+    """Its least cost over all tiers and multiples, and its value and load at those. Only a multiple of 1 has value."""
+    source = terms.sources[index]
+    best, best_value, best_every, most = math.inf, 0.0, 1.0, most_multiple(source, segment)
+    for number in range(source.first_tier, source.end_tier):
+        fewest = fewest_multiple(terms.tiers[number], source.limit, segment)
+        last = most
+        while fewest <= last:
+            cost, every = price_tier(terms, index, number, quantity, segment, False, fewest, last, source.load * rate)
+            value = quantity * terms.tiers[number].value if every == 1 else 0.0
+            if cost - bonus * value < best:
+                best, best_value, best_every = cost - bonus * value, value, every
+            last = 1.0 if bonus and every > 1 else 0.0
+    return best, best_value, quantity * best_every * source.load

@@ -1,0 +1,48 @@
+"""Sources, their price breaks and conflicts, and the suppliers' terms, as arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridjrp.domain.stock import Risk
+from hybridjrp.solving.choices.records import Floats, Records, record
+
+# `load` is the trucks that a unit fills. A `loose` source's item has a supplier with terms on whole orders. A `stocked`
+# one has safety stock or a shelf `life`, and `escape` is the least that a second line of its item would cost.
+SOURCE = record(
+    "item supplier first_tier end_tier first_conflict end_conflict loose stocked",
+    "limit longest most_every load life escape",
+)
+# `value` is the real price, and `price` that less the item's part of the price floor.
+TIER = record(floats="price holding line_cost least pack_cost value")
+RISK = record("memo", " ".join((*Risk._fields, "pack")))
+# Two sources on one order pay `amount` (infinite if forbidden), and each its factor of its own line cost.
+CONFLICT = record("source other", "amount factor other_factor")
+# `freight` is only that which a large order is spared: any other is part of the order cost.
+SELLER = record("has_terms fewest_trucks", "fee least_value freight free_from truck_cost")
+
+
+class Terms(NamedTuple):
+    sources: Records  # sorted by item
+    tiers: Records
+    conflicts: Records  # both ways round, sorted by source
+    sellers: Records  # [supplier]
+    most_suppliers: int  # 0 if there is no limit, or it cannot bind
+    risks: Records  # [tier], or empty if no source is stocked
+    # A fill rate's safety times are slow to work out. That of a tier at n steps is kept in memo[its row, n].
+    memo: Floats
+    step: float
+
+    def over_tiers(self, field: str, reduce: np.ufunc) -> Floats:
+        """For each source, the least or the greatest value of a field among its tiers."""
+        return reduce.reduceat(self.tiers[field], self.sources["first_tier"])
+
+    @property
+    def on_orders(self) -> bool:
+        """Whether some supplier has terms on whole orders."""
+        return bool(self.sellers["has_terms"].any())
+
+    @property
+    def on_suppliers(self) -> bool:
+        """Whether using a supplier at all has a price, or counts towards a limit."""
+        return bool(self.most_suppliers or self.sellers["fee"].any())

@@ -1,0 +1,106 @@
+"""A limit on suppliers: a first plan within it, or the proof that it is too low."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from hybridjrp.domain.faults import some
+from hybridjrp.errors import InfeasibleError
+from hybridjrp.solving import tuning
+from hybridjrp.solving.choices.calendar import SLACK
+from hybridjrp.solving.choices.catalogue import Catalogue
+from hybridjrp.solving.choices.first_plans import first_plans
+from hybridjrp.solving.choices.preparation import list_choices
+from hybridjrp.solving.choices.records import Flags, Floats, sum_by
+from hybridjrp.solving.choices.solution import Solution, from_plan, settle, to_plan
+from hybridjrp.solving.choices.supply import Supplies
+from hybridjrp.solving.exact.problem import Answer, Cover, Limits
+from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.watch import Watch
+
+
+def plan_within_limit(catalogue: Catalogue, watch: Watch) -> Solution | None:
+    """From a set of suppliers that can cover all demand. Raises InfeasibleError if it is proven that none can."""
+    kept = _thinned(catalogue)
+    if kept.sum() > catalogue.terms.most_suppliers:
+        runner = Runner(watch)
+        try:
+            kept = _covering(catalogue, kept, runner, watch)
+        finally:
+            runner.close()
+    if kept.sum() > catalogue.terms.most_suppliers:
+        return None
+    instance = catalogue.instance
+    names = {instance.suppliers[number].id for number in np.flatnonzero(kept)}
+    own = replace(instance, offers=tuple(offer for offer in instance.offers if offer.supplier in names))
+    with suppress(InfeasibleError):  # they have the capacity, but their minimums may not fit
+        smaller = replace(list_choices(Supplies(own), catalogue.calendar, lambda: True), cycles=catalogue.cycles)
+        best = min(first_plans(smaller), key=lambda solution: solution.cost)
+        return settle(catalogue, from_plan(catalogue, to_plan(smaller, best)))
+    return None
+
+
+def needed_sources(catalogue: Catalogue) -> Flags:
+    """Those without which their item's demand cannot be covered."""
+    shares, item = _shares(catalogue), catalogue.sources["item"]
+    return sum_by(item, shares, len(catalogue.items))[item] - shares < 1 - 100 * SLACK
+
+
+def _shares(catalogue: Catalogue) -> Floats:
+    return catalogue.sources["limit"] / catalogue.demand[catalogue.sources["item"]]
+
+
+def _thinned(catalogue: Catalogue) -> Flags:
+    """Drop each supplier that the rest can do without, from the one with least to sell at the lowest price."""
+    sources, shares = catalogue.sources, _shares(catalogue)
+    item, supplier, count = sources["item"], sources["supplier"], len(catalogue.order_cost)
+    kept, covered = np.bincount(supplier, minlength=count) > 0, sum_by(item, shares, len(catalogue.items))
+    spend = sum_by(supplier, catalogue.cheapest * catalogue.terms.tiers["value"][sources["first_tier"]], count)
+    for number in np.argsort(spend, kind="stable"):
+        own = np.flatnonzero(supplier == number)
+        if kept.sum() > catalogue.terms.most_suppliers and (covered[item[own]] - shares[own] >= 1 - SLACK).all():
+            kept[number] = False
+            covered[item[own]] -= shares[own]
+    return kept
+
+
+def _covering(catalogue: Catalogue, kept: Flags, runner: Runner, watch: Watch) -> Flags:
+    """A set within the limit, or else the smallest one known."""
+    sources, most = catalogue.sources, catalogue.terms.most_suppliers
+    cover = Cover([{} for _ in catalogue.items])
+    for item, supplier, share in zip(
+        *(c.tolist() for c in (sources["item"], sources["supplier"], _shares(catalogue))), strict=True
+    ):
+        cover.shares[item][supplier] = share
+    kept, proven = kept.copy(), [0.0]
+
+    def report(news: float | Answer) -> None:
+        if not isinstance(news, Answer):
+            proven.append(news)
+        elif len(chosen := [supplier for supplier, value in news.order.items() if value > 0.5]) < kept.sum():
+            kept[:] = np.isin(np.arange(len(kept)), chosen)
+
+    watch.spare(tuning.ASSURED_SECONDS)
+    runner.solve(cover, Limits(most + 0.5, tuning.COVER_TIME * watch.remaining, gap=1.0, searching=True), report)
+    if max(proven) < most + 0.25 or kept.sum() <= most:
+        return kept
+    seconds = min(tuning.EXPLAINING_SECONDS, watch.remaining)
+    runner.solve(cover, Limits(float(kept.sum()) - 0.5, seconds, searching=True), report)
+    raise InfeasibleError(_too_few(catalogue, kept, max(most + 1, math.ceil(max(proven) - 1e-3))))
+
+
+def _too_few(catalogue: Catalogue, enough: Flags, least: int) -> str:
+    suppliers, needed = catalogue.instance.suppliers, catalogue.sources[needed_sources(catalogue)]
+    sole = {
+        suppliers[supplier].id: catalogue.items[item].id for item, supplier in needed[["item", "supplier"]].tolist()
+    }
+    reason = f"no plan has as few suppliers as max_suppliers, {catalogue.terms.most_suppliers}: "
+    reason += f"it takes {least} to cover" if least >= enough.sum() else f"it takes at least {least} to cover"
+    reason += " every item's demand."
+    if sole:
+        first = next(iter(sole))
+        reason += f" It cannot do without {some(sole)} (item {sole[first]!r} needs {first!r})."
+    names = some([suppliers[number].id for number in np.flatnonzero(enough)], 8)
+    return f"{reason} Raise max_suppliers to {enough.sum()} (enough with {names}), or add offers from those you keep."

@@ -1,0 +1,103 @@
+"""Minimum order values that cannot be met: a quick proof of that, and the smallest change that gives a plan."""
+
+import math
+
+import numpy as np
+
+from hybridjrp.domain.cost import TOLERANCE, PricedOrder, evaluate
+from hybridjrp.domain.faults import some
+from hybridjrp.domain.plan import Plan
+from hybridjrp.domain.text import days, money
+from hybridjrp.solving import tuning
+from hybridjrp.solving.choices import grid
+from hybridjrp.solving.choices.catalogue import Catalogue
+from hybridjrp.solving.choices.records import sum_by
+from hybridjrp.solving.choices.solution import settle, to_plan
+from hybridjrp.solving.choices.table import build_table, entries, order_costs
+from hybridjrp.solving.exact.decode import decode
+from hybridjrp.solving.exact.describe import describe, most_groups
+from hybridjrp.solving.exact.problem import Answer, Limits
+from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.exact.shortlist import shortlist
+from hybridjrp.solving.hybrid.few_suppliers import needed_sources
+from hybridjrp.solving.watch import Watch
+
+
+def out_of_reach(catalogue: Catalogue) -> list[str]:
+    """Each supplier that an item needs, but whose minimum value all its offers together cannot reach in time."""
+    sources, least = catalogue.sources, catalogue.terms.sellers["least_value"]
+    if not (least.any() and catalogue.calendar):
+        return []
+    value = sources["limit"] * catalogue.terms.over_tiers("value", np.maximum)
+    most, faults = sum_by(sources["supplier"], value, len(least)), {}
+    needed = sources[needed_sources(catalogue) & (least[sources["supplier"]] > 0)]
+    for number, index, longest in np.sort(needed, order="longest")[["supplier", "item", "longest"]].tolist():
+        cycle = catalogue.calendar.at_most(longest * (1 + TOLERANCE)) or 0.0
+        reached = most[number] * cycle if most[number] else 0.0
+        if reached * (1 + 2 * TOLERANCE) < least[number] and number not in faults:
+            supplier, item = catalogue.instance.suppliers[number].id, catalogue.items[index].id
+            faults[number] = (
+                f"no plan for item {item!r}: it needs {supplier!r}, whose min_order_value is {money(least[number])}, "
+                f"but an order with all that is on offer there is worth at most {money(reached)}"
+                f"{_limited_by(catalogue, [item], cycle)}. Lower that minimum at least so far, or add a supplier."
+            )
+    return list(faults.values())
+
+
+def smallest_change(catalogue: Catalogue, seconds: float) -> list[str]:
+    """What must give for there to be a plan, by an elastic MILP whose plan is then checked. Empty if that fails."""
+    segments = grid.for_plans(grid.segments_for(catalogue)) if catalogue.calendar else grid.points(np.ones(1))
+    if entries(catalogue, segments) > tuning.ELASTIC_ENTRIES:
+        return []
+    table = build_table(catalogue, segments, compiled=False)
+    choices = shortlist(table, np.arange(len(table.items)), np.ones(len(table.items), bool), order_costs(table))
+    if choices.size > tuning.MOST_VARIABLES:
+        return []
+    problem = describe(table, choices, np.full(len(segments), min(3, most_groups(table))))
+    problem.elastic = True
+    news: list[float | Answer] = []
+    runner = Runner(Watch(seconds + 1, 0, 0))
+    try:
+        finished = runner.solve(problem, Limits(math.inf, seconds, gap=1e-6, searching=True), news.append)
+    finally:
+        runner.close()
+    if not (answers := [each for each in news if isinstance(each, Answer)]):
+        return []
+    changes = _changes(catalogue, to_plan(catalogue, settle(catalogue, decode(catalogue, table, problem, answers[-1]))))
+    which = "The smallest change that gives one" if finished else "The smallest change found that gives one"
+    lead = f"no plan meets the terms on suppliers and their orders. {which}"
+    if len(changes) > 1:
+        return [f"{lead} has {len(changes)} parts:", *changes]
+    return [f"{lead}: {change}" for change in changes]
+
+
+def _changes(catalogue: Catalogue, plan: Plan) -> list[str]:
+    """Those that make this plan feasible; none if it breaks some other rule too."""
+    instance, priced = catalogue.instance, evaluate(catalogue.instance, plan)
+    short = [order for order in priced.orders if order.bill.short]
+    used = sorted({order.supplier for order in priced.orders})
+    too_many = len(used) > (instance.max_suppliers or math.inf)
+    if len(priced.violations) > len(short) + too_many:
+        return []
+    changes = [f"raise max_suppliers from {instance.max_suppliers:g} to {len(used)}, for {some(used, 8)}."] * too_many
+    lightest: dict[str, PricedOrder] = {order.supplier: order for order in sorted(short, key=lambda o: -o.value)}
+    for supplier, order in sorted(lightest.items()):
+        items = [line.item for line in plan.groups[order.group].lines if line.supplier == supplier]
+        reached = math.floor(order.value * (1 + TOLERANCE / 2) * 100) / 100
+        changes.append(
+            f"lower the min_order_value of {supplier!r} from {money(order.value + order.bill.short)} to "
+            f"{money(reached)}, the value of its order for {some(items)}{_limited_by(catalogue, items, order.cycle)}."
+        )
+    return changes
+
+
+def _limited_by(catalogue: Catalogue, items: list[str], cycle: float) -> str:
+    """Why the order cannot wait until it is larger."""
+    if cycle == math.inf or not catalogue.calendar:
+        return ""
+    if (longer := catalogue.calendar.after(cycle)) is None:
+        return f" on the calendar's longest cycle of {days(cycle)}"
+    item = min((catalogue.instance.item_by_id[name] for name in items), key=lambda each: each.longest_interval)
+    if item.longest_interval * (1 + TOLERANCE) >= longer:
+        return f" every {days(cycle)}"
+    return f" every {days(cycle)}, as item {item.id!r} has a {' of '.join(item.interval_limit or ())}"

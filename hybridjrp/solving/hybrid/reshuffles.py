@@ -1,0 +1,105 @@
+"""Improving a plan under terms on whole orders with the MILP: some items are bought anew, and all the others stay."""
+
+import numpy as np
+
+from hybridjrp.solving import tuning
+from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records
+from hybridjrp.solving.choices.solution import Solution, settle
+from hybridjrp.solving.choices.sources import price_line
+from hybridjrp.solving.choices.surcharges import surcharge
+from hybridjrp.solving.choices.table import order_costs
+from hybridjrp.solving.exact.decode import decode
+from hybridjrp.solving.exact.describe import describe
+from hybridjrp.solving.exact.problem import Answer, Limits, Problem
+from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.exact.shortlist import shortlist
+from hybridjrp.solving.search.local_search import LocalSearch
+
+
+class Reshuffles:
+    """A restricted model: its bounds are ignored. Items with conflicts stay, and so do groups that share a cycle."""
+
+    def __init__(self, local_search: LocalSearch, runner: Runner, seed: int) -> None:
+        self.search, self.runner, self.random = local_search, runner, np.random.default_rng([seed, 98])
+        self.catalogue, self.table = local_search.catalogue, local_search.table
+        self.count = tuning.RESHUFFLED_ITEMS
+
+    def improve(self, solution: Solution, disputed: Flags, seconds: float) -> Solution | None:
+        table, sources, lines = self.table, self.catalogue.sources, solution.lines
+        used, cycles = lines["quantity"] > 0, table.segments["cycle"][: self.search.last_segment + 1]
+        segment = np.searchsorted(np.sqrt(cycles[:-1] * cycles[1:]), lines["cycle"])
+        if solution.cost == np.inf or not np.allclose(cycles[segment[used]], lines["cycle"][used]):
+            return None
+        opened = np.zeros(order_costs(table).shape, bool)
+        opened[sources["supplier"][used], segment[used]] = True
+        items, rivals = self._chosen(used)
+        allowed = self.search.by_segment(disputed)
+        if self.search.openness is not None:
+            allowed |= self.search.openness > 0.05
+        allowed = opened | (allowed & rivals[:, None] & (table.segments["beta"] > 0))
+        choices = shortlist(table, items, self.catalogue.flexible, np.where(allowed, order_costs(table), np.inf))
+        problem, free = describe(table, choices, None), np.isin(sources["item"], items)
+        present = self._fix_the_rest(problem, lines, segment, used & free, used & ~free)
+        news: list[float | Answer] = []
+        limits = Limits(present - 1e-6 * abs(present), seconds, tuning.NEIGHBOURHOOD_NODES, 1e-5, searching=True)
+        finished = present > 0 and len(items) > 0 and self.runner.solve(problem, limits, news.append)
+        self.count = self.count + 1 + self.count // 10 if finished else max(5, self.count * 3 // 4)
+        if not (answers := [each for each in news if isinstance(each, Answer)]):
+            return None
+        found = lines.copy()
+        found[free] = decode(self.catalogue, table, problem, answers[-1])[free]
+        # One group for each cycle; but lines with conflicts stay apart as they were, if that is cheaper.
+        merged = found.copy()
+        merged["group"] = np.unique(found["cycle"], return_inverse=True)[1]
+        apart = merged.copy()
+        kept = table.items["conflicting"][sources["item"]] > 0
+        apart["group"][kept] = len(lines) + lines["group"][kept]
+        return min((settle(self.catalogue, each) for each in (merged, apart)[: 1 + kept.any()]), key=lambda s: s.cost)
+
+    def _chosen(self, used: Flags) -> tuple[Ints, Flags]:
+        """Items that a few rival suppliers have or could have, and those suppliers."""
+        sources, chain = self.catalogue.sources, self.search.chain
+        chain = np.roll(chain, -self.random.integers(len(chain)))
+        if self.random.random() < 0.5:
+            chain[1:] = self.random.permutation(chain[1:]) if len(chain) < 20 else chain[1:]
+        rivals = np.zeros(len(self.catalogue.order_cost), bool)
+        for supplier in chain:
+            rivals[supplier] = True
+            offered = rivals[sources["supplier"]]
+            if (offered & used).sum() >= 0.7 * self.count:
+                break
+        count = len(self.table.items)
+        score = 2.0 * (np.bincount(sources["item"], offered & used, count) > 0) + self.random.random(count)
+        score += np.bincount(sources["item"], offered, count) > 0
+        score[self.table.items["conflicting"] > 0] = -1
+        best = np.argsort(-score)[: self.count]
+        return np.sort(best[score[best] >= 0]), rivals
+
+    def _fix_the_rest(self, problem: Problem, lines: Records, segment: Ints, free: Flags, fixed: Flags) -> float:
+        """Tell the MILP of the lines that stay. Return what the present plan costs in it."""
+        table, terms, supplier = self.table, self.table.terms, self.catalogue.sources["supplier"]
+        totals: Floats = np.zeros((2, 3, *order_costs(table).shape))  # free, fixed: lines, value and load
+        present, inside = 0.0, {(seller, group[0]) for seller, group in problem.order_cost}
+        for index in np.flatnonzero(free | fixed).tolist():
+            line, at = lines[index], (int(supplier[index]), int(segment[index]))
+            if at in inside:
+                cost, _, tier = price_line(terms, index, line.quantity, table.segments[at[1]], True, line.every)
+                value = line.quantity * terms.tiers[tier].value * (line.every == 1)
+                totals[int(fixed[index]), :, *at] += 1, value, line.quantity * line.every * terms.sources[index].load
+                present += cost * free[index]
+        for order, cost in problem.order_cost.items():
+            (count, value, load), whole = (
+                totals[1, :, order[0], order[1][0]],
+                totals[:, :, order[0], order[1][0]].sum(0),
+            )
+            if count:
+                problem.kept.add(order)
+            if order in problem.order_terms:
+                problem.order_terms[order] = problem.order_terms[order]._replace(value=float(value), load=float(load))
+            if whole[0]:
+                present += cost + surcharge(terms.sellers[order[0]], table.segments[order[1][0]].cycle, *whole[1:])
+        staying = set(supplier[fixed].tolist())
+        problem.fees = {each: fee for each, fee in problem.fees.items() if each not in staying}
+        if problem.most_suppliers:
+            problem.most_suppliers -= len(staying)
+        return float(present + sum(problem.fees.get(each, 0.0) for each in set(supplier[free].tolist())))

@@ -1,0 +1,174 @@
+"""After a move, orders that it has left below a threshold are topped up, and those that need another truck trimmed."""
+
+import math
+
+from hybridjrp.plumbing.compiled import routine
+from hybridjrp.solving.choices.sources import ANY
+from hybridjrp.solving.choices.surcharges import LEEWAY, trucks
+from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.search.placing import close_empty
+from hybridjrp.solving.search.state import NOWHERE, State, between, chance, segment_of
+from hybridjrp.solving.search.transfers import (
+    effect_on,
+    fill_after,
+    movable,
+    present_charge,
+    quote_transfer,
+    transfer,
+)
+from hybridjrp.solving.tuning import MENDING_STEPS
+
+_BEST = 1  # in `state.transfers`
+
+
+@routine
+def mend(table: Table, state: State, limit: float) -> bool:
+    """Mend what pays, and bring the surcharges into the cost. Return whether that is then within the limit."""
+    tally, n = state.tally[0], 0
+    while n < tally.saved_fills and tally.cost <= limit + _charged(state):
+        before, n = state.saved_fills[n], n + 1
+        supplier, group = before.supplier, before.group
+        seller, fill = table.terms.sellers[supplier], state.fills[supplier, group]
+        if not state.orders[supplier, group].users:
+            continue
+        cycle, new = table.segments[segment_of(state, group)].cycle, before.value + before.load == 0
+        room = limit + _charged(state) - tally.cost
+        if fill.value * cycle * LEEWAY < seller.least_value:
+            _reach(table, state, supplier, group, seller.least_value / cycle, True, min(room, table.forfeit / 2))
+        if fill.value * cycle * LEEWAY < seller.free_from and (new or fill.value < before.value):
+            _reach(table, state, supplier, group, seller.free_from / cycle, True, min(room, seller.freight / cycle))
+        count = trucks(cycle, fill.load)
+        if seller.truck_cost and count > max(1.0, trucks(cycle, before.load)):
+            saving = seller.truck_cost * (count / cycle - fill.load)  # the lines that go get their own part back
+            _reach(table, state, supplier, group, (count - 1) / cycle, False, min(room, saving))
+    close_empty(table, state, True)
+    for n in range(tally.saved_fills):
+        fill = state.fills[state.saved_fills[n].supplier, state.saved_fills[n].group]
+        now = present_charge(table, state, fill.supplier, fill.group)
+        tally.cost, fill.charged = tally.cost + (now - fill.charged), now
+    return tally.cost <= limit
+
+
+@routine
+def _charged(state: State) -> float:
+    """The surcharges that the orders touched by this move had before it, and might now be spared."""
+    total = 0.0
+    for n in range(state.tally[0].saved_fills):
+        total += state.saved_fills[n].charged
+    return total
+
+
+@routine
+def _reach(table: Table, state: State, supplier: int, group: int, goal: float, by_value: bool, worth: float) -> None:
+    """Bring an order's value up to the goal, or its load down to it, by the cheapest transfers, for at most `worth`."""
+    fill, steps = state.fills[supplier, group], 0
+    while steps < MENDING_STEPS:
+        left = goal - fill.value if by_value else fill.load - goal
+        if left <= 1e-9 * goal:
+            return
+        rate = _best_step(table, state, supplier, group, left, by_value)
+        if rate * left > worth:
+            return
+        before = state.tally[0].cost
+        transfer(table, state, state.transfers[_BEST])
+        worth, steps = worth - (state.tally[0].cost - before), steps + 1
+
+
+@routine
+def _best_step(table: Table, state: State, supplier: int, group: int, left: float, by_value: bool) -> float:
+    """Find the transfer that gains ground most cheaply, and return its cost for each unit of value or load."""
+    best, last, sources = math.inf, -1, table.terms.sources
+    state.tally[0].work += (table.suppliers[supplier].end - table.suppliers[supplier].first) // 4
+    for position in range(table.suppliers[supplier].first, table.suppliers[supplier].end):
+        own, item = table.by_supplier[position].source, table.items[table.by_supplier[position].item]
+        line = state.lines[own]
+        if own == last or not (by_value or (line.group == group and sources[own].load > 0)):
+            continue
+        last = own
+        for other in range(item.first_source, item.end_source):
+            if by_value and state.lines[other].group != NOWHERE:
+                if other != own or line.group != group or line.every > 1:
+                    unit = table.terms.tiers[sources[own].first_tier].value
+                    best = _try(table, state, other, own, group, 1.0, left, unit, supplier, group, by_value, best)
+            elif not by_value:
+                rival, unit = sources[other].supplier, sources[own].load * line.every
+                for held in range(1, 1 + state.held[rival, 0]):
+                    to = state.held[rival, held]
+                    only = line.every - 1 if other == own and to == group else ANY
+                    if only or other != own or to != group:
+                        best = _try(table, state, own, other, to, only, left, unit, supplier, group, by_value, best)
+    return best
+
+
+@routine
+def _try(
+    table: Table,
+    state: State,
+    donor: int,
+    receiver: int,
+    to: int,
+    only: float,
+    left: float,
+    unit: float,
+    supplier: int,
+    group: int,
+    by_value: bool,
+    best: float,
+) -> float:
+    """Try passing on all that can be, and just enough. Keep whichever beats the best rate so far, and return that."""
+    amount, fill, sources = movable(table, state, donor, receiver), state.fills[supplier, group], table.terms.sources
+    other = sources[donor].supplier if by_value else sources[receiver].supplier
+    other_group = state.lines[donor].group if by_value else to
+    for _ in range(2 if donor != receiver and amount * unit > left else 1):
+        if quote_transfer(table, state, donor, receiver, to, amount, only):
+            value, load, _users = fill_after(table, state, supplier, group)
+            gained, cost = min(left, value - fill.value if by_value else fill.load - load), state.transfers[0].change
+            if gained > 1e-6 * left:
+                if other != supplier or other_group != group:
+                    cost += effect_on(table, state, other, other_group)
+                if cost < best * gained:
+                    best, state.transfers[_BEST] = cost / gained, state.transfers[0]
+        amount = left / unit if unit > 0 else 0.0
+    return best
+
+
+@routine
+def nudge(table: Table, state: State, receiver: int, group: int) -> None:
+    """A random transfer to a source: all of another line, or just so much that one of the orders meets a boundary."""
+    sources, item = table.terms.sources, table.items[table.terms.sources[receiver].item]
+    count, donor = item.end_source - item.first_source, NOWHERE
+    turn = between(state, 0, count)
+    for n in range(count):
+        if state.lines[item.first_source + (turn + n) % count].group != NOWHERE:
+            donor = item.first_source + (turn + n) % count
+    if donor == NOWHERE:
+        return
+    giving, amount, only = state.lines[donor], movable(table, state, donor, receiver), ANY
+    if donor != receiver and state.lines[receiver].group != NOWHERE:
+        group = state.lines[receiver].group
+    elif donor != receiver and not table.nested and state.orders[sources[receiver].supplier, giving.group].open:
+        group = giving.group if chance(state, 0.7) else group
+    if donor != receiver and chance(state, 0.6):
+        at_donor = chance(state, 0.5)
+        source = donor if at_donor else receiver
+        amount = min(amount, _to_boundary(table, state, source, giving.group if at_donor else group, at_donor))
+    if table.nested and table.terms.sellers[sources[receiver].supplier].has_terms and chance(state, 0.5):
+        only = max(1.0, giving.every + between(state, -2, 2)) if chance(state, 0.5) else 1.0
+    if quote_transfer(table, state, donor, receiver, group, amount, only):
+        transfer(table, state, state.transfers[0])
+
+
+@routine
+def _to_boundary(table: Table, state: State, source: int, group: int, giving: bool) -> float:
+    """The quantity that, given or taken, puts the source's order exactly at a threshold or at whole trucks."""
+    own, line = table.terms.sources[source], state.lines[source]
+    seller, fill = table.terms.sellers[own.supplier], state.fills[own.supplier, group]
+    cycle = table.segments[segment_of(state, group)].cycle
+    if seller.truck_cost and own.load and not (seller.least_value + seller.freight and chance(state, 0.5)):
+        space = trucks(cycle, fill.load) / cycle - fill.load
+        return (1 / cycle - space if giving else space) / own.load / (line.every if line.group == group else 1.0)
+    price = line.value / line.quantity if line.group == group else table.terms.tiers[own.end_tier - 1].value
+    above = fill.value - seller.free_from / cycle
+    if giving:
+        above = above if above > 0 and seller.freight else fill.value - seller.least_value / cycle
+    return (above if giving else -above) / price if price > 0 and seller.has_terms else math.inf

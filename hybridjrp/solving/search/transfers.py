@@ -1,0 +1,139 @@
+"""Under terms on whole orders, an item's lines change one by one: a line takes over some or all of another.
+
+Donor and receiver may be the same source, whose line then moves to another group or takes another multiple.
+"""
+
+import math
+from typing import Any
+
+from hybridjrp.plumbing.compiled import routine
+from hybridjrp.solving.choices.sources import ANY, price_line
+from hybridjrp.solving.choices.surcharges import shortfall, surcharge
+from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.search.placing import paid_penalties
+from hybridjrp.solving.search.state import (
+    NOWHERE,
+    OWN_SHARES,
+    State,
+    carry,
+    penalties,
+    save_item,
+    segment_of,
+    set_group,
+)
+
+
+@routine
+def charge(table: Table, state: State, supplier: int, group: int, value: float, load: float) -> float:
+    """The surcharge of an order with lines. Missing the minimum value forfeits a lot, and more the further it is."""
+    seller, cycle = table.terms.sellers[supplier], table.segments[segment_of(state, group)].cycle
+    short = shortfall(seller, cycle, value)
+    return surcharge(seller, cycle, value, load) + (table.forfeit * (1 + short) / 2 if short else 0.0)
+
+
+@routine
+def present_charge(table: Table, state: State, supplier: int, group: int) -> float:
+    fill = state.fills[supplier, group]
+    return charge(table, state, supplier, group, fill.value, fill.load) if state.orders[supplier, group].users else 0.0
+
+
+@routine
+def movable(table: Table, state: State, donor: int, receiver: int) -> float:
+    """The most that can pass between the two."""
+    if donor == receiver:
+        return state.lines[donor].quantity
+    held = state.lines[receiver].quantity if state.lines[receiver].group != NOWHERE else 0.0
+    room = table.terms.sources[receiver].limit - held
+    return state.lines[donor].quantity if state.lines[donor].quantity <= room * (1 + 1e-12) else room
+
+
+@routine
+def quote_transfer(
+    table: Table, state: State, donor: int, receiver: int, group: int, amount: float, only: float
+) -> bool:
+    """Work it out in `state.transfers[0]`, and return whether it is allowed. `only` may fix the receiver's multiple."""
+    deal, giving, taking = state.transfers[0], state.lines[donor], state.lines[receiver]
+    item = table.items[table.terms.sources[donor].item]
+    joins = donor != receiver and taking.group != NOWHERE
+    deal.donor, deal.receiver, deal.group = donor, receiver, group
+    deal.kept, deal.quantity = giving.quantity - amount, amount + (taking.quantity if joins else 0.0)
+    if amount <= 1e-6 * item.demand or 0 < deal.kept <= 1e-6 * item.demand or (joins and taking.group != group):
+        return False
+    if not table.nested and group != giving.group and amount < item.demand * (1 - 1e-9):
+        return False  # a direct item's lines share a group
+    state.tally[0].work += 2
+    change, deal.every, deal.value = _line_cost(table, state, receiver, deal.quantity, group, only)
+    change -= _line_cost(table, state, donor, giving.quantity, giving.group, giving.every)[0]
+    if joins:
+        change -= _line_cost(table, state, receiver, taking.quantity, group, taking.every)[0]
+    deal.kept_every, deal.kept_value = 1.0, 0.0
+    if deal.kept:
+        keeps = giving.every if table.terms.sellers[table.terms.sources[donor].supplier].has_terms else ANY
+        cost, deal.kept_every, deal.kept_value = _line_cost(table, state, donor, deal.kept, giving.group, keeps)
+        change += cost
+    deal.change = change
+    return change < math.inf
+
+
+@routine
+def _line_cost(
+    table: Table, state: State, source: int, quantity: float, group: int, only: float
+) -> tuple[float, float, float]:
+    """With its penalties; its multiple; and its value."""
+    cost, every, number = price_line(
+        table.terms, source, quantity, table.segments[segment_of(state, group)], True, only
+    )
+    tier = table.terms.tiers[number]
+    cost += penalties(table, state, source, group, every, tier.line_cost)
+    return cost, every, quantity * tier.value if every == 1 else 0.0
+
+
+@routine
+def fill_after(table: Table, state: State, supplier: int, group: int) -> tuple[float, float, int]:
+    """An order's value, load and number of lines, were the transfer in hand made."""
+    deal, fill, sources = state.transfers[0], state.fills[supplier, group], table.terms.sources
+    value, load, users = fill.value, fill.load, state.orders[supplier, group].users
+    giving, taking = state.lines[deal.donor], state.lines[deal.receiver]
+    if sources[deal.donor].supplier == supplier and giving.group == group:
+        value += deal.kept_value - giving.value
+        load += (deal.kept * deal.kept_every - giving.quantity * giving.every) * sources[deal.donor].load
+        users -= deal.kept == 0
+    if sources[deal.receiver].supplier == supplier and deal.group == group:
+        joins = deal.donor != deal.receiver and taking.group == group
+        value += deal.value - joins * taking.value
+        load += (deal.quantity * deal.every - joins * taking.quantity * taking.every) * sources[deal.receiver].load
+        users += not joins
+    return value, load, users
+
+
+@routine
+def effect_on(table: Table, state: State, supplier: int, group: int) -> float:
+    """What the transfer in hand would add to an order's surcharge; or less, if the order would no longer be needed."""
+    value, load, users = fill_after(table, state, supplier, group)
+    now = present_charge(table, state, supplier, group)
+    if users:
+        return charge(table, state, supplier, group, value, load) - now
+    return -now - table.suppliers[supplier].order_cost * table.segments[segment_of(state, group)].beta
+
+
+@routine
+def transfer(table: Table, state: State, deal: Any) -> None:
+    item = table.terms.sources[deal.donor].item
+    save_item(state, item)
+    placed, paid = state.items[item], paid_penalties(table, state, item)
+    _set_line(table, state, deal.donor, state.lines[deal.donor].group, deal.kept, deal.kept_every)
+    _set_line(table, state, deal.receiver, deal.group, deal.quantity, deal.every)
+    placed.allocation, placed.cost = OWN_SHARES, placed.cost + deal.change - paid_penalties(table, state, item) + paid
+    state.tally[0].cost += deal.change
+
+
+@routine
+def _set_line(table: Table, state: State, source: int, group: int, quantity: float, every: float) -> None:
+    carry(table, state, source, -1.0)
+    set_group(state, source, table.terms.sources[source].supplier, group if quantity else NOWHERE)
+    if quantity:
+        line, segment = state.lines[source], table.segments[segment_of(state, group)]
+        tier = table.terms.tiers[price_line(table.terms, source, quantity, segment, True, every)[2]]
+        line.quantity, line.every, line.line_cost = quantity, every, tier.line_cost
+        line.value = quantity * tier.value if every == 1 else 0.0
+        carry(table, state, source, 1.0)
