@@ -152,6 +152,10 @@ class Report:
         return labels(self.instance.suppliers, "supplier")
 
 
+def has_supplier_terms(instance: Instance) -> bool:
+    return any(each.has_order_terms or each.freight or each.annual_fee for each in instance.suppliers)
+
+
 def labels(records: Sequence[Item | Supplier], noun: str) -> dict[str, str]:
     """Names where there are any. A name that two share gets its id, and a bare number its noun."""
     uses = Counter(record.name or record.id for record in records)

@@ -58,11 +58,12 @@ def write_report(report: Report, path: Path) -> None:
 
         write_text(path, page_text(report))
     else:
+        from hybridjrp.reporting.advice_sheets import advice_sheets
         from hybridjrp.reporting.tables import order_lines, workbook_sheets
         from hybridjrp.writing.sheets import write_csv, write_workbook
 
         if extension == ".xlsx":
-            write_workbook(path, workbook_sheets(report))
+            write_workbook(path, workbook_sheets(report) + advice_sheets(report))
         else:
             sheet = order_lines(report)
             write_csv(path, sheet.header, sheet.rows)

@@ -6,9 +6,10 @@ from datetime import date
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hybridjrp.domain import text
-from hybridjrp.reporting import page_tables, sentences, terms
+from hybridjrp.reporting import changes, page_tables, sentences, terms
 from hybridjrp.reporting.charts import history_chart, order_calendar
 from hybridjrp.reporting.content import Report
+from hybridjrp.reporting.negotiation.wording import LABELS
 from hybridjrp.reporting.reasons import price_reasons
 from hybridjrp.version import __version__
 
@@ -36,6 +37,11 @@ def page_text(report: Report) -> str:
         lines=page_tables.lines(report),
         stock=page_tables.stock(report),
         supplier_terms=page_tables.supplier_terms(report),
+        differences=page_tables.differences(report),
+        in_all=changes.summary(report),
+        levers=page_tables.dearest_terms(report),
+        bids=page_tables.bids(report),
+        labels=LABELS,
         reasons=page_tables.reasons(report, reasons),
         orders=page_tables.dated_orders(report),
         shortages=page_tables.shortages(report),

@@ -7,8 +7,11 @@ from hybridjrp.domain import text
 from hybridjrp.domain.cost import PricedLine, order_up_to
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.operating.orders import Order
-from hybridjrp.reporting import sentences, terms
+from hybridjrp.reporting import changes, sentences, terms
 from hybridjrp.reporting.content import Report
+from hybridjrp.reporting.negotiation import wording
+from hybridjrp.reporting.negotiation.levers import levers
+from hybridjrp.reporting.negotiation.winning import winning_prices
 from hybridjrp.reporting.quantities import level, order_sizes
 from hybridjrp.reporting.reasons import Reason
 
@@ -90,6 +93,46 @@ def supplier_terms(report: Report) -> Table:
     columns = {"Supplier": "text"} | dict.fromkeys(("Order costs", "Freight", "Trucks", "Fee"), "money")
     table = Table(columns | {"Terms": "prose"}, rows)
     return _having(table, Freight=report.has("freight"), Trucks=report.has("trucks"), Fee=report.has("fees"))
+
+
+def differences(report: Report) -> Table:
+    rows = [
+        (
+            _item(report, each.item) if each.item else [each.subject],
+            *(*changes.sides(report, each), each.before, each.after, *changes.saved_and_added(each.saving)),
+        )
+        for each in report.derived(changes.differences)
+    ]
+    columns = {"What": "name", "From": "text", "To": "text"}
+    moves = any(row[1] for row in rows)
+    table = Table(columns | dict.fromkeys(("Before", "After", "Saves", "Costs more"), "money"), rows, page_size=15)
+    return _having(table, From=moves, To=moves)
+
+
+def dearest_terms(report: Report) -> Table:
+    rows = [
+        (
+            *(report.supplier_labels[first.supplier], first.term, first.saving, wording.label(first)),
+            f"{first.how} {wording.other_terms(others)}".strip(),
+        )
+        for first, *others in wording.by_supplier(report.derived(levers))
+    ]
+    return Table(
+        {"Supplier": "text", "Dearest term": "text", "Saves a year": "money", "Figure": "tag", "How": "prose"}, rows
+    )
+
+
+def bids(report: Report) -> Table:
+    rows = [
+        (
+            *(_item(report, each.item), report.supplier_labels[each.supplier], float(f"{each.paid:.5g}")),
+            *(each.quoted, each.winning, 1 - each.winning / each.quoted, wording.label(each), each.note),
+        )
+        for each in report.derived(winning_prices)
+    ]
+    columns = {"Item": "name", "Supplier": "text", "Paid now": "price", "Its quote": "price", "Wins at": "price"}
+    table = Table(columns | {"Discount": "percent", "Figure": "tag", "Note": "note"}, rows)
+    return _having(table, Note=any(row[-1] for row in rows))
 
 
 def reasons(report: Report, found: list[Reason]) -> Table:

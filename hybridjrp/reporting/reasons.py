@@ -99,7 +99,7 @@ def _trade_off(
     if not allowed:
         obstacle = unhindered.obstacles[0]
         anyway = f" It would add {money(unhindered.cost + saving)} in other costs, too." if unhindered.cost > 0 else ""
-        return _Finding(_OBSTACLES[obstacle.term], f"{opening}, but {_obstacle(report, obstacle)}.{anyway}")
+        return _Finding(_OBSTACLES[obstacle.term], f"{opening}, but {obstacle_text(report, obstacle)}.{anyway}")
 
     added = allowed.cost + saving
     if allowed.cost < -1e-4 * saving:
@@ -111,7 +111,7 @@ def _trade_off(
     cause, remark = _KINDS[kind][0], ""
     if unhindered.obstacles and unhindered.cost < 0:
         obstacle = unhindered.obstacles[0]
-        cause, remark = _OBSTACLES[obstacle.term], f" A cheaper way is closed, as {_obstacle(report, obstacle)}."
+        cause, remark = _OBSTACLES[obstacle.term], f" A cheaper way is closed, as {obstacle_text(report, obstacle)}."
     elif held_up and kind in ("holding", "waste"):
         cause = "Minimum" if kind == "holding" else cause
         remark = f" This is because {_minimum(report, held_up, dict(purchase)[held_up])}."
@@ -131,7 +131,7 @@ def _amounts(move: Move, added: float) -> str:
     return f": {', less '.join(lists)}" if more else ""
 
 
-def _obstacle(report: Report, obstacle: Obstacle) -> str:
+def obstacle_text(report: Report, obstacle: Obstacle) -> str:
     name = report.supplier_labels[obstacle.supplier]
     if obstacle.term == "forbidden":
         return f"it must not share an order with {report.item_labels[obstacle.other]}"

@@ -9,16 +9,19 @@ from hybridjrp.domain.cost import PricedLine, order_up_to
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.reporting import sentences, terms
 from hybridjrp.reporting.content import Report
+from hybridjrp.reporting.negotiation import wording
+from hybridjrp.reporting.negotiation.levers import levers
+from hybridjrp.reporting.negotiation.winning import winning_prices
 from hybridjrp.reporting.quantities import order_sizes
-from hybridjrp.reporting.reasons import price_reasons
 from hybridjrp.writing.sheets import Sheet
 
 _MONEY, _PRICE, _UNITS = "#,##0.00", "#,##0.00##", "#,##0.0#"
 _FORMATS = {
     **dict.fromkeys(("amount", "annual_cost", "annual_spend", "annual_order_cost", "annual_premium", "value"), _MONEY),
     **dict.fromkeys(("average_value", "annual_freight", "annual_trucks", "annual_fee"), _MONEY),
+    **dict.fromkeys(("annual_saving", "cost_before", "cost_after", "saves", "costs_more"), _MONEY),
     **dict.fromkeys(("safety_stock", "order_up_to", "annual_waste"), "#,##0.0"),
-    **dict.fromkeys(("unit_price", "lowest_price", "average_price"), _PRICE),
+    **dict.fromkeys(("unit_price", "lowest_price", "average_price", "quoted_price", "wins_at"), _PRICE),
     **dict.fromkeys(("cycle_days", "order_quantity", "annual_quantity", "orders_a_year", "short_by"), _UNITS),
 }
 
@@ -31,14 +34,14 @@ def workbook_sheets(report: Report) -> list[Sheet]:
         dated_order_lines(report),
         _standing_orders(report),
     ]
-    return sheets + [sheet for sheet in (_shortages(report), _penalties(report), _prices(report)) if sheet.rows]
+    return sheets + [sheet for sheet in (_shortages(report), _penalties(report)) if sheet.rows]
 
 
-def _sheet(name: str, header: str, rows: Iterable[Sequence[Any]]) -> Sheet:
+def sheet_of(name: str, header: str, rows: Iterable[Sequence[Any]]) -> Sheet:
     return Sheet(name, header.split(), list(rows), _FORMATS)
 
 
-def _name(report: Report, item: str) -> str | None:
+def item_name(report: Report, item: str) -> str | None:
     return report.instance.item_by_id[item].name
 
 
@@ -46,7 +49,7 @@ def order_lines(report: Report) -> Sheet:
     """The plan itself: this table, edited or not, can be read back."""
     header = "group supplier item name cycle_days every order_quantity annual_quantity unit_price annual_cost policy"
     header += " usual_order safety_stock order_up_to annual_waste" + " first_order plan_start" * bool(report.plan.dates)
-    sheet = _sheet("Order lines", header, (_order_line(report, priced) for priced in report.evaluation.lines))
+    sheet = sheet_of("Order lines", header, (_order_line(report, priced) for priced in report.evaluation.lines))
     return _only(sheet, report, safety_stock="safety_stock", order_up_to="safety_stock", annual_waste="waste")
 
 
@@ -54,7 +57,7 @@ def _order_line(report: Report, priced: PricedLine) -> tuple[Any, ...]:
     line, group = priced.line, report.plan.groups[priced.group]
     dates = report.plan.dates
     return (
-        *(priced.group + 1, line.supplier, line.item, _name(report, line.item), _days(group.cycle), line.every),
+        *(priced.group + 1, line.supplier, line.item, item_name(report, line.item), _days(group.cycle), line.every),
         *(group.order_quantity(line), line.annual_quantity, priced.offer.price, priced.cost, report.plan.policy),
         order_sizes(report.instance, group, priced)[0],
         *(priced.safety_stock, order_up_to(group, priced), priced.spoiled),
@@ -80,16 +83,16 @@ def _standing_orders(report: Report) -> Sheet:
         )
         for order in report.standing_orders.values()
     )
-    return _sheet("Standing orders", "group supplier cycle_days average_value order", rows)
+    return sheet_of("Standing orders", "group supplier cycle_days average_value order", rows)
 
 
 def dated_order_lines(report: Report) -> Sheet:
-    return _sheet(
+    return sheet_of(
         "Dated orders",
         "order order_date arrival_date supplier item name quantity packs unit_price value",
         (
             (
-                *(number, order.date, line.arrival, order.supplier, line.item, _name(report, line.item)),
+                *(number, order.date, line.arrival, order.supplier, line.item, item_name(report, line.item)),
                 *(line.quantity, line.packs, line.unit_price, line.value),
             )
             for number, order in enumerate(report.schedule.orders, 1)
@@ -99,7 +102,7 @@ def dated_order_lines(report: Report) -> Sheet:
 
 
 def _summary(report: Report) -> Sheet:
-    return _sheet("Summary", "figure amount note", _figures(report))
+    return sheet_of("Summary", "figure amount note", _figures(report))
 
 
 def _figures(report: Report) -> Iterator[tuple[str, float | None, str | None]]:
@@ -121,6 +124,8 @@ def _figures(report: Report) -> Iterator[tuple[str, float | None, str | None]]:
     for figure, sentence in (("Service", terms.service(report)), ("Shelf life", terms.waste(report))):
         if sentence:
             yield figure, None, sentence
+    if any(report.derived(levers)) or any(report.derived(winning_prices)):
+        yield "Negotiation", None, wording.LABELS
     yield "Plan", None, sentences.outline(report)
     yield "Dated orders", sum(order.value for order in schedule.orders), f"From {schedule.start} to {schedule.end}"
     if result:
@@ -133,22 +138,17 @@ def _suppliers(report: Report) -> Sheet:
     known = report.instance.supplier_by_id
     header = "supplier name items orders_a_year annual_spend annual_order_cost annual_freight annual_trucks annual_fee"
     rows = [[supplier, known[supplier].name, *figures] for supplier, *figures in report.suppliers]
-    if any(worded := [terms.supplier_terms(known[row[0]]) or None for row in rows]):
+    if any(worded := [terms.supplier_terms(known[each.supplier]) or None for each in report.suppliers]):
         header, rows = f"{header} terms", [[*row, words] for row, words in zip(rows, worded, strict=True)]
-    sheet = _sheet("Suppliers", header, rows)
+    sheet = sheet_of("Suppliers", header, rows)
     return _only(sheet, report, annual_freight="freight", annual_trucks="trucks", annual_fee="fees")
 
 
 def _shortages(report: Report) -> Sheet:
-    rows = ((short.item, _name(report, short.item), *short[1:]) for short in report.schedule.shortages)
-    return _sheet("Shortages", "item name short_by runs_out first_arrival", rows)
+    rows = ((short.item, item_name(report, short.item), *short[1:]) for short in report.schedule.shortages)
+    return sheet_of("Shortages", "item name short_by runs_out first_arrival", rows)
 
 
 def _penalties(report: Report) -> Sheet:
     rows = ((penalty.group + 1, *penalty[1:]) for penalty in report.evaluation.penalties)
-    return _sheet("Penalties", "group supplier item with annual_cost", rows)
-
-
-def _prices(report: Report) -> Sheet:
-    rows = ((reason.item, _name(report, reason.item), *reason[1:6]) for reason in report.derived(price_reasons))
-    return _sheet("Why not cheapest", "item name lowest_price average_price annual_premium cause explanation", rows)
+    return sheet_of("Penalties", "group supplier item with annual_cost", rows)

@@ -3,24 +3,22 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, starmap
 from typing import TypeVar
 
 from rich.console import Console
 from rich.text import Text
 
-from hybridjrp.domain.cost import order_up_to
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.result import Result
-from hybridjrp.domain.text import counted, days, money, printable, quantity
-from hybridjrp.reporting import sentences, terms
-from hybridjrp.reporting.content import Report, StandingOrder
-from hybridjrp.reporting.quantities import level, order_sizes, sizes_text
+from hybridjrp.domain.text import counted, days, money, printable
+from hybridjrp.reporting import gist, sentences, terms
+from hybridjrp.reporting.content import Report, StandingOrder, has_supplier_terms
+from hybridjrp.reporting.quantities import order_sizes, sizes_text
 
 _T = TypeVar("_T")
 _WHOLE_PLAN = 60  # plans of up to this many lines are shown whole
 _ORDERS, _LINES, _LISTED = 8, 4, 30  # else this many orders, and lines of each; and so many of any other list
-_LARGEST = 5  # rows of a section that only gives the gist
 _INDENT = "  "
 
 
@@ -58,7 +56,12 @@ class _Summary:
             yield _headline(report.evaluation.cost, "feasible", "green")
         yield from _section(f"Orders: {sentences.outline(report)}", self._orders())
         yield from _section("Cost a year", self._costs())
-        yield from _section("Stock", self._stock())
+        yield from _section("Stock", starmap(Text, gist.stock(report, self.full)))
+        if result:
+            title = f"A year against {sentences.baseline_name(result)}"
+            yield from _section(title, starmap(Text, gist.differences(report, self.full)))
+        if self.full or has_supplier_terms(report.instance):
+            yield from _section("For the negotiation", starmap(Text, gist.negotiation(report, self.full)))
         if report.evaluation.penalties:
             yield from _section("Penalties a year", self._penalties())
         if report.window:
@@ -112,21 +115,6 @@ class _Summary:
                 f"{kind:19}{money(amount):>{width}}", (f"{sentences.share_of(amount, total):>9}", "dim")
             )
         yield Text(f"{'Total':19}{money(total):>{width}}", "bold")
-
-    def _stock(self) -> Iterator[Text]:
-        report = self.report
-        if service := terms.service(report):
-            yield Text(service)
-            guarded = [each for each in report.evaluation.lines if each.safety_stock]
-            shown, rest = self._cut(sorted(guarded, key=lambda each: -each.safety_cost), _LARGEST)
-            for each in shown:
-                levels = level(each.safety_stock), level(order_up_to(report.plan.groups[each.group], each))
-                name = f"{report.item_labels[each.line.item]} from {report.supplier_labels[each.line.supplier]}"
-                yield Text(f"{_INDENT}{name}: safety stock {quantity(levels[0])}, order up to {quantity(levels[1])}")
-            if rest:
-                yield Text(_INDENT) + _more(f"{len(rest):,} more lines")
-        if report.evaluation.costs.waste:
-            yield Text(terms.waste(report))
 
     def _penalties(self) -> Iterator[Text]:
         items, suppliers = self.report.item_labels, self.report.supplier_labels

@@ -11,6 +11,7 @@ const FORMATS = {
   days: (x) => (Math.abs(x - 1) < 1e-9 ? "1 day" : `${FORMATS.quantity(x)} days`),
   size: digits(15),
   sizes: (sizes) => sizes.map(FORMATS.size).join(" or "),
+  percent: (x) => `${decimals(1, 1)(100 * x)}%`,
   price: orTiny(decimals(2, 4), 0.01),
   money: orTiny(decimals(2, 2), 0.01),
 };

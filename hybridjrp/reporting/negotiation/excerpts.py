@@ -1,0 +1,45 @@
+"""Small parts of an instance, cheap enough to copy with other terms and to price again."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.records import Offer, Supplier
+
+
+def excerpt(instance: Instance, offers: Iterable[Offer], suppliers: Sequence[Supplier] = ()) -> Instance:
+    """These offers alone, with their items and conflicts. By default their suppliers are the instance's."""
+    offers = tuple(offers)
+    items = {offer.item: instance.item_by_id[offer.item] for offer in offers}
+    conflicts = [each for item in items for each in instance.conflicts_by_item.get(item, ()) if each.other in items]
+    suppliers = suppliers or [instance.supplier_by_id[each] for each in dict.fromkeys(x.supplier for x in offers)]
+    return replace(
+        instance,
+        items=tuple(items.values()),
+        suppliers=tuple(suppliers),
+        offers=offers,
+        conflicts=tuple(conflicts),
+        cycles=None,
+        max_suppliers=None,
+    )
+
+
+def without_least_quantity(breaks: Sequence[Offer]) -> Sequence[Offer]:
+    """The price for the smallest orders holds for any order."""
+    first = min(breaks, key=lambda offer: offer.least_order)
+    if (first.min_quantity or 0.0) <= (first.pack_size or 0.0):
+        return breaks
+    return [replace(offer, min_quantity=None) if offer is first else offer for offer in breaks]
+
+
+def without_breaks(breaks: Sequence[Offer]) -> Sequence[Offer]:
+    """The lowest price holds from the smallest order on."""
+    if breaks[0].price == breaks[-1].price:
+        return breaks
+    return [replace(breaks[0], min_quantity=min(offer.min_quantity or 0.0 for offer in breaks)), *breaks[1:]]
+
+
+def without_packs(breaks: Sequence[Offer]) -> Sequence[Offer]:
+    if all((offer.pack_size or 1) == 1 for offer in breaks):
+        return breaks
+    return [replace(offer, pack_size=None) for offer in breaks]

@@ -1,0 +1,37 @@
+"""The negotiation in plain words."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from hybridjrp.domain.text import money, price
+from hybridjrp.reporting.content import Report
+from hybridjrp.reporting.negotiation.lever import Lever
+from hybridjrp.reporting.negotiation.winning import WinningPrice
+
+LABELS = (
+    "Exact: the plan pays this, or was changed and checked with it; planning again may do better. "
+    "Estimate: not checked as one plan. The figures do not add up."
+)
+
+
+def label(figure: Lever | WinningPrice) -> str:
+    return "exact" if figure.exact else "estimate"
+
+
+def by_supplier(levers: Sequence[Lever]) -> list[list[Lever]]:
+    return [[*own] for _, own in groupby(levers, lambda lever: lever.supplier)]
+
+
+def dearest_term(report: Report, lever: Lever) -> str:
+    name = report.supplier_labels[lever.supplier]
+    return f"{name}: lifting the {lever.term.lower()} would save {money(lever.saving)} a year ({label(lever)})."
+
+
+def other_terms(levers: Sequence[Lever]) -> str:
+    others = [f"{each.term.lower()} {money(each.saving)} ({label(each)})" for each in levers]
+    return f"Next: {'; '.join(others)}." if others else ""
+
+
+def winning_price(report: Report, bid: WinningPrice) -> str:
+    names = f"{report.supplier_labels[bid.supplier]} would win {report.item_labels[bid.item]}"
+    return f"{names} at {price(bid.winning)} instead of {price(bid.quoted)} ({label(bid)})."
