@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from hybridjrp.domain.plan import Group, Line, Plan
     from hybridjrp.domain.records import Conflict, Item, Offer, Supplier
     from hybridjrp.domain.result import Result
+    from hybridjrp.domain.what_if import what_if
     from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
     from hybridjrp.operating.schedule import dated_orders
     from hybridjrp.reading import read, read_plan
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "api": ("bound", "solve"),
     "domain.cost": ("Evaluation", "evaluate"),
+    "domain.what_if": ("what_if",),
     "errors": ("InfeasibleError", "InputError", "NoPlanFoundError"),
     "domain.instance": ("Instance",),
     "domain.records": ("Conflict", "Item", "Offer", "Supplier"),
@@ -52,6 +54,7 @@ __all__ = [
     "read",
     "read_plan",
     "solve",
+    "what_if",
     "write",
 ]
 

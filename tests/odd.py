@@ -40,6 +40,70 @@ def odd_instance(seed):
     return Instance(tuple(items), tuple(suppliers), tuple(offers), tuple(pairs), 0.2, policy, cycles)
 
 
+def with_new_terms(instance, seed):
+    """Terms on whole orders and on suppliers, uncertain demand and shelf lives, in any mix."""
+    random = Random(f"{seed} terms")
+    kinds = random.choice(("o", "o", "o", "s", "s", "r", "r", "l", "os", "or", "rl", "sr", "osrl"))
+    for kind, add in {"o": _order_terms, "s": _supplier_terms, "r": _risks, "l": _shelf_lives}.items():
+        instance = add(random, instance) if kind in kinds else instance
+    if instance.conflicts and instance.has_order_terms and not instance.cycles:
+        instance = replace(instance, cycles=random.choice(LISTS))
+    return instance
+
+
+def _order_terms(random, instance):
+    """Thresholds and trucks that round parts of the demand meet exactly."""
+    pick, suppliers = random.choice, []
+    demands = [item.demand for item in instance.items if item.demand] or [100]
+
+    def units():
+        return pick((*demands, sum(demands))) * pick((1 / 24, 1 / 12, 1 / 12, 28 / 365, 1 / 8, 1 / 5, 1 / 4, 0.6))
+
+    for supplier in instance.suppliers:
+        kinds, terms = pick(("", "m", "m", "f", "f", "t", "t", "mf", "mt", "mft", "p")), {}
+        terms |= {"min_order_value": 10 * units()} if "m" in kinds else {}
+        terms |= {"freight": pick((5, 40, 300))} if set("fp") & set(kinds) else {}
+        terms |= {"free_freight_from": pick((10, 10, 10, 20, 0)) * units()} if "f" in kinds else {}
+        terms |= {"truck_capacity": units(), "truck_cost": pick((0, 10, 60, 60))} if "t" in kinds else {}
+        suppliers.append(replace(supplier, **terms))
+    items = [replace(item, unit_load=pick((None, 1, 1, 1, 0.5, 2))) for item in instance.items]
+    return replace(instance, items=tuple(items), suppliers=tuple(suppliers))
+
+
+def _supplier_terms(random, instance):
+    pick, count = random.choice, len(instance.suppliers)
+    suppliers = [replace(each, annual_fee=pick((None, 0, 20, 150, 2000))) for each in instance.suppliers]
+    most = pick((None, 1, max(1, count - 1), max(1, count - 1), max(1, count // 2), count))
+    return replace(instance, suppliers=tuple(suppliers), max_suppliers=most)
+
+
+def _risks(random, instance):
+    pick, items = random.choice, []
+    for item in instance.items:
+        target = pick(({}, {}, {"service_level": pick((0.3, 0.9))}, {"fill_rate": 0.95}, {"safety_stock": 10}))
+        spread = {"demand_sd": item.demand * pick((0, 0.05, 0.2, 1)), "forecast_error": pick((None, None, 0, 0.3))}
+        items.append(replace(item, **target | spread))
+    offers = [
+        replace(offer, lead_time=pick((None, "7d", "7d", "2m")), lead_time_sd=pick((None, None, "2d", "10d")))
+        for offer in instance.offers
+    ]
+    target = pick(({}, {"service_level": 0.97}, {"fill_rate": 0.99}, {"fill_rate": 0.9, "forecast_error": 0.1}))
+    return replace(instance, items=tuple(items), offers=tuple(offers), **target)
+
+
+def _shelf_lives(random, instance):
+    pick = random.choice
+    items = [replace(item, shelf_life=pick((None, "1m", "5w", "3m", "3m", "1y"))) for item in instance.items]
+    demand = {item.id: item.demand or 100 for item in items}
+    offers = [
+        replace(offer, pack_size=demand[offer.item] * pick((0.013, 0.031, 1 / 24, 0.07)))
+        if random.random() < 0.6
+        else offer
+        for offer in instance.offers
+    ]
+    return replace(instance, items=tuple(items), offers=tuple(offers))
+
+
 def shuffled(instance, seed):
     random = Random(seed)
     tables = {name: getattr(instance, name) for name in ("items", "suppliers", "offers", "conflicts")}

@@ -10,6 +10,7 @@ from hybridjrp.domain.durations import DAYS_A_YEAR, WHOLE_UNITS, years
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.domain.records import Offer, Supplier
+from hybridjrp.domain.remedies import with_remedies
 from hybridjrp.domain.stock import NO_RISK, risk_of, safety_time, waste
 
 TOLERANCE = 1e-6  # relative slack on quantities and intervals, so that rounding in a file breaks no rule
@@ -167,7 +168,9 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         safety_stock=math.fsum(each.safety_cost for each in priced),
         waste=math.fsum(each.waste for each in priced if each.spoiled),
     )
-    return Evaluation(costs, tuple(dict.fromkeys(violations)), tuple(priced), tuple(penalties), tuple(orders))
+    return Evaluation(
+        costs, with_remedies(instance, plan, dict.fromkeys(violations)), tuple(priced), tuple(penalties), tuple(orders)
+    )
 
 
 def bill(supplier: Supplier, value: float, load: float) -> Bill:

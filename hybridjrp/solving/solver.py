@@ -13,6 +13,7 @@ from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.result import PROOF_GAP, Progress, Result, Stop, share_above
 from hybridjrp.domain.validation import validate
+from hybridjrp.domain.what_if import supposing
 from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
 from hybridjrp.plumbing import compiled
 from hybridjrp.plumbing.signals import interruptible
@@ -22,7 +23,7 @@ from hybridjrp.solving.algorithms import ALGORITHMS
 from hybridjrp.solving.bounds import knapsacks
 from hybridjrp.solving.bounds.relaxation import Relaxation
 from hybridjrp.solving.challenge import cheaper_plan
-from hybridjrp.solving.choices import grid, rhythms
+from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.first_plans import first_plans
 from hybridjrp.solving.choices.preparation import prepare
@@ -50,7 +51,7 @@ def run(
     finishing = min(GRACE, settings.time_limit / 20) + tuning.FINISHING * len(instance.items)
     watch = Watch(settings.time_limit - spent - finishing, settings.gap, 0.0, listener)
     watch.impatient = settings.impatient and settings.iterations is None
-    with interruptible(watch):
+    with interruptible(watch), supposing(instance, watch.notice):
         validate(with_rules(instance, cycles="weeks") if settings.whole_cycles and not instance.cycles else instance)
         if settings.algo in BASELINES:
             baselines.check(instance, settings)
@@ -80,7 +81,7 @@ def run(
             stopped=_reason(priced.cost, bound, settings, watch),
             baseline=given
             or comparisons.history(instance, plan, priced)
-            or (comparisons.rule_of_thumb(catalogue, watch.notice) if compare else None),
+            or (comparisons.rule_of_thumb(catalogue, watch.notice, plan) if compare else None),
             nested_cost=comparisons.nested_cost(catalogue, solution) if compare else None,
             history=(*watch.history, Progress(watch.seconds, priced.cost, bound, watch.iteration)),
             notices=tuple(watch.notices),
@@ -104,7 +105,7 @@ def _hurry(settings: Settings, watch: Watch) -> Callable[[], bool]:
 
 
 def _find_plan(catalogue: Catalogue, settings: Settings, watch: Watch) -> tuple[Catalogue, Solution]:
-    """Raises InfeasibleError if it is proven that there is no plan, and NoPlanFoundError if there merely is none yet."""
+    """Raises InfeasibleError if it is proven that there is no plan, and NoPlanFoundError if none was found."""
     instance, solution = catalogue.instance, _run_hybrid(catalogue, settings, watch)
     if solution is None and not instance.cycles and any(item.interval_limit for item in catalogue.items):
         watch.begin_again()  # the calendar was our own choice
@@ -150,8 +151,9 @@ def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Solut
     if incumbent.cost == math.inf and catalogue.terms.most_suppliers and (few := plan_within_limit(catalogue, watch)):
         incumbent.offer(few)
     ALGORITHMS[settings.algo](Stages(incumbent, settings, watch, start))
-    if catalogue.nested and settings.certify and _time_to_compare(catalogue, watch):
-        incumbent.offer(rhythms.rule_of_thumb(catalogue))  # however short the time, a nested plan does not lose to it
+    comparable = catalogue.nested and settings.certify and _time_to_compare(catalogue, watch)
+    if comparable and (thumb := comparisons.rule_of_thumb_plan(catalogue)):
+        incumbent.offer(settle(catalogue, from_plan(catalogue, thumb)))  # however short the time, we do not lose to it
     best = incumbent.close()
     return None if best.cost == watch.bound == math.inf else best
 

@@ -8,8 +8,8 @@ import os
 
 import pytest
 from brute_force import least_order, optimum, years
-from odd import odd_instance, shuffled
-from plain_milp import best_plan, price
+from odd import odd_instance, shuffled, with_new_terms
+from plain_milp import best_plan, longest_interval, price
 
 import hybridjrp
 
@@ -35,7 +35,7 @@ def test_no_plan_beats_a_bound_or_a_claim_of_no_plan(seed):
     except hybridjrp.InputError as error:
         assert all("no best cycle" in fault or "nothing to plan" in fault for fault in error.faults)
         return
-    assert price(instance, result.plan) == pytest.approx(result.cost - result.costs.penalties, rel=1e-9)
+    assert price(instance, result.plan) == pytest.approx(result.cost, rel=1e-9)
     assert hybridjrp.evaluate(instance, result.plan).cost == pytest.approx(result.cost, rel=1e-12)
     assert result.lower_bound is not None, result.notices
     best = min(witnesses(instance, result))
@@ -48,6 +48,40 @@ def test_no_plan_beats_a_bound_or_a_claim_of_no_plan(seed):
     if result.status == "optimal" and result.cycles and not instance.cycles and not has_free_orders(instance):
         loss = result.cost - milp_cost(instance, any_cycles(instance, result))
         assert loss <= DEFAULT_CALENDAR_LOSS * (result.cost - result.price_floor)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_nor_under_terms_on_orders_and_suppliers_or_uncertain_demand(seed):
+    instance = with_new_terms(odd_instance(seed), seed)
+    free = not (instance.cycles or instance.has_order_terms)
+    try:
+        result = ROUTES[seed % len(ROUTES)](shuffled(instance, seed))
+    except hybridjrp.InfeasibleError as error:
+        assert milp_cost(instance, cycles_to_try(instance, None, free)) == math.inf
+        assert "no plan" in str(error) and "Ease these" not in str(error)
+        return
+    except hybridjrp.NoPlanFoundError:
+        assert seed % len(ROUTES) == 2  # the search alone can prove nothing, and has had one generation
+        return
+    except hybridjrp.InputError as error:
+        assert all("no best cycle" in fault or "nothing to plan" in fault for fault in error.faults)
+        return
+    assert price(instance, result.plan, result.costs.waste) == pytest.approx(result.cost, rel=1e-9)
+    assert result.lower_bound is not None, result.notices
+    best = milp_cost(instance, cycles_to_try(instance, result, free))
+    slack = 1e-6 * (result.cost - result.price_floor) + 2e-7 * result.cost
+    assert price(instance, result.plan) == pytest.approx(result.cost, abs=slack + waste_error(instance, result))
+    assert result.lower_bound <= best + slack + waste_error(instance, result)
+
+
+def waste_error(instance, result):
+    """A pack in the two thousand orders over which waste is counted, on each line that can spoil."""
+    lines = [each for each in hybridjrp.evaluate(instance, result.plan).lines if each.spoiled]
+    intervals = [each.line.every * result.plan.groups[each.group].cycle for each in lines]
+    return sum(
+        ((each.offer.pack_size or 0) + each.safety_stock) * each.offer.price / (1000 * interval)
+        for each, interval in zip(lines, intervals, strict=True)
+    )
 
 
 def witnesses(instance, result):
@@ -85,7 +119,7 @@ def any_cycles(instance, result):
     cycles = {cycle * factor for cycle in own[:3] for factor in (0.8, 0.95, 1, 1.05)} | {0.02, 0.3, 2, 40}
     if result and len(instance.suppliers) > 3:
         return {*own[:2], 0.1, 0.28, 0.63, 2}
-    longest = {item.id: years(item.max_cycle) if item.max_cycle else math.inf for item in instance.items}
+    longest = {item.id: longest_interval(item) for item in instance.items}
     demand = {item.id: item.demand for item in instance.items}
     for offer in instance.offers:
         if least_order(offer) and (units := min(demand[offer.item], offer.capacity or math.inf)):

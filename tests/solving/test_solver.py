@@ -196,7 +196,8 @@ def test_the_rule_of_thumb_and_the_quick_nested_plan():
     nested = 5050 + min(math.sqrt(2 * (2000 + 20 * m) * (50 + 10 / m)) for m in range(1, 20))
     assert result.nested_cost == pytest.approx(nested)
     assert hybridjrp.solve(replace(instance, policy="nested")).cost == pytest.approx(nested)
-    assert hybridjrp.solve(replace(instance, conflicts=(Conflict("fast", "slow", forbidden=True),))).baseline is None
+    apart = hybridjrp.solve(replace(instance, conflicts=(Conflict("fast", "slow", forbidden=True),)))
+    assert apart.baseline.cost >= apart.cost  # the rule of thumb puts both on one order, and is repaired
 
 
 def test_items_without_demand_are_left_out_with_a_notice(paper):

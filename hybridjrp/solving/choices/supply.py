@@ -146,7 +146,7 @@ class Supplies:
                 len(offers), len(Risk._fields) + 1
             )
             self.risks = records(RISK, len(offers), **dict(zip((*Risk._fields, "pack"), columns.T, strict=True)))
-            risky = sum_by(source_of, columns[:, :3].any(1), len(breaks)) > 0
+            risky = sum_by(source_of, columns[:, :3].sum(1), len(breaks)) > 0
             self.sources["stocked"] = risky | (self.sources["life"] < math.inf)
 
     def _sellers(self) -> Records:

@@ -72,7 +72,7 @@ def _add_trucks(model: Any, problem: Problem, costs: Costs, terms: OrderTerms, l
     if terms.fewest_trucks:
         model.terms.add(trucks >= opened)
     else:
-        by_source = defaultdict(list)
+        by_source: dict[int, list[Any]] = defaultdict(list)
         for index, each in loaded:
             by_source[each.line.source].append(model.flexible[index])
         for variables in by_source.values():
@@ -82,7 +82,7 @@ def _add_trucks(model: Any, problem: Problem, costs: Costs, terms: OrderTerms, l
 def _add_suppliers(model: Any, problem: Problem, costs: Costs, users: dict, opened: dict[Order, Any]) -> Costs:
     model.supplier = pyo.Var(list(problem.fees), domain=pyo.Binary)
     costs += [(fee, model.supplier[supplier]) for supplier, fee in problem.fees.items()]
-    by_source = defaultdict(list)
+    by_source: dict[tuple[int, int], list[Any]] = defaultdict(list)
     for (source, supplier, _), using in users.items():
         if supplier in problem.fees:
             by_source[source, supplier] += [variable for variable, _ in using]
