@@ -34,6 +34,12 @@ class Dates(NamedTuple):
     start: date
     first_orders: Mapping[tuple[str, str], date]  # by item and supplier
 
+    @classmethod
+    def of(cls, start: date | None, first_orders: Mapping[tuple[str, str], date]) -> "Dates | None":
+        """From a file, which may give either or neither."""
+        start = start or min(first_orders.values(), default=None)
+        return cls(start, first_orders) if start else None
+
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Plan:

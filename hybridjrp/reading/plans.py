@@ -1,5 +1,7 @@
 """Plans from files: a result, a bare plan, or a table of order lines. `evaluate` judges them; this only reads."""
 
+from dataclasses import replace
+from datetime import date
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -8,14 +10,26 @@ from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import Faults, quoted, suggestion
 from hybridjrp.domain.instance import POLICIES, Instance, Policy
 from hybridjrp.domain.limits import LARGEST
-from hybridjrp.domain.plan import Group, Line, Plan
+from hybridjrp.domain.plan import Dates, Group, Line, Plan
 from hybridjrp.errors import InputError
 from hybridjrp.reading.documents import check_keys, json_value
 from hybridjrp.reading.notation import int_if_whole, parse_duration
 from hybridjrp.reading.opening import open_input
 from hybridjrp.reading.options import FilePath, Notice, Options, unheard
+from hybridjrp.reading.regrouping import regrouped
 
-_KEYS = ("policy", "groups", "cycle", "lines", "item", "supplier", "annual_quantity", "order_quantity", "every")
+_KEYS: tuple[str, ...] = (
+    "policy",
+    "groups",
+    "cycle",
+    "lines",
+    "item",
+    "supplier",
+    "annual_quantity",
+    "order_quantity",
+    "every",
+)
+_KEYS += ("start", "first_order")
 
 
 def read_plan(
@@ -28,7 +42,8 @@ def read_plan(
 ) -> Plan:
     """Read a plan for an instance: a result or a plan in JSON, or the order lines of a .csv file or a workbook.
 
-    `notice`, such as `print`, is told of edited values that no longer agree. Raises InputError with all the faults.
+    `notice`, such as `print`, is told of edited values that no longer agree, and of lines that were regrouped because
+    their supplier was changed. Raises InputError with all the faults.
     """
     file, faults = Path(path), Faults()
     options = Options(encoding=encoding, decimal=decimal, notice=notice or unheard)
@@ -36,14 +51,14 @@ def read_plan(
     if isinstance(opened, list):
         from hybridjrp.reading.tables.plans.order_lines import read_order_lines
 
-        groups, policy = read_order_lines(opened, file, instance, options, faults)
+        plan, policy = read_order_lines(opened, file, instance, options, faults)
     else:
-        groups, policy = _JsonPlan(file, options.notice, faults).read(opened)
+        plan, policy = _JsonPlan(file, options.notice, faults).read(opened)
     faults.check()
-    return Plan(tuple(groups), policy or _implied_policy(groups, instance))
+    return regrouped(instance, replace(plan, policy=policy or _implied_policy(plan.groups, instance)), options.notice)
 
 
-def _implied_policy(groups: list[Group], instance: Instance) -> Policy:
+def _implied_policy(groups: tuple[Group, ...], instance: Instance) -> Policy:
     one_supplier_each = all(len({line.supplier for line in group.lines}) <= 1 for group in groups)
     return instance.policy if one_supplier_each else "direct"
 
@@ -52,8 +67,10 @@ class _JsonPlan:
     def __init__(self, path: Path, notice: Notice, faults: Faults) -> None:
         self.path, self.notice, self.faults = path, notice, faults
         self.stale: list[str] = []  # the places of order quantities that do not follow from the other values
+        self.places: dict[tuple[str, str], str] = {}
+        self.first_orders: dict[tuple[str, str], date] = {}
 
-    def read(self, document: dict[str, Any]) -> tuple[list[Group], Policy | None]:
+    def read(self, document: dict[str, Any]) -> tuple[Plan, Policy | None]:
         plan = document.get("plan", document)
         if not isinstance(plan, dict) or "groups" not in plan:
             raise InputError(f'{self.path}: there is no plan here, with "groups". `solve -o plan.json` writes one.')
@@ -69,7 +86,8 @@ class _JsonPlan:
                 f"{self.stale[0]}: this does not equal annual_quantity x every x cycle, and is not used "
                 f"({len(self.stale):,} in all). To change an order's size, change those."
             )
-        return groups, policy
+        dates = Dates.of(self._date(plan, "start", place), self.first_orders)
+        return Plan(tuple(groups), dates=dates, places=self.places), policy
 
     def _entries(self, parent: dict[str, Any], key: str, place: str) -> list[tuple[dict[str, Any], str]]:
         entries = parent.get(key)
@@ -107,7 +125,18 @@ class _JsonPlan:
             annual = self._number(line, "annual_quantity", place)
         if size is not None and abs(size - annual * every * cycle) > 1e-5 * abs(size):
             self.stale.append(f"{place}.order_quantity")
+        key = str(ids[0]), str(ids[1])
+        self.places[key] = place
+        if first := self._date(line, "first_order", f"{place}."):
+            self.first_orders[key] = first
         return Line(ids[0], ids[1], annual, int_if_whole(every))
+
+    def _date(self, record: dict[str, Any], key: str, place: str) -> date | None:
+        try:
+            return None if record.get(key) is None else date.fromisoformat(record[key])
+        except (TypeError, ValueError):
+            self.faults.add(f"{place}{key}", f'{quoted(record[key])} is not a date. Write it as "2027-01-04".', key)
+            return None
 
     def _number(self, record: dict[str, Any], key: str, place: str) -> float:
         value = json_value("number", record.get(key))

@@ -7,18 +7,26 @@ from typing import Any
 from hybridjrp.domain.cost import PricedLine, order_up_to
 from hybridjrp.domain.plan import Group
 from hybridjrp.domain.result import Result
-from hybridjrp.operating.orders import Schedule
+from hybridjrp.operating.orders import Order, OrderLine, Schedule
 from hybridjrp.reporting.content import Report
 
 
 def json_text(report: Report) -> str:
-    """A key on each line: readable at the top, and several times quicker to write than indented JSON."""
     document = _result(report.result) if report.result else _evaluation(report)
     penalties = report.evaluation.penalties if report.instance.conflicts else ()
     document["penalties"] = [penalty._asdict() for penalty in penalties]
     document["plan"] = _plan(report)
     if report.window and report.evaluation.feasible:
         document["schedule"] = _schedule(report.schedule)
+    return _text(document)
+
+
+def schedule_text(schedule: Schedule) -> str:
+    return _text(_schedule(schedule))
+
+
+def _text(document: dict[str, Any]) -> str:
+    """A key on each line: readable at the top, and several times quicker to write than indented JSON."""
     lines = (f'  "{key}": {json.dumps(value, default=str)}' for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
@@ -60,6 +68,7 @@ def _evaluation(report: Report) -> dict[str, Any]:
 
 def _plan(report: Report) -> dict[str, Any]:
     plan, priced = report.plan, {(each.group, each.line): each for each in report.evaluation.lines}
+    first_orders = plan.dates and plan.dates.first_orders
     groups = [
         {
             "cycle": group.cycle,
@@ -72,12 +81,13 @@ def _plan(report: Report) -> dict[str, Any]:
                     "every": line.every,
                 }
                 | _levels(group, priced.get((number, line)))
+                | ({"first_order": first_orders.get((line.item, line.supplier))} if first_orders else {})
                 for line in group.lines
             ],
         }
         for number, group in enumerate(plan.groups)
     ]
-    return {"policy": plan.policy, "groups": groups}
+    return {"policy": plan.policy, **({"start": plan.dates.start} if plan.dates else {}), "groups": groups}
 
 
 def _levels(group: Group, priced: PricedLine | None) -> dict[str, float]:
@@ -88,11 +98,18 @@ def _schedule(schedule: Schedule) -> dict[str, Any]:
     return {
         "start": schedule.start,
         "end": schedule.end,
-        "shortages": [shortage._asdict() for shortage in schedule.shortages],
+        "shortages": [each._asdict() | {"cover": each.cover and each.cover._asdict()} for each in schedule.shortages],
+        "late": [order._asdict() for order in schedule.late],
+        "drift": schedule.drift and schedule.drift._asdict(),
         "notices": schedule.notices,
-        "orders": [
-            order._asdict()
-            | {"value": order.value, "lines": [line._asdict() | {"value": line.value} for line in order.lines]}
-            for order in schedule.orders
-        ],
+        "orders": [_order(order) for order in schedule.orders],
     }
+
+
+def _order(order: Order) -> dict[str, Any]:
+    added = {"value": order.value, "total": order.total, "bill": order.bill._asdict(), "reason": order.reason}
+    return order._asdict() | added | {"lines": [_order_line(line) for line in order.lines]}
+
+
+def _order_line(line: OrderLine) -> dict[str, Any]:
+    return line._asdict() | {"value": line.value, "top_up": line.top_up, "reason": line.reason}

@@ -9,7 +9,7 @@ from hybridjrp.domain.durations import DAYS_A_YEAR, UNIT_DAYS, WHOLE_UNITS, year
 from hybridjrp.domain.faults import Faults, quoted, some
 from hybridjrp.domain.instance import POLICIES, Instance, Policy
 from hybridjrp.domain.limits import LARGEST
-from hybridjrp.domain.plan import Group, Line
+from hybridjrp.domain.plan import Dates, Group, Line, Plan
 from hybridjrp.errors import InputError
 from hybridjrp.reading.notation import int_if_whole, plain
 from hybridjrp.reading.options import Options
@@ -23,11 +23,12 @@ from hybridjrp.reading.tables.table import Table, find_table
 from hybridjrp.reading.tables.values.reader import Values
 
 _NUMBERS = ("cycle_days", "every", "order_quantity", "annual_quantity")
+_RESULTS = ("name", "unit_price", "annual_cost", "usual_order", "safety_stock", "order_up_to", "annual_waste", "")
 
 
 def read_order_lines(
     grids: Sequence[Grid], path: Path, instance: Instance, options: Options, faults: Faults
-) -> tuple[list[Group], Policy | None]:
+) -> tuple[Plan, Policy | None]:
     table = _table(grids, path, options, faults)
     values = Values([table], options, faults)
     numbers = {field: values.read(table, field) for field in _NUMBERS}
@@ -42,6 +43,7 @@ def read_order_lines(
     for row in rows:
         row.every = 1 if row.every is None else row.every
     policy = _policy(table, values) or ("nested" if any(row.every != 1 for row in rows) else None)
+    dates = _dates(table, rows, values)
     faults.check()
 
     nested = (policy or instance.policy) == "nested"
@@ -50,10 +52,18 @@ def read_order_lines(
     rounding = {field: _rounding(column) for field, column in numbers.items()}
     cycles = [_on_calendar(group, instance) for group in groups]
     Quantities(table, instance, rounding, values, nested or any(row.every != 1 for row in rows)).settle(groups)
-    return [
+    planned = tuple(
         Group(cycle, tuple(Line(row.item, row.supplier, row.annual, int_if_whole(row.every)) for row in group))
         for cycle, group in zip(cycles, groups, strict=True)
-    ], policy
+    )
+    places = {(row.item, row.supplier): table.grid.place(table.rows[row.record]) for row in rows}
+    return Plan(planned, dates=dates, places=places), policy
+
+
+def _dates(table: Table, rows: list[Row], values: Values) -> Dates | None:
+    first, start = (values.days(table, x) if x in table.columns else [] for x in ("first_order", "plan_start"))
+    first_orders = {(row.item, row.supplier): day for row, day in zip(rows, first, strict=False) if day}
+    return Dates.of(min(filter(None, start), default=None), first_orders)
 
 
 def _table(grids: Sequence[Grid], path: Path, options: Options, faults: Faults) -> Table:
@@ -75,8 +85,7 @@ def _table(grids: Sequence[Grid], path: Path, options: Options, faults: Faults) 
     if not table.rows:
         faults.add(str(table.grid), "there are no order lines below the header.")
     used = {*table.columns.values()}
-    results = ("name", "unit_price", "annual_cost", "")
-    if ignored := [each.text for n, each in enumerate(table.headers) if n not in used and each.text not in results]:
+    if ignored := [each.text for n, each in enumerate(table.headers) if n not in used and each.text not in _RESULTS]:
         options.notice(f"{table.grid}: ignored {some(ignored, 20)}.")
     return table
 

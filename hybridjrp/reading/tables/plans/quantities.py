@@ -68,8 +68,8 @@ class Quantities:
             elif row.size is not None and row.interval:
                 row.annual = row.size / row.interval
                 slack += self._size_slack(row) / abs(row.interval)
-            elif item and len(rows) == 1:
-                row.annual = item.demand
+            elif not item or len(rows) == 1:  # that there is no such item is for `evaluate` to say
+                row.annual = item.demand if item else 0.0
             else:
                 place = self.table.place(row.record, "annual_quantity")
                 self.faults.add(place, "the quantity is missing. Give annual_quantity or order_quantity.", "quantities")

@@ -1,0 +1,62 @@
+"""What to order now, from today's data, on the suppliers and the rhythm of a plan that was made earlier."""
+
+from collections import defaultdict
+from dataclasses import replace
+from datetime import date
+
+from hybridjrp.domain.durations import DAYS_A_YEAR
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.plan import Plan
+from hybridjrp.operating.adapting import Adapted, adapted
+from hybridjrp.operating.drift import drift_of
+from hybridjrp.operating.orders import Schedule, Window
+from hybridjrp.operating.schedule import NO_STOCK, knows_stock, schedule_of
+
+HORIZON = "1w"
+_LONGEST_REPLAY = 2 * DAYS_A_YEAR
+_UNDATED = "The plan has no dates, so each supplier's orders begin when the stock calls for one. `plan` saves them."
+
+
+def orders_due(instance: Instance, plan: Plan, start: date | str | None = None, horizon: str = HORIZON) -> Schedule:
+    """The orders to place from `start` on, with what will run out, what is late, and whether to plan again.
+
+    Unlike `dated_orders`, this follows today's demand, prices and offers where they no longer fit the plan.
+    """
+    window, instance = Window.of(start, horizon), _with_forecast_items(instance)
+    today = adapted(instance, plan)
+    began = plan.dates.start if plan.dates else window.start
+    if not knows_stock(instance) and 0 < (window.start - began).days <= _LONGEST_REPLAY:
+        schedule = _as_if_followed(instance, today, began, window)
+    else:
+        schedule = schedule_of(instance, today.plan, today.lines, window, for_a_buyer=True)
+    notices = (*today.notices, *schedule.notices, *(() if plan.dates else (_UNDATED,)))
+    return replace(schedule, notices=notices, drift=drift_of(instance, today.plan, today.lines))
+
+
+def _with_forecast_items(instance: Instance) -> Instance:
+    """An item with a forecast but no steady demand takes the forecast's average."""
+    units: dict[str, float] = defaultdict(float)
+    days: dict[str, int] = defaultdict(int)
+    for each in instance.forecasts:
+        if not instance.item_by_id[each.item].demand:
+            units[each.item] += each.quantity
+            days[each.item] += (date.fromisoformat(each.last) - date.fromisoformat(each.first)).days + 1
+    if not any(units.values()):
+        return instance
+    rates = {name: units[name] / days[name] * DAYS_A_YEAR for name in units}
+    return replace(instance, items=tuple(replace(x, demand=rates.get(x.id, x.demand)) for x in instance.items))
+
+
+def _as_if_followed(instance: Instance, today: Adapted, began: date, window: Window) -> Schedule:
+    """With no word on the stock, to begin from none each week would order everything again."""
+    since = Window(began, window.days + (window.start - began).days)
+    whole = schedule_of(instance, today.plan, today.lines, since, for_a_buyer=True, most_lines=10**12)
+    late = schedule_of(instance, today.plan, today.lines, window._replace(days=1), for_a_buyer=True).late
+    followed = f"The data gives no stock on hand, so the plan's orders since {began} are taken to have been placed."
+    return replace(
+        whole,
+        start=window.start,
+        orders=tuple(order for order in whole.orders if order.date >= window.start),
+        notices=tuple(followed if notice == NO_STOCK else notice for notice in whole.notices),
+        late=tuple(order._replace(needed_by=None) for order in late),
+    )

@@ -1,0 +1,86 @@
+"""A schedule in a buyer's words, with the exceptions first."""
+
+import math
+from collections.abc import Iterator
+from datetime import date
+
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.text import counted, money, price, printable, quantity
+from hybridjrp.domain.weekdays import NAMES
+from hybridjrp.operating.orders import Drift, LateOrder, Order, Schedule, Shortage
+from hybridjrp.reporting.content import labels
+
+
+def day(when: date) -> str:
+    return f"{NAMES[when.weekday()]} {when}"
+
+
+def units(number: float) -> str:
+    """A quantity to order, with no digit lost."""
+    return f"{number:,.12g}"
+
+
+class Wording:
+    def __init__(self, instance: Instance, schedule: Schedule) -> None:
+        self.instance, self.schedule = instance, schedule
+        self.items, self.suppliers = labels(instance.items, "item"), labels(instance.suppliers, "supplier")
+
+    def headline(self) -> str:
+        schedule = self.schedule
+        period = f"from {day(schedule.start)} to {day(schedule.end)}"
+        if not schedule.orders:
+            return f"Nothing to order {period}"
+        total = math.fsum(order.total for order in schedule.orders)
+        return f"{counted(len(schedule.orders), 'order')} to place {period}, for {money(total)}"
+
+    def exceptions(self) -> Iterator[tuple[str, list[str]]]:
+        """A title and its sentences, for each kind that there is."""
+        schedule = self.schedule
+        if schedule.shortages:
+            yield "Runs out before its next delivery", [self.shortage(each) for each in schedule.shortages]
+        if schedule.late:
+            yield "Late, and still counted as coming", [self.late(each) for each in schedule.late]
+        if schedule.drift:
+            yield "Time to plan again", [drift(schedule.drift)]
+
+    def shortage(self, short: Shortage) -> str:
+        lacking = quantity(math.ceil(short.quantity - 1e-9) if short.quantity > 1 else short.quantity)
+        return (
+            f"{self.items[short.item]} runs out on {day(short.runs_out)}, and is {lacking} short by the delivery on "
+            f"{day(short.first_arrival)}. {self.cover(short)}"
+        )
+
+    def cover(self, short: Shortage) -> str:
+        if not (cover := short.cover):
+            return "No supplier can deliver sooner: ask for a quicker delivery."
+        when = "in time" if cover.arrival <= short.runs_out else "the soonest that anyone can deliver"
+        return (
+            f"To cover it, order {units(cover.quantity)} from {self.suppliers[cover.supplier]} at "
+            f"{price(cover.unit_price)} on {day(cover.date)}. That arrives on {day(cover.arrival)}, {when}."
+        )
+
+    def late(self, order: LateOrder) -> str:
+        source = f" from {self.suppliers[order.supplier]}" if order.supplier else ""
+        ago = counted((self.schedule.start - order.due).days, "day")
+        risk = f" Without it the stock runs out on {day(order.needed_by)}." if order.needed_by else ""
+        return f"{self.items[order.item]}: {units(order.quantity)}{source}, due {ago} ago, on {day(order.due)}.{risk}"
+
+    def charges(self, order: Order) -> list[tuple[str, float]]:
+        """What the supplier adds to the goods."""
+        bill, supplier = order.bill, self.instance.supplier_by_id[order.supplier]
+        freight = [("Freight" if bill.freight else "Free freight", bill.freight)] if supplier.freight else []
+        return freight + ([(counted(bill.trucks, "truck"), bill.truck_cost)] if bill.trucks else [])
+
+    def reasons(self, order: Order) -> list[str]:
+        """Why the order, or a line, differs from the plan."""
+        of_lines = [f"{self.items[line.item]}: {line.reason}" for line in order.lines if line.reason]
+        return [order.reason, *of_lines] if order.reason else of_lines
+
+    def notices(self) -> list[str]:
+        return [printable(notice) for notice in self.schedule.notices]
+
+
+def drift(found: Drift) -> str:
+    cause = "buying at today's lower prices" if found.from_suppliers > found.from_cycles else "ordering on other cycles"
+    rounded = quantity(float(f"{found.saving:.2g}"))
+    return f"A new plan would save about {rounded} a year, mostly by {cause}. This is an estimate, made without the solver."
