@@ -39,8 +39,8 @@ def with_remedies(instance: Instance, plan: Plan, violations: Iterable[str]) -> 
         return violations
     by_item: dict[str, list[Line]] = {}
     for group in plan.groups:
-        for line in group.lines:
-            by_item.setdefault(repr(line.item), []).append(line)
+        for each in group.lines:
+            by_item.setdefault(repr(each.item), []).append(each)
     explained = []
     for violation in violations:
         line = _line_at_fault(plan, by_item, violation)

@@ -89,10 +89,8 @@ class _Moving:
                 self._enter(priced, -1)
                 self._enter(moved, 1)
                 self.taken.add((moved.line.item, moved.line.supplier))
-            elif new := next((line for line in cheaper if line.supplier not in self.groups_at), None):
-                # It may be one of many to leave, so it only counts if its order has no terms to lose.
-                if not self.instance.supplier_by_id[priced.line.supplier].has_order_terms:
-                    outside[new.supplier].append((priced.cost, new))
+            elif freed > -math.inf and (new := next((x for x in cheaper if x.supplier not in self.groups_at), None)):
+                outside[new.supplier].append((freed, new))
         gains = sorted((self._opening(name, offers) for name, offers in outside.items()), reverse=True)
         room = max(0, (self.instance.max_suppliers or len(self.instance.suppliers)) - len(self.groups_at))
         return saved + sum(gains[: int(room)])

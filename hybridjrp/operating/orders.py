@@ -111,7 +111,7 @@ class Cover(NamedTuple):
     """An order, at any supplier, that would end a shortage sooner. It is a proposal, and not among the orders."""
 
     supplier: str
-    date: date
+    order_date: date
     arrival: date
     quantity: float
     unit_price: float

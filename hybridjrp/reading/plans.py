@@ -29,7 +29,7 @@ _KEYS: tuple[str, ...] = (
     "order_quantity",
     "every",
 )
-_KEYS += ("start", "first_order")
+_KEYS += ("plan_start", "first_order")
 
 
 def read_plan(
@@ -86,7 +86,7 @@ class _JsonPlan:
                 f"{self.stale[0]}: this does not equal annual_quantity x every x cycle, and is not used "
                 f"({len(self.stale):,} in all). To change an order's size, change those."
             )
-        dates = Dates.of(self._date(plan, "start", place), self.first_orders)
+        dates = Dates.of(self._date(plan, "plan_start", place), self.first_orders)
         return Plan(tuple(groups), dates=dates, places=self.places), policy
 
     def _entries(self, parent: dict[str, Any], key: str, place: str) -> list[tuple[dict[str, Any], str]]:
@@ -125,10 +125,10 @@ class _JsonPlan:
             annual = self._number(line, "annual_quantity", place)
         if size is not None and abs(size - annual * every * cycle) > 1e-5 * abs(size):
             self.stale.append(f"{place}.order_quantity")
-        key = str(ids[0]), str(ids[1])
-        self.places[key] = place
+        pair = str(ids[0]), str(ids[1])
+        self.places[pair] = place
         if first := self._date(line, "first_order", f"{place}."):
-            self.first_orders[key] = first
+            self.first_orders[pair] = first
         return Line(ids[0], ids[1], annual, int_if_whole(every))
 
     def _date(self, record: dict[str, Any], key: str, place: str) -> date | None:

@@ -87,7 +87,7 @@ def _plan(report: Report) -> dict[str, Any]:
         }
         for number, group in enumerate(plan.groups)
     ]
-    return {"policy": plan.policy, **({"start": plan.dates.start} if plan.dates else {}), "groups": groups}
+    return {"policy": plan.policy, **({"plan_start": plan.dates.start} if plan.dates else {}), "groups": groups}
 
 
 def _levels(group: Group, priced: PricedLine | None) -> dict[str, float]:

@@ -99,4 +99,4 @@ def test_an_edit_that_cannot_be_followed_is_refused(tmp_path, rows, expected):
 
 def test_a_blank_annual_quantity_follows_the_order_quantity(tmp_path):
     plan = read_plan(table(tmp_path, "S,007,14,1,21,", "T,007,14,1,7,"), INSTANCE)
-    assert [line.annual_quantity for line in plan.groups[0].lines] == pytest.approx([547.5, 182.5])
+    assert [line.annual_quantity for group in plan.groups for line in group.lines] == pytest.approx([547.5, 182.5])

@@ -56,7 +56,7 @@ class Wording:
         when = "in time" if cover.arrival <= short.runs_out else "the soonest that anyone can deliver"
         return (
             f"To cover it, order {units(cover.quantity)} from {self.suppliers[cover.supplier]} at "
-            f"{price(cover.unit_price)} on {day(cover.date)}. That arrives on {day(cover.arrival)}, {when}."
+            f"{price(cover.unit_price)} on {day(cover.order_date)}. That arrives on {day(cover.arrival)}, {when}."
         )
 
     def late(self, order: LateOrder) -> str:
@@ -83,4 +83,4 @@ class Wording:
 def drift(found: Drift) -> str:
     cause = "buying at today's lower prices" if found.from_suppliers > found.from_cycles else "ordering on other cycles"
     rounded = quantity(float(f"{found.saving:.2g}"))
-    return f"A new plan would save about {rounded} a year, mostly by {cause}. This is an estimate, made without the solver."
+    return f"A new plan would save about {rounded} a year, mostly by {cause}. This is an estimate, with no solver."
