@@ -36,7 +36,10 @@ def solve(
 
     `policy` and `cycles` replace the instance's. `cycles` is "weeks", "days", "any", or durations such as "1w,2w".
 
-    Raises InputError for bad data, and InfeasibleError where no plan meets the terms.
+    A `baseline` is compared with, after a repair if it breaks a term.
+
+    Raises InputError for bad data, InfeasibleError where no plan meets the terms, and NoPlanFoundError where none was
+    found in time.
     """
     settings = Settings(
         algo=algo,
