@@ -94,12 +94,12 @@ def history_chart(result: Result) -> History | None:
         corners = ((x, y) for (since, y), until in zip(moments, ends, strict=False) for x in (since, until))
         return " ".join(dict.fromkeys(f"{100 * x / end:.2f},{height(y):.2f}" for x, y in corners))
 
-    times = [Tick(100 * seconds / end, f"{quantity(seconds)} s") for seconds in _round_steps(0, end)]
-    amounts = [Tick(height(each), price(each).removesuffix(".00")) for each in _round_steps(bottom, top)]
+    times = [Tick(100 * seconds / end, f"{quantity(seconds)} s") for seconds in round_steps(0, end)]
+    amounts = [Tick(height(each), price(each).removesuffix(".00")) for each in round_steps(bottom, top)]
     return History(steps(costs), steps(bounds), times, amounts)
 
 
-def _round_steps(low: float, high: float) -> Iterable[float]:
+def round_steps(low: float, high: float) -> Iterable[float]:
     """Up to six multiples of 1, 2 or 5 times a power of ten."""
     power = 10 ** math.floor(math.log10((high - low) / 5))
     step = next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power >= (high - low) / 6)

@@ -88,6 +88,11 @@ class Report:
     def _derived(self) -> dict[Any, Any]:
         return {}
 
+    @property
+    def negotiates(self) -> bool:
+        """Whether the summary and the JSON take the time for the negotiation. After Ctrl-C there may be none."""
+        return has_supplier_terms(self.instance) and not (self.result and self.result.stopped == "interrupted")
+
     def has(self, kind: str) -> bool:
         """Whether the data has a term that can cause this kind of cost."""
         return self._terms.get(kind, True)

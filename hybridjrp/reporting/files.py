@@ -13,7 +13,7 @@ from hybridjrp.operating.orders import Window
 from hybridjrp.operating.schedule import MOST_LINES
 from hybridjrp.plumbing.atomic import replacing
 from hybridjrp.reporting import EXTENSIONS
-from hybridjrp.reporting.content import PREVIEW_LINES, Report
+from hybridjrp.reporting.content import PREVIEW_LINES, Report, has_supplier_terms
 from hybridjrp.reporting.document import json_text
 
 # Rough seconds to write a format: to start, for each item, and for each dated line. "" is the summary.
@@ -21,9 +21,12 @@ _SECONDS = {
     "": (0.1, 3e-5, 1e-5),
     ".json": (0.0, 2e-5, 2e-5),
     ".csv": (0.05, 6e-5, 2e-5),
-    ".xlsx": (0.15, 5e-4, 1.5e-4),
-    ".html": (0.15, 2e-4, 1e-5),
+    ".xlsx": (0.15, 4e-4, 1.5e-4),
+    ".html": (0.15, 1e-4, 5e-5),
 }
+# And for the reasons and the negotiation, which all formats share: for each item, without terms and with them, and
+# for each of the first items, whose orders are tried on other timings.
+_PLAIN_ADVICE, _ADVICE, _RETIMING, _RETIMED = 1e-4, 3e-4, 6e-4, 4000
 
 
 def write(
@@ -88,6 +91,9 @@ def seconds_to_write(instance: Instance, paths: Collection[Path], window: Window
             dated = min(6 * items, PREVIEW_LINES) if extension in (".xlsx", ".html") else 0
         to_start, an_item, a_dated_line = _SECONDS[extension]
         seconds += to_start + an_item * items + a_dated_line * dated
+    if has_supplier_terms(instance) or any(path.suffix.lower() in (".xlsx", ".html") for path in paths):
+        termed = instance.has_order_terms or has_supplier_terms(instance)
+        seconds += _ADVICE * items + _RETIMING * min(items, _RETIMED) if termed else _PLAIN_ADVICE * items
     return seconds
 
 

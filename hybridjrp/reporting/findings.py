@@ -12,14 +12,15 @@ def findings(report: Report) -> dict[str, Any]:
     if not report.evaluation.feasible:
         return found
     if has_supplier_terms(report.instance):
-        from hybridjrp.reporting.negotiation.levers import levers
-        from hybridjrp.reporting.negotiation.winning import winning_prices
-
         found["standing_orders"] = [
             {"group": each.group, "supplier": each.supplier, "value": each.value, "load": each.load}
             | {"freight": each.bill.freight, "trucks": each.bill.trucks}
             for each in report.evaluation.orders
         ]
+    if report.negotiates:
+        from hybridjrp.reporting.negotiation.levers import levers
+        from hybridjrp.reporting.negotiation.winning import winning_prices
+
         keys = ("supplier", "item", "units", "paid", "quoted", "winning", "exact", "note")
         found["negotiation"] = {
             "terms": [each._asdict() for each in report.derived(levers)],

@@ -16,36 +16,45 @@ from hybridjrp.version import __version__
 _SUPPLIER_BARS = 10
 
 
-def page_text(report: Report) -> str:
-    templates = Environment(
+def templates() -> Environment:
+    found = Environment(
         loader=PackageLoader("hybridjrp.reporting"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    templates.filters.update(money=text.money, counted=text.counted, gap=text.gap_percent, printable=text.printable)
+    found.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    found.filters.update(money=text.money, counted=text.counted, gap=text.gap_percent, printable=text.printable)
+    found.tests["about_baseline"] = lambda notice: "the comparison is with" in notice
+    return found
+
+
+def page_text(report: Report) -> str:
     reasons = report.derived(price_reasons)
-    return templates.get_template("page.html").render(
-        report=report,
-        result=report.result,
-        say=sentences,
-        terms=terms,
-        made=f"{date.today()} by hybridjrp {__version__}",
-        spend=_spend(report),
-        calendar=order_calendar(report),
-        history=report.result and history_chart(report.result),
-        premium=math.fsum(reason.premium for reason in reasons),
-        standing=page_tables.standing_orders(report),
-        lines=page_tables.lines(report),
-        stock=page_tables.stock(report),
-        supplier_terms=page_tables.supplier_terms(report),
-        differences=page_tables.differences(report),
-        in_all=changes.summary(report),
-        levers=page_tables.dearest_terms(report),
-        bids=page_tables.bids(report),
-        labels=LABELS,
-        reasons=page_tables.reasons(report, reasons),
-        orders=page_tables.dated_orders(report),
-        shortages=page_tables.shortages(report),
-        penalties=page_tables.penalties(report),
+    return (
+        templates()
+        .get_template("page.html")
+        .render(
+            report=report,
+            result=report.result,
+            say=sentences,
+            terms=terms,
+            made=f"{date.today()} by hybridjrp {__version__}",
+            spend=_spend(report),
+            calendar=order_calendar(report),
+            history=report.result and history_chart(report.result),
+            premium=math.fsum(reason.premium for reason in reasons),
+            standing=page_tables.standing_orders(report),
+            lines=page_tables.lines(report),
+            stock=page_tables.stock(report),
+            supplier_terms=page_tables.supplier_terms(report),
+            differences=page_tables.differences(report),
+            in_all=changes.summary(report),
+            levers=page_tables.dearest_terms(report),
+            bids=page_tables.bids(report),
+            labels=LABELS,
+            reasons=page_tables.reasons(report, reasons),
+            orders=page_tables.dated_orders(report),
+            shortages=page_tables.shortages(report),
+            penalties=page_tables.penalties(report),
+        )
     )
 
 

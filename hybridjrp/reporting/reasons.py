@@ -112,9 +112,10 @@ def _trade_off(
     if unhindered.obstacles and unhindered.cost < 0:
         obstacle = unhindered.obstacles[0]
         cause, remark = _OBSTACLES[obstacle.term], f" A cheaper way is closed, as {obstacle_text(report, obstacle)}."
-    elif held_up and kind in ("holding", "waste"):
-        cause = "Minimum" if kind == "holding" else cause
-        remark = f" This is because {_minimum(report, held_up, dict(purchase)[held_up])}."
+    elif held_up and kind == "holding":
+        cause, remark = "Minimum", f" This is because {_minimum(report, held_up, dict(purchase)[held_up])}."
+    elif kind == "waste":
+        remark = _spoilage(report, allowed)
     elif kind == "freight":
         remark = _free_freight_lost(report, lines, purchase)
     return _Finding(cause, f"{opening}, but add {money(added)}{_amounts(allowed, added)}.{remark}", added)
@@ -140,6 +141,13 @@ def obstacle_text(report: Report, obstacle: Obstacle) -> str:
     least = money(report.instance.supplier_by_id[obstacle.supplier].min_order_value or 0.0)
     order = f"without it the order at {name}" if obstacle.term == "holds_up" else f"the order at {name}"
     return f"{order} would be worth {money(obstacle.value)}, below the minimum of {least}"
+
+
+def _spoilage(report: Report, move: Move) -> str:
+    cycle, worst = max(move.lines, key=lambda each: each[1].waste)
+    life = report.instance.item_by_id[worst.line.item].shelf_life or "0d"
+    packs = f" in packs of {quantity(worst.offer.pack_size)}" if worst.offer.pack_size else ""
+    return f" It would come every {days(worst.line.every * cycle)}{packs}, and keeps for {days(years(life))}."
 
 
 def _free_freight_lost(report: Report, lines: Sequence[PricedLine], purchase: Purchase) -> str:

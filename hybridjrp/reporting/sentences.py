@@ -151,7 +151,8 @@ def calendar(cycles: tuple[str, ...] | str | None) -> str:
         lengths = [0.0, *(years(cycle) * DAYS_A_YEAR for cycle in ordered)]
         steps = {round(longer - shorter, 6) for shorter, longer in pairwise(lengths)}
         if steps in ({1}, {7}):
-            return f"cycles of whole {'days' if steps == {1} else 'weeks'} up to {ordered[-1]}"
+            unit = "days" if steps == {1} else "weeks"
+            return f"cycles of whole {unit} up to {len(ordered):,} {unit}"
         if len(ordered) > 50 and round(lengths[50]) == 350 and all(round(each, 6) % 7 == 0 for each in lengths):
             return "cycles of whole weeks"  # of those that run to decades, a result lists only some
     if len(ordered) > 10:
@@ -173,17 +174,17 @@ def how_often(every: int) -> str:
 
 
 def contents(report: Report, order: StandingOrder) -> str:
-    """Such as "Each time: bolts (120), nuts (360 or 720). Every third order: glue (30)"."""
+    """A line for each multiple, such as "Each time: bolts × 120; nuts × 360 or 720"."""
     group, phrases = report.plan.groups[order.group], []
     shown = sorted(order.lines[:_LINES_OF_AN_ORDER], key=lambda each: each.line.every)
     for every, lines in groupby(shown, lambda each: each.line.every):
         goods = (
-            f"{report.item_labels[each.line.item]} ({sizes_text(order_sizes(report.instance, group, each))})"
+            f"{report.item_labels[each.line.item]}\u00a0×\u00a0{sizes_text(order_sizes(report.instance, group, each))}"
             for each in lines
         )
         phrases.append(f"{how_often(int(every)).capitalize()}: {'; '.join(goods)}")
     rest = len(order.lines) - len(shown)
-    return ". ".join([*phrases, f"And {counted(rest, 'smaller line')}"] if rest else phrases)
+    return "\n".join([*phrases, f"And {counted(rest, 'smaller line')}"] if rest else phrases)
 
 
 def shortage(report: Report, short: Shortage) -> str:

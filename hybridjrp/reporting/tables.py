@@ -79,7 +79,7 @@ def _standing_orders(report: Report) -> Sheet:
     rows = (
         (
             *(order.group + 1, report.supplier_labels[order.supplier], _days(order.cycle), order.spend * order.cycle),
-            " ".join([f"{sentences.contents(report, order)}.", terms.against_terms(report, order.priced)]).strip(),
+            "\n".join([sentences.contents(report, order), terms.against_terms(report, order.priced)]).strip(),
         )
         for order in report.standing_orders.values()
     )

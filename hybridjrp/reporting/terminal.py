@@ -13,7 +13,7 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.result import Result
 from hybridjrp.domain.text import counted, days, money, printable
 from hybridjrp.reporting import gist, sentences, terms
-from hybridjrp.reporting.content import Report, StandingOrder, has_supplier_terms
+from hybridjrp.reporting.content import Report, StandingOrder
 from hybridjrp.reporting.quantities import order_sizes, sizes_text
 
 _T = TypeVar("_T")
@@ -60,7 +60,7 @@ class _Summary:
         if result:
             title = f"A year against {sentences.baseline_name(result)}"
             yield from _section(title, starmap(Text, gist.differences(report, self.full)))
-        if self.full or has_supplier_terms(report.instance):
+        if self.full or report.negotiates:
             yield from _section("For the negotiation", starmap(Text, gist.negotiation(report, self.full)))
         if report.evaluation.penalties:
             yield from _section("Penalties a year", self._penalties())

@@ -72,8 +72,7 @@ def waste(report: Report) -> str:
     worst = max(lines, key=lambda each: each.waste)
     items, name = len({each.line.item for each in lines}), report.item_labels[worst.line.item]
     share = worst.spoiled / (worst.spoiled + worst.line.annual_quantity)
-    whose = "it is all" if items == 1 else f"of {items:,} items, the dearest loss is"
     return (
-        f"Goods for {money(report.evaluation.costs.waste)} a year pass their shelf life; {whose} {name} "
-        f"({quantity(100 * share)}% of what is delivered). The orders make up for it."
+        f"Goods worth {money(report.evaluation.costs.waste)} a year pass their shelf life, and are made up for. "
+        f"{'All' if items == 1 else 'The largest part'} of that is {name}, of which {share:.1%} spoils."
     )

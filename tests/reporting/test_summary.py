@@ -119,7 +119,7 @@ def test_the_status_line_shows_the_controllable_gap():
         (text.printable("a\nb\u202e螺栓"), "a\\nb\\u202e螺栓"),
         (sentences.how_often(12), "every 12th order"),
         (sentences.how_often(21), "every 21st order"),
-        (sentences.calendar(tuple(f"{k}w" for k in range(1, 61))), "cycles of whole weeks up to 60w"),
+        (sentences.calendar(tuple(f"{k}w" for k in range(1, 61))), "cycles of whole weeks up to 60 weeks"),
         (sentences.calendar(("4w", "1w", "2w", "1y")), "cycles of 1w, 2w, 4w, 1y"),
     ],
 )

@@ -44,7 +44,7 @@ def timings(
         fixed, stock = fixed + shape.fixed, stock + shape.stock
         ideal = math.sqrt(fixed / stock)
     shortest = (min if nested else max)(shape.shortest for shape in shapes)
-    ideal = min(max(ideal, shortest, 1e-9), *(shape.longest for shape in shapes), 100.0)
+    ideal = min(max(ideal, shortest, min(cycle, years("1d"))), *(shape.longest for shape in shapes), 100.0)
 
     def group(length: float, multiples: Sequence[int]) -> Group:
         own = zip((each.line for each in lines), multiples, strict=True)

@@ -10,7 +10,7 @@ from hybridjrp.domain.cost import TOLERANCE, Evaluation, evaluate
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Plan
 from hybridjrp.domain.records import Offer
-from hybridjrp.domain.text import counted, days
+from hybridjrp.domain.text import counted, days, money
 from hybridjrp.reporting.alternative import Alternatives
 from hybridjrp.reporting.content import Report, StandingOrder
 from hybridjrp.reporting.negotiation import excerpts
@@ -47,7 +47,7 @@ class SameOrders:
             for term, lifted in self._lifted(order):
                 found[order.supplier, term].append(self._saving(order, term, lifted))
         for (supplier, term), savings in found.items():
-            how = max(savings)[1] or _UNCHANGED.get(term, "The same orders would cost less.")
+            how = max(savings)[1]
             yield Lever(supplier, term, math.fsum(saving for saving, _ in savings), True, how)
 
     def _breaks(self, order: StandingOrder) -> list[Sequence[Offer]]:
@@ -64,7 +64,7 @@ class SameOrders:
                 yield term, excerpts.excerpt(self.instance, _flat(changed))
 
     def _saving(self, order: StandingOrder, term: str, lifted: Instance) -> tuple[float, str]:
-        """The amount, and how the order's timing changes for it."""
+        """The amount, and where it comes from."""
         same = Group(order.cycle, tuple(each.line for each in order.lines))
         if (key := (order.group, order.supplier)) not in self.present:
             terms = excerpts.excerpt(self.instance, _flat(self._breaks(order)))
@@ -84,11 +84,20 @@ class SameOrders:
                     costs[group] = cost(self._priced(lifted, group))
                     self.budget[term] -= len(order.lines)
         best, plain = min(costs, key=costs.__getitem__), max(0.0, now.cost - costs[same])
+        why = _UNCHANGED.get(term, "The same orders would cost less.")
         if best is same:
-            return plain, ""
+            return plain, why
         # What the new timing would save under today's terms too is not the term's doing.
         saving = min(now.cost, cost(self._priced(terms, best))) - costs[best]
-        return (saving, _retimed(same, best)) if saving > plain * (1 + TOLERANCE) else (plain, "")
+        if saving <= plain * (1 + TOLERANCE):
+            return plain, why
+        retimed = _retimed(same, best)
+        return (
+            saving,
+            f"{money(plain)} on the same orders, and the rest with {retimed}."
+            if plain > TOLERANCE * saving
+            else f"With {retimed}.",
+        )
 
     def _priced(self, terms: Instance, group: Group) -> Evaluation:
         return evaluate(terms, Plan((group,), self.report.plan.policy))
@@ -100,6 +109,6 @@ def _flat(offers: Sequence[Sequence[Offer]]) -> Iterator[Offer]:
 
 def _retimed(before: Group, after: Group) -> str:
     if not math.isclose(before.cycle, after.cycle):
-        return f"With orders every {days(after.cycle)} instead of every {days(before.cycle)}."
+        return f"orders every {days(after.cycle)} instead of every {days(before.cycle)}"
     changed = sum(old != new for old, new in zip(before.lines, after.lines, strict=True))
-    return f"With {counted(changed, 'item')} ordered at a better interval."
+    return f"{counted(changed, 'item')} ordered at a better interval"

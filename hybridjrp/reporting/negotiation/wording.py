@@ -5,12 +5,12 @@ from itertools import groupby
 
 from hybridjrp.domain.text import money, price
 from hybridjrp.reporting.content import Report
-from hybridjrp.reporting.negotiation.lever import Lever
+from hybridjrp.reporting.negotiation.lever import CONCESSIONS, Lever
 from hybridjrp.reporting.negotiation.winning import WinningPrice
 
 LABELS = (
-    "Exact: the plan pays this, or was changed and checked with it; planning again may do better. "
-    "Estimate: not checked as one plan. The figures do not add up."
+    "Exact: a checked plan achieves this, and planning again may do better. Estimate: no one plan was checked. "
+    "Each figure stands alone, so do not add them."
 )
 
 
@@ -24,7 +24,7 @@ def by_supplier(levers: Sequence[Lever]) -> list[list[Lever]]:
 
 def dearest_term(report: Report, lever: Lever) -> str:
     name = report.supplier_labels[lever.supplier]
-    return f"{name}: lifting the {lever.term.lower()} would save {money(lever.saving)} a year ({label(lever)})."
+    return f"{name}: {CONCESSIONS[lever.term]} would save {money(lever.saving)} a year ({label(lever)})."
 
 
 def other_terms(levers: Sequence[Lever]) -> str:
