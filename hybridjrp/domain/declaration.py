@@ -19,6 +19,7 @@ Kind = Literal[
     "share",  # may be written as a percentage
     "duration",  # kept as text, such as "10d"
     "date",  # kept as text, such as "2027-01-07"
+    "weekdays",  # kept as text, such as "Mon,Thu"
     "flag",
 ]
 
@@ -34,6 +35,7 @@ class Field:
     # The unit. "Monthly" in a header multiplies a rate by 12, and a standard deviation by the root of 12.
     per: Literal["year", "root of a year"] | None = None
     bare_unit: str | None = None  # of a duration that a table gives as a number alone
+    in_working_days: bool = False  # whether a duration may be
 
     # The limits. No number may be negative.
     above_zero: bool = False
@@ -71,7 +73,7 @@ class Field:
 
     @property
     def is_words(self) -> bool:
-        return self.kind in ("id", "text", "choice", "calendar")
+        return self.kind in ("id", "text", "choice", "calendar", "weekdays")
 
 
 @dataclass(frozen=True, repr=False)

@@ -79,9 +79,15 @@ class Instance:
         ),
     ] = None
     name: Annotated[str | None, Field("text", "The title of the reports.")] = None
-    max_suppliers: Annotated[int | None, Field("count", "The most suppliers that a plan may use.", above_zero=True)] = (
-        None
-    )
+    max_suppliers: Annotated[
+        int | None,
+        Field(
+            "count",
+            "The most suppliers that a plan may use.",
+            above_zero=True,
+            synonyms="maximum suppliers, max number of suppliers, maximum number of suppliers, max vendors",
+        ),
+    ] = None
     service_level: Annotated[
         float | None,
         Field(

@@ -10,6 +10,7 @@ from typing import Any
 from hybridjrp.domain.declaration import Field, Kind
 from hybridjrp.domain.durations import WHOLE_UNITS, years
 from hybridjrp.domain.faults import quoted
+from hybridjrp.domain.weekdays import NAMES
 
 SMALLEST, LARGEST = 1e-50, 1e50  # costs multiply several numbers, and the products must fit a float
 
@@ -71,6 +72,8 @@ def _duration(field: Field, value: Any) -> str | None:
         length = years(value)
     except (TypeError, ValueError):
         return f"{quoted(value)} is not a duration. Write a number and a unit, such as 10d, 2w, 3m or 1y."
+    if value.endswith("wd") and not field.in_working_days:
+        return f"{quoted(value)} is in working days, which only a lead time can be. Write it in days or weeks."
     if length > 1000:
         return f"{quoted(value)} is too long. The most is 1000y."
     return f"{quoted(value)} must be longer than 0." if field.above_zero and not length else None
@@ -90,6 +93,12 @@ def _date(field: Field, value: Any) -> str | None:
             return None
     problem = "the date is missing" if value is None else f"{quoted(value)} is not a date"
     return f"{problem}. Write the year, month and day as text, such as 2027-01-04."
+
+
+def _weekdays(field: Field, value: Any) -> str | None:
+    if isinstance(value, str) and set(value.split(",")) <= set(NAMES):
+        return None
+    return f"{quoted(value)} is not a list of weekdays. Write their names, such as Mon,Thu."
 
 
 def _id(field: Field, value: Any) -> str | None:
@@ -120,5 +129,6 @@ _CHECKS: dict[Kind, Callable[[Field, Any], str | None]] = {
     "share": _number,
     "duration": _duration,
     "date": _date,
+    "weekdays": _weekdays,
     "flag": _flag,
 }

@@ -94,13 +94,20 @@ class Item:
         ),
     ] = None
     forecast_error: Annotated[
-        float | None, Field("share", "Relative standard error of the demand rate itself, such as 0.1 or 10%.")
+        float | None,
+        Field(
+            "share",
+            "Relative standard error of the demand rate itself, such as 0.1 or 10%.",
+            synonyms="prognosefehler, erreur de prévision, error de previsión, 预测误差",
+        ),
     ] = None
     service_level: Annotated[
         float | None,
         Field(
             "share",
             "Chance that a delivery comes before the stock runs out, such as 0.95 or 95%.",
+            headers="Cycle Service Level",
+            synonyms="csl, servicegrad, servicelevel, lieferbereitschaft, lieferbereitschaftsgrad, 服务水平",
             above_zero=True,
             below=1,
             implies_calendar=True,
@@ -111,6 +118,7 @@ class Item:
         Field(
             "share",
             "Share of the demand to meet from stock, such as 0.98 or 98%.",
+            synonyms="fillrate, 满足率",
             above_zero=True,
             below=1,
             implies_calendar=True,
@@ -122,7 +130,11 @@ class Item:
             "quantity",
             "A fixed number of units to keep in reserve, instead of a service_level or a fill_rate.",
             headers="Buffer Stock",
-            last_resort="min stock, minimum stock, minimum inventory level",
+            synonyms="safety stock qty, safety stock quantity, safety stock level, safety qty, safety inventory, "
+            "reserve stock, sicherheitsbestand, stock de sécurité, stock de seguridad, 安全库存",
+            last_resort="min stock, minimum stock, min stock level, minimum stock level, min stock qty, min inventory, "
+            "minimum inventory, min inventory level, minimum inventory level, min on hand, minimum on hand, "
+            "mindestbestand, stock minimum, stock mini, stock mínimo, 最低库存",
         ),
     ] = None
     shelf_life: Annotated[
@@ -131,7 +143,7 @@ class Item:
             "duration",
             "How long it keeps after it arrives. What is older is thrown away, and charged as waste.",
             above_zero=True,
-            synonyms="haltbarkeit, 保质期",
+            synonyms="shelflife, haltbarkeit, durée de conservation, vida útil, 保质期",
             implies_calendar=True,
         ),
     ] = None
@@ -174,18 +186,32 @@ class Supplier:
     name: Annotated[str | None, Field("text", "Shown in reports.", headers="Vendor Name")] = None
     min_order_value: Annotated[
         float | None,
-        Field("money", "Least value of the goods on an order.", headers="Minimum Order Value", implies_calendar=True),
+        Field(
+            "money",
+            "Least value of the goods on an order.",
+            headers="Minimum Order Value, MOV, Minimum Spend",
+            synonyms="mindestbestellwert, mindestauftragswert, mindestwarenwert, mindestwert, 起订金额, 起送金额, "
+            "起送价, 最低订单金额, 最小订单金额, 最低订货金额",
+            last_resort_at_home="minimum, minimum value, minimum amount, min value",
+            implies_calendar=True,
+        ),
     ] = None
     freight: Annotated[
         float | None,
-        Field("money", "Paid for each order, unless its goods are worth free_freight_from.", headers="Shipping Cost"),
+        Field(
+            "money",
+            "Paid for each order, unless its goods are worth free_freight_from.",
+            headers="Shipping Cost, Delivery Charge, Carriage",
+            synonyms="shipping, freight cost",
+        ),
     ] = None
     free_freight_from: Annotated[
         float | None,
         Field(
             "money",
             "Value of the goods from which an order pays no freight. Blank: it always pays.",
-            headers="Free Shipping Over",
+            headers="Free Shipping Over, Free Freight Threshold, Carriage Paid",
+            synonyms="free shipping, free freight, free delivery, free shipping from, free freight over, free over",
             implies_calendar=True,
         ),
     ] = None
@@ -194,23 +220,48 @@ class Supplier:
         Field(
             "number",
             "What one truck, pallet or container holds, in the unit of the items' unit_load.",
+            headers="Container Capacity, Pallets per Truck",
+            synonyms="max load, payload, nutzlast, charge utile, carga útil, 载重, 载重量, 整车载重, 车辆容量",
             above_zero=True,
             implies_calendar=True,
         ),
     ] = None
     truck_cost: Annotated[
-        float | None, Field("money", "Paid for each truck that an order needs, full or not.", headers="Cost per Truck")
+        float | None,
+        Field(
+            "money",
+            "Paid for each truck that an order needs, full or not.",
+            headers="Cost per Truck, Freight per Pallet",
+            synonyms="整车运费, 每车运费",
+        ),
     ] = None
     annual_fee: Annotated[
         float | None,
-        Field("money", "Paid once a year if anything is bought there, such as for audits or a contract.", per="year"),
+        Field(
+            "money",
+            "Paid once a year if anything is bought there, such as for audits or a contract.",
+            per="year",
+            headers="Monthly Fee, Annual Supplier Fee",
+        ),
     ] = None
 
     order_days: Annotated[
-        str | None, Field("text", "The weekdays on which it takes orders, such as Mon,Thu. Blank: Monday to Friday.")
+        str | None,
+        Field(
+            "weekdays",
+            "The weekdays on which it takes orders, such as Mon,Thu. Blank: Monday to Friday.",
+            synonyms="ordering days, order weekdays, order weekday, orders on, bestelltag, bestelltage, "
+            "jours de commande, días de pedido, 订货日, 下单日",
+        ),
     ] = None
     delivery_days: Annotated[
-        str | None, Field("text", "The weekdays on which it delivers, such as Tue,Fri. Blank: any day.")
+        str | None,
+        Field(
+            "weekdays",
+            "The weekdays on which it delivers, such as Tue,Fri. Blank: any day.",
+            synonyms="delivery weekdays, delivery weekday, delivery schedule, delivers, delivers on, "
+            "liefertag, liefertage, jours de livraison, días de entrega, días de reparto, 送货日, 配送日",
+        ),
     ] = None
 
     @property
@@ -310,6 +361,7 @@ class Offer:
             "duration",
             "Time from order to arrival. It moves the order dates, and the safety stock that a target needs.",
             bare_unit="d",  # as in Odoo and nearly every other system
+            in_working_days=True,
             headers="Lead Time (days), Delivery Time",
             synonyms="leadtime, lt, lead, delay, delivery lead time, vendor lead time, supplier lead time, "
             "lieferzeit, délai, plazo entrega, plazo de entrega, 交期, 交货期, 提前期",
@@ -332,7 +384,9 @@ class Offer:
             "duration",
             "Standard deviation of the lead time.",
             bare_unit="d",
+            in_working_days=True,
             headers="Lead Time Std Dev",
+            synonyms="交期标准差, 提前期标准差",
             also_in=("items", "suppliers"),
         ),
     ] = None
@@ -399,8 +453,26 @@ class OpenOrder:
 class Closure:
     """Days on which no order is placed and nothing is delivered."""
 
-    first: Annotated[str, Field("date", "The first closed day. This table may stay empty.", key="closed_from")]
-    last: Annotated[str | None, Field("date", "The last closed day. Blank: the same day.", key="closed_to")] = None
+    first: Annotated[
+        str,
+        Field(
+            "date",
+            "The first closed day. This table may stay empty.",
+            key="closed_from",
+            headers="Holiday Start",
+            synonyms="休假开始, 放假开始",
+        ),
+    ]
+    last: Annotated[
+        str | None,
+        Field(
+            "date",
+            "The last closed day. Blank: the same day.",
+            key="closed_to",
+            headers="Closed Until, Holiday End",
+            synonyms="休假结束, 放假结束",
+        ),
+    ] = None
     supplier: Annotated[str | None, Field("id", "Who is closed. Blank: you are.", refers_to="suppliers")] = None
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from types import NoneType
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
@@ -42,7 +43,7 @@ def validate(instance: Instance, *, solvable: bool = True) -> None:
 
 def find_faults(instance: Instance, faults: Faults, place: Place, *, solvable: bool) -> None:
     breaches = [*_bad_values(instance), *_bad_ids(instance), *_bad_conflicts(instance), *_bad_settings(instance)]
-    breaches += _bad_terms(instance)
+    breaches += [*_bad_terms(instance), *_bad_periods(instance, breaches)]
     sound = _sound_part(instance, breaches)
     breaches += _bad_offers(instance, sound, place, solvable and not any(b.table == "settings" for b in breaches))
     if not instance.items:
@@ -134,11 +135,30 @@ def _bad_terms(instance: Instance) -> Iterator[Breach]:
     for record, item in enumerate(instance.items):
         if (item.service_level, item.fill_rate, item.safety_stock).count(None) < 2:
             field = "fill_rate" if item.safety_stock is None else "safety_stock"
-            yield Breach("items", record, field, "give at most one of service_level, fill_rate and safety_stock.")
+            fix = f"In a table, --column {field}= leaves this one unread."
+            yield Breach(
+                "items", record, field, f"give at most one of service_level, fill_rate and safety_stock. {fix}"
+            )
     for record, supplier in enumerate(instance.suppliers):
         if supplier.truck_cost and supplier.truck_capacity is None:
             fix = "Give a truck_capacity, or give the amount as freight if every order pays it once."
             yield Breach("suppliers", record, "truck_cost", f"nothing says how much a truck holds. {fix}")
+
+
+def _bad_periods(instance: Instance, breaches: Sequence[Breach]) -> Iterator[Breach]:
+    bad = {(breach.table, breach.record) for breach in breaches}
+    for table, key in (("closures", "closed_to"), ("forecasts", "period_to")):
+        for record, period in enumerate(getattr(instance, table)):
+            if (table, record) not in bad and period.last is not None and period.last < period.first:
+                bad.add((table, record))
+                yield Breach(table, record, key, f"{period.last} is before the first day, {period.first}. Correct one.")
+    spans = sorted(
+        (x.item, x.first, x.last, n) for n, x in enumerate(instance.forecasts) if ("forecasts", n) not in bad
+    )
+    for (item, first, last, _), (other, start, _, record) in pairwise(spans):
+        if item == other and start <= last:
+            text = f"{quoted(item)} already has a forecast from {first} to {last}. Let each day be in one period."
+            yield Breach("forecasts", record, "period_from", text)
 
 
 def _bad_settings(instance: Instance) -> Iterator[Breach]:

@@ -17,6 +17,7 @@ from hybridjrp.errors import InputError
 from hybridjrp.reading import limits
 from hybridjrp.reading.draft import Draft, Records
 from hybridjrp.reading.notation import FLAGS, int_if_whole, number_text, parse_amount, parse_date, parse_duration, plain
+from hybridjrp.reading.weekdays import read_weekdays
 
 _REPEATED = "\0repeated"  # the parser's note of the keys that an object has twice
 
@@ -170,13 +171,15 @@ def json_value(kind: Kind, value: Any) -> Any:
     form = type(value)
     if kind == "calendar":
         return value
+    if kind == "weekdays" and (form is str or (form is list and all(type(day) is str for day in value))):
+        return read_weekdays(value if form is str else ",".join(value))
     if kind == "count":
         return int_if_whole(json_value("number", value))
     if kind in ("id", "text", "choice"):
         if form is str:  # half of a surrogate pair could not be printed or written
             return (value if value.isascii() else value.encode(errors="replace").decode()).strip() or None
         return str(value) if form is int else number_text(value) if form is float else value
-    if form is int and kind not in ("duration", "date"):
+    if form is int and kind not in ("duration", "date", "weekdays"):
         return float(value) if abs(value) < 1e308 else value
     if form is not str:
         return value

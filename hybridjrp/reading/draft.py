@@ -12,6 +12,7 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.limits import amount_fault
 from hybridjrp.domain.schema import FILLABLE, SETTINGS, TABLES
 from hybridjrp.domain.validation import find_faults
+from hybridjrp.reading.idle import warn_of_idle_terms
 from hybridjrp.reading.notation import LEAST_PERCENT, TARGETS, int_if_whole, parse_amount, parse_calendar
 from hybridjrp.reading.options import Options, flag
 
@@ -47,6 +48,7 @@ class Draft:
     tables: dict[str, Records] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     setting_places: dict[str, str] = field(default_factory=dict)
+    states_spread: bool = True  # rather than having it from a history
 
 
 def finish(draft: Draft, options: Options, faults: Faults) -> Instance:
@@ -72,6 +74,7 @@ def finish(draft: Draft, options: Options, faults: Faults) -> Instance:
     faults.check()
     _heed_costs(draft, instance, options)
     options.warn_of_idle()
+    warn_of_idle_terms(instance, options, draft.states_spread)
     return instance
 
 

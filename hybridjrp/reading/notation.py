@@ -24,8 +24,13 @@ _TIME_WORDS = {
     "w": "w wk wks week weeks weekly woche wochen semaine semaines semana semanas 周",
     "m": "m mo mos mth mths month months monthly monat monate mois mes meses 月 个月",
     "y": "y yr yrs year years yearly annual annually annum pa jahr jahre an ans año años anual 年",
+    "wd": "wd",
 }
 TIME_UNITS = {word: unit for unit, words in _TIME_WORDS.items() for word in words.split()}
+WORKING_DAYS = re.compile(
+    r"(?<![a-z])((work(ing)?|business|bus\.?|biz)[ _-]?days?|(arbeits|werk)tag(en?)?|jours? ouvr(és?|es?|ables?)"
+    r"|d[ií]as? (h[aá]bil(es)?|laborables?))(?![a-z])|个?工作日|(?<=\d) ?(bd|at|wt)$"
+)
 PIECES = {"unit", "units", "pc", "pcs", "piece", "pieces", "ea", "each", "stk", "stück", "个", "件"}
 TARGETS = ("service_level", "fill_rate")
 LEAST_PERCENT = 50  # a target from here up is a percentage that lacks its sign. A lower one may be a safety factor.
@@ -103,7 +108,7 @@ def parse_amount(text: str) -> Amount | None:
 @lru_cache(maxsize=4096)
 def parse_duration(text: str, unit: str | None = None) -> str | None:
     """`2 Weeks` as `2w`. A bare number takes `unit`."""
-    match = _DURATION.fullmatch(plain(text))
+    match = _DURATION.fullmatch(WORKING_DAYS.sub("wd", plain(text)))
     if match and (unit := TIME_UNITS.get(match[2]) if match[2] else unit):
         return match[1].replace(",", ".") + unit
     return None

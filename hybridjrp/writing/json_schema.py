@@ -6,14 +6,18 @@ from hybridjrp.domain.declaration import Field, Kind
 from hybridjrp.domain.durations import DURATION, WHOLE_UNITS
 from hybridjrp.domain.limits import LARGEST
 from hybridjrp.domain.schema import FORMAT, SETTINGS, TABLES
+from hybridjrp.domain.weekdays import NAMES
 
-_DURATION = {"type": "string", "pattern": f"^{DURATION.pattern}$"}
+_LEAD_TIME = {"type": "string", "pattern": f"^{DURATION.pattern}$"}
+_DURATION = {"type": "string", "pattern": f"^{DURATION.pattern.replace('wd|', '')}$"}
+_DAY = f"({'|'.join(NAMES)})"
 _FORMS: dict[Kind, dict[str, Any]] = {
     "id": {"type": ["string", "number"], "minLength": 1},
     "text": {"type": ["string", "number"]},
     "calendar": {"anyOf": [{"enum": [*WHOLE_UNITS, "any"]}, {"type": "array", "items": _DURATION}]},
     "duration": _DURATION,
     "date": {"type": "string", "format": "date"},
+    "weekdays": {"type": "string", "pattern": f"^{_DAY}(,{_DAY})*$"},
     "flag": {"type": "boolean"},
 }
 
@@ -50,7 +54,7 @@ def _form(field: Field) -> dict[str, Any]:
     if field.kind == "choice":
         return {"enum": list(field.choices)}
     if not field.is_number:
-        return _FORMS[field.kind]
+        return _LEAD_TIME if field.in_working_days else _FORMS[field.kind]
     form = {
         "type": "integer" if field.kind == "count" else "number",
         "exclusiveMinimum" if field.above_zero else "minimum": 0,

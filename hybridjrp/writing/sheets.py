@@ -17,6 +17,7 @@ from hybridjrp.reading.options import FilePath
 
 EXCEL_ROWS = 1_048_576
 WIDEST_COLUMN = 70
+_LINE_HEIGHT, _TALLEST_ROW = 15, 409  # points
 
 
 @dataclass(frozen=True)
@@ -83,15 +84,24 @@ def _write_sheet(book: Any, sheet: Sheet, rows: list[Sequence[Any]]) -> None:
     page.freeze_panes(1, 0)
     page.repeat_rows(0)
     page.fit_to_pages(1, 0)
-    heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
+    page.set_landscape()
+    page.set_margins(left=0.5, right=0.5)
+    page.set_header("&L&B&A&RPage &P of &N")
+    depths: dict[int, int] = {}  # lines of wrapped text in a row: not every spreadsheet works out the height itself
     for column, title in enumerate(sheet.header):
         values = [row[column] if column < len(row) else None for row in rows]
         dated = any(isinstance(value, date) for value in values)
         number_format = sheet.formats.get(title, "yyyy-mm-dd" if dated else "General")
-        width = max([len(title), *map(_width, values[:2000])]) + 2
-        style = book.add_format({"num_format": number_format, "text_wrap": width > WIDEST_COLUMN, "valign": "top"})
+        worded = isinstance(next((value for value in values if value is not None), ""), str)
+        width = max([len(title) + 1, *map(_width, values if worded else values[:2000])]) + 3
+        look = {"align": "left", "indent": 1} if worded else {"align": "right"}
+        heading = book.add_format(look | {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
+        wrapped = width > WIDEST_COLUMN
+        style = book.add_format(look | {"num_format": number_format, "text_wrap": wrapped, "valign": "top"})
         page.set_column(column, column, min(width, WIDEST_COLUMN), style)
         page.write_string(0, column, title, heading)
+        for row, value in enumerate(values if wrapped else (), 1):
+            depths[row] = max(depths.get(row, 1), _depth(value))
         for row, value in enumerate(values, 1):
             if isinstance(value, bool):
                 page.write_boolean(row, column, value, style)
@@ -101,6 +111,8 @@ def _write_sheet(book: Any, sheet: Sheet, rows: list[Sequence[Any]]) -> None:
                 page.write_datetime(row, column, value, style)
             elif value is not None:
                 _write_text(page, row, column, str(value), style)
+    for row, depth in depths.items():
+        page.set_row(row, min(_LINE_HEIGHT * depth + 2, _TALLEST_ROW))
 
 
 def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
@@ -112,6 +124,12 @@ def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None
 
 def _width(value: Any) -> int:
     if isinstance(value, float):
-        return len(f"{value:,.4f}")
+        return len(f"{value:,.2f}")
     text = "" if value is None else str(value)
-    return len(text) + sum(sign > "\u2e7f" for sign in text)  # Chinese and Japanese signs are twice as wide
+    wide = 0 if text.isascii() else sum(sign > "\u2e7f" for sign in text)  # Chinese and Japanese signs count twice
+    return len(text) + wide
+
+
+def _depth(value: Any) -> int:
+    """The lines that a cell takes in the widest column, with room for the words that do not fit at a line's end."""
+    return sum(1 + _width(line) // (WIDEST_COLUMN - 8) for line in str(value or "").split("\n"))

@@ -33,7 +33,7 @@ def test_the_manual_names_every_field():
 def test_the_headers_that_the_manual_lists_are_recognised(table):
     own = (SETTINGS if table == "settings" else TABLES[table].fields).values()
     listed = [(column, field) for column, field in COLUMNS[table].items() if field in own and field.headers]
-    assert listed or table in ("closures", "forecasts")
+    assert listed or table == "forecasts"
     for column, field in listed:
         assert [text for text in field.headers.split(", ") if parse_header(text).name not in RANKS[table][column]] == []
 

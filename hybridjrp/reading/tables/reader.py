@@ -19,6 +19,10 @@ from hybridjrp.reading.tables.selection import Dated, select_demand, select_grid
 from hybridjrp.reading.tables.settings import read_settings
 from hybridjrp.reading.tables.statuses import Statuses
 from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.terms.freight import finish_freight, settle_freight
+from hybridjrp.reading.tables.terms.load_values import finish_loads
+from hybridjrp.reading.tables.terms.loads import settle_loads
+from hybridjrp.reading.tables.terms.risk import finish_risk, settle_risk
 from hybridjrp.reading.tables.values.reader import Values
 
 
@@ -46,12 +50,18 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
     by_grid: dict[Grid, list[Table]] = defaultdict(list)
     for table in tables.all:
         by_grid[table.grid].append(table)
-    for views in by_grid.values():
-        check_unread(views, options, faults)
     if settings:
         read_settings(settings, draft, values)
-    gathering = Gathering(tables, values)
+    settle_freight(tables.all, options, faults)
+    settle_risk(tables.all, draft, options, faults)
+    of_trucks = settle_loads(tables.all, options, faults)
+    for views in by_grid.values():
+        check_unread(views, options, faults)
+    gathering = Gathering(tables, values, of_trucks)
     Join(gathering, draft).run()
+    finish_freight(draft, tables.all, options)
+    finish_risk(draft, tables.all)
+    finish_loads(draft, of_trucks, gathering.measures)
     add_routine(draft, tables.all, gathering.measures)
     values.exchange.check()
     for views in by_grid.values():

@@ -61,6 +61,11 @@ class Table:
             return ["" if row in self.left_out else cell for row, cell in zip(self.rows, cells, strict=True)]
         return cells
 
+    def varies(self, field: str, owner: str) -> bool:
+        """Whether the rows of some item or supplier differ in a field."""
+        pairs = {pair for pair in zip(self.cells(owner), self.cells(field), strict=True) if pair[1] != ""}
+        return len(pairs) > len({known for known, _ in pairs})
+
     def unread(self) -> list[int]:
         return [
             column for column in range(len(self.headers)) if column not in (*self.columns.values(), *self.also_read)

@@ -12,6 +12,7 @@ from hybridjrp.reading.tables.grid import Cell, Formatted, letters, shown
 from hybridjrp.reading.tables.headers import vocabulary
 from hybridjrp.reading.tables.headers.header import Header
 from hybridjrp.reading.tables.headers.layout import COLUMNS, DISCOUNTS
+from hybridjrp.reading.tables.headers.lookalikes import holds_term, term_rank
 from hybridjrp.reading.tables.headers.words import PERIODS
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.dates import readings
@@ -116,10 +117,10 @@ def _candidates(table: Table, field: str, wants_demand: bool) -> list[int]:
     """The free columns of the best rank that could be this field."""
     ranks: dict[int, float] = {}
     for column, header in enumerate(table.headers):
-        rank = _rank(table, header, field, wants_demand)
+        rank = term_rank(table, header, field, _rank(table, header, field, wants_demand))
         if rank is not None and column not in table.columns.values():
             cells = list(islice(filter(lambda cell: cell != "", table.column(column)), _SAMPLE))
-            if _could_hold(table.declared(field), field, header, cells):
+            if _could_hold(table.declared(field), field, header, cells) and holds_term(table, field, header, cells):
                 ranks[column] = rank if cells else rank + 100  # an empty column is no rival to a filled one
     return [column for column, rank in ranks.items() if rank == min(ranks.values())]
 
@@ -213,8 +214,6 @@ def _settle_lookalikes(table: Table, chosen: dict[str, int]) -> None:
             columns["pack_size"] = contents[0]
     if "date" in chosen and "quantity" in COLUMNS[table.kind] and "quantity" not in columns and "demand" in columns:
         columns["quantity"] = columns.pop("demand")
-    if table.kind != "open_orders" and "on_order" not in columns:
-        columns.pop("arrival", None)
     if "holding_cost" in columns and "holding_rate" not in columns:
         cells = [cell for cell in table.cells("holding_cost") if cell != ""]
         if table.header("holding_cost").percent or (cells and all(map(_is_percentage, cells))):

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from hybridjrp.reading.notation import CURRENCIES, PIECES, TIME_UNITS, plain
+from hybridjrp.reading.notation import CURRENCIES, PIECES, TIME_UNITS, WORKING_DAYS, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Cell
 from hybridjrp.reading.tables.headers.exports import standard_headers
 from hybridjrp.reading.tables.headers.layout import FLAT_NAMES
+from hybridjrp.reading.tables.headers.phrases import find_phrase
 from hybridjrp.reading.tables.headers.vocabulary import ALL_HEADERS, BULK_WORDS, RANKS
 from hybridjrp.reading.tables.headers.words import PERIODS, without_units, words_of
 from hybridjrp.reading.tables.values.units import COUNTS, MEASURES, PACKS, PIECE, Unit, parse_unit
@@ -22,6 +23,8 @@ _COMPOUNDS = {
     r"\bmonats|^月度?": "month ",
     "#|[nN]°": " number ",
     "每": " per ",
+    r"\bs\.d\b": " sd ",
+    WORKING_DAYS.pattern: " wd ",
     r"(?<=[(/])m2\b|(?<=per )m2\b": " sqm ",
     r"(?<=[(/])m3\b|(?<=per )m3\b": " cbm ",
 }
@@ -40,12 +43,15 @@ _MEASURED = {
     header
     for table, fields in {
         "offers": ("price", "demand", "min_quantity", "pack_size", "capacity", "on_hand", "holding_cost"),
+        "items": ("safety_stock", "on_order"),
         "sales": ("quantity",),
         "history": ("quantity",),
     }.items()
     for field in fields
     for header in RANKS[table][field]
 }
+# A phrase may correct the reading of these terms, as of "Freight (per truck)", but not that of other fields.
+_SETTLED = ALL_HEADERS - {*RANKS["offers"]["freight"], *RANKS["offers"]["annual_fee"]}
 
 
 class Header(NamedTuple):
@@ -89,6 +95,9 @@ def parse_header(text: str) -> Header:
     rest = re.sub(r"\b(19|20)\d\d\b", "", spelt.replace(span[0] if span else per[0] if per else "\0", "")).split()
     name, unit, of_unit = _with_unit(text, tokens, name)
     rest = [token for token in rest if token not in of_unit]
+    if (phrase := find_phrase(tokens)) and (phrase.overrules or name not in _SETTLED):
+        name = phrase.name
+        rest = [] if name.startswith("truck") else [token for token in rest if token != "value"]
     odd = [token for token in rest if (token in BULK_WORDS and token not in name.split()) or token.isdigit()]
     odd += re.findall(r"(?:/|\bper )([MC])\b", text) if name in RANKS["offers"]["price"] else []  # 1000, or metres
     return Header(

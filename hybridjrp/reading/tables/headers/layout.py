@@ -68,6 +68,7 @@ _ON_ORDER = {
     "on_order": Field("quantity", "Units of the item that are on their way."),
     "arrival": TABLES["open_orders"].fields["arrival"],
 }
+_SAFETY_TIME = {"safety_time": Field("duration", "A safety stock, as a time of the demand.")}
 _CLOSED = {key: TABLES["closures"].fields[key] for key in ("closed_from", "closed_to")}
 _RECEIPT = {"receipt_date": Field("date", "The day on which the goods came.")}
 _AMOUNT = {"amount": Field("money", "The total of the line.")}
@@ -80,6 +81,8 @@ _PLAN = {
     "order_quantity": Field("quantity", "Units in an order.", synonyms="order qty"),
     "annual_quantity": Field("quantity", "Units in a year."),
     "policy": SETTINGS["policy"],
+    "first_order": Field("date", "The day of the line's first turn, from which its rhythm is counted."),
+    "plan_start": Field("date", "The day on which the plan began."),
 }
 
 
@@ -126,6 +129,7 @@ COLUMNS: dict[str, dict[str, Field]] = {
     | _CLOSED
     | _VALIDITY
     | _own("items")
+    | _SAFETY_TIME
     | _own("suppliers")
     | _own("settings"),
     "history": _IDS
@@ -142,7 +146,7 @@ COLUMNS: dict[str, dict[str, Field]] = {
     | _RECEIPT
     | _own("suppliers"),
     "sales": {"item": _IDS["item"]} | _LINE | _UNITS,
-    "items": _listing("items") | _UNITS | _ON_ORDER,
+    "items": _listing("items") | _UNITS | _ON_ORDER | _SAFETY_TIME,
     "suppliers": _listing("suppliers") | _CLOSED,
     **{table: TABLES[table].fields for table in SIDE_TABLES},
     "settings": SETTINGS | FILLABLE,
@@ -160,6 +164,6 @@ NEEDED = {
 DATED = ("history", "sales", "orders")
 # These say how to take a row's other values, or when it happened, and go into no record.
 OF_THE_ROW = (*_UNITS, "price_unit", *_VALIDITY, *_RECEIPT, *(name for name in _LINE if name != "order"))
-OF_THE_ROW += (*_ON_ORDER, *_CLOSED)
+OF_THE_ROW += (*_ON_ORDER, *_CLOSED, *_SAFETY_TIME)
 # These are not read on a row that is left out. What it says of its item and supplier still holds.
 OF_THE_OFFER = {*FLAT_NAMES["offers"].values(), *DISCOUNTS, "price_per"}

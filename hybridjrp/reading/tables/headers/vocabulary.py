@@ -37,6 +37,7 @@ _SUPPLIER_NAME = f"{_combined(_SUPPLIER, 'name')}, lieferantenname, 供应商名
 _ORDER = "order, po, purchase order, sales order"
 _QUANTITY = "quantity, qty, menge, anzahl, quantité, quantite, qté, qte, cantidad, aantal, 数量"
 _SOLD = "quantity sold, qty sold, sold, sales qty, sales quantity, sold qty, qty used, quantity used, usage qty, 销量"
+_ARRIVAL = "date, arrival, arrival date, delivery, delivery date, receipt, receipt date"
 _SUPPLIER_WORD = f"{_SUPPLIER}, partner, partner id, lieferant, fournisseur, proveedor, leverancier, 供应商"
 
 # Field -> its usual headers, in ranks. A lower rank counts only where no header of a higher one is present.
@@ -107,6 +108,20 @@ _HEADERS = {
         "net value, net order value, subtotal, gesamtpreis, nettowert, total ht, montant ht",
         "amount, total price, total cost, total amount, total, value, spend, betrag, montant, importe, 金额",
     ),
+    "on_order": (
+        "on order, bestellt, bestellbestand, offene bestellmenge, offene bestellungen, en commande, "
+        "commandes en cours, en pedido, pedidos pendientes, pendiente de recibir, 在途, 在途数量, 在途库存, 未到货数量",
+        "incoming",
+    ),
+    "arrival": (
+        f"eta, {_combined('expected, estimated, confirmed, promised', _ARRIVAL)}, expected, expected on, promise date, "
+        "eta date, date expected, bestätigter liefertermin, date prévue, fecha prevista, 预计到货日期",
+        "arrival, arrival date, arrives, due, due date, date due, due on, po due date, order due date, delivery date, "
+        "delivery due, delivery due date, next delivery, next delivery date, receipt date, scheduled date, "
+        "schedule date, planned date, date planned, planned receipt date, eindt, liefertermin, lieferdatum, "
+        "date de livraison, date livraison, fecha de entrega, fecha entrega, 到货日期, 交货日期",
+        "required by, required date, reqd by date, need by, need by date, requested date, requested delivery date",
+    ),
     "annual_quantity": ("annual quantity, annual qty",),
     "demand": ("annual quantity, annual qty",),
 }
@@ -151,6 +166,9 @@ RANKS = {
     for table, fields in COLUMNS.items()
 }
 ALL_HEADERS = {header for fields in RANKS.values() for headers in fields.values() for header in headers}
+VAGUE_MINIMUMS = listed("min order, minimum order, order minimum, pedido mínimo, moq")  # of units, or of money
+ALL_HEADERS |= set(VAGUE_MINIMUMS)
+FREIGHT_AS_ORDER_COST = listed("freight order, shipping order, shipping cost order, delivery fee")  # with no threshold
 ID_HEADERS = {*RANKS["items"]["item"], *RANKS["suppliers"]["supplier"]}
 
 PLAINLY_YEARLY = listed("demand, eau, annual quantity, annual qty")  # other words for demand need a period beside them

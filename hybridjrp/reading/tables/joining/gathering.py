@@ -12,11 +12,14 @@ from hybridjrp.reading.tables.offers.prices import net_prices
 from hybridjrp.reading.tables.offers.rows import Column, Rows
 from hybridjrp.reading.tables.offers.terms import convert_terms
 from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.terms.load_values import in_truck_units, of_one_unit
 from hybridjrp.reading.tables.values.reader import Values
+from hybridjrp.reading.tables.values.units import Unit
 
 
 class Gathering:
-    def __init__(self, tables: Tables, values: Values) -> None:
+    def __init__(self, tables: Tables, values: Values, of_trucks: Unit | None) -> None:
+        self._of_trucks = of_trucks
         self.tables, self.values, self.options, self.faults = tables, values, values.options, values.faults
         self.items = Facts("item", self.options, self.faults)
         self.suppliers = Facts("supplier", self.options, self.faults)
@@ -40,7 +43,10 @@ class Gathering:
         for rows, units in self.measures.convert([*self.bought, *self.quoted], self.sold, history_alone).items():
             convert_terms(self.measures, rows, units)
         for table, ids, field, numbers in self._in_other_units:
-            self.items.gather(table, ids, field, self.measures.in_item_units(table, ids, field, numbers))
+            if field == "unit_load":
+                self.items.gather(table, ids, field, of_one_unit(table, ids, numbers, self.measures))
+            else:
+                self.items.gather(table, ids, field, self.measures.in_item_units(table, ids, field, numbers))
 
     def _read_list(self, table: Table, facts: Facts) -> None:
         """A table of items or of suppliers."""
@@ -67,9 +73,13 @@ class Gathering:
                 self._gather(facts, table, ids, field, values.read(table, field, currencies))
 
     def _gather(self, facts: Facts, table: Table, ids: Column, field: str, column: Column) -> None:
+        if field in ("unit_load", "truck_capacity"):
+            column = in_truck_units(table, field, column, self._of_trucks, self.values)
         if field == "demand":
             column = self.measures.state_demand(table, ids, column)
-        elif facts is self.items and field != "pack_size" and self.measures.units.written(table, field):
+        elif field == "unit_load" or (
+            facts is self.items and field != "pack_size" and self.measures.units.of_fact(table, field)
+        ):
             self._in_other_units.append((table, ids, field, column))
             return
         facts.gather(table, ids, field, column)

@@ -60,9 +60,13 @@ class Measures:
         return price_units
 
     def in_item_units(self, table: Table, items: Column, field: str, numbers: Column) -> Column:
-        """A fact of an item, such as its stock, whose header or cells have a unit."""
+        """A fact of an item, such as its stock, in the unit of its demand."""
         rows = Rows(table, {"item": items, field: numbers})
-        self.scale(rows, field, self.units.first(table, (field,)), per=table.declared(field).kind == "money")
+        units = self.units.of_fact(table, field)
+        if "pack_size" in table.columns and any(unit and unit.pack for unit in units):
+            rows.columns["pack_size"] = self.values.read(table, "pack_size")
+            units = self.units.with_contents(rows, units)
+        self.scale(rows, field, units, per=table.declared(field).kind == "money")
         return rows.columns[field]
 
     def _choose_units(self, priced: dict[Rows, Units], counts: dict[Rows, Units], counted: set[Rows]) -> None:

@@ -84,6 +84,13 @@ class RowUnits:
             found[unit, size, content, item] = unit.holding(size, measure) if unit and fill else unit
         return [found[key] for key in keys]
 
+    def of_fact(self, table: Table, field: str) -> Units:
+        """A quantity of an item that names no unit has that of the demand beside it."""
+        own = self.written(table, field)
+        if table.declared(field).kind != "quantity" or table.is_dated or not (usual := self.of_demand(table)):
+            return own
+        return [unit or other for unit, other in zip(own, usual, strict=True)] if own else usual
+
     def of_demand(self, table: Table) -> Units:
         """Beside a price, a column of units is the price's, unless that has its own or each row is a purchase."""
         if table.kind == "items" or self.options.repeated_demand == "sum":

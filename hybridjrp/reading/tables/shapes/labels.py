@@ -12,6 +12,7 @@ from hybridjrp.reading.tables.values.units import COUNTS, MEASURES, PACKS
 _OF_A_BLOCK = (
     *("supplier", "price", "min_quantity", "pack_size", "lead_time", "currency", "discount", "price_per", "unit"),
     *("capacity", "line_cost", "order_cost", "valid_from", "valid_to"),
+    *("min_order_value", "freight", "free_freight_from"),
 )
 _FIELDS = {header: field for field in _OF_A_BLOCK for header in RANKS["offers"][field] if "per" not in header.split()}
 _FIELDS |= dict.fromkeys(listed("quote, bid, offer, angebot"), "price")

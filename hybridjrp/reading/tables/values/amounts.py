@@ -9,15 +9,21 @@ from hybridjrp.reading.tables.grid import Cell
 from hybridjrp.reading.tables.headers.layout import DISCOUNTS
 from hybridjrp.reading.tables.values.units import Unit, parse_unit, split_unit
 
-_WITH_UNITS = ("price", "demand", "quantity", "min_quantity", "pack_size", "capacity", "on_hand")
+_WITH_UNITS = {"price", "demand", "quantity", "min_quantity", "pack_size", "capacity", "on_hand", "on_order"}
+_WITH_UNITS |= {"safety_stock", "demand_sd", "unit_load", "truck_capacity"}
+_NO_FREIGHT = {FREE, "included", "incl", "incl.", "frei", "frei haus", "franco", "gratis", "gratuit", "包邮"}
 
 
 def written_amount(text: str, field: str) -> tuple[Amount | None, Unit | None]:
     """A number, or one of the things that a field's cells hold instead: `25 kg`, `100+`, `25+10`, `Box of 12`."""
     if amount := parse_amount(text):
         return amount, None
-    if field == "price" and plain(text) == FREE:
+    if (field == "price" and plain(text) == FREE) or (field == "freight" and plain(text) in _NO_FREIGHT):
         return Amount(0.0, 0.0), None
+    if field == "free_freight_from" and (
+        found := re.fullmatch(r"(?:>=?|≥|over|above|from|ab) ?(.+)|(.+)\+", plain(text))
+    ):
+        return parse_amount(found[1] or found[2]), None
     if field == "min_quantity" and (
         found := re.fullmatch(r"(?:>=|≥)? ?(\d[\d.,]*) ?(?:\+|(?:-|–|to) ?\d[\d.,]*)?", text)
     ):

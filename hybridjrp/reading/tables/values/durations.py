@@ -11,12 +11,13 @@ _LONGEST_LEAD_TIME = 3  # years. A bare number beyond it is in another unit, or 
 _SHORT_UNITS = dict.fromkeys(("hours", "hrs"), "h") | dict.fromkeys(("seconds", "secs", "sec"), "s")
 _IN_A_DAY: dict[str | None, int] = {"h": 24, "s": 86_400}
 _UNIT_NAMES = {"d": "days", "w": "weeks", "m": "months", "y": "years", "h": "hours", "s": "seconds"}
+_UNIT_NAMES["wd"] = "working days"
 
 
 def read_durations(column: ColumnReading, cells: list[Cell]) -> list[str | None]:
     table, field = column.table, column.field
     header = table.header(field)
-    unit = (header.period or " ")[-1].strip() or next(
+    unit = (header.period or "").lstrip("0123456789") or next(
         (_SHORT_UNITS[x] for x in header.words if x in _SHORT_UNITS), None
     )
     given = None if unit else column.options.duration_unit
@@ -28,6 +29,8 @@ def read_durations(column: ColumnReading, cells: list[Cell]) -> list[str | None]
         if bare and unit in _IN_A_DAY:
             bare = f"{float(bare[:-1]) / _IN_A_DAY[unit]:.4f}".rstrip("0").rstrip(".") + "d"
         duration = bare if unit in _IN_A_DAY and bare else parse_duration(text, unit)
+        if unit == "wd" and duration and re.fullmatch(r"[\d.]+d", duration):  # "5 days", under such a header
+            duration = duration[:-1] + unit
         durations.append(duration or text or None)
         if isinstance(cell, Unreadable):
             column.fault(record, f"{cell.shown} {cell.fix}")

@@ -8,7 +8,7 @@ from typing import Any
 
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import Faults, quoted
-from hybridjrp.reading.notation import FLAGS, Amount, int_if_whole, plain
+from hybridjrp.reading.notation import FLAGS, LEAST_PERCENT, TARGETS, Amount, int_if_whole, plain
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
 from hybridjrp.reading.tables.grid import LONG_TABLE, Cell, Formatted, Unreadable, shown
 from hybridjrp.reading.tables.headers.layout import DISCOUNTS
@@ -20,8 +20,11 @@ from hybridjrp.reading.tables.values.currencies import Exchange
 from hybridjrp.reading.tables.values.date_columns import read_days
 from hybridjrp.reading.tables.values.durations import read_durations
 from hybridjrp.reading.tables.values.units import Unit, split_unit
+from hybridjrp.reading.weekdays import read_weekdays
 
 _NEEDS_A_VALUE = ("price", "demand")
+_OF_AN_ORDER = ("min_order_value", "free_freight_from")
+_NO_TERM = NO_VALUE | {"no", "never", "no minimum", "no min", "kein", "keiner", "nie", "aucun", "ninguno"}
 _MANGLED_ID = re.compile(r"\d[.,]\d+E\+\d\d|#(N/A|REF!|VALUE!|NAME\?)")
 
 
@@ -42,9 +45,11 @@ class Values:
         if len(table.rows) >= LONG_TABLE and field in ("item", "price", "quantity"):
             self.options.notice(f"{table.grid}: reading the {field} of {len(table.rows):,} rows ...")
         cells, declared = table.cells(field), table.declared(field)
+        if declared.kind == "weekdays":
+            return [None if shown(cell).lower() in NO_VALUE else read_weekdays(shown(cell)) for cell in cells]
         if declared.is_words:
             return self._words(table, field, cells)
-        blanks = NO_VALUE | NO_LIMIT if declared.unlimited else NO_VALUE
+        blanks = NO_VALUE | NO_LIMIT if declared.unlimited else _NO_TERM if field in _OF_AN_ORDER else NO_VALUE
         blanks = set() if field in _NEEDS_A_VALUE and not table.is_dated else blanks
         if blanks := {cell for cell in set(cells) if isinstance(cell, str) and cell.lower() in blanks}:
             cells = ["" if cell in blanks else cell for cell in cells]
@@ -64,9 +69,14 @@ class Values:
         numbers = self._scaled(table, field, numbers)
         if field in table.given:  # a price break begins no lower than the minimum order
             numbers = [max(number or 0, table.given[field]) for number in numbers]
-        if field == "pack_size" and table.is_export:  # systems write 0 for none
+        if self._has_zero_for_none(table, field):
             numbers = [number or None for number in numbers]
         return list(map(int_if_whole, numbers)) if declared.kind == "count" else numbers
+
+    @staticmethod
+    def _has_zero_for_none(table: Table, field: str) -> bool:
+        is_foreign = table.header(field).text != field
+        return (field == "pack_size" and table.is_export) or (is_foreign and field in (*TARGETS, "truck_capacity"))
 
     def days(self, table: Table, field: str) -> list[date | None]:
         return read_days(self._column(table, field))
@@ -164,6 +174,11 @@ class Values:
     def _shares(self, table: Table, field: str, amounts: list[Amount | None], numbers: list[Any]) -> list[Any]:
         """Under a header with %, and for a discount, a bare 20 is 20%."""
         bare = [record for record, amount in enumerate(amounts) if amount and not amount.percent and numbers[record]]
+        if field in TARGETS:  # nobody aims at 0.95%, or at 9,500%
+            for record in (record for record in bare if LEAST_PERCENT <= numbers[record] <= 100):
+                numbers[record] = round(numbers[record] / 100, 12)
+                self.remarks[table, field] = "in percent"
+            return numbers
         if not bare or not (table.header(field).percent or field in DISCOUNTS):
             return numbers
         if all(numbers[record] < 1 for record in bare):
@@ -183,7 +198,7 @@ class Values:
         power = 0.5 if declared.per == "root of a year" else 1
         if period and (factor := round(1 / years(period), 12) ** power) != 1:
             self.remarks[table, field] = f"per {period}, so times {factor:.4g} for a year"
-        elif field == "demand":
+        elif field in ("demand", "demand_sd"):
             self.remarks.setdefault((table, field), "a year")
         if header.per != 1 and declared.kind == "money":
             self.remarks[table, field] = f"divided by {header.per:g}"

@@ -22,11 +22,12 @@ _SIZES: dict[str, dict[float, str]] = {
         0.45359237 / 16: "oz ounce ounces",
     },
     "volume": {
-        1: "l ltr litre litres liter liters litro litros 升",
-        1e-3: "ml 毫升",
+        1: "l dm3 ltr litre litres liter liters litro litros 升",
+        1e-3: "ml cm3 ccm 毫升",
         1e-2: "cl",
         100: "hl",
         1e3: "m3 cbm",
+        28.316846592: "ft3 cuft cbf",
     },
     "length": {
         1: "m mtr metre metres meter meters mètre mètres metro metros 米",
@@ -72,7 +73,7 @@ _SINGLE = """e nos no st stck pce un und u ud uds unidad unidades unité unités
 count ct bottle bottles btl can cans tin jar roll rolls tube tubes sheet sheets vial set sets kit 只 支 台 套 瓶 卷"""
 SINGLES = PIECES | set(_SINGLE.split())
 _LINKS = {"per", "pro", "par", "por", "je", "每", "of", "x", "de", "à", "a", "zu", "mit", "s"}
-_TOKEN = re.compile(r"(?:m|ft)[23]\b|\d{1,3}(?:[.,' ]000)+(?!\d)|\d+(?:[.,]\d+)?|每|[^\W\d_]+")
+_TOKEN = re.compile(r"(?:[cd]?m|ft)[23]\b|\d{1,3}(?:[.,' ]000)+(?!\d)|\d+(?:[.,]\d+)?|每|[^\W\d_]+")
 
 
 @dataclass(frozen=True, slots=True)

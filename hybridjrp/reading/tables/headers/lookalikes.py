@@ -1,0 +1,151 @@
+"""Headers that name a term only in some tables, or only over some cells."""
+
+from collections.abc import Callable, Sequence
+
+from hybridjrp.reading.notation import PIECES, parse_amount
+from hybridjrp.reading.tables.grid import Cell, Formatted, shown
+from hybridjrp.reading.tables.headers.header import Header
+from hybridjrp.reading.tables.headers.phrases import find_phrase
+from hybridjrp.reading.tables.headers.vocabulary import FREIGHT_AS_ORDER_COST, RANKS, VAGUE_MINIMUMS
+from hybridjrp.reading.tables.headers.words import PERIODS
+from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.values.dates import readings
+from hybridjrp.reading.weekdays import parse_weekdays
+
+Rank = float | None
+_LENGTHS_OF_TIME = {"days", "weeks", "months", "wd", "tage", "wochen", "jours", "semaines", "días", "dias", "semanas"}
+_OF_A_PAST_ORDER = ("freight", "free_freight_from", "truck_cost", "truck_capacity", "order_days", "delivery_days")
+# Under their usual headers stand words as often as numbers: "Freight: prepaid", "Service Level: gold".
+_FIGURES = ("freight", "free_freight_from", "truck_cost", "service_level", "fill_rate", "on_order", "annual_fee")
+
+
+def term_rank(table: Table, header: Header, field: str, rank: Rank) -> Rank:
+    """Corrects the rank that a header has by its name alone."""
+    if table.is_dated and field in _OF_A_PAST_ORDER:
+        return None
+    return _RULES[field](table, header, rank) if field in _RULES else rank
+
+
+def holds_term(table: Table, field: str, header: Header, cells: Sequence[Cell]) -> bool:
+    """`cells` are the first that are filled."""
+    if header.text == field or not cells:
+        return field != "min_order_value" or header.name not in VAGUE_MINIMUMS
+    if header.name in VAGUE_MINIMUMS and field in ("min_quantity", "min_order_value"):
+        counted = header.unit or header.odd_unit or header.name == "moq" or any(map(_has_letters, cells))
+        is_value = header.currency or any(map(_is_money, cells)) or (table.kind == "suppliers" and not counted)
+        return bool(is_value) == (field == "min_order_value")
+    if table.declared(field).kind == "weekdays":
+        return any(len(shown(cell)) > 1 and parse_weekdays(shown(cell)) for cell in cells)
+    if field == "arrival" and table.kind != "open_orders":
+        return any(map(readings, cells))
+    if field in _FIGURES:
+        figures = {shown(cell) for cell in cells if any(map(str.isdigit, shown(cell)))}
+        return bool(figures) and not (field == "free_freight_from" and figures <= {"0", "1"} and "1" in figures)
+    return True
+
+
+def is_per_unit(header: Header) -> bool:
+    """Or in any other way not one amount of money."""
+    return bool(header.unit or header.percent or header.per != 1 or PIECES.intersection(header.words))
+
+
+def _is_money(cell: Cell) -> bool:
+    amount = cell if isinstance(cell, Formatted) else parse_amount(shown(cell))
+    return bool(amount and amount.currency)
+
+
+def _has_letters(cell: Cell) -> bool:
+    return any(map(str.isdigit, shown(cell))) and not parse_amount(shown(cell))
+
+
+def _order_cost(table: Table, header: Header, rank: Rank) -> Rank:
+    return 1 if rank is not None and header.name in FREIGHT_AS_ORDER_COST else rank
+
+
+def _freight(table: Table, header: Header, rank: Rank) -> Rank:
+    if header.name in FREIGHT_AS_ORDER_COST:  # beside another order cost
+        rank = None if header.period or "order_cost" not in table.columns else 0
+    elif rank is not None and getattr(find_phrase(header.words), "name", "") != "freight":
+        return None  # a remark in brackets, such as "per line"
+    return None if is_per_unit(header) else rank
+
+
+def _threshold(table: Table, header: Header, rank: Rank) -> Rank:
+    return None if is_per_unit(header) or header.odd_unit in ("cases", "pallets", "boxes") else rank
+
+
+def _min_order_value(table: Table, header: Header, rank: Rank) -> Rank:
+    if header.name in VAGUE_MINIMUMS and not header.period:
+        return 1
+    return None if is_per_unit(header) else rank
+
+
+def _is_pallet_charge(table: Table, header: Header) -> bool:
+    """Elsewhere, "Cost per Pallet" is the price of the goods on it."""
+    if not (header.unit and header.unit.pack == "pallet" and header.name in RANKS["offers"]["price"]):
+        return False
+    prices = sum(each.name in RANKS["offers"]["price"] for each in table.headers)
+    holds = any(each.name == "truck capacity" and "pallet" in each.words for each in table.headers)
+    return table.kind == "suppliers" or (prices > 1 and holds)
+
+
+def _price(table: Table, header: Header, rank: Rank) -> Rank:
+    return None if rank is None or _is_pallet_charge(table, header) else rank
+
+
+def _truck_cost(table: Table, header: Header, rank: Rank) -> Rank:
+    return 1 if _is_pallet_charge(table, header) else rank
+
+
+def _truck_capacity(table: Table, header: Header, rank: Rank) -> Rank:
+    return 1 if table.kind == "suppliers" and header.name == "pack" and "pallet" in header.words else rank
+
+
+def _unit_load(table: Table, header: Header, rank: Rank) -> Rank:
+    """A weight or a volume is chosen later, to suit the trucks."""
+    return rank if header.words[:2] == ("unit", "load") else None
+
+
+def _annual_fee(table: Table, header: Header, rank: Rank) -> Rank:
+    rank = 1 if header.name == "fixed cost" else rank
+    return None if PERIODS.keys().isdisjoint(header.words) or is_per_unit(header) else rank
+
+
+def _is_spread_of_time(header: Header) -> bool:
+    """As in "Std Dev (days)", against "Daily Std Dev"."""
+    unnamed = header.name == "demand sd" and RANKS["items"]["demand"].keys().isdisjoint(header.words)
+    return unnamed and not _LENGTHS_OF_TIME.isdisjoint(header.words) and not any(map(str.isdigit, header.words))
+
+
+def _demand_sd(table: Table, header: Header, rank: Rank) -> Rank:
+    return None if _is_spread_of_time(header) else rank
+
+
+def _lead_time_sd(table: Table, header: Header, rank: Rank) -> Rank:
+    return 1 if _is_spread_of_time(header) else rank
+
+
+def _safety_time(table: Table, header: Header, rank: Rank) -> Rank:
+    is_stock = header.name in (*RANKS["items"]["safety_stock"], "safety", "buffer")
+    return 0 if is_stock and not _LENGTHS_OF_TIME.isdisjoint(header.words) else rank
+
+
+def _arrival(table: Table, header: Header, rank: Rank) -> Rank:
+    return rank if table.kind == "open_orders" or "on_order" in table.columns else None
+
+
+_RULES: dict[str, Callable[[Table, Header, Rank], Rank]] = {
+    "price": _price,
+    "order_cost": _order_cost,
+    "freight": _freight,
+    "free_freight_from": _threshold,
+    "min_order_value": _min_order_value,
+    "truck_cost": _truck_cost,
+    "truck_capacity": _truck_capacity,
+    "unit_load": _unit_load,
+    "annual_fee": _annual_fee,
+    "demand_sd": _demand_sd,
+    "lead_time_sd": _lead_time_sd,
+    "safety_time": _safety_time,
+    "arrival": _arrival,
+}

@@ -1,0 +1,1 @@
+"""Terms on whole orders, and on uncertain demand, whose columns make sense only together."""

@@ -1,0 +1,101 @@
+"""Tells the freight and the minimum of a whole order from those of a unit or a line."""
+
+from collections.abc import Sequence
+
+from hybridjrp.domain.faults import Faults, some
+from hybridjrp.reading.draft import Draft
+from hybridjrp.reading.options import Options
+from hybridjrp.reading.tables.grid import shown
+from hybridjrp.reading.tables.headers.vocabulary import FREIGHT_AS_ORDER_COST, VAGUE_MINIMUMS
+from hybridjrp.reading.tables.table import Table
+
+_FREIGHT = {"freight", "shipping", "carriage", "fracht", "frachtkosten", "flete", "运费"}
+_OF_AN_ORDER = {"order", "shipment", "flat", "fixed", "bestellung", "commande", "pedido"}
+
+
+def settle_freight(tables: Sequence[Table], options: Options, faults: Faults) -> None:
+    lists = [table for table in tables if table.kind in ("offers", "suppliers")]
+    has_threshold = any("free_freight_from" in table.columns for table in lists)
+    has_freight = any("freight" in table.columns for table in lists)
+    for table in lists:
+        columns = table.columns
+        if has_threshold and not has_freight and _is_freight(table, "order_cost", options):
+            columns["freight"] = columns.pop("order_cost")
+        if "freight" in columns and not has_threshold and _is_of_a_line(table, options):
+            del columns["freight"]
+        _check_minimum(table, options, faults)
+    read = {(table.grid, column) for table in lists for column in table.columns.values()}
+    for table in lists if "freight" not in options.columns else ():
+        for column, header in enumerate(table.headers):
+            about_freight = header.name == "free freight from" or _FREIGHT.intersection(header.words)
+            if about_freight and (table.grid, column) not in read and _may_be_money(table, column):
+                text = "this is not read, as it is not one amount of money for each of a supplier's orders"
+                options.notice(f"Warning: {table.header_place(column)}: {text}. Add a unit's freight to its price.")
+
+
+def _is_freight(table: Table, field: str, options: Options) -> bool:
+    return field in table.columns and field not in options.columns and table.header(field).name in FREIGHT_AS_ORDER_COST
+
+
+def _is_of_a_line(table: Table, options: Options) -> bool:
+    """A plain Freight that changes from item to item, or is a percentage."""
+    header = table.header("freight")
+    if "freight" in options.columns or header.text == "freight" or _OF_AN_ORDER.intersection(header.words):
+        return False
+    shares = any(getattr(cell, "percent", False) or "%" in shown(cell) for cell in set(table.cells("freight")))
+    return shares or (table.kind == "offers" and table.varies("freight", "supplier"))
+
+
+def _may_be_money(table: Table, column: int) -> bool:
+    other = {"class", "code", "id", "terms", "method", "time", "date", "weight", "volume", "address", "zip", "zone"}
+    header = table.headers[column]
+    if header.period or other.intersection(header.words):
+        return False
+    return any(sign in "123456789" for cell in set(table.column(column)) for sign in shown(cell))
+
+
+def _check_minimum(table: Table, options: Options, faults: Faults) -> None:
+    """A Minimum Order with no currency and no unit counts units. One that is ignored could not be ordered."""
+    if {"min_quantity", "min_order_value"} & options.columns.keys() or "min_order_value" in table.columns:
+        return
+    for column, header in enumerate(table.headers):
+        if header.name not in VAGUE_MINIMUMS or header.name == "moq" or header.unit or table.kind != "offers":
+            continue
+        fix = f'--column min_order_value="{header.text}"'
+        if column in table.unread() and _may_be_money(table, column):
+            fix = f'Choose with {fix} or --column min_quantity="{header.text}".'
+            faults.add(table.header_place(column), f"this may be a value or a quantity. {fix}")
+        elif column == table.columns.get("min_quantity") and _is_one_for_each_supplier(table):
+            text = f"this is read as units of each item. If it is the value of an order, give {fix}"
+            options.notice(f"Warning: {table.header_place(column)}: {text}.")
+
+
+def _is_one_for_each_supplier(table: Table) -> bool:
+    suppliers = table.cells("supplier")
+    return len(set(suppliers)) < len(suppliers) and not table.varies("min_quantity", "supplier")
+
+
+def finish_freight(draft: Draft, tables: Sequence[Table], options: Options) -> None:
+    if not any("free_freight_from" in table.columns for table in tables):
+        return
+    suppliers = draft.tables["suppliers"]
+    has_cost = options.order_cost is not None or draft.settings.get("order_cost") is not None
+    has_cost |= any("order_cost" in table.columns for table in tables)
+    if not has_cost and any(_is_freight(table, "freight", options) for table in tables):
+        draft.settings["order_cost"] = 0.0  # without the threshold, this column would have been the order cost
+        options.notice(f"{draft.origin}: an order costs nothing but its freight. --order-cost adds to that.")
+    if any(table.header("free_freight_from").text == "free_freight_from" for table in _with_threshold(tables)):
+        return
+    thresholds = suppliers.values("free_freight_from")
+    zeros = [record for record, threshold in enumerate(thresholds) if threshold == 0]
+    for record in zeros:
+        thresholds[record] = None
+    if charging := [record for record in zeros if suppliers.values("freight")[record]]:
+        names = some([suppliers.values("id")[record] for record in charging])
+        text = f"0 is taken as no threshold, so every order from {names} pays freight"
+        place = suppliers.place(charging[0], "free_freight_from")
+        options.notice(f"Warning: {place}: {text}. If it is always free, give a freight of 0.")
+
+
+def _with_threshold(tables: Sequence[Table]) -> list[Table]:
+    return [table for table in tables if "free_freight_from" in table.columns]

@@ -1,0 +1,143 @@
+"""Brings what a truck holds, and what a unit of each item takes of it, into one unit."""
+
+import re
+from collections.abc import Sequence
+
+from hybridjrp.domain.faults import Faults, quoted
+from hybridjrp.reading.notation import PIECES, parse_amount, plain
+from hybridjrp.reading.options import Options
+from hybridjrp.reading.tables.grid import shown
+from hybridjrp.reading.tables.headers.header import Header
+from hybridjrp.reading.tables.headers.phrases import bare_words
+from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.values.units import MEASURES, PACKS, PIECE, Unit, parse_unit, split_unit
+
+PALLET = parse_unit("pallet")
+_WORDS = {
+    "mass": "weight wt mass gewicht stuckgewicht bruttogewicht nettogewicht brgew poids peso "
+    "重量 单重 单位重量 毛重 净重",
+    "volume": "volume vol cube cubage volumen 体积 单位体积",
+}
+_GROSS = {"gross", "shipping", "brutto", "bruttogewicht", "brut", "bruto", "毛重"}
+_ABOUT_A_UNIT = _GROSS | {"net", "netto", "neto", "item", "product", "unitaire", "unitario", "unidad", "unite", "cu"}
+_OF_ONE = PIECES | {"unitaire", "unitario", "stückgewicht", "单重", "单位重量", "单位体积"}
+_UNIT_COLUMN = re.compile(r"(weight|volume) (uom|unit|unit of measure)|gewei|gewichtseinheit")
+
+
+def header_unit(header: Header) -> Unit | None:
+    """The measure that a header names, or else pallets or pieces."""
+    text = re.sub(r"\bmetric tons?\b", "t", plain(header.text))
+    text = re.sub(r"\bcu(bic|\.)? ?(m(et\w+)?|f(ee|oo)?t)\b", lambda x: "m3" if x[2][0] == "m" else "ft3", text)
+    words = re.findall(r"(?:[cd]?m|ft)3\b|[^\W\d_]+", text)
+    if measure := next((word for word in words if word in MEASURES), None):
+        return parse_unit(measure)
+    if {"pallets", "paletten", "palettes"}.intersection(words) or counts_per_pallet(header):
+        return PALLET
+    return PIECE if {"units", "pcs", "pieces", "stück"}.intersection(words) else None
+
+
+def counts_per_pallet(header: Header) -> bool:
+    """As in "Units per Pallet"."""
+    words = bare_words(header.words) - {"qty", "quantity", "count", "menge"}
+    on_pallet = words in ({"pallet"}, {"palette"}) and MEASURES.keys().isdisjoint(header.words)
+    return on_pallet and len(header.words) > 1
+
+
+def row_units(table: Table, field: str) -> list[Unit | None]:
+    """From the cell, or else a column such as Weight UOM, or else the header."""
+    cells, beside = table.cells(field), [""] * len(table.rows)
+    for column, header in enumerate(table.headers if field == "unit_load" else ()):
+        if _UNIT_COLUMN.fullmatch(" ".join(header.words)) and abs(column - table.columns[field]) <= 2:
+            beside = list(map(shown, table.column(column)))
+    usual = header_unit(table.header(field))
+    own = {cell: split[1] for cell in set(cells) if isinstance(cell, str) and (split := split_unit(cell))}
+    pairs = zip(cells, beside, strict=True)
+    return [None if cell == "" else own.get(cell) or (parse_unit(text) if text else usual) for cell, text in pairs]
+
+
+def measure_of(unit: Unit) -> str:
+    measure = unit.sizes[0][0] if unit.sizes else unit.pack or ""
+    return {"ton": "mass", "gallon": "volume"}.get(measure, measure)
+
+
+def settle_loads(tables: Sequence[Table], options: Options, faults: Faults) -> Unit | None:
+    """Choose the columns of loads, which matter only where trucks are paid for. Gives the unit of the trucks."""
+    paid = [table for table in tables if "truck_cost" in table.columns]
+    holding = [table for table in tables if "truck_capacity" in table.columns]
+    if not paid:
+        for table in holding:
+            if table.header("truck_capacity").text != "truck_capacity" and "truck_capacity" not in options.columns:
+                text = "no column says what a truck costs, so this is not read"
+                options.notice(f"Warning: {table.header_place(table.columns.pop('truck_capacity'))}: {text}.")
+        return None
+    unit = next((unit for table in holding for unit in row_units(table, "truck_capacity") if unit), None)
+    if not holding and all({"pallet", "palette"}.intersection(each.header("truck_cost").words) for each in paid):
+        unit = PALLET
+    if not any("unit_load" in table.columns for table in tables) and "unit_load" not in options.columns:
+        for table in tables:
+            if table.kind in ("items", "offers", "history"):
+                _choose(table, unit, options, faults)
+    _check_unnamed([table for table in tables if "unit_load" in table.columns], holding, unit, options, faults)
+    return unit
+
+
+def _choose(table: Table, unit: Unit | None, options: Options, faults: Faults) -> None:
+    found = {n: measure for n in range(len(table.headers)) if (measure := _measure_in(table, n, options))}
+    fitting = [n for n, measure in found.items() if not unit or measure == measure_of(unit)]
+    fitting = [n for n in fitting if unit or found[n] != "pallet"]
+    if len({found[n] for n in fitting}) == 1:
+        fitting = [n for n in fitting if _GROSS.intersection(table.headers[n].words)] or fitting
+    if len(fitting) > 1:
+        choices = " or ".join(f'--column unit_load="{table.headers[n].text}"' for n in fitting)
+        faults.add(table.header_place(fitting[0]), f"several columns could fill the trucks. Choose with {choices}.")
+    elif fitting:
+        table.columns = {field: n for field, n in table.columns.items() if n != fitting[0]} | {"unit_load": fitting[0]}
+
+
+def _measure_in(table: Table, column: int, options: Options) -> str | None:
+    """What a column tells of one unit. A total, and in a history any plain weight, is that of a line."""
+    header = table.headers[column]
+    may_be_pack = table.columns.get("pack_size") == column and "pack_size" not in options.columns
+    if not (column in table.unread() or (may_be_pack and counts_per_pallet(header))) or header.currency:
+        return None
+    if not any(parse_amount(shown(cell)) or split_unit(shown(cell)) for cell in set(table.column(column))):
+        return None
+    words, unit = bare_words(header.words), header_unit(header)
+    if counts_per_pallet(header) or (words == {"pallets"} and _OF_ONE.intersection(header.words)):
+        return "pallet"
+    if (header.period and "m" not in header.words) or (table.is_dated and _OF_ONE.isdisjoint(header.words)):
+        return None
+    words -= _ABOUT_A_UNIT | PACKS.keys() | {"cubic"}
+    for measure, names in _WORDS.items():
+        named = unit is not None and measure_of(unit) == measure
+        if words <= set(names.split()) and (
+            words or (named and (_OF_ONE.intersection(header.words) or measure != "mass"))
+        ):
+            return measure if named or words != {"volume"} or _OF_ONE.intersection(header.words) else None
+    return None
+
+
+def _check_unnamed(
+    loaded: Sequence[Table], holding: Sequence[Table], of_trucks: Unit | None, options: Options, faults: Faults
+) -> None:
+    """Where only one side names its unit, the other has the same. But kilograms and tonnes are easily mixed."""
+    of_loads = next(
+        (unit for table in loaded for unit in row_units(table, "unit_load") if unit and unit != PIECE), None
+    )
+    if not (loaded and holding) or bool(of_loads) == bool(of_trucks) or of_trucks == PIECE:
+        return
+    table, field = (holding[0], "truck_capacity") if of_loads else (loaded[0], "unit_load")
+    unit = of_loads or of_trucks
+    assert unit
+    sizes = [
+        amount.with_point or 0 for cell in holding[0].cells("truck_capacity") if (amount := parse_amount(shown(cell)))
+    ]
+    is_usual = unit in map(parse_unit, ("kg", "lb")) and all(not 0 < size < 100 for size in sizes)
+    place = table.header_place(table.columns[field])
+    if is_usual or unit in (parse_unit("m3"), parse_unit("ft3"), PALLET):
+        options.notice(f"{place}: this names no unit, and is taken to be in {unit.text}.")
+    else:
+        text = (
+            f"this names no unit, and may not be in {quoted(unit.text)} as the {'loads' if of_loads else 'trucks'} are"
+        )
+        faults.add(place, f"{text}. Add its unit to the header, as in '{table.header(field).text} (kg)'.")

@@ -1,0 +1,89 @@
+"""The columns on uncertain demand: what period a deviation covers, and whose service level it is."""
+
+from collections.abc import Sequence
+
+from hybridjrp.domain.faults import Faults
+from hybridjrp.reading.draft import Draft
+from hybridjrp.reading.notation import TARGETS, parse_amount
+from hybridjrp.reading.options import DEMAND_PERIODS, Options
+from hybridjrp.reading.tables.grid import shown
+from hybridjrp.reading.tables.headers.columns import states_period
+from hybridjrp.reading.tables.headers.vocabulary import RANKS
+from hybridjrp.reading.tables.table import Table
+
+
+def settle_risk(tables: Sequence[Table], draft: Draft, options: Options, faults: Faults) -> None:
+    """With no target, a column that is not clear is left unread: nothing depends on it."""
+    for table in tables:
+        for field in table.columns.keys() & TARGETS:
+            if table.kind == "offers" and _is_guess(table, field, options) and table.varies(field, "item"):
+                text = "this differs between an item's offers, so it is the suppliers' record, and no target"
+                options.notice(f"{table.header_place(table.columns.pop(field))}: {text}.")
+    own_targets = any(table.columns.keys() & TARGETS for table in tables)
+    aims = own_targets or any(getattr(options, name) or draft.settings.get(name) for name in TARGETS)
+    for table in tables:
+        for field, check in (("demand_sd", _settle_period), ("forecast_error", _check_error)):
+            if field in table.columns and (fault := check(table, options)):
+                if aims or not _is_guess(table, field, options):
+                    faults.add(table.header_place(table.columns[field]), fault)
+                del table.columns[field]
+        if "safety_stock" in table.columns and _is_guess(table, "safety_stock", options):
+            _settle_minimum(table, own_targets, options)
+
+
+def _is_guess(table: Table, field: str, options: Options) -> bool:
+    return field not in options.columns and table.header(field).text != field
+
+
+def _settle_period(table: Table, options: Options) -> str | None:
+    """A deviation that names no period has that of the demand beside it."""
+    header, column = table.header("demand_sd"), table.columns["demand_sd"]
+    if header.period:
+        return None
+    fix = "Rename it, as in Weekly Demand SD"
+    unnamed = "demand_sd" not in options.columns and RANKS["items"]["demand"].keys().isdisjoint(header.words)
+    if unnamed and table.columns.get("lead_time") == column - 1:
+        return f"this may be the deviation of the demand or of the lead time. {fix} or Lead Time SD."
+    period = None
+    if "demand" in table.columns:
+        demand = table.header("demand")
+        period = (states_period(demand) and demand.period) or DEMAND_PERIODS[options.demand_per or "year"]
+    if header.text == "demand_sd" and period in (None, "1y"):
+        return None
+    if period is None or header.text == "demand_sd":
+        return f"the header does not say what period this deviation is for. {fix} or Annual Demand SD."
+    table.headers = [each._replace(period=period) if n == column else each for n, each in enumerate(table.headers)]
+    return None
+
+
+def _check_error(table: Table, options: Options) -> str | None:
+    header = table.header("forecast_error")
+    amounts = filter(None, (parse_amount(shown(cell)) for cell in set(table.cells("forecast_error"))))
+    sizes = [amount.with_point or amount.with_comma or 0 for amount in amounts if not amount.percent]
+    if header.percent or header.text == "forecast_error" or all(0 <= size <= 1 for size in sizes):
+        return None
+    return "these may be percentages or units. Add % to the header, or for units rename it, as in Monthly Demand SD."
+
+
+def _settle_minimum(table: Table, own_targets: bool, options: Options) -> None:
+    """Min Stock is the level that stock should not fall below, unless something else says what that is."""
+    column = table.columns["safety_stock"]
+    if not RANKS["items"]["safety_stock"].get(table.header("safety_stock").name):
+        return
+    if own_targets:
+        del table.columns["safety_stock"]
+    elif any(
+        {"max", "maximum"} & set(each.words) and {"stock", "inventory"} & set(each.words) for each in table.headers
+    ):
+        text = "this is kept in reserve as a safety stock. If it is a reorder point, give --column safety_stock="
+        options.notice(f"Warning: {table.header_place(column)}: {text}")
+
+
+def finish_risk(draft: Draft, tables: Sequence[Table]) -> None:
+    """Systems write a safety stock of 0 for none, also beside a target."""
+    draft.states_spread = any("demand_sd" in table.columns for table in tables)
+    items = draft.tables["items"]
+    for field in TARGETS:
+        for record, target in enumerate(items.columns.get(field, ())):
+            if target is not None and items.values("safety_stock")[record] == 0:
+                items.columns["safety_stock"][record] = None
