@@ -193,7 +193,7 @@ def sweep(source: Source, file: str, guard: Any, **study: Any) -> "Study":
     Examples:
       hybridjrp sweep catalogue.json --vary order-cost --values 0,10,50,200,1000 -o sweep.png
       hybridjrp sweep catalogue.json --vary demand --factors 0.5,1,1.5 --policy nested
-      hybridjrp sweep catalogue.json --vary suppliers --values 50,40,30,20 -o suppliers.png
+      hybridjrp sweep catalogue.json --vary suppliers --values 10,9,8,7 -o suppliers.png
       hybridjrp sweep prices.xlsx --vary prices --of Acme --factors 0.9,0.95,1
       hybridjrp sweep prices.xlsx --vary service-level --values 90%,95%,99% -o service.png
     """

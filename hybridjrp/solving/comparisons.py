@@ -10,6 +10,7 @@ from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.past import past_cost
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.result import PROOF_GAP, Comparison
+from hybridjrp.domain.text import counted
 from hybridjrp.errors import InputError
 from hybridjrp.solving.choices import rhythms
 from hybridjrp.solving.choices.calendar import Calendar
@@ -41,12 +42,11 @@ def given(instance: Instance, plan: Plan, notice: Callable[[str], None]) -> tupl
     if priced.feasible:
         return plan, Comparison("given_plan", priced.cost)
     calendars = [Calendar.of(instance.cycles) if instance.cycles else _WEEKS, _DAYS, ANY_CYCLE]
-    if not (_is_for(free, plan) and (found := repair(free, plan, calendars))):
-        faults = [f"the baseline is not a feasible plan: {violation}" for violation in priced.violations]
-        faults[SHOWN_OF_A_KIND:] = [f"... and {len(faults) - SHOWN_OF_A_KIND:,} more."] * (
-            len(faults) > SHOWN_OF_A_KIND
-        )
-        raise InputError(*faults, "no plan near the baseline can be ordered. Correct it, or leave it out.")
+    found = repair(free, plan, calendars) if _is_for(free, plan) else None
+    if not found:
+        faults = [f"the baseline is not a feasible plan: {each}" for each in priced.violations[:SHOWN_OF_A_KIND]]
+        count = counted(len(priced.violations), "fault")
+        raise InputError(*faults, f"with {count}, it is too far from any plan to repair. Correct it, or leave it out.")
     notice(f"Your plan {_REPAIRED}: {changes(free, plan, found[0]) or 'its lines are regrouped'}.")
     return found[0], Comparison("given_plan", found[1].cost)
 
@@ -54,10 +54,11 @@ def given(instance: Instance, plan: Plan, notice: Callable[[str], None]) -> tupl
 def _is_for(instance: Instance, plan: Plan) -> bool:
     """Whether its numbers make sense, and it has half of the items or of the spend: a repair must not invent a plan."""
     lines = [(group.cycle, line) for group in plan.groups for line in group.lines]
-    if not all(
-        0 < t < math.inf and 0 < x.annual_quantity < math.inf and x.every >= 1 and x.every % 1 == 0 for t, x in lines
-    ):
-        return False
+    for cycle, line in lines:
+        if not (
+            0 < cycle < math.inf and 0 < line.annual_quantity < math.inf and line.every >= 1 and not line.every % 1
+        ):
+            return False
     known = {line.item for _, line in lines if line.supplier in instance.offers_by_item.get(line.item, ())}
     wanted = [item.id for item in instance.items if item.demand]
     if 2 * len(known.intersection(wanted)) >= len(wanted):

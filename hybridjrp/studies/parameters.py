@@ -11,11 +11,13 @@ from hybridjrp.domain.names import Names
 from hybridjrp.domain.stock import NO_RISK, risk_of
 from hybridjrp.domain.what_if import what_if
 from hybridjrp.errors import InputError
+from hybridjrp.solving.repair.nearest import ANY_CYCLE
+from hybridjrp.solving.repair.purchases import Purchases
 
 FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
 PRICE_FACTORS = (0.85, 0.9, 0.95, 1.0, 1.05, 1.1, 1.15)
 TARGETS = {"service-level": (0.8, 0.9, 0.95, 0.98, 0.99), "fill-rate": (0.9, 0.95, 0.98, 0.99, 0.995)}
-_LIMITS = 8  # numbers of suppliers, where none are given
+_STEPS = 5  # between numbers of suppliers, where none are given
 _BY_FACTORS = ("order-cost", "holding-cost", "demand", "prices")
 _BY_VALUES = ("order-cost", "suppliers", *TARGETS)
 
@@ -92,12 +94,16 @@ def _check_uncertain(low: Instance, high: Instance, label: str) -> None:
 
 
 def _limits(instance: Instance) -> list[int]:
-    """Evenly from the suppliers that are some item's only one, to all that offer anything."""
-    offered = [instance.offers_by_item[item.id] for item in instance.items if item.demand]
-    fewest = max(1, len({supplier for own in offered if len(own) == 1 for supplier in own}))
-    most = max(1, len({supplier for own in offered for supplier in own}))
-    step = max(1, math.ceil((most - fewest) / (_LIMITS - 1)))
-    return [*range(most, fewest, -step), fewest]
+    """Where a limit bites: from the suppliers that have the lowest prices to just below a set that none can leave."""
+    purchases = Purchases(instance, ANY_CYCLE, instance.supplier_by_id)
+    for item in instance.items:
+        if item.demand:
+            purchases.buy(item.id, {})
+    cheapest = max(1, sum(map(bool, purchases.by_supplier.values())))
+    purchases.thin_to(1)
+    fewest = min(cheapest, len(purchases.allowed))
+    between = range(cheapest, fewest, -max(1, math.ceil((cheapest - fewest) / _STEPS)))
+    return [len(instance.suppliers), *between, fewest, max(1, fewest - 1)]
 
 
 def with_order_cost(instance: Instance, cost: float) -> Instance:

@@ -37,7 +37,7 @@ def sweep(
     finished = runner.complete(list(runs.values()))
     found: Found = {value: finished[run] for value, run in runs.items() if run in finished}
     if vary == "suppliers":
-        found = _shared_between_limits(found)
+        found = _shared_between_limits(found, bool(case.instance.cycles) or not case.instance.has_order_terms)
 
     about = {"instance": case.name, "policy": case.instance.policy, "parameter": varied.label}
     rows = [about | row for row in _rows(found)]
@@ -52,21 +52,19 @@ def sweep(
     return Study("sweep", [table], draw, complete=len(rows) == len(runs))
 
 
-def _shared_between_limits(found: Found) -> Found:
-    """A plan holds under every limit that it keeps, and a proof that there is none holds under tighter ones."""
+def _shared_between_limits(found: Found, one_calendar: bool) -> Found:
+    """A plan holds under every limit that it keeps. A proof holds under tighter ones, and on its calendar a bound."""
     shared = dict(found)
     for limit, own in found.items():
-        fitting = [each for each in found.values() if isinstance(each, Outcome) and each.suppliers <= limit]
-        best = min(fitting, key=lambda each: each.cost, default=None)
-        proofs = [
-            each for looser, each in found.items() if looser >= limit and isinstance(each, NoPlan) and each.proven
-        ]
-        if best and (isinstance(own, NoPlan) or best.cost < own.cost):
-            bound = None if isinstance(own, NoPlan) or own.lower_bound is None else min(own.lower_bound, best.cost)
+        looser = [each for other, each in found.items() if other >= limit]
+        plans = [each for each in (own, *found.values()) if isinstance(each, Outcome) and each.suppliers <= limit]
+        if best := min(plans, key=lambda each: each.cost, default=None):
+            bounds = [each.lower_bound for each in (looser if one_calendar else [own]) if isinstance(each, Outcome)]
+            bound = max((min(each, best.cost) for each in bounds if each is not None), default=None)
             proven = bound is not None and share_above(best.cost, bound, best.price_floor) <= PROOF_GAP
             shared[limit] = replace(best, lower_bound=bound, status="optimal" if proven else "feasible")
-        elif proofs and not best:
-            shared[limit] = proofs[0]
+        else:
+            shared[limit] = next((each for each in looser if isinstance(each, NoPlan) and each.proven), own)
     return shared
 
 

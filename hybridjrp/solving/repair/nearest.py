@@ -29,7 +29,9 @@ def repair(
         for line in group.lines:
             wishes[line.item][line.supplier] += line.annual_quantity
     wanted = sorted((item.id for item in instance.items if item.demand), key=lambda item: item not in wishes)
-    if not all(purchases.buy(item, wishes.get(item, {})) for item in wanted) or not _few_enough(purchases):
+    if not all(purchases.buy(item, wishes.get(item, {})) for item in wanted):
+        return None
+    if instance.max_suppliers and not purchases.thin_to(instance.max_suppliers):
         return None
     orders = _Orders(purchases, plan, calendars)
     for _ in range(_ROUNDS):
@@ -56,17 +58,6 @@ def rule_of_thumb(instance: Instance, calendars: Sequence[Calendar]) -> Plan:
         timing = Timing(instance, supplier, calendars)
         groups.append(Group(timing.usual_cycle(fitting) if fitting else calendars[0].shortest, tuple(own)))
     return Plan(tuple(groups), "nested")
-
-
-def _few_enough(purchases: Purchases) -> bool:
-    """Keep to `max_suppliers`, by dropping those with the least spend."""
-    if not (most := purchases.instance.max_suppliers):
-        return True
-    for supplier in sorted(sorted(purchases.allowed), key=purchases.spend):
-        if len(purchases.allowed) <= most:
-            break
-        purchases.close(supplier)
-    return len(purchases.allowed) <= most
 
 
 def _want(purchases: Purchases, item: str, supplier: str, quantity: float, interval: float = 0.0) -> Want:

@@ -57,20 +57,26 @@ class Purchases:
         self._pinned.add(item)
         return shares[supplier] - before
 
-    def close(self, supplier: str) -> bool:
+    def thin_to(self, most: int) -> bool:
+        """Drop suppliers, from the least spend up, until no more than this many are allowed or none can go."""
+        for supplier in sorted(sorted(self.allowed), key=self._spend):
+            if len(self.allowed) > most:
+                self._close(supplier)
+        return len(self.allowed) <= most
+
+    def _close(self, supplier: str) -> None:
         """Stop using a supplier, if the others that are allowed can take all its items."""
         self.allowed.remove(supplier)
         moved = {}
         for item in self.by_supplier[supplier]:
             if not (shares := self._nearest(item, self.by_item[item])):
                 self.allowed.add(supplier)
-                return False
+                return
             moved[item] = shares
         for item, shares in moved.items():
             self._set(item, shares)
-        return True
 
-    def spend(self, supplier: str) -> float:
+    def _spend(self, supplier: str) -> float:
         return sum(self.price(item, supplier) * units for item, units in self.by_supplier[supplier].items())
 
     def price(self, item: str, supplier: str) -> float:
