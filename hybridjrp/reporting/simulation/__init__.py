@@ -1,0 +1,3 @@
+"""Every view of a simulation."""
+
+EXTENSIONS = (".html", ".csv", ".json")

@@ -1,0 +1,93 @@
+"""A simulation as one HTML page, in the style of a plan's."""
+
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.text import money, printable, quantity
+from hybridjrp.reporting.charts import Tick, _round_steps
+from hybridjrp.reporting.content import labels
+from hybridjrp.reporting.page_tables import Table
+from hybridjrp.reporting.simulation import content
+from hybridjrp.simulating.outcome import Figure, Simulation
+from hybridjrp.version import __version__
+
+_CHARTED_ITEMS = 6
+
+
+class Chart(NamedTuple):
+    """Positions are percentages of its width and height."""
+
+    title: str
+    line: str  # the points of a polyline
+    band: str  # of a polygon
+    promised: float
+    zero: float
+    times: list[Tick]
+    amounts: list[Tick]
+
+
+def _templates() -> Environment:
+    loader = PackageLoader("hybridjrp.reporting")
+    templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    templates.filters.update(printable=printable, money=money)
+    return templates
+
+
+def page_text(instance: Instance, found: Simulation) -> str:
+    names, ranked = labels(instance.items, "item"), content.worst_first(found)
+    first_run = dict(zip((each.item for each in found.items), found.first_run, strict=True))
+    band = np.quantile(found.stock_value, [0.05, 0.95], axis=0)
+    return (
+        _templates()
+        .get_template("simulation.html")
+        .render(
+            title=printable(instance.name or ""),
+            found=found,
+            say=content,
+            made=f"{date.today()} by hybridjrp {__version__}",
+            whole=_chart(found, "Value of the stock", found.stock_value[0], found.stock, band),
+            charts=[_chart(found, names[x.item], first_run[x.item], x.stock) for x in ranked[:_CHARTED_ITEMS]],
+            items=_items(found, names),
+        )
+    )
+
+
+def _chart(found: Simulation, title: str, days: np.ndarray, stock: Figure, band: np.ndarray | None = None) -> Chart:
+    promised = stock.promised or 0.0
+    bottom = 1.1 * min(0.0, float(days.min()))
+    top = 1.05 * max(promised, float(days.max()), 0 if band is None else float(band.max())) or 1.0
+
+    def height(amount: Any) -> Any:
+        return 100 * (top - amount) / (top - bottom)
+
+    def points(amounts: np.ndarray) -> list[str]:
+        return [f"{100 * (day + 0.5) / len(days):.2f},{y:.1f}" for day, y in enumerate(height(amounts).tolist())]
+
+    def when(day: int) -> str:
+        return str(found.replay.start + timedelta(day)) if found.replay else f"Day {day}"
+
+    marks = [int(day) for day in _round_steps(0, found.days) if day % 1 == 0 and day < 0.95 * found.days]
+    times = [Tick(100 * day / found.days, when(day)) for day in marks]
+    amounts = [Tick(height(each), quantity(each)) for each in _round_steps(bottom, top)]
+    outline = [] if band is None else points(band[0]) + points(band[1])[::-1]
+    return Chart(title, " ".join(points(days)), " ".join(outline), height(promised), height(0), times, amounts)
+
+
+def _items(found: Simulation, names: dict[str, str]) -> Table:
+    columns = {"Item": "name", "Target": "text", "Service level, %": "quantity", "Fill rate, %": "quantity"}
+    columns |= {"±": "quantity", "Stock": "quantity", "Planned stock": "quantity"}
+    spoils = any(each.waste.promised or each.waste.delivered for each in found.items)
+    columns |= {"Waste": "quantity", "Planned waste": "quantity"} if spoils else {}
+    columns |= {"Cost a year": "money", "Planned cost": "money"}
+    rows = []
+    for each in content.worst_first(found):
+        aimed, kind = (each.fill_rate, "fill") if each.fill_rate.promised else (each.service_level, "service")
+        target = f"{100 * aimed.promised:.6g}% {kind}{', missed' * bool(each.shortfall)}" if aimed.promised else ""
+        shares = [x and round(100 * x, 1) for x in (each[1].delivered, each[2].delivered, content.MARGIN * aimed.error)]
+        pairs = [x for own in (each.stock, *[each.waste] * spoils, each.cost) for x in (own.delivered, own.promised)]
+        rows.append(([names[each.item]], target, *shares, *(x and float(f"{x:.9g}") for x in pairs)))
+    return Table(columns, rows, page_size=25)
