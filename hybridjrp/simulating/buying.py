@@ -1,5 +1,6 @@
 """The buyer, who on each of a line's turns orders up to its level, and enough more for what is going to spoil."""
 
+from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -67,7 +68,7 @@ def _opening_stock(rng: Generator, lines: Lines, demand: Demand, since: np.ndarr
     return lines.level + lines.pack * rng.random(since.shape) - lines.rate * used
 
 
-def _joined(parts: list[tuple[np.ndarray, ...]], days: int) -> Moves:
+def _joined(parts: Sequence[tuple[np.ndarray, ...]], days: int) -> Moves:
     nothing = np.zeros(0, int)
     moves = Moves(*map(np.concatenate, zip((nothing,) * 4, *parts, strict=True)))
     return Moves(*(each[moves.time < days] for each in moves))

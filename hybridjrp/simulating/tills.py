@@ -63,11 +63,10 @@ class Tills:
     def buy(
         self, run: np.ndarray, line: np.ndarray, needed: np.ndarray, returned: np.ndarray, counts: np.ndarray
     ) -> np.ndarray:
-        """The quantities that are ordered: below 0 where what was `returned` goes back. Only what `counts` is billed."""
+        """The quantities ordered: below 0 where what was `returned` goes back. Only what `counts` is billed."""
         order, quantity = run * len(self.lines.suppliers) + self.lines.order[line], self._accepted(line, needed)
-        self.events["raised"] += int(
-            (counts & (quantity > 0) & (quantity > self._in_packs(line, needed) * 1.001)).sum()
-        )
+        raised = (quantity > 0) & (quantity > self._in_packs(line, needed) * 1.001)
+        self.events["raised"] += int((counts & raised).sum())
         if self.least_value.any():
             is_placed = np.bincount(order, quantity, len(self.order_cost)) > 0
             short = (is_placed & (self._values(order, line, quantity) < self.least_value))[order]

@@ -177,8 +177,8 @@ class Purchases:
         deviations = _deviations(waits)
         spreads = offers.values("lead_time_sd")
         for record, pair in enumerate(offers.pairs):
-            if spreads[record] is None and (days := deviations.get(pair, deviations.get(pair[1]))):
-                spreads[record] = f"{days:g}d"
+            if spreads[record] is None and (deviation := deviations.get(pair, deviations.get(pair[1]))):
+                spreads[record] = f"{deviation:g}d"
                 self.unsure_items.add(pair[0])
         self.options.notice(f"{self.place}: lead times are the median days from order to receipt.")
 
