@@ -53,6 +53,7 @@ def page_text(report: Report) -> str:
             reasons=page_tables.reasons(report, reasons),
             orders=page_tables.dated_orders(report),
             shortages=page_tables.shortages(report),
+            late=page_tables.late_orders(report),
             penalties=page_tables.penalties(report),
         )
     )

@@ -14,8 +14,9 @@ from hybridjrp.reporting.negotiation.levers import levers
 from hybridjrp.reporting.negotiation.winning import winning_prices
 from hybridjrp.reporting.quantities import level, order_sizes
 from hybridjrp.reporting.reasons import Reason
+from hybridjrp.reporting.weekly.wording import Wording
 
-_LINES_OF_AN_ORDER = 12
+_LINES_OF_AN_ORDER, _NOTES = 12, 2
 
 
 class Table(NamedTuple):
@@ -105,7 +106,7 @@ def differences(report: Report) -> Table:
     ]
     columns = {"What": "name", "From": "text", "To": "text"}
     moves = any(row[1] for row in rows)
-    table = Table(columns | dict.fromkeys(("Before", "After", "Saves", "Costs more"), "money"), rows, page_size=15)
+    table = Table(columns | dict.fromkeys(("Before", "After", "Saves", "Costs more"), "money"), rows)
     return _having(table, From=moves, To=moves)
 
 
@@ -149,18 +150,33 @@ def dated_orders(report: Report) -> Table:
         goods = [f"{report.item_labels[line.item]}\u00a0×\u00a0{line.quantity:,.12g}" for line in shown]
         goods += [f"and {len(order.lines) - len(shown):,} more"] if len(shown) < len(order.lines) else []
         arrived = max(line.arrival for line in order.lines)
-        return str(order.date), str(arrived), report.supplier_labels[order.supplier], order.value, "; ".join(goods)
+        notes = wording.reasons(order)
+        notes[_NOTES:] = [f"And {len(notes) - _NOTES:,} more."] * (len(notes) > _NOTES)
+        return (
+            *(str(order.date), str(arrived), report.supplier_labels[order.supplier], order.value),
+            *(order.total - order.value or None, "; ".join(goods), text.printable(" ".join(notes))),
+        )
 
-    columns = {"Order on": "date", "All in by": "date", "Supplier": "text", "Value": "money", "Lines": "prose"}
-    return Table(columns, [row(order) for order in report.schedule.orders])
+    wording = Wording(report.instance, report.schedule)
+    rows = [row(order) for order in report.schedule.orders]
+    columns = {"Order on": "date", "All in by": "date", "Supplier": "text", "Value": "money", "Transport": "money"}
+    table = Table(columns | {"Lines": "prose", "Note": "note"}, rows)
+    return _having(table, Transport=any(each[4] for each in rows), Note=any(each[-1] for each in rows))
 
 
 def shortages(report: Report) -> Table:
+    cover = Wording(report.instance, report.schedule).cover
     rows = [
-        (_item(report, item), str(runs_out), str(first_arrival), units)
-        for item, units, runs_out, first_arrival in report.schedule.shortages
+        (_item(report, each.item), str(each.runs_out), str(each.first_arrival), level(each.quantity), cover(each))
+        for each in report.schedule.shortages
     ]
-    return Table({"Item": "name", "Runs out": "date", "First delivery": "date", "Short by": "quantity"}, rows)
+    columns = {"Item": "name", "Runs out": "date", "Next delivery": "date", "Short by": "quantity"}
+    return Table(columns | {"What to do": "prose"}, rows)
+
+
+def late_orders(report: Report) -> Table:
+    late = Wording(report.instance, report.schedule).late
+    return Table({"Due": "date", "Order": "prose"}, [(str(each.due), late(each)) for each in report.schedule.late])
 
 
 def penalties(report: Report) -> Table:

@@ -30,4 +30,4 @@ def sizes_text(sizes: tuple[float, ...]) -> str:
 
 def level(units: float) -> float:
     """A stock level, without decimals that nobody could count."""
-    return round(units) if units >= 10 else round(units, 1)
+    return round(units) if units >= 10 else float(f"{units:.2g}")

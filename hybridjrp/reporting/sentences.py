@@ -7,9 +7,8 @@ from itertools import groupby, pairwise
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.result import PROOF_GAP, Result
-from hybridjrp.domain.text import counted, gap_percent, money, printable, quantity
+from hybridjrp.domain.text import counted, gap_percent, money, printable
 from hybridjrp.domain.what_if import suppositions
-from hybridjrp.operating.orders import Shortage
 from hybridjrp.reporting.content import Report, StandingOrder
 from hybridjrp.reporting.quantities import order_sizes, sizes_text
 
@@ -185,13 +184,6 @@ def contents(report: Report, order: StandingOrder) -> str:
         phrases.append(f"{how_often(int(every)).capitalize()}: {'; '.join(goods)}")
     rest = len(order.lines) - len(shown)
     return "\n".join([*phrases, f"And {counted(rest, 'smaller line')}"] if rest else phrases)
-
-
-def shortage(report: Report, short: Shortage) -> str:
-    return (
-        f"{report.item_labels[short.item]} runs out on {short.runs_out}, and is {quantity(short.quantity)} short "
-        f"by the first delivery on {short.first_arrival}."
-    )
 
 
 def listed(things: Sequence[str]) -> str:

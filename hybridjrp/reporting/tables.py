@@ -13,6 +13,8 @@ from hybridjrp.reporting.negotiation import wording
 from hybridjrp.reporting.negotiation.levers import levers
 from hybridjrp.reporting.negotiation.winning import winning_prices
 from hybridjrp.reporting.quantities import order_sizes
+from hybridjrp.reporting.weekly.sheets import dated_lines
+from hybridjrp.reporting.weekly.wording import Wording
 from hybridjrp.writing.sheets import Sheet
 
 _MONEY, _PRICE, _UNITS = "#,##0.00", "#,##0.00##", "#,##0.0#"
@@ -87,18 +89,7 @@ def _standing_orders(report: Report) -> Sheet:
 
 
 def dated_order_lines(report: Report) -> Sheet:
-    return sheet_of(
-        "Dated orders",
-        "order order_date arrival_date supplier item name quantity packs unit_price value",
-        (
-            (
-                *(number, order.date, line.arrival, order.supplier, line.item, item_name(report, line.item)),
-                *(line.quantity, line.packs, line.unit_price, line.value),
-            )
-            for number, order in enumerate(report.schedule.orders, 1)
-            for line in order.lines
-        ),
-    )
+    return dated_lines(report.instance, report.schedule)
 
 
 def _summary(report: Report) -> Sheet:
@@ -130,6 +121,8 @@ def _figures(report: Report) -> Iterator[tuple[str, float | None, str | None]]:
     yield "Dated orders", sum(order.value for order in schedule.orders), f"From {schedule.start} to {schedule.end}"
     if result:
         yield "Method", None, f"{sentences.method(result)} hybridjrp {result.version}."
+    for late in map(Wording(report.instance, schedule).late, schedule.late):
+        yield "Late order", None, late
     for notice in sentences.notices(report):
         yield "Notice", None, notice
 
@@ -145,8 +138,9 @@ def _suppliers(report: Report) -> Sheet:
 
 
 def _shortages(report: Report) -> Sheet:
-    rows = ((short.item, item_name(report, short.item), *short[1:]) for short in report.schedule.shortages)
-    return sheet_of("Shortages", "item name short_by runs_out first_arrival", rows)
+    cover = Wording(report.instance, report.schedule).cover
+    rows = ((each.item, item_name(report, each.item), *each[1:], cover(each)) for each in report.schedule.shortages)
+    return sheet_of("Shortages", "item name short_by runs_out first_arrival cover", rows)
 
 
 def _penalties(report: Report) -> Sheet:

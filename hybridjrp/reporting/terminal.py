@@ -15,6 +15,7 @@ from hybridjrp.domain.text import counted, days, money, printable
 from hybridjrp.reporting import gist, sentences, terms
 from hybridjrp.reporting.content import Report, StandingOrder
 from hybridjrp.reporting.quantities import order_sizes, sizes_text
+from hybridjrp.reporting.weekly.wording import Wording
 
 _T = TypeVar("_T")
 _WHOLE_PLAN = 60  # plans of up to this many lines are shown whole
@@ -127,17 +128,15 @@ class _Summary:
             yield _more(f"{len(rest):,} smaller penalties, {money(math.fsum(each.cost for each in rest))} in all")
 
     def _schedule(self) -> Iterator[Text]:
-        schedule = self.report.schedule
+        schedule, wording = self.report.schedule, Wording(self.report.instance, self.report.schedule)
         value = money(math.fsum(order.value for order in schedule.orders))
         title = f"{counted(len(schedule.orders), 'dated order')} from {schedule.start} to {schedule.end}, worth {value}"
-        yield from _section(title, self._dated_orders())
-        if schedule.shortages:
-            title = f"{counted(len(schedule.shortages), 'item')} will run out before the next delivery"
-            yield from _section(title, self._listed([sentences.shortage(self.report, s) for s in schedule.shortages]))
-        if schedule.notices:
-            yield from _section("About these orders", self._listed(schedule.notices))
+        for heading, remarks in wording.exceptions():
+            yield from _section(heading, self._listed(remarks))
+        yield from _section(title, self._dated_orders(wording))
+        yield from _section("About these orders", self._listed(schedule.notices))
 
-    def _dated_orders(self) -> Iterator[Text]:
+    def _dated_orders(self, wording: Wording) -> Iterator[Text]:
         shown, rest = self._cut(self.report.schedule.orders, _LISTED)
         for order in shown:
             lines, others = self._cut(order.lines, 2 * _LINES)
@@ -147,7 +146,12 @@ class _Summary:
             arrival = f"arrives {first}" + (f" to {last}" if last != first else "")
             supplier = self.report.supplier_labels[order.supplier]
             opening = (f"{order.date}  {supplier}", "bold")
-            yield Text.assemble(opening, f", {money(order.value)}, {arrival}: ", Text(", ").join(amounts))
+            charges = "".join(f" + {money(paid)} for {what.lower()}" for what, paid in wording.charges(order) if paid)
+            yield Text.assemble(opening, f", {money(order.value)}{charges}, {arrival}: ", Text(", ").join(amounts))
+            reasons, unsaid = self._cut(wording.reasons(order), 1)
+            yield from (Text(_INDENT + printable(reason), "dim") for reason in reasons)
+            if unsaid:
+                yield Text(_INDENT) + _more(f"{len(unsaid):,} more such notes")
         if rest:
             yield _more(f"{len(rest):,} later orders")
 

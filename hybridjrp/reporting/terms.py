@@ -36,12 +36,12 @@ def against_terms(report: Report, order: PricedOrder) -> str:
         threshold, missing = money(supplier.free_freight_from), money(supplier.free_freight_from - order.value)
         paid = f"pays freight of {money(supplier.freight)}, being {missing} below the {threshold} that travels free"
         facts.append(paid if order.bill.freight else f"travels free from {threshold}")
+    varies = any(each.line.every != 1 for each in report.standing_orders[order.group, order.supplier].lines)
     if supplier.truck_capacity and order.bill.trucks:
         full = order.load / (order.bill.trucks * supplier.truck_capacity)
-        facts.append(f"needs {counted(order.bill.trucks, 'truck')}, {full:.0%} full")
+        facts.append(f"needs {counted(order.bill.trucks, 'truck')}, {'up to ' if varies else ''}{full:.0%} full")
     if not facts:
         return ""
-    varies = any(each.line.every != 1 for each in report.standing_orders[order.group, order.supplier].lines)
     return f"Worth {'at least ' if varies else ''}{money(order.value)}: {'; '.join(facts)}."
 
 

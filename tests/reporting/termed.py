@@ -5,7 +5,11 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import product
 
+from shop import RESULT
+
 from hybridjrp import Conflict, Group, Instance, Item, Line, Offer, Plan, Supplier, evaluate
+from hybridjrp.domain.result import Comparison
+from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.moves import NEW_GROUP
 
 WEEKS = (1, 2, 4, 8, 13)
@@ -58,6 +62,13 @@ def _drawn(rng, instance):
                 left -= units
     plan = Plan(tuple(Group(weeks * 7 / 365, tuple(lines)) for weeks, lines in groups.items()))
     return plan.as_nested() if instance.policy == "nested" else plan
+
+
+def against(instance, plan, today):
+    cost = evaluate(replace(instance.unrestricted, max_suppliers=None), today).cost
+    costs, baseline = evaluate(instance, plan).costs, Comparison("given_plan", cost)
+    result = replace(RESULT, plan=plan, costs=costs, lower_bound=costs.total, baseline=baseline, baseline_plan=today)
+    return Report(instance, plan, result)
 
 
 def moved(plan, move):

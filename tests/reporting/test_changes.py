@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 from shop import INSTANCE, PLAN, RESULT
-from termed import moved, termed
+from termed import against, moved, termed
 
-from hybridjrp import Group, Line, Plan, evaluate
+from hybridjrp import Group, Line, Plan
 from hybridjrp.domain.past import past_cost
 from hybridjrp.domain.result import Comparison
 from hybridjrp.domain.what_if import what_if
@@ -16,13 +16,6 @@ from hybridjrp.reporting.reasons import price_reasons
 from hybridjrp.reporting.terminal import print_summary
 
 TODAY = Plan((Group(0.2, (Line("007", "Acme", 600),)), Group(2, (Line("glue", "Best", 50),))), "nested")
-
-
-def against(instance, plan, today):
-    cost = evaluate(replace(instance.unrestricted, max_suppliers=None), today).cost
-    costs, baseline = evaluate(instance, plan).costs, Comparison("given_plan", cost)
-    result = replace(RESULT, plan=plan, costs=costs, lower_bound=costs.total, baseline=baseline, baseline_plan=today)
-    return Report(instance, plan, result)
 
 
 def test_a_move_by_hand(capsys):

@@ -6,10 +6,11 @@ from itertools import product
 import pytest
 from termed import moved, termed
 
-from hybridjrp import Group, Instance, Item, Line, Offer, Plan, Supplier, evaluate
+from hybridjrp import Group, Instance, Item, Line, Offer, Plan, Supplier, evaluate, solve
 from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.negotiation.levers import levers
 from hybridjrp.reporting.negotiation.winning import winning_prices
+from hybridjrp.reporting.reasons import price_reasons
 
 CYCLES = (0.1, 0.2, 0.5, 1)
 
@@ -32,7 +33,7 @@ def single(cycle, supplier=None, offer=None, more=()):
         (single(0.1, {"annual_fee": 77}), "Annual fee", 77),
         (single(0.5, offer={"min_quantity": 500}), "Least quantities", 320),
         (single(0.1, offer={"pack_size": 25}), "Whole packs", 25),
-        (single(0.1, more=[Offer("x", "A", 9.9, min_quantity=900)]), "Price breaks", 100),
+        (single(0.5, more=[Offer("x", "A", 9, min_quantity=500)]), "Least quantities", 320),
     ],
 )
 def test_each_term_by_hand(report, term, saving):
@@ -117,3 +118,13 @@ def test_exact_savings_on_the_same_suppliers_can_be_had(seed):
             priced = evaluate(lifted, Plan((*retimed, *(g for g in plan.groups if g not in own)), "nested"))
             best = min(best, priced.cost) if priced.feasible else best
         assert lever.exact and 0 < lever.saving <= cost - best + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_proven_plan_leaves_no_move_that_pays(seed):
+    instance, _ = termed(seed)
+    instance = replace(instance, items=tuple(replace(item, shelf_life=None) for item in instance.items))
+    result = solve(instance, iterations=3)
+    for reason in price_reasons(Report(instance, result.plan, result)):
+        if reason.placement and (move := reason.placement.allowed):
+            assert result.cost + move.cost >= result.lower_bound - 1e-6

@@ -1,11 +1,13 @@
 """The HTML report, in a real Chromium."""
 
+import re
 import shutil
 from dataclasses import replace
 
 import pytest
 from playwright.sync_api import sync_playwright
 from shop import HOSTILE, INSTANCE, PLAN, RESULT, wide, with_hostile_names
+from termed import against, termed
 
 from hybridjrp.domain.result import Comparison
 from hybridjrp.reporting.files import write
@@ -78,6 +80,21 @@ def test_names_stay_text(show):
     page = show(with_hostile_names(), RESULT)
     assert first_column(page) == [f"{HOSTILE[0]} 007", f"{HOSTILE[1]} glue"]
     assert HOSTILE[1] in page.inner_text("h1") and "[bold]x[/bold]" in page.inner_text("#suppliers")
+
+
+def test_a_manager_can_read_it_on_a_phone(show):
+    instance, plan = termed(4)
+    instance = replace(instance, suppliers=tuple(replace(x, name=f"{HOSTILE[1]} {x.id}") for x in instance.suppliers))
+    result = replace(against(instance, plan, plan).result, nested_cost=1, notices=("It is odd. Use --policy direct.",))
+    page = show(instance, result)
+    assert {"changes", "stock", "terms", "levers", "bids"} <= {
+        *page.eval_on_selector_all("section", "x => x.map(s => s.id)")
+    }
+    assert "It is odd." in page.inner_text("footer")
+    assert not re.search(r"--[a-z]|seed|[ (][+-]\d", page.inner_text("body"))
+    page.set_viewport_size({"width": 390, "height": 800})
+    widths = page.eval_on_selector_all("html, .scroll, .rows td", "all => all.map(x => x.scrollWidth - x.clientWidth)")
+    assert max(widths) <= 0
 
 
 def test_ten_thousand_items_are_searched_sorted_and_paged(show):

@@ -52,7 +52,7 @@ def test_the_workbook_has_real_numbers_and_dates(tmp_path):
     assert rows["Summary"][0] == ("Annual cost", 2100, "Proven gap 1%")
     assert rows["Order lines"][0] == (1, "Acme", "007", "bolts", 73, 1, 120, 600, 2.5, 1555, "nested", 120)
     assert rows["Suppliers"] == [("Acme", None, 2, 5, 1950, 50)]
-    assert rows["Dated orders"][1] == (
+    assert rows["Dated orders"][1][:10] == (
         1,
         datetime(2027, 1, 4),
         datetime(2027, 3, 18),

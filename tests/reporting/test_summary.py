@@ -65,7 +65,7 @@ def test_dated_orders_and_shortages(summary):
     printed = summary(window=Window.of("2027-01-04", "100d"))
     assert "2 dated orders from 2027-01-04 to 2027-04-13, worth 951.00" in printed
     assert "2027-01-04  Acme, 651.00, arrives 2027-01-04 to 2027-03-18: bolts 120, glue 39" in printed
-    assert "glue runs out on 2027-01-11, and is 9 short by the first delivery on 2027-03-18." in printed
+    assert "glue runs out on Mon 2027-01-11, and is 9 short by the delivery on Thu 2027-03-18." in printed
 
 
 def test_names_stay_text(summary):

@@ -24,19 +24,11 @@ def excerpt(instance: Instance, offers: Iterable[Offer], suppliers: Sequence[Sup
     )
 
 
-def without_least_quantity(breaks: Sequence[Offer]) -> Sequence[Offer]:
-    """The price for the smallest orders holds for any order."""
-    first = min(breaks, key=lambda offer: offer.least_order)
-    if (first.min_quantity or 0.0) <= (first.pack_size or 0.0):
+def without_least_quantity(breaks: Sequence[Offer], paid: Offer) -> Sequence[Offer]:
+    """The price that is paid holds for an order of any size."""
+    if (paid.min_quantity or 0.0) <= (paid.pack_size or 0.0):
         return breaks
-    return [replace(offer, min_quantity=None) if offer is first else offer for offer in breaks]
-
-
-def without_breaks(breaks: Sequence[Offer]) -> Sequence[Offer]:
-    """The lowest price holds from the smallest order on."""
-    if breaks[0].price == breaks[-1].price:
-        return breaks
-    return [replace(breaks[0], min_quantity=min(offer.min_quantity or 0.0 for offer in breaks)), *breaks[1:]]
+    return [replace(offer, min_quantity=None) if offer is paid else offer for offer in breaks]
 
 
 def without_packs(breaks: Sequence[Offer]) -> Sequence[Offer]:

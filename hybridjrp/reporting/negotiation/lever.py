@@ -3,14 +3,13 @@
 from typing import NamedTuple
 
 MINIMUM, FREIGHT, TRUCKS, FEE = "Minimum order value", "Freight", "Trucks", "Annual fee"
-LEAST, BREAKS, PACKS, CAPACITY = "Least quantities", "Price breaks", "Whole packs", "Capacity"
+LEAST, PACKS, CAPACITY = "Least quantities", "Whole packs", "Capacity"
 CONCESSIONS = {
     MINIMUM: "no minimum order value",
     FREIGHT: "free freight",
     TRUCKS: "no charge for trucks",
     FEE: "no annual fee",
-    LEAST: "no least quantities",
-    BREAKS: "its lowest prices without their breaks",
+    LEAST: "the same prices with no least quantities",
     PACKS: "loose units instead of packs",
     CAPACITY: "more capacity",
 }

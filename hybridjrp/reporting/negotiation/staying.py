@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,19 +14,13 @@ from hybridjrp.domain.text import counted, days, money
 from hybridjrp.reporting.alternative import Alternatives
 from hybridjrp.reporting.content import Report, StandingOrder
 from hybridjrp.reporting.negotiation import excerpts
-from hybridjrp.reporting.negotiation.lever import BREAKS, FREIGHT, LEAST, MINIMUM, PACKS, TRUCKS, Lever
+from hybridjrp.reporting.negotiation.lever import FREIGHT, LEAST, MINIMUM, PACKS, TRUCKS, Lever
 from hybridjrp.reporting.negotiation.retiming import timings
 
 _ON_ORDERS = {MINIMUM: "min_order_value", FREIGHT: "freight", TRUCKS: "truck_cost"}
-_ON_LINES: dict[str, Callable[[Sequence[Offer]], Sequence[Offer]]] = {
-    LEAST: excerpts.without_least_quantity,
-    BREAKS: excerpts.without_breaks,
-    PACKS: excerpts.without_packs,
-}
 _UNCHANGED = {
     FREIGHT: "The plan pays this in freight.",
     TRUCKS: "The plan pays this for trucks.",
-    BREAKS: "The same orders would get the lowest prices.",
     PACKS: "Nothing would be left over from packs, to hold or to spoil.",
 }
 _RETIMED_LINES = 4000  # lines priced on other timings, for each term: it keeps the report of a large plan quick
@@ -59,8 +53,9 @@ class SameOrders:
             if getattr(supplier, field):
                 blank: dict[str, Any] = {field: None}
                 yield term, excerpts.excerpt(self.instance, _flat(offers), [replace(supplier, **blank)])
-        for term, lift in _ON_LINES.items():
-            if (changed := [*map(lift, offers)]) != offers:
+        any_size = [*map(excerpts.without_least_quantity, offers, (each.offer for each in order.lines))]
+        for term, changed in ((LEAST, any_size), (PACKS, [*map(excerpts.without_packs, offers)])):
+            if changed != offers:
                 yield term, excerpts.excerpt(self.instance, _flat(changed))
 
     def _saving(self, order: StandingOrder, term: str, lifted: Instance) -> tuple[float, str]:

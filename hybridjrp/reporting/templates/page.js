@@ -1,6 +1,7 @@
 "use strict";
 
 const PRINTED_ROWS = 1000;
+const ROWS_ON_A_PHONE = 6;
 const decimals = (least, most) =>
   new Intl.NumberFormat("en-US", { minimumFractionDigits: least, maximumFractionDigits: most }).format;
 const digits = (most) => new Intl.NumberFormat("en-US", { maximumSignificantDigits: most }).format;
@@ -37,7 +38,8 @@ function drive(section) {
   const rows = JSON.parse(find("script").textContent);
   const headings = [...section.querySelectorAll("thead th")];
   const kinds = headings.map((heading) => heading.className);
-  const pageSize = Number(section.dataset.pageSize);
+  const pageSize = matchMedia("(max-width: 680px)").matches ? ROWS_ON_A_PHONE : Number(section.dataset.pageSize);
+  section.classList.toggle("short", rows.length <= pageSize);
   let matching = rows;
   let first = 0;
 
