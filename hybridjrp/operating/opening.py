@@ -44,7 +44,7 @@ def opening_of(instance: Instance, plan: Plan, lines: Iterable[PricedLine], star
     began = min(0, (plan.dates.start - start).days) if plan.dates else 0
     for name, stocked in opening.items.items():
         dated = [supply for supply in stocked.supplies if supply.key in dates]
-        on_hand = list(_on_hand(stocked, dated, began))
+        on_hand = list(_on_hand(stocked, {supply: dates[supply.key] for supply in dated}, began))
         coming = [_coming(instance, opening, order, start) for order in open_orders.get(name, ())]
         stocked.stock = Stock(stocked.demand, stocked.life, on_hand + [each.lot for each in coming])
         share_stock(stocked, on_hand, coming, under_way=len(dated) == len(stocked.supplies))
@@ -70,6 +70,7 @@ def _laid_out(instance: Instance, plan: Plan, lines: Iterable[PricedLine], start
             standing = Standing(group, instance.supplier_by_id[supplier], plan.groups[group].cycle, workdays[supplier])
             standings[group, supplier] = standing
         standing.supplies.append(supply := Supply(priced, standing, stocked))
+        standing.usual_value += priced.purchase * standing.cycle * (priced.line.every == 1)
         stocked.supplies.append(supply)
     return Opening(list(standings.values()), items, workdays, {})
 
@@ -96,11 +97,11 @@ def _first_turns(standing: Standing, undated: Sequence[Supply]) -> Iterator[tupl
         yield supply.key, rhythm.due(turn)
 
 
-def _on_hand(stocked: Stocked, dated: Sequence[Supply], began: int) -> Iterator[Lot]:
+def _on_hand(stocked: Stocked, first_turns: dict[Supply, int], began: int) -> Iterator[Lot]:
     """No export says how old perishable stock is. Oldest first, what is left came with the plan's last deliveries."""
     left, oldest = stocked.item.on_hand or 0.0, 0
     if stocked.life and left:
-        past = [lot for supply in dated for lot in _past_lots(supply, began, stocked.life)]
+        past = [lot for supply, first in first_turns.items() for lot in _past_lots(supply, first, stocked.life)]
         for oldest, units in sorted(past, reverse=True):
             if left > 0:
                 yield oldest, min(left, units)
@@ -110,9 +111,9 @@ def _on_hand(stocked: Stocked, dated: Sequence[Supply], began: int) -> Iterator[
         yield oldest, left
 
 
-def _past_lots(supply: Supply, began: int, life: int) -> Iterator[Lot]:
+def _past_lots(supply: Supply, first: int, life: int) -> Iterator[Lot]:
     turn, rhythm = supply.turn - supply.every, supply.standing.rhythm
-    while (day := rhythm.day(turn)) >= began and (arrival := supply.arrival(day)) + life > 0:
+    while rhythm.due(turn) >= first and (arrival := supply.arrival(rhythm.day(turn))) + life > 0:
         if arrival <= 0:
             yield arrival, supply.sizes.down(supply.average)
         turn -= supply.every

@@ -6,6 +6,7 @@ the open orders and the calendar of that day, so a week's orders are the same wh
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance
@@ -14,6 +15,8 @@ from hybridjrp.operating.opening import Opening
 from hybridjrp.operating.orders import Order, OrderLine, Window
 from hybridjrp.operating.supplies import Standing, Stocked, Supply
 from hybridjrp.operating.top_ups import Basket, Shopping
+
+_ENOUGH_SAFETY = 0.9  # of the safety stock: restoring the rest is not worth an order that has to be topped up
 
 
 class Placing:
@@ -67,12 +70,13 @@ class Placing:
             touched[supply.stocked] = None
             if units := supply.sizes.up(supply.need(day)):
                 needed[supply] = units
-        if not needed:
-            return None
         shopping = Shopping(self.instance, standing, day)
+        if not needed or (shopping.bill(needed).short and all(x.need(day, _ENOUGH_SAFETY) <= 0 for x in needed)):
+            return None
         basket, top_ups = shopping.topped_up(needed)
         lines = []
-        for supply, units in basket.items():
+        for supply in sorted(basket, key=attrgetter("position")):
+            units = basket[supply]
             supply.order(day, units)
             packs = round(units / supply.offer.pack_size) if supply.offer.pack_size else None
             arrival = self.window.date(supply.arrival(day))

@@ -28,7 +28,7 @@ def share_stock(stocked: Stocked, on_hand: Sequence[Lot], coming: Sequence[Comin
         own = [lot for supplier, lot in coming if supplier == supply.offer.supplier]
         own += [(day, share * units) for supplier, (day, units) in coming if supplier not in planned]
         supply.stock = Stock(stocked.demand.part(share), None, own)
-    deliveries = [supply.arrival(supply.turn_day) if under_way else supply.soonest(0) for supply in supplies]
+    deliveries = [_next_delivery(supply) if under_way else supply.soonest(0) for supply in supplies]
     needs = [
         max(0.0, supply.stock.need(0, day, supply.priced.safety_stock))
         for supply, day in zip(supplies, deliveries, strict=True)
@@ -37,12 +37,22 @@ def share_stock(stocked: Stocked, on_hand: Sequence[Lot], coming: Sequence[Comin
     if held < sum(needs):
         parts = _in_want(supplies, needs, deliveries, sum(needs) - held)
     elif under_way:
-        parts = _with_surplus(supplies, needs, shares, held - sum(needs))
+        waiting = [day == supply.arrival(supply.turn_day) for supply, day in zip(supplies, deliveries, strict=True)]
+        takers = [share * (waits or not any(waiting)) for share, waits in zip(shares, waiting, strict=True)]
+        parts = _with_surplus(supplies, needs, takers, held - sum(needs))
     else:
         parts = _levelled(needs, shares, held)
     for supply, part in zip(supplies, parts, strict=True):
         lots = [(day, units * part / held) for day, units in on_hand] if held else [(0, part)]
         supply.stock = Stock(supply.stock.demand, stocked.life, lots + supply.stock.lots)
+
+
+def _next_delivery(supply: Supply) -> int:
+    """Of its next turn, or of the one after if that order has been placed already."""
+    day = supply.arrival(supply.turn_day)
+    if any(arrival == day for arrival, _ in supply.stock.lots):
+        return supply.arrival(supply.standing.rhythm.day(supply.turn_from(supply.turn_day + 1)))
+    return day
 
 
 def _in_want(supplies: Sequence[Supply], needs: list[float], deliveries: list[int], lacking: float) -> list[float]:
@@ -64,13 +74,23 @@ def _in_want(supplies: Sequence[Supply], needs: list[float], deliveries: list[in
 
 
 def _with_surplus(supplies: Sequence[Supply], needs: list[float], shares: list[float], surplus: float) -> list[float]:
-    """What could be the remainder of a pack goes back to its line, or that line would round up time after time."""
-    packs = [supply.sizes.step for supply in supplies]
+    """What could be left from rounding up goes back to its line, or that line would take more time after time.
+
+    A line that has just ordered has no share: it was sized with the part that it had.
+    """
+    packs = [share and _most_left_over(supply) for supply, share in zip(supplies, shares, strict=True)]
     remainders = min(surplus, sum(packs))
     return [
-        need + remainders * pack / sum(packs) + (surplus - remainders) * share
+        need + remainders * pack / sum(packs) + (surplus - remainders) * share / sum(shares)
         for need, pack, share in zip(needs, packs, shares, strict=True)
     ]
+
+
+def _most_left_over(supply: Supply) -> float:
+    least, price = supply.standing.supplier.min_order_value or 0.0, supply.offer.price
+    topped_up = least / price if price and supply.standing.usual_value < 1.25 * least else 0.0
+    minimum = 0.0 if supply.sizes.keep_pace(supply.average) else supply.offer.least_order
+    return max(supply.sizes.step, minimum, topped_up)
 
 
 def _levelled(needs: list[float], shares: list[float], held: float) -> list[float]:

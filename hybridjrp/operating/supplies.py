@@ -23,6 +23,7 @@ class Standing:
     cycle: float  # years
     workdays: Workdays
     supplies: list["Supply"] = field(default_factory=list)
+    usual_value: float = 0.0  # of its lightest order
     rhythm: Rhythm = field(init=False)
 
 
@@ -61,6 +62,7 @@ class Supply:
     def __init__(self, priced: PricedLine, standing: Standing, stocked: Stocked) -> None:
         line, item = priced.line, stocked.item
         self.priced, self.offer, self.standing, self.stocked = priced, priced.offer, standing, stocked
+        self.position = len(standing.supplies)
         self.interval = line.every * standing.cycle * DAYS_A_YEAR
         daily = standing.cycle * DAYS_A_YEAR < 1
         self.every = max(1, int(self.interval / cycle_days(standing.cycle))) if daily else int(line.every)
@@ -81,12 +83,14 @@ class Supply:
     def latest_order(self, needed: int) -> int:
         return self.standing.workdays.latest_order(needed, self.offer.lead_time)
 
+    def turn_from(self, day: int) -> int:
+        """Its first turn on this day or later."""
+        number = self.standing.rhythm.number_from(day)
+        return number + (self.turn - number) % self.every
+
     def take_turn_from(self, day: int) -> None:
-        """Move to its first turn on this day or later."""
-        rhythm = self.standing.rhythm
-        number = rhythm.number_from(day)
-        self.turn = number + (self.turn - number) % self.every
-        self.turn_day = rhythm.day(self.turn)
+        self.turn = self.turn_from(day)
+        self.turn_day = self.standing.rhythm.day(self.turn)
 
     def deadline(self, ordered: int) -> int:
         """The day of the order after one on this day: its turn, unless max_cycle has run out by then."""
@@ -95,12 +99,12 @@ class Supply:
         workdays = self.standing.workdays
         return max(workdays.last_open(ordered + self.longest), workdays.next_open(ordered + 1))
 
-    def need(self, day: int) -> float:
+    def need(self, day: int, of_safety: float = 1.0) -> float:
         """What an order on this day must bring to last until the next arrives. The turn has moved on already."""
         arrival, until = self.arrival(day), self.arrival(self.deadline(day))
         if until <= arrival:
             return 0.0
-        units = self.stock.need(arrival, until, self.priced.safety_stock)
+        units = self.stock.need(arrival, until, of_safety * self.priced.safety_stock)
         if self.loan:
             unused = sum(max(0.0, demand.before(end) - demand.before(until)) for demand, end in self.lent_until)
             units -= min(self.loan, unused)

@@ -45,23 +45,27 @@ class Shopping:
             reasons.update({supply: reason for supply, units in fuller.items() if units > basket.get(supply, 0.0)})
             return fuller
 
+        supplies = self.standing.supplies
         if least := supplier.min_order_value:
             aim = f"to reach the minimum order value of {money(least)}"
-            basket = adopt(self._filled(basket, least), aim)
-            basket = adopt(self._filled(basket, least, keeping=False), f"{aim}, though some will be kept too long")
+            basket = adopt(self._filled(basket, supplies, least), aim)
+            basket = adopt(
+                self._filled(basket, supplies, least, keeping=False), f"{aim}, though some will be kept too long"
+            )
         if supplier.free_freight_from and self.bill(basket).freight:
-            fuller = self._filled(basket, supplier.free_freight_from)
+            unshared = [supply for supply in supplies if len(supply.stocked.supplies) == 1]  # the others have limits
+            fuller = self._filled(basket, unshared, supplier.free_freight_from)
             if self.bill(fuller).cost + self._cost_of_haste(basket, fuller) < self.bill(basket).cost:
                 saved = f"which saves {money(supplier.freight or 0.0)}"
                 basket = adopt(fuller, f"to reach free freight at {money(supplier.free_freight_from)}, {saved}")
         return basket, reasons
 
-    def _filled(self, basket: Basket, target: float, keeping: bool = True) -> Basket:
+    def _filled(self, basket: Basket, supplies: list[Supply], target: float, keeping: bool = True) -> Basket:
         """Add to whichever line runs out first, a few days' use at a time. `keeping`: only what is used in time."""
         basket, lacking = dict(basket), target - self.value(basket)
         if lacking <= target * TOLERANCE / 2:
             return basket
-        supplies = [supply for supply in self.standing.supplies if supply.offer.price]
+        supplies = [supply for supply in supplies if supply.offer.price]
         reach = [supply.stock.reach(supply.arrival(self.day)) for supply in supplies]
 
         def entry(k: int) -> tuple[int, int]:
