@@ -66,3 +66,9 @@ def offered(instance, *fields):
         (each.item, each.supplier, round(each.price, 9), *(getattr(each, field) for field in fields))
         for each in instance.offers
     }
+
+
+def noticed(path, **options):
+    """The instance, and all that was said on reading it."""
+    notices = []
+    return read(path, **COSTS | options, notice=notices.append), "\n".join(notices)

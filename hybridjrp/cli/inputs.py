@@ -37,8 +37,9 @@ class Source:
         """Every file that `read` opens, so that no output overwrites one."""
         from hybridjrp.reading import input_files
 
-        others = [*self.options["prices"], *filter(None, [self.options["sales"]])]
-        return input_files(path, others=others, **{key: self.options[key] for key in ("items", "columns", "supplier")})
+        exports = [self.options[key] for key in ("sales", "stock", "open_orders", "forecast")]
+        given = {key: self.options[key] for key in ("items", "columns", "supplier", "start")}
+        return input_files(path, others=[*self.options["prices"], *filter(None, exports)], **given)
 
 
 def _printer(quiet: bool) -> Callable[[str], None]:
@@ -94,6 +95,9 @@ _GROUPS = {
         _option("--prices", "A price list, whose prices replace a history's. Repeats.", metavar="FILE", multiple=True),
         _option("--sales", "A history of sales or usage, which gives the demand.", metavar="FILE"),
         _option("--items", "A demand table to join to the price list.", metavar="FILE"),
+        _option("--stock", "Today's stock. Rows for several locations add up.", metavar="FILE"),
+        _option("--open-orders", "What is ordered and has not yet come.", metavar="FILE"),
+        _option("--forecast", "The demand ahead, with a column or a row for each period.", metavar="FILE"),
         _option("--supplier", "The supplier of a price list that names none.", metavar="NAME"),
     ),
     "Costs and rules": (

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -51,16 +52,24 @@ def read(
     service_level: float | str | None = None,
     fill_rate: float | str | None = None,
     max_suppliers: int | None = None,
+    stock: Input = None,
+    open_orders: Input = None,
+    forecast: Input = None,
 ) -> Instance:
     """Read and check an instance: a purchase history, a price list with demand, a workbook, a folder, or JSON.
 
-    `path`, `items`, `prices` and `sales` each take a path, an open file or a DataFrame, or a list or a dict of them.
-    A dict's keys name its tables. `items` is a demand table to join to a price list, `prices` are more price lists,
-    and `sales` is a history of sales. `columns` maps fields to headers, and `leave_out` headers to the values whose
-    rows do not count. `holding_rate`, `order_cost` and `line_cost` fill in what the data leaves out; `policy` and
-    `cycles` replace what it says. Prices must be valid on `start`, by default today. The other arguments settle what
-    a table leaves open, like the command-line options of the same names. `notice`, such as `print`, is told how the
-    data was read and what was left out. With `solvable=False`, data that has no best cycle passes.
+    Each input is a path, an open file or a DataFrame, or a list or a dict of them. A dict's keys name its tables.
+    `items` is a demand table to join to a price list, `prices` are more price lists, and `sales` is a history of
+    sales. `stock`, `open_orders` and `forecast` are exports that replace what the data says of these.
+
+    `holding_rate`, `order_cost` and `line_cost` fill in what the data leaves out. `policy`, `cycles`, `max_suppliers`,
+    and `service_level` or `fill_rate`, replace what it says, though an item's own target still holds. Prices must be
+    valid on `start`, by default today.
+
+    `columns` maps fields to headers, and `leave_out` headers to the values whose rows do not count. The other
+    arguments settle what a table leaves open, like the command-line options of the same names. `notice`, such as
+    `print`, is told how the data was read and what was left out. With `solvable=False`, data that has no best cycle
+    passes.
 
     Raises InputError with all the faults, each with its place.
     """
@@ -94,6 +103,9 @@ def read(
         service_level=service_level,
         fill_rate=fill_rate,
         max_suppliers=max_suppliers,
+        stock=stock,
+        open_orders=open_orders,
+        forecast=forecast,
     )
     with collector_paused():
         faults = Faults()
@@ -115,20 +127,26 @@ def _draft(source: Input, options: Options, faults: Faults) -> Draft:
         from hybridjrp.reading.tables.reader import tables_draft
 
         return tables_draft(opened, file, options, faults)
+    has_exports = any(each is not None for each in (options.stock, options.open_orders, options.forecast))
     for_tables = {
         "--items": options.items is not None,
         "--sales": options.sales is not None,
         "--prices": options.prices,
-        "--column": options.columns,
+        "--column": options.columns and not has_exports,
         "--sheet": options.sheet,
         "--demand-per": options.demand_per,
         "--repeated-demand": options.repeated_demand,
         "--exchange-rate": options.exchange_rates,
-        "--leave-out": options.leave_out,
+        "--leave-out": options.leave_out and not has_exports,
     }
     if given := [name for name, value in for_tables.items() if value]:
         raise InputError(f"{file}: this is JSON, and {given[0]} is for tables. `hybridjrp convert` makes tables of it.")
-    return json_draft(opened, file, faults)
+    draft = json_draft(opened, file, faults)
+    if has_exports:
+        from hybridjrp.reading.tables.reader import add_exports
+
+        add_exports(draft, options, faults)
+    return draft
 
 
 def input_files(
@@ -138,13 +156,15 @@ def input_files(
     columns: Columns | None = None,
     others: Sequence[FilePath] = (),
     supplier: str | None = None,
+    start: date | str | None = None,
 ) -> list[Path]:
     """The files that `read` takes data from. Other files in a folder, such as an earlier plan, are not among them.
 
-    `others` are those of `prices` and `sales`.
+    `others` are the further inputs, such as `prices`, `sales` and `stock`.
     """
     files, options = [Path(path)], Options(columns=_headers_by_field(columns), supplier=supplier)
     with suppress(InputError, OSError):  # `read` reports it
+        options = replace(options, start=start)
         if files[0].is_dir():
             from hybridjrp.reading.tables.selection import select_grids
 

@@ -8,6 +8,9 @@ from hybridjrp.reading.tables.headers.layout import COLUMNS
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.reader import Values
 
+_KINDS = {"history": "a purchase history", "sales": "sales", "orders": "the orders' headers", "stock": "stock"}
+_KINDS |= {"open_orders": "open orders", "closures": "closed days", "forecasts": "a forecast"}
+
 
 def describe(views: Sequence[Table], values: Values) -> str:
     table, used = views[0], {field for view in views for field in view.columns}
@@ -29,9 +32,7 @@ def describe(views: Sequence[Table], values: Values) -> str:
             ignored.append(f"column {letters(column)}")
     more = f" and {len(ignored) - 40:,} more" if len(ignored) > 40 else ""
     left = f" Ignored {', '.join(ignored[:40])}{more}." if ignored else ""
-    what = {"history": "a purchase history: ", "sales": "sales: ", "orders": "the orders' headers: "}.get(
-        table.kind, ""
-    )
+    what = f"{_KINDS[table.kind]}: " if table.kind in _KINDS else ""
     return f"{table.grid}: read {what}{', '.join(read)}.{left}"
 
 

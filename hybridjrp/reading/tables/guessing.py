@@ -8,7 +8,7 @@ from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Contents, Grid, shown
 from hybridjrp.reading.tables.headers.columns import found_columns, states_period
-from hybridjrp.reading.tables.headers.layout import NEEDED, SIDE_TABLES
+from hybridjrp.reading.tables.headers.layout import NEEDED, ROUTINE, SIDE_TABLES
 from hybridjrp.reading.tables.headers.vocabulary import ORDER_KEYS, RANKS
 from hybridjrp.reading.tables.shapes.periods import period_columns
 from hybridjrp.reading.tables.shapes.quotes import quote_views
@@ -17,11 +17,12 @@ from hybridjrp.reading.tables.table import Table, find_table
 _SAMPLE = 400  # rows
 # The fields that give a table away, tried in this order.
 _SIGNS = {
-    **{table: set(NEEDED[table]) for table in SIDE_TABLES},
+    **{table: set(NEEDED[table]) for table in SIDE_TABLES if table not in ROUTINE},
     "offers": {"item", "supplier", "price"},
     "items": {"item", "demand"},
     "suppliers": {"supplier", "order_cost"},
 }
+_SUPPLIER_TERMS = ("min_order_value", "free_freight_from", "truck_cost", "annual_fee", "order_days", "delivery_days")
 KINDS = tuple(_SIGNS)
 _OUR_ORDERS = {"order", "order_date", "arrival_date", "packs", "value"}  # among the headers that --orders writes
 
@@ -60,6 +61,8 @@ class Guess:
         if self.has_prices and self.suppliers:
             return "offers"
         kind = next((kind for kind, signs in _SIGNS.items() if self.has(kind, *signs)), None)
+        if not kind and any(self.has("suppliers", "supplier", term) for term in _SUPPLIER_TERMS):
+            kind = None if self.has("offers", "item", "supplier") else "suppliers"
         return kind or ("items" if self.has_periods else None)
 
     @cached_property

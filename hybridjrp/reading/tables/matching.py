@@ -1,12 +1,11 @@
 """From the chosen grids to tables whose columns are matched to fields and whose rows are all data."""
 
 import re
-from dataclasses import dataclass, field, replace
 
 from hybridjrp.domain.faults import Faults, quoted, some, suggestion
 from hybridjrp.domain.schema import TABLES
 from hybridjrp.errors import InputError
-from hybridjrp.reading.notation import plain
+from hybridjrp.reading.notation import TARGETS, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.asides import drop_non_data, is_not_total
 from hybridjrp.reading.tables.grid import Grid, shown
@@ -21,37 +20,20 @@ from hybridjrp.reading.tables.headers.questions import check_demand_period, chec
 from hybridjrp.reading.tables.headers.vocabulary import RANKS
 from hybridjrp.reading.tables.histories.ledger import Ledger
 from hybridjrp.reading.tables.joining.ids import Ids
+from hybridjrp.reading.tables.matched import Tables
+from hybridjrp.reading.tables.routine.matching import match_routine
 from hybridjrp.reading.tables.selection import Dated, Selection
-from hybridjrp.reading.tables.shapes.periods import period_columns, period_views
+from hybridjrp.reading.tables.shapes.periods import period_columns
 from hybridjrp.reading.tables.shapes.quotes import quote_views
 from hybridjrp.reading.tables.table import Table, find_table
+from hybridjrp.reading.tables.timelines import take_periods
 
 _CHECKS = ("status", "tiers", "adjustment")  # --column knows these, though no record has them
 _FIELDS = (*{field: None for table in ("offers", *TABLES, "history") for field in COLUMNS[table]}, *_CHECKS)
 _NO_NAME = r"\b(price ?lists?|prices?|offers?|quotes?|quotation|list|catalog(ue)?|export|preisliste|tarif|[\d.]+)\b"
 
 
-@dataclass
-class Tables:
-    price_lists: list[list[Table]] = field(default_factory=list)  # the views of each
-    others: list[Table] = field(default_factory=list)
-    purchases: list[Ledger] = field(default_factory=list)
-    sales: list[Ledger] = field(default_factory=list)
-
-    @property
-    def offers(self) -> list[Table]:
-        return [view for views in self.price_lists for view in views]
-
-    @property
-    def all(self) -> list[Table]:
-        return [
-            *self.offers,
-            *self.others,
-            *(each for ledger in (*self.purchases, *self.sales) for each in ledger.tables),
-        ]
-
-
-def match_tables(chosen: Selection, demand: Grid | None, options: Options, faults: Faults) -> Tables:
+def match_tables(chosen: Selection, demand: Grid | None, has_target: bool, options: Options, faults: Faults) -> Tables:
     """`demand` is the table of --items. Stops if the rows cannot be read without an answer from the user."""
     others = [find_table(grid, kind, options) for kind, grid in chosen.others.items()]
     others = [table for table in others if table.rows or (table.kind == "items" and options.items is None)]
@@ -64,23 +46,21 @@ def match_tables(chosen: Selection, demand: Grid | None, options: Options, fault
         [_ledger(dated, "history", options) for dated in chosen.purchases],
         [_ledger(dated, "sales", options) for dated in chosen.sales],
     )
-    _check_usable(tables, options, faults)
+    tables.routine = {kind: find_table(grid, kind, options) for kind, grid in chosen.routine.items()}
+    check_usable(tables, options, faults)
+    for table in tables.routine.values():
+        match_routine(table, options, faults)
     for ledger in (*tables.purchases, *tables.sales):
         _match_ledger(ledger, bool(tables.price_lists), options, faults)
     with_periods = _match_lists(tables, options, faults)
     _name_suppliers(tables, options, faults)
     if any(not table.has(field) for table in (*tables.offers, *tables.others) for field in NEEDED[table.kind]):
         faults.check()
-    if tables.purchases or tables.sales:
+    if tables.purchases or tables.sales or tables.routine:
         faults.check()
     _drop_non_data(tables, options, faults)
-    wide = [ledger.lines for ledger in tables.sales if not ledger.home("date").has("date")]
-    tables.sales = [ledger for ledger in tables.sales if ledger.lines not in wide]
-    for table in (*wide, *with_periods):
-        views = period_views(table if table in wide else _once_each(table, options, faults), options)
-        tables.sales += [Ledger(view) for view in views]
-        if not views:
-            raise InputError(f"{table.grid}: the columns of periods are empty. Fill in what was sold or used.")
+    has_target = has_target or any(table.columns.keys() & TARGETS for table in tables.all)
+    take_periods(tables, with_periods, has_target, options, faults)
     for name, headers in options.columns.items():
         if any(headers) and name not in _CHECKS and not any(name in each.columns for each in tables.all):
             options.notice(f"Warning: --column {name} had no effect: no table of this input has such a field.")
@@ -93,8 +73,10 @@ def _ledger(dated: Dated, kind: str, options: Options) -> Ledger:
     )
 
 
-def _check_usable(tables: Tables, options: Options, faults: Faults) -> None:
-    if empty := [table for table in tables.all if not table.rows]:
+def check_usable(tables: Tables, options: Options, faults: Faults) -> None:
+    if empty := [
+        table for table in tables.all if not table.rows and (table.kind != "open_orders" or not table.headers)
+    ]:
         fix = "It needs a row of headers with rows of data below; `hybridjrp template` writes an example."
         raise InputError(*(f"{table.grid}: there are no rows of data. {fix}" for table in empty))
     for table in tables.offers:
@@ -190,7 +172,7 @@ def _match_lists(tables: Tables, options: Options, faults: Faults) -> list[Table
         for name in NEEDED[table.kind]:
             if not table.has(name) and (name, table.kind) != ("supplier", "offers"):
                 report_missing(table, name, faults)
-    if not found:
+    if not found and "forecasts" not in tables.routine:
         lists = [table for table in tables.others if table.kind == "items"]
         other = (
             ", or give a history with --sales FILE" if lists else ", or join a table with --items FILE or --sales FILE"
@@ -242,20 +224,3 @@ def _drop_non_data(tables: Tables, options: Options, faults: Faults) -> None:
         key = NEEDED[table.kind][0]
         offered = Ids({shown(cell): None for each in priced for cell in set(each.cells(key))})
         drop_non_data(table, options, faults, None if table.kind in SIDE_TABLES else offered.mentions)
-
-
-def _once_each(table: Table, options: Options, faults: Faults) -> Table:
-    """Beside each of an item's prices, its months are said again. They are not to be summed."""
-    if options.repeated_demand == "sum":
-        options.heed("repeated_demand")
-        return table
-    months = zip(*map(table.column, period_columns(table)), strict=True)
-    rows: dict[str, tuple[int, object]] = {}
-    for record, (item, figures) in enumerate(zip(map(shown, table.cells("item")), months, strict=True)):
-        if any(cell != "" for cell in figures):
-            row, known = rows.setdefault(item.casefold(), (table.rows[record], figures))
-            if row != table.rows[record] and (known != figures or table.kind == "items"):
-                fix = "Keep one, or give --repeated-demand sum."
-                text = f"item {quoted(item)} has its periods on row {row + 1} too. {fix}"
-                faults.add(table.place(record, "item"), text, "demands")
-    return replace(table, rows=[row for row, _ in rows.values()])

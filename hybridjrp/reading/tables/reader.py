@@ -1,28 +1,40 @@
 """From grids to the draft of an instance."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from hybridjrp.domain.faults import Faults
 from hybridjrp.reading.draft import Draft
+from hybridjrp.reading.notation import TARGETS
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.description import describe
 from hybridjrp.reading.tables.grid import Grid
 from hybridjrp.reading.tables.guards import check_unread
 from hybridjrp.reading.tables.joining.gathering import Gathering
 from hybridjrp.reading.tables.joining.join import Join
-from hybridjrp.reading.tables.matching import match_tables
+from hybridjrp.reading.tables.matched import Tables
+from hybridjrp.reading.tables.matching import check_usable, match_tables
 from hybridjrp.reading.tables.offers.availability import leave_out_unavailable
+from hybridjrp.reading.tables.offers.measures import Measures
+from hybridjrp.reading.tables.routine.matching import match_routine
 from hybridjrp.reading.tables.routine.reader import add_routine
-from hybridjrp.reading.tables.selection import Dated, select_demand, select_grids, select_prices, select_sales
-from hybridjrp.reading.tables.settings import read_settings
+from hybridjrp.reading.tables.selection import (
+    Dated,
+    select_demand,
+    select_grids,
+    select_prices,
+    select_routine,
+    select_sales,
+)
+from hybridjrp.reading.tables.settings import read_settings, sets_target
 from hybridjrp.reading.tables.statuses import Statuses
-from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.table import Table, find_table
 from hybridjrp.reading.tables.terms.freight import finish_freight, settle_freight
 from hybridjrp.reading.tables.terms.load_values import finish_loads
 from hybridjrp.reading.tables.terms.loads import settle_loads
 from hybridjrp.reading.tables.terms.risk import finish_risk, settle_risk
+from hybridjrp.reading.tables.timelines import take_periods
 from hybridjrp.reading.tables.values.reader import Values
 
 
@@ -36,7 +48,9 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
         chosen.sales, demand = [demand], None
     if options.sales is not None:
         chosen.sales = [select_sales(options.sales, options)]
-    tables = match_tables(chosen, demand, options, faults)
+    chosen.routine |= select_routine(options)
+    has_target = any(getattr(options, name) for name in TARGETS) or bool(settings and sets_target(settings))
+    tables = match_tables(chosen, demand, has_target, options, faults)
 
     draft, values = Draft(str(path)), Values(tables.all, options, faults)
     for ledger in (*tables.purchases, *tables.sales):
@@ -47,23 +61,41 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
         if table.kind in ("items", "suppliers"):
             table.left_out = Statuses(table, options, faults).out
             table.blocked = set(table.left_out)
-    by_grid: dict[Grid, list[Table]] = defaultdict(list)
-    for table in tables.all:
-        by_grid[table.grid].append(table)
     if settings:
         read_settings(settings, draft, values)
     settle_freight(tables.all, options, faults)
     settle_risk(tables.all, draft, options, faults)
     of_trucks = settle_loads(tables.all, options, faults)
-    for views in by_grid.values():
+    for views in _by_grid(tables):
         check_unread(views, options, faults)
     gathering = Gathering(tables, values, of_trucks)
     Join(gathering, draft).run()
     finish_freight(draft, tables.all, options)
     finish_risk(draft, tables.all)
     finish_loads(draft, of_trucks, gathering.measures)
-    add_routine(draft, tables.all, gathering.measures)
+    add_routine(draft, tables, gathering.measures, tables.states_demand)
     values.exchange.check()
-    for views in by_grid.values():
+    for views in _by_grid(tables):
         options.notice(describe(views, values))
     return draft
+
+
+def add_exports(draft: Draft, options: Options, faults: Faults) -> None:
+    """Stock, open orders and a forecast, beside a draft from JSON."""
+    tables = Tables(routine={kind: find_table(grid, kind, options) for kind, grid in select_routine(options).items()})
+    check_usable(tables, options, faults)
+    for table in tables.routine.values():
+        match_routine(table, options, faults)
+    faults.check()
+    take_periods(tables, [], False, options, faults)
+    values = Values(tables.all, options, faults)
+    add_routine(draft, tables, Measures(values), states_demand=True)
+    for views in _by_grid(tables):
+        options.notice(describe(views, values))
+
+
+def _by_grid(tables: Tables) -> Iterable[list[Table]]:
+    by_grid = defaultdict(list)
+    for table in tables.all:
+        by_grid[table.grid].append(table)
+    return by_grid.values()

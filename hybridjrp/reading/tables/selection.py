@@ -13,7 +13,9 @@ from hybridjrp.reading.options import Input, Options
 from hybridjrp.reading.tables.grid import Grid
 from hybridjrp.reading.tables.guessing import KINDS, Guess
 from hybridjrp.reading.tables.headers.header import known_headers
+from hybridjrp.reading.tables.headers.layout import NEEDED, ROUTINE
 from hybridjrp.reading.tables.headers.vocabulary import PROSE_NAMES, SALES_NAMES, TABLE_NAMES
+from hybridjrp.reading.tables.routine.finding import OPTIONS, kind_by_headers, kind_by_name
 
 
 class Dated(NamedTuple):
@@ -27,11 +29,12 @@ class Selection:
     purchases: list[Dated] = field(default_factory=list)
     sales: list[Dated] = field(default_factory=list)
     others: dict[str, Grid] = field(default_factory=dict)  # by kind
+    routine: dict[str, Grid] = field(default_factory=dict)
 
     @property
     def grids(self) -> list[Grid]:
         dated = [grid for each in (*self.purchases, *self.sales) for grid in each if grid]
-        return [*self.price_lists, *self.others.values(), *dated]
+        return [*self.price_lists, *self.others.values(), *self.routine.values(), *dated]
 
 
 def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selection:
@@ -41,6 +44,14 @@ def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selecti
     if len(grids) == 1 and not (options.prices and not guesses[grids[0]].has_prices):
         first = grids[0]
     rest = [grid for grid in grids if grid is not first and _name(grid) not in PROSE_NAMES]
+    kinds = {
+        grid: kind_by_name(guesses[grid], [guesses[x] for x in grids if x is not grid])
+        for grid in rest
+        if len(grids) > 1
+    }
+    _take_routine(chosen, kinds, path, options)
+    grids, rest = ([grid for grid in each if not kinds.get(grid)] for each in (grids, rest))
+    guesses = {grid: guesses[grid] for grid in grids}
     named = _by_name(rest, path, guesses, has_offers=first is not None)
     spare = [grid for grid in rest if grid not in named.values()]
     offers = first or named.pop("offers", None)
@@ -55,11 +66,38 @@ def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selecti
         _find_offers(chosen, [grid for grid in grids if grid not in named.values()], guesses, path, options)
     if options.sales is not None or _is_complete([*chosen.price_lists, *chosen.others.values()], guesses):
         chosen.sales = []
+    kinds = {grid: kind_by_headers(guesses[grid]) for grid in spare if grid not in chosen.grids}
+    found = list(kinds.values())
+    _take_routine(chosen, {x: kind for x, kind in kinds.items() if found.count(kind) == 1}, path, options)
     for grid in spare:
         if grid not in chosen.grids and guesses[grid].table("offers").headers:
-            hint = suggestion(_name(grid), [kind for kind in TABLE_NAMES if kind not in (*chosen.others, "offers")])
+            taken = (*chosen.others, *chosen.routine, "offers")
+            hint = suggestion(_name(grid), [kind for kind in TABLE_NAMES if kind not in taken])
             hint = hint or (" To use its prices, give it as --prices." if guesses[grid].has_prices else "")
             options.notice(f"{grid}: ignored.{hint}")
+    return chosen
+
+
+def _take_routine(chosen: Selection, kinds: dict[Grid, str | None], path: Path, options: Options) -> None:
+    for kind in ROUTINE:
+        fitting = [grid for grid, found in kinds.items() if found == kind and (kind not in chosen.routine)]
+        fitting = [grid for grid in fitting if len(grid.rows) > 1]  # a template's empty sheet says nothing
+        if fitting and getattr(options, OPTIONS.get(kind, ""), None) is None:
+            exact = [grid for grid in fitting if _name(grid) == kind.replace("_", " ")]
+            chosen.routine[kind] = _only(exact or fitting, kind.replace("_", " "), path)
+
+
+def select_routine(options: Options) -> dict[str, Grid]:
+    """The tables that --stock, --open-orders and --forecast mean, in files that may have several."""
+    chosen = {}
+    for kind, option in OPTIONS.items():
+        if (source := getattr(options, option)) is not None:
+            grids, path = _open_beside(source, options), input_name(source)
+            guesses = [Guess(grid, options) for grid in grids if len(grids) > 1]
+            fitting = [each.grid for each in guesses if kind_by_name(each, guesses) == kind]
+            fitting = fitting or [each.grid for each in guesses if kind_by_headers(each) == kind]
+            fitting = fitting or [each.grid for each in guesses if each.has(kind, *NEEDED[kind])]
+            chosen[kind] = _only(fitting, kind.replace("_", " "), path) if fitting else _likeliest(grids, path, options)
     return chosen
 
 
@@ -71,7 +109,7 @@ def _by_name(grids: Sequence[Grid], path: Path, guesses: dict[Grid, Guess], has_
             fitting = [
                 grid for grid in fitting if guesses[grid].options.repeated_demand or not guesses[grid].dated_kind
             ]
-        if fitting and not (kind == "offers" and has_offers):
+        if fitting and kind not in ROUTINE and not (kind == "offers" and has_offers):
             named[kind] = _only(fitting, kind, path)
     return named
 

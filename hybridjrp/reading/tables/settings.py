@@ -4,7 +4,7 @@ from itertools import takewhile
 
 from hybridjrp.domain.faults import quoted, suggestion
 from hybridjrp.reading.draft import Draft
-from hybridjrp.reading.notation import parse_duration, plain
+from hybridjrp.reading.notation import TARGETS, parse_amount, parse_duration, plain
 from hybridjrp.reading.tables.grid import Grid, shown
 from hybridjrp.reading.tables.headers.header import parse_header
 from hybridjrp.reading.tables.headers.layout import COLUMNS
@@ -36,6 +36,17 @@ def read_settings(grid: Grid, draft: Draft, values: Values) -> None:
             _read_setting(grid, (row, column), (row, column + 1), draft, values)
         elif not others and keys[row][0] in KEYS and len(filled.get(row + 1, ())) == 1 and keys[row + 1][0] not in KEYS:
             _read_setting(grid, (row, column), (row + 1, column), draft, values)
+
+
+def sets_target(grid: Grid) -> bool:
+    """Whether a service level or a fill rate has a figure beside or below it."""
+    rows = [*grid.rows, []]
+    return any(
+        _key(grid, row, column) in TARGETS and parse_amount(shown(value))
+        for row, cells in enumerate(grid.rows)
+        for column in range(len(cells))
+        for value in (*cells[column + 1 : column + 2], *rows[row + 1][column : column + 1])
+    )
 
 
 def _key(grid: Grid, row: int, column: int) -> str:

@@ -45,6 +45,7 @@ _MEASURED = {
         "offers": ("price", "demand", "min_quantity", "pack_size", "capacity", "on_hand", "holding_cost"),
         "items": ("safety_stock", "on_order"),
         "sales": ("quantity",),
+        "open_orders": ("quantity", "received"),
         "history": ("quantity",),
     }.items()
     for field in fields

@@ -100,6 +100,7 @@ def _flat_names() -> dict[str, dict[str, str]]:
 
 FLAT_NAMES = _flat_names()  # table -> key -> column, for all but ids
 SIDE_TABLES = tuple(name for name in TABLES if name not in FLAT_NAMES)  # a flat table has no room for these
+ROUTINE = ("stock", "open_orders", "closures", "forecasts")  # exports, which may list more than the data has
 # What the items or the suppliers may say for all their offers.
 INHERITED = {key: field for key, field in (TABLES["offers"].fields | SETTINGS).items() if field.also_in}
 
@@ -149,12 +150,21 @@ COLUMNS: dict[str, dict[str, Field]] = {
     "items": _listing("items") | _UNITS | _ON_ORDER | _SAFETY_TIME,
     "suppliers": _listing("suppliers") | _CLOSED,
     **{table: TABLES[table].fields for table in SIDE_TABLES},
+    "stock": {"item": _IDS["item"]}
+    | {key: TABLES["items"].fields[key] for key in ("on_hand", "safety_stock")}
+    | _UNITS
+    | _ON_ORDER,
     "settings": SETTINGS | FILLABLE,
     "plan": _PLAN,
 }
+COLUMNS["open_orders"] = COLUMNS["open_orders"] | {"received": Field("quantity", "Units that have come.")} | _UNITS
+COLUMNS["open_orders"] |= {key: _LINE[key] for key in ("cancelled", "order", "date")}
+COLUMNS["forecasts"] = COLUMNS["forecasts"] | {"year": _LINE["year"]} | _UNITS
 NEEDED = {
     **{table: _required(TABLES[table].fields.values()) for table in ("offers", *SIDE_TABLES)},
     "items": ("item",),
+    "stock": ("item", "on_hand"),
+    "forecasts": ("item", "period_from", "quantity"),
     "suppliers": ("supplier",),
     "plan": ("supplier", "item"),
     "history": ("item", "quantity", "date"),

@@ -1,5 +1,6 @@
 """Headers that name a term only in some tables, or only over some cells."""
 
+import re
 from collections.abc import Callable, Sequence
 
 from hybridjrp.reading.notation import PIECES, parse_amount
@@ -35,9 +36,11 @@ def holds_term(table: Table, field: str, header: Header, cells: Sequence[Cell]) 
         is_value = header.currency or any(map(_is_money, cells)) or (table.kind == "suppliers" and not counted)
         return bool(is_value) == (field == "min_order_value")
     if table.declared(field).kind == "weekdays":
-        return any(len(shown(cell)) > 1 and parse_weekdays(shown(cell)) for cell in cells)
+        return _may_be_weekdays(header, list(map(shown, cells)))
     if field == "arrival" and table.kind != "open_orders":
         return any(map(readings, cells))
+    if field == "received":  # or else a tick, or a date
+        return any(parse_amount(shown(cell)) and not isinstance(cell, bool) for cell in cells)
     if field in _FIGURES:
         figures = {shown(cell) for cell in cells if any(map(str.isdigit, shown(cell)))}
         return bool(figures) and not (field == "free_freight_from" and figures <= {"0", "1"} and "1" in figures)
@@ -47,6 +50,15 @@ def holds_term(table: Table, field: str, header: Header, cells: Sequence[Cell]) 
 def is_per_unit(header: Header) -> bool:
     """Or in any other way not one amount of money."""
     return bool(header.unit or header.percent or header.per != 1 or PIECES.intersection(header.words))
+
+
+def _may_be_weekdays(header: Header, texts: list[str]) -> bool:
+    """Delivery Days is as often a lead time, and Order alone is anything."""
+    if {"day", "days"}.intersection(header.words):
+        if header.name.startswith("order") and not any(map(str.isdigit, "".join(texts))):
+            return True
+        texts = [*texts, *(word for text in texts for word in re.findall(r"[^\W\d]{3,}", text))]
+    return any(len(text) > 1 and parse_weekdays(text) for text in texts)
 
 
 def _is_money(cell: Cell) -> bool:

@@ -23,6 +23,9 @@ TABLE_NAMES = {
     table: (table.replace("_", " "), TABLES[table].noun, *listed(TABLES[table].sheets)) for table in ("offers", *TABLES)
 } | {"settings": ("settings", "setting")}
 SALES_NAMES = listed("sales, sale, sales history, usage, consumption, demand, verkauf, absatz, ventes, ventas, 销售")
+FORECAST_WORDS = set(
+    listed("forecast, forecasts, fcst, fc, prognose, prévision, prévisions, previsión, pronóstico, 预测, 需求预测")
+)
 PROSE_NAMES = listed("guide, readme, read me, instructions, help, license, licence")
 
 _ITEM = "item, product, part, article, material"
@@ -37,6 +40,9 @@ _SUPPLIER_NAME = f"{_combined(_SUPPLIER, 'name')}, lieferantenname, 供应商名
 _ORDER = "order, po, purchase order, sales order"
 _QUANTITY = "quantity, qty, menge, anzahl, quantité, quantite, qté, qte, cantidad, aantal, 数量"
 _SOLD = "quantity sold, qty sold, sold, sales qty, sales quantity, sold qty, qty used, quantity used, usage qty, 销量"
+_OPEN = "open, outstanding, remaining, pending, balance, due, to receive, backordered"
+_FIRST_DAY = "from, start, begin, first day, from date, date from, start date, von, du, début, desde, inicio, 开始日期"
+_LAST_DAY = "to, until, end, last day, to date, date to, end date, bis, au, fin, hasta, 结束日期"
 _ARRIVAL = "date, arrival, arrival date, delivery, delivery date, receipt, receipt date"
 _SUPPLIER_WORD = f"{_SUPPLIER}, partner, partner id, lieferant, fournisseur, proveedor, leverancier, 供应商"
 
@@ -117,7 +123,7 @@ _HEADERS = {
         f"eta, {_combined('expected, estimated, confirmed, promised', _ARRIVAL)}, expected, expected on, promise date, "
         "eta date, date expected, bestätigter liefertermin, date prévue, fecha prevista, 预计到货日期",
         "arrival, arrival date, arrives, due, due date, date due, due on, po due date, order due date, delivery date, "
-        "delivery due, delivery due date, next delivery, next delivery date, receipt date, scheduled date, "
+        "delivery due, delivery due date, next delivery, next delivery date, scheduled date, "
         "schedule date, planned date, date planned, planned receipt date, eindt, liefertermin, lieferdatum, "
         "date de livraison, date livraison, fecha de entrega, fecha entrega, 到货日期, 交货日期",
         "required by, required date, reqd by date, need by, need by date, requested date, requested delivery date",
@@ -137,6 +143,39 @@ _OWN_HEADERS = {
         "verbrauch, absatz, consommation, ventes, consumo, ventas, 用量",
     ),
     ("sales", "date"): (*_HEADERS["date"], "due, due date"),
+    ("stock", "on_hand"): (
+        "actual qty, balance qty, bal qty, closing stock, unrestricted, unrestricted stock, stock qty, "
+        "stock quantity, stock level, qty stock, quantity stock, current stock, physical stock, stock, soh, qoh, "
+        "bestand, lagerbestand, existencias, 库存, 库存数量",
+        "inventory, qty available",
+        f"{_QUANTITY}, balance, counted, count",
+        "available, available qty, available quantity, quantity available, free stock",
+    ),
+    ("open_orders", "quantity"): (
+        f"{_combined(_OPEN, 'qty, quantity')}, {_combined('qty, quantity', _OPEN)}, outstanding, remaining, "
+        "balance, still to be delivered, still to be delivered qty, offene menge, restmenge, quantité restante, "
+        "reste à livrer, cantidad pendiente, 未交数量, 未到货数量",
+        f"{_HEADERS['quantity'][0]}, on order",
+        f"{_QUANTITY}, ordered, incoming",
+    ),
+    ("open_orders", "received"): (
+        f"{_combined('received, delivered, rcvd', 'qty, quantity')}, received, delivered, "
+        f"{_combined('qty, quantity', 'received, delivered, rcvd')}, wemng, geliefert, gelieferte menge, "
+        "erhalten, quantité reçue, reçu, cantidad recibida, recibido, 已收数量, 已到货数量",
+    ),
+    ("open_orders", "date"): _HEADERS["date"][:1],
+    ("open_orders", "arrival"): (*_HEADERS["arrival"], "date, datum, fecha, 日期"),
+    ("closures", "closed_from"): (f"closed from, {_FIRST_DAY}", "date, day, closed, closed on, datum, fecha, 日期"),
+    ("closures", "closed_to"): (f"closed to, {_LAST_DAY}",),
+    ("forecasts", "period_from"): (
+        f"period from, period start, {_FIRST_DAY}",
+        f"date, datum, fecha, 日期, {_HEADERS['date'][-1]}",
+    ),
+    ("forecasts", "period_to"): (f"period to, period end, {_LAST_DAY}",),
+    ("forecasts", "quantity"): (
+        f"{', '.join(sorted(FORECAST_WORDS))}, {_combined('forecast, forecasted', 'qty, quantity, demand')}",
+        f"{_QUANTITY}, demand, usage, sales, bedarf",
+    ),
 }
 
 
@@ -151,7 +190,7 @@ def _ranks(table: str, column: str, field: Field) -> dict[str, int]:
         ranks = {} if plain_word else dict.fromkeys([column.replace("_", " "), *_bare(column)], 0)
     else:
         ranks = {header: rank for rank, headers in enumerate(ranked) for header in listed(headers)}
-    at_home = column in FLAT_NAMES.get(table, {}).values()
+    at_home = column in FLAT_NAMES.get("items" if table == "stock" else table, {}).values()
     if field.key not in ("", "id", column) and (table == "offers" or not at_home):
         return ranks  # in a flat table, the usual headers belong to the field that has the plain name
     usual = dict.fromkeys(_bare(f"{field.headers},{field.synonyms}"), 0)

@@ -5,7 +5,7 @@ from hybridjrp.reading.tables.headers.layout import FLAT_NAMES, INHERITED, OF_TH
 from hybridjrp.reading.tables.histories.ledger import Ledger
 from hybridjrp.reading.tables.joining.facts import Facts
 from hybridjrp.reading.tables.joining.linking import linked, with_zeros
-from hybridjrp.reading.tables.matching import Tables
+from hybridjrp.reading.tables.matched import Tables
 from hybridjrp.reading.tables.offers.availability import leave_out_superseded
 from hybridjrp.reading.tables.offers.measures import Measures
 from hybridjrp.reading.tables.offers.prices import net_prices
@@ -34,6 +34,8 @@ class Gathering:
         self.quoted = [self._read_prices(table) for table in tables.offers]
         self.sold = [self._read_sales(ledger) for ledger in tables.sales]
         self.items.settle_demands()
+        if tables.forecast and not (tables.states_demand or self.sold or self.bought):
+            self._take_units(tables.forecast if isinstance(tables.forecast, Table) else tables.all[-1])
         for rows in (*self.bought, *self.quoted):
             for field in INHERITED:
                 if inherited := self._inherited(rows, field, self.items, self.suppliers):
@@ -54,7 +56,7 @@ class Gathering:
         values = self.values
         ids = linked(table, facts.noun, facts, values) if facts.homes else with_zeros(table, facts.noun, priced, values)
         facts.introduce(table, ids)
-        may_repeat = "demand" in table.columns or any(each.lines.grid is table.grid for each in self.tables.sales)
+        may_repeat = "demand" in table.columns or any(x.grid is table.grid and x.is_dated for x in self.tables.all)
         seen: set[str] = set()
         for record, known in enumerate(ids):
             place = "" if known and known not in seen else table.place(record, facts.noun)
@@ -86,7 +88,7 @@ class Gathering:
 
     def _read_prices(self, table: Table) -> Rows:
         has_demand = any("demand" in each.columns for each in self.tables.offers)
-        joined = self.options.items is not None or bool(self.tables.purchases or self.tables.sales)
+        joined = self.options.items is not None or self.tables.has_series
         items = linked(table, "item", self.items, self.values, adding=not self.listed_items or joined or has_demand)
         rows = Rows(table, {"item": items, "supplier": self._supplier_ids(table)})
         leave_out_superseded(table, rows.columns, self.values)
@@ -122,6 +124,13 @@ class Gathering:
         items = linked(ledger.lines, "item", self.items, self.values)
         quantities = ledger.quantities(self.values, [None] * len(items))
         return Rows(ledger.lines, {"item": items, "date": ledger.dates(self.values), "quantity": quantities})
+
+    def _take_units(self, forecast: Table) -> None:
+        """Where a forecast is all the demand there is, items are planned in its units."""
+        if units := self.measures.units.first(forecast, ("quantity",), ("unit", "demand_unit")):
+            for item, unit in zip(linked(forecast, "item", self.items, self.values), units, strict=True):
+                if unit:
+                    self.measures.of_item.setdefault(item, unit)
 
     def _supplier_ids(self, table: Table) -> Column:
         """A supplier that the suppliers table lacks is a slip, unless there is an order cost for it."""

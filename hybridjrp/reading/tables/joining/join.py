@@ -154,7 +154,7 @@ class Join:
             self.options.notice(reason)
         reasons += say_left_out(self.tables.offers, self.values)
         offers = rows.only(kept) if len(kept) < len(rows.spots) else rows
-        if self.read.bought or self.read.sold:  # a list of all items has many that nobody supplies
+        if self.tables.has_series:  # a list of all items has many that nobody supplies
             lost |= self.items.homes.keys()
         lost -= set(offers.values("item"))
         dropped = [item for item in self.items.homes if item in lost]

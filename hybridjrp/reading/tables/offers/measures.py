@@ -165,7 +165,8 @@ class Measures:
             if not unit or not number or (field == "price" and item not in self.of_item):
                 continue
             if (size := sizes.get((item, unit))) is None:
-                own = self.of_item.get(item) or (PIECE if unit.pack else self.of_item.setdefault(item, unit))
+                counts = unit.pack or (unit.is_multiple and unit.size_in(PIECE))
+                own = self.of_item.get(item) or (PIECE if counts else self.of_item.setdefault(item, unit))
                 pack_size = rows.columns["pack_size"][record] if "pack_size" in rows.columns else None
                 size = self._size(unit, own, (rows.table, record), field, item, pack_size)
                 sizes |= {(item, unit): size} if unit.size_in(own) else {}

@@ -1,18 +1,29 @@
-"""The items and suppliers of a draft, to which further tables refer."""
+"""The items, suppliers and offers of a draft, to which further tables refer."""
 
+from collections import defaultdict
 from functools import cached_property
+from typing import Any
 
+from hybridjrp.domain.faults import quoted, some
 from hybridjrp.reading.draft import Draft
 from hybridjrp.reading.tables.joining.ids import Ids, stored_as_numbers
 from hybridjrp.reading.tables.offers.measures import Measures
-from hybridjrp.reading.tables.offers.rows import Column
+from hybridjrp.reading.tables.offers.row_units import Units
+from hybridjrp.reading.tables.offers.rows import Column, Rows
 from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.values.units import PIECE
 
 
 class Catalogue:
+    """The draft may come from JSON, and is not yet validated."""
+
     def __init__(self, draft: Draft, measures: Measures) -> None:
         self.draft, self.measures, self.values = draft, measures, measures.values
         self.options, self.faults = measures.options, measures.faults
+
+    @cached_property
+    def items(self) -> list[str]:
+        return list(map(str, self.draft.tables["items"].values("id")))
 
     @cached_property
     def _known(self) -> dict[str, Ids]:
@@ -20,14 +31,79 @@ class Catalogue:
         for noun in ("item", "supplier"):
             records = self.draft.tables[f"{noun}s"]
             pairs = zip(records.values("id"), records.values("name"), strict=True)
-            found[noun] = Ids({x: name if isinstance(name, str) else None for x, name in pairs if isinstance(x, str)})
+            found[noun] = Ids({str(known): name and str(name) for known, name in pairs})
         return found
+
+    @cached_property
+    def _offers(self) -> dict[str, list[tuple[str, int]]]:
+        offers, found = self.draft.tables["offers"], defaultdict(list)
+        for record, (item, supplier) in enumerate(zip(offers.values("item"), offers.values("supplier"), strict=True)):
+            found[str(item)].append((supplier, record))
+        return found
+
+    def of_offers(self, field: str, item: str, supplier: str | None) -> list[Any]:
+        """The values that an item's offers give, at one supplier or else at all."""
+        column, offers = self.draft.tables["offers"].columns.get(field), self._offers.get(item, [])
+        own = [record for known, record in offers if known == supplier] or [record for _, record in offers]
+        return [column[record] for record in own if column[record] is not None] if column else []
 
     def ids(self, table: Table, noun: str) -> Column:
         """In their known spelling, and None for those that are blank or unknown."""
         texts = self.values.read(table, noun)
         return list(map(self._known[noun].match(texts, stored_as_numbers(table, noun)).get, texts))
 
-    def quantities(self, table: Table, items: Column, field: str) -> Column:
+    def listed_items(self, table: Table) -> Column:
+        """An export has many items that are not bought by this plan. But one with no others is a slip."""
+        items, texts = self.ids(table, "item"), self.values.read(table, "item")
+        for record in (record for record, text in enumerate(texts) if text is None):
+            self.faults.add(table.place(record, "item"), "the id is missing. Fill it in, or delete the row.", "ids")
+        unknown = {text: None for text, item in zip(texts, items, strict=True) if text and not item}
+        if unknown and not any(items) and table.kind != "open_orders":
+            text = f"none of these items, such as {some(unknown, 3)}, is in {self.draft.origin}"
+            self.faults.add(table.place(0, "item"), f'{text}. Name the id columns with --column item="HEADER".')
+        elif unknown:
+            warning = "" if any(items) else "Warning: "
+            self.options.notice(f"{warning}{table.grid}: left out {some(unknown)}, which the data does not have.")
+        return items
+
+    def quantities(self, table: Table, items: Column, field: str, suppliers: Column | None = None) -> Column:
         """In the unit of each item's demand."""
-        return self.measures.in_item_units(table, items, field, self.values.read(table, field))
+        numbers = self.values.read(table, field)
+        if table.kind in ("items", "offers"):
+            units = self.measures.units.of_fact(table, field)
+        else:
+            units = self.measures.units.first(table, (field,), ("unit", "demand_unit"))
+        if not units:
+            return numbers
+        numbers = [number if item else None for item, number in zip(items, numbers, strict=True)]
+        units = self._unpacked(Rows(table, {"item": items, field: numbers}), field, units, suppliers)
+        self.measures.scale(Rows(table, {"item": items, field: numbers}), field, units)
+        return numbers
+
+    def _unpacked(self, rows: Rows, field: str, units: Units, suppliers: Column | None) -> Units:
+        """A case holds the pack size of the item's offers. Such numbers are converted here, and lose their unit."""
+        numbers, left = rows.columns[field], list(units)
+        for record, (item, unit) in enumerate(zip(rows.columns["item"], units, strict=True)):
+            if not (numbers[record] and unit and unit.pack and not unit.sizes):
+                continue
+            if unit.size_in(self.measures.of_item.get(item, PIECE)):
+                continue
+            sizes = self.of_offers("pack_size", item, suppliers[record] if suppliers else None)
+            left[record] = None
+            if unit.pack != "pallet" and len(known := {size for size in sizes if isinstance(size, float)}) == 1:
+                numbers[record] *= known.pop()
+                self.values.remarks[rows.table, field] = "packs are turned into units"
+            else:
+                text = f"it is not clear how many units of {quoted(item)} are in a {quoted(unit.text)}"
+                fix = "Write the unit as in 'case of 12' or, if the demand counts these too, give --column unit="
+                self.faults.add(rows.table.place(record, field), f"{text}. {fix}", "units")
+        return left
+
+    def fill_safety_stock(self, amounts: dict[str, float]) -> None:
+        """For the items that have no target of their own."""
+        items = self.draft.tables["items"]
+        own = zip(*map(items.values, ("safety_stock", "service_level", "fill_rate")), strict=True)
+        items.columns["safety_stock"] = [
+            max(0.0, amounts[item]) if item in amounts and targets == (None, None, None) else targets[0]
+            for item, targets in zip(self.items, own, strict=True)
+        ]

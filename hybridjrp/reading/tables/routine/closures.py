@@ -5,24 +5,28 @@ from functools import partial
 
 from hybridjrp.domain.faults import some
 from hybridjrp.reading.draft import Record
+from hybridjrp.reading.notation import plain
 from hybridjrp.reading.tables.routine.catalogue import Catalogue
 from hybridjrp.reading.tables.table import Table
 
+_EVERYONE = {"all", "all suppliers", "*", "-", "we", "us", "own", "buyer", "alle", "tous", "todos", "全部"}
+
 
 def closures(tables: Sequence[Table], catalogue: Catalogue) -> list[Record]:
-    found: dict[tuple[str | None, ...], Record] = {}
+    found: dict[object, Record] = {}
     for table in tables:
-        named, unknown = catalogue.values.read(table, "supplier"), {}
+        named, unknown = catalogue.values.read(table, "supplier"), dict[str, None]()
         days = (catalogue.values.read(table, field) for field in ("closed_from", "closed_to"))
         for record, period in enumerate(zip(*days, catalogue.ids(table, "supplier"), strict=True)):
             first, last, supplier = period
             if table.kind != "closures" and not (supplier and (first or last)):
                 continue
-            if named[record] and not supplier:
+            if named[record] and not supplier and plain(named[record]) not in _EVERYONE:
                 unknown[named[record]] = None
             else:
                 values = {"closed_from": first, "closed_to": last, "supplier": supplier}
-                found.setdefault(period, Record(values, partial(table.place, record)))
+                key = (table, record) if table.kind == "closures" else period  # price rows say it again
+                found.setdefault(key, Record(values, partial(table.place, record)))
         if unknown:
             text = f"there is no supplier {some(unknown)}, so those closed days are left out"
             catalogue.options.notice(f"Warning: {table.grid}: {text}. For your own, leave the supplier blank.")

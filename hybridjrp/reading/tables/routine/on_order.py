@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 from hybridjrp.domain.faults import quoted, some
@@ -33,12 +32,13 @@ def orders_on_rows(tables: Sequence[Table], catalogue: Catalogue) -> list[Record
                 mentions[item].append(_Mention(told[0], told[1], told[2], table, record))
     orders, shared = [], []
     for item, found in mentions.items():
-        for first, *others in _distinct(item, found, catalogue):
+        by_location = found[0].table.kind == "stock"
+        for first, *others in [[each] for each in found] if by_location else _distinct(item, found, catalogue):
             suppliers = {each.supplier for each in (first, *others)} - {None}
             shared += [item] if len(suppliers) > 1 else []
-            values = {"item": item, "supplier": suppliers.pop() if len(suppliers) == 1 else None}
-            values |= {"quantity": first.quantity, "arrival": first.arrival}  # type: ignore[dict-item]
-            orders.append(Record(values, partial(_Mention.place, first)))
+            supplier = suppliers.pop() if len(suppliers) == 1 else None
+            values = {"item": item, "supplier": supplier, "quantity": first.quantity, "arrival": first.arrival}
+            orders.append(Record(values, first.place))
     if shared:
         text = f"what is on order of {some(shared)} stands beside several suppliers, and is counted once"
         catalogue.options.notice(f"{tables[0].grid}: {text}.")

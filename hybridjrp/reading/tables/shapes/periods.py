@@ -12,13 +12,13 @@ from hybridjrp.errors import InputError
 from hybridjrp.reading.notation import PIECES, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.headers.header import Header
-from hybridjrp.reading.tables.headers.vocabulary import RANKS
+from hybridjrp.reading.tables.headers.vocabulary import FORECAST_WORDS, RANKS
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.dates import MONTHS, full_year, likely_orders, readings
 from hybridjrp.reading.tables.values.units import MEASURES, parse_unit
 
 _ABOUT_DEMAND = {word for header in RANKS["sales"]["quantity"] for word in header.split()} | PIECES
-_ABOUT_DEMAND |= {"actual", "actuals", "forecast", "sum", "of", "in"}
+_ABOUT_DEMAND |= {"actual", "actuals", "sum", "of", "in"} | FORECAST_WORDS
 _NAMES = {
     "week": "w wk week kw cw woche s sem semaine semana 周",
     "month": "m mo mth month monat mois mes 月",
@@ -75,17 +75,17 @@ def period_columns(table: Table) -> list[int]:
     """Those of the commonest kind, so that totals by quarter or year are passed over. One alone is none."""
     kinds = defaultdict(list)
     for column, header in enumerate(table.headers):
-        label = _label(header)
-        if label and (period := parse_period(label)):
-            if period.kind != "year" or table.kind == "sales" or label == plain(header.text):
+        text = label(header)
+        if text and (period := parse_period(text)):
+            if period.kind != "year" or table.kind in ("sales", "forecasts") or text == plain(header.text):
                 kinds[period.kind].append(column)
-        elif (readings(label) and not label.isdigit()) or re.fullmatch(r"20\d{6}", label):
+        elif (readings(text) and not text.isdigit()) or re.fullmatch(r"20\d{6}", text):
             kinds["day"].append(column)
     columns = max(kinds.values(), key=len, default=[])
     return columns if len(columns) > 1 else []
 
 
-def _label(header: Header) -> str:
+def label(header: Header) -> str:
     """A header without words such as Sales, and without its unit."""
     text = re.sub(r"\(\D*\)|^w/?[ce]\b|^week (of|ending|starting|commencing)", "", plain(header.text))
     return re.sub(r"[^\W\d_]+", lambda word: "" if word[0] in _ABOUT_DEMAND else word[0], text).strip(" _:")
@@ -93,7 +93,7 @@ def _label(header: Header) -> str:
 
 def period_views(table: Table, options: Options) -> list[Table]:
     """A table of sales for each period's column, up to the last that is filled."""
-    days = _days(table, period_columns(table), options)
+    days = period_days(table, options)
     filled = [day for column, day in days.items() if any(cell != "" for cell in table.column(column))]
     shared = {field: table.columns[field] for field in ("item", "unit", "demand_unit") if field in table.columns}
     if table.kind == "offers":
@@ -109,14 +109,16 @@ def period_views(table: Table, options: Options) -> list[Table]:
     return views
 
 
-def _days(table: Table, columns: list[int], options: Options) -> dict[int, date]:
-    labels = [_label(table.headers[column]) for column in columns]
-    periods = [period for label in labels if (period := parse_period(label))]
+def period_days(table: Table, options: Options) -> dict[int, date]:
+    """The day that each period's column names."""
+    columns = period_columns(table)
+    labels = [label(table.headers[column]) for column in columns]
+    periods = [period for text in labels if (period := parse_period(text))]
     if len(periods) < len(labels):
         orders = [options.date_order] if options.date_order else likely_orders(labels)
         found = [[each.get("") or each.get(order) for each in map(readings, labels)] for order in orders]
         choices = [[day for day in days if day] for days in found if None not in days]
-        if any("" not in readings(label) for label in labels):
+        if any("" not in readings(text) for text in labels):
             options.heed("date_order")
     else:
         choices = [_run_on(periods), _run_on(periods[::-1])[::-1]]

@@ -50,7 +50,7 @@ def row_units(table: Table, field: str) -> list[Unit | None]:
         if _UNIT_COLUMN.fullmatch(" ".join(header.words)) and abs(column - table.columns[field]) <= 2:
             beside = list(map(shown, table.column(column)))
     usual = header_unit(table.header(field))
-    own = {cell: split[1] for cell in set(cells) if isinstance(cell, str) and (split := split_unit(cell))}
+    own = {cell: split[1] for cell in set(cells) if (split := split_unit(shown(cell)))}
     pairs = zip(cells, beside, strict=True)
     return [None if cell == "" else own.get(cell) or (parse_unit(text) if text else usual) for cell, text in pairs]
 

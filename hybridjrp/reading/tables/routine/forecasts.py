@@ -1,0 +1,163 @@
+"""Forecasts, from a column or a row for each period, and the yearly demand that follows from them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from functools import cache
+from typing import NamedTuple
+
+from hybridjrp.domain.durations import DAYS_A_YEAR
+from hybridjrp.domain.faults import some
+from hybridjrp.reading.draft import Records
+from hybridjrp.reading.tables.grid import shown
+from hybridjrp.reading.tables.offers.rows import Spot
+from hybridjrp.reading.tables.routine.catalogue import Catalogue
+from hybridjrp.reading.tables.shapes.outlook import Outlook, Span, span_of, spans_of
+from hybridjrp.reading.tables.shapes.periods import parse_period
+from hybridjrp.reading.tables.table import Table
+
+_A_YEAR = 0.98  # 52 weeks will do
+
+
+class _Figure(NamedTuple):
+    quantity: float
+    spot: Spot
+
+
+Figures = dict[str, dict[Span, _Figure]]
+
+
+def add_forecasts(source: Outlook | Table, catalogue: Catalogue, is_stated: bool) -> None:
+    """`is_stated` says that the data gives the demand in so many words."""
+    if isinstance(source, Table):
+        table, past, ahead = source, Figures(), _from_rows(source, catalogue)
+    else:
+        table, ahead = (source.ahead or source.past)[0], _from_columns(source.ahead, catalogue)
+        past = {} if is_stated else _from_columns([view for view in source.past if "span" in view.given], catalogue)
+    spans = [span for own in ahead.values() for span in own]
+    figures = [figure for own in ahead.values() for figure in own.values()]
+    text = cache(date.isoformat)
+    columns: dict[str, list[object]] = {
+        "item": [item for item, own in ahead.items() for _ in own],
+        "period_from": [text(first) for first, _ in spans],
+        "period_to": [text(last) for _, last in spans],
+        "quantity": [figure.quantity for figure in figures],
+    }
+
+    def place(record: int, field: str) -> str:
+        view, row = figures[record].spot
+        return view.place(row, field if field in view.columns else "quantity")
+
+    catalogue.draft.tables["forecasts"] = Records(len(figures), columns, place)
+    if spans:
+        first, last = min(spans)[0], max(last for _, last in spans)
+        over = "Warning: " if last < catalogue.options.day else ""
+        catalogue.options.notice(f"{over}{table.grid}: the forecast runs from {first} to {last}.")
+    if catalogue.options.forecast is not None or not is_stated:
+        both = {item: past.get(item, {}) | ahead.get(item, {}) for item in past | ahead}
+        _set_demands(table, both, bool(past), catalogue)
+
+
+def _from_columns(views: Sequence[Table], catalogue: Catalogue) -> Figures:
+    """Beside an item's other figures a blank is 0, as pivot tables write it."""
+    if not views:
+        return {}
+    items = catalogue.listed_items(views[0])
+    columns = [catalogue.quantities(view, items, "quantity") for view in views]
+    rows = (
+        (item, view.given["span"], _Figure(quantity or 0.0, (view, record)))
+        for record, (item, *quantities) in enumerate(zip(items, *columns, strict=True))
+        if quantities.count(None) < len(quantities)
+        for view, quantity in zip(views, quantities, strict=True)
+    )
+    return _added_up(views[0], rows, catalogue)
+
+
+def _from_rows(table: Table, catalogue: Catalogue) -> Figures:
+    items, spans = catalogue.listed_items(table), _spans(table, catalogue)
+    found = zip(items, spans, catalogue.quantities(table, items, "quantity"), strict=True)
+    rows = ((item, span, _Figure(x or 0.0, (table, n))) for n, (item, span, x) in enumerate(found) if span)
+    figures = _added_up(table, rows, catalogue)
+    if "period_to" not in table.columns:  # such an export leaves out the periods with no demand
+        everywhere = sorted(set(filter(None, spans)))
+        for item, own in figures.items():
+            nothing = next(iter(own.values()))._replace(quantity=0.0)
+            figures[item] = {span: own.get(span, nothing) for span in everywhere}
+    return figures
+
+
+def _added_up(table: Table, rows: Iterator[tuple[str | None, Span, _Figure]], catalogue: Catalogue) -> Figures:
+    figures: Figures = defaultdict(dict)
+    repeated: dict[str, None] = {}
+    for item, span, figure in rows:
+        if item and (earlier := figures[item].setdefault(span, figure)) is not figure:
+            figures[item][span], repeated[item] = earlier._replace(quantity=earlier.quantity + figure.quantity), None
+    if repeated:
+        catalogue.options.notice(f"{table.grid}: the rows of {some(repeated)} for one period are added up.")
+    return figures
+
+
+def _spans(table: Table, catalogue: Catalogue) -> list[Span | None]:
+    """From a month or a week by name, from two dates, or from one that lasts until the next."""
+    cells, header = list(zip(table.cells("period_from"), table.cells("year"), strict=True)), table.header("period_from")
+    word = next((word for word in header.words if parse_period(f"{word} 1")), "")
+    texts = {
+        (x, year): f"{shown(year)} {word if len(shown(x)) < 3 else ''} {shown(x)}".strip() for x, year in set(cells)
+    }
+    periods = {
+        key: x for key, text in texts.items() if (x := parse_period(text) or parse_period(shown(key[0]))) and x.year
+    }
+    if len(periods) == len(texts) and "period_to" not in table.columns:
+        return [span_of(periods[cell]) for cell in cells]
+    firsts, lasts = (catalogue.values.days(table, field) for field in ("period_from", "period_to"))
+    if "period_to" not in table.columns and len(days := sorted(set(filter(None, firsts)))) > 1 and days[-1].year < 9000:
+        of_day = spans_of(days, "ending" in header.words)
+        spans = [of_day[first] if first else None for first in firsts]
+    else:
+        spans = [(first, last) if first and last else None for first, last in zip(firsts, lasts, strict=True)]
+    for record in (record for record, span in enumerate(spans) if not span):
+        text = "the period is not clear. Give its first and last day, under period_from and period_to."
+        catalogue.faults.add(table.place(record, "period_from"), text, "periods")
+    return spans
+
+
+def _set_demands(table: Table, figures: Figures, has_past: bool, catalogue: Catalogue) -> None:
+    """A few weeks of a season are no year, so a short forecast gives only the demands that nothing else gives."""
+    items, notice = catalogue.draft.tables["items"], catalogue.options.notice
+    demands, changed, short = items.values("demand"), [], []
+    window = cache(lambda spans: _coming_year(spans, catalogue.options.day))
+    for record, item in enumerate(catalogue.items):
+        if own := figures.get(item):
+            spans, length = window(tuple(own))
+            yearly = math.fsum(own[span].quantity for span in spans) / length if length > 0 else math.nan
+            if yearly >= 0 and (length >= _A_YEAR or not demands[record] or has_past):
+                demands[record] = float(f"{yearly:.12g}")
+                changed.append(item)
+                short += [item] if length < _A_YEAR else []
+    if lacking := [item for item, demand in zip(catalogue.items, demands, strict=True) if demand is None]:
+        notice(f"{table.grid} has no figures for {some(lacking)}: their demand is taken as 0.")
+    items.columns["demand"] = [0.0 if demand is None else demand for demand in demands]
+    if changed:
+        scaled = " Less than a year is scaled up, and may not be typical." if short else ""
+        notice(f"{table.grid}: the demand of {some(changed, 3)} is that of the year ahead.{scaled}")
+
+
+def _coming_year(spans: tuple[Span, ...], today: date) -> tuple[list[Span], float]:
+    """Up to a year of the periods, and their length. Past ones make up for what the future lacks."""
+    ordered = sorted(span for span in spans if span[1] >= today)
+    ordered += sorted((span for span in spans if span[1] < today), reverse=True)
+    chosen, lengths = list[Span](), list[float]()
+    for span in ordered:
+        if chosen and math.fsum(lengths) + _years(span) / 2 > 1:
+            break
+        chosen.append(span)
+        lengths.append(_years(span))
+    return chosen, math.fsum(lengths)
+
+
+def _years(span: Span) -> float:
+    first, last = span
+    if last < date.max and first.day == (last + timedelta(1)).day == 1:
+        return (12 * (last.year - first.year) + last.month - first.month + 1) / 12
+    return ((last - first).days + 1) / DAYS_A_YEAR

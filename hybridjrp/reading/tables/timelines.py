@@ -1,0 +1,67 @@
+"""Turns the columns of periods, in whichever table they stand, into past sales and a forecast."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from hybridjrp.domain.faults import Faults, quoted
+from hybridjrp.errors import InputError
+from hybridjrp.reading.options import Options
+from hybridjrp.reading.tables.grid import shown
+from hybridjrp.reading.tables.histories.ledger import Ledger
+from hybridjrp.reading.tables.matched import Tables
+from hybridjrp.reading.tables.routine.matching import is_wide
+from hybridjrp.reading.tables.shapes.outlook import Outlook, split_periods
+from hybridjrp.reading.tables.shapes.periods import period_columns, period_views
+from hybridjrp.reading.tables.table import Table
+
+
+def take_periods(tables: Tables, giving: list[Table], has_target: bool, options: Options, faults: Faults) -> None:
+    """`giving` are the lists whose periods give the demand. Other past periods matter only to a service target."""
+    if table := tables.routine.get("forecasts"):
+        tables.forecast = _filled(table, split_periods(table, options, True)) if is_wide(table) else table
+    wide = [ledger.lines for ledger in tables.sales if not ledger.home("date").has("date")]
+    tables.sales = [ledger for ledger in tables.sales if ledger.lines not in wide]
+    for table in (*wide, *(_once_each(each, options, faults) for each in giving)):
+        if table in wide and options.sales is not None:
+            outlook = Outlook(period_views(table, options), [])
+        else:
+            outlook = split_periods(table, options)
+        _take(tables, _filled(table, outlook), has_target or not outlook.ahead or bool(tables.forecast), options)
+    for table in (*tables.others, *(views[0] for views in tables.price_lists)):
+        if table not in giving and table.kind in ("items", "offers") and period_columns(table):
+            with suppress(InputError):  # nothing depends on them, and they are listed as ignored
+                wants_past = has_target and not (tables.sales or tables.purchases)
+                if wants_past or split_periods(table, options).ahead:
+                    _take(tables, split_periods(_once_each(table, options, faults), options), wants_past, options)
+
+
+def _filled(table: Table, outlook: Outlook) -> Outlook:
+    if not (outlook.past or outlook.ahead):
+        raise InputError(f"{table.grid}: the columns of periods are empty. Fill in what was sold or used.")
+    return outlook
+
+
+def _take(tables: Tables, outlook: Outlook, wants_past: bool, options: Options) -> None:
+    if outlook.ahead and tables.forecast:
+        options.notice(f"{outlook.ahead[0].grid}: its forecast is not read, as another table gives one.")
+    elif outlook.ahead:
+        tables.forecast = outlook
+    if wants_past and (len(outlook.past) > 1 or not outlook.ahead):
+        tables.sales += [Ledger(view) for view in outlook.past]
+
+
+def _once_each(table: Table, options: Options, faults: Faults) -> Table:
+    """Beside each of an item's prices, its months are said again. They are not to be summed."""
+    if options.repeated_demand == "sum":
+        options.heed("repeated_demand")
+        return table
+    months = zip(*map(table.column, period_columns(table)), strict=True)
+    rows: dict[str, tuple[int, object]] = {}
+    for record, (item, figures) in enumerate(zip(map(shown, table.cells("item")), months, strict=True)):
+        if any(cell != "" for cell in figures):
+            row, known = rows.setdefault(item.casefold(), (table.rows[record], figures))
+            if row != table.rows[record] and (known != figures or table.kind == "items"):
+                fix = "Keep one, or give --repeated-demand sum."
+                text = f"item {quoted(item)} has its periods on row {row + 1} too. {fix}"
+                faults.add(table.place(record, "item"), text, "demands")
+    return replace(table, rows=[row for row, _ in rows.values()])
