@@ -27,12 +27,27 @@ if TYPE_CHECKING:
 F = TypeVar("F", bound=Callable[..., Any])
 
 routines: list[Callable[..., Any]] = []
+stand_ins: dict[Callable[..., Any], Any] = {}
 
 
 def routine(function: F) -> F:
     """Let kernels call a function. Called from Python, it stays plain Python."""
     routines.append(function)
     return function
+
+
+def extension(stand_in: Any = 0.0) -> Callable[[F], F]:
+    """A routine that only some data needs: that which comes in a named tuple whose class is marked `extended`.
+
+    For other data, kernels are compiled without it, which takes half the time. A call then does nothing, and returns
+    the stand-in.
+    """
+
+    def declare(function: F) -> F:
+        stand_ins[function] = stand_in
+        return routine(function)
+
+    return declare
 
 
 def kernel(function: F) -> F:
@@ -46,7 +61,12 @@ def kernel(function: F) -> F:
 def plain(function: F) -> F:
     """A kernel as plain Python unless it is already loaded, for work too small to be worth a first compilation."""
     own = cast(_Kernel, function)
-    return function if own.entries else cast(F, own.function)
+
+    def call(*arguments: Any) -> Any:
+        loaded = tuple(_pass(argument, []) for argument in arguments) in own.entries
+        return (own if loaded else own.function)(*arguments)
+
+    return cast(F, call)
 
 
 class _Kernel:
@@ -91,11 +111,15 @@ def _lay_out(value: Any, words: list[int]) -> Any:
 
 @cache
 def _warm(module: str) -> None:
-    import_module(module).warm_up()
+    name, _, variant = module.partition(":")
+    import_module(name).warm_up(**{variant: True} if variant else {})
 
 
 def is_cached(module: str) -> bool:
-    """Load a module's kernels if they are on disk. Its `warm_up()` must call each of them once."""
+    """Load a module's kernels if they are on disk. Its `warm_up()` must call each of them once.
+
+    "module:extended" stands for `warm_up(extended=True)`.
+    """
     before = machine_code.only_cached.set(True)
     try:
         _warm(module)
@@ -113,7 +137,8 @@ def load(clock: Clock, tell: Callable[[str], None], *modules: str) -> bool:
         return True
     from hybridjrp.plumbing import children
 
-    tell("Compiling the solver. This happens once, and takes about 10 seconds on two free cores.")
+    what, seconds = ("the solver for these terms", 20) if ":" in missing[0] else ("the solver", 10)
+    tell(f"Compiling {what}. This happens once, and takes about {seconds} seconds on two free cores.")
     with clock.paused():
         # In child processes, compilation uses several cores, and Ctrl-C can end it.
         began, compilers = time.monotonic(), [children.start(__name__, module) for module in missing]

@@ -8,9 +8,9 @@ import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba import types
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
-from hybridjrp.plumbing.compiled import routines
+from hybridjrp.plumbing.compiled import routines, stand_ins
 from hybridjrp.plumbing.references import Reference
 
 # `_nrt`: with nothing allocated there are no references to count, and so no calls into Numba's runtime.
@@ -49,7 +49,24 @@ def _in_every_process(name: str) -> bool:
 
 @cache
 def _register(routine: Callable[..., Any]) -> None:
-    register_jitable(**_OPTIONS)(routine)
+    if routine not in stand_ins:
+        register_jitable(**_OPTIONS)(routine)
+        return
+    stand_in = stand_ins[routine]
+
+    def nothing(*arguments: Any) -> Any:
+        return stand_in
+
+    @overload(routine, jit_options=_OPTIONS, strict=False)
+    def choose(*arguments: Any) -> Callable[..., Any]:
+        return routine if any(map(_is_extended, arguments)) else nothing
+
+
+def _is_extended(kind: Any) -> bool:
+    kind = kind.target if isinstance(kind, Reference) else kind
+    if not isinstance(kind, types.BaseNamedTuple):
+        return False
+    return getattr(kind.instance_class, "extended", False) or any(map(_is_extended, kind))
 
 
 def _type(value: Any) -> Any:

@@ -34,7 +34,7 @@ from hybridjrp.solving.choices.table import build_table
 from hybridjrp.solving.hybrid import impasse
 from hybridjrp.solving.hybrid.few_suppliers import plan_within_limit
 from hybridjrp.solving.hybrid.incumbent import Incumbent
-from hybridjrp.solving.hybrid.stages import KERNELS, Stages
+from hybridjrp.solving.hybrid.stages import KERNELS, Stages, kernels_for
 from hybridjrp.solving.settings import BASELINES, Settings
 from hybridjrp.solving.watch import Listener, Watch
 
@@ -91,10 +91,12 @@ def run(
         )
 
 
-def warm_up(listener: Listener | None = None) -> None:
-    """Fill the cache of compiled code, so that workers do not each compile it."""
+def warm_up(listener: Listener | None = None, extended: bool = False) -> None:
+    """Fill the cache of compiled code, so that workers do not each compile it. See `ExtendedTerms` for `extended`."""
     watch = Watch(math.inf, 0, 0, listener)
     compiled.load(watch, watch.status, *KERNELS, knapsacks.__name__, baselines.KERNELS)
+    if extended:
+        compiled.load(watch, watch.status, *(f"{module}:extended" for module in (*KERNELS, knapsacks.__name__)))
 
 
 def _hurry(settings: Settings, watch: Watch) -> Callable[[], bool]:
@@ -184,7 +186,7 @@ def _time_to_compare(catalogue: Catalogue, watch: Watch) -> bool:
     """After Ctrl-C, other plans are priced only if that takes a moment."""
     if watch.stopped != "interrupted":
         return True
-    return len(catalogue.items) <= tuning.QUICKLY_COMPARED and all(map(compiled.is_cached, KERNELS))
+    return len(catalogue.items) <= tuning.QUICKLY_COMPARED and all(map(compiled.is_cached, kernels_for(catalogue)))
 
 
 def _checked(instance: Instance, plan: Plan, role: str) -> float:

@@ -50,7 +50,7 @@ def test_no_plan_beats_a_bound_or_a_claim_of_no_plan(seed):
         assert loss <= DEFAULT_CALENDAR_LOSS * (result.cost - result.price_floor)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS if "HYBRIDJRP_DIFFERENTIAL" in os.environ else SEEDS[:150])
 def test_nor_under_terms_on_orders_and_suppliers_or_uncertain_demand(seed):
     instance = with_new_terms(odd_instance(seed), seed)
     free = not (instance.cycles or instance.has_order_terms)

@@ -182,8 +182,8 @@ def _add_candidate(table: Table, knapsacks: Knapsacks, line: Any, segment: int, 
     return 1
 
 
-def warm_up() -> None:
-    table = specimen(compiled=False)[1]
+def warm_up(extended: bool = False) -> None:
+    table = specimen(False, extended)[1]
     none, grid = np.zeros(0), np.zeros((0, 0))
     knapsacks = Knapsacks(records(ITEM, 0), records(LINE, 0), none, none, grid, grid, none, grid, records(CANDIDATE, 0))
     move_multipliers(knapsacks, 0.0)

@@ -11,7 +11,7 @@ from hybridjrp.solving import tuning
 from hybridjrp.solving.bounds import rounding, splits, subgradient
 from hybridjrp.solving.bounds.branching import choose_run
 from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem, blank_dual, new_problem
-from hybridjrp.solving.choices import rhythms
+from hybridjrp.solving.choices import rhythms, solution
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, records
 from hybridjrp.solving.choices.table import Table
 from hybridjrp.solving.choices.warming import specimen
@@ -178,9 +178,11 @@ class Relaxation:
         return (int(score.argmax()), float(doubt[score.argmax()])) if undecided.any() else (-1, 0.0)
 
 
-def warm_up() -> None:
+def warm_up(extended: bool = False) -> None:
     """The table's own kernels come with these, to even out the two lots that compile side by side."""
-    catalogue, table = specimen(compiled=True)
+    catalogue, table = specimen(True, extended)
+    if extended:
+        solution.warm_up(catalogue)
     rhythms.warm_up(catalogue)
     relaxation = Relaxation.of(table)
     list(relaxation.ascend(tuning.NODE, lambda: 1e9))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hybridjrp.plumbing.compiled import kernel, routine
+from hybridjrp.plumbing.compiled import extension, kernel, routine
 from hybridjrp.solving.bounds.conflicts import conflict_loss
 from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem, count_line, toll_on
 from hybridjrp.solving.bounds.splits import move_splits
@@ -102,7 +102,7 @@ def _reduce_costs(problem: Problem, dual: Dual, supplier: int) -> None:
         _add_terms(problem, dual, supplier)
 
 
-@routine
+@extension()
 def _add_terms(problem: Problem, dual: Dual, supplier: int) -> None:
     """They only add to a reduced cost, so they matter where that is negative; and now and then, for closing orders."""
     closing = dual.tally[0].steps % TILTING_ALL == 0 and len(dual.costs) < TILTING_ENTRIES

@@ -7,12 +7,12 @@ Under a limit, the *rent* is the further fee at which just so many suppliers sti
 
 import math
 
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import extension, routine
 from hybridjrp.solving.bounds.dual import FREE, Dual, Problem
 from hybridjrp.solving.tuning import Steps
 
 
-@routine
+@extension()
 def choose_suppliers(problem: Problem, dual: Dual, memory: float) -> float:
     """Each supplier's value is so far that of its orders. Shut those that are not used, and return the others' sum."""
     terms, ranking = problem.table.terms, dual.ranking
@@ -62,7 +62,7 @@ def _rank(dual: Dual) -> None:
         ranking[position] = supplier
 
 
-@routine
+@extension()
 def move_tolls(problem: Problem, dual: Dual, steps: Steps) -> None:
     """At a supplier that is used, a source on several orders pays more, and one on none pays less."""
     tally = dual.tally[0]

@@ -8,7 +8,7 @@ bonus on their value, and pay another rate for their load. Any tilt gives a lowe
 import math
 from typing import Any
 
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import extension, routine
 from hybridjrp.solving.bounds.dual import Dual, Problem, count_line, toll_on
 from hybridjrp.solving.choices.sources import fewest_multiple, most_multiple, price_tier
 from hybridjrp.solving.choices.table import portion_cost
@@ -74,7 +74,7 @@ def reduced_cost(problem: Problem, dual: Dual, supplier: int, segment: int, enou
     return best
 
 
-@routine
+@extension()
 def take_lines(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
     """Count the lines of an open order, as `reduced_cost` chose them."""
     tilt, count = dual.tilts[supplier, segment], _gather(problem, dual, supplier, segment)

@@ -20,7 +20,7 @@ from hybridjrp.solving.choices.reach import likely_cycles
 from hybridjrp.solving.choices.records import Floats, Ints, Records, least_by, records, spans, take
 from hybridjrp.solving.choices.sources import MANY
 from hybridjrp.solving.choices.supply import Allocation, Supplies, Supply
-from hybridjrp.solving.choices.terms import CONFLICT, Terms
+from hybridjrp.solving.choices.terms import CONFLICT, ExtendedTerms, Terms
 from hybridjrp.solving.tuning import ALLOCATIONS_AN_ITEM, ALLOCATIONS_IN_ALL, MEMO_ENTRIES, MEMO_STEPS
 
 
@@ -98,16 +98,7 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
         order_cost=supplies.order_cost,
         calendar=calendar,
         cycles=np.empty(0),
-        terms=Terms(
-            sources,
-            supplies.tiers,
-            conflicts,
-            supplies.sellers,
-            supplies.most_suppliers,
-            supplies.risks,
-            _memo(supplies.risks),
-            calendar.shortest if calendar else 1.0,
-        ),
+        terms=_terms(supplies, conflicts, calendar),
         distinct=distinct,
         portions=portions,
         allocations=allocations,
@@ -135,10 +126,20 @@ def _escapes(item: Item, supplies: list[Supply], wide: bool) -> list[float]:
     return [0.0 if wide or supply.limit < item.demand else escape(n) for n, supply in enumerate(supplies)]
 
 
-def _memo(risks: Records) -> Floats:
-    filled = risks["fill_rate"] > 0
-    risks["memo"] = np.cumsum(filled) - 1
-    return np.zeros((filled.sum(), min(MEMO_STEPS, MEMO_ENTRIES // max(1, filled.sum()))))
+def _terms(supplies: Supplies, conflicts: Records, calendar: Calendar | None) -> Terms:
+    filled = supplies.risks["fill_rate"] > 0
+    supplies.risks["memo"] = np.cumsum(filled) - 1
+    terms = Terms(
+        sources=supplies.sources,
+        tiers=supplies.tiers,
+        conflicts=conflicts,
+        sellers=supplies.sellers,
+        most_suppliers=supplies.most_suppliers,
+        risks=supplies.risks,
+        memo=np.zeros((filled.sum(), min(MEMO_STEPS, MEMO_ENTRIES // max(1, filled.sum())))),
+        step=calendar.shortest if calendar else 1.0,
+    )
+    return ExtendedTerms(*terms) if terms.on_orders or terms.on_suppliers or terms.sources["stocked"].any() else terms
 
 
 def _best_alone(supplies: Supplies, calendar: Calendar | None) -> Ints:

@@ -11,7 +11,6 @@ from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.catalogue import LINE, Catalogue
 from hybridjrp.solving.choices.records import Floats, Ints, Records, records, spans
 from hybridjrp.solving.choices.solution import Solution, settle
-from hybridjrp.solving.choices.solution import warm_up as warm_up_settling
 from hybridjrp.solving.choices.sources import ANY, MANY, price_line
 from hybridjrp.solving.choices.terms import Terms
 from hybridjrp.solving.tuning import PLAIN_PYTHON
@@ -65,7 +64,6 @@ def _likely_cycles(view: Catalogue, quantity: Floats) -> Floats:
 
 
 def warm_up(catalogue: Catalogue) -> None:
-    warm_up_settling(catalogue)
     rows = np.zeros(1, int)
     _choose(catalogue.terms, catalogue.order_cost, grid.points(np.ones(1)), rows, rows, rows, records(LINE, 1))
 

@@ -110,7 +110,7 @@ def settle(
     )
     steady = np.where(reached, tiers["price"] * quantity + tiers["pack_cost"], np.inf)
     terms = catalogue.terms
-    if len(terms.risks):
+    if sources["stocked"].any():
         plain(_add_stock_costs)(terms, used, numbers, quantity, every * cycles[group], steady)
     if terms.on_orders:
         loads, sellers = quantity * every * sources["load"], take(terms.sellers, sources["supplier"][opener])

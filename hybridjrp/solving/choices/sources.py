@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from hybridjrp.domain.cost import TOLERANCE
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import extension, routine
 from hybridjrp.solving.choices.stock import least_stock_cost, stock_cost
 from hybridjrp.solving.choices.terms import Terms
 from hybridjrp.solving.tuning import STOCK_MULTIPLES
@@ -76,12 +76,30 @@ def price_tier(
         ideal = min(most, math.sqrt(0.25 + ordering / holding) - 0.5) if holding > 0 else most
         every = max(fewest, float(math.ceil(ideal)))
     steady = tier.price * quantity + tier.pack_cost
-    best = holding * every + ordering / every
-    if not terms.sources[index].stocked:
-        return steady + best, every
+    if terms.sources[index].stocked:
+        cost, best = _with_stock(
+            terms, index, number, quantity, segment, forced, fewest, every, most, holding, ordering
+        )
+        return steady + cost, best
+    return steady + holding * every + ordering / every, every
 
-    # Safety stock and waste follow no formula, so try the multiples on each side until the rest alone costs too much.
-    best += stock_cost(terms, index, number, quantity, segment, every, forced)
+
+@extension((0.0, 0.0))
+def _with_stock(
+    terms: Terms,
+    index: int,
+    number: int,
+    quantity: float,
+    segment: Any,
+    forced: bool,
+    fewest: float,
+    every: float,
+    most: float,
+    holding: float,
+    ordering: float,
+) -> tuple[float, float]:
+    """Safety stock and waste follow no formula: try the multiples around `every` until the rest alone is too dear."""
+    best = holding * every + ordering / every + stock_cost(terms, index, number, quantity, segment, every, forced)
     best_every, rising = every, terms.sources[index].life == math.inf and not terms.risks[number].fill_rate
     floor = quantity * least_stock_cost(terms, number, fewest * segment.shortest) if most > fewest else 0.0
     for side in range(1 if rising else 2):
@@ -98,4 +116,4 @@ def price_tier(
             elif rising:  # then the cost has a single trough: see models/README.md
                 break
             other += step
-    return steady + best, best_every
+    return best, best_every

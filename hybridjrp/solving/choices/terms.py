@@ -46,3 +46,9 @@ class Terms(NamedTuple):
     def on_suppliers(self) -> bool:
         """Whether using a supplier at all has a price, or counts towards a limit."""
         return bool(self.most_suppliers or self.sellers["fee"].any())
+
+
+class ExtendedTerms(Terms):
+    """With terms on orders or on suppliers, or a stocked source. Kernels are compiled for these separately."""
+
+    extended = True

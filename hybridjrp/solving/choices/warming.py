@@ -7,9 +7,8 @@ from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.choices.table import Table, build_table
 
 
-def specimen(compiled: bool) -> tuple[Catalogue, Table]:
-    instance = Instance(
-        (Item("item", 1, 1),), (Supplier("supplier", 1),), (Offer("item", "supplier", 1),), cycles=("1y",)
-    )
+def specimen(compiled: bool, extended: bool = False) -> tuple[Catalogue, Table]:
+    supplier = Supplier("supplier", 1, annual_fee=1 if extended else None)
+    instance = Instance((Item("item", 1, 1),), (supplier,), (Offer("item", "supplier", 1),), cycles=("1y",))
     catalogue = prepare(instance, print, lambda: False)
     return catalogue, build_table(catalogue, grid.segments_for(catalogue), compiled=compiled)

@@ -79,7 +79,7 @@ def _changes(catalogue: Catalogue, plan: Plan) -> list[str]:
     too_many = len(used) > (instance.max_suppliers or math.inf)
     if len(priced.violations) > len(short) + too_many:
         return []
-    changes = [f"raise max_suppliers from {instance.max_suppliers:g} to {len(used)}, for {some(used, 8)}."] * too_many
+    changes = [f"raise max_suppliers from {instance.max_suppliers} to {len(used)}, for {some(used, 8)}."] * too_many
     lightest: dict[str, PricedOrder] = {order.supplier: order for order in sorted(short, key=lambda o: -o.value)}
     for supplier, order in sorted(lightest.items()):
         items = [line.item for line in plan.groups[order.group].lines if line.supplier == supplier]

@@ -100,9 +100,8 @@ class Component:
             offers=tuple(offers),
             conflicts=tuple(conflicts),
         )
-        return replace(
-            list_choices(Supplies(own), whole.calendar, lambda: self.incumbent.watch.done), cycles=whole.cycles
-        )
+        part = list_choices(Supplies(own), whole.calendar, lambda: self.incumbent.watch.done)
+        return replace(part, cycles=whole.cycles, terms=type(whole.terms)(*part.terms))  # for the same kernels
 
     @property
     def best(self) -> Solution:

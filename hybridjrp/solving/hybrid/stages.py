@@ -14,10 +14,12 @@ from hybridjrp.solving.bounds import knapsacks
 from hybridjrp.solving.bounds.relaxation import Relaxation
 from hybridjrp.solving.bounds.rounding import lines_on
 from hybridjrp.solving.choices import grid
+from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Floats
 from hybridjrp.solving.choices.refining import Grid, affordable_candidates, coarser, first_candidates
 from hybridjrp.solving.choices.solution import Solution, settle
 from hybridjrp.solving.choices.table import Table, build_table, entries
+from hybridjrp.solving.choices.terms import ExtendedTerms
 from hybridjrp.solving.exact.runner import Runner
 from hybridjrp.solving.hybrid.common_cycles import improvements
 from hybridjrp.solving.hybrid.incumbent import Component, Incumbent
@@ -30,6 +32,11 @@ from hybridjrp.solving.settings import Settings
 from hybridjrp.solving.watch import Watch
 
 KERNELS = tuple(f"hybridjrp.solving.{name}" for name in ("search.local_search", "bounds.relaxation"))
+
+
+def kernels_for(catalogue: Catalogue, *more: str) -> list[str]:
+    """The modules whose kernels a solve of this catalogue needs, for `compiled.load`."""
+    return [module + ":extended" * isinstance(catalogue.terms, ExtendedTerms) for module in (*KERNELS, *more)]
 
 
 class Stages:
@@ -81,7 +88,7 @@ class Stages:
         """
         catalogue, watch = self.catalogue, self.watch
         candidates = first_candidates(catalogue, self.settings.candidates)
-        if not self._assured or (not self.repeatable and all(map(compiled.is_cached, KERNELS))):
+        if not self._assured or (not self.repeatable and all(map(compiled.is_cached, kernels_for(catalogue)))):
             return
         if entries(catalogue, grid.segments_for(catalogue, candidates)) > tuning.PLAIN_PYTHON / 2:
             return
@@ -102,7 +109,7 @@ class Stages:
         side_by_side(watch, attempt())
 
     def _prepare(self) -> Task:
-        kernels = (*KERNELS, knapsacks.__name__) if self._sharpening else KERNELS
+        kernels = kernels_for(self.catalogue, *[knapsacks.__name__] * self._sharpening)
         if not self.watch.done and compiled.load(self.watch, self.watch.status, *kernels):
             self.watch.spare(tuning.ASSURED_SECONDS * self._assured)
             catalogue = self.catalogue

@@ -173,8 +173,8 @@ def polish(catalogue: Catalogue, solution: Solution, watch: Watch) -> Solution:
     return solution
 
 
-def warm_up() -> None:
-    local_search = LocalSearch(*specimen(compiled=False))
+def warm_up(extended: bool = False) -> None:
+    local_search = LocalSearch(*specimen(False, extended))
     state = local_search.empty(0)
     local_search.cool(state, (1, 1), 10, Watch(math.inf, 0, 0))
     local_search.solution(state)

@@ -2,7 +2,7 @@
 
 import math
 
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import extension, routine
 from hybridjrp.solving.choices.sources import ANY
 from hybridjrp.solving.choices.surcharges import LEEWAY, trucks
 from hybridjrp.solving.choices.table import Table
@@ -21,7 +21,7 @@ from hybridjrp.solving.tuning import MENDING_STEPS
 _BEST = 1  # in `state.transfers`
 
 
-@routine
+@extension(False)
 def mend(table: Table, state: State, limit: float) -> bool:
     """Mend what pays, and bring the surcharges into the cost. Return whether that is then within the limit."""
     tally, n = state.tally[0], 0
@@ -132,7 +132,7 @@ def _try(
     return best
 
 
-@routine
+@extension()
 def nudge(table: Table, state: State, receiver: int, group: int) -> None:
     """A random transfer to a source: all of another line, or just so much that one of the orders meets a boundary."""
     sources, item = table.terms.sources, table.items[table.terms.sources[receiver].item]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import extension, routine
 from hybridjrp.solving.choices.records import Floats
 from hybridjrp.solving.choices.table import Table
 from hybridjrp.solving.search.placing import place, place_best
@@ -79,7 +79,7 @@ def propose(table: Table, state: State, guide: Guide, supplier: int, index: int)
                 _want(state, supplier, _nearest_held(state, supplier, group, held), 0)
 
 
-@routine
+@extension()
 def _change_supplier(table: Table, state: State, supplier: int, rival: int) -> None:
     """Drop a supplier, or take one on with a rival's cycles; and often the opposite for another."""
     used = state.held[supplier, 0] > 0

@@ -2,7 +2,7 @@
 
 import math
 
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import extension, routine
 from hybridjrp.solving.choices.sources import price_line
 from hybridjrp.solving.choices.surcharges import LEEWAY
 from hybridjrp.solving.choices.table import Table, portion_cost
@@ -130,7 +130,7 @@ def _follow(table: Table, state: State, supplier: int, group: int) -> None:
                 place(table, state, row.item, row.allocation, group)
 
 
-@routine
+@extension(False)
 def _holds_up_an_order(table: Table, state: State, item: int) -> bool:
     """Whether the other lines of one of its orders would miss a threshold without it."""
     needed = False

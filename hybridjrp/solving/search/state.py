@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import extension, routine
 from hybridjrp.solving.choices.records import Floats, Ints, Records, record, records
 from hybridjrp.solving.choices.table import Table
 
@@ -174,7 +174,7 @@ def set_group(state: State, source: int, supplier: int, group: int) -> None:
     line.group = group
 
 
-@routine
+@extension()
 def carry(table: Table, state: State, source: int, sign: float) -> None:
     """Add a line's value and load to its order's, or take them off."""
     line, own, tally = state.lines[source], table.terms.sources[source], state.tally[0]
