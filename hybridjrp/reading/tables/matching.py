@@ -33,7 +33,9 @@ _FIELDS = (*{field: None for table in ("offers", *TABLES, "history") for field i
 _NO_NAME = r"\b(price ?lists?|prices?|offers?|quotes?|quotation|list|catalog(ue)?|export|preisliste|tarif|[\d.]+)\b"
 
 
-def match_tables(chosen: Selection, demand: Grid | None, has_target: bool, options: Options, faults: Faults) -> Tables:
+def match_tables(
+    chosen: Selection, demand: Grid | None, options: Options, faults: Faults, has_target: bool = False
+) -> Tables:
     """`demand` is the table of --items. Stops if the rows cannot be read without an answer from the user."""
     others = [find_table(grid, kind, options) for kind, grid in chosen.others.items()]
     others = [table for table in others if table.rows or (table.kind == "items" and options.items is None)]

@@ -50,7 +50,7 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
         chosen.sales = [select_sales(options.sales, options)]
     chosen.routine |= select_routine(options)
     has_target = any(getattr(options, name) for name in TARGETS) or bool(settings and sets_target(settings))
-    tables = match_tables(chosen, demand, has_target, options, faults)
+    tables = match_tables(chosen, demand, options, faults, has_target)
 
     draft, values = Draft(str(path)), Values(tables.all, options, faults)
     for ledger in (*tables.purchases, *tables.sales):

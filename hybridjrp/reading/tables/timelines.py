@@ -22,7 +22,7 @@ def take_periods(tables: Tables, giving: list[Table], has_target: bool, options:
     wide = [ledger.lines for ledger in tables.sales if not ledger.home("date").has("date")]
     tables.sales = [ledger for ledger in tables.sales if ledger.lines not in wide]
     for table in (*wide, *(_once_each(each, options, faults) for each in giving)):
-        if table in wide and options.sales is not None:
+        if table in wide and table.grid.is_beside:  # given as sales
             outlook = Outlook(period_views(table, options), [])
         else:
             outlook = split_periods(table, options)

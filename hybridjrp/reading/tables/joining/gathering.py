@@ -18,7 +18,7 @@ from hybridjrp.reading.tables.values.units import Unit
 
 
 class Gathering:
-    def __init__(self, tables: Tables, values: Values, of_trucks: Unit | None) -> None:
+    def __init__(self, tables: Tables, values: Values, of_trucks: Unit | None = None) -> None:
         self._of_trucks = of_trucks
         self.tables, self.values, self.options, self.faults = tables, values, values.options, values.faults
         self.items = Facts("item", self.options, self.faults)
