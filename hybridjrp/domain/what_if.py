@@ -73,6 +73,8 @@ def what_if(
     offers = (o for o in changed.offers if o.supplier not in gone and o.supplier in allowed.get(o.item, [o.supplier]))
     result = replace(changed, offers=tuple(offers))
     vars(result).update(_unrestricted=whole, _suppositions=(*suppositions(instance), *said))
+    if old := at_old_prices(instance) or (instance.unrestricted if changes else None):
+        vars(result)["_old_prices"] = replace(old, **rules)
     _check_supply(instance, result, items, named)
     return result
 
@@ -80,6 +82,11 @@ def what_if(
 def suppositions(instance: Instance) -> tuple[str, ...]:
     """The what-ifs that made this instance, as clauses such as "nothing is bought from Acme"."""
     return vars(instance).get("_suppositions", ())
+
+
+def at_old_prices(instance: Instance) -> Instance | None:
+    """`instance.unrestricted` before its prices were changed, if they were."""
+    return vars(instance).get("_old_prices")
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from hybridjrp.domain.cost import Evaluation, evaluate
 from hybridjrp.domain.faults import SHOWN_OF_A_KIND
@@ -10,7 +10,8 @@ from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.past import past_cost
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.result import PROOF_GAP, Comparison
-from hybridjrp.domain.text import counted
+from hybridjrp.domain.text import counted, money
+from hybridjrp.domain.what_if import at_old_prices
 from hybridjrp.errors import InputError
 from hybridjrp.solving.choices import rhythms
 from hybridjrp.solving.choices.calendar import Calendar
@@ -38,17 +39,23 @@ def history(instance: Instance, plan: Plan, priced: Evaluation) -> Comparison | 
 def given(instance: Instance, plan: Plan, notice: Callable[[str], None]) -> tuple[Plan, Comparison]:
     """The user's own plan, repaired if need be, and its cost. No calendar, limit on suppliers or what-if binds it."""
     free = with_rules(instance.unrestricted, cycles=None, max_suppliers=None)
-    priced = evaluate(free, plan)
-    if priced.feasible:
-        return plan, Comparison("given_plan", priced.cost)
-    calendars = [Calendar.of(instance.cycles) if instance.cycles else _WEEKS, _DAYS, ANY_CYCLE]
-    found = repair(free, plan, calendars) if _is_for(free, plan) else None
-    if not found:
-        faults = [f"the baseline is not a feasible plan: {each}" for each in priced.violations[:SHOWN_OF_A_KIND]]
-        count = counted(len(priced.violations), "fault")
-        raise InputError(*faults, f"with {count}, it is too far from any plan to repair. Correct it, or leave it out.")
-    notice(f"Your plan {_REPAIRED}: {changes(free, plan, found[0]) or 'its lines are regrouped'}.")
-    return found[0], Comparison("given_plan", found[1].cost)
+    priced, old = evaluate(free, plan), at_old_prices(instance)
+    if not priced.feasible:
+        calendars = [Calendar.of(instance.cycles) if instance.cycles else _WEEKS, _DAYS, ANY_CYCLE]
+        if not (found := repair(free, plan, calendars) if _is_for(free, plan) else None):
+            _refuse(priced.violations)
+        notice(f"Your plan {_REPAIRED}: {changes(free, plan, found[0]) or 'its lines are regrouped'}.")
+        plan, priced = found
+    if old:
+        before = money(evaluate(old, plan).cost)
+        notice(f"Your plan costs {before} a year at today's prices, and {money(priced.cost)} at the changed ones.")
+    return plan, Comparison("given_plan", priced.cost)
+
+
+def _refuse(violations: tuple[str, ...]) -> NoReturn:
+    faults = [f"the baseline is not a feasible plan: {each}" for each in violations[:SHOWN_OF_A_KIND]]
+    count = counted(len(violations), "fault")
+    raise InputError(*faults, f"with {count}, it is too far from any plan to repair. Correct it, or leave it out.")
 
 
 def _is_for(instance: Instance, plan: Plan) -> bool:
@@ -71,7 +78,7 @@ def rule_of_thumb(catalogue: Catalogue, notice: Callable[[str], None], plan: Pla
     """It keeps to all that the solve did. Where it finds no way to by itself, it takes the suppliers of its `plan`."""
     thumb = _thumb(catalogue)
     if not thumb and plan:
-        thumb = _repaired(catalogue, {line.supplier for group in plan.groups for line in group.lines})
+        thumb = _repaired(catalogue, plan)
     if not thumb:
         notice("There is no comparison: the rule of thumb cannot be ordered, and no plan near it was found that can.")
     elif thumb.repairs:
@@ -92,10 +99,16 @@ def _thumb(catalogue: Catalogue) -> _Rival | None:
     return vars(catalogue)["_thumb"]
 
 
-def _repaired(catalogue: Catalogue, suppliers: set[str] | None = None) -> _Rival | None:
+def _repaired(catalogue: Catalogue, plan: Plan | None = None) -> _Rival | None:
+    """With a `plan` to lean on: at the lowest prices among its suppliers, or else with its very purchases."""
     instance, calendars = catalogue.instance, [catalogue.calendar or ANY_CYCLE]
     plain = nearest.rule_of_thumb(instance, calendars)
-    found = repair(instance, plain, calendars, suppliers)
+    if plan is None:
+        found = repair(instance, plain, calendars)
+    else:
+        lines = [line for group in plan.groups for line in group.lines]
+        found = repair(instance, plain, calendars, {line.supplier for line in lines})
+        found = found or repair(instance, nearest.one_cycle_each(instance, lines, calendars), calendars)
     return _Rival(found[0], found[1].cost, changes(instance, plain, found[0])) if found else None
 
 

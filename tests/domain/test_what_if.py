@@ -120,6 +120,11 @@ def test_the_history_is_priced_with_the_supplier_that_is_left_out():
     assert (result.cost, result.baseline) == (approx(cost(2500, 1)), ("history", approx(cost(1900, 1))))
 
 
+def test_a_baseline_is_priced_before_and_after_a_price_change():
+    result = solve(what_if(what_if(SHOP, price_change={"A": 0.1}), without="C"), baseline=TODAY)
+    assert "Your plan costs 1,988.00 a year at today's prices, and 2,181.80 at the changed ones." in result.notices
+
+
 @pytest.fixture
 def plan(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

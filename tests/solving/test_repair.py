@@ -123,6 +123,15 @@ def test_a_solve_compares_with_the_repaired_rule_of_thumb():
     assert any("rule of thumb" in notice and "less often ('salt')" in notice for notice in result.notices)
 
 
+def test_a_rule_of_thumb_that_drops_the_wrong_supplier_takes_those_of_the_plan():
+    """Only Cato offers both items, and it has the lowest price for neither."""
+    offers = (SHOP.offers[0], SHOP.offers[3], Offer("milk", "Cato", 3), Offer("salt", "Cato", 3))
+    instance = replace(SHOP, suppliers=(*SHOP.suppliers, Supplier("Cato", 10)), offers=offers, max_suppliers=1)
+    result = solve(instance, policy="nested", cycles="73d", time_limit=10)
+    assert result.baseline == ("rule_of_thumb", approx(3 * 4015 * 1.02 + 50))
+    assert any("2 items bought from other suppliers" in notice for notice in result.notices)
+
+
 def careless(instance, random):
     """A few cycles for each supplier, any offer for each item, and last year's demand."""
     groups = {}

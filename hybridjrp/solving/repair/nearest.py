@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from hybridjrp.domain.cost import Evaluation, evaluate
 from hybridjrp.domain.instance import Instance
@@ -45,11 +46,14 @@ def repair(
 
 def rule_of_thumb(instance: Instance, calendars: Sequence[Calendar]) -> Plan:
     """The lowest prices, and for each supplier one cycle with every line on every order, whatever terms that breaks."""
-    purchases = Purchases(instance, calendars[-1], ())
-    lines = defaultdict(list)
-    for item in instance.items:
-        for offer, quantity in instance.cheapest_purchase(item.id):
-            lines[offer.supplier].append(Line(item.id, offer.supplier, quantity))
+    bought = (each for item in instance.items for each in instance.cheapest_purchase(item.id))
+    return one_cycle_each(instance, [Line(offer.item, offer.supplier, units) for offer, units in bought], calendars)
+
+
+def one_cycle_each(instance: Instance, bought: list[Line], calendars: Sequence[Calendar]) -> Plan:
+    purchases, lines = Purchases(instance, calendars[-1], ()), defaultdict(list)
+    for line in bought:
+        lines[line.supplier].append(replace(line, every=1))
     groups = []
     for supplier, own in sorted(lines.items()):
         wants = [_want(purchases, line.item, supplier, line.annual_quantity) for line in own]
