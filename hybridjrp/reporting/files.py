@@ -4,6 +4,7 @@ from collections.abc import Collection
 from datetime import date
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
@@ -15,6 +16,9 @@ from hybridjrp.plumbing.atomic import replacing
 from hybridjrp.reporting import EXTENSIONS
 from hybridjrp.reporting.content import PREVIEW_LINES, Report, has_supplier_terms
 from hybridjrp.reporting.document import json_text
+
+if TYPE_CHECKING:
+    from hybridjrp.simulating.outcome import Simulation
 
 # Rough seconds to write a format: to start, for each item, and for each dated line. "" is the summary.
 _SECONDS = {
@@ -31,21 +35,25 @@ _PLAIN_ADVICE, _ADVICE, _RETIMING, _RETIMED = 1e-4, 3e-4, 6e-4, 4000
 
 def write(
     instance: Instance,
-    result: Result | Plan,
+    result: "Result | Plan | Simulation",
     path: str | PathLike[str],
     *,
     start: date | str | None = None,
     horizon: str | None = None,
 ) -> None:
-    """Save a result, or a plan of your own, as .json, .csv, .xlsx or .html.
+    """Save a result, or a plan of your own, as .json, .csv, .xlsx or .html; or a simulation, as any but .xlsx.
 
     `start` and `horizon` set the dates of the orders in the workbook and the page, and add them to the JSON.
     """
     window = Window.of(start, horizon) if start or horizon else None
     if isinstance(result, Plan):
         write_report(Report(instance, result, None, window), Path(path))
-    else:
+    elif isinstance(result, Result):
         write_report(Report(instance, result.plan, result, window), Path(path))
+    else:
+        from hybridjrp.reporting.simulation.files import write_simulation
+
+        write_simulation(instance, result, Path(path))
 
 
 def write_report(report: Report, path: Path) -> None:

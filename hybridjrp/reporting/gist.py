@@ -54,7 +54,7 @@ def negotiation(report: Report, full: bool) -> Iterator[Row]:
     from hybridjrp.reporting.negotiation.winning import winning_prices
 
     terms = [wording.dearest_term(report, own[0]) for own in wording.by_supplier(report.derived(levers))]
-    bids = [each for each in report.derived(winning_prices) if not each.note]
+    bids = [each for each in report.derived(winning_prices) if each.exact]
     if not full:
         bids = [*{each.item: each for each in reversed(bids)}.values()][::-1]  # each item's nearest rival
     prices = [wording.winning_price(report, each) for each in bids]

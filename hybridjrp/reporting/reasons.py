@@ -117,7 +117,7 @@ def _trade_off(
     elif kind == "waste":
         remark = _spoilage(report, allowed)
     elif kind == "freight":
-        remark = _free_freight_lost(report, lines, purchase)
+        remark = _free_freight_lost(report, lines)
     return _Finding(cause, f"{opening}, but add {money(added)}{_amounts(allowed, added)}.{remark}", added)
 
 
@@ -150,15 +150,12 @@ def _spoilage(report: Report, move: Move) -> str:
     return f" It would come every {days(worst.line.every * cycle)}{packs}, and keeps for {days(years(life))}."
 
 
-def _free_freight_lost(report: Report, lines: Sequence[PricedLine], purchase: Purchase) -> str:
-    without, staying = (
-        Without(report.derived(Alternatives).ledger, lines[0].line.item),
-        {x.supplier for x, _ in purchase},
-    )
+def _free_freight_lost(report: Report, lines: Sequence[PricedLine]) -> str:
+    without = Without(report.derived(Alternatives).ledger, lines[0].line.item)
     for each in lines:
         key = each.group, each.line.supplier
-        if key[1] not in staying and without.order(*key)[2].freight > report.standing_orders[key].priced.bill.freight:
-            return f" Without it, the order at {report.supplier_labels[key[1]]} would no longer travel free."
+        if without.order(*key)[2].freight > report.standing_orders[key].priced.bill.freight:
+            return f" Each order at {report.supplier_labels[key[1]]} needs it to travel free."
     return ""
 
 

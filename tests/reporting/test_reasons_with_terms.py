@@ -28,7 +28,7 @@ def shop(cheap=None, dear=None, item=None, offer=None, **rules):
     [
         (shop({"annual_fee": 1200}), "Annual fee", "add 1,200.00 in annual fees."),
         (shop({"freight": 130}), "Freight", "add 1,300.00 in freight."),
-        (shop(dear={"freight": 150, "free_freight_from": 1500}), "Freight", "at Dear would no longer travel free"),
+        (shop(dear={"freight": 150, "free_freight_from": 1500}), "Freight", "at Dear needs it to travel free"),
         (shop({"truck_capacity": 60, "truck_cost": 70}, item={"unit_load": 1}), "Trucks", "1,400.00 in trucks"),
         (shop({"min_order_value": 20_000}), "Minimum order value", "worth 900.00, below the minimum of 20,000.00"),
         (shop({"min_order_value": 15_000}), "Minimum order value", "add 1,900.00 in holding. A cheaper way is closed"),

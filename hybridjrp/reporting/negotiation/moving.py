@@ -44,7 +44,7 @@ def _gains(report: Report, reason: Reason) -> Iterator[tuple[str, str, float]]:
         yield from ((supplier.id, term, anyway - allowed.cost + charge) for term, charge in charges.items())
     if (not placement or placement.held_up) and len(purchase := instance.cheapest_purchase(reason.item)) == 1:
         (offer, units), breaks = purchase[0], instance.offers_by_item[reason.item][purchase[0][0].supplier]
-        if (free := excerpts.without_least_quantity(breaks, offer)) is not breaks:
+        if len(breaks) == 1 and (free := excerpts.without_least_quantity(breaks, offer)) is not breaks:
             freed = report.derived(Alternatives).cheapest([(free[0], units)], excerpts.excerpt(instance, free))
             if freed and freed.allowed:
                 yield offer.supplier, LEAST, anyway - freed.allowed.cost

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.records import Offer
+from hybridjrp.domain.text import quantity
 from hybridjrp.reporting.alternative import Alternatives
 from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.moves import Move
@@ -83,6 +84,8 @@ class _Bid:
             move = self._move(offer, price) or move
         obstacles = [obstacle_text(self.alternatives.report, each) for each in move.obstacles[:2]]
         note = f"A term would have to give way too, as {' and '.join(obstacles)}." if obstacles else ""
+        if self.rest:
+            note = f"For {quantity(self.units)} of the {quantity(self.item.demand)} a year. {note}".strip()
         exact = move.cost <= 0 and not obstacles
         paid = spend / self.item.demand
         return WinningPrice(self.supplier, self.item.id, self.units, paid, offer.price, price, move, exact, note)

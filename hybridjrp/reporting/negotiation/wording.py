@@ -33,5 +33,6 @@ def other_terms(levers: Sequence[Lever]) -> str:
 
 
 def winning_price(report: Report, bid: WinningPrice) -> str:
-    names = f"{report.supplier_labels[bid.supplier]} would win {report.item_labels[bid.item]}"
+    part = "part of " * (bid.units < report.instance.item_by_id[bid.item].demand)
+    names = f"{report.supplier_labels[bid.supplier]} would win {part}{report.item_labels[bid.item]}"
     return f"{names} at {price(bid.winning)} instead of {price(bid.quoted)} ({label(bid)})."

@@ -4,12 +4,12 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hybridjrp.domain.instance import Instance
-from hybridjrp.domain.text import money, printable, quantity
-from hybridjrp.reporting.charts import Tick, _round_steps
+from hybridjrp.domain.text import printable, quantity
+from hybridjrp.reporting.charts import Tick, round_steps
 from hybridjrp.reporting.content import labels
+from hybridjrp.reporting.page import templates
 from hybridjrp.reporting.page_tables import Table
 from hybridjrp.reporting.simulation import content
 from hybridjrp.simulating.outcome import Figure, Simulation
@@ -30,19 +30,12 @@ class Chart(NamedTuple):
     amounts: list[Tick]
 
 
-def _templates() -> Environment:
-    loader = PackageLoader("hybridjrp.reporting")
-    templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    templates.filters.update(printable=printable, money=money)
-    return templates
-
-
 def page_text(instance: Instance, found: Simulation) -> str:
     names, ranked = labels(instance.items, "item"), content.worst_first(found)
     first_run = dict(zip((each.item for each in found.items), found.first_run, strict=True))
     band = np.quantile(found.stock_value, [0.05, 0.95], axis=0)
     return (
-        _templates()
+        templates()
         .get_template("simulation.html")
         .render(
             title=printable(instance.name or ""),
@@ -70,9 +63,9 @@ def _chart(found: Simulation, title: str, days: np.ndarray, stock: Figure, band:
     def when(day: int) -> str:
         return str(found.replay.start + timedelta(day)) if found.replay else f"Day {day}"
 
-    marks = [int(day) for day in _round_steps(0, found.days) if day % 1 == 0 and day < 0.95 * found.days]
+    marks = [int(day) for day in round_steps(0, found.days) if day % 1 == 0 and day < 0.95 * found.days]
     times = [Tick(100 * day / found.days, when(day)) for day in marks]
-    amounts = [Tick(height(each), quantity(each)) for each in _round_steps(bottom, top)]
+    amounts = [Tick(height(each), quantity(each)) for each in round_steps(bottom, top)]
     outline = [] if band is None else points(band[0]) + points(band[1])[::-1]
     return Chart(title, " ".join(points(days)), " ".join(outline), height(promised), height(0), times, amounts)
 
