@@ -100,7 +100,10 @@ def _first_turns(standing: Standing, undated: Sequence[Supply]) -> Iterator[tupl
 def _on_hand(stocked: Stocked, first_turns: dict[Supply, int], began: int) -> Iterator[Lot]:
     """No export says how old perishable stock is. Oldest first, what is left came with the plan's last deliveries."""
     left, oldest = stocked.item.on_hand or 0.0, 0
-    if stocked.life and left:
+    if stocked.life and left and (lot := max((x.forced_lot for x in first_turns), default=0.0)):
+        in_use = round(max(0.0, lot - left) / stocked.item.demand * DAYS_A_YEAR)  # such lots come on few of the turns
+        oldest = max(began, 1 - stocked.life, -in_use)
+    elif stocked.life and left:
         past = [lot for supply, first in first_turns.items() for lot in _past_lots(supply, first, stocked.life)]
         for oldest, units in sorted(past, reverse=True):
             if left > 0:

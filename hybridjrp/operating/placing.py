@@ -109,7 +109,7 @@ class Placing:
     def _haste(self, supply: Supply) -> str:
         if supply not in self.running_out:
             return "Ordered early, to keep to its longest time between orders."
-        return f"Ordered early: the stock lasts only until {self.window.date(self.running_out[supply])}."
+        return f"Ordered early, as the stock runs out on {self.window.date(self.running_out[supply])}."
 
 
 def _rescue_day(supply: Supply, today: int, runs_out: int) -> int:

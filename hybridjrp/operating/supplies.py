@@ -74,6 +74,14 @@ class Supply:
     def key(self) -> tuple[str, str]:
         return self.offer.item, self.offer.supplier
 
+    @property
+    def forced_lot(self) -> float:
+        """Its order, if a minimum quantity or value makes that half as large again as the plan's. Otherwise 0."""
+        standing = self.standing
+        stretch = (standing.supplier.min_order_value or 0.0) / standing.usual_value if standing.usual_value else 0.0
+        lot = max(self.offer.least_order, stretch * self.average)
+        return self.sizes.up(lot) if lot > 1.5 * self.average else 0.0
+
     def arrival(self, day: int) -> int:
         return self.standing.workdays.arrival(day, self.offer.lead_time)
 

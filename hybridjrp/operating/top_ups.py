@@ -13,6 +13,7 @@ from hybridjrp.operating.rounding import price_reached
 from hybridjrp.operating.supplies import Standing, Supply
 
 Basket = dict[Supply, float]  # units
+_OVERSHOOT = 0.1  # of the value to reach: a pack or a minimum that passes it by more is the last resort
 
 
 class Shopping:
@@ -73,7 +74,7 @@ class Shopping:
             lasts = supply.stock.demand.outlasts(reach[k] + basket.get(supply, 0.0) - supply.priced.safety_stock)
             return lasts - supply.arrival(self.day), k
 
-        queue = sorted(map(entry, range(len(supplies))))
+        queue, too_large = sorted(map(entry, range(len(supplies)))), []
         while queue and lacking > target * TOLERANCE / 2:
             supply = supplies[k := heapq.heappop(queue)[1]]
             had, enough = basket.get(supply, 0.0), lacking / supply.offer.price
@@ -83,9 +84,15 @@ class Shopping:
                 units = supply.sizes.down(room)
                 if not had < units <= room * (1 + TOLERANCE):
                     continue
-            lacking -= units * self.price(supply, units) - had * self.price(supply, had)
-            basket[supply] = units
+            added = units * self.price(supply, units) - had * self.price(supply, had)
+            if added > lacking + _OVERSHOOT * target:
+                too_large.append((added, k, units))
+                continue
+            basket[supply], lacking = units, lacking - added
             heapq.heappush(queue, entry(k))
+        if too_large and lacking > target * TOLERANCE / 2:
+            _, k, units = min(too_large)
+            basket[supplies[k]] = units
         return basket
 
     def _usable(self, supply: Supply) -> float:

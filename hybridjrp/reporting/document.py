@@ -9,12 +9,14 @@ from hybridjrp.domain.plan import Group
 from hybridjrp.domain.result import Result
 from hybridjrp.operating.orders import Order, OrderLine, Schedule
 from hybridjrp.reporting.content import Report
+from hybridjrp.reporting.findings import findings
 
 
 def json_text(report: Report) -> str:
     document = _result(report.result) if report.result else _evaluation(report)
     penalties = report.evaluation.penalties if report.instance.conflicts else ()
     document["penalties"] = [penalty._asdict() for penalty in penalties]
+    document |= findings(report)
     document["plan"] = _plan(report)
     if report.window and report.evaluation.feasible:
         document["schedule"] = _schedule(report.schedule)

@@ -133,6 +133,12 @@ def test_a_top_up_takes_what_is_needed_soonest_and_will_not_spoil():
     assert soon.top_up == 22 and "minimum order value of 100.00" in soon.reason
 
 
+def test_a_top_up_passes_over_a_minimum_that_is_far_too_large():
+    items = [Item("x", 365, on_hand=0), Item("bulk", 36500, on_hand=1400)]
+    offers = [Offer("x", "A", 2), Offer("bulk", "A", 2, min_quantity=1400)]
+    assert listed(orders_due(*shop(items, offers, supplier={"min_order_value": 100}), MONDAY)) == [(0, "x", 50)]
+
+
 @pytest.mark.parametrize(("threshold", "units", "freight"), [(300, 150, 0), (3000, 140, 40)])
 def test_an_order_is_topped_up_to_free_freight_only_where_that_pays(threshold, units, freight):
     order = orders_due(*one(supplier={"freight": 40, "free_freight_from": threshold}), MONDAY).orders[0]

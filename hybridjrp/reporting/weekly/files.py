@@ -37,7 +37,7 @@ def _page(words: Wording) -> str:
         loader=PackageLoader("hybridjrp.reporting.weekly"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     templates.filters.update(money=text.money, price=text.price, counted=text.counted, printable=text.printable)
-    templates.filters.update(day=wording.day, units=wording.units)
+    templates.filters.update(day=wording.day, units=wording.units, goods=wording.goods, total=wording.total)
     numbered = [(reference(order, number), order) for number, order in enumerate(words.schedule.orders, 1)]
     by_supplier = defaultdict(list)
     for number, order in numbered:

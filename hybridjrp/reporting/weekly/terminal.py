@@ -7,7 +7,7 @@ from rich.text import Text
 from hybridjrp.domain.text import counted, money, price
 from hybridjrp.operating.orders import Order, OrderLine
 from hybridjrp.reporting.terminal import print_lines
-from hybridjrp.reporting.weekly.wording import Wording, day, units
+from hybridjrp.reporting.weekly.wording import Wording, day, goods, units
 
 _ALL_LINES = 120  # orders with up to this many lines in all are shown whole
 _ORDERS, _LINES, _EXCEPTIONS = 15, 5, 15  # else so many orders, lines of each, and exceptions of a kind
@@ -35,7 +35,7 @@ def _summary(words: Wording, full: bool) -> Iterator[Text]:
 
 def _order(words: Wording, order: Order, lines: Sequence[OrderLine]) -> Iterator[Text]:
     charges = [f"{name.lower()} {money(amount)}" if amount else name.lower() for name, amount in words.charges(order)]
-    bill = ", ".join([f"goods {money(order.value)}", *charges])
+    bill = ", ".join([f"goods {money(goods(order))}", *charges])
     yield Text.assemble((f"{day(order.date)}  {words.suppliers[order.supplier]}", "bold"), f": {bill}")
     if order.reason:
         yield Text(f"  {order.reason}", "dim")

@@ -20,6 +20,15 @@ def units(number: float) -> str:
     return f"{number:,.12g}"
 
 
+def goods(order: Order) -> float:
+    """In whole cents for each line, so that a printed order adds up."""
+    return math.fsum(round(line.value, 2) for line in order.lines)
+
+
+def total(order: Order) -> float:
+    return order.total - order.value + goods(order)
+
+
 class Wording:
     def __init__(self, instance: Instance, schedule: Schedule) -> None:
         self.instance, self.schedule = instance, schedule
@@ -30,8 +39,8 @@ class Wording:
         period = f"from {day(schedule.start)} to {day(schedule.end)}"
         if not schedule.orders:
             return f"Nothing to order {period}"
-        total = math.fsum(order.total for order in schedule.orders)
-        return f"{counted(len(schedule.orders), 'order')} to place {period}, for {money(total)}"
+        amount = math.fsum(map(total, schedule.orders))
+        return f"{counted(len(schedule.orders), 'order')} to place {period}, for {money(amount)}"
 
     def exceptions(self) -> Iterator[tuple[str, list[str]]]:
         """A title and its sentences, for each kind that there is."""
@@ -44,7 +53,7 @@ class Wording:
             yield "Time to plan again", [drift(schedule.drift)]
 
     def shortage(self, short: Shortage) -> str:
-        lacking = quantity(math.ceil(short.quantity - 1e-9) if short.quantity > 1 else short.quantity)
+        lacking = quantity(math.ceil(short.quantity * (1 - 1e-9)))
         return (
             f"{self.items[short.item]} runs out on {day(short.runs_out)}, and is {lacking} short by the delivery on "
             f"{day(short.first_arrival)}. {self.cover(short)}"
@@ -54,9 +63,10 @@ class Wording:
         if not (cover := short.cover):
             return "No supplier can deliver sooner: ask for a quicker delivery."
         when = "in time" if cover.arrival <= short.runs_out else "the soonest that anyone can deliver"
+        least = " (the smallest order)" if cover.quantity > 2 * math.ceil(short.quantity) else ""
         return (
-            f"To cover it, order {units(cover.quantity)} from {self.suppliers[cover.supplier]} at "
-            f"{price(cover.unit_price)} on {day(cover.order_date)}. That arrives on {day(cover.arrival)}, {when}."
+            f"To cover it, order {units(cover.quantity)}{least} from {self.suppliers[cover.supplier]} at "
+            f"{price(cover.unit_price)} by {day(cover.order_date)}. That arrives on {day(cover.arrival)}, {when}."
         )
 
     def late(self, order: LateOrder) -> str:
