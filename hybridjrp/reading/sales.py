@@ -40,7 +40,7 @@ def read_sales(source: Input, instance: Instance, options: Options | None = None
     for ledger in tables.sales:
         ledger.keep_what_happened(options, faults)
     check_unread([table for table in tables.all if table.grid is dated.lines], options, faults)
-    sold = Gathering(tables, Values(tables.all, options, faults)).sold
+    sold = Gathering(tables, Values(tables.all, options, faults), of_trucks=None).sold
     faults.check()
 
     texts, ids = sold[0].values("item"), Ids({item.id: item.name for item in instance.items})

@@ -29,7 +29,8 @@ def _points(share: float) -> str:
 
 def row(label: str, figure: Figure, shown: Callable[[float], str]) -> Row:
     promised, delivered = ("" if value is None else shown(value) for value in figure[:2])
-    margin = (_points if shown is percent else shown)(MARGIN * figure.error)
+    error = MARGIN * figure.error
+    margin = _points(error) if shown is percent else f"{error:,.2f}" if (figure.delivered or 0) >= 1 else shown(error)
     return Row(label, promised, delivered, f"±{margin}" if margin.strip("0.") else "")
 
 
@@ -47,7 +48,7 @@ def method(found: Simulation) -> str:
     runs = f"{counted(found.runs, 'run')} of {counted(found.days, 'day')}"
     if replay := found.replay:
         return f"{runs}, on the sales in {replay.source} from {replay.start} to {replay.end}."
-    return f"{runs}, on the random demand and lead times that the plan assumes."
+    return f"{runs}, on the demand and lead times that the plan assumes."
 
 
 def verdict(found: Simulation) -> tuple[str, bool]:

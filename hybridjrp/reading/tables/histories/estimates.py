@@ -54,7 +54,7 @@ def add_spreads(
 
 def _estimate(history: Demand, items: list[str], notice: Notice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each item's dispersion and forecast error, and the degrees of freedom behind them."""
-    buckets = history.sales.only(items) if history.sales else Buckets.of(history.series, (), MOST_YEARS)
+    buckets = moved = history.sales.only(items) if history.sales else Buckets.of(history.series, items, MOST_YEARS)
     spans = np.array([history.windows[item].years for item in items])
     counted = np.clip(np.round(spans * buckets.a_year), 1, buckets.count).astype(int)
     units = spans * [history.yearly[item] for item in items]
@@ -70,7 +70,7 @@ def _estimate(history: Demand, items: list[str], notice: Notice) -> tuple[np.nda
         lumps = np.minimum(1, [sum(each) / len(each) for each in sizes] / units) ** 2 / 6
     dispersion = spreads.trusted(noise, units / spans)
     errors = np.sqrt(dispersion / units + lumps + spreads.drifts(buckets, counted, ages, dispersion))
-    if found := shapes(buckets, ages, smooth_only=not history.sales):
+    if found := shapes(moved, ages, smooth_only=not history.sales):
         listed = "; ".join(f"{shape}: {some(own, 3)}" for shape, own in found.items())
         notice(f"{history.place}: clearly {listed}. The plan takes their average demand, so plan again as it moves.")
     return dispersion, np.minimum(errors, 1), noise.freedom

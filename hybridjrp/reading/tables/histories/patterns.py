@@ -74,13 +74,13 @@ def _fit(sales: np.ndarray, a_year: int, smooth_only: bool) -> tuple[np.ndarray,
             swing = (_unexplained(line, sales) - _unexplained(both, sales)) / count
             fits = (swing > (_LEAST_SEASON * mean) ** 2) & _is_better(both, line, *evened)
             seasonal |= fits
-        slope = np.linalg.lstsq(both, sales / mean)[0][1]
+        slope = np.linalg.pinv(both)[1] @ sales / mean
         slopes = np.where(fits, slope * ((abs(slope) > _LEAST_TREND) & _is_better(both, flat, *evened)), slopes)
     return seasonal, slopes
 
 
 def _unexplained(model: np.ndarray, values: np.ndarray) -> np.ndarray:
-    return ((values - model @ np.linalg.lstsq(model, values)[0]) ** 2).sum(axis=0)
+    return ((values - model @ (np.linalg.pinv(model) @ values)) ** 2).sum(axis=0)
 
 
 def _is_better(model: np.ndarray, simpler: np.ndarray, roots: np.ndarray, ranks: np.ndarray) -> np.ndarray:

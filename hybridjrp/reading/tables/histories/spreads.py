@@ -1,6 +1,8 @@
 """How unsure each item's demand is: the noise about its rate, and the error of that rate. docs/service.md says why."""
 
+from bisect import bisect_left
 from datetime import date
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -66,24 +68,29 @@ def use_behind(orders: dict[date, float], edges: np.ndarray) -> tuple[np.ndarray
 
     Orders are lumps, but the use between two of them is about what the first brought, or what the second replaced.
     """
-    placed = sorted((day.toordinal(), size) for day, size in orders.items() if size > 0)
-    days, sizes = np.array([each for each in placed if each[0] >= edges[0]] or [(edges[0], 0)]).T
-    if len(days) < 2:
+    first = date.fromordinal(edges[0])
+    placed = sorted((day.toordinal(), size) for day, size in orders.items() if size > 0 and day >= first)
+    if len(placed) < 2:
         return np.zeros(len(edges) - 1), 0, 0.0, 0
-    bought = np.append(0, sizes.cumsum())
-    use = np.diff(np.interp(edges, np.append(days, days[-1] + np.diff(days).mean() * sizes[-1] / sizes.mean()), bought))
-    age, marks = int((edges[:-1] >= days[0]).sum()), [0]
-    while (following := np.searchsorted(days, days[marks[-1]] + min(_SPAN, (days[-1] - days[0]) / 8))) < len(days):
-        marks.append(int(following))
-    if len(marks) < 3:
-        return use, age, 0.0, 0
-    spans, freedom = np.diff(days[marks]), len(marks) - 2
-    dispersion = min(
-        ((used - spans * used.sum() / spans.sum()) ** 2).sum() / used.sum() * (freedom + 1) / freedom
-        for used in (np.diff(bought[:-1][marks]), np.diff(bought[1:][marks]))
-    )
+    days, sizes = zip(*placed, strict=True)
+    bought, length = [0.0, *accumulate(sizes)], days[-1] - days[0]
+    runs_out = days[-1] + length / (len(days) - 1) * sizes[-1] * len(days) / bought[-1]
+    used_by = np.interp(edges, (*days, runs_out), bought)
+    use, age = used_by[1:] - used_by[:-1], len(edges) - 1 - int(edges.searchsorted(days[0]))
+    marks = [0]
+    while (following := bisect_left(days, days[marks[-1]] + min(_SPAN, length / 8))) < len(days):
+        marks.append(following)
+    if (freedom := len(marks) - 2) < 1:
+        return use, max(0, age), 0.0, 0
+
+    def dispersion(totals: list[float]) -> float:
+        rate = (whole := totals[marks[-1]] - totals[0]) / (days[marks[-1]] - days[0])
+        scatter = sum((totals[b] - totals[a] - rate * (days[b] - days[a])) ** 2 for a, b in pairwise(marks))
+        return scatter / whole * (freedom + 1) / freedom
+
     # Even orders hide the use, but what is counted in pieces comes no more evenly than by chance.
-    return use, age, max(dispersion, 0.0 if (sizes % 1).any() else 1.0), freedom
+    least = 0.0 if any(size % 1 for size in sizes) else 1.0
+    return use, max(0, age), max(least, min(dispersion(bought), dispersion(bought[1:]))), freedom
 
 
 def trusted(noise: Noise, demands: np.ndarray) -> np.ndarray:
