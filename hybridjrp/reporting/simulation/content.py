@@ -60,6 +60,8 @@ def verdict(found: Simulation) -> tuple[str, bool]:
     of_all = f"{short:,} of {counted(len(aiming), 'item')} with a target {'falls' if short == 1 else 'fall'}"
     if found.service_level.shortfall or found.fill_rate.shortfall:
         return f"The plan delivers less service than it promises. {of_all} clearly short.", False
+    if short and found.replay:
+        return f"The plan delivers its promised service in all. {of_all} short, as some will in any one year.", True
     if short:
         return f"The plan delivers its promised service in all, but {of_all} clearly short.", True
     return "The plan delivers its promised service, as far as these runs can tell.", True

@@ -65,11 +65,13 @@ def _own_periods(series: Series) -> np.ndarray | None:
     gaps = [(later - day).days for day, later in pairwise(days)]
     if not gaps:
         return None
-    if min(gaps) >= 5 and max(gaps) <= 1.4 * min(gaps):
-        return np.array([day.toordinal() for day in days] + [days[-1].toordinal() + round(sum(gaps) / len(gaps))])
-    if all(day.day == 1 for day in days) or all((day + timedelta(1)).day == 1 for day in days):  # with months missing
+    on_months = all(day.day == 1 for day in days) or all((day + timedelta(1)).day == 1 for day in days)
+    is_even = min(gaps) >= 5 and max(gaps) <= 1.4 * min(gaps)
+    if on_months and (min(gaps) <= 31 or not is_even):
         first, last = (12 * day.year + day.month - 1 for day in (days[0], days[-1]))
         return np.array([date(month // 12, month % 12 + 1, 1).toordinal() for month in range(first, last + 2)])
+    if is_even:
+        return np.array([day.toordinal() for day in days] + [days[-1].toordinal() + round(sum(gaps) / len(gaps))])
     if all(gap % 7 == 0 for gap in gaps):
         return np.arange(days[0].toordinal(), days[-1].toordinal() + 8, 7)
     return None
