@@ -1,6 +1,5 @@
 """The same data under a supposition: a supplier is gone, an item is tied to one, or prices change."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -20,6 +19,7 @@ from hybridjrp.domain.validation import validate
 from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
 
 Sources = dict[str, set[str]]  # item -> suppliers
+_LARGEST_CHANGE = 1000  # times the price
 
 
 def what_if(
@@ -55,7 +55,8 @@ def what_if(
         today = _today(instance.unrestricted, keep_suppliers)
 
     def named(ids: Iterable[str]) -> str:
-        return " and ".join(sorted(map(suppliers.label, ids)))
+        *others, last = sorted(map(suppliers.label, ids))
+        return f"{', '.join(others)} or {last}" if others else last
 
     said = [f"nothing is bought from {named(gone)}"] if gone else []
     said += [f"{items.label(item)} comes only from {named(to)}" for item, to in tied.items()]
@@ -129,8 +130,9 @@ def _rules(**given: Any) -> dict[str, Any]:
 def _price_changes(given: Mapping[str, float], suppliers: Names) -> dict[str, float]:
     changes: dict[str, float] = {}
     for name, change in given.items():
-        if not isinstance(change, Real) or not -1 < change < math.inf:
-            raise InputError(f"the prices at {quoted(name)} need a change above -100%, such as -5% (in Python, -0.05).")
+        if not isinstance(change, Real) or not -1 < change < _LARGEST_CHANGE:
+            fix = "Give one above -100% and below 100,000%, such as -5% (in Python, -0.05)."
+            raise InputError(f"the prices at {quoted(name)} cannot change by this amount. {fix}")
         if (supplier := suppliers.find(name)) in changes:
             raise InputError(f"the prices at {quoted(name)} are changed twice. Give one change.")
         changes[supplier] = float(change)
@@ -140,6 +142,8 @@ def _price_changes(given: Mapping[str, float], suppliers: Names) -> dict[str, fl
 def _check_ties(instance: Instance, tied: Sources, gone: Collection[str]) -> None:
     for item, to in tied.items():
         offered = instance.offers_by_item[item]
+        if not to:
+            raise InputError(f"item {quoted(item)} is tied to no supplier. Name one.")
         if left_out := sorted(to.intersection(gone)):
             raise InputError(
                 f"item {quoted(item)} is tied to {some(left_out)}, which is left out. Drop one of the two."

@@ -63,10 +63,14 @@ def _is_for(instance: Instance, plan: Plan) -> bool:
     lines = [(group.cycle, line) for group in plan.groups for line in group.lines]
     for cycle, line in lines:
         if not (
-            0 < cycle < math.inf and 0 < line.annual_quantity < math.inf and line.every >= 1 and not line.every % 1
+            0 < cycle < math.inf and 0 <= line.annual_quantity < math.inf and line.every >= 1 and not line.every % 1
         ):
             return False
-    known = {line.item for _, line in lines if line.supplier in instance.offers_by_item.get(line.item, ())}
+    known = {
+        line.item
+        for _, line in lines
+        if line.annual_quantity and line.supplier in instance.offers_by_item.get(line.item, ())
+    }
     wanted = [item.id for item in instance.items if item.demand]
     if 2 * len(known.intersection(wanted)) >= len(wanted):
         return True

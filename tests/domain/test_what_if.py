@@ -72,6 +72,7 @@ def test_what_ifs_add_up_and_leave_no_old_look_ups():
         ({"tie": {"Glew": "A"}}, "no item 'Glew'"),
         ({"tie": {"Glue": "C"}}, "'C' does not offer item '2'"),
         ({"tie": {"Glue": "B"}, "without": "B"}, "left out"),
+        ({"tie": {"Glue": []}}, "no supplier"),
         ({"keep_suppliers": True}, "today's suppliers"),
         ({"price_change": {"A": -1}}, "above -100%"),
         ({"price_change": {"A": "5%"}}, "-0.05"),

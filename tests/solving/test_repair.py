@@ -75,6 +75,12 @@ def test_demand_that_has_moved_or_is_missing_is_met():
     assert ("salt", "Acme") in mended(SHOP, habit(salt_at="Gone Ltd"))[0]
 
 
+def test_a_misspelt_item_and_a_line_with_no_quantity_are_named():
+    lines = (Line("milk", "Acme", 3650), Line("slat", "Acme", 0), Line("salt", "Borel", 0))
+    notice = mended(SHOP, Plan((Group(WEEK, lines),)))[2]
+    assert "1 item added ('salt'); 1 item dropped, being unknown to the data ('slat')" in notice
+
+
 def test_what_passes_a_capacity_goes_to_the_next_supplier():
     lines = mended(changed(SHOP, "offers", 0, capacity=3000), habit())[0]
     assert lines["milk", "Acme"] == (3000, 7) and lines["milk", "Borel"][0] == 650

@@ -12,6 +12,7 @@ from hybridjrp.domain.text import counted
 
 _KINDS = {
     "added": "added",
+    "unknown": "dropped, being unknown to the data",
     "dropped": "dropped, having no demand",
     "moved": "bought from other suppliers, or in other shares",
     "scaled": "brought to today's demand",
@@ -28,8 +29,10 @@ def changes(instance: Instance, before: Plan, after: Plan) -> str:
     names = Names(instance.items, "item")
     parted = _parted(old, new)
     for item in old | new:
-        if kind := _change(old.get(item, {}), new.get(item, {})) or ("apart" if item in parted else None):
-            found[kind].append(names.label(item) if item in instance.item_by_id else item)
+        if item not in instance.item_by_id:
+            found["unknown"].append(item)
+        elif kind := _change(old.get(item, {}), new.get(item, {})) or ("apart" if item in parted else None):
+            found[kind].append(names.label(item))
     said = [
         f"{counted(len(found[kind]), 'item')} {words} ({some(found[kind], 3)})"
         for kind, words in _KINDS.items()
@@ -48,9 +51,9 @@ def _lines(plan: Plan) -> Lines:
 
 
 def _change(old: dict[str, tuple[float, float, int]], new: dict[str, tuple[float, float, int]]) -> str | None:
-    if not (old and new):
-        return "dropped" if old else "added"
     was, now = (sum(line[0] for line in lines.values()) for lines in (old, new))
+    if not (was and now):
+        return "added" if now else "dropped"
     if old.keys() != new.keys() or not all(_same(old[each][0] / was, new[each][0] / now) for each in old):
         return "moved"
     for each in old:
