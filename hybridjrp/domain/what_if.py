@@ -63,7 +63,8 @@ def what_if(
     kept, free = _kept(instance, today, gone, tied) if today else ({}, [])
     if today:
         where = "your plan" if isinstance(keep_suppliers, Plan) else "the purchase history"
-        but = f", but for {counted(len(free), 'item')} that those cannot supply ({some(free, 3)})" if free else ""
+        which = some(list(map(items.label, free)), 3)
+        but = f", but for {counted(len(free), 'item')} that those cannot supply ({which})" if free else ""
         said.append(f"each item stays with the suppliers that it has in {where}{but}")
     for supplier, change in changes.items():
         said.append(f"prices at {named([supplier])} {'fall' if change < 0 else 'rise'} by {100 * abs(change):.6g}%")
