@@ -58,14 +58,14 @@ def differences(report: Report) -> list[Difference]:
 
 
 def sides(report: Report, difference: Difference) -> tuple[str, str]:
-    """Who loses an item and who gains it, with the units unless all of it moves."""
+    """Who loses an item and who gains it, with the units where they do not go without saying."""
     if not (difference.item and (shifts := difference.shifts)):
         return "", ""
     demand = report.instance.item_by_id[difference.item].demand
 
     def side(sign: int) -> str:
         parts = sorted(((sign * units, x) for x, units in shifts.items() if sign * units > 0), reverse=True)
-        whole = len(parts) == 1 and math.isclose(parts[0][0], demand, rel_tol=1e-5)
+        whole = len(parts) == 1 and (sign > 0 or math.isclose(parts[0][0], demand, rel_tol=1e-5))
         return listed([report.supplier_labels[x] + f" ({quantity(units)} a year)" * (not whole) for units, x in parts])
 
     return side(-1), side(1)

@@ -30,7 +30,7 @@ _SECONDS = {
 }
 # And for the reasons and the negotiation, which all formats share: for each item, without terms and with them, and
 # for each of the first items, whose orders are tried on other timings.
-_PLAIN_ADVICE, _ADVICE, _RETIMING, _RETIMED = 1e-4, 3e-4, 6e-4, 4000
+_PLAIN_ADVICE, _ADVICE, _RETIMING, _RETIMED = 1e-4, 4.5e-4, 6e-4, 4000
 
 
 def write(

@@ -150,14 +150,14 @@ def dated_orders(report: Report) -> Table:
         goods = [f"{report.item_labels[line.item]}\u00a0×\u00a0{line.quantity:,.12g}" for line in shown]
         goods += [f"and {len(order.lines) - len(shown):,} more"] if len(shown) < len(order.lines) else []
         arrived = max(line.arrival for line in order.lines)
-        notes = wording.reasons(order)
+        notes = reasons_for(order)
         notes[_NOTES:] = [f"And {len(notes) - _NOTES:,} more."] * (len(notes) > _NOTES)
         return (
             *(str(order.date), str(arrived), report.supplier_labels[order.supplier], order.value),
             *(order.total - order.value or None, "; ".join(goods), text.printable(" ".join(notes))),
         )
 
-    wording = Wording(report.instance, report.schedule)
+    reasons_for = Wording(report.instance, report.schedule).reasons
     rows = [row(order) for order in report.schedule.orders]
     columns = {"Order on": "date", "All in by": "date", "Supplier": "text", "Value": "money", "Transport": "money"}
     table = Table(columns | {"Lines": "prose", "Note": "note"}, rows)
