@@ -55,6 +55,7 @@ class Field:
     also_in: tuple[Literal["items", "suppliers"], ...] = ()  # tables whose value goes to the offers that have none
     fillable: bool = False  # an option or a setting of the same name fills its blanks
 
+    rare: bool = False  # the template puts it last
     derived: bool = False  # worked out on reading, so the template does not ask for it
 
     implies_calendar: bool = False  # a value above 0 keeps a group from simply taking its best cycle

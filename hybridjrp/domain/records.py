@@ -52,6 +52,7 @@ class Item:
             above_zero=True,
             headers="Maximum Cycle",
             implies_calendar=True,
+            rare=True,
         ),
     ] = None
     max_share: Annotated[
@@ -63,6 +64,7 @@ class Item:
             at_most=1,
             headers="Maximum Share",
             synonyms="max supplier share",
+            rare=True,
         ),
     ] = None
     on_hand: Annotated[
@@ -82,13 +84,14 @@ class Item:
             "number",
             "Weight or volume of one unit, in the unit of truck_capacity. Blank: 0.",
             headers="Unit Weight, Unit Volume",
+            rare=True,
         ),
     ] = None
     demand_sd: Annotated[
         float | None,
         Field(
             "quantity",
-            "Standard deviation of a year's demand, from independent ups and downs.",
+            "Standard deviation of a year's demand, from independent ups and downs: a month's times 3.46.",
             per="root of a year",
             headers="Weekly SD, Monthly SD, Demand Std Dev",
         ),
@@ -99,6 +102,7 @@ class Item:
             "share",
             "Relative standard error of the demand rate itself, such as 0.1 or 10%.",
             synonyms="prognosefehler, erreur de prévision, error de previsión, 预测误差",
+            rare=True,
         ),
     ] = None
     service_level: Annotated[
@@ -122,6 +126,7 @@ class Item:
             above_zero=True,
             below=1,
             implies_calendar=True,
+            rare=True,
         ),
     ] = None
     safety_stock: Annotated[
@@ -224,6 +229,7 @@ class Supplier:
             synonyms="max load, payload, nutzlast, charge utile, carga útil, 载重, 载重量, 整车载重, 车辆容量",
             above_zero=True,
             implies_calendar=True,
+            rare=True,
         ),
     ] = None
     truck_cost: Annotated[
@@ -233,6 +239,7 @@ class Supplier:
             "Paid for each truck that an order needs, full or not.",
             headers="Cost per Truck, Freight per Pallet",
             synonyms="整车运费, 每车运费",
+            rare=True,
         ),
     ] = None
     annual_fee: Annotated[
@@ -242,6 +249,7 @@ class Supplier:
             "Paid once a year if anything is bought there, such as for audits or a contract.",
             per="year",
             headers="Monthly Fee, Annual Supplier Fee",
+            rare=True,
         ),
     ] = None
 
@@ -319,11 +327,12 @@ class Offer:
             unlimited=True,
             headers="Annual Capacity, Monthly Capacity",
             synonyms="supply capacity, supplier capacity, max supply, kapazität, capacité, 产能, 供货能力",
+            rare=True,
         ),
     ] = None
     holding_cost: Annotated[
         float | None,
-        Field("money", "Replaces the item's holding cost when it is bought under this offer.", per="year"),
+        Field("money", "Replaces the item's holding cost when it is bought under this offer.", per="year", rare=True),
     ] = None
     min_quantity: Annotated[
         float | None,
@@ -359,7 +368,8 @@ class Offer:
         str | None,
         Field(
             "duration",
-            "Time from order to arrival. It moves the order dates, and the safety stock that a target needs.",
+            "Time from order to arrival, such as 7d, or 5wd for working days. It moves the order dates, and the "
+            "safety stock that a target needs.",
             bare_unit="d",  # as in Odoo and nearly every other system
             in_working_days=True,
             headers="Lead Time (days), Delivery Time",
@@ -388,6 +398,7 @@ class Offer:
             headers="Lead Time Std Dev",
             synonyms="交期标准差, 提前期标准差",
             also_in=("items", "suppliers"),
+            rare=True,
         ),
     ] = None
 
@@ -442,7 +453,9 @@ class OpenOrder:
     """Goods that are on their way. They move the dated orders, not the plan's cost."""
 
     item: Annotated[str, Field("id", "An item that is on order. This table may stay empty.", refers_to="items")]
-    supplier: Annotated[str | None, Field("id", "Who it was ordered from.", refers_to="suppliers", may_be_blank=True)]
+    supplier: Annotated[
+        str | None, Field("id", "Who it was ordered from, if that is known.", refers_to="suppliers", may_be_blank=True)
+    ]
     quantity: Annotated[float, Field("quantity", "Units still to come.", headers="Open Qty, Outstanding, Qty Ordered")]
     arrival: Annotated[
         str | None, Field("date", "When they are due. Blank: after the lead time.", headers="Due Date, ETA")

@@ -1,7 +1,7 @@
 """The rules that an instance must meet, whether it was read from a file or built by hand."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -18,6 +18,7 @@ from hybridjrp.domain.records import Offer
 from hybridjrp.domain.schema import SETTINGS, TABLES, column
 
 Place = Callable[[str, int, str], str]  # table, index of the record, field -> where the user finds it
+Absent = Collection[tuple[str, str]]  # tables and fields that are known to hold only their defaults
 
 # The instances that have passed, by identity and `solvable`. A copy is another instance, and is checked afresh.
 _passed: WeakValueDictionary[tuple[int, bool], Instance] = WeakValueDictionary()
@@ -41,8 +42,13 @@ def validate(instance: Instance, *, solvable: bool = True) -> None:
         faults.check()
 
 
-def find_faults(instance: Instance, faults: Faults, place: Place, *, solvable: bool) -> None:
-    breaches = [*_bad_values(instance), *_bad_ids(instance), *_bad_conflicts(instance), *_bad_settings(instance)]
+def find_faults(instance: Instance, faults: Faults, place: Place, *, solvable: bool, absent: Absent = ()) -> None:
+    breaches = [
+        *_bad_values(instance, absent),
+        *_bad_ids(instance),
+        *_bad_conflicts(instance),
+        *_bad_settings(instance),
+    ]
     breaches += [*_bad_terms(instance), *_bad_periods(instance, breaches)]
     sound = _sound_part(instance, breaches)
     breaches += _bad_offers(instance, sound, place, solvable and not any(b.table == "settings" for b in breaches))
@@ -65,9 +71,11 @@ def _attribute(table: str, record: int, key: str) -> str:
     return key if table == "settings" else f"{table}[{record}].{TABLES[table].fields[key].name}"
 
 
-def _bad_values(instance: Instance) -> Iterator[Breach]:
+def _bad_values(instance: Instance, absent: Absent) -> Iterator[Breach]:
     for table, record_type in TABLES.items():
         for key, field in record_type.fields.items():
+            if (table, key) in absent and not (field.required or field.fillable):
+                continue
             values = column(instance, table, key)
             if _plainly_sound(field, values):
                 continue

@@ -70,7 +70,8 @@ def finish(draft: Draft, options: Options, faults: Faults) -> Instance:
 
     if isinstance(instance.holding_rate, int | float) and (fault := rate_fault(instance.holding_rate)):
         faults.add(places["holding_rate"], fault, "holding_rate")
-    find_faults(instance, faults, place, solvable=options.solvable)
+    absent = {(name, key) for name, x in draft.tables.items() for key in TABLES[name].fields if key not in x.columns}
+    find_faults(instance, faults, place, solvable=options.solvable, absent=absent)
     faults.check()
     _heed_costs(draft, instance, options)
     options.warn_of_idle()

@@ -35,7 +35,7 @@ def _of_items(instance: Instance, options: Options, spread_is_stated: bool) -> I
         if getattr(options, name) is not None:
             own = [x.id for x in items if (x.safety_stock, x.service_level, x.fill_rate) != (None, None, None)]
             if own:
-                yield f"{flag(name)} does not apply to {some(own)}: their own safety_stock or target holds."
+                yield f"{flag(name)} does not apply to {some(own)}: their own target or safety_stock, even 0, holds."
     if steady := [item.id for item in aiming if item.demand_sd is None and not instance.forecast_error_of(item)]:
         late = {offer.item for offer in instance.offers if offer.lead_time_sd and years(offer.lead_time_sd)}
         if names := [item for item in steady if item not in late]:

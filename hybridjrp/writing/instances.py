@@ -113,11 +113,15 @@ def _sheet(name: str, fields: Sequence[str], records: Sequence[dict[str, Any]], 
 
 def _sheets(instance: Instance, every_column: bool) -> list[Sheet]:
     """All the tables, even empty ones: in a folder, an old file of conflicts would otherwise stay in force."""
-    sheets = [
-        _sheet(table, list(TABLES[table].fields), list(_records(instance, table)), every_column) for table in TABLES
-    ]
+    keys = usual_first if every_column else lambda table: list(TABLES[table].fields)
+    sheets = [_sheet(table, keys(table), list(_records(instance, table)), every_column) for table in TABLES]
     settings = [pair for pair in _settings(instance).items() if every_column or pair[1] is not None]
-    return [*sheets, Sheet("settings", ("setting", "value"), settings)]
+    return sorted([*sheets, Sheet("settings", ("setting", "value"), settings)], key=lambda sheet: not sheet.rows)
+
+
+def usual_first(table: str) -> list[str]:
+    fields = TABLES[table].fields
+    return sorted(fields, key=lambda key: (key not in ("id", "name"), fields[key].rare))
 
 
 def _flat_sheet(instance: Instance, path: Path) -> Sheet:

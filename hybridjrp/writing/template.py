@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hybridjrp.domain.schema import SETTINGS, TABLES, heading
 from hybridjrp.reading.instances import read
-from hybridjrp.writing.instances import write_with_extras
+from hybridjrp.writing.instances import usual_first, write_with_extras
 from hybridjrp.writing.sheets import Sheet
 
 _EXAMPLE = Path(__file__).with_name("example.json")
@@ -16,7 +16,7 @@ _HOW_TO_WRITE = {
 
 
 def write_template(path: Path) -> None:
-    fields = [(table, heading(table, key), field) for table in TABLES for key, field in TABLES[table].fields.items()]
+    fields = [(table, heading(table, key), TABLES[table].fields[key]) for table in TABLES for key in usual_first(table)]
     fields += [("settings", key, field) for key, field in SETTINGS.items()]
     guide = [
         (table, column, "yes" if field.required else "no", field.help + _HOW_TO_WRITE.get(field.kind, ""))

@@ -74,6 +74,10 @@ def test_the_spread_of_a_lead_time_is_not_that_of_the_demand(tmp_path, header, e
     assert (offer.lead_time, offer.lead_time_sd, instance.items[0].demand_sd) == ("10d", expected, None)
 
 
+def test_the_spread_of_a_lead_time_has_the_unit_of_the_lead_time(tmp_path):
+    assert reading(tmp_path, flat("Lead Time (weeks),Lead Time SD", "6,1")).offers[0].lead_time_sd == "1w"
+
+
 @pytest.mark.parametrize("header", ["Service Level", "Target Service Level (%)", "CSL", "Taux de service"])
 @pytest.mark.parametrize("cell", ["95", "95%", "0.95"])
 def test_a_target_is_a_share_however_it_is_written(tmp_path, header, cell):

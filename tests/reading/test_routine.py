@@ -184,6 +184,17 @@ def test_sheets_that_only_sound_like_these_keep_their_meaning(tmp_path):
     assert (instance.items[0].demand, stock(instance), instance.closures, coming(instance)) == (99, {"belt": 4}, (), [])
 
 
+def test_a_suppliers_stock_list_is_its_price_list(tmp_path):
+    sheets = {
+        "Items": [["Item", "Annual Demand"], ["belt", 5]],
+        "Acme stock": [["Item", "Price", "Stock"], ["belt", 2, 700]],
+        "Borel": [["Item", "Price"], ["belt", 3]],
+        "Public holidays": [["Date", "Name"], ["2027-12-25", "Christmas"]],
+    }
+    instance = noticed(workbook(tmp_path, sheets))[0]
+    assert (len(instance.offers), stock(instance), instance.closures[0].first) == (2, {"belt": None}, "2027-12-25")
+
+
 def test_closed_days_on_price_rows_are_one_period_for_each_supplier(tmp_path):
     text = on_rows("2.8.2027,27.8.2027", "2.8.2027,27.8.2027", ",", headers="Holiday Start,Holiday End")
     assert list(map(astuple, reading(tmp_path, text).closures)) == [("2027-08-02", "2027-08-27", "Drivo")]

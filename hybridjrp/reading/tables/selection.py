@@ -81,7 +81,7 @@ def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selecti
 def _take_routine(chosen: Selection, kinds: dict[Grid, str | None], path: Path, options: Options) -> None:
     for kind in ROUTINE:
         fitting = [grid for grid, found in kinds.items() if found == kind and (kind not in chosen.routine)]
-        fitting = [grid for grid in fitting if len(grid.rows) > 1]  # a template's empty sheet says nothing
+        fitting = [grid for grid in fitting if Guess(grid, options).table(kind).rows]  # unlike a template's
         if fitting and getattr(options, OPTIONS.get(kind, ""), None) is None:
             exact = [grid for grid in fitting if _name(grid) == kind.replace("_", " ")]
             chosen.routine[kind] = _only(exact or fitting, kind.replace("_", " "), path)

@@ -119,7 +119,8 @@ def _candidates(table: Table, field: str, wants_demand: bool) -> list[int]:
     for column, header in enumerate(table.headers):
         rank = term_rank(table, header, field, _rank(table, header, field, wants_demand))
         if rank is not None and column not in table.columns.values():
-            cells = list(islice(filter(lambda cell: cell != "", table.column(column)), _SAMPLE))
+            rows = map(table.grid.rows.__getitem__, table.rows)
+            cells = list(islice((row[column] for row in rows if column < len(row) and row[column] != ""), _SAMPLE))
             if _could_hold(table.declared(field), field, header, cells) and holds_term(table, field, header, cells):
                 ranks[column] = rank if cells else rank + 100  # an empty column is no rival to a filled one
     return [column for column, rank in ranks.items() if rank == min(ranks.values())]

@@ -10,11 +10,13 @@ from hybridjrp.reading.tables.headers.phrases import find_phrase
 from hybridjrp.reading.tables.headers.vocabulary import FREIGHT_AS_ORDER_COST, RANKS, VAGUE_MINIMUMS
 from hybridjrp.reading.tables.headers.words import PERIODS
 from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.values.amounts import written_amount
 from hybridjrp.reading.tables.values.dates import readings
 from hybridjrp.reading.weekdays import parse_weekdays
 
 Rank = float | None
 _LENGTHS_OF_TIME = {"days", "weeks", "months", "wd", "tage", "wochen", "jours", "semaines", "días", "dias", "semanas"}
+_CARRYING = ("delivery", "transport", "lieferung", "livraison", "envío")  # freight, if they show money
 _OF_A_PAST_ORDER = ("freight", "free_freight_from", "truck_cost", "truck_capacity", "order_days", "delivery_days")
 # Under their usual headers stand words as often as numbers: "Freight: prepaid", "Service Level: gold".
 _FIGURES = ("freight", "free_freight_from", "truck_cost", "service_level", "fill_rate", "on_order", "annual_fee")
@@ -42,7 +44,9 @@ def holds_term(table: Table, field: str, header: Header, cells: Sequence[Cell]) 
     if field == "received":  # or else a tick, or a date
         return any(parse_amount(shown(cell)) and not isinstance(cell, bool) for cell in cells)
     if field in _FIGURES:
-        figures = {shown(cell) for cell in cells if any(map(str.isdigit, shown(cell)))}
+        figures = {text for text in map(shown, cells) if written_amount(text, field)[0]}
+        if header.name in _CARRYING and not (header.currency or any(map(_is_money, cells))):
+            return False
         return bool(figures) and not (field == "free_freight_from" and figures <= {"0", "1"} and "1" in figures)
     return True
 
@@ -77,6 +81,8 @@ def _order_cost(table: Table, header: Header, rank: Rank) -> Rank:
 def _freight(table: Table, header: Header, rank: Rank) -> Rank:
     if header.name in FREIGHT_AS_ORDER_COST:  # beside another order cost
         rank = None if header.period or "order_cost" not in table.columns else 0
+    elif header.name in _CARRYING and not header.period and "(" not in re.sub(r"\(.{1,3}\)", "", header.text):
+        rank = 1
     elif rank is not None and getattr(find_phrase(header.words), "name", "") != "freight":
         return None  # a remark in brackets, such as "per line"
     return None if is_per_unit(header) else rank
@@ -115,7 +121,7 @@ def _truck_capacity(table: Table, header: Header, rank: Rank) -> Rank:
 
 def _unit_load(table: Table, header: Header, rank: Rank) -> Rank:
     """A weight or a volume is chosen later, to suit the trucks."""
-    return rank if header.words[:2] == ("unit", "load") else None
+    return rank if header.name in ("unit load", "load") and "unit" in header.words else None
 
 
 def _annual_fee(table: Table, header: Header, rank: Rank) -> Rank:

@@ -58,6 +58,7 @@ def _phrase(name: str, *needs: str, allows: str = "", overrules: bool = False) -
 _PHRASES = (
     _phrase("lead time sd", _LEAD, _SPREAD, allows=f"{_ABOUT_SPREAD} {_WHOSE} time entrega livraison", overrules=True),
     _phrase("lead time sd", "delivery", "time", _SPREAD, allows=_ABOUT_SPREAD, overrules=True),
+    _phrase("lead time sd", _LEAD, "variability", allows="time", overrules=True),
     _phrase("demand sd", _SPREAD, allows=f"{_ABOUT_SPREAD} {_DEMAND}", overrules=True),
     _phrase("demand sd", "st standard", "dev", allows=_DEMAND, overrules=True),
     _phrase("min order value", _LEAST, _ORDER, _VALUE, allows=f"{_WHOSE} net goods required", overrules=True),
@@ -70,7 +71,7 @@ _PHRASES = (
     _phrase("free freight from", _CARRYING, "threshold", allows=_ABOUT_FREE),
     _phrase("truck cost", _TRUCK, f"{_COST} {_FREIGHT} price rate preis prix precio", allows=f"{_CARRYING} full"),
     _phrase("truck cost", _PALLET, f"{_CARRYING} charge fee rate", allows=_COST),
-    _phrase("truck capacity", _TRUCK, f"{_HOLDS} pallets paletten", allows="weight volume full", overrules=True),
+    _phrase("truck capacity", _TRUCK, f"{_HOLDS} pallets paletten volume", allows="weight full", overrules=True),
     _phrase("truck capacity", _PALLET, _HOLDS.replace(" size", ""), allows="weight volume", overrules=True),
     _phrase("freight", _FREIGHT, allows=f"{_CARRYING} {_COST} {_ORDER} {_WHOSE} flat fixed amount handling inbound"),
     _phrase("freight", _CARRYING, _COST, allows=f"{_ORDER} {_WHOSE} flat fixed"),
@@ -97,6 +98,8 @@ def bare_words(tokens: Sequence[str]) -> set[str]:
 
 def find_phrase(tokens: Sequence[str]) -> Phrase | None:
     words = bare_words(tokens)
-    if words and words <= _VEHICLES and "per" in tokens[1:]:  # as in "kg per Truck"
+    if (
+        words and words <= _VEHICLES and ("per" in tokens[1:] or MEASURES.keys() & set(tokens) - {"ft", "m"})
+    ):  # as in "kg per Truck"
         words.add("capacity")
     return next((each for each in _PHRASES if words <= each.allows and all(words & x for x in each.needs)), None)

@@ -63,6 +63,8 @@ class Ids:
 
     def match(self, texts: Iterable[str | None], numbers: Collection[str] = ()) -> dict[str, str]:
         """The known id for each text that has exactly one. `numbers` are the texts that were stored as numbers."""
+        if not self._names:
+            return {}
         close: dict[str, str] = {}
         far: dict[str, str] = {}
         for text in filter(None, dict.fromkeys(texts)):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from functools import partial
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.domain.schema import TABLES
@@ -10,15 +11,16 @@ from hybridjrp.errors import InputError
 from hybridjrp.reading.draft import Draft, Records, rate_fault
 from hybridjrp.reading.opening import input_name
 from hybridjrp.reading.tables.headers.layout import FLAT_NAMES, SIDE_TABLES
-from hybridjrp.reading.tables.histories.demand import Demand, derive_demand
-from hybridjrp.reading.tables.histories.estimates import add_spreads
-from hybridjrp.reading.tables.histories.purchases import Purchases
 from hybridjrp.reading.tables.joining.gathering import Gathering
 from hybridjrp.reading.tables.joining.linking import linked
 from hybridjrp.reading.tables.offers.availability import say_left_out
 from hybridjrp.reading.tables.offers.prices import check_repeats, warn_of_spreads
 from hybridjrp.reading.tables.offers.rows import Offers, Rows
 from hybridjrp.reading.tables.table import Table
+
+if TYPE_CHECKING:  # these load NumPy, which a price list does not need
+    from hybridjrp.reading.tables.histories.demand import Demand
+    from hybridjrp.reading.tables.histories.purchases import Purchases
 
 
 class Join:
@@ -58,6 +60,8 @@ class Join:
         self.items.homes = {item: home for item, home in self.items.homes.items() if item not in dropped}
         self.suppliers.homes = {known: home for known, home in self.suppliers.homes.items() if known in offering}
         if self.histories and not self.faults:
+            from hybridjrp.reading.tables.histories.estimates import add_spreads
+
             add_spreads(self.histories, purchases, self.items, self.draft.settings, self.options)
         tables["items"] = self.items.records(FLAT_NAMES["items"])
         tables["suppliers"] = self.suppliers.records(FLAT_NAMES["suppliers"])
@@ -73,11 +77,14 @@ class Join:
     def _counts(table: Table, record: int) -> bool:
         return table.rows[record] not in table.left_out
 
-    def _take_demands(self) -> Purchases | None:
+    def _take_demands(self) -> "Purchases | None":
         """Sales come first, then a demand that is stated, and then purchases."""
         read, demands, purchases = self.read, self.items.of("demand"), None
         stated = set(demands)
         if read.bought or read.sold:
+            from hybridjrp.reading.tables.histories.demand import derive_demand
+            from hybridjrp.reading.tables.histories.purchases import Purchases
+
             self.faults.check()
         if read.bought:
             bought = {item for rows in read.bought for item in rows.values("item")}
@@ -141,8 +148,8 @@ class Join:
         lost = {item for each in self.read.bought for item in each.values("item")}
         of_reason: dict[str, dict[str, None]] = defaultdict(dict)
         for record, ((item, supplier), price) in enumerate(zip(rows.pairs, rows.values("price"), strict=True)):
-            owner = next((each for each in (("item", item), ("supplier", supplier)) if each in blocked), None)
-            if owner or not self._counts(*rows.spots[record]):
+            is_blocked = blocked and (("item", item) in blocked or ("supplier", supplier) in blocked)
+            if is_blocked or not self._counts(*rows.spots[record]):
                 lost.add(item)
             elif item is None or supplier is not None or price is not None:  # or else it tells of the item alone
                 kept.append(record)

@@ -33,12 +33,24 @@ def kind_by_name(guess: Guess, others: Sequence[Guess]) -> str | None:
     kind = next((kind for kind, names in _NAMES.items() if re.search(names, name)), None)
     if not kind or _NOT_OURS.search(name) or not _has_columns(guess, kind):
         return None
-    if guess.has_prices and not guess.options.prices and not any(other.has_prices for other in others):
+    if guess.has_prices and _is_needed_for_prices(guess, others, kind, name):
         return None
     if kind == "closures":
-        return None if guess.has("offers", "item") or guess.has("orders", "order") else kind
+        return None if guess.has("history", "quantity") or guess.has("orders", "order") or guess.has_prices else kind
     has_demand = guess.has_periods or (guess.has("items", "demand") and not _is_plain_quantity(guess))
     return None if has_demand or (kind == "stock" and guess.dated_kind and _ranks_below(guess, kind, 1)) else kind
+
+
+def _is_needed_for_prices(guess: Guess, others: Sequence[Guess], kind: str, name: str) -> bool:
+    """A stock list with prices may be that of a supplier."""
+    priced = [other for other in others if other.has_prices]
+    if not (priced or guess.options.prices):
+        return True
+    if kind != "stock":
+        return False
+    if guess.suppliers:
+        return all(guess.suppliers.isdisjoint(other.suppliers) for other in priced)
+    return bool(re.sub(rf"{_NAMES[kind]}|\b(list|report|export|levels?|current|our|my)\b|[\d ]", "", name))
 
 
 def kind_by_headers(guess: Guess) -> str | None:
@@ -46,12 +58,12 @@ def kind_by_headers(guess: Guess) -> str | None:
     if guess.has_periods:
         with suppress(InputError):
             return "forecasts" if split_periods(guess.table("items"), guess.options).ahead else None
-    if guess.has("offers", "closed_from") and not guess.has("offers", "item"):
+    if guess.has("offers", "closed_from") and not guess.has_prices:
         return "closures"
     if guess.kind == "offers" and not guess.has("open_orders", "arrival"):  # another price list
         return None
     if _has_columns(guess, "stock") and not _ranks_below(guess, "stock", 0) and not guess.dated_kind:
-        return "stock"
+        return "stock" if "hand" in guess.table("stock").header("on_hand").words or not guess.has_prices else None
     if _has_columns(guess, "open_orders") and not guess.names_customers:
         is_open = not _ranks_below(guess, "open_orders", 0) or guess.has("offers", "on_order")
         return "open_orders" if is_open else None

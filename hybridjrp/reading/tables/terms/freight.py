@@ -23,6 +23,9 @@ def settle_freight(tables: Sequence[Table], options: Options, faults: Faults) ->
             columns["freight"] = columns.pop("order_cost")
         if "freight" in columns and not has_threshold and _is_of_a_line(table, options):
             del columns["freight"]
+        elif "freight" in columns and not has_threshold and table.kind == "offers" and _is_vague(table, options):
+            text = "this is paid once for each order. If it is for each unit, add it to the prices"
+            options.notice(f"{table.header_place(columns['freight'])}: {text} and give --column freight=")
         _check_minimum(table, options, faults)
     read = {(table.grid, column) for table in lists for column in table.columns.values()}
     for table in lists if "freight" not in options.columns else ():
@@ -37,10 +40,14 @@ def _is_freight(table: Table, field: str, options: Options) -> bool:
     return field in table.columns and field not in options.columns and table.header(field).name in FREIGHT_AS_ORDER_COST
 
 
+def _is_vague(table: Table, options: Options) -> bool:
+    header = table.header("freight")
+    return not ("freight" in options.columns or header.text == "freight" or _OF_AN_ORDER.intersection(header.words))
+
+
 def _is_of_a_line(table: Table, options: Options) -> bool:
     """A plain Freight that changes from item to item, or is a percentage."""
-    header = table.header("freight")
-    if "freight" in options.columns or header.text == "freight" or _OF_AN_ORDER.intersection(header.words):
+    if not _is_vague(table, options):
         return False
     shares = any(getattr(cell, "percent", False) or "%" in shown(cell) for cell in set(table.cells("freight")))
     return shares or (table.kind == "offers" and table.varies("freight", "supplier"))

@@ -26,7 +26,7 @@ _UNIT_COLUMN = re.compile(r"(weight|volume) (uom|unit|unit of measure)|gewei|gew
 
 def header_unit(header: Header) -> Unit | None:
     """The measure that a header names, or else pallets or pieces."""
-    text = re.sub(r"\bmetric tons?\b", "t", plain(header.text))
+    text = re.sub(r"\bmetric tons?\b", "t", re.sub(r"\b[24][05] ?ft\b", "", plain(header.text)))
     text = re.sub(r"\bcu(bic|\.)? ?(m(et\w+)?|f(ee|oo)?t)\b", lambda x: "m3" if x[2][0] == "m" else "ft3", text)
     words = re.findall(r"(?:[cd]?m|ft)3\b|[^\W\d_]+", text)
     if measure := next((word for word in words if word in MEASURES), None):
@@ -83,6 +83,8 @@ def settle_loads(tables: Sequence[Table], options: Options, faults: Faults) -> U
 
 def _choose(table: Table, unit: Unit | None, options: Options, faults: Faults) -> None:
     found = {n: measure for n in range(len(table.headers)) if (measure := _measure_in(table, n, options))}
+    if not (unit and measure_of(unit) == "volume"):  # a plain Volume is as likely a number sold
+        found = {n: measure for n, measure in found.items() if table.headers[n].words != ("volume",)}
     fitting = [n for n, measure in found.items() if not unit or measure == measure_of(unit)]
     fitting = [n for n in fitting if unit or found[n] != "pallet"]
     if len({found[n] for n in fitting}) == 1:
@@ -113,7 +115,7 @@ def _measure_in(table: Table, column: int, options: Options) -> str | None:
         if words <= set(names.split()) and (
             words or (named and (_OF_ONE.intersection(header.words) or measure != "mass"))
         ):
-            return measure if named or words != {"volume"} or _OF_ONE.intersection(header.words) else None
+            return measure
     return None
 
 

@@ -27,6 +27,8 @@ def settle_risk(tables: Sequence[Table], draft: Draft, options: Options, faults:
                 if aims or not _is_guess(table, field, options):
                     faults.add(table.header_place(table.columns[field]), fault)
                 del table.columns[field]
+        if {"lead_time", "lead_time_sd"} <= table.columns.keys() and not table.header("lead_time_sd").period:
+            _set_period(table, "lead_time_sd", table.header("lead_time").period)
         if "safety_stock" in table.columns and _is_guess(table, "safety_stock", options):
             _settle_minimum(table, own_targets, options)
 
@@ -52,8 +54,13 @@ def _settle_period(table: Table, options: Options) -> str | None:
         return None
     if period is None or header.text == "demand_sd":
         return f"the header does not say what period this deviation is for. {fix} or Annual Demand SD."
-    table.headers = [each._replace(period=period) if n == column else each for n, each in enumerate(table.headers)]
+    _set_period(table, "demand_sd", period)
     return None
+
+
+def _set_period(table: Table, field: str, period: str | None) -> None:
+    table.headers = list(table.headers)  # other views may share them
+    table.headers[table.columns[field]] = table.header(field)._replace(period=period)
 
 
 def _check_error(table: Table, options: Options) -> str | None:
