@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 # Rough seconds to write a format: to start, for each item, and for each dated line. "" is the summary.
 _SECONDS = {
-    "": (0.1, 3e-5, 1e-5),
+    "": (0.1, 6e-5, 2.5e-5),
     ".json": (0.0, 2e-5, 2e-5),
     ".csv": (0.05, 6e-5, 2e-5),
     ".xlsx": (0.15, 4e-4, 1.5e-4),
