@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from hybridjrp.domain.cost import Evaluation, PricedLine, economic_cycle, evaluate, line_cost
+from hybridjrp.domain.cost import Evaluation, PricedLine, bill, cargo, economic_cycle, evaluate, line_cost, price_line
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.solving.choices.calendar import Calendar
@@ -46,6 +46,7 @@ class _Moves:
         for each in priced.lines:
             self.lines[each.line.item].append(each)
             self.orders[each.line.supplier][each.group].add(each.line.item)
+        self.priced_orders = {(order.group, order.supplier): order for order in priced.orders}
         self.penalties: dict[str, float] = defaultdict(float)
         for penalty in priced.penalties:
             self.penalties[penalty.item] += penalty.cost
@@ -58,12 +59,10 @@ class _Moves:
     def present_cost(self, item: Item) -> float:
         """What the plan would save without the item."""
         return self.penalties[item.id] + sum(
-            each.purchase
-            + each.holding
-            + each.line_cost
-            + self._order_cost(item, each.line.supplier, each.group) / cycle
+            each.cost
+            + self._order_cost(item, each.line.supplier, each.group) / self.plan.groups[each.group].cycle
+            + self._fee(item, each.line.supplier)
             for each in self.lines[item.id]
-            for cycle in [self.plan.groups[each.group].cycle]
         )
 
     def within(self, item: Item, budget: float) -> Iterator[list[_Place]]:
@@ -78,8 +77,41 @@ class _Moves:
             if goods + self._least_order_cost(purchase[0][0]) < budget:
                 together = [[each] for each in purchase] if self.plan.policy == "nested" else [purchase]
                 places = [min(self._places(item, each), key=lambda place: place.cost) for each in together]
-                if sum(place.cost for place in places) < budget:
+                cost = sum(place.cost for place in places) + sum(self._fee(item, each) for each, _ in purchase)
+                if cost < budget and cost + self._under_terms(item, places) < budget:
                     yield places
+
+    def _fee(self, item: Item, supplier: str) -> float:
+        """Nothing, where other items are bought there too."""
+        fee = self.instance.supplier_by_id[supplier].annual_fee
+        return fee if fee and self._only_for(item, supplier) else 0.0
+
+    def _only_for(self, item: Item, supplier: str) -> bool:
+        return all(there <= {item.id} for there in self.orders[supplier].values())
+
+    def _under_terms(self, item: Item, places: list[_Place]) -> float:
+        """What the move adds in freight and trucks; infinity if it breaks a minimum value or the limit on suppliers."""
+        instance, groups = self.instance, self.plan.groups
+        moved = [(-1, groups[each.group].cycle, each) for each in self.lines[item.id]]
+        for number, (_, group, cycle, lines) in enumerate(places, len(groups)):
+            at = number if group is None else group
+            moved += [(1, cycle, price_line(instance, at, Group(cycle, ()), line)) for line in lines]
+        change = sum(sign for sign, _, each in moved if self._only_for(item, each.line.supplier))
+        if change > 0 and sum(map(bool, self.orders.values())) + change > (instance.max_suppliers or math.inf):
+            return math.inf
+        total = 0.0
+        for group, name, cycle in {(each.group, each.line.supplier, cycle) for _, cycle, each in moved}:
+            before, supplier = self.priced_orders.get((group, name)), instance.supplier_by_id[name]
+            value, load = (before.value, before.load) if before else (0.0, 0.0)
+            count = len(self.orders[name].get(group, ()))
+            for sign, _, each in moved:
+                if (each.group, each.line.supplier) == (group, name):
+                    more = cargo(instance, cycle, each)
+                    value, load, count = value + sign * more[0], max(0.0, load + sign * more[1]), count + sign
+            after = bill(supplier, value, load)
+            total += (math.inf if after.short else after.cost - supplier.order_cost) / cycle if count else 0.0
+            total -= (before.bill.cost - supplier.order_cost) / cycle if before else 0.0
+        return total
 
     def made(self, item: Item, places: list[_Place]) -> Plan:
         groups = [Group(g.cycle, tuple(x for x in g.lines if x.item != item.id)) for g in self.plan.groups]

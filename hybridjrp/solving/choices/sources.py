@@ -108,7 +108,8 @@ def _with_stock(
         while fewest <= other <= most and holding * other + ordering / other + floor < best:
             cost, tried = holding * other + ordering / other, tried + 1
             if tried > STOCK_MULTIPLES:
-                best = best if forced else cost + floor
+                if not forced:  # any of the rest might be the best
+                    best, best_every = cost + floor, best_every if side else fewest
                 break
             cost += stock_cost(terms, index, number, quantity, segment, other, forced)
             if cost < best:
