@@ -14,15 +14,21 @@ if TYPE_CHECKING:
     from hybridjrp.domain.result import Result
     from hybridjrp.domain.what_if import what_if
     from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
+    from hybridjrp.operating.routine import orders_due
     from hybridjrp.operating.schedule import dated_orders
     from hybridjrp.reading import read, read_plan
     from hybridjrp.reporting.files import write
+    from hybridjrp.simulating.outcome import Simulation
+    from hybridjrp.simulating.runner import simulate
 
 # Names load on first use, so that `hybridjrp --help` does not wait for the solvers.
 _HOMES = {
     "api": ("bound", "solve"),
     "domain.cost": ("Evaluation", "evaluate"),
     "domain.what_if": ("what_if",),
+    "simulating.runner": ("simulate",),
+    "simulating.outcome": ("Simulation",),
+    "operating.routine": ("orders_due",),
     "errors": ("InfeasibleError", "InputError", "NoPlanFoundError"),
     "domain.instance": ("Instance",),
     "domain.records": ("Conflict", "Item", "Offer", "Supplier"),
@@ -46,13 +52,16 @@ __all__ = [
     "Offer",
     "Plan",
     "Result",
+    "Simulation",
     "Supplier",
     "__version__",
     "bound",
     "dated_orders",
     "evaluate",
+    "orders_due",
     "read",
     "read_plan",
+    "simulate",
     "solve",
     "what_if",
     "write",

@@ -18,7 +18,7 @@ from hybridjrp.cli import main
 from hybridjrp.solving import tuning
 from hybridjrp.solving.bounds.relaxation import Relaxation
 from hybridjrp.solving.challenge import cheaper_plan
-from hybridjrp.solving.choices import grid
+from hybridjrp.solving.choices import default_calendar, grid
 from hybridjrp.solving.choices.calendar import Calendar
 from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.choices.table import build_table
@@ -209,7 +209,16 @@ def test_a_shelf_life_is_blamed_for_an_order_that_cannot_grow(monkeypatch):
             solve(instance)
 
 
-def test_our_own_calendar_is_not_the_reason_for_no_plan():
+def test_whole_days_are_chosen_where_a_truck_lasts_nine():
+    supplier = Supplier("quarry", 10, truck_capacity=9, truck_cost=500)
+    result = solve(Instance((Item("sand", 365, 500, unit_load=1),), (supplier,), (Offer("sand", "quarry", 1),)))
+    assert result.plan.groups[0].cycle == approx(9 / 365)
+
+
+@pytest.mark.parametrize("foreseen", [True, False])
+def test_our_own_calendar_is_not_the_reason_for_no_plan(foreseen, monkeypatch):
+    if not foreseen:
+        monkeypatch.setattr(default_calendar._Sample, "loss", lambda *_: 0.0)
     item, supplier = Item("cream", 365, 100, max_cycle="10d"), Supplier("dairy", 6.7, min_order_value=10)
     result = solve(Instance((item,), (supplier,), (Offer("cream", "dairy", 1),)))
     assert result.status == "optimal" and result.plan.groups[0].cycle == approx(10 / 365)

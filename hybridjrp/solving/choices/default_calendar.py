@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from decimal import ROUND_CEILING, Decimal, localcontext
 from typing import NamedTuple
 
-from hybridjrp.domain.cost import economic_cycle
+from hybridjrp.domain.cost import bill, economic_cycle
 from hybridjrp.domain.durations import DAYS_A_YEAR
-from hybridjrp.domain.instance import Item
+from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.domain.stock import NO_RISK
 from hybridjrp.solving.choices.alone import Alone, order_alone
 from hybridjrp.solving.choices.calendar import SLACK, Calendar
@@ -101,8 +101,14 @@ class _Sample:
             if found := self._alone(item, supplies, nested):
                 alone.append(found[0])
                 for n, quantity in found[1].allocation:
-                    lines[supplies[n].supplier].append(_Line(supplies[n], quantity, item.longest_interval))
-        together = [want for _, own in sorted(lines.items()) for want in _together(own, self._any)]
+                    lines[supplies[n].supplier].append(
+                        _Line(supplies[n], quantity, item.longest_interval, item.unit_load or 0.0)
+                    )
+        together = [
+            want
+            for name, own in sorted(lines.items())
+            for want in _together(own, _Orders(everything.instance, name, own), self._any)
+        ]
         # Only a nested line can skip orders. A direct one may have to go alone, or take the very cycle of the others.
         as_one = (want for _, own in sorted(lines.items()) for want in _as_one_order(own, self._any))
         self._views = [together] if nested else [together, alone, list(as_one)]
@@ -152,6 +158,7 @@ class _Line(NamedTuple):
     supply: Supply
     quantity: float
     longest: float
+    unit_load: float
 
     def best(self, calendar: Calendar, shortest: float, order_cost: float = 0.0) -> tuple[float, float]:
         """Its least cost, and the interval that gives it, from `shortest` up."""
@@ -166,7 +173,29 @@ class _Line(NamedTuple):
         return min(options)
 
 
-def _together(lines: list[_Line], finest: Calendar) -> Iterator[_Want]:
+class _Orders:
+    """A supplier's orders, were all these lines on each of them."""
+
+    def __init__(self, instance: Instance, name: str, lines: list[_Line]) -> None:
+        self.supplier = instance.supplier_by_id[name]
+        self.value = sum(line.supply.tiers[0].value * line.quantity for line in lines)
+        self.load = sum(line.unit_load * line.quantity for line in lines)
+
+    def cost(self, cycle: float) -> float:
+        paid = bill(self.supplier, self.value * cycle, self.load * cycle)
+        return math.inf if paid.short else paid.cost / cycle
+
+    def boundaries(self, cycle: float) -> list[float]:
+        """The cycles that just reach a threshold, and those near this one that fill whole trucks."""
+        own = self.supplier
+        found = [each / self.value for each in (own.min_order_value, own.free_freight_from) if each and self.value]
+        if own.truck_cost and own.truck_capacity and self.load:
+            lasts = own.truck_capacity / self.load
+            found += max(1, cycle // lasts) * lasts, (cycle // lasts + 1) * lasts
+        return found
+
+
+def _together(lines: list[_Line], orders: _Orders, finest: Calendar) -> Iterator[_Want]:
     """The lines that want to come most often set the supplier's cycle, and the others ride along when it suits them."""
     order_cost = lines[0].supply.order_cost
     fixed, holding, cycle = order_cost, 0.0, math.inf
@@ -177,12 +206,19 @@ def _together(lines: list[_Line], finest: Calendar) -> Iterator[_Want]:
             cycle = min(max(interval, economic_cycle(fixed, holding) or _DAY), line.longest, cycle)
     cycle = min(cycle, *(line.longest for line in lines))
 
-    def cost_on(calendar: Calendar) -> float:
-        near = {calendar.at_most(cycle), calendar.at_least(cycle)}
-        return min(order_cost / each + sum(line.best(calendar, each)[0] for line in lines) for each in near if each)
+    targets = [cycle, *(orders.boundaries(cycle) if cycle < math.inf else ())]
 
-    if (cost := cost_on(finest)) < math.inf:
-        yield _Want(cycle, cost, cost_on)
+    def cost_near(target: float, calendar: Calendar) -> float:
+        near = {calendar.at_most(target), calendar.at_least(target)}
+        return min(
+            (orders.cost(t) if t < math.inf else 0.0) + sum(line.best(calendar, t)[0] for line in lines)
+            for t in near
+            if t
+        )
+
+    cost, cycle = min((cost_near(each, finest), each) for each in targets)
+    if cost < math.inf:
+        yield _Want(cycle, cost, lambda calendar: min(cost_near(each, calendar) for each in targets))
 
 
 def _as_one_order(lines: list[_Line], finest: Calendar) -> Iterator[_Want]:

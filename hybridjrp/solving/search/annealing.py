@@ -5,7 +5,7 @@ import math
 from hybridjrp.plumbing.compiled import kernel, routine
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import Table
-from hybridjrp.solving.search.mending import mend, nudge
+from hybridjrp.solving.search.mending import mend
 from hybridjrp.solving.search.moves import (
     BARGE_IN,
     BARGE_IN_HEAT,
@@ -16,6 +16,7 @@ from hybridjrp.solving.search.moves import (
     held_group,
     propose,
 )
+from hybridjrp.solving.search.nudging import nudge
 from hybridjrp.solving.search.placing import apply_toggles
 from hybridjrp.solving.search.state import (
     NOWHERE,
@@ -50,9 +51,9 @@ def anneal(table: Table, state: State, guide: Guide, heat: float, work: int) -> 
         loose, tally.careful = table.items[row.item].loose, len(state.fills) > 0 and chance(state, CAREFUL)
         if tally.toggles:
             allowance = math.inf
-        elif loose and state.held[supplier, 0] and chance(state, ONE_ITEM):
-            if chance(state, NUDGE):
-                nudge(table, state, row.source, held_group(state, supplier))
+        elif loose and chance(state, ONE_ITEM if state.held[supplier, 0] else FIRST_LINE):
+            if not state.held[supplier, 0] or chance(state, NUDGE):
+                nudge(table, state, row.source)
             else:
                 barge_in(table, state, row.allocation, held_group(state, supplier))
             allowance *= BARGE_IN_HEAT

@@ -26,6 +26,7 @@ OPEN, CLOSE, HAND_OVER, SPLIT, MERGE, RETIME, RETIME_LINKED = range(7)
 WEIGHTS = {OPEN: 20, CLOSE: 10, HAND_OVER: 15, SPLIT: 10, MERGE: 10, RETIME: 20, RETIME_LINKED: 15}
 BARGE_IN, BARGE_IN_HEAT = 0.7, 0.3  # of the moves for an item with conflicts; and their heat, as they are small ones
 ONE_ITEM, NUDGE = 0.75, 0.6  # of the moves for a loose item change it alone; of those, so many are transfers
+FIRST_LINE = 0.2  # of those moves at a supplier with no order, and of other transfers, go to the giving line's group
 CAREFUL = 0.5  # of moves leave an item where it is if it holds its order above a threshold
 CHANGE_SUPPLIER = 0.12  # of the moves, where there are fees or a limit on suppliers
 
