@@ -10,6 +10,7 @@ from hybridjrp.solving.search.moves import (
     BARGE_IN,
     BARGE_IN_HEAT,
     CAREFUL,
+    FIRST_LINE,
     NUDGE,
     ONE_ITEM,
     barge_in,
