@@ -18,7 +18,8 @@ def shortages(instance: Instance, opening: Opening, window: Window) -> list[Shor
     """Once the orders are placed: each gap that begins before any later order could arrive. The first comes first."""
     found = []
     for name, stocked in opening.items.items():
-        later = stocked.quickest(window.days).soonest(window.days)
+        day = window.days if stocked.life else 0  # what keeps can always be ordered in time, after its first delivery
+        later = stocked.quickest(day).soonest(day)
         for first, ends, units in stocked.stock.gaps(later):
             found.append(shortage := Shortage(name, units, window.date(first), window.date(ends)))
             shortage.cover = _quickest_cover(instance, opening, window, stocked, first, ends)

@@ -6,6 +6,7 @@ the open orders and the calendar of that day, so a week's orders are the same wh
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache
 from operator import attrgetter
 
 from hybridjrp.domain.durations import DAYS_A_YEAR
@@ -23,7 +24,6 @@ class Placing:
     def __init__(self, instance: Instance, opening: Opening, window: Window) -> None:
         self.instance, self.window = instance, window
         self.agenda: dict[int, list[Supply]] = defaultdict(list)
-        self.running_out: dict[Supply, int] = {}  # the lines that are wanted before their turn, and the day at stake
         for stocked in opening.items.values():
             self._look_ahead(stocked, 0)
 
@@ -42,27 +42,22 @@ class Placing:
 
     def _look_ahead(self, stocked: Stocked, day: int) -> None:
         """Enter in the agenda when each of an item's lines is next wanted, from this day on."""
-        days = {}
         for supply in stocked.supplies:
             deadline = supply.turn_day if supply.last_order is None else supply.deadline(supply.last_order)
-            days[supply] = deadline if deadline >= day else supply.turn_day
-            self.running_out.pop(supply, None)
-        covered = day and not stocked.life and len(days) == 1 and not supply.longest  # it has just been seen to
-        if not covered:
+            supply.next_day, supply.runs_out = deadline if deadline >= day else supply.turn_day, None
+        if not day or stocked.life or supply.longest or len(stocked.supplies) > 1:  # or it has just been seen to
             supply = stocked.quickest(day)
             runs_out = stocked.stock.runs_out(supply.soonest(day))
-            if runs_out < stocked.next_delivery and (rescue := _rescue_day(supply, day, runs_out)) < days[supply]:
-                days[supply], self.running_out[supply] = rescue, stocked.stock.runs_out(day)
-        for supply, next_day in days.items():
-            supply.next_day = next_day
-            if next_day < self.window.days:
-                self.agenda[next_day].append(supply)
+            if runs_out < stocked.next_delivery and (rescue := _rescue_day(supply, day, runs_out)) < supply.next_day:
+                supply.next_day, supply.runs_out = rescue, stocked.stock.runs_out(day)
+        for supply in stocked.supplies:
+            self.agenda[supply.next_day].append(supply)
 
     def _order(self, standing: Standing, day: int, wanted: list[Supply], touched: dict[Stocked, None]) -> Order | None:
         regular, reason = standing.rhythm.next_day(day), None
         if regular > day:
             wanted, reason = self._off_the_rhythm(standing, day, regular)
-        out_of_turn = {supply: self._haste(supply) for supply in wanted if supply.next_day < supply.turn_day}
+        turns = {supply: supply.turn_day for supply in wanted}
         needed: Basket = {}
         for supply in wanted:
             if supply.turn_day - day <= supply.interval / 2:  # otherwise it only bridges the time until its turn
@@ -74,21 +69,18 @@ class Placing:
         if not needed or (shopping.bill(needed).short and all(x.need(day, _ENOUGH_SAFETY) <= 0 for x in needed)):
             return None
         basket, top_ups = shopping.topped_up(needed)
-        lines = []
+        lines, when = [], cache(self.window.date)
         for supply in sorted(basket, key=attrgetter("position")):
-            units = basket[supply]
-            supply.order(day, units)
-            packs = round(units / supply.offer.pack_size) if supply.offer.pack_size else None
-            arrival = self.window.date(supply.arrival(day))
-            lines.append(line := OrderLine(supply.offer.item, units, packs, shopping.price(supply, units), arrival))
+            units, offer = basket[supply], supply.offer
+            packs = round(units / offer.pack_size) if offer.pack_size else None
+            line = OrderLine(offer.item, units, packs, shopping.price(supply, units), when(supply.order(day, units)))
+            if supply in needed and supply.next_day < turns[supply]:
+                line.reason = self._haste(supply)
             if supply in top_ups:
-                line.top_up = units - needed.get(supply, 0.0)
-                line.reason = f"Topped up by {quantity(line.top_up)} {top_ups[supply]}."
-                if supply.next_day < supply.turn_day or supply.stock is not supply.stocked.stock:
-                    touched[supply.stocked] = None
-            if supply in out_of_turn and supply in needed:
-                line.reason = f"{out_of_turn[supply]} {line.reason or ''}".rstrip()
-        order = Order(self.window.date(day), standing.supplier.id, standing.group, tuple(lines))
+                line.top_up, touched[supply.stocked] = units - needed.get(supply, 0.0), None
+                line.reason = f"{line.reason or ''} Topped up by {quantity(line.top_up)} {top_ups[supply]}.".lstrip()
+            lines.append(line)
+        order = Order(when(day), standing.supplier.id, standing.group, tuple(lines))
         order.bill, order.reason = shopping.bill(basket), reason
         return order
 
@@ -107,9 +99,9 @@ class Placing:
         return bool(supplier.min_order_value) or holding * days / DAYS_A_YEAR <= extra_order
 
     def _haste(self, supply: Supply) -> str:
-        if supply not in self.running_out:
+        if supply.runs_out is None:
             return "Ordered early, to keep to its longest time between orders."
-        return f"Ordered early, as the stock runs out on {self.window.date(self.running_out[supply])}."
+        return f"Ordered early, as the stock runs out on {self.window.date(supply.runs_out)}."
 
 
 def _rescue_day(supply: Supply, today: int, runs_out: int) -> int:

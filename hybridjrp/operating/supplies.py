@@ -45,7 +45,7 @@ class Stocked:
 
     def quickest(self, day: int) -> "Supply":
         """The line that can deliver first, when ordered on this day or as soon after as it may be."""
-        return min(self.supplies, key=lambda supply: supply.soonest(day))
+        return min(self.supplies, key=lambda supply: supply.soonest(day)) if self.supplies[1:] else self.supplies[0]
 
 
 class Supply:
@@ -55,6 +55,7 @@ class Supply:
     turn: int  # the number, in its group's rhythm, of the order that it is next due on
     turn_day: int
     next_day = FAR  # when it is next looked at: on its turn, or sooner if the item would run out
+    runs_out: int | None = None  # the day at stake, if that is why
     last_order: int | None = None
     loan = 0.0  # what it must deliver once for slower lines, which the stock on hand could not cover
     lent_until: tuple[tuple[Demand, int], ...] = ()  # those lines' demand, and their first deliveries
@@ -128,8 +129,10 @@ class Supply:
             return spare < self.average
         return abs(math.remainder(self.interval, 1)) > 1e-6 and spare < self.average / self.interval
 
-    def order(self, day: int, units: float) -> None:
+    def order(self, day: int, units: float) -> int:
+        """Book an order, and return the day of its arrival."""
         lot, self.last_order = (self.arrival(day), units), day
         self.stock.add(day, lot)
         if self.stock is not self.stocked.stock:
             self.stocked.stock.add(day, lot)
+        return lot[0]

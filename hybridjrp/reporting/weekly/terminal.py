@@ -19,10 +19,7 @@ def print_orders(words: Wording, *, full: bool = False) -> None:
 
 def _summary(words: Wording, full: bool) -> Iterator[Text]:
     for title, sentences in words.exceptions():
-        shown = sentences if full else sentences[:_EXCEPTIONS]
-        yield Text(title, "bold yellow")
-        yield from (Text(f"  {sentence}") for sentence in shown)
-        yield from (*_more("  ", len(sentences) - len(shown)), Text())
+        yield from (Text(title, "bold yellow"), *_listed(sentences, full), Text())
     orders = words.schedule.orders
     whole = full or sum(len(order.lines) for order in orders) <= _ALL_LINES
     yield Text(words.headline(), "bold")
@@ -30,7 +27,12 @@ def _summary(words: Wording, full: bool) -> Iterator[Text]:
         yield from (Text(), *_order(words, order, order.lines if whole else order.lines[:_LINES]))
     yield from _more("", 0 if whole else len(orders) - _ORDERS)
     if notices := words.notices():
-        yield from (Text(), Text("About these orders", "bold"), *(Text(f"  {notice}") for notice in notices))
+        yield from (Text(), Text("About these orders", "bold"), *_listed(notices, full))
+
+
+def _listed(sentences: Sequence[str], full: bool) -> Iterator[Text]:
+    shown = sentences if full else sentences[:_EXCEPTIONS]
+    yield from (*(Text(f"  {sentence}") for sentence in shown), *_more("  ", len(sentences) - len(shown)))
 
 
 def _order(words: Wording, order: Order, lines: Sequence[OrderLine]) -> Iterator[Text]:
