@@ -46,8 +46,9 @@ class Plan:
     groups: tuple[Group, ...]
     policy: Policy = "direct"
     dates: Dates | None = field(default=None, compare=False)
-    # Where each line stands in the file that it was read from, by item and supplier.
+    # If it was read from a file: where each line stands there, and the safety stock beside it. By item and supplier.
     places: Mapping[tuple[str, str], str] | None = field(default=None, compare=False)
+    safety_stocks: Mapping[tuple[str, str], float] | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         return f"<Plan {self.policy}: {len(self.groups)} groups, {sum(len(g.lines) for g in self.groups)} lines>"

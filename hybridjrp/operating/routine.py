@@ -7,6 +7,7 @@ from datetime import date
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
+from hybridjrp.domain.text import counted
 from hybridjrp.operating.adapting import Adapted, adapted
 from hybridjrp.operating.drift import drift_of
 from hybridjrp.operating.orders import Schedule, Window
@@ -22,18 +23,32 @@ def orders_due(instance: Instance, plan: Plan, start: date | str | None = None, 
 
     Unlike `dated_orders`, this follows today's demand, prices and offers where they no longer fit the plan.
     """
-    window, instance = Window.of(start, horizon), _with_forecast_items(instance)
+    window, kept = Window.of(start, horizon), _planned_safety_stocks(instance, plan)
+    instance = _completed(instance, _forecast_demands(instance), kept)
     today = adapted(instance, plan)
     began = plan.dates.start if plan.dates else window.start
     if not knows_stock(instance) and 0 < (window.start - began).days <= _LONGEST_REPLAY:
         schedule = _as_if_followed(instance, today, began, window)
     else:
         schedule = schedule_of(instance, today.plan, today.lines, window, for_a_buyer=True)
-    notices = (*today.notices, *schedule.notices, *(() if plan.dates else (_UNDATED,)))
-    return replace(schedule, notices=notices, drift=drift_of(instance, today.plan, today.lines))
+    notices = [*today.notices, *schedule.notices]
+    if kept:
+        notices.append(f"The data sets no safety stock for {counted(len(kept), 'item')}, so the plan's is kept.")
+    if not plan.dates:
+        notices.append(_UNDATED)
+    return replace(schedule, notices=tuple(notices), drift=drift_of(instance, today.plan, today.lines))
 
 
-def _with_forecast_items(instance: Instance) -> Instance:
+def _planned_safety_stocks(instance: Instance, plan: Plan) -> dict[str, float]:
+    """Of the items that have no target today: it may have been an option of `plan`, which is easily forgotten."""
+    kept: dict[str, float] = defaultdict(float)
+    for (name, _), units in (plan.safety_stocks or {}).items():
+        if units > 0 and (item := instance.item_by_id.get(name)) and not instance.target(item):
+            kept[name] += units
+    return kept
+
+
+def _forecast_demands(instance: Instance) -> dict[str, float]:
     """An item with a forecast but no steady demand takes the forecast's average."""
     units: dict[str, float] = defaultdict(float)
     days: dict[str, int] = defaultdict(int)
@@ -41,10 +56,19 @@ def _with_forecast_items(instance: Instance) -> Instance:
         if not instance.item_by_id[each.item].demand:
             units[each.item] += each.quantity
             days[each.item] += (date.fromisoformat(each.last) - date.fromisoformat(each.first)).days + 1
-    if not any(units.values()):
+    return {name: units[name] / days[name] * DAYS_A_YEAR for name in units}
+
+
+def _completed(instance: Instance, demands: dict[str, float], safety_stocks: dict[str, float]) -> Instance:
+    if not (demands or safety_stocks):
         return instance
-    rates = {name: units[name] / days[name] * DAYS_A_YEAR for name in units}
-    return replace(instance, items=tuple(replace(x, demand=rates.get(x.id, x.demand)) for x in instance.items))
+    items = (
+        replace(
+            item, demand=demands.get(item.id, item.demand), safety_stock=safety_stocks.get(item.id, item.safety_stock)
+        )
+        for item in instance.items
+    )
+    return replace(instance, items=tuple(items))
 
 
 def _as_if_followed(instance: Instance, today: Adapted, began: date, window: Window) -> Schedule:

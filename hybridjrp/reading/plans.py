@@ -69,6 +69,7 @@ class _JsonPlan:
         self.stale: list[str] = []  # the places of order quantities that do not follow from the other values
         self.places: dict[tuple[str, str], str] = {}
         self.first_orders: dict[tuple[str, str], date] = {}
+        self.safety_stocks: dict[tuple[str, str], float] = {}
 
     def read(self, document: dict[str, Any]) -> tuple[Plan, Policy | None]:
         plan = document.get("plan", document)
@@ -87,7 +88,7 @@ class _JsonPlan:
                 f"({len(self.stale):,} in all). To change an order's size, change those."
             )
         dates = Dates.of(self._date(plan, "plan_start", place), self.first_orders)
-        return Plan(tuple(groups), dates=dates, places=self.places), policy
+        return Plan(tuple(groups), dates=dates, places=self.places, safety_stocks=self.safety_stocks), policy
 
     def _entries(self, parent: dict[str, Any], key: str, place: str) -> list[tuple[dict[str, Any], str]]:
         entries = parent.get(key)
@@ -129,6 +130,8 @@ class _JsonPlan:
         self.places[pair] = place
         if first := self._date(line, "first_order", f"{place}."):
             self.first_orders[pair] = first
+        if line.get("safety_stock"):
+            self.safety_stocks[pair] = self._number(line, "safety_stock", place)
         return Line(ids[0], ids[1], annual, int_if_whole(every))
 
     def _date(self, record: dict[str, Any], key: str, place: str) -> date | None:

@@ -44,6 +44,7 @@ def read_order_lines(
         row.every = 1 if row.every is None else row.every
     policy = _policy(table, values) or ("nested" if any(row.every != 1 for row in rows) else None)
     dates = _dates(table, rows, values)
+    safety = {(row.item, row.supplier): x for row, x in zip(rows, values.read(table, "safety_stock"), strict=True) if x}
     faults.check()
 
     nested = (policy or instance.policy) == "nested"
@@ -57,7 +58,7 @@ def read_order_lines(
         for cycle, group in zip(cycles, groups, strict=True)
     )
     places = {(row.item, row.supplier): table.grid.place(table.rows[row.record]) for row in rows}
-    return Plan(planned, dates=dates, places=places), policy
+    return Plan(planned, dates=dates, places=places, safety_stocks=safety), policy
 
 
 def _dates(table: Table, rows: list[Row], values: Values) -> Dates | None:
