@@ -26,7 +26,6 @@ _REMARKS = {
     "lost": "No longer offered by their planned supplier, so bought elsewhere: {}.",
     "overflow": "Partly bought from a further supplier, as the planned ones are at their limits: {}.",
     "over": "Ordered beyond what their suppliers' limits allow, so ask them first: {}.",
-    "unoffered": "NOT ORDERED, as no supplier offers them: {}. Add a price to the data.",
     "apart": "Put on orders of their own, as they must not travel with other goods: {}.",
     "small": "Rounded up to a minimum quantity, so they will skip some orders: {}.",
 }
@@ -36,6 +35,7 @@ class Adapted(NamedTuple):
     plan: Plan
     lines: list[PricedLine]
     notices: list[str]
+    unoffered: tuple[str, ...]
 
 
 def adapted(instance: Instance, plan: Plan) -> Adapted:
@@ -46,7 +46,7 @@ def adapted(instance: Instance, plan: Plan) -> Adapted:
 class _Adapting:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self.instance, self.plan, self.groups = instance, plan, Groups(instance, plan)
-        self.remarks: dict[str, dict[str, None]] = defaultdict(dict)  # items, by the key of `_REMARKS`
+        self.remarks: dict[str, dict[str, None]] = defaultdict(dict)  # items, by what became of them
         self.planned: dict[tuple[str, str], float] = {}  # annual quantities
 
     def run(self) -> Adapted:
@@ -65,7 +65,8 @@ class _Adapting:
             for key, text in _REMARKS.items()
             if (items := self.remarks[key])
         ]
-        return Adapted(plan, list(chain(*priced)), [*notices, *self._light_orders(plan, priced)])
+        unoffered = tuple(self.remarks["unoffered"])
+        return Adapted(plan, list(chain(*priced)), [*notices, *self._light_orders(plan, priced)], unoffered)
 
     def _lines_by_item(self) -> dict[str, list[tuple[int, Line]]]:
         found, faults = defaultdict(list), Faults()

@@ -16,7 +16,7 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.operating.orders import Drift
 
-# Worth a buyer's time: this share of the cost above the lowest prices, and this share of the whole.
+# Worth a buyer's time: more than an order costs, and than these shares of the controllable cost and of the whole.
 _OF_CONTROLLABLE, _OF_ALL = 0.03, 0.001
 _TRIAL_CYCLES = ("1w", "2w", "4w", "8w", "13w", "26w", "52w")  # for a supplier that the plan does not use
 _Key = tuple[int, str]  # a group and a supplier
@@ -32,7 +32,8 @@ def drift_of(instance: Instance, plan: Plan, lines: Sequence[PricedLine]) -> Dri
     from_cycles = math.fsum(_cycle_saving(instance, cycles[n], own, costs[n]) for n, own in by_group.items())
     from_suppliers = _Moving(instance, cycles, lines).saving()
     saving, cost = from_cycles + from_suppliers, math.fsum(costs.values())
-    if saving > _OF_ALL * cost and saving > _OF_CONTROLLABLE * (cost - instance.price_floor):
+    an_order = min((instance.supplier_by_id[priced.line.supplier].order_cost for priced in lines), default=0.0)
+    if saving > max(an_order, _OF_ALL * cost) and saving > _OF_CONTROLLABLE * (cost - instance.price_floor):
         return Drift(saving, from_suppliers, from_cycles)
     return None
 

@@ -159,3 +159,4 @@ class Schedule:
     notices: tuple[str, ...] = ()
     late: tuple[LateOrder, ...] = field(default=(), repr=False)
     drift: Drift | None = None  # only where it is large enough to act on
+    unoffered: tuple[str, ...] = ()  # items with a demand that no supplier offers any more

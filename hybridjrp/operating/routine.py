@@ -36,7 +36,10 @@ def orders_due(instance: Instance, plan: Plan, start: date | str | None = None, 
         notices.append(f"The data sets no safety stock for {counted(len(kept), 'item')}, so the plan's is kept.")
     if not plan.dates:
         notices.append(_UNDATED)
-    return replace(schedule, notices=tuple(notices), drift=drift_of(instance, today.plan, today.lines))
+    drift = drift_of(instance, today.plan, today.lines)
+    if drift and drift.saving < sum(priced.safety_cost for priced in today.lines if priced.line.item in kept):
+        drift = None  # the estimate cannot see that the lost target would ask for more stock elsewhere
+    return replace(schedule, notices=tuple(notices), drift=drift, unoffered=today.unoffered)
 
 
 def _planned_safety_stocks(instance: Instance, plan: Plan) -> dict[str, float]:

@@ -102,6 +102,7 @@ def _schedule(schedule: Schedule) -> dict[str, Any]:
         "end": schedule.end,
         "shortages": [each._asdict() | {"cover": each.cover and each.cover._asdict()} for each in schedule.shortages],
         "late": [order._asdict() for order in schedule.late],
+        "unoffered": schedule.unoffered,
         "drift": schedule.drift and schedule.drift._asdict(),
         "notices": schedule.notices,
         "orders": [_order(order) for order in schedule.orders],

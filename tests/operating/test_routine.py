@@ -189,7 +189,6 @@ OFFERS = (Offer("x", "A", 2), Offer("y", "A", 2), Offer("y", "B", 2.1))
         ({"items": (replace(ITEMS[0], demand=730), ITEMS[1])}, ["A x 28, y 14"], "Demand has moved"),
         ({"items": (replace(ITEMS[0], demand=0), ITEMS[1])}, ["A y 14"], "no demand now: 1 item ('x')"),
         ({"items": ITEMS[1:], "offers": OFFERS[1:]}, ["A y 14"], "no longer lists them: 1 item ('x')"),
-        ({"offers": OFFERS[1:]}, ["A y 14"], "no supplier offers them: 1 item ('x')"),
         ({"offers": OFFERS[::2]}, ["A x 14", "B y 231"], "bought elsewhere: 1 item ('y')"),
         ({"items": (*ITEMS, Item("z", 365)), "offers": (*OFFERS, Offer("z", "A", 2))}, ["A x 14, y 14, z 14"], "'z'"),
         ({"offers": (Offer("x", "A", 2, min_quantity=50), *OFFERS[1:])}, ["A x 50, y 14"], "minimum quantity"),
@@ -203,6 +202,12 @@ def test_a_plan_is_fitted_to_todays_data(today, expected, notice):
     schedule = orders_due(replace(instance, **today), plan, MONDAY)
     orders = [f"{o.supplier} " + ", ".join(f"{x.item} {x.quantity:g}" for x in o.lines) for o in schedule.orders]
     assert orders == expected and notice in " ".join(schedule.notices)
+
+
+def test_an_item_that_nobody_offers_is_an_exception():
+    instance, plan = shop(ITEMS, OFFERS)
+    schedule = orders_due(replace(instance, offers=OFFERS[1:]), plan, MONDAY)
+    assert listed(schedule) == [(0, "y", 14)] and schedule.unoffered == ("x",)
 
 
 def test_a_line_keeps_its_price_break_when_demand_falls_a_little():

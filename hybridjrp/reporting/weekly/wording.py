@@ -45,6 +45,11 @@ class Wording:
     def exceptions(self) -> Iterator[tuple[str, list[str]]]:
         """A title and its sentences, for each kind that there is."""
         schedule = self.schedule
+        if schedule.unoffered:
+            lacking = [
+                f"No supplier offers {self.items[name]}. Add a price to the data." for name in schedule.unoffered
+            ]
+            yield "Cannot be ordered", lacking
         if schedule.shortages:
             yield "Runs out before its next delivery", [self.shortage(each) for each in schedule.shortages]
         if schedule.late:
