@@ -62,6 +62,7 @@ def test_a_stated_demand_stays_beside_a_forecast_on_each_of_its_price_rows(tmp_p
         (["2027-W01", "2027-W02"], ("01-04", "01-10"), ("01-11", "01-17")),
         (["2027-01-04", "2027-01-11"], ("01-04", "01-10"), ("01-11", "01-17")),
         (["w/e 2027-01-10", "w/e 2027-01-17"], ("01-04", "01-10"), ("01-11", "01-17")),
+        (["46391", "46398"], ("01-04", "01-10"), ("01-11", "01-17")),
         (["KW 2", "KW 3"], ("01-11", "01-17"), ("01-18", "01-24")),
         (["2027-01-31", "2027-02-28"], ("01-01", "01-31"), ("02-01", "02-28")),
         (["Fcst Jan-27", "Fcst Feb-27"], ("01-01", "01-31"), ("02-01", "02-28")),
@@ -128,6 +129,12 @@ def test_a_row_for_each_period(tmp_path, text):
 )
 def test_an_unclear_forecast_is_refused(tmp_path, text, words):
     assert has(refusal(tmp_path, PRICES, forecast=text_file(tmp_path, text, "ahead.csv"), **START), "ahead.csv", words)
+
+
+def test_months_that_may_be_prices_are_not_followed_in_silence(tmp_path):
+    text = wide(months(2027), [2.1] * 12, PRICES.strip())
+    assert "far from the yearly demand" in noticed(text_file(tmp_path, text), **START)[1]
+    assert not reading(tmp_path, text + "ice,Polar,3,5000" + ",3.1" * 12, **START).forecasts
 
 
 def test_a_history_given_as_sales_is_never_a_forecast(tmp_path):

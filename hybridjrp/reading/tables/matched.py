@@ -36,5 +36,5 @@ class Tables:
             *self.others,
             *(each for ledger in (*self.purchases, *self.sales) for each in ledger.tables),
             *self.routine.values(),
-            *(self.forecast.ahead if isinstance(self.forecast, Outlook) else ()),
+            *((*self.forecast.past, *self.forecast.ahead) if isinstance(self.forecast, Outlook) else ()),
         ]

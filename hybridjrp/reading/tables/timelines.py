@@ -29,10 +29,16 @@ def take_periods(tables: Tables, giving: list[Table], has_target: bool, options:
         _take(tables, _filled(table, outlook), has_target or not outlook.ahead or bool(tables.forecast), options)
     for table in (*tables.others, *(views[0] for views in tables.price_lists)):
         if table not in giving and table.kind in ("items", "offers") and period_columns(table):
-            with suppress(InputError):  # nothing depends on them, and they are listed as ignored
-                wants_past = has_target and not (tables.sales or tables.purchases)
-                if wants_past or split_periods(table, options).ahead:
-                    _take(tables, split_periods(_once_each(table, options, faults), options), wants_past, options)
+            _take_beside_demand(tables, table, has_target and not (tables.sales or tables.purchases), options)
+
+
+def _take_beside_demand(tables: Tables, table: Table, wants_past: bool, options: Options) -> None:
+    """The demand does not depend on these periods, so unclear ones are only listed as ignored."""
+    with suppress(InputError):
+        if wants_past or split_periods(table, options).ahead:
+            past, ahead = split_periods(_once_each(table, options, clashes := Faults()), options)
+            clashes.check()
+            _take(tables, Outlook(past if wants_past else [], ahead), wants_past, options)
 
 
 def _filled(table: Table, outlook: Outlook) -> Outlook:
@@ -45,7 +51,7 @@ def _take(tables: Tables, outlook: Outlook, wants_past: bool, options: Options) 
     if outlook.ahead and tables.forecast:
         options.notice(f"{outlook.ahead[0].grid}: its forecast is not read, as another table gives one.")
     elif outlook.ahead:
-        tables.forecast = outlook
+        tables.forecast = outlook._replace(past=[]) if tables.states_demand else outlook
     if wants_past and (len(outlook.past) > 1 or not outlook.ahead):
         tables.sales += [Ledger(view) for view in outlook.past]
 

@@ -14,10 +14,11 @@ from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.offers.rows import Spot
 from hybridjrp.reading.tables.routine.catalogue import Catalogue
 from hybridjrp.reading.tables.shapes.outlook import Outlook, Span, span_of, spans_of
-from hybridjrp.reading.tables.shapes.periods import parse_period
+from hybridjrp.reading.tables.shapes.periods import is_plausible, parse_period
 from hybridjrp.reading.tables.table import Table
 
 _A_YEAR = 0.98  # 52 weeks will do
+_FAR = 8  # times the steady rate, which few seasons reach
 
 
 class _Figure(NamedTuple):
@@ -34,7 +35,7 @@ def add_forecasts(source: Outlook | Table, catalogue: Catalogue, is_stated: bool
         table, past, ahead = source, Figures(), _from_rows(source, catalogue)
     else:
         table, ahead = (source.ahead or source.past)[0], _from_columns(source.ahead, catalogue)
-        past = {} if is_stated else _from_columns([view for view in source.past if "span" in view.given], catalogue)
+        past = _from_columns([view for view in source.past if "span" in view.given], catalogue)
     spans = [span for own in ahead.values() for span in own]
     figures = [figure for own in ahead.values() for figure in own.values()]
     text = cache(date.isoformat)
@@ -57,6 +58,19 @@ def add_forecasts(source: Outlook | Table, catalogue: Catalogue, is_stated: bool
     if catalogue.options.forecast is not None or not is_stated:
         both = {item: past.get(item, {}) | ahead.get(item, {}) for item in past | ahead}
         _set_demands(table, both, bool(past), catalogue)
+    _warn_if_far(table, ahead, catalogue)
+
+
+def _warn_if_far(table: Table, figures: Figures, catalogue: Catalogue) -> None:
+    """Columns of months may hold prices, or another unit, and orders would follow them."""
+    demands = dict(zip(catalogue.items, catalogue.draft.tables["items"].values("demand"), strict=True))
+    far, length = [], cache(lambda spans: sum(map(_years, spans)))
+    for item, own in figures.items():
+        if isinstance(demand := demands[item], float) and (steady := demand * length(tuple(own))) > 0:
+            far += [] if 1 / _FAR < sum(each.quantity for each in own.values()) / steady < _FAR else [item]
+    if 2 * len(far) > len(figures):
+        text = f"the forecast of {some(far, 3)} is far from the yearly demand. Check that it counts the same units."
+        catalogue.options.notice(f"Warning: {table.grid}: {text}")
 
 
 def _from_columns(views: Sequence[Table], catalogue: Catalogue) -> Figures:
@@ -111,7 +125,8 @@ def _spans(table: Table, catalogue: Catalogue) -> list[Span | None]:
     if len(periods) == len(texts) and "period_to" not in table.columns:
         return [span_of(periods[cell]) for cell in cells]
     firsts, lasts = (catalogue.values.days(table, field) for field in ("period_from", "period_to"))
-    if "period_to" not in table.columns and len(days := sorted(set(filter(None, firsts)))) > 1 and days[-1].year < 9000:
+    days = sorted(set(filter(None, firsts)))
+    if "period_to" not in table.columns and len(days) > 1 and all(map(is_plausible, days)):
         of_day = spans_of(days, "ending" in header.words)
         spans = [of_day[first] if first else None for first in firsts]
     else:

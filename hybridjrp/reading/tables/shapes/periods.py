@@ -74,12 +74,13 @@ def parse_period(text: str) -> Period | None:
 def period_columns(table: Table) -> list[int]:
     """Those of the commonest kind, so that totals by quarter or year are passed over. One alone is none."""
     kinds = defaultdict(list)
+    packed = r"20\d{6}" + (r"|4\d{4}" if table.kind in ("sales", "forecasts") else "")  # or a spreadsheet's day number
     for column, header in enumerate(table.headers):
         text = label(header)
         if text and (period := parse_period(text)):
             if period.kind != "year" or table.kind in ("sales", "forecasts") or text == plain(header.text):
                 kinds[period.kind].append(column)
-        elif (readings(text) and not text.isdigit()) or re.fullmatch(r"20\d{6}", text):
+        elif (readings(text) and not text.isdigit()) or re.fullmatch(packed, text):
             kinds["day"].append(column)
     columns = max(kinds.values(), key=len, default=[])
     return columns if len(columns) > 1 else []
@@ -129,7 +130,13 @@ def period_days(table: Table, options: Options) -> dict[int, date]:
         raise InputError(f"{place}: these dates can be read two ways. Give --date-order dmy or mdy.")
     if not even:
         raise InputError(f"{place}: a period is missing or repeated. Give each one column, with 0 for no sales.")
+    if not all(map(is_plausible, even[0])):
+        raise InputError(f"{place}: these dates are too far from today. Correct their years.")
     return dict(zip(columns, even[0], strict=True))
+
+
+def is_plausible(day: date) -> bool:
+    return 1900 <= day.year < 2200
 
 
 def _run_on(periods: list[Period]) -> list[date]:
