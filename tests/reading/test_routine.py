@@ -178,7 +178,7 @@ def test_sheets_that_only_sound_like_these_keep_their_meaning(tmp_path):
         "Inventory": [["Item", "Annual Usage", "On Hand", "Shelf Life"], ["belt", 99, 4, "1y"]],
         "Closed Orders": [["Order", "Date"], [1, "2026-01-05"]],
         "Stock Moves": [["Item", "Date", "Qty"], ["belt", "2026-01-05", 5], ["belt", "2026-02-05", 5]],
-        "Sales Orders Open": [["Item", "Customer", "Open Qty"], ["belt", "Ann", 5]],
+        "Open Orders": [["Item", "Customer", "Open Qty"], ["belt", "Ann", 5]],
     }
     instance = noticed(workbook(tmp_path, sheets))[0]
     assert (instance.items[0].demand, stock(instance), instance.closures, coming(instance)) == (99, {"belt": 4}, (), [])

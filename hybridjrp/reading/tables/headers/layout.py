@@ -83,6 +83,7 @@ _PLAN = {
     "policy": SETTINGS["policy"],
     "first_order": Field("date", "The day of the line's first turn, from which its rhythm is counted."),
     "plan_start": Field("date", "The day on which the plan began."),
+    "safety_stock": Field("quantity", "The line's safety stock, which `orders` keeps where the data sets none."),
 }
 
 

@@ -24,6 +24,8 @@ _NOT_OURS = re.compile(r"\b(sales?|customers?|moves?|movements?|ledger|transacti
 def kind_by_name(guess: Guess, others: Sequence[Guess]) -> str | None:
     """A name counts where the headers bear it out: a sheet named Inventory may be the items, with their demand."""
     name = plain(re.sub(r"[_.-]", " ", guess.grid.name))
+    if guess.names_customers and not names_forecast(name):  # their open orders go out
+        return None
     if name in ("open orders", "closures") and not guess.has("offers", "price"):
         return name.replace(" ", "_")
     if name == "forecasts" and not guess.table("forecasts").rows:
