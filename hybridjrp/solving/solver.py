@@ -48,7 +48,7 @@ def run(
     spent: float = 0.0,
 ) -> Result:
     """Solve within the time limit, less the seconds that the caller has `spent` or needs afterwards."""
-    finishing = min(GRACE, settings.time_limit / 20) + tuning.FINISHING * len(instance.items)
+    finishing = min(GRACE, settings.time_limit / 20) + tuning.FINISHING * len(instance.items) * (1 + tuning.REPAIRING * instance.has_order_terms)
     watch = Watch(settings.time_limit - spent - finishing, settings.gap, 0.0, listener)
     watch.impatient = settings.impatient and settings.iterations is None
     with interruptible(watch), supposing(instance, watch.notice):
@@ -122,9 +122,10 @@ def _find_plan(catalogue: Catalogue, settings: Settings, watch: Watch) -> tuple[
     if solution.cost == math.inf:
         if watch.stopped == "interrupted":
             raise KeyboardInterrupt
+        auto = "use --algo auto, " * (settings.algo != "auto")
         raise NoPlanFoundError(
             f"no plan that meets {_hard_terms(catalogue)} was found, though there may be one. "
-            "Allow more time with --time-limit, use --algo auto, give a plan with --warm-start, or ease those terms."
+            f"Allow more time with --time-limit, {auto}give a plan with --warm-start, or ease those terms."
         )
     return catalogue, solution
 

@@ -10,6 +10,7 @@ from hybridjrp.domain.result import PROOF_GAP
 # The clock
 
 FINISHING = 5e-5  # seconds an item, kept back for pricing the plan and its comparisons
+REPAIRING = 3  # times as long again where there are order terms, which the rule of thumb may break
 QUICKLY_COMPARED = 3_000  # items: after Ctrl-C, a larger plan goes without its comparisons
 ASSURED_SECONDS = 1.5  # of work, once the code is loaded, that no time limit can take from a first searched plan
 ASSURED_PORTIONS = 20_000  # on a larger catalogue those seconds would not be enough
@@ -18,6 +19,7 @@ LISTING_TIME, LEAST_LISTING = 0.4, 0.5  # of the time limit, and at least so man
 ROOT_TIME = 0.95  # of the time left: the relaxation's last steps are its best, so it must get to take them
 BASELINE_BOUND_TIME = 0.15  # of the time limit: the paper's algorithms are there to be watched, not bounded
 MILP_TURN = 0.6  # of the time left, for a MILP that shares its core with the search
+SWAPS, SWAPPING_WORK = 4_000, 30_000_000  # for a small set of suppliers; and swaps times sources: a second or so
 COVER_TIME = 0.5  # of the time left, for a set of suppliers within a tight limit
 EXPLAINING_SECONDS, ELASTIC_ENTRIES = 10.0, 60_000  # at most, for the smallest change that gives a plan
 QUICK_PROOF = 1.5  # seconds that `plan` spends on a proof, though it has reached its gap

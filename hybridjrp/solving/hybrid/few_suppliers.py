@@ -23,7 +23,7 @@ from hybridjrp.solving.watch import Watch
 
 def plan_within_limit(catalogue: Catalogue, watch: Watch) -> Solution | None:
     """From a set of suppliers that can cover all demand. Raises InfeasibleError if it is proven that none can."""
-    kept = _thinned(catalogue)
+    kept = _searched(catalogue, _thinned(catalogue), watch)
     if kept.sum() > catalogue.terms.most_suppliers:
         runner = Runner(watch)
         try:
@@ -64,6 +64,39 @@ def _thinned(catalogue: Catalogue) -> Flags:
             kept[number] = False
             covered[item[own]] -= shares[own]
     return kept
+
+
+def _searched(catalogue: Catalogue, kept: Flags, watch: Watch) -> Flags:
+    """Drop one supplier, and swap others until all is covered again; and so on. Return the last set that covered.
+
+    An item that stays short gains weight, which leads the swaps out of dead ends.
+    """
+    sources, shares, count = catalogue.sources, _shares(catalogue), len(kept)
+    item, supplier, items = np.array(sources["item"]), np.array(sources["supplier"]), len(catalogue.items)
+    needed = np.bincount(supplier, needed_sources(catalogue), count) > 0
+    best, kept, weights, changed = kept, kept.copy(), np.ones(items), np.zeros(count)
+    random, steps = np.random.default_rng(0), min(tuning.SWAPS, tuning.SWAPPING_WORK // len(sources))
+
+    def effects(sign: int) -> Floats:
+        """By how much each supplier's coming or going would change the weighted shortage."""
+        short = 1 - sum_by(item, shares * kept[supplier], items)[item]
+        change = np.maximum(0, short - sign * shares) - np.maximum(0, short)
+        return sum_by(supplier, weights[item] * change, count) + 1e-6 * random.random(count)
+
+    for step in range(1, steps):
+        short = sum_by(item, shares * kept[supplier], items) < 1 - SLACK
+        if not short.any():
+            best = kept.copy()
+        if best.sum() <= max(catalogue.terms.most_suppliers, needed.sum()) or watch.stopped:
+            break
+        if short.any():
+            weights += short
+            helps = np.bincount(supplier, item == random.choice(np.flatnonzero(short)), count) > 0
+            coming = np.where(helps & ~kept, effects(1) + 1e9 * (changed == step - 1), np.inf).argmin()
+            kept[coming], changed[coming] = True, step
+        going = np.where(kept & ~needed, effects(-1) + 1e9 * (changed == step), np.inf).argmin()
+        kept[going], changed[going] = False, step
+    return best
 
 
 def _covering(catalogue: Catalogue, kept: Flags, runner: Runner, watch: Watch) -> Flags:
