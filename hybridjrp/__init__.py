@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from hybridjrp.domain.cost import Evaluation, evaluate
     from hybridjrp.domain.instance import Instance
     from hybridjrp.domain.plan import Group, Line, Plan
-    from hybridjrp.domain.records import Conflict, Item, Offer, Supplier
+    from hybridjrp.domain.records import Closure, Conflict, Forecast, Item, Offer, OpenOrder, Supplier
     from hybridjrp.domain.result import Result
     from hybridjrp.domain.what_if import what_if
     from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
@@ -31,7 +31,7 @@ _HOMES = {
     "operating.routine": ("orders_due",),
     "errors": ("InfeasibleError", "InputError", "NoPlanFoundError"),
     "domain.instance": ("Instance",),
-    "domain.records": ("Conflict", "Item", "Offer", "Supplier"),
+    "domain.records": ("Closure", "Conflict", "Forecast", "Item", "Offer", "OpenOrder", "Supplier"),
     "reading": ("read", "read_plan"),
     "domain.plan": ("Group", "Line", "Plan"),
     "reporting.files": ("write",),
@@ -40,8 +40,10 @@ _HOMES = {
 }
 
 __all__ = [
+    "Closure",
     "Conflict",
     "Evaluation",
+    "Forecast",
     "Group",
     "InfeasibleError",
     "InputError",
@@ -50,6 +52,7 @@ __all__ = [
     "Line",
     "NoPlanFoundError",
     "Offer",
+    "OpenOrder",
     "Plan",
     "Result",
     "Simulation",

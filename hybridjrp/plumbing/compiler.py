@@ -66,7 +66,8 @@ def _is_extended(kind: Any) -> bool:
     kind = kind.target if isinstance(kind, Reference) else kind
     if not isinstance(kind, types.BaseNamedTuple):
         return False
-    return getattr(kind.instance_class, "extended", False) or any(map(_is_extended, kind))
+    named: Any = kind
+    return getattr(named.instance_class, "extended", False) or any(map(_is_extended, named))
 
 
 def _type(value: Any) -> Any:

@@ -48,7 +48,9 @@ def run(
     spent: float = 0.0,
 ) -> Result:
     """Solve within the time limit, less the seconds that the caller has `spent` or needs afterwards."""
-    finishing = min(GRACE, settings.time_limit / 20) + tuning.FINISHING * len(instance.items) * (1 + tuning.REPAIRING * instance.has_order_terms)
+    finishing = min(GRACE, settings.time_limit / 20) + tuning.FINISHING * len(instance.items) * (
+        1 + tuning.REPAIRING * instance.has_order_terms
+    )
     watch = Watch(settings.time_limit - spent - finishing, settings.gap, 0.0, listener)
     watch.impatient = settings.impatient and settings.iterations is None
     with interruptible(watch), supposing(instance, watch.notice):

@@ -60,6 +60,7 @@ class Steps(NamedTuple):
     idle_part: float = 0.5  # of a portion's share of the demand is added to its part's scale, to get it off 0
     most_orders: float = 1.5  # that a portion counts as being on: on a fine grid, dozens open at once
     most_part: float = 1.0  # the longest step of a part, which takes it to about 0
+    loose: float = 6.0  # times that again for a loose item's premiums, which must cover whole orders' costs
     tolls: float = 1.0  # times a price's step
 
 

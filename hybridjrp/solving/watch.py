@@ -54,6 +54,10 @@ class Watch(Clock):
                 self.stop("converged")
         return super().done
 
+    def expect_gain(self) -> None:
+        """Work is under way whose gain comes only at its end, so the wait for one starts anew."""
+        self._last_gain = self.seconds, self._last_gain[1]
+
     def begin_again(self) -> None:
         """Forget the bound, and the notice of the calendar that it was for."""
         self.bound, self.history, self.stopped = None, [], None if self.stopped == "proven" else self.stopped

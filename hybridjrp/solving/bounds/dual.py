@@ -34,7 +34,8 @@ SUPPLIER = record("first_gaining end_gaining first_segment end_segment conflicti
 TOLL = record(floats="amount uses direction")
 # An order's lines are `mix` of the best under one bonus on value and price of a truck, and the rest under the other.
 TILT = record("active", "bonus rate other_bonus other_rate mix")
-CANDIDATE = record("row source", "offer quantity")
+# A `plain` row has one tier and one multiple, so its cost, value and load are known before any tilt.
+CANDIDATE = record("row source plain", "offer quantity cost value load")
 TAKEN = record("row segment")
 GAINING = record("row source", "offer")
 RIVAL = record("source taken chosen", "rest value")

@@ -96,6 +96,7 @@ def move_splits(problem: Problem, dual: Dual, steps: Steps) -> None:
             size = _size(problem, dual, steps, allocation, portion, at) if at >= 0 else 0.0
             together, total = together + size * dual.counts[max(0, at)], total + size
         step = steps.splits * dual.tally[0].step * item.scale
+        step *= steps.loose if allocation.pooled and not allocation.wide else 1.0
         if not allocation.pooled:
             gain = item.charged - (dual.costs[row.offset + segment] if row.bundled else allocation.least)
             step, together = -min(steps.most_part, 2 * step / gain) / total if gain > 0 else 0.0, together / total

@@ -291,11 +291,13 @@ def _move_prices(dual: Dual, steps: Steps, longest: float, distance: float) -> N
     tally = dual.tally[0]
     memory, mean_gain, length = max(steps.deflection, 1 / tally.steps), 0.0, 0.0
     for item in dual.items:
-        mean_gain += abs(item.price - item.floor) / len(dual.items)
+        mean_gain += max(0.0, item.price - item.floor) / len(dual.items)
     for item in dual.items:
         short = 1 - item.cover if item.price < item.ceiling or item.cover > 1 else 0.0  # or else it is bought alone
         item.direction += memory * (short - item.direction)
-        item.scale = abs(item.price - item.floor) + steps.evenness * mean_gain + 1e-6 * abs(item.usual - item.floor)
+        item.scale = (
+            max(0.0, item.price - item.floor) + steps.evenness * mean_gain + 1e-6 * abs(item.usual - item.floor)
+        )
         length += item.scale * item.direction * item.direction
     tally.step = min(longest, steps.polyak * distance / length) if length > 0 else 0.0
     for item in dual.items:

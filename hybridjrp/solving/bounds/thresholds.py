@@ -148,7 +148,14 @@ def _gather(problem: Problem, dual: Dual, supplier: int, segment: int) -> int:
             each, portion = dual.candidates[count], table.by_supplier[index].portion
             each.row, each.source, each.quantity = index, offered.source, table.portions[portion].quantity
             each.offer = offered.weight * dual.items[offered.item].price + offered.shift - toll_on(dual, offered.source)
-            each.offer -= dual.costs[row.offset + segment] - portion_cost(table, portion, segment)
+            source, each.cost = table.terms.sources[offered.source], portion_cost(table, portion, segment)
+            each.offer -= dual.costs[row.offset + segment] - each.cost
+            each.plain = source.most_every == 1 and source.end_tier - source.first_tier == 1
+            each.value, each.load = (
+                each.quantity * table.terms.tiers[source.first_tier].value,
+                each.quantity * source.load,
+            )
+            each.cost -= each.load * table.terms.sellers[supplier].truck_cost
             count += 1
     return count
 
@@ -162,7 +169,9 @@ def _gains(
     terms, own, best_row = problem.table.terms, problem.table.segments[segment], -1
     for n in range(count):
         each = dual.candidates[n]
-        cost, its_value, its_load = _tilted_line(terms, each.source, each.quantity, own, bonus, rate)
+        cost, its_value, its_load = each.cost - bonus * each.value + rate * each.load, each.value, each.load
+        if not each.plain:
+            cost, its_value, its_load = _tilted_line(terms, each.source, each.quantity, own, bonus, rate)
         if each.offer - cost > best:
             best, best_value, best_load, best_row = each.offer - cost, its_value, its_load, each.row
         if best_row >= 0 and (n + 1 == count or dual.candidates[n + 1].source != each.source):

@@ -215,6 +215,8 @@ class Stages:
             large = len(root.dual.costs) > tuning.SHARED_TREE_ENTRIES and not (self.repeatable or self._sharpening)
             batches = root.settle(tuning.LARGE_ROOT if large else tuning.ROOT, lambda: incumbent.cost, seconds)
             for ended in batches:
+                if not self.bounded:
+                    self.watch.expect_gain()
                 if settings.certify and len(incumbent.bounds) == 1:
                     incumbent.proved(np.array([root.bound]))  # the best step's, which need not be the last
                 elif settings.certify:
