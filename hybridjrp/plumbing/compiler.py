@@ -57,7 +57,9 @@ def _register(routine: Callable[..., Any]) -> None:
     def nothing(*arguments: Any) -> Any:
         return stand_in
 
-    @overload(routine, jit_options=_OPTIONS, strict=False)
+    options: Any = _OPTIONS
+
+    @overload(routine, jit_options=options, strict=False)
     def choose(*arguments: Any) -> Callable[..., Any]:
         return routine if any(map(_is_extended, arguments)) else nothing
 

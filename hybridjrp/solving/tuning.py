@@ -61,7 +61,7 @@ class Steps(NamedTuple):
     most_orders: float = 1.5  # that a portion counts as being on: on a fine grid, dozens open at once
     most_part: float = 1.0  # the longest step of a part, which takes it to about 0
     loose: float = 6.0  # times that again for a loose item's premiums, which must cover whole orders' costs
-    tolls: float = 1.0  # times a price's step
+    tolls: float = 4.0  # times a price's step: they must keep up, or a supplier opens dozens of like orders
 
 
 class Schedule(NamedTuple):

@@ -12,7 +12,7 @@ from hybridjrp.solving.bounds import rounding, splits, subgradient
 from hybridjrp.solving.bounds.branching import choose_run
 from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem, blank_dual, new_problem
 from hybridjrp.solving.choices import rhythms, solution
-from hybridjrp.solving.choices.records import Flags, Floats, Ints, records
+from hybridjrp.solving.choices.records import Flags, Floats, Ints, expand, records, sum_by
 from hybridjrp.solving.choices.table import Table
 from hybridjrp.solving.choices.warming import specimen
 
@@ -53,15 +53,32 @@ class Relaxation:
         items["floor"] = least = np.where(np.isinf(self.choices["cost"]), items["usual"], self.choices["cost"])
         items["floor"][table.allocations["item"][table.allocations["wide"] > 0]] = 0  # premiums let it gain at less
         items["lowest"] = np.where(table.items["loose"], -np.inf, items["floor"])  # it may be worth more than it costs
+        tolls, paid = self._first_tolls()
         if prices is None:
-            prices = least + tuning.FIRST_GAIN * np.maximum(0, np.fmin(table.items["ceiling"], items["usual"]) - least)
+            prices = (
+                least
+                + paid
+                + tuning.FIRST_GAIN * np.maximum(0, np.fmin(table.items["ceiling"], items["usual"]) - least)
+            )
         # An order that costs nothing may as well be open.
         sellers = table.terms.sellers
         bound_by_terms = (sellers["has_terms"] > 0) | self._charged
         labels = np.where((problem.order_costs > 0) | bound_by_terms[:, None], FREE, 1 + np.arange(len(table.segments)))
         root = Branch(np.where(usable, labels, CLOSED), np.zeros(len(sellers), bool))
-        self.move_to(root, np.clip(prices, items["lowest"], items["ceiling"]), self.tolls)
+        self.move_to(root, np.clip(prices, items["lowest"], items["ceiling"]), tolls)
         return self
+
+    def _first_tolls(self) -> tuple[Floats, Floats]:
+        """Each fee shared among the items that are cheapest at its supplier; and what that comes to for each item."""
+        table, chosen = self.problem.table, self.choices["allocation"]
+        if not self._fees.any():
+            return self.tolls, np.zeros(len(table.items))
+        allocations = table.allocations[chosen[chosen != rounding.ALONE]]
+        owner, portion = expand(allocations["first"], allocations["end"])
+        item, portions, tolls = allocations["item"][owner], table.portions[portion], self.tolls
+        weight, supplier = np.sqrt(np.abs(table.items["usual"][item])) + 1e-100, portions["supplier"]
+        tolls[portions["source"]] = each = self._fees[supplier] * weight / np.bincount(supplier, weight)[supplier]
+        return tolls, sum_by(item, each, len(table.items))
 
     def copy(self) -> "Relaxation":
         return Relaxation(self.problem, self.dual.copy())
