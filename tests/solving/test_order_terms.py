@@ -225,6 +225,13 @@ def test_our_own_calendar_is_not_the_reason_for_no_plan(foreseen, monkeypatch):
     assert sum("calendar" in notice for notice in result.notices) == 1
 
 
+def test_nor_is_it_under_a_limit_on_suppliers():
+    items = Item("a", 600, 2), Item("b", 1, 2, max_cycle="3m")
+    offers = Offer("a", "S", 11), Offer("b", "T", 10), Offer("b", "S", 10, min_quantity=0.25)
+    result = solve(Instance(items, (Supplier("S", 5), Supplier("T", 5)), offers, max_suppliers=1), time_limit=600)
+    assert result.plan.groups[-1].cycle == approx(0.25)
+
+
 def test_goods_that_travel_apart_may_leave_no_plan():
     items, offers = (Item("a", 60, 1), Item("b", 60, 1)), (Offer("a", "S", 1), Offer("b", "S", 1))
     instance = Instance(items, (Supplier("S", 1, min_order_value=100),), offers, cycles=YEAR)

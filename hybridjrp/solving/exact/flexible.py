@@ -30,8 +30,10 @@ def flexible_lines(table: Table, index: int, segment_index: int, penalised: bool
         if cheaper == math.inf and holding and most > fewest and not (penalised or load or source.life < math.inf):
             # Smaller quantities only want larger multiples than the best one for the limit; or 1, which has a value.
             first = int(price_tier(terms, index, number, limit, segment, False, fewest, most, 0.0)[1])
+        # A larger multiple only saves on the line cost, reaches a minimum, dodges a penalty or changes the stock.
+        last = most if line_cost or least or penalised or source.stocked else min(first, most)
         lightest = [(1, 1)] if fewest == 1 < first and (seller.least_value or seller.freight) else []
-        for low_every, high_every in (*lightest, *_multiples(first, most, own_cuts)):
+        for low_every, high_every in (*lightest, *_multiples(first, last, own_cuts)):
             low = min(limit, least / (high_every * longest))
             reaching = cheaper / (low_every * shortest)
             high = limit if limit * (1 + TOLERANCE) < reaching else reaching * (1 - 2 * TOLERANCE)

@@ -118,6 +118,11 @@ class Proof:
         tree.try_orders(own, own.rounded())
         self.tree = tree
         try:
+            while self.component.cost == math.inf and not self.effort.ready():
+                yield WAITING
+            # With no plan to beat, the tree can rule nothing out, so the MILP goes first.
+            if self.component.cost == math.inf and self._fits(table, self._choices(table, root)):
+                return (yield from self._milp(table, root))
             if self.exact:
                 yield from self._branch_while_it_pays(tree, own)
                 if self.proven or (tree.value < self._cutoff() and self._learn(found[0], cost)):
