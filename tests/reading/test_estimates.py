@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from spreadsheets import COSTS, demands, has, text_file
 
-from hybridjrp import Group, Line, Plan, evaluate, read
+from hybridjrp import Group, InputError, Line, Plan, evaluate, read
 from hybridjrp.domain.cost import order_up_to
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -181,3 +181,27 @@ def test_the_spread_of_lead_times(tmp_path):
     assert said(notices, "lead_time_sd")
     prices = text_file(tmp_path, "item,supplier,price,lead_time_sd\nfan,S,5,1d", "prices.csv")
     assert read(history, prices=prices, **COSTS).offers_by_item["fan"]["S"][0].lead_time_sd == "1d"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("size", [1e-300, 1e49, 1e150, -1e200, 1e308])
+def test_absurd_quantities_end_in_a_plan_or_a_fault(tmp_path, size):
+    rows = (f"2026-{month:02}-0{month % 5 + 1},fan,S,{size if month % 2 else 3},2" for month in range(1, 13))
+    history = "\n".join(["Order Date,Item,Supplier,Qty,Price", *rows])
+    for attempt in (
+        lambda: read(text_file(tmp_path, history, "history.csv"), **COSTS),
+        lambda: monthly(tmp_path, {"fan": [size, 1, 5] * 8})[0],
+    ):
+        if abs(size) < 1e50:
+            assert math.isfinite(attempt().items[0].demand_sd)
+        else:
+            with pytest.raises(InputError, match=r"(Qty|column [A-Z]).*out of range"):
+                attempt()
+
+
+def test_noisy_items_get_more_of_the_common_drift(tmp_path):
+    rng = np.random.default_rng(4)
+    levels = 1000 * np.exp(rng.normal(0, 0.1, (60, 2))).repeat(12, axis=1)
+    noise = np.repeat([0.03, 0.15], 30)[:, None]
+    errors = [item.forecast_error for item in monthly(tmp_path, named(rng.normal(levels, noise * levels)))[0].items]
+    assert median(errors[30:]) > 1.5 * median(errors[:30]) > 0.1

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.domain.faults import some
+from hybridjrp.domain.limits import LARGEST
 from hybridjrp.errors import InputError
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
 from hybridjrp.reading.tables.histories.buckets import Buckets
@@ -31,6 +32,7 @@ class Demand(NamedTuple):
 
 def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[str]) -> Demand:
     """The notices speak only of the `wanted` items, whose demand has no better source."""
+    _check_sizes(ledgers)
     table = ledgers[0].table
     place = " and ".join(dict.fromkeys(str(rows.table.grid) for rows in ledgers))
     moves = (row for rows in ledgers for row in zip(*map(rows.values, ("item", "date", "quantity")), strict=True))
@@ -116,6 +118,15 @@ def _newcomers(series: Series, window: Window) -> list[str]:
     middle = series.timeline.last - timedelta(window.years * DAYS_A_YEAR / 2)
     moved = {item: [day for day, quantity in days.items() if quantity > 0] for item, days in series.by_item.items()}
     return [item for item, days in moved.items() if len(days) >= ENOUGH_ORDERS and min(days) > middle]
+
+
+def _check_sizes(ledgers: Sequence[Rows]) -> None:
+    """Before they are summed and squared, which could overflow."""
+    for rows in ledgers:
+        quantities = rows.values("quantity")
+        if abs(largest := max(filter(None, quantities), key=abs, default=0)) > LARGEST:
+            place = rows.table.place(quantities.index(largest), "quantity")
+            raise InputError(f"{place}: {largest:g} is out of range. Give a number of at most {LARGEST:g}.")
 
 
 def _check_last_days(ledgers: Sequence[Rows], series: Series) -> None:

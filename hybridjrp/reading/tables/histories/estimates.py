@@ -35,8 +35,9 @@ def add_spreads(
         left -= history.yearly.keys()
         if not planned:
             continue
-        dispersion, errors, freedom = _estimate(history, planned, options.notice)
-        deviations = np.sqrt(dispersion * np.abs([demands[item] for item in planned]))
+        with np.errstate(all="ignore"):  # only absurd quantities overflow, and validation names those
+            dispersion, errors, freedom = _estimate(history, planned, options.notice)
+            deviations = np.sqrt(dispersion * np.abs([demands[item] for item in planned]))
         estimated = {}
         for field, values in (("demand_sd", deviations), ("forecast_error", errors)):
             if settings.get(field) is None:

@@ -11,9 +11,11 @@ from hybridjrp.reading.tables.histories.buckets import Buckets
 
 _ENOUGH = 11  # degrees of freedom, as in a year of months. With fewer, an item's own noise is not trusted alone.
 _POWER = 0.5  # the dispersion of items grows about as this power of their demand
-_OWN_SHARE = 0.25  # of an item's drift. One change from year to year says little, so the rest is that of all items.
+_OWN_SHARE = 0.1  # of an item's drift. One change from year to year says little, so the rest is that of all items.
 _LARGEST_DRIFT = 0.3  # that one item adds to the drift of all
-_USUAL_DRIFT = 0.18  # where rates drift at all: one calm year promises no second one
+_USUAL_DRIFT = 0.18  # for a history too short to show its own
+_ROUGH_DRIFT = 0.24  # of a rough year, which a calm one gives no warning of
+_ROUGHER = 3  # times the drift seen, at most, so that rates which stand still are not charged for it
 _LEAST_DRIFT = 0.03
 _SPAN = 28  # days. Orders closer than this are taken together.
 
@@ -115,7 +117,7 @@ def drifts(buckets: Buckets, counted: np.ndarray, ages: np.ndarray, dispersion: 
     if seen.any():
         capped, weights = np.minimum(own, _LARGEST_DRIFT**2 + 4 * chance), seen / (chance + 0.01) ** 2
         common = float(np.average(capped, weights=weights))
-        common = max(common, min(4 * common, _USUAL_DRIFT**2), _LEAST_DRIFT**2)
+        common = max(common, min(_ROUGHER**2 * common, _ROUGH_DRIFT**2), _LEAST_DRIFT**2)
     unseen = _USUAL_DRIFT**2 * (1 - ages / (2 * buckets.a_year))  # it takes two years to see a change between them
 
     # A mean lags behind a rise, and the rise may go on.
@@ -123,4 +125,11 @@ def drifts(buckets: Buckets, counted: np.ndarray, ages: np.ndarray, dispersion: 
     latest = np.maximum(whole // 4, np.minimum(1, whole))
     mean = np.where(sums.mean(0, whole) > 0, sums.mean(0, whole), np.inf)
     rise = np.maximum(0, sums.mean(0, latest) / mean - 1) ** 2 - dispersion / mean / np.maximum(1, latest)
-    return _OWN_SHARE * np.maximum(own, 0) + (1 - _OWN_SHARE) * np.maximum(common, unseen) + 2 * np.maximum(rise, 0)
+    shared = np.maximum(common * _unsteadiness(dispersion / mean), unseen)
+    return _OWN_SHARE * np.maximum(own, 0) + (1 - _OWN_SHARE) * shared + 2 * np.maximum(rise, 0)
+
+
+def _unsteadiness(relative_variance: np.ndarray) -> np.ndarray:
+    """Each item's noise against the median item's. Noisy items drift further, and large, smooth ones less."""
+    noise = np.sqrt(relative_variance)
+    return np.clip(noise / typical, 1 / 4, 4) if (typical := np.median(noise)) else np.ones(len(noise))
