@@ -79,8 +79,8 @@ Finished = dict[Run, Outcome | NoPlan]
 
 def perform(packed: bytes, name: str, settings: Settings, keep_plan: bool) -> Outcome | NoPlan:
     """Solve on one core. This is what a worker runs."""
-    solver.warm_up()  # so that loading compiled code does not count against a worker's first run
     instance = _unpack(packed)
+    solver.warm_up(extended=has_extended_terms(instance))  # so that loading does not count against the first run
     try:
         result = solver.run(instance, replace(settings, threads=1))
     except (InfeasibleError, NoPlanFoundError) as error:
@@ -108,6 +108,15 @@ def perform(packed: bytes, name: str, settings: Settings, keep_plan: bool) -> Ou
         lines=plan_lines(result.plan) if keep_plan else [],
         spend=dict(spend),
         safety_cost=result.costs.safety_stock,
+    )
+
+
+def has_extended_terms(instance: Instance) -> bool:
+    """Whether a solve may need the kernels for `ExtendedTerms`."""
+    return (
+        instance.max_suppliers is not None
+        or any(x.min_order_value or x.free_freight_from or x.truck_cost or x.annual_fee for x in instance.suppliers)
+        or any(item.shelf_life or instance.target(item) for item in instance.items)
     )
 
 

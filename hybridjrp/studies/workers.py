@@ -19,7 +19,7 @@ from hybridjrp.errors import InputError, UserError
 from hybridjrp.plumbing import children, signals
 from hybridjrp.solving import solver
 from hybridjrp.solving.watch import Listener
-from hybridjrp.studies.runs import Case, NoPlan, Outcome, Run, perform
+from hybridjrp.studies.runs import Case, NoPlan, Outcome, Run, has_extended_terms, perform
 from hybridjrp.version import __version__
 
 Outcomes = Generator[tuple[Run, Outcome | NoPlan], None, None]
@@ -29,7 +29,7 @@ ATTEMPTS = 3  # at a run whose worker dies: the run itself may be what kills it
 
 
 def on_this_machine(runs: list[Run], workers: int, listener: Listener | None) -> Outcomes:
-    solver.warm_up(listener)
+    solver.warm_up(listener, extended=any(has_extended_terms(case.instance) for case in {run.case for run in runs}))
     if min(workers, len(runs)) == 1:
         for run in runs:
             yield run, perform(run.case.packed, run.case.name, run.settings, run.keep_plan)

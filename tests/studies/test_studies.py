@@ -23,13 +23,15 @@ from pytest import approx
 from tiny import tiny_instance
 
 import hybridjrp
-from hybridjrp import InputError
+from hybridjrp import InputError, Instance, Item, Offer, Supplier
 from hybridjrp.cli import main
 from hybridjrp.plumbing import children
 from hybridjrp.solving import solver
+from hybridjrp.solving.choices.preparation import prepare
+from hybridjrp.solving.choices.terms import ExtendedTerms
 from hybridjrp.studies import best_known, journal, workers
 from hybridjrp.studies.parameters import scaled
-from hybridjrp.studies.runs import Case
+from hybridjrp.studies.runs import Case, has_extended_terms
 from hybridjrp.writing.instances import write_instance
 
 SMALL = Path(__file__).parents[2] / "instances" / "small.json"
@@ -343,3 +345,23 @@ def test_scaling_the_holding_cost_reaches_items_offers_and_the_rate():
 def test_a_sweep_goes_on_past_a_value_with_no_plan(tmp_path):
     done = invoke("sweep", SMALL, "--vary", "demand", "--factors", "1,9", "-o", tmp_path / "sweep.png")
     assert "optimal" in done.stdout and "infeasible" in done.stdout and "At 9: " in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("item", "supplier", "rules"),
+    [
+        ({}, {}, {}),
+        ({}, {"freight": 5}, {}),
+        ({}, {"freight": 5, "free_freight_from": 50}, {}),
+        ({}, {"min_order_value": 50}, {}),
+        ({}, {"annual_fee": 5}, {}),
+        ({"unit_load": 1}, {"truck_capacity": 50, "truck_cost": 5}, {}),
+        ({"shelf_life": "8w"}, {}, {}),
+        ({"demand_sd": 10}, {}, {"service_level": 0.9}),
+        ({}, {}, {"max_suppliers": 1}),
+    ],
+)
+def test_workers_get_the_kernels_that_their_instances_need(item, supplier, rules):
+    items, suppliers = (Item("a", 100, 1, **item),), (Supplier("S", 5, **supplier), Supplier("T", 5))
+    instance = Instance(items, suppliers, (Offer("a", "S", 2), Offer("a", "T", 3)), **rules)
+    assert has_extended_terms(instance) == isinstance(prepare(instance, print, lambda: False).terms, ExtendedTerms)
