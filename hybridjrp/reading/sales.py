@@ -10,6 +10,7 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.errors import InputError
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Input, Options
+from hybridjrp.reading.tables.beside import select_sales
 from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.guards import check_unread
 from hybridjrp.reading.tables.guessing import Guess
@@ -20,7 +21,7 @@ from hybridjrp.reading.tables.joining.gathering import Gathering
 from hybridjrp.reading.tables.joining.ids import Ids, stored_as_numbers
 from hybridjrp.reading.tables.matching import match_tables
 from hybridjrp.reading.tables.offers.rows import Rows
-from hybridjrp.reading.tables.selection import Dated, Selection, select_sales
+from hybridjrp.reading.tables.selection import Dated, Selection
 from hybridjrp.reading.tables.values.reader import Values
 
 

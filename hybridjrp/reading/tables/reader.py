@@ -8,6 +8,7 @@ from hybridjrp.domain.faults import Faults
 from hybridjrp.reading.draft import Draft
 from hybridjrp.reading.notation import TARGETS
 from hybridjrp.reading.options import Options
+from hybridjrp.reading.tables.beside import select_demand, select_prices, select_routine, select_sales
 from hybridjrp.reading.tables.description import describe
 from hybridjrp.reading.tables.grid import Grid
 from hybridjrp.reading.tables.guards import check_unread
@@ -19,14 +20,7 @@ from hybridjrp.reading.tables.offers.availability import leave_out_unavailable
 from hybridjrp.reading.tables.offers.measures import Measures
 from hybridjrp.reading.tables.routine.matching import match_routine
 from hybridjrp.reading.tables.routine.reader import add_routine
-from hybridjrp.reading.tables.selection import (
-    Dated,
-    select_demand,
-    select_grids,
-    select_prices,
-    select_routine,
-    select_sales,
-)
+from hybridjrp.reading.tables.selection import Dated, select_grids
 from hybridjrp.reading.tables.settings import read_settings, sets_target
 from hybridjrp.reading.tables.statuses import Statuses
 from hybridjrp.reading.tables.table import Table, find_table
@@ -34,6 +28,7 @@ from hybridjrp.reading.tables.terms.freight import finish_freight, settle_freigh
 from hybridjrp.reading.tables.terms.load_values import finish_loads
 from hybridjrp.reading.tables.terms.loads import settle_loads
 from hybridjrp.reading.tables.terms.risk import finish_risk, settle_risk
+from hybridjrp.reading.tables.terms.unread import warn_of_unread_terms
 from hybridjrp.reading.tables.timelines import take_periods
 from hybridjrp.reading.tables.values.reader import Values
 
@@ -64,10 +59,11 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
     if settings:
         read_settings(settings, draft, values)
     settle_freight(tables.all, options, faults)
-    settle_risk(tables.all, draft, options, faults)
+    aims = settle_risk(tables.all, draft, options, faults)
     of_trucks = settle_loads(tables.all, options, faults)
     for views in _by_grid(tables):
         check_unread(views, options, faults)
+    warn_of_unread_terms(tables.all, aims, options)
     gathering = Gathering(tables, values, of_trucks)
     Join(gathering, draft).run()
     finish_freight(draft, tables.all, options)

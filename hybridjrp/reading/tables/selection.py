@@ -1,19 +1,18 @@
 """Decides which sheet or file is which table: by its name, or else by its headers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from hybridjrp.domain.faults import some, suggestion
 from hybridjrp.errors import InputError
 from hybridjrp.reading.notation import plain
-from hybridjrp.reading.opening import input_name, open_grids
-from hybridjrp.reading.options import Input, Options
+from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Grid
 from hybridjrp.reading.tables.guessing import KINDS, Guess
 from hybridjrp.reading.tables.headers.header import known_headers
-from hybridjrp.reading.tables.headers.layout import NEEDED, ROUTINE
+from hybridjrp.reading.tables.headers.layout import ROUTINE
 from hybridjrp.reading.tables.headers.vocabulary import PROSE_NAMES, SALES_NAMES, TABLE_NAMES
 from hybridjrp.reading.tables.routine.finding import OPTIONS, kind_by_headers, kind_by_name
 
@@ -43,7 +42,7 @@ def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selecti
     first = _named_sheet(grids, path, options.sheet) if options.sheet else None
     if len(grids) == 1 and not (options.prices and not guesses[grids[0]].has_prices):
         first = grids[0]
-    rest = [grid for grid in grids if grid is not first and _name(grid) not in PROSE_NAMES]
+    rest = [grid for grid in grids if grid is not first and grid_name(grid) not in PROSE_NAMES]
     kinds = {
         grid: kind_by_name(guesses[grid], [guesses[x] for x in grids if x is not grid])
         for grid in rest
@@ -72,7 +71,7 @@ def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selecti
     for grid in spare:
         if grid not in chosen.grids and guesses[grid].table("offers").headers:
             taken = (*chosen.others, *chosen.routine, "offers")
-            hint = suggestion(_name(grid), [kind for kind in TABLE_NAMES if kind not in taken])
+            hint = suggestion(grid_name(grid), [kind for kind in TABLE_NAMES if kind not in taken])
             hint = hint or (" To use its prices, give it as --prices." if guesses[grid].has_prices else "")
             options.notice(f"{grid}: ignored.{hint}")
     return chosen
@@ -83,34 +82,22 @@ def _take_routine(chosen: Selection, kinds: dict[Grid, str | None], path: Path, 
         fitting = [grid for grid, found in kinds.items() if found == kind and (kind not in chosen.routine)]
         fitting = [grid for grid in fitting if Guess(grid, options).table(kind).rows]  # unlike a template's
         if fitting and getattr(options, OPTIONS.get(kind, ""), None) is None:
-            exact = [grid for grid in fitting if _name(grid) == kind.replace("_", " ")]
-            chosen.routine[kind] = _only(exact or fitting, kind.replace("_", " "), path)
-
-
-def select_routine(options: Options) -> dict[str, Grid]:
-    """The tables that --stock, --open-orders and --forecast mean, in files that may have several."""
-    chosen = {}
-    for kind, option in OPTIONS.items():
-        if (source := getattr(options, option)) is not None:
-            grids, path = _open_beside(source, options), input_name(source)
-            guesses = [Guess(grid, options) for grid in grids if len(grids) > 1]
-            fitting = [each.grid for each in guesses if kind_by_name(each, guesses) == kind]
-            fitting = fitting or [each.grid for each in guesses if kind_by_headers(each) == kind]
-            fitting = fitting or [each.grid for each in guesses if each.has(kind, *NEEDED[kind])]
-            chosen[kind] = _only(fitting, kind.replace("_", " "), path) if fitting else _likeliest(grids, path, options)
-    return chosen
+            exact = [grid for grid in fitting if grid_name(grid) == kind.replace("_", " ")]
+            chosen.routine[kind] = only_one(exact or fitting, kind.replace("_", " "), path)
 
 
 def _by_name(grids: Sequence[Grid], path: Path, guesses: dict[Grid, Guess], has_offers: bool) -> dict[str, Grid]:
     named = {}
     for kind, names in TABLE_NAMES.items():
-        fitting = [grid for grid in grids if _name(grid) == kind] or [grid for grid in grids if _name(grid) in names]
+        fitting = [grid for grid in grids if grid_name(grid) == kind] or [
+            grid for grid in grids if grid_name(grid) in names
+        ]
         if kind == "items":  # a sheet named Demand may have a row for each sale
             fitting = [
                 grid for grid in fitting if guesses[grid].options.repeated_demand or not guesses[grid].dated_kind
             ]
         if fitting and kind not in ROUTINE and not (kind == "offers" and has_offers):
-            named[kind] = _only(fitting, kind, path)
+            named[kind] = only_one(fitting, kind, path)
     return named
 
 
@@ -121,14 +108,14 @@ def _is_complete(grids: Sequence[Grid], guesses: dict[Grid, Guess]) -> bool:
 def _take_dated(
     chosen: Selection, grids: list[Grid], guesses: dict[Grid, Guess], first: Grid | None, options: Options
 ) -> None:
-    for dated in _dated(grids, guesses):
+    for dated in dated_grids(grids, guesses):
         lines, headers = guesses[dated.lines], guesses[dated.headers or dated.lines]
-        sold = _name(dated.lines) in SALES_NAMES or lines.names_customers or headers.names_customers
+        sold = grid_name(dated.lines) in SALES_NAMES or lines.names_customers or headers.names_customers
         bought = lines.has("history", "quantity", "supplier") or bool(
             dated.headers and headers.has("orders", "supplier")
         )
         alone = not options.prices and not any(guesses[grid].has_prices for grid in guesses if grid not in dated)
-        bought = bought and _name(dated.lines) not in SALES_NAMES
+        bought = bought and grid_name(dated.lines) not in SALES_NAMES
         if bought or (lines.has_prices and not sold and alone) or (dated.lines is first and alone):
             chosen.purchases.append(dated)
         elif sold or not any(guesses[grid].has("history", "quantity", "supplier") for grid in grids):
@@ -139,11 +126,11 @@ def _take_dated(
         chosen.sales = [
             dated
             for dated in chosen.sales
-            if _name(dated.lines) in SALES_NAMES or guesses[dated.headers or dated.lines].names_customers
+            if grid_name(dated.lines) in SALES_NAMES or guesses[dated.headers or dated.lines].names_customers
         ]
 
 
-def _dated(grids: Sequence[Grid], guesses: dict[Grid, Guess]) -> list[Dated]:
+def dated_grids(grids: Sequence[Grid], guesses: dict[Grid, Guess]) -> list[Dated]:
     found = []
     for grid in grids:
         shared = {other: guesses[grid].shared_orders(guesses[other]) for other in grids if other is not grid}
@@ -158,74 +145,36 @@ def _take_the_rest(
 ) -> None:
     grids = [grid for grid in grids if not guesses[grid].dated_kind]
     if not chosen.price_lists:
-        chosen.price_lists = _price_lists([grid for grid in grids if guesses[grid].has_prices], chosen, guesses, path)
+        chosen.price_lists = price_lists_among(
+            [grid for grid in grids if guesses[grid].has_prices], chosen, guesses, path
+        )
     for kind in KINDS:
         fitting = [grid for grid in grids if guesses[grid].kind == kind and grid not in chosen.grids]
         if kind == "items" and (len(fitting) > 1 or kind in chosen.others):
             chosen.sales += [Dated(grid) for grid in fitting if guesses[grid].has_periods and not chosen.sales]
             fitting = [grid for grid in fitting if grid not in chosen.grids]
         if kind not in (*chosen.others, "offers") and fitting:
-            chosen.others[kind] = _only(fitting, kind, path)
+            chosen.others[kind] = only_one(fitting, kind, path)
 
 
-def _price_lists(grids: list[Grid], chosen: Selection, guesses: dict[Grid, Guess], path: Path) -> list[Grid]:
+def price_lists_among(grids: list[Grid], chosen: Selection, guesses: dict[Grid, Guess], path: Path) -> list[Grid]:
     """Lists from different suppliers go together. Two for one supplier may be this year's and last year's."""
     whole = [grid for grid in grids if guesses[grid].kind == "offers"]
     suppliers = [guesses[grid].suppliers for grid in whole]
     if sum(map(len, suppliers)) > len(set().union(*suppliers)):
-        return [_only(whole, "offers", path)]
+        return [only_one(whole, "offers", path)]
     # A table with prices but no supplier is that supplier's list, unless it more likely describes the items.
     nameless = [grid for grid in grids if grid not in whole]
     bare = [grid for grid in nameless if not guesses[grid].states_demand]
     if chosen.purchases:
         known = set().union(*(guesses[dated.headers or dated.lines].suppliers for dated in chosen.purchases))
-        return whole + [grid for grid in bare if guesses[grid].options.supplier or _name(grid) in known]
+        return whole + [grid for grid in bare if guesses[grid].options.supplier or grid_name(grid) in known]
     if any(len(each) > 1 for each in suppliers) or any(guesses[x].kind == "offers" for x in chosen.others.values()):
         return whole
     return whole + (bare if whole else bare or nameless)
 
 
-def select_demand(source: Input, options: Options) -> Grid | Dated:
-    """The table that --items means, in a file that may have several. One with a row for each sale is a history."""
-    grids, path = _open_beside(source, options), input_name(source)
-    if len(grids) > 1:
-        fitting = [grid for grid in grids if _name(grid) in TABLE_NAMES["items"]]
-        fitting = fitting or [grid for grid in grids if Guess(grid, options).kind == "items"]
-        grids = [_only(fitting, "items", path) if fitting else _likeliest(grids, path, options)]
-    return Dated(grids[0]) if not options.repeated_demand and Guess(grids[0], options).dated_kind else grids[0]
-
-
-def select_sales(source: Input, options: Options) -> Dated:
-    grids, path = _open_beside(source, options), input_name(source)
-    guesses = {grid: Guess(grid, options) for grid in grids}
-    found = _dated(grids, guesses) if len(grids) > 1 else []
-    found += [Dated(grid) for grid in grids if len(grids) > 1 and guesses[grid].has_periods]
-    found = [dated for dated in found if _name(dated.lines) in SALES_NAMES] or found
-    if len(found) > 1:
-        _only([dated.lines for dated in found], "sales", path)
-    return found[0] if found else Dated(_likeliest(grids, path, options))
-
-
-def select_prices(source: Input, options: Options) -> list[Grid]:
-    """The price lists in a file that --prices names."""
-    grids, path = _open_beside(source, options), input_name(source)
-    guesses = {grid: Guess(grid, options) for grid in grids}
-    if len(grids) == 1 and guesses[grids[0]].dated_kind == "history":
-        raise InputError(f"--prices: {path} is a purchase history. Give it as the main file, and the price list here.")
-    priced = [grid for grid in grids if guesses[grid].has_prices and not guesses[grid].dated_kind]
-    named = [grid for grid in priced if _name(grid) in TABLE_NAMES["offers"]]
-    chosen = named or _price_lists(priced, Selection(), guesses, path) or [_likeliest(grids, path, options)]
-    for grid in grids:
-        if grid not in chosen and guesses[grid].table("offers").headers:
-            options.notice(f"{grid}: ignored.")
-    return chosen
-
-
-def _open_beside(source: Input, options: Options) -> list[Grid]:
-    return [replace(grid, is_beside=True) for grid in open_grids(source, options)]
-
-
-def _name(grid: Grid) -> str:
+def grid_name(grid: Grid) -> str:
     return plain(grid.name.replace("_", " ").replace("-", " "))
 
 
@@ -236,7 +185,7 @@ def _named_sheet(grids: Sequence[Grid], path: Path, name: str) -> Grid:
     raise InputError(f"--sheet: {path} has no {name!r}. It has {some([grid.name for grid in grids], 20)}.")
 
 
-def _only(grids: Sequence[Grid], kind: str, path: Path) -> Grid:
+def only_one(grids: Sequence[Grid], kind: str, path: Path) -> Grid:
     if len(grids) == 1:
         return grids[0]
     names = some([grid.sheet or grid.path.name for grid in grids])
@@ -254,13 +203,13 @@ def _find_offers(
     filled = [grid for grid in filled if grid not in chosen.grids and guesses[grid].has("offers", "item")] or filled
     if not (misnamed or filled) and chosen.others:
         raise InputError(f"{path}: there is no table of offers. Add one named offers, with item, supplier and price.")
-    grid = misnamed[0] if misnamed else _likeliest(filled or unnamed, path, options)
+    grid = misnamed[0] if misnamed else likeliest(filled or unnamed, path, options)
     chosen.others = {kind: other for kind, other in chosen.others.items() if other is not grid}
     chosen.sales = [dated for dated in chosen.sales if dated.lines is not grid]
     chosen.price_lists = [grid]
 
 
-def _likeliest(grids: Sequence[Grid], path: Path, options: Options) -> Grid:
+def likeliest(grids: Sequence[Grid], path: Path, options: Options) -> Grid:
     if not grids:
         raise InputError(f"{path}: the workbook has no sheets with cells.")
     return max(grids, key=lambda grid: max((known_headers(row, options) for row in grid.rows[:20]), default=-1))

@@ -57,6 +57,7 @@ def _phrase(name: str, *needs: str, allows: str = "", overrules: bool = False) -
 # The first that fits counts.
 _PHRASES = (
     _phrase("lead time sd", _LEAD, _SPREAD, allows=f"{_ABOUT_SPREAD} {_WHOSE} time entrega livraison", overrules=True),
+    _phrase("lead time sd", _LEAD, "st standard", "dev", allows=f"{_WHOSE} time", overrules=True),
     _phrase("lead time sd", "delivery", "time", _SPREAD, allows=_ABOUT_SPREAD, overrules=True),
     _phrase("lead time sd", _LEAD, "variability", allows="time", overrules=True),
     _phrase("demand sd", _SPREAD, allows=f"{_ABOUT_SPREAD} {_DEMAND}", overrules=True),

@@ -213,7 +213,10 @@ ID_HEADERS = {*RANKS["items"]["item"], *RANKS["suppliers"]["supplier"]}
 PLAINLY_YEARLY = listed("demand, eau, annual quantity, annual qty")  # other words for demand need a period beside them
 ORDER_KEYS = {*RANKS["orders"]["order"], "id", "name", "number", "no", "reference"}  # in a table of orders' headers
 NOT_A_PURCHASE_PRICE = set(
-    listed("sale, sales, selling, sell, retail, total, extended, date, valid, break, type, currency, id, note, notes")
+    listed(
+        "sale, sales, selling, sell, retail, total, extended, date, valid, break, type, currency, id, note, notes, "
+        "variance"
+    )
 )
 BULK_WORDS = set(
     listed(

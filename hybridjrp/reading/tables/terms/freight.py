@@ -8,6 +8,7 @@ from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.headers.vocabulary import FREIGHT_AS_ORDER_COST, VAGUE_MINIMUMS
 from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.terms.small_orders import settle_small_orders
 
 _FREIGHT = {"freight", "shipping", "carriage", "fracht", "frachtkosten", "flete", "运费"}
 _OF_AN_ORDER = {"order", "shipment", "flat", "fixed", "bestellung", "commande", "pedido"}
@@ -15,6 +16,9 @@ _OF_AN_ORDER = {"order", "shipment", "flat", "fixed", "bestellung", "commande", 
 
 def settle_freight(tables: Sequence[Table], options: Options, faults: Faults) -> None:
     lists = [table for table in tables if table.kind in ("offers", "suppliers")]
+    is_taken = any({"freight", "free_freight_from"} & table.columns.keys() for table in lists)
+    for table in lists:
+        settle_small_orders(table, is_taken, options, faults)
     has_threshold = any("free_freight_from" in table.columns for table in lists)
     has_freight = any("freight" in table.columns for table in lists)
     for table in lists:

@@ -12,8 +12,8 @@ from hybridjrp.reading.tables.headers.vocabulary import RANKS
 from hybridjrp.reading.tables.table import Table
 
 
-def settle_risk(tables: Sequence[Table], draft: Draft, options: Options, faults: Faults) -> None:
-    """With no target, a column that is not clear is left unread: nothing depends on it."""
+def settle_risk(tables: Sequence[Table], draft: Draft, options: Options, faults: Faults) -> bool:
+    """Whether there is a target. With none, a column that is not clear is left unread: nothing depends on it."""
     for table in tables:
         for field in table.columns.keys() & TARGETS:
             if table.kind == "offers" and _is_guess(table, field, options) and table.varies(field, "item"):
@@ -31,6 +31,7 @@ def settle_risk(tables: Sequence[Table], draft: Draft, options: Options, faults:
             _set_period(table, "lead_time_sd", table.header("lead_time").period)
         if "safety_stock" in table.columns and _is_guess(table, "safety_stock", options):
             _settle_minimum(table, own_targets, options)
+    return bool(aims)
 
 
 def _is_guess(table: Table, field: str, options: Options) -> bool:
