@@ -6,39 +6,61 @@ the open orders and the calendar of that day, so a week's orders are the same wh
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache
-from operator import attrgetter
 
+from hybridjrp.domain.cost import Bill, bill
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.text import quantity
 from hybridjrp.operating.opening import Opening
 from hybridjrp.operating.orders import Order, OrderLine, Window
+from hybridjrp.operating.steady import is_steady, steady_lines
 from hybridjrp.operating.supplies import Standing, Stocked, Supply
 from hybridjrp.operating.top_ups import Basket, Shopping
 
+_Placed = tuple[list[OrderLine], Bill]
 _ENOUGH_SAFETY = 0.9  # of the safety stock: restoring the rest is not worth an order that has to be topped up
 
 
 class Placing:
     def __init__(self, instance: Instance, opening: Opening, window: Window) -> None:
-        self.instance, self.window = instance, window
+        self.instance, self.standings, self.window = instance, opening.standings, window
         self.agenda: dict[int, list[Supply]] = defaultdict(list)
+        self.reasons: dict[tuple[Standing, int], str] = {}  # for the orders that are off the rhythm
         for stocked in opening.items.values():
             self._look_ahead(stocked, 0)
+            if is_steady(stocked):
+                for supply in stocked.supplies:
+                    supply.steady = True
 
     def orders(self) -> Iterator[Order]:
+        followed = self._day_by_day()
+        for standing in self.standings:
+            steady = [supply for supply in standing.supplies if supply.steady]
+            by_day = steady_lines(self.instance, steady, self.window, standing.moved)
+            positions = {supply.offer.item: supply.position for supply in standing.supplies}
+            usual = bill(standing.supplier, 0.0, 0.0)  # where lines are steady, the goods do not change it
+            for day in by_day.keys() | followed[standing].keys():
+                lines, charged = followed[standing].get(day, ([], usual))
+                lines = sorted(lines + by_day[day], key=lambda x: positions[x.item]) if lines else by_day[day]
+                if lines:
+                    order = Order(self.window.date(day), standing.supplier.id, standing.group, tuple(lines))
+                    order.bill, order.reason = charged, self.reasons.get((standing, day))
+                    yield order
+
+    def _day_by_day(self) -> dict[Standing, dict[int, _Placed]]:
+        placed: dict[Standing, dict[int, _Placed]] = defaultdict(dict)
         for day in range(self.window.days):
             wanted: dict[Standing, dict[Supply, None]] = defaultdict(dict)
             for supply in self.agenda.pop(day, ()):
-                if supply.next_day == day:
+                if supply.next_day == day and not supply.steady:
                     wanted[supply.standing][supply] = None
             touched: dict[Stocked, None] = {}
-            for standing, supplies in wanted.items():
-                if order := self._order(standing, day, list(supplies), touched):
-                    yield order
+            for standing in sorted(wanted, key=lambda each: (each.group, each.supplier.id)):
+                if order := self._order(standing, day, list(wanted[standing]), touched):
+                    placed[standing][day] = order
             for stocked in touched:
                 self._look_ahead(stocked, day + 1)
+        return placed
 
     def _look_ahead(self, stocked: Stocked, day: int) -> None:
         """Enter in the agenda when each of an item's lines is next wanted, from this day on."""
@@ -53,10 +75,11 @@ class Placing:
         for supply in stocked.supplies:
             self.agenda[supply.next_day].append(supply)
 
-    def _order(self, standing: Standing, day: int, wanted: list[Supply], touched: dict[Stocked, None]) -> Order | None:
-        regular, reason = standing.rhythm.next_day(day), None
-        if regular > day:
-            wanted, reason = self._off_the_rhythm(standing, day, regular)
+    def _order(
+        self, standing: Standing, day: int, wanted: list[Supply], touched: dict[Stocked, None]
+    ) -> _Placed | None:
+        if (regular := standing.rhythm.next_day(day)) > day:
+            wanted = self._off_the_rhythm(standing, day, regular)
         turns = {supply: supply.turn_day for supply in wanted}
         needed: Basket = {}
         for supply in wanted:
@@ -69,9 +92,9 @@ class Placing:
         if not needed or (shopping.bill(needed).short and all(x.need(day, _ENOUGH_SAFETY) <= 0 for x in needed)):
             return None
         basket, top_ups = shopping.topped_up(needed)
-        lines, when = [], cache(self.window.date)
-        for supply in sorted(basket, key=attrgetter("position")):
-            units, offer = basket[supply], supply.offer
+        lines, when = [], self.window.date
+        for supply, units in basket.items():
+            offer = supply.offer
             packs = round(units / offer.pack_size) if offer.pack_size else None
             line = OrderLine(offer.item, units, packs, shopping.price(supply, units), when(supply.order(day, units)))
             if supply in needed and supply.next_day < turns[supply]:
@@ -80,17 +103,17 @@ class Placing:
                 line.top_up, touched[supply.stocked] = units - needed.get(supply, 0.0), None
                 line.reason = f"{line.reason or ''} Topped up by {quantity(line.top_up)} {top_ups[supply]}.".lstrip()
             lines.append(line)
-        order = Order(when(day), standing.supplier.id, standing.group, tuple(lines))
-        order.bill, order.reason = shopping.bill(basket), reason
-        return order
+        return lines, shopping.bill(basket)
 
-    def _off_the_rhythm(self, standing: Standing, day: int, regular: int) -> tuple[list[Supply], str]:
+    def _off_the_rhythm(self, standing: Standing, day: int, regular: int) -> list[Supply]:
         """The next order moves to this day, if holding its goods for longer costs less than an extra order."""
-        others = [supply for supply in standing.supplies if supply.next_day == regular]
+        others = [supply for supply in standing.supplies if supply.is_wanted_on(regular)]
         moves = regular - day <= standing.rhythm.cycle / 2 and self._worth_moving(standing, others, regular - day)
-        wanted = [supply for supply in standing.supplies if day <= supply.next_day < regular + moves]
-        when = self.window.date(regular)
-        return wanted, f"Brought forward from {when}." if moves else f"An extra order before that of {when}."
+        if moves:
+            standing.moved.setdefault(regular, day)
+        reason = "Brought forward from" if moves else "An extra order before that of"
+        self.reasons[standing, day] = f"{reason} {self.window.date(regular)}."
+        return [x for x in standing.supplies if not x.steady and day <= x.next_day < regular + moves]
 
     def _worth_moving(self, standing: Standing, supplies: Sequence[Supply], days: int) -> bool:
         holding = sum(self.instance.holding_cost(supply.offer) * supply.average for supply in supplies)

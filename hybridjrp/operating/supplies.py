@@ -25,6 +25,7 @@ class Standing:
     supplies: list["Supply"] = field(default_factory=list)
     usual_value: float = 0.0  # of its lightest order
     rhythm: Rhythm = field(init=False)
+    moved: dict[int, int] = field(default_factory=dict)  # from the day of an order, to the day it is brought forward to
 
 
 class Stocked:
@@ -56,6 +57,7 @@ class Supply:
     turn_day: int
     next_day = FAR  # when it is next looked at: on its turn, or sooner if the item would run out
     runs_out: int | None = None  # the day at stake, if that is why
+    steady = False  # then its turn is never moved on, as steady.py works out all its orders at once
     last_order: int | None = None
     loan = 0.0  # what it must deliver once for slower lines, which the stock on hand could not cover
     lent_until: tuple[tuple[Demand, int], ...] = ()  # those lines' demand, and their first deliveries
@@ -83,6 +85,12 @@ class Supply:
         lot = max(self.offer.least_order, stretch * self.average)
         return self.sizes.up(lot) if lot > 1.5 * self.average else 0.0
 
+    @property
+    def slack(self) -> float:
+        """Less than this to spare on its turn comes of rounding to whole days, and is no reason to sit out."""
+        rounded = abs(math.remainder(self.interval, 1)) > 1e-6 and self.sizes.keep_pace(self.average)
+        return self.average / self.interval if rounded else -math.inf
+
     def arrival(self, day: int) -> int:
         return self.standing.workdays.arrival(day, self.offer.lead_time)
 
@@ -96,6 +104,13 @@ class Supply:
         """Its first turn on this day or later."""
         number = self.standing.rhythm.number_from(day)
         return number + (self.turn - number) % self.every
+
+    def is_wanted_on(self, regular: int) -> bool:
+        """Whether it is to be on the next order of its group, which falls on this day."""
+        if not self.steady:
+            return self.next_day == regular
+        its_turn = self.turn_day <= regular == self.standing.rhythm.day(self.turn_from(regular))
+        return its_turn and regular not in self.standing.moved
 
     def take_turn_from(self, day: int) -> None:
         self.turn = self.turn_from(day)
@@ -122,12 +137,12 @@ class Supply:
         return self.sizes.step if units < self.sizes.step and self._stays_on(-units) else units
 
     def _stays_on(self, spare: float) -> bool:
-        """Whether to order with this much to spare: for max_cycle, or as only the rounding to whole days spares it."""
+        """Whether to order with this much to spare."""
         if self.last_order is None or not self.sizes.keep_pace(self.average):
             return False
         if self.longest and self.turn_day - self.last_order > self.longest:
             return spare < self.average
-        return abs(math.remainder(self.interval, 1)) > 1e-6 and spare < self.average / self.interval
+        return spare < self.slack
 
     def order(self, day: int, units: float) -> int:
         """Book an order, and return the day of its arrival."""

@@ -8,6 +8,7 @@ from datetime import timedelta
 import pytest
 from store import MONDAY, Store, dated, on, random_buyer
 
+from hybridjrp.operating import placing
 from hybridjrp.operating.routine import orders_due
 
 SEEDS = int(os.environ.get("HYBRIDJRP_TEST_SEEDS", "1"))
@@ -91,3 +92,20 @@ def test_week_after_week_nothing_runs_out_and_nothing_is_ordered_twice(seed):
     # One order at each supplier may fall on either side of the last day.
     largest = sum(max((x.value for x in foreseen if x.supplier == name), default=0) for name in "AB")
     assert sum(x.value for x in placed) == pytest.approx(sum(x.value for x in foreseen), abs=largest)
+
+
+@pytest.mark.parametrize("seed", range(60 * SEEDS))
+def test_the_short_cut_for_steady_lines_changes_no_order(seed, monkeypatch):
+    instance, plan = random_buyer(seed, ample=seed % 4 == 0)
+    plain = (replace(each, min_order_value=None, free_freight_from=None) for each in instance.suppliers)
+    instance = replace(instance, suppliers=tuple(plain))
+    plan = dated(instance, plan) if seed % 3 else plan
+
+    def orders():
+        schedule = orders_due(instance, plan, on(seed % 2 * 9), "200d")
+        placed = [(order, vars(order), [vars(line) for line in order.lines]) for order in schedule.orders]
+        return placed, schedule.shortages, schedule.notices
+
+    quick = orders()
+    monkeypatch.setattr(placing, "is_steady", lambda _: False)
+    assert quick == orders()
