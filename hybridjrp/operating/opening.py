@@ -71,6 +71,7 @@ def _laid_out(instance: Instance, plan: Plan, lines: Iterable[PricedLine], start
             standings[group, supplier] = standing
         standing.supplies.append(supply := Supply(priced, standing, stocked))
         standing.usual_value += priced.purchase * standing.cycle * (priced.line.every == 1)
+        standing.keeps_safety |= priced.safety_stock > 0
         stocked.supplies.append(supply)
     return Opening(list(standings.values()), items, workdays, {})
 
@@ -102,7 +103,7 @@ def _on_hand(stocked: Stocked, first_turns: dict[Supply, int], began: int) -> It
     left, oldest = stocked.item.on_hand or 0.0, 0
     if stocked.life and left and (lot := max((x.forced_lot for x in first_turns), default=0.0)):
         in_use = round(max(0.0, lot - left) / stocked.item.demand * DAYS_A_YEAR)  # such lots come on few of the turns
-        oldest = max(began, 1 - stocked.life, -in_use)
+        oldest = max(began, 1 - stocked.life, max(_delivery_by(supply, -in_use) for supply in first_turns))
     elif stocked.life and left:
         past = [lot for supply, first in first_turns.items() for lot in _past_lots(supply, first, stocked.life)]
         for oldest, units in sorted(past, reverse=True):
@@ -114,11 +115,17 @@ def _on_hand(stocked: Stocked, first_turns: dict[Supply, int], began: int) -> It
         yield oldest, left
 
 
+def _delivery_by(supply: Supply, day: int) -> int:
+    """The last of its group, as a lot can have waited behind the one before."""
+    rhythm = supply.standing.rhythm
+    return supply.arrival(rhythm.day(rhythm.number_from(supply.latest_order(day) + 1) - 1))
+
+
 def _past_lots(supply: Supply, first: int, life: int) -> Iterator[Lot]:
     turn, rhythm = supply.turn - supply.every, supply.standing.rhythm
     while rhythm.due(turn) >= first and (arrival := supply.arrival(rhythm.day(turn))) + life > 0:
         if arrival <= 0:
-            yield arrival, supply.sizes.down(supply.average)
+            yield arrival, supply.sizes.up(supply.average)
         turn -= supply.every
 
 

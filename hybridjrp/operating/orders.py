@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from hybridjrp.domain.cost import Bill
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
+from hybridjrp.domain.text import quantity
 from hybridjrp.errors import InputError
 
 DEFAULT_HORIZON = "6m"
@@ -76,7 +77,13 @@ class _OrderLine(NamedTuple):
 
 class OrderLine(_OrderLine):
     top_up: float = 0.0  # the part of the quantity that is there only to reach a minimum value or free freight
-    reason: str | None = None  # why it is topped up, or ordered out of turn
+    aim: str | None = None  # of the top-up, such as "to reach the minimum order value of 100.00"
+    haste: str | None = None  # why it is ordered out of turn
+
+    @property
+    def reason(self) -> str | None:
+        topped_up = self.aim and f"Topped up by {quantity(self.top_up)} {self.aim}."
+        return f"{self.haste} {topped_up}" if self.haste and topped_up else self.haste or topped_up
 
     @property
     def value(self) -> float:

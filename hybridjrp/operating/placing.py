@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from hybridjrp.domain.cost import Bill, bill
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance
-from hybridjrp.domain.text import quantity
 from hybridjrp.operating.opening import Opening
 from hybridjrp.operating.orders import Order, OrderLine, Window
 from hybridjrp.operating.steady import is_steady, steady_lines
@@ -18,7 +17,9 @@ from hybridjrp.operating.supplies import Standing, Stocked, Supply
 from hybridjrp.operating.top_ups import Basket, Shopping
 
 _Placed = tuple[list[OrderLine], Bill]
-_ENOUGH_SAFETY = 0.9  # of the safety stock: restoring the rest is not worth an order that has to be topped up
+# Restoring the last part of the safety stock is not worth an order that has to be topped up, or a scrap of an order.
+_ENOUGH_SAFETY, _ENOUGH_FOR_A_SCRAP = 0.9, 0.5
+_SCRAP = 0.25  # of the usual order's value
 
 
 class Placing:
@@ -89,7 +90,7 @@ class Placing:
             if units := supply.sizes.up(supply.need(day)):
                 needed[supply] = units
         shopping = Shopping(self.instance, standing, day)
-        if not needed or (shopping.bill(needed).short and all(x.need(day, _ENOUGH_SAFETY) <= 0 for x in needed)):
+        if not needed or _can_wait(shopping, needed):
             return None
         basket, top_ups = shopping.topped_up(needed)
         lines, when = [], self.window.date
@@ -98,10 +99,10 @@ class Placing:
             packs = round(units / offer.pack_size) if offer.pack_size else None
             line = OrderLine(offer.item, units, packs, shopping.price(supply, units), when(supply.order(day, units)))
             if supply in needed and supply.next_day < turns[supply]:
-                line.reason = self._haste(supply)
+                line.haste = self._haste(supply)
             if supply in top_ups:
-                line.top_up, touched[supply.stocked] = units - needed.get(supply, 0.0), None
-                line.reason = f"{line.reason or ''} Topped up by {quantity(line.top_up)} {top_ups[supply]}.".lstrip()
+                line.top_up, line.aim = units - needed.get(supply, 0.0), top_ups[supply]
+                touched[supply.stocked] = None
             lines.append(line)
         return lines, shopping.bill(basket)
 
@@ -125,6 +126,14 @@ class Placing:
         if supply.runs_out is None:
             return "Ordered early, to keep to its longest time between orders."
         return f"Ordered early, as the stock runs out on {self.window.date(supply.runs_out)}."
+
+
+def _can_wait(shopping: Shopping, needed: Basket) -> bool:
+    """Scraps follow an order that was brought forward: by its own day, some lines have sold more than foreseen."""
+    is_scrap = shopping.value(needed) < _SCRAP * shopping.standing.usual_value
+    if not (is_scrap or shopping.bill(needed).short):
+        return False
+    return all(x.need(shopping.day, _ENOUGH_FOR_A_SCRAP if is_scrap else _ENOUGH_SAFETY) <= 0 for x in needed)
 
 
 def _rescue_day(supply: Supply, today: int, runs_out: int) -> int:

@@ -10,6 +10,7 @@ from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.text import counted
 from hybridjrp.operating.adapting import Adapted, adapted
 from hybridjrp.operating.drift import drift_of
+from hybridjrp.operating.merging import merged
 from hybridjrp.operating.orders import Schedule, Window
 from hybridjrp.operating.schedule import NO_STOCK, knows_stock, schedule_of
 
@@ -39,7 +40,8 @@ def orders_due(instance: Instance, plan: Plan, start: date | str | None = None, 
     drift = drift_of(instance, today.plan, today.lines)
     if drift and drift.saving < sum(priced.safety_cost for priced in today.lines if priced.line.item in kept):
         drift = None  # the estimate cannot see that the lost target would ask for more stock elsewhere
-    return replace(schedule, notices=tuple(notices), drift=drift, unoffered=today.unoffered)
+    orders = tuple(merged(instance, schedule.orders))
+    return replace(schedule, orders=orders, notices=tuple(notices), drift=drift, unoffered=today.unoffered)
 
 
 def _planned_safety_stocks(instance: Instance, plan: Plan) -> dict[str, float]:

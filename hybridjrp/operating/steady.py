@@ -17,12 +17,12 @@ _Turn = tuple[list[OrderLine], date, int]  # the order that it joins, its arriva
 
 
 def is_steady(stocked: Stocked) -> bool:
-    """Whether the item keeps, is never topped up, and needs no delivery out of turn."""
+    """Whether the item keeps, is on orders that are never topped up or put off, and needs no delivery out of turn."""
     if stocked.life:
         return False
     for supply in stocked.supplies:
-        supplier, arrival = supply.standing.supplier, supply.arrival(supply.turn_day)
-        if supply.longest or supply.next_day != supply.turn_day or supplier.has_order_terms or supplier.truck_capacity:
+        arrival = supply.arrival(supply.turn_day)
+        if supply.longest or supply.next_day != supply.turn_day or supply.standing.is_judged_whole:
             return False
         if any(day > supply.soonest(0) for day, _ in supply.stock.lots):
             return False

@@ -26,6 +26,12 @@ class Standing:
     usual_value: float = 0.0  # of its lightest order
     rhythm: Rhythm = field(init=False)
     moved: dict[int, int] = field(default_factory=dict)  # from the day of an order, to the day it is brought forward to
+    keeps_safety: bool = False
+
+    @property
+    def is_judged_whole(self) -> bool:
+        """Whether an order's bill, its top-ups or its being worth placing depend on all its lines."""
+        return self.keeps_safety or self.supplier.has_order_terms or bool(self.supplier.truck_capacity)
 
 
 class Stocked:

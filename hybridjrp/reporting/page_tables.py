@@ -14,7 +14,7 @@ from hybridjrp.reporting.negotiation.levers import levers
 from hybridjrp.reporting.negotiation.winning import winning_prices
 from hybridjrp.reporting.quantities import level, order_sizes
 from hybridjrp.reporting.reasons import Reason
-from hybridjrp.reporting.weekly.wording import Wording
+from hybridjrp.reporting.weekly.wording import Wording, short_by
 
 _LINES_OF_AN_ORDER, _NOTES = 12, 2
 
@@ -167,7 +167,7 @@ def dated_orders(report: Report) -> Table:
 def shortages(report: Report) -> Table:
     cover = Wording(report.instance, report.schedule).cover
     rows = [
-        (_item(report, each.item), str(each.runs_out), str(each.first_arrival), level(each.quantity), cover(each))
+        (_item(report, each.item), str(each.runs_out), str(each.first_arrival), short_by(each), cover(each))
         for each in report.schedule.shortages
     ]
     columns = {"Item": "name", "Runs out": "date", "Next delivery": "date", "Short by": "quantity"}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from hybridjrp.domain.cost import PricedLine
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.records import Offer
+from hybridjrp.domain.result import PROOF_GAP, ROUNDING
 from hybridjrp.domain.text import counted, days, money, price, quantity
 from hybridjrp.reporting.alternative import Alternatives, Placement, Purchase, shortest_interval
 from hybridjrp.reporting.content import Report
@@ -102,9 +103,9 @@ def _trade_off(
         return _Finding(_OBSTACLES[obstacle.term], f"{opening}, but {obstacle_text(report, obstacle)}.{anyway}")
 
     added = allowed.cost + saving
-    if allowed.cost < -1e-4 * saving:
-        if report.result and report.result.status == "optimal":
-            return _Finding("Tie", f"{opening}, and add {money(max(added, 0))}: the proof counts that as a tie.", added)
+    if allowed.cost < -ROUNDING * report.evaluation.cost:
+        if -allowed.cost <= _rounding(report, saving):
+            return _Finding("Tie", f"{opening}, and add {money(max(added, 0))}: within rounding, that is a tie.", added)
         net = money(-allowed.cost)
         return _Finding("Room to improve", f"{opening}, and {net} after all other costs: this plan misses that.", added)
     kind = max(_KINDS, key=lambda each: getattr(allowed.change, each))
@@ -119,6 +120,12 @@ def _trade_off(
     elif kind == "freight":
         remark = _free_freight_lost(report, lines)
     return _Finding(cause, f"{opening}, but add {money(added)}{_amounts(allowed, added)}.{remark}", added)
+
+
+def _rounding(report: Report, saving: float) -> float:
+    """The largest gain that is none: less than a cent, or than a proof can tell."""
+    proof = PROOF_GAP * (report.result.cost - report.result.price_floor) if report.result else 0.0
+    return max(proof, min(0.005, 1e-4 * saving))
 
 
 def _amounts(move: Move, added: float) -> str:

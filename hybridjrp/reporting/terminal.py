@@ -105,7 +105,7 @@ class _Summary:
 
     def _amount(self, item: str, *sizes: float) -> Text:
         label = self.report.item_labels[item]
-        label = f'"{label}"' if re.search("[,;]", label) else label  # these signs separate the items
+        label = f'"{label}"' if re.search("[,;]| x ", label) else label  # these separate items and quantities
         return Text.assemble(label, " x " if re.search(r"\d$", label) else " ", (sizes_text(sizes), "cyan"))
 
     def _costs(self) -> Iterator[Text]:

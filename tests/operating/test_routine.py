@@ -6,8 +6,10 @@ import pytest
 from store import MONDAY, Store, dated, on
 
 from hybridjrp import Conflict, Group, InputError, Instance, Item, Line, Offer, Plan, Supplier, dated_orders, evaluate
+from hybridjrp.domain.plan import Dates
 from hybridjrp.domain.records import Closure, Forecast, OpenOrder
 from hybridjrp.operating.routine import orders_due
+from hybridjrp.reporting.weekly.wording import Wording
 
 
 def shop(items, offers, cycle=14, supplier=None, **more):
@@ -237,3 +239,58 @@ def test_drift_is_what_a_simple_change_would_save():
     busier = changed(instance, demand=4 * 3650)
     costs = [evaluate(busier, Plan((Group(days / 365, (Line("x", "A", 4 * 3650),)),))).cost for days in (77, 35)]
     assert orders_due(busier, plan, MONDAY).drift.from_cycles == pytest.approx(costs[0] - costs[1])
+
+
+@pytest.mark.parametrize(
+    ("on_hand", "ordered"), [(365, []), (331, []), (325, [(28, "x", 55)]), (250, [(28, "x", 130)])]
+)
+def test_a_scrap_is_not_ordered_while_half_the_safety_stock_stays(on_hand, ordered):
+    instance, plan = one(cycle=28, safety_stock=100)
+    assert listed(orders_due(changed(instance, on_hand=on_hand), plan, on(28))) == ordered
+
+
+@pytest.mark.parametrize("conflicts", [(), (Conflict("x", "y", 5),), (Conflict("y", "x", 5),)])
+def test_groups_that_fall_on_one_day_share_an_order_unless_their_goods_conflict(conflicts):
+    items, offers = [Item(name, 3650, on_hand=0) for name in "xy"], [Offer(name, "A", 2) for name in "xy"]
+    instance, _ = shop(items, offers, supplier={"freight": 1, "free_freight_from": 690}, conflicts=conflicts)
+    groups = (Group(days / 365, (Line(name, "A", 3650),)) for name, days in (("x", 14), ("y", 21)))
+    schedule = orders_due(instance, Plan(tuple(groups), "nested"), MONDAY)
+    assert listed(schedule) == [(0, "x", 140), (0, "y", 210)]
+    assert [order.total for order in schedule.orders] == ([281, 421] if conflicts else [700])
+
+
+def test_the_top_ups_of_an_order_are_explained_once():
+    items, offers = [Item(name, 3650, on_hand=0) for name in "xy"], [Offer(name, "A", 2) for name in "xy"]
+    instance, plan = shop(items, offers, supplier={"freight": 50, "free_freight_from": 800})
+    schedule = orders_due(instance, plan, MONDAY)
+    x, y = schedule.orders[0].lines
+    said = f"Topped up to reach free freight at 800.00, which saves 50.00: x by {x.top_up:g}; y by {y.top_up:g}."
+    assert x.top_up + y.top_up == 120 and Wording(instance, schedule).reasons(schedule.orders[0]) == [said]
+
+
+def lived(instance, plan, weeks=14):
+    store = Store(instance)
+    for week in range(weeks):
+        schedule = orders_due(store.today(), plan, on(7 * week))
+        assert not schedule.shortages
+        store.place(schedule.orders)
+        store.live(7)
+    return store
+
+
+@pytest.mark.parametrize("lead", [None, "3d"])
+@pytest.mark.parametrize(("least", "life", "cycle"), [(300, 21, 14), (500, 21, 14), (200, 17, 7), (130, 10, 7)])
+def test_a_lot_that_outlasts_its_life_is_replaced_in_time(least, life, cycle, lead):
+    instance, plan = one(lead, cycle, on_hand=100, shelf_life=f"{life}d")
+    instance = replace(instance, offers=(replace(instance.offers[0], min_quantity=least),))
+    assert not lived(instance, replace(plan, dates=Dates(MONDAY, {("x", "A"): MONDAY}))).short
+
+
+@pytest.mark.parametrize("pack", [36, 50, 60, 65])
+@pytest.mark.parametrize("life", ["14d", "17d"])
+def test_whole_packs_do_not_make_fresh_stock_seem_old(pack, life):
+    instance, plan = shop([Item("x", 3650, on_hand=0, shelf_life=life)], [Offer("x", "A", 2, pack_size=pack)], 7)
+    foreseen = Store(instance)
+    foreseen.place(orders_due(instance, plan, MONDAY, "14w").orders)
+    store = lived(instance, plan)
+    assert not store.short and store.spoiled["x"] <= foreseen.live(98).spoiled["x"] + 1e-6

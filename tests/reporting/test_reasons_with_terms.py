@@ -51,11 +51,13 @@ def test_each_term_is_named(instance, cause, words):
     assert reason.cause == cause and words in reason.explanation
 
 
-def test_a_proof_leaves_no_room_to_improve():
-    costs = evaluate(shop({"annual_fee": 999.8}), PLAN).costs
-    for bound, cause in ((costs.total, "Tie"), (costs.total - 50, "Room to improve")):
-        result = replace(RESULT, plan=PLAN, costs=costs, lower_bound=bound)
-        assert price_reasons(Report(shop({"annual_fee": 999.8}), PLAN, result))[0].cause == cause
+@pytest.mark.parametrize("unproven", [0, 50])
+@pytest.mark.parametrize(("fee", "cause"), [(999.9999, "Tie"), (999.8, "Room to improve"), (500, "Room to improve")])
+def test_only_a_gain_within_rounding_is_a_tie(fee, cause, unproven):
+    instance = shop({"annual_fee": fee})
+    costs = evaluate(instance, PLAN).costs
+    result = replace(RESULT, plan=PLAN, costs=costs, lower_bound=costs.total - unproven, cycles=instance.cycles)
+    assert price_reasons(Report(instance, PLAN, result))[0].cause == cause
 
 
 @pytest.mark.parametrize(("seed", "policy"), list(product(range(40), ("direct", "nested"))))

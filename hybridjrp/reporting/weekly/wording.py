@@ -1,6 +1,7 @@
 """A schedule in a buyer's words, with the exceptions first."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
@@ -27,6 +28,10 @@ def goods(order: Order) -> float:
 
 def total(order: Order) -> float:
     return order.total - order.value + goods(order)
+
+
+def short_by(short: Shortage) -> int:
+    return math.ceil(short.quantity * (1 - 1e-9))
 
 
 class Wording:
@@ -58,7 +63,7 @@ class Wording:
             yield "Time to plan again", [drift(schedule.drift)]
 
     def shortage(self, short: Shortage) -> str:
-        lacking = quantity(math.ceil(short.quantity * (1 - 1e-9)))
+        lacking = quantity(short_by(short))
         return (
             f"{self.items[short.item]} runs out on {day(short.runs_out)}, and is {lacking} short by the delivery on "
             f"{day(short.first_arrival)}. {self.cover(short)}"
@@ -68,7 +73,7 @@ class Wording:
         if not (cover := short.cover):
             return "No supplier can deliver sooner: ask for a quicker delivery."
         when = "in time" if cover.arrival <= short.runs_out else "the soonest that anyone can deliver"
-        least = " (the smallest order)" if cover.quantity > 2 * math.ceil(short.quantity) else ""
+        least = " (the smallest order)" if cover.quantity > 2 * short_by(short) else ""
         return (
             f"To cover it, order {units(cover.quantity)}{least} from {self.suppliers[cover.supplier]} at "
             f"{price(cover.unit_price)} by {day(cover.order_date)}. That arrives on {day(cover.arrival)}, {when}."
@@ -87,9 +92,15 @@ class Wording:
         return freight + ([(counted(bill.trucks, "truck"), bill.truck_cost)] if bill.trucks else [])
 
     def reasons(self, order: Order) -> list[str]:
-        """Why the order, or a line, differs from the plan."""
-        of_lines = [f"{self.items[line.item]}: {line.reason}" for line in order.lines if line.reason]
-        return [order.reason, *of_lines] if order.reason else of_lines
+        """Why the order, or a line, differs from the plan. Top-ups share a sentence, as they share one saving."""
+        reasons = [order.reason] if order.reason else []
+        top_ups = defaultdict(list)
+        for line in order.lines:
+            if line.haste:
+                reasons.append(f"{self.items[line.item]}: {line.haste}")
+            if line.aim:
+                top_ups[line.aim].append(f"{self.items[line.item]} by {units(line.top_up)}")
+        return reasons + [f"Topped up {aim}: {'; '.join(added)}." for aim, added in top_ups.items()]
 
     def notices(self) -> list[str]:
         return [printable(notice) for notice in self.schedule.notices]
