@@ -8,6 +8,8 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.reading.notation import TARGETS
 from hybridjrp.reading.options import Options, flag
 
+_LOWEST_LIKELY_TARGET = 0.5
+
 
 def warn_of_idle_terms(instance: Instance, options: Options, spread_is_stated: bool) -> None:
     for text in (*_of_suppliers(instance), *_of_items(instance, options, spread_is_stated)):
@@ -36,6 +38,8 @@ def _of_items(instance: Instance, options: Options, spread_is_stated: bool) -> I
             own = [x.id for x in items if (x.safety_stock, x.service_level, x.fill_rate) != (None, None, None)]
             if own:
                 yield f"{flag(name)} does not apply to {some(own)}: their own target or safety_stock, even 0, holds."
+    if names := [x.id for x in aiming if (target := instance.target(x)) and target.value < _LOWEST_LIKELY_TARGET]:
+        yield f"the target of {some(names)} is below 50%, so they get little or no safety stock. For 95%, write 95%."
     if steady := [item.id for item in aiming if item.demand_sd is None and not instance.forecast_error_of(item)]:
         late = {offer.item for offer in instance.offers if offer.lead_time_sd and years(offer.lead_time_sd)}
         if names := [item for item in steady if item not in late]:

@@ -44,6 +44,10 @@ def test_the_fix_for_a_surcharge_below_the_minimum_works(tmp_path):
         ("Small Order Fee,Small Order Threshold", "5%,500", "as an amount"),
         ("Small Order Fee,Small Order Threshold,Freight", "25,500,10", "one freight"),
         *((header, "0.3", "Demand SD") for header in ("CV", "Coefficient of Variation", "Monthly MAD", "MAPE (%)")),
+        ("Weekly SD (%)", "20", "Demand SD"),
+        ("Lead Time SD (%)", "20", "Lead Time SD (days)"),
+        ("Safety Stock (EUR)", "300", "in units"),
+        ("Min Order Value per Line", "50", "value of an order"),
         ("Lead Time Variance", "4", "Lead Time SD"),
         ("Safety Factor", "1.65", "Service Level"),
         ("Safety Lead Time", "3", "Safety Stock (days)"),
@@ -79,3 +83,19 @@ def test_a_harmless_column_gets_none(tmp_path, header, cell):
 
 def test_a_lead_times_deviation_in_short(tmp_path):
     assert reading(tmp_path, flat("Lead Time (days),StDev LT", "14,3")).offers[0].lead_time_sd == "3d"
+
+
+@pytest.mark.parametrize("scale", ["k$", "kEUR", "TEUR", "k€", "MUSD", "Tsd. EUR", "'000"])
+@pytest.mark.parametrize("term", ["Annual Fee", "Min Order Value", "Free Shipping Over"])
+def test_thousands_are_not_read_as_ones(tmp_path, term, scale):
+    assert "may change what the numbers mean" in refusal(tmp_path, flat(f"{term} ({scale})", "2"))
+
+
+def test_a_target_that_is_surely_a_slip_gets_a_warning(tmp_path):
+    assert "below 50%" in noticed(text_file(tmp_path, flat("Weekly SD,Service Level", "5,0.95%")))[1]
+
+
+def test_a_table_of_holidays_that_cannot_be_read_says_how_to_write_it(tmp_path):
+    text_file(tmp_path, flat("Colour", "red"), "offers.csv")
+    text_file(tmp_path, "Supplier,Period\nPacko,2-27 Aug 2027\n", "holidays.csv")
+    assert "holidays.csv: ignored. Give a closed period as two dates" in noticed(tmp_path)[1]

@@ -14,7 +14,7 @@ from hybridjrp.reading.tables.guessing import KINDS, Guess
 from hybridjrp.reading.tables.headers.header import known_headers
 from hybridjrp.reading.tables.headers.layout import ROUTINE
 from hybridjrp.reading.tables.headers.vocabulary import PROSE_NAMES, SALES_NAMES, TABLE_NAMES
-from hybridjrp.reading.tables.routine.finding import OPTIONS, kind_by_headers, kind_by_name
+from hybridjrp.reading.tables.routine.finding import OPTIONS, kind_by_headers, kind_by_name, names_closures
 
 
 class Dated(NamedTuple):
@@ -73,6 +73,8 @@ def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selecti
             taken = (*chosen.others, *chosen.routine, "offers")
             hint = suggestion(grid_name(grid), [kind for kind in TABLE_NAMES if kind not in taken])
             hint = hint or (" To use its prices, give it as --prices." if guesses[grid].has_prices else "")
+            if names_closures(grid_name(grid)):
+                hint = " Give a closed period as two dates, in the columns Closed From and Closed To."
             options.notice(f"{grid}: ignored.{hint}")
     return chosen
 

@@ -39,6 +39,9 @@ _UNIT = re.compile(
     rf"(?P<word>{_UNIT_WORDS})(?: of \d+)?)\b"
 )
 _MARKED = r"(?i)[(\[（/_\d]|\b(per|in|pro|par|por|je) | t$"  # a single letter is a unit only after one of these
+_SCALE = re.compile(  # as in kEUR, TEUR, M$ and "000 kg"
+    r"(?<!\S)((?:k|t|m|mn|mio|tsd)(?:\$|eur|usd|gbp|chf|cny|rmb|[dns]kk|[ns][eo]k)|tsd|mio|(?<!\d )000)(?!\S)"
+)
 _MEASURED = {
     header
     for table, fields in {
@@ -100,6 +103,7 @@ def parse_header(text: str) -> Header:
         name = phrase.name
         rest = [] if name.startswith("truck") else [token for token in rest if token != "value"]
     odd = [token for token in rest if (token in BULK_WORDS and token not in name.split()) or token.isdigit()]
+    odd += _SCALE.findall(spelt)
     odd += re.findall(r"(?:/|\bper )([MC])\b", text) if name in RANKS["offers"]["price"] else []  # 1000, or metres
     return Header(
         text,

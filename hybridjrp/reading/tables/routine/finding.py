@@ -43,6 +43,10 @@ def kind_by_name(guess: Guess, others: Sequence[Guess]) -> str | None:
     return None if has_demand or (kind == "stock" and guess.dated_kind and _ranks_below(guess, kind, 1)) else kind
 
 
+def names_closures(name: str) -> bool:
+    return bool(re.search(_NAMES["closures"], name))
+
+
 def _is_needed_for_prices(guess: Guess, others: Sequence[Guess], kind: str, name: str) -> bool:
     """A stock list with prices may be that of a supplier."""
     priced = [other for other in others if other.has_prices]

@@ -19,7 +19,9 @@ class _Term(NamedTuple):
 
 
 _LEAD = r"(lead ?time|lt)"
-_SCATTER = r"(cv|cov|coef\w* (of )?var\w*|variationskoeffizient|variance|varianz|variability|mad|mae|rmse)"
+_SCATTER = (
+    r"(sd|st ?dev|std|cv|cov|coef\w* (of )?var\w*|variationskoeffizient|variance|varianz|variability|mad|mae|rmse)"
+)
 _FEE = r"(fees?|charges?|costs?)"
 # The first that fits counts.
 _TERMS = (
@@ -41,7 +43,7 @@ _TERMS = (
         r"(safety|service|z) (factor|score|value)|^sl( %)?$|availability target|target availability|stock ?out risk",
         "Give a target as a Service Level or a Fill Rate, such as 95%",
     ),
-    _Term("safety_time", rf"safety {_LEAD}", "Give it as Safety Stock (days)"),
+    _Term("safety_stock", rf"safety (stock|{_LEAD})", "Give it in units, or as Safety Stock (days)"),
     _Term(
         "shelf_life",
         r"shelf ?life|best before|use by|mhd|haltbarkeit|dlc|^life( days| weeks| months)?$",
@@ -54,7 +56,7 @@ _TERMS = (
     ),
     _Term(
         "min_order_value",
-        r"min\w* order (weight|volume)|min\w* (annual|year\w*) (spend|purchases?)",
+        r"min\w* order (weight|volume|value)|min\w* (annual|year\w*) (spend|purchases?)",
         "Of a supplier's minimums, only the value of an order can be planned, as Minimum Order Value",
     ),
     _Term(
@@ -74,6 +76,8 @@ _LOOKED_AT = 2000  # different cells of a column
 
 def warn_of_unread_terms(tables: Sequence[Table], has_target: bool, options: Options) -> None:
     settled = {field for table in tables for field in table.columns} | options.columns.keys()
+    if "safety_time" in settled:
+        settled.add("safety_stock")
     if any(table.kind == "sales" for table in tables):
         settled.add("demand_sd")
     terms = [each for each in _TERMS if each.field not in settled and (has_target or not each.needs_target)]
