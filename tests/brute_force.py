@@ -51,9 +51,12 @@ def _order_cost(instance, supplier):
 def in_precedence(instance, item, supplier):
     """A pair's offers. Of those in an order's reach the first applies: the cheapest, and at one price the deepest."""
     offers = [o for o in instance.offers if (o.item, o.supplier) == (item.id, supplier)]
-    return sorted(
-        offers, key=lambda o: (o.price, -least_order(o), o.line_cost, holding(instance, item, o), o.pack_size or 0)
-    )
+
+    def rank(o):
+        times = years(o.lead_time or "0d"), years(o.lead_time_sd or "0d")
+        return o.price, -least_order(o), o.line_cost, holding(instance, item, o), o.pack_size or 0, *times
+
+    return sorted(offers, key=rank)
 
 
 def _sources(instance, item):

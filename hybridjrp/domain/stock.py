@@ -10,7 +10,7 @@ from hybridjrp.domain.gamma import tail_and_shortage
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.records import Offer
 
-_LONGEST_PATTERN = 1000  # orders: a remainder that spoils more rarely is less than a thousandth of a pack an order
+LONGEST_PATTERN = 1000  # orders: a remainder that spoils more rarely is less than a thousandth of a pack an order
 
 
 class Risk(NamedTuple):
@@ -105,7 +105,7 @@ def waste(quantity: float, interval: float, life: float, safety: float, pack: fl
     orders = max(1.0, float(math.floor(min(1e15, life / interval * (1 + 1e-9)))))  # a lot outlives no more
     if pack <= 0:
         return max(0.0, -spare / orders / interval) if -spare > 1e-9 * used else 0.0
-    most, last = 0.0, orders + _LONGEST_PATTERN
+    most, last = 0.0, orders + LONGEST_PATTERN
     while pack - spare > most * orders and orders < last:
         needed = (orders * used - spare) / pack
         if needed < 1e15:

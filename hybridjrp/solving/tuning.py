@@ -117,6 +117,7 @@ REPEATABLE_WORK, REPEATABLE_MILP_NODES = 3_000_000_000, 20_000  # entries times 
 CROWD_REACH = 0.4  # in the logarithm of the cycle: with less, a crowd of groups would just move next door
 ITEMS_IN_A_COMPONENT = 40  # smaller ones are pooled, as each proof has a fixed cost
 EXACT_MULTIPLES, MULTIPLE_RANGES = 12, 6  # of a flexible line have variables one by one, and then in doubling ranges
+FIRST_RUNS = 2  # lengths of a run of orders whose remainder a line starts with; the shortest spoil most
 COVERED_SOURCES = 6  # with limits, of a flexible item: with more, the sets that fall short are too many to list
 PENALISED_MULTIPLES = 40  # of a nested line with penalties: with more to choose from, it is taken to pay none
 

@@ -84,6 +84,15 @@ def test_a_fixed_safety_stock_needs_no_calendar_and_can_decide_a_split():
     assert result.cost == approx(40 + 120 + (40 * 3 + 60) + math.sqrt(2 * 2 * (40 * 3 + 60)))
 
 
+@pytest.mark.parametrize("policy", ["direct", "nested"])
+def test_a_split_that_leaves_no_remainder_is_found_and_proven(policy):
+    offers = Offer("cream", "S", 4, pack_size=12), Offer("cream", "T", 4.1, pack_size=9)
+    item, suppliers = Item("cream", 21 * 365 / 7, 1, shelf_life="1w"), (Supplier("S", 1), Supplier("T", 1))
+    result = solve(Instance((item,), suppliers, offers, policy=policy, cycles=("1w",)), time_limit=600)
+    assert result.status == "optimal" and result.costs.waste == 0
+    assert sorted(group.order_quantity(x) for group in result.plan.groups for x in group.lines) == approx([9, 12])
+
+
 def test_waste_is_avoided_where_that_pays_and_proven():
     def best(order_cost):
         offer, supplier = Offer("cream", "S", 4, pack_size=12), Supplier("S", order_cost)

@@ -63,6 +63,16 @@ class Catalogue:
         return sum_by(self.sources["item"], self.sources["loose"], len(self.items)) > 0
 
     @cached_property
+    def spoiling(self) -> Flags:
+        """The items whose packs can add waste that the table leaves out, since a split might avoid it."""
+        sources, risks = self.sources, self.terms.risks
+        packed = np.maximum.reduceat(risks["pack"], sources["first_tier"]) > 0 if len(risks) else False
+        return (
+            sum_by(sources["item"], packed & (sources["life"] < np.inf) & (sources["escape"] < np.inf), len(self.items))
+            > 0
+        )
+
+    @cached_property
     def understated(self) -> bool:
         """Whether a table for a bound can price a line below its real cost, even on a single cycle."""
         return bool(self.irregular.any() or self.loose.any() or (self.sources["life"] < np.inf).any())

@@ -30,14 +30,14 @@ def stock_cost(
 @routine
 def unit_stock_cost(terms: Terms, index: int, number: int, interval: float) -> float:
     """The part that is linear in the quantity: safety stock, and the waste that there would be without packs."""
-    tier, life, safety = terms.tiers[number], terms.sources[index].life, _safety_time(terms, number, interval)
+    tier, life, safety = terms.tiers[number], terms.sources[index].life, safety_time(terms, number, interval)
     return tier.holding * safety + (tier.value * waste(1.0, interval, life, safety, 0.0) if life < math.inf else 0.0)
 
 
 @routine
 def remainder_cost(terms: Terms, index: int, number: int, quantity: float, interval: float) -> float:
     """The waste that whole packs add."""
-    life, safety = terms.sources[index].life, _safety_time(terms, number, interval)
+    life, safety = terms.sources[index].life, safety_time(terms, number, interval)
     added = waste(quantity, interval, life, safety, terms.risks[number].pack)
     return terms.tiers[number].value * max(0.0, added - waste(quantity, interval, life, safety, 0.0))
 
@@ -47,11 +47,11 @@ def least_stock_cost(terms: Terms, number: int, shortest: float) -> float:
     """For a unit, at this interval or any longer one. Waste and a fill rate's stock can fall as the interval grows."""
     if terms.risks[number].fill_rate:
         return 0.0
-    return terms.tiers[number].holding * _safety_time(terms, number, shortest)
+    return terms.tiers[number].holding * safety_time(terms, number, shortest)
 
 
 @routine
-def _safety_time(terms: Terms, number: int, interval: float) -> float:
+def safety_time(terms: Terms, number: int, interval: float) -> float:
     risk = terms.risks[number]
     if not risk.fill_rate:
         spread = variance(risk.noise, risk.error, risk.lateness, risk.lead + interval) if risk.safety_factor else 0.0

@@ -68,18 +68,20 @@ def _flexible_lines(
 ) -> list[tuple[int, GroupKey, Line]]:
     """The shares are worked out again, cheapest first, so that they carry none of the solver's tolerances.
 
-    A loose item's shares may be set by terms on an order. They start from the solver's, and only their sum is mended.
+    Terms on an order, or whole packs, can set an item's shares too. Those start from the solver's, and only their sum
+    is mended.
     """
     chosen: dict[int, list[tuple[Flexible, float]]] = defaultdict(list)
+    held = catalogue.loose | catalogue.spoiling
     for index, value in answer.flexible.items():
         if value > 0.5:
             each = problem.flexibles[index]
-            share = answer.share.get(index, 0.0) if catalogue.loose[each.item] else 0.0
+            share = answer.share.get(index, 0.0) if held[each.item] else 0.0
             chosen[each.item].append((each, min(each.high, max(each.low, share if share > 1e-7 else 0.0))))
     found = []
     for item, own in chosen.items():
         left, lines = 1 - sum(share for _, share in own), []
-        for each, share in sorted(own, key=lambda pair: -pair[1] if catalogue.loose[item] else pair[0].unit):
+        for each, share in sorted(own, key=lambda pair: -pair[1] if held[item] else pair[0].unit):
             extra = max(each.low - share, min(left, each.high - share))
             left -= extra
             if share + extra > 1e-12:

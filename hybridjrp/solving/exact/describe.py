@@ -63,7 +63,7 @@ def describe(table: Table, choices: Shortlist, copies: Ints | None, cuts: Cuts |
 
     for source in np.flatnonzero(np.isin(table.terms.sources["item"], choices.flexible)).tolist():
         for segment in np.flatnonzero(choices.orders[table.terms.sources[source].supplier]).tolist():
-            for each in flexible_lines(table, source, segment, source in exposure, cuts or {}):
+            for each in flexible_lines(table, source, segment, source in exposure, cuts or Cuts()):
                 problem.flexibles += [each._replace(group=group) for group in groups[segment]]
 
     used = {(line.supplier, each.group) for each in problem.options for line in each.lines}

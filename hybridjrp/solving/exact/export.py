@@ -40,7 +40,9 @@ def write_milp(
     if size > SHORTLIST_ENTRIES:
         raise too_large
     table = build_table(catalogue, segments, compiled=size > PLAIN_PYTHON)
-    choices = shortlist(table, np.arange(len(catalogue.items)), catalogue.flexible, order_costs(table))
+    choices = shortlist(
+        table, np.arange(len(catalogue.items)), catalogue.flexible | catalogue.spoiling, order_costs(table)
+    )
     copies = min(_COPIES, most_groups(table))
     if choices.size * copies > LARGEST:
         raise too_large

@@ -2,17 +2,35 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
 
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.solving.choices.sources import fewest_multiple, most_multiple, price_tier
-from hybridjrp.solving.choices.stock import least_stock_cost, remainder_cost, unit_stock_cost
+from hybridjrp.solving.choices.stock import least_stock_cost, unit_stock_cost
 from hybridjrp.solving.choices.table import Table
-from hybridjrp.solving.exact.problem import Flexible, Line
+from hybridjrp.solving.exact.problem import Flexible, Line, Remainder
+from hybridjrp.solving.exact.remainders import remainders
 from hybridjrp.solving.tuning import EXACT_MULTIPLES, MULTIPLE_RANGES
 
-Cuts = dict[tuple[int, float], set[int]]  # (source, cycle) -> further multiples at which a range begins
+
+@dataclass
+class Cuts:
+    """Where earlier solutions have shown the lines to be too cheap."""
+
+    starts: dict[tuple[int, float], set[int]] = field(default_factory=dict)  # (source, cycle) -> ranges of multiples
+    quantities: dict[int, set[float]] = field(default_factory=dict)  # source -> at which its waste must be exact
+
+    def learn(self, table: Table, used: Flexible, quantity: float, every: float) -> bool:
+        """From a line of a solution, with the multiple that it wants. Return whether anything is new."""
+        (first, last), source = used.multiples, used.line.source
+        near = int(min(max(every, first), last))
+        starts = {each for each in (*range(near - 3, near + 5), math.isqrt(first * last) + 1) if first < each <= last}
+        self.starts.setdefault((source, float(table.segments[used.group[0]].cycle)), set()).update(starts)
+        known = self.quantities.setdefault(source, set())
+        unknown = bool(used.remainders) and quantity > 0 and quantity not in known
+        known.update([quantity] * unknown)
+        return bool(starts) or unknown
 
 
 def flexible_lines(table: Table, index: int, segment_index: int, penalised: bool, cuts: Cuts) -> Iterator[Flexible]:
@@ -22,7 +40,7 @@ def flexible_lines(table: Table, index: int, segment_index: int, penalised: bool
     demand, limit, ceiling = float(item.demand), float(source.limit), math.inf if item.tied else float(item.alone)
     alpha, beta, shortest, longest = (float(segment[name]) for name in ("alpha", "beta", "shortest", "longest"))
     most, load = int(most_multiple(source, segment)), float(source.load * bool(seller.truck_cost))
-    haul, own_cuts = load * float(seller.truck_cost), cuts.get((index, float(segment.cycle)), set())
+    haul, own_cuts = load * float(seller.truck_cost), cuts.starts.get((index, float(segment.cycle)), set())
     cheaper = math.inf  # an order this large reaches a cheaper tier, whose terms then apply
     for number in range(source.first_tier, source.end_tier):
         price, holding, line_cost, least, pack_cost, value = terms.tiers[number].tolist()
@@ -40,9 +58,12 @@ def flexible_lines(table: Table, index: int, segment_index: int, penalised: bool
             if low > high:
                 continue
             running, fixed = (holding * alpha + haul) * low_every, pack_cost + line_cost * beta / high_every
-            if source.stocked:
-                each, once = _stock_costs(table, index, number, segment, low_every, high_every)
-                running, fixed = running + each, fixed + once
+            spoiling: tuple[Remainder, ...] = ()
+            if source.stocked and (low_every < high_every or shortest < longest * (1 - 1e-9)):
+                running += float(least_stock_cost(terms, number, low_every * shortest))
+            elif source.stocked:
+                running += float(unit_stock_cost(terms, index, number, low_every * longest))
+                spoiling = remainders(table, index, number, low_every * longest, cuts.quantities.get(index, set()))
             if fixed + running * low <= ceiling * (1 + 1e-9):
                 line = Line(index, int(source.supplier), 0.0, low_every if low_every == high_every else 0, line_cost)
                 yield Flexible(
@@ -56,18 +77,9 @@ def flexible_lines(table: Table, index: int, segment_index: int, penalised: bool
                     (low_every, high_every),
                     value * demand * (low_every == 1),
                     load * demand * low_every,
+                    spoiling,
                 )
         cheaper = least
-
-
-def _stock_costs(table: Table, index: int, number: int, segment: Any, first: int, last: int) -> tuple[float, float]:
-    """For each unit, and once. What packs add to the waste is known only where the line must bring all the demand."""
-    terms, source = table.terms, table.terms.sources[index]
-    if first < last or segment.shortest < segment.longest * (1 - 1e-9):
-        return float(least_stock_cost(terms, number, first * segment.shortest)), 0.0
-    interval = first * float(segment.cycle)
-    once = remainder_cost(terms, index, number, source.limit, interval) if source.escape == math.inf else 0.0
-    return float(unit_stock_cost(terms, index, number, interval)), float(once)
 
 
 def _multiples(fewest: int, most: int, cuts: set[int]) -> Iterator[tuple[int, int]]:
@@ -76,12 +88,3 @@ def _multiples(fewest: int, most: int, cuts: set[int]) -> Iterator[tuple[int, in
         starts.append(2 * starts[-1] + 1)
     within = sorted(start for start in {*starts, *cuts} if fewest <= start <= most)
     return ((first, following - 1) for first, following in pairwise([*within, most + 1]))
-
-
-def cut(cuts: Cuts, table: Table, used: Flexible, every: float) -> bool:
-    """Part a range of multiples that a solution has used, most finely near the one that its line wants."""
-    first, last = used.multiples
-    near = int(min(max(every, first), last))
-    starts = {start for start in (*range(near - 3, near + 5), math.isqrt(first * last) + 1) if first < start <= last}
-    cuts.setdefault((used.line.source, float(table.segments[used.group[0]].cycle)), set()).update(starts)
-    return bool(starts)

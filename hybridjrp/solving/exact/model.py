@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.core as pyo  # pyomo.environ would load every solver plugin
 
 from hybridjrp.solving.exact.model_terms import add_terms
-from hybridjrp.solving.exact.problem import ConflictPair, Cover, GroupKey, Line, Order, Problem
+from hybridjrp.solving.exact.problem import ConflictPair, Cover, Flexible, GroupKey, Line, Order, Problem
 from hybridjrp.solving.tuning import COVERED_SOURCES
 
 Users = dict[
@@ -72,6 +72,8 @@ def _add_flexible(model: Any, problem: Problem, costs: list, users: Users, ways:
     model.flexible = pyo.Var(range(len(problem.flexibles)), domain=pyo.Binary)
     model.share = pyo.Var(range(len(problem.flexibles)), bounds=(0, 1))
     model.home = pyo.VarList(domain=pyo.Binary)
+    model.packs = pyo.VarList(domain=pyo.NonNegativeIntegers)
+    model.waste = pyo.VarList()
     model.sharing = pyo.ConstraintList()
     # A direct item has one home among the groups. A nested one has a single home that holds them all.
     homes: dict[tuple[int, GroupKey | None], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
@@ -83,6 +85,8 @@ def _add_flexible(model: Any, problem: Problem, costs: list, users: Users, ways:
         model.sharing.add(share <= each.high * used)
         if each.low:
             model.sharing.add(share >= each.low * used)
+        if each.remainders and not problem.elastic:
+            _add_waste(model, each, share, costs)
     for (item, _), sources in homes.items():
         home = model.home.add()
         ways[item].append(home)
@@ -90,6 +94,18 @@ def _add_flexible(model: Any, problem: Problem, costs: list, users: Users, ways:
         for indices in sources.values():
             model.sharing.add(sum(model.flexible[index] for index in indices) <= home)
         _add_covers(model, problem, list(sources.values()), home)
+
+
+def _add_waste(model: Any, line: Flexible, share: Any, costs: list) -> None:
+    """Counted in the cost of one pack in the shortest run."""
+    unit, waste = line.remainders[0].each, model.waste.add()
+    waste.bounds = 0, max(each.each * (each.packs + 1) for each in line.remainders) / (unit or 1)
+    costs.append((unit, waste))
+    for each in line.remainders if unit else ():
+        packs = model.packs.add()
+        packs.setub(math.ceil(each.packs * line.high))
+        model.sharing.add(packs >= each.packs * share)
+        model.sharing.add(waste >= (each.each * packs - each.used * share) / unit)
 
 
 def _add_covers(model: Any, problem: Problem, sources: list[list[int]], home: Any) -> None:

@@ -22,6 +22,14 @@ class Option(NamedTuple):
     lines: tuple[Line, ...]
 
 
+class Remainder(NamedTuple):
+    """A run of orders needs `packs` times the share, rounded up. It wastes `each` a pack, less `used` by the share."""
+
+    packs: float
+    each: float
+    used: float
+
+
 class Flexible(NamedTuple):
     """A line that may take from `low` to `high` of its item's demand, for `fixed` and `unit` times that share."""
 
@@ -35,6 +43,7 @@ class Flexible(NamedTuple):
     multiples: tuple[int, int]  # the first and last that it stands for
     value: float  # a year, of the whole demand: what it would add to the lightest order
     load: float  # the same for the fullest order, in trucks
+    remainders: tuple[Remainder, ...] = ()
 
 
 class OrderTerms(NamedTuple):

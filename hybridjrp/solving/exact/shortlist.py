@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.solving.bounds.relaxation import Room
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, expand, least_by, sum_by, take
 from hybridjrp.solving.choices.table import Table, hull
 
 _ROUNDING = 1e-9
+_LIKELY_MULTIPLES = 15  # of a flexible nested line, with variables of their own
 
 
 class Shortlist(NamedTuple):
@@ -109,7 +111,9 @@ def shortlist(
     keep &= np.isin(bundle, bundle_of[complete])
     rows = keep[option]
     sources = table.terms.sources[flexible_sources]
-    flexible_lines = int(running.sum(1)[sources["supplier"]] @ (sources["end_tier"] - sources["first_tier"]))
+    multiples = np.floor(sources["longest"][:, None] * (1 + TOLERANCE) / table.segments["shortest"])
+    multiples = np.minimum(multiples, _LIKELY_MULTIPLES if table.nested else 1) * running[sources["supplier"]]
+    flexible_lines = int(multiples.sum(1) @ (sources["end_tier"] - sources["first_tier"]))
     return Shortlist(
         listed,
         flexible,
@@ -121,5 +125,5 @@ def shortlist(
         spare[keep],
         ((np.cumsum(keep) - 1)[option[rows]], row_portion[rows]),
         running,
-        int(keep.sum()) + flexible_lines * (30 if table.nested else 2),
+        int(keep.sum()) + 2 * flexible_lines,
     )

@@ -20,7 +20,7 @@ from hybridjrp.solving.choices.solution import settle
 from hybridjrp.solving.choices.table import Table, build_table, entries, order_costs
 from hybridjrp.solving.exact.decode import decode
 from hybridjrp.solving.exact.describe import describe, most_groups
-from hybridjrp.solving.exact.flexible import Cuts, cut
+from hybridjrp.solving.exact.flexible import Cuts
 from hybridjrp.solving.exact.problem import Answer, Limits
 from hybridjrp.solving.exact.runner import Runner
 from hybridjrp.solving.exact.shortlist import Shortlist, shortlist
@@ -51,7 +51,7 @@ class Proof:
         self.exact = effort.tree and not (len(self.catalogue.terms.conflicts) or self.catalogue.flexible.any())
         self.tree: Tree | None = None
         self.too_large = False  # for the MILP that it needs
-        self._cuts: Cuts = {}
+        self._cuts, self._flexible = Cuts(), self.catalogue.flexible
         self._crowds: dict[float, int] = {}  # cycle -> the groups that segments near it need
 
     @property
@@ -172,7 +172,13 @@ class Proof:
     def _learn(self, lines: Records, cost: float) -> bool:
         """Change the grid so that it cannot underprice these lines again. Return whether anything has changed."""
         refined = self.grid.refine(settle(self.catalogue, lines, new_multiples=False).cycles)
-        return refined or self.component.cost < cost * (1 - tuning.CLOSE)
+        if refined or self.component.cost < cost * (1 - tuning.CLOSE):
+            return True
+        if self.proven or not (self.catalogue.spoiling & ~self._flexible).any():
+            return False
+        # What is left is waste, which only the MILP can price for any split.
+        self._flexible, self.exact = self._flexible | self.catalogue.spoiling, False
+        return True
 
     # The MILP
 
@@ -181,10 +187,8 @@ class Proof:
         closed = self.grid.closed | tree.closed() if tree else self.grid.closed
         items, order_cost = np.arange(len(table.items)), np.where(closed, np.inf, order_costs(table))
         if len(root.dual.costs if root else ()) > tuning.SHORTLIST_ENTRIES:
-            return shortlist(table, items[:0], self.catalogue.flexible, order_cost)._replace(size=2**62)
-        return shortlist(
-            table, items, self.catalogue.flexible, order_cost, root.room(self.component.cost) if root else None
-        )
+            return shortlist(table, items[:0], self._flexible, order_cost)._replace(size=2**62)
+        return shortlist(table, items, self._flexible, order_cost, root.room(self.component.cost) if root else None)
 
     def _fits(self, table: Table, choices: Shortlist) -> bool:
         return choices.size * self._copies(table).mean() <= self.effort.largest
@@ -210,7 +214,9 @@ class Proof:
 
         nodes = tuning.REPEATABLE_MILP_NODES if self.effort.repeatable else None
         limits = Limits(cost * (1 - tuning.CLOSE), self.effort.seconds(), nodes, size=table.forfeit / tuning.FORFEIT)
-        finished = self.runner.solve(problem, limits._replace(searching=cost == math.inf), report)
+        # Our search does not split an item to avoid waste.
+        searching = cost == math.inf or any(each.remainders for each in problem.flexibles)
+        finished = self.runner.solve(problem, limits._replace(searching=searching), report)
         self.tree = None
         if not (finished or nodes):
             return False
@@ -221,7 +227,8 @@ class Proof:
             self._crowds |= dict(zip(cycles.tolist(), (2 * copies[crowded]).tolist(), strict=True))
             changed |= self._learn(lines, cost) | self.grid.refine(cycles) | bool(crowded)
             for used in (problem.flexibles[index] for index, value in answer.share.items() if value > 1e-7):
-                changed |= cut(self._cuts, table, used, lines["every"][used.line.source])
+                line = lines[used.line.source]
+                changed |= self._cuts.learn(table, used, float(line.quantity), float(line.every))
         return changed
 
     def _copies(self, table: Table) -> Ints:
