@@ -11,7 +11,8 @@ from hybridjrp.domain.text import days, money
 from hybridjrp.solving import tuning
 from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.catalogue import Catalogue
-from hybridjrp.solving.choices.records import sum_by
+from hybridjrp.solving.choices.reach import snapped
+from hybridjrp.solving.choices.records import Floats, sum_by
 from hybridjrp.solving.choices.solution import settle, to_plan
 from hybridjrp.solving.choices.table import build_table, entries, order_costs
 from hybridjrp.solving.exact.decode import decode
@@ -46,7 +47,7 @@ def out_of_reach(catalogue: Catalogue) -> list[str]:
 
 def smallest_change(catalogue: Catalogue, seconds: float) -> list[str]:
     """What must give for there to be a plan, by an elastic MILP whose plan is then checked. Empty if that fails."""
-    segments = grid.for_plans(grid.segments_for(catalogue)) if catalogue.calendar else grid.points(np.ones(1))
+    segments = grid.points(_telling_cycles(catalogue))
     if entries(catalogue, segments) > tuning.ELASTIC_ENTRIES:
         return []
     table = build_table(catalogue, segments, compiled=False)
@@ -64,11 +65,25 @@ def smallest_change(catalogue: Catalogue, seconds: float) -> list[str]:
     if not (answers := [each for each in news if isinstance(each, Answer)]):
         return []
     changes = _changes(catalogue, to_plan(catalogue, settle(catalogue, decode(catalogue, table, problem, answers[-1]))))
-    which = "The smallest change that gives one" if finished else "The smallest change found that gives one"
+    # A price break can take value from an order, and a minimum quantity can ask for a cycle in between.
+    complete = len(segments) >= len(catalogue.cycles) or not catalogue.terms.tiers["least"].any()
+    which = (
+        "The smallest change that gives one" if finished and complete else "The smallest change found that gives one"
+    )
     lead = f"no plan meets the terms on suppliers and their orders. {which}"
     if len(changes) > 1:
         return [f"{lead} has {len(changes)} parts:", *changes]
     return [f"{lead}: {change}" for change in changes]
+
+
+def _telling_cycles(catalogue: Catalogue) -> Floats:
+    """Of a long calendar, the longest that each item allows, as minimums are easiest there; and the shortest."""
+    calendar, cycles = catalogue.calendar, catalogue.cycles
+    if not calendar or len(cycles) <= tuning.PIECES:
+        return cycles if calendar else np.ones(1)
+    limits = np.unique(catalogue.sources["longest"]).tolist()
+    last = calendar.at_most(cycles[-1] * tuning.PIECES) or 0.0
+    return snapped(calendar, [*calendar.generators, *(limit if limit < math.inf else last for limit in limits)])
 
 
 def _changes(catalogue: Catalogue, plan: Plan) -> list[str]:
