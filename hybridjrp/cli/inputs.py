@@ -22,10 +22,20 @@ class Source:
 
     options: dict[str, Any]
 
-    def read(self, path: str | PathLike[str], *, quiet: bool = False, solvable: bool = True) -> "Instance":
+    def read(
+        self, path: str | PathLike[str], *, quiet: bool = False, solvable: bool = True, needs_target: bool = True
+    ) -> "Instance":
+        """`needs_target` is false where the safety stock comes from a plan."""
         from hybridjrp.reading import read
+        from hybridjrp.reading.idle import NO_TARGET
 
-        return read(path, **self.options, solvable=solvable, notice=_printer(quiet))
+        say = _printer(quiet)
+
+        def notice(text: str) -> None:
+            if needs_target or NO_TARGET not in text:
+                say(text)
+
+        return read(path, **self.options, solvable=solvable, notice=notice)
 
     def read_plan(self, path: str | PathLike[str], instance: "Instance", quiet: bool = False) -> "Plan":
         from hybridjrp.reading import read_plan

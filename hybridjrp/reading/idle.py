@@ -8,6 +8,7 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.reading.notation import TARGETS
 from hybridjrp.reading.options import Options, flag
 
+NO_TARGET = "demand_sd brings no safety stock without a target. Give --service-level or --fill-rate."
 _LOWEST_LIKELY_TARGET = 0.5
 
 
@@ -46,4 +47,4 @@ def _of_items(instance: Instance, options: Options, spread_is_stated: bool) -> I
             fix = "Give a demand_sd, such as a column Weekly SD, or a history with --sales."
             yield f"nothing says how much the demand of {some(names)} varies, so they get no safety stock. {fix}"
     if spread_is_stated and not aiming and any(item.demand_sd and item.safety_stock is None for item in items):
-        yield "demand_sd brings no safety stock without a target. Give --service-level or --fill-rate."
+        yield NO_TARGET
