@@ -35,6 +35,10 @@ class Clock:
         if self.stopped is None or reason == "interrupted":
             self.stopped = reason
 
+    def keep_back(self, seconds: float) -> None:
+        """Bring the time limit forward."""
+        self._deadline -= seconds
+
     def spare(self, seconds: float) -> None:
         """Allow so much more processor time before the time limit can end the work, however busy the machine."""
         self._spared_until = time.process_time() + seconds if seconds else 0.0

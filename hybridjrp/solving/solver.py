@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from hybridjrp.domain.cost import Evaluation, evaluate
-from hybridjrp.domain.faults import some
+from hybridjrp.domain.faults import quoted, some
 from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.result import PROOF_GAP, Progress, Result, Stop, share_above
 from hybridjrp.domain.validation import validate
 from hybridjrp.domain.what_if import supposing
-from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
+from hybridjrp.errors import InputError
 from hybridjrp.plumbing import compiled
 from hybridjrp.plumbing.signals import interruptible
 from hybridjrp.plumbing.tasks import GRACE
@@ -48,13 +48,12 @@ def run(
     spent: float = 0.0,
 ) -> Result:
     """Solve within the time limit, less the seconds that the caller has `spent` or needs afterwards."""
-    finishing = min(GRACE, settings.time_limit / 20) + tuning.FINISHING * len(instance.items) * (
-        1 + tuning.REPAIRING * instance.has_order_terms
-    )
+    finishing = min(GRACE, settings.time_limit / 20) + tuning.FINISHING * len(instance.items)
     watch = Watch(settings.time_limit - spent - finishing, settings.gap, 0.0, listener)
     watch.impatient = settings.impatient and settings.iterations is None
     with interruptible(watch), supposing(instance, watch.notice):
         validate(with_rules(instance, cycles="weeks") if settings.whole_cycles and not instance.cycles else instance)
+        watch.keep_back(tuning.REPAIRING * len(instance.items) * instance.has_order_terms)
         if settings.algo in BASELINES:
             baselines.check(instance, settings)
         baseline, given = comparisons.given(instance, baseline, watch.notice) if baseline else (None, None)
@@ -116,26 +115,10 @@ def _find_plan(catalogue: Catalogue, settings: Settings, watch: Watch) -> tuple[
         catalogue = prepare(instance, watch.notice, _hurry(settings, watch), finest=True)
         solution = _run_hybrid(catalogue, settings, watch)
     if solution is None:
-        seconds = min(tuning.EXPLAINING_SECONDS, max(tuning.ASSURED_SECONDS, watch.remaining))
-        faults = impasse.smallest_change(catalogue, seconds) or impasse.out_of_reach(catalogue)
-        raise InfeasibleError(
-            *faults or [f"no plan meets {_hard_terms(catalogue)}. Ease these, or allow longer cycles."]
-        )
+        raise impasse.proven(catalogue, watch.remaining)
     if solution.cost == math.inf:
-        if watch.stopped == "interrupted":
-            raise KeyboardInterrupt
-        auto = "use --algo auto, " * (settings.algo != "auto")
-        raise NoPlanFoundError(
-            f"no plan that meets {_hard_terms(catalogue)} was found, though there may be one. "
-            f"Allow more time with --time-limit, {auto}give a plan with --warm-start, or ease those terms."
-        )
+        raise KeyboardInterrupt if watch.stopped == "interrupted" else impasse.unproven(catalogue, settings.algo)
     return catalogue, solution
-
-
-def _hard_terms(catalogue: Catalogue) -> str:
-    strict = [each.id for each in catalogue.instance.suppliers if each.min_order_value]
-    terms = [f"the min_order_value of {some(strict)}"] * bool(strict)
-    return " and ".join(terms + ["max_suppliers"] * bool(catalogue.terms.most_suppliers))
 
 
 def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Solution | None:
@@ -147,7 +130,7 @@ def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Solut
         incumbent.proved(np.zeros(1))  # the price floor
     if isinstance(settings.warm_start, Plan):
         plan = settings.warm_start.as_nested() if catalogue.nested else replace(settings.warm_start, policy="direct")
-        _checked(catalogue.instance, plan, f"warm start (under the {plan.policy} policy)")
+        _check_warm_start(catalogue.instance, plan)
         start = settle(catalogue, from_plan(catalogue, plan))
         if not catalogue.calendar or all(catalogue.calendar.allows(group.cycle) for group in plan.groups):
             incumbent.offer(start)
@@ -192,12 +175,18 @@ def _time_to_compare(catalogue: Catalogue, watch: Watch) -> bool:
     return len(catalogue.items) <= tuning.QUICKLY_COMPARED and all(map(compiled.is_cached, kernels_for(catalogue)))
 
 
-def _checked(instance: Instance, plan: Plan, role: str) -> float:
-    """The cost of the user's own plan, which need not keep to the calendar."""
-    priced = evaluate(with_rules(instance, cycles=None), plan)
-    if not priced.feasible:
-        raise InputError(*(f"the {role} is not a feasible plan: {violation}" for violation in priced.violations))
-    return priced.cost
+def _check_warm_start(instance: Instance, plan: Plan) -> None:
+    """It need not keep to the calendar."""
+    offered, before = instance.offers_by_item, instance.unrestricted.offers_by_item
+    for line in (line for group in plan.groups for line in group.lines):
+        if line.supplier in before.get(line.item, ()) and line.supplier not in offered[line.item]:
+            raise InputError(
+                f"the warm start buys {quoted(line.item)} from {quoted(line.supplier)}, which the what-if rules out. "
+                "Drop --warm-start, or give that plan as --baseline to compare with it."
+            )
+    if violations := evaluate(with_rules(instance, cycles=None), plan).violations:
+        role = f"the warm start (under the {plan.policy} policy)"
+        raise InputError(*(f"{role} is not a feasible plan: {violation}" for violation in violations))
 
 
 def _mention_unwanted(instance: Instance, watch: Watch) -> None:

@@ -25,6 +25,8 @@ from hybridjrp.solving.choices.table import build_table
 from hybridjrp.solving.exact.export import write_milp
 from hybridjrp.solving.exact.runner import Runner
 from hybridjrp.solving.hybrid.stages import Stages
+from hybridjrp.solving.settings import Settings
+from hybridjrp.solving.solver import run
 from hybridjrp.studies.generate import generate
 from hybridjrp.writing.instances import write_instance
 
@@ -213,6 +215,21 @@ def test_whole_days_are_chosen_where_a_truck_lasts_nine():
     supplier = Supplier("quarry", 10, truck_capacity=9, truck_cost=500)
     result = solve(Instance((Item("sand", 365, 500, unit_load=1),), (supplier,), (Offer("sand", "quarry", 1),)))
     assert result.plan.groups[0].cycle == approx(9 / 365)
+
+
+def test_a_supplier_with_few_order_days_keeps_a_buyers_plan_on_weeks():
+    supplier = Supplier("quarry", 10, truck_capacity=9, truck_cost=500, order_days="Mon,Thu")
+    instance = Instance((Item("sand", 365, 500, unit_load=1),), (supplier,), (Offer("sand", "quarry", 1),))
+    assert run(instance, Settings(whole_cycles=True)).plan.groups[0].cycle == approx(7 / 365)
+
+
+def test_a_warm_start_that_a_what_if_rules_out_says_so():
+    offers = (Offer("bolt", "A", 1), Offer("bolt", "B", 2))
+    instance = Instance((Item("bolt", 100, 1),), (Supplier("A", 5), Supplier("B", 5)), offers)
+    start = Plan((Group(0.5, (Line("bolt", "A", 100),)),))
+    for supposed in ({"without": "A"}, {"tie": {"bolt": "B"}}):
+        with pytest.raises(hybridjrp.InputError, match="what-if rules out"):
+            solve(hybridjrp.what_if(instance, **supposed), warm_start=start)
 
 
 @pytest.mark.parametrize("foreseen", [True, False])

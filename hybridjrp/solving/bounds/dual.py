@@ -34,6 +34,7 @@ SUPPLIER = record("first_gaining end_gaining first_segment end_segment conflicti
 TOLL = record(floats="amount uses direction")
 # An order's lines are `mix` of the best under one bonus on value and price of a truck, and the rest under the other.
 TILT = record("active", "bonus rate other_bonus other_rate mix")
+IN_HAND = record("supplier segment count")  # the order whose candidates are listed
 # A `plain` row has one tier and one multiple, so its cost, value and load are known before any tilt.
 CANDIDATE = record("row source plain", "offer quantity cost value load")
 TAKEN = record("row segment")
@@ -83,6 +84,7 @@ class Dual(NamedTuple):
     places: Ints  # [source]
     rivals: Records
     candidates: Records
+    in_hand: Records  # one row
     trial: Records  # one tilt
 
     def copy(self) -> "Dual":
@@ -155,6 +157,7 @@ def blank_dual(problem: Problem) -> Dual:
         candidates=records(
             CANDIDATE, int((table.suppliers["end"] - table.suppliers["first"]).max()) * (tilted == shape)
         ),
+        in_hand=records(IN_HAND, 1),
         trial=records(TILT, 1),
     )
 

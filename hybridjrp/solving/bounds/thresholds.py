@@ -23,107 +23,74 @@ _PAYING, _SPARED, _FEWER_TRUCKS, _MORE_TRUCKS = range(4)  # the kinds of tilt
 def reduced_cost(problem: Problem, dual: Dual, supplier: int, segment: int, enough: float) -> float:
     """The least over all cases. One that is known to cost `enough` is not looked at more closely."""
     seller, own = problem.table.terms.sellers[supplier], problem.table.segments[segment]
-    count, rate, trial = _gather(problem, dual, supplier, segment), seller.truck_cost, dual.trial[0]
-    gain, value, load = _gains(problem, dual, count, segment, 0.0, rate, 0.0)
-    best = math.inf
+    _gather(problem, dual, supplier, segment)
+    rate, trial, best = seller.truck_cost, dual.trial[0], math.inf
+    gain, value, load = _gains(problem, dual, 0.0, rate, 0.0)
     for case in range(_SPARED if seller.freight else _PAYING, _PAYING - 1, -1):
         need = (seller.free_from if case == _SPARED else seller.least_value) * _EASED / own.longest
         fixed = problem.order_costs[supplier, segment] + (0.0 if case == _SPARED else seller.freight * own.beta)
-        cost, bonus, carried = fixed - gain, 0.0, load
-        if cost >= best:
-            continue
-        _set(trial, 0.0, rate, 0.0, rate, 1.0)
-        if value < need:
-            cost = fixed + _climb(
-                problem, dual, supplier, segment, count, case, 0.0, need, -gain, need - value, min(best, enough) - fixed
-            )
-            bonus = trial.bonus if trial.mix > 0.5 else trial.other_bonus
+        goal = min(best, enough)
+        least = fixed + _climb(problem, dual, case, 0.0, need, -gain, need - value, goal - fixed)
         # In a range of cycles, trucks count as if they all ran full.
-        if not rate or own.shortest < own.longest or cost >= min(best, enough):
-            if cost < best:
-                best, dual.tilts[supplier, segment] = cost, trial
+        if not rate or own.shortest < own.longest or least >= goal:
+            best = _better(dual, least, best)
             continue
-        tilted, least = gain, cost
+        bonus, tilted, carried = trial.bonus if trial.mix > 0.5 else trial.other_bonus, gain, load
         if bonus:
-            tilted, _, carried = _gains(problem, dual, count, segment, bonus, rate, 0.0)
-        fixed += bonus * need
-        fewer = float(math.floor(min(1e15, carried * own.cycle)))
+            tilted, _, carried = _gains(problem, dual, bonus, rate, 0.0)
+        fixed, fewer = fixed + bonus * need, float(math.floor(min(1e15, carried * own.cycle)))
         for side in range(_FEWER_TRUCKS if fewer >= seller.fewest_trucks else _MORE_TRUCKS, _MORE_TRUCKS + 1):
             room = (fewer + side - _FEWER_TRUCKS) / own.cycle
-            slope = rate * (carried * _EASED - room if side == _FEWER_TRUCKS else room - carried * _EASED)
-            _set(trial, bonus, rate, bonus, rate, 1.0)
-            cost = max(
-                least,
-                fixed
-                + _climb(
-                    problem,
-                    dual,
-                    supplier,
-                    segment,
-                    count,
-                    side,
-                    bonus,
-                    room,
-                    -tilted,
-                    slope,
-                    min(best, enough) - fixed,
-                ),
-            )
-            if cost < best:
-                best, dual.tilts[supplier, segment] = cost, trial
+            slope = (rate if side == _FEWER_TRUCKS else -rate) * (carried * _EASED - room)
+            cost = fixed + _climb(problem, dual, side, bonus, room, -tilted, slope, min(best, enough) - fixed)
+            best = _better(dual, max(least, cost), best)
     return best
 
 
 @extension()
 def take_lines(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
     """Count the lines of an open order, as `reduced_cost` chose them."""
-    tilt, count = dual.tilts[supplier, segment], _gather(problem, dual, supplier, segment)
+    tilt = dual.tilts[supplier, segment]
+    _gather(problem, dual, supplier, segment)
     if tilt.mix > 0:
-        _gains(problem, dual, count, segment, tilt.bonus, tilt.rate, tilt.mix)
+        _gains(problem, dual, tilt.bonus, tilt.rate, tilt.mix)
     if tilt.mix < 1:
-        _gains(problem, dual, count, segment, tilt.other_bonus, tilt.other_rate, 1 - tilt.mix)
+        _gains(problem, dual, tilt.other_bonus, tilt.other_rate, 1 - tilt.mix)
 
 
 @routine
-def _set(tilt: Any, bonus: float, rate: float, other_bonus: float, other_rate: float, mix: float) -> None:
-    tilt.bonus, tilt.rate, tilt.other_bonus, tilt.other_rate, tilt.mix = bonus, rate, other_bonus, other_rate, mix
-    tilt.active = 1
+def _better(dual: Dual, cost: float, best: float) -> float:
+    """The lower of the two. If that is the case just tried, the order keeps its tilt."""
+    if cost < best:
+        dual.tilts[dual.in_hand[0].supplier, dual.in_hand[0].segment] = dual.trial[0]
+    return min(cost, best)
 
 
 @routine
 def _climb(
-    problem: Problem,
-    dual: Dual,
-    supplier: int,
-    segment: int,
-    count: int,
-    kind: int,
-    bonus: float,
-    target: float,
-    low_height: float,
-    low_slope: float,
-    enough: float,
+    problem: Problem, dual: Dual, kind: int, bonus: float, target: float, start: float, slope: float, enough: float
 ) -> float:
-    """Raise one multiplier from 0 to where the bound is highest, and leave the tilt in `dual.trial`.
+    """Raise one multiplier from 0, where the bound is `start`, to its peak. Leave the tilt in `dual.trial`.
 
     The bound is concave and piecewise linear in it. So once the peak is bracketed, try where the tangents cross.
     """
-    rate = problem.table.terms.sellers[supplier].truck_cost
+    order, trial = dual.in_hand[0], dual.trial[0]
+    rate, hints = problem.table.terms.sellers[order.supplier].truck_cost, dual.hints[order.supplier, order.segment]
     to_bonus = 1.0 if kind < _FEWER_TRUCKS else 0.0
     to_rate = 0.0 if to_bonus else rate if kind == _FEWER_TRUCKS else -rate
     furthest = 1.0 if kind == _MORE_TRUCKS else 1e5  # space cannot cost less than nothing
-    low, high, high_height, high_slope = 0.0, math.inf, 0.0, 0.0
-    start, best, at, steps = low_height, low_height, min(furthest, dual.hints[supplier, segment, kind]), 0
+    low, low_height, low_slope, high, high_height, high_slope = 0.0, start, slope, math.inf, 0.0, 0.0
+    best, at, steps = start, min(furthest, hints[kind]), 0
     while low_slope > 0 and best < enough and steps < TILT_STEPS and low < at < high:
-        gain, value, load = _gains(problem, dual, count, segment, bonus + to_bonus * at, rate + to_rate * at, 0.0)
+        gain, value, load = _gains(problem, dual, bonus + to_bonus * at, rate + to_rate * at, 0.0)
         height = at * (to_bonus - to_rate) * target - gain
-        slope = to_bonus * (target - value) + to_rate * (load * _EASED - target)
+        rise = to_bonus * (target - value) + to_rate * (load * _EASED - target)
         if height > best:
-            best, dual.hints[supplier, segment, kind] = height, max(1e-4, min(10.0, at))
-        if slope > 0:
-            low, low_height, low_slope = at, height, slope
+            best, hints[kind] = height, max(1e-4, min(10.0, at))
+        if rise > 0:
+            low, low_height, low_slope = at, height, rise
         else:
-            high, high_height, high_slope = at, height, slope
+            high, high_height, high_slope = at, height, rise
         if high == math.inf:
             at = min(furthest, 4 * at)
         else:
@@ -131,42 +98,38 @@ def _climb(
             if low_height + low_slope * (at - low) - best <= TILT_ERROR * (best - start):
                 break
         steps += 1
-    mix, high = (1.0, low) if high == math.inf else (high_slope / (high_slope - low_slope), high)
-    _set(
-        dual.trial[0], bonus + to_bonus * low, rate + to_rate * low, bonus + to_bonus * high, rate + to_rate * high, mix
-    )
+    trial.mix, other = (1.0, low) if high == math.inf else (high_slope / (high_slope - low_slope), high)
+    trial.bonus, trial.rate = bonus + to_bonus * low, rate + to_rate * low
+    trial.other_bonus, trial.other_rate = bonus + to_bonus * other, rate + to_rate * other
     return best
 
 
 @routine
-def _gather(problem: Problem, dual: Dual, supplier: int, segment: int) -> int:
+def _gather(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
     """List the supplier's rows that can be in the segment, with what each is offered after premiums and tolls."""
-    table, count = problem.table, 0
+    table, order = problem.table, dual.in_hand[0]
+    order.supplier, order.segment, order.count = supplier, segment, 0
     for index in range(table.suppliers[supplier].first, table.suppliers[supplier].end):
         row, offered = problem.rows[index], dual.offered[index]
         if row.first_segment <= segment < row.end_segment and dual.costs[row.offset + segment] < math.inf:
-            each, portion = dual.candidates[count], table.by_supplier[index].portion
+            each, portion = dual.candidates[order.count], table.by_supplier[index].portion
+            source, cost = table.terms.sources[offered.source], portion_cost(table, portion, segment)
             each.row, each.source, each.quantity = index, offered.source, table.portions[portion].quantity
             each.offer = offered.weight * dual.items[offered.item].price + offered.shift - toll_on(dual, offered.source)
-            source, each.cost = table.terms.sources[offered.source], portion_cost(table, portion, segment)
-            each.offer -= dual.costs[row.offset + segment] - each.cost
+            each.offer -= dual.costs[row.offset + segment] - cost
             each.plain = source.most_every == 1 and source.end_tier - source.first_tier == 1
-            each.value, each.load = (
-                each.quantity * table.terms.tiers[source.first_tier].value,
-                each.quantity * source.load,
-            )
-            each.cost -= each.load * table.terms.sellers[supplier].truck_cost
-            count += 1
-    return count
+            each.value = each.quantity * table.terms.tiers[source.first_tier].value
+            each.load = each.quantity * source.load
+            each.cost = cost - each.load * table.terms.sellers[supplier].truck_cost
+            order.count += 1
 
 
 @routine
-def _gains(
-    problem: Problem, dual: Dual, count: int, segment: int, bonus: float, rate: float, times: float
-) -> tuple[float, float, float]:
+def _gains(problem: Problem, dual: Dual, bonus: float, rate: float, times: float) -> tuple[float, float, float]:
     """The gains, value and load of each source's best row under a tilt. Those rows are counted so many `times`."""
     total = value = load = best = best_value = best_load = 0.0
-    terms, own, best_row = problem.table.terms, problem.table.segments[segment], -1
+    segment, count, best_row = dual.in_hand[0].segment, dual.in_hand[0].count, -1
+    terms, own = problem.table.terms, problem.table.segments[segment]
     for n in range(count):
         each = dual.candidates[n]
         cost, its_value, its_load = each.cost - bonus * each.value + rate * each.load, each.value, each.load

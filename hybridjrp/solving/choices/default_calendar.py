@@ -11,6 +11,7 @@ from hybridjrp.domain.cost import bill, economic_cycle
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.domain.stock import NO_RISK
+from hybridjrp.domain.weekdays import weekdays
 from hybridjrp.solving.choices.alone import Alone, order_alone
 from hybridjrp.solving.choices.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.supply import Supplies, Supply
@@ -38,7 +39,10 @@ def default_calendar(supplies: Supplies, whole: bool) -> tuple[Calendar, str]:
     odd = set(_limits([items[index] for index in _without_plan(supplies, stranded, _DAYS)]).values())
     sample, few = _Sample(supplies), len(items) <= _FEW_ITEMS
     little = _LITTLE_FOR_FEW if few else _LITTLE
-    if not stranded and sample.loss(_WEEKS) <= little:
+    # A supplier that takes orders or delivers only on a few weekdays could not keep to any other rhythm.
+    days = (each for seller in supplies.instance.suppliers for each in (seller.order_days, seller.delivery_days))
+    weekly = whole and any(len(weekdays(each)) < 5 for each in days if each)
+    if not stranded and (sample.loss(_WEEKS) <= little or (weekly and sample.loss(_WEEKS) < math.inf)):
         return _WEEKS, "" if whole else _notice(_HAS_TERMS, "whole weeks")
     why = "cannot meet the terms" if stranded else "would cost noticeably more"
     why = f"Whole weeks {why}" if whole else f"{_HAS_TERMS} and whole weeks {why}"

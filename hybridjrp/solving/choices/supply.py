@@ -12,8 +12,9 @@ from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.instance import Instance, Offer
 from hybridjrp.domain.stock import NO_RISK, Risk, risk_of, safety_time, waste
-from hybridjrp.solving.choices.records import Floats, Records, records, spans, sum_by
-from hybridjrp.solving.choices.terms import RISK, SELLER, SOURCE, TIER
+from hybridjrp.solving.choices.records import Floats, records, spans, sum_by
+from hybridjrp.solving.choices.sellers import sellers_and_loads
+from hybridjrp.solving.choices.terms import RISK, SOURCE, TIER
 
 
 class Tier(NamedTuple):
@@ -134,7 +135,7 @@ class Supplies:
         if instance.has_order_terms:
             self.tiers["least"] = _floats(offer.least_order for offer in offers)
             self.tiers["pack_cost"] = self.tiers["holding"] * _floats(offer.pack_size or 0 for offer in offers) / 2
-        self.sellers = self._sellers()
+        self.sellers, self.sources["load"] = sellers_and_loads(instance.suppliers, self.items, self.sources)
         self.loose = sum_by(item_of, self.sellers["has_terms"][self.sources["supplier"]], len(counts)) > 0
         self.sources["loose"] = self.loose[item_of]
         self.sources["life"] = _floats(years(i.shelf_life) if i.shelf_life else math.inf for i in self.items)[item_of]
@@ -148,29 +149,6 @@ class Supplies:
             self.risks = records(RISK, len(offers), **dict(zip((*Risk._fields, "pack"), columns.T, strict=True)))
             risky = sum_by(source_of, columns[:, :3].sum(1), len(breaks)) > 0
             self.sources["stocked"] = risky | (self.sources["life"] < math.inf)
-
-    def _sellers(self) -> Records:
-        """The suppliers' terms. This also gives the sources their loads."""
-        suppliers, supplier = self.instance.suppliers, self.sources["supplier"]
-
-        def column(name: str) -> Floats:
-            return _floats(getattr(each, name) or 0.0 for each in suppliers)
-
-        sellers = records(SELLER, len(suppliers), fee=column("annual_fee"), least_value=column("min_order_value"))
-        if (truck_cost := column("truck_cost")).any():
-            size = np.where(truck_cost > 0, column("truck_capacity"), math.inf)
-            loads = _floats(item.unit_load or 0.0 for item in self.items)[self.sources["item"]] / size[supplier]
-            self.sources["load"], sellers["truck_cost"] = loads, truck_cost * (sum_by(supplier, loads, len(size)) > 0)
-            sellers["fewest_trucks"] = sum_by(supplier, loads == 0, len(size)) == 0
-        avoidable = (column("free_freight_from") > sellers["least_value"]) & (column("freight") > 0)
-        sellers["freight"], sellers["free_from"] = (
-            column("freight") * avoidable,
-            column("free_freight_from") * avoidable,
-        )
-        sells = np.bincount(supplier, minlength=len(suppliers)) > 0
-        sellers["has_terms"] = sells & (sellers["least_value"] + sellers["freight"] + sellers["truck_cost"] > 0)
-        sellers["fee"] *= sells
-        return sellers
 
     @property
     def most_suppliers(self) -> int:

@@ -1,4 +1,4 @@
-"""Minimum order values that cannot be met: a quick proof of that, and the smallest change that gives a plan."""
+"""Where terms on suppliers leave no plan: a quick proof of that, what to say, and the smallest change that helps."""
 
 import math
 
@@ -8,6 +8,7 @@ from hybridjrp.domain.cost import TOLERANCE, PricedOrder, evaluate
 from hybridjrp.domain.faults import some
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.text import days, money
+from hybridjrp.errors import InfeasibleError, NoPlanFoundError
 from hybridjrp.solving import tuning
 from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.catalogue import Catalogue
@@ -22,6 +23,26 @@ from hybridjrp.solving.exact.runner import Runner
 from hybridjrp.solving.exact.shortlist import shortlist
 from hybridjrp.solving.hybrid.few_suppliers import needed_sources
 from hybridjrp.solving.watch import Watch
+
+
+def proven(catalogue: Catalogue, seconds_left: float) -> InfeasibleError:
+    seconds = min(tuning.EXPLAINING_SECONDS, max(tuning.ASSURED_SECONDS, seconds_left))
+    faults = _smallest_change(catalogue, seconds) or out_of_reach(catalogue)
+    return InfeasibleError(*faults or [f"no plan meets {_hard_terms(catalogue)}. Ease these, or allow longer cycles."])
+
+
+def unproven(catalogue: Catalogue, algo: str) -> NoPlanFoundError:
+    auto = "use --algo auto, " * (algo != "auto")
+    return NoPlanFoundError(
+        f"no plan that meets {_hard_terms(catalogue)} was found, though there may be one. "
+        f"Allow more time with --time-limit, {auto}give a plan with --warm-start, or ease those terms."
+    )
+
+
+def _hard_terms(catalogue: Catalogue) -> str:
+    strict = [each.id for each in catalogue.instance.suppliers if each.min_order_value]
+    terms = [f"the min_order_value of {some(strict)}"] * bool(strict)
+    return " and ".join(terms + ["max_suppliers"] * bool(catalogue.terms.most_suppliers))
 
 
 def out_of_reach(catalogue: Catalogue) -> list[str]:
@@ -45,7 +66,7 @@ def out_of_reach(catalogue: Catalogue) -> list[str]:
     return list(faults.values())
 
 
-def smallest_change(catalogue: Catalogue, seconds: float) -> list[str]:
+def _smallest_change(catalogue: Catalogue, seconds: float) -> list[str]:
     """What must give for there to be a plan, by an elastic MILP whose plan is then checked. Empty if that fails."""
     segments = grid.points(_telling_cycles(catalogue))
     if entries(catalogue, segments) > tuning.ELASTIC_ENTRIES:
