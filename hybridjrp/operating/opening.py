@@ -125,7 +125,7 @@ def _past_lots(supply: Supply, first: int, life: int) -> Iterator[Lot]:
     turn, rhythm = supply.turn - supply.every, supply.standing.rhythm
     while rhythm.due(turn) >= first and (arrival := supply.arrival(rhythm.day(turn))) + life > 0:
         if arrival <= 0:
-            yield arrival, supply.sizes.up(supply.average)
+            yield arrival, supply.sizes.up(supply.usual_lot)
         turn -= supply.every
 
 

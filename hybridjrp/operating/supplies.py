@@ -84,11 +84,17 @@ class Supply:
         return self.offer.item, self.offer.supplier
 
     @property
+    def usual_lot(self) -> float:
+        """Its average order, with its part of what a minimum value adds."""
+        least, usual = self.standing.supplier.min_order_value or 0.0, self.standing.usual_value
+        return self.average * max(1.0, least / usual if usual else 0.0)
+
+    @property
     def forced_lot(self) -> float:
-        """Its order, if a minimum quantity or value makes that half as large again as the plan's. Otherwise 0."""
-        standing = self.standing
-        stretch = (standing.supplier.min_order_value or 0.0) / standing.usual_value if standing.usual_value else 0.0
-        lot = max(self.offer.least_order, stretch * self.average)
+        """Its order, if a minimum makes that half as large again as the plan's, however much spoils. Otherwise 0."""
+        lot = self.offer.least_order
+        if self.usual_lot > lot and all(supply.stocked.life for supply in self.standing.supplies):
+            lot = self.usual_lot  # goods that keep would take the top-up instead
         return self.sizes.up(lot) if lot > 1.5 * self.average else 0.0
 
     @property

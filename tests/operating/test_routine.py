@@ -286,11 +286,13 @@ def test_a_lot_that_outlasts_its_life_is_replaced_in_time(least, life, cycle, le
     assert not lived(instance, replace(plan, dates=Dates(MONDAY, {("x", "A"): MONDAY}))).short
 
 
-@pytest.mark.parametrize("pack", [36, 50, 60, 65])
-@pytest.mark.parametrize("life", ["14d", "17d"])
+@pytest.mark.parametrize("pack", [36, 50, 65])
+@pytest.mark.parametrize("life", ["14d", "17d", "21d"])
 def test_whole_packs_do_not_make_fresh_stock_seem_old(pack, life):
-    instance, plan = shop([Item("x", 3650, on_hand=0, shelf_life=life)], [Offer("x", "A", 2, pack_size=pack)], 7)
+    item = Item("x", 3650, on_hand=0, shelf_life=life, safety_stock=60)
+    instance, plan = shop([item], [Offer("x", "A", 2, pack_size=pack)], 7)
     foreseen = Store(instance)
     foreseen.place(orders_due(instance, plan, MONDAY, "14w").orders)
     store = lived(instance, plan)
-    assert not store.short and store.spoiled["x"] <= foreseen.live(98).spoiled["x"] + 1e-6
+    assert not store.short and store.spoiled == pytest.approx(foreseen.live(98).spoiled)
+    assert store.stock("x") == pytest.approx(foreseen.stock("x"))

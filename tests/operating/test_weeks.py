@@ -69,7 +69,7 @@ def test_suppliers_accept_every_order_and_only_what_is_listed_runs_out(seed):
             )
 
 
-@pytest.mark.parametrize("seed", range(20 * SEEDS))
+@pytest.mark.parametrize("seed", sorted({*range(20 * SEEDS), 43, 49, 107}))  # those three top perishable goods up
 def test_week_after_week_nothing_runs_out_and_nothing_is_ordered_twice(seed):
     planned, plan = random_buyer(seed, ample=True)
     perishable = any(item.shelf_life for item in planned.items)  # only a plan's dates tell how old the stock is

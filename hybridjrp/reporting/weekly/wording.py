@@ -11,6 +11,8 @@ from hybridjrp.domain.weekdays import NAMES
 from hybridjrp.operating.orders import Drift, LateOrder, Order, Schedule, Shortage
 from hybridjrp.reporting.content import labels
 
+_TOP_UPS = 8  # named in a sentence; the tables have them all
+
 
 def day(when: date) -> str:
     return f"{NAMES[when.weekday()]} {when}"
@@ -100,7 +102,10 @@ class Wording:
                 reasons.append(f"{self.items[line.item]}: {line.haste}")
             if line.aim:
                 top_ups[line.aim].append(f"{self.items[line.item]} by {units(line.top_up)}")
-        return reasons + [f"Topped up {aim}: {'; '.join(added)}." for aim, added in top_ups.items()]
+        for aim, added in top_ups.items():
+            rest = f"; and {len(added) - _TOP_UPS:,} more" if added[_TOP_UPS:] else ""
+            reasons.append(f"Topped up {aim}: {'; '.join(added[:_TOP_UPS])}{rest}.")
+        return reasons
 
     def notices(self) -> list[str]:
         return [printable(notice) for notice in self.schedule.notices]

@@ -7,6 +7,7 @@ from typing import Any
 
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.text import counted, days, quantity
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.reader import Values
 
@@ -54,10 +55,11 @@ class Quantities:
                     self.faults.add(self.table.place(row.record, "order_quantity"), f"{_clash(row)}. {fix}", "sizes")
             stale += clashing
         if stale and not self.faults:
+            row, others = stale[0], f", as on {counted(len(stale) - 1, 'more row')}" if stale[1:] else ""
             self.notice(
-                f"{self.table.place(stale[0].record, 'order_quantity')}: {_clash(stale[0])}. On such rows "
-                f"({len(stale):,}) annual_quantity and the cycle are used, and order_quantity is worked out again. "
-                "To set order_quantity, leave annual_quantity blank."
+                f"{self.table.place(row.record, 'order_quantity')}: {quantity(row.size)} no longer fits, so "
+                f"order_quantity is worked out again{others}: {quantity(row.annual * row.interval)} every "
+                f"{days(row.interval)}. To set it yourself, leave annual_quantity blank."
             )
 
     def _complete(self, rows: list[Row]) -> None:
