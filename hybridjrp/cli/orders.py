@@ -65,7 +65,7 @@ def orders(
     options.check_outputs(outputs, EXTENSIONS, [*source.paths(file), plan])
     if system and not any(path.suffix.lower() == ".csv" for path in outputs):
         raise InputError(f"--csv-for {system} needs a CSV file to write. Add -o orders.csv.")
-    instance = source.read(file, quiet=quiet, solvable=False)
+    instance = source.read(file, quiet=quiet, solvable=False, needs_target=False)
     gc.freeze()  # a large instance is millions of objects, which every collection and the exit would walk again
     words = Wording(instance, orders_due(instance, source.read_plan(plan, instance, quiet), start, horizon))
 

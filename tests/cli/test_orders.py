@@ -119,3 +119,10 @@ def test_it_loads_no_solver():
         "assert not {'numba', 'pyomo', 'highspy', 'hybridjrp.solving.solver'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
+
+
+def test_a_target_that_only_the_plan_was_given_is_not_asked_for_again():
+    header, *lines = Path("data.csv").read_text().splitlines()
+    Path("data.csv").write_text("\n".join([f"{header},weekly sd", *(f"{line},5" for line in lines)]))
+    assert "without a target" in run("evaluate data.csv plan.json").stderr
+    assert "without a target" not in run("orders data.csv plan.json --start 2027-01-04").stderr
