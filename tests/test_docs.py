@@ -1,6 +1,7 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -23,11 +24,15 @@ def test_the_python_page_runs_and_names_the_whole_library(monkeypatch, capsys):
 
 
 def test_the_readme_shows_real_output(tmp_path):
-    words = re.search(r"^hybridjrp plan (.*) -o ", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)[1]
-    command = [sys.executable, "-m", "hybridjrp", "plan", *words.split(), "-o", tmp_path / "report.html"]
-    printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
-    shown = re.search(r"```text\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)[1]
-    assert printed.startswith(shown) and "163,120.68" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    shutil.copytree(ROOT / "instances", tmp_path / "instances")
+    planned, _ = [
+        subprocess.run([sys.executable, "-m", *line.split()], cwd=tmp_path, capture_output=True, text=True, check=True)
+        for line in re.findall(r"^hybridjrp \w+ instances/.*", readme, re.MULTILINE)
+    ]
+    assert planned.stdout.startswith(re.search(r"```text\n(.*?)```", readme, re.DOTALL)[1])
+    assert "163,120.68" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Purchase order" in (tmp_path / "orders.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

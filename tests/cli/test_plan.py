@@ -47,6 +47,9 @@ def test_it_takes_days_where_weeks_cost_noticeably_more():
 def test_options_and_data_come_first_and_converting_sets_nothing():
     chosen = ["--policy", "direct", "--cycles", "any"]
     result, solved = answer("plan", "prices.csv", *COSTS, *chosen), answer("solve", "prices.csv", *COSTS)
+    del result["plan"]["plan_start"]  # only `plan` has dates
+    for line in (line for group in result["plan"]["groups"] for line in group["lines"]):
+        del line["first_order"]
     assert (result["plan"], result["cycles"]) == (solved["plan"], None)
     for options, policy, first in (([], "nested", "1w"), (["--policy", "direct", "--cycles", "1m"], "direct", "1m")):
         assert CliRunner().invoke(main, ["convert", "prices.csv", "saved.json", *COSTS, *options]).exit_code == 0

@@ -272,6 +272,23 @@ def test_a_tight_limit_has_a_plan_and_a_tighter_one_a_proof(algo):
         solve(ring(24, 9), algo)
 
 
+def test_a_program_may_use_highs_itself_before_and_after():
+    def own_model():
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("threads", 3)
+        return highs.minimize(highs.addIntegral(0, 3))
+
+    suppliers, items = (Supplier("A", 5), Supplier("B", 5)), (Item("x", 10, 1), Item("y", 10, 1))
+    instance = Instance(items, suppliers, (Offer("x", "A", 1), Offer("y", "B", 1)), max_suppliers=1)
+    highspy.Highs.resetGlobalScheduler(True)
+    assert own_model() == highspy.HighsStatus.kOk
+    with pytest.raises(InfeasibleError, match="it takes 2 to cover"):
+        solve(instance)
+    assert own_model() == highspy.HighsStatus.kOk
+    highspy.Highs.resetGlobalScheduler(True)
+
+
 def test_exit_3_is_a_proof_and_exit_4_is_not(tmp_path):
     write_instance(shared_filler(), path := tmp_path / "data.json")
     proven = CliRunner().invoke(main, ["solve", str(path)])

@@ -67,10 +67,8 @@ class Catalogue:
         """The items whose packs can add waste that the table leaves out, since a split might avoid it."""
         sources, risks = self.sources, self.terms.risks
         packed = np.maximum.reduceat(risks["pack"], sources["first_tier"]) > 0 if len(risks) else False
-        return (
-            sum_by(sources["item"], packed & (sources["life"] < np.inf) & (sources["escape"] < np.inf), len(self.items))
-            > 0
-        )
+        avoidable = packed & (sources["life"] < np.inf) & (sources["escape"] < np.inf)
+        return np.bincount(sources["item"][avoidable], minlength=len(self.items)) > 0
 
     @cached_property
     def understated(self) -> bool:

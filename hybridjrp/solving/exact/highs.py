@@ -88,7 +88,10 @@ class _Run:
         highs.cbMipImprovingSolution.subscribe(lambda event: self._solution(event.data_out.mip_solution))
         self._expect(highs.passModel(self.matrix))
         if self.trusted:
+            # Each thread's first run fixes its number of workers, and the caller may use HiGHS with another number.
+            highspy.Highs.resetGlobalScheduler(False)
             self._expect(highs.run())
+            highspy.Highs.resetGlobalScheduler(False)
         status, solution = highs.getModelStatus(), highs.getSolution()
         if solution.value_valid:  # even one that misses a tolerance: it is checked and priced before it counts
             self._solution(solution.col_value)

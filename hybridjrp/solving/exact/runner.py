@@ -25,7 +25,8 @@ class Runner:
         self._watch = watch
         self._child: subprocess.Popen[bytes] | None = None
 
-    def load(self) -> None:
+    @staticmethod
+    def load() -> None:
         """Import the solver now, so that this does not count against the first MILP's time."""
         import_module(_SOLVER)
 

@@ -75,7 +75,7 @@ def _searched(catalogue: Catalogue, kept: Flags, watch: Watch) -> Flags:
     item, supplier, items = np.array(sources["item"]), np.array(sources["supplier"]), len(catalogue.items)
     needed = np.bincount(supplier, needed_sources(catalogue), count) > 0
     best, kept, weights, changed = kept, kept.copy(), np.ones(items), np.zeros(count)
-    random, steps = np.random.default_rng(0), min(tuning.SWAPS, tuning.SWAPPING_WORK // len(sources))
+    random, steps = np.random.default_rng(0), min(tuning.SWAPS, 2 * count**2, tuning.SWAPPING_WORK // len(sources))
 
     def effects(sign: int) -> Floats:
         """By how much each supplier's coming or going would change the weighted shortage."""
@@ -115,6 +115,7 @@ def _covering(catalogue: Catalogue, kept: Flags, runner: Runner, watch: Watch) -
         elif len(chosen := [supplier for supplier, value in news.order.items() if value > 0.5]) < kept.sum():
             kept[:] = np.isin(np.arange(len(kept)), chosen)
 
+    runner.load()
     watch.spare(tuning.ASSURED_SECONDS)
     runner.solve(cover, Limits(most + 0.5, tuning.COVER_TIME * watch.remaining, gap=1.0, searching=True), report)
     if max(proven) < most + 0.25 or kept.sum() <= most:

@@ -78,6 +78,7 @@ def _smallest_change(catalogue: Catalogue, seconds: float) -> list[str]:
     problem = describe(table, choices, np.full(len(segments), min(3, most_groups(table))))
     problem.elastic = True
     news: list[float | Answer] = []
+    Runner.load()
     runner = Runner(Watch(seconds + 1, 0, 0))
     try:
         finished = runner.solve(problem, Limits(math.inf, seconds, gap=1e-6, searching=True), news.append)
