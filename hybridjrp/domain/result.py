@@ -14,7 +14,7 @@ from hybridjrp.version import __version__
 PROOF_GAP = 1e-6  # a controllable gap this small counts as a proof of optimality
 ROUNDING = 1e-14  # of an amount: a difference that floats cannot be trusted to tell from 0
 
-# "converged": the algorithm had nothing left to try, though it has no proof.
+# "converged": the algorithm was making no more progress, though it has no proof.
 Stop = Literal["proven", "gap_reached", "time_limit", "iterations", "converged", "interrupted"]
 
 

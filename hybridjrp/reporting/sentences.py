@@ -17,7 +17,7 @@ _STOPS = {
     "gap_reached": "stopped at the gap asked for",
     "time_limit": "stopped at the time limit",
     "iterations": "stopped at the iteration limit",
-    "converged": "had nothing left to try",
+    "converged": "had stopped improving",
     "interrupted": "was interrupted",
 }
 # Each baseline's name, and what it is.

@@ -215,8 +215,10 @@ class Proof:
         nodes = tuning.REPEATABLE_MILP_NODES if self.effort.repeatable else None
         limits = Limits(cost * (1 - tuning.CLOSE), self.effort.seconds(), nodes, size=table.forfeit / tuning.FORFEIT)
         # Our search does not split an item to avoid waste.
-        searching = cost == math.inf or any(each.remainders for each in problem.flexibles)
-        finished = self.runner.solve(problem, limits._replace(searching=searching), report)
+        wasteful = any(each.remainders for each in problem.flexibles)
+        if wasteful and not self._cuts.starts:  # the first MILP that sees all the waste often closes most of the gap
+            self.watch.expect_gain()
+        finished = self.runner.solve(problem, limits._replace(searching=wasteful or cost == math.inf), report)
         self.tree = None
         if not (finished or nodes):
             return False
