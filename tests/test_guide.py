@@ -45,7 +45,7 @@ def let_a_week_pass(instance):
     stock = {row["Item Code"]: float(row["On Hand"]) for row in rows("stock.csv")}
     for line in placed:
         stock[line["item"]] += float(line["quantity"]) * (line["arrival_date"] < "2027-01-11")
-    left = [(item.id, round(stock[item.id] - 7 * item.demand / 365)) for item in instance.items]
+    left = [(item.id, round(stock[item.id] - 7 * item.demand / 365, 4)) for item in instance.items]
     save("stock.csv", ("Item Code", "On Hand"), left)
     save("open.csv", placed[0], [line.values() for line in placed if line["arrival_date"] >= "2027-01-11"])
 

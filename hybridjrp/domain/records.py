@@ -266,7 +266,7 @@ class Supplier:
         str | None,
         Field(
             "weekdays",
-            "The weekdays on which it delivers, such as Tue,Fri. Blank: any day.",
+            "The weekdays on which it delivers, such as Tue,Fri. Blank: Monday to Friday.",
             synonyms="delivery weekdays, delivery weekday, delivery schedule, delivers, delivers on, "
             "liefertag, liefertage, jours de livraison, días de entrega, días de reparto, 送货日, 配送日",
         ),

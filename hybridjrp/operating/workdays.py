@@ -18,7 +18,7 @@ class Workdays:
     def __init__(self, supplier: Supplier, closures: Sequence[Closure], start: date, weekends: bool) -> None:
         usual = _ANY_DAY if weekends else _WORKING_DAYS
         self._order_days = weekdays(supplier.order_days) if supplier.order_days else usual
-        self._delivery_days = weekdays(supplier.delivery_days) if supplier.delivery_days else _ANY_DAY
+        self._delivery_days = weekdays(supplier.delivery_days) if supplier.delivery_days else usual
         self._weekday = start.weekday()
         self._not_working = _spans([each for each in closures if each.supplier == supplier.id], start)
         self._closed = self._not_working + _spans([each for each in closures if each.supplier is None], start)
@@ -60,7 +60,7 @@ class Workdays:
 
 
 def workdays_of(instance: Instance, start: date, weekends: bool) -> dict[str, Workdays]:
-    """By supplier. `weekends`: whether a supplier that names no order days takes orders then."""
+    """By supplier. `weekends`: whether a supplier that names no days takes orders and delivers then."""
     return {supplier.id: Workdays(supplier, instance.closures, start, weekends) for supplier in instance.suppliers}
 
 

@@ -109,9 +109,10 @@ def test_a_shortage_comes_with_the_quickest_cover():
     offers = [Offer("x", "A", 2, lead_time="20d"), Offer("x", "B", 3, lead_time="2d", pack_size=40)]
     instance, plan = shop([Item("x", 3650, on_hand=50)], offers)
     (short,) = orders_due(instance, plan, MONDAY).shortages
-    assert short == ("x", pytest.approx(150), on(5), on(20)) and short.cover == ("B", on(0), on(2), 160, 3)
+    assert short == ("x", pytest.approx(160), on(5), on(21))  # day 20 is a Sunday
+    assert short.cover == ("B", on(0), on(2), 160, 3)
     covered = orders_due(replace(instance, open_orders=(OpenOrder("x", "B", 160, str(on(2))),)), plan, MONDAY)
-    assert not covered.shortages and listed(covered) == [(0, "x", 130)]
+    assert not covered.shortages and listed(covered) == [(0, "x", 140)]
     assert orders_due(*one("20d"), MONDAY).shortages[0].cover is None
 
 

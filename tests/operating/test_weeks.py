@@ -26,7 +26,7 @@ def arrival(instance, offer, day):
     while working:
         day += timedelta(1)
         working -= day.weekday() < 5 and not is_closed(own, offer.supplier, day)
-    while is_closed(instance, offer.supplier, day) or f"{day:%a}" not in (days or f"{day:%a}"):
+    while is_closed(instance, offer.supplier, day) or f"{day:%a}" not in (days or "Mon,Tue,Wed,Thu,Fri"):
         day += timedelta(1)
     return day
 

@@ -22,7 +22,7 @@ def dated_lines(instance: Instance, schedule: Schedule) -> Sheet:
                 note = f"{reason} {line.reason}" if reason and line.reason else reason or line.reason
                 yield (
                     *(number, order.date, line.arrival, order.supplier, line.item, instance.item_by_id[line.item].name),
-                    *(line.quantity, line.packs, line.unit_price, line.value),
+                    *(line.quantity, line.packs, line.unit_price, round(line.value, 8)),  # not 254.21999999999997
                     *(line.top_up or None, freight or None, trucks or None, note),
                 )
                 freight, trucks, reason = 0.0, 0, None
