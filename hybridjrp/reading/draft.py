@@ -1,13 +1,15 @@
 """What every reader makes: columns of values that know where they came from. A draft becomes a checked instance."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
 from typing import Any, NamedTuple
 
+from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.declaration import RecordType
-from hybridjrp.domain.faults import Faults
+from hybridjrp.domain.faults import Faults, some
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.limits import amount_fault
 from hybridjrp.domain.schema import FILLABLE, SETTINGS, TABLES
@@ -56,6 +58,8 @@ def finish(draft: Draft, options: Options, faults: Faults) -> Instance:
     settings, places = _settings(draft, options)
     fillers = {key: value for key in FILLABLE if (value := draft.settings.get(key)) is not None}
     fillers = {key: value for key in FILLABLE if (value := getattr(options, key, None)) is not None} | fillers
+    if items := draft.tables.get("items"):
+        _clear_negative_stock(items, options)
     records: dict[str, Any] = dict.fromkeys(TABLES, ())
     records |= {table: _built(TABLES[table], found, fillers) for table, found in draft.tables.items()}
     instance = Instance(**records, **settings)
@@ -77,6 +81,19 @@ def finish(draft: Draft, options: Options, faults: Faults) -> Instance:
     options.warn_of_idle()
     warn_of_idle_terms(instance, options, draft.states_spread)
     return instance
+
+
+def _clear_negative_stock(items: Records, options: Options) -> None:
+    """Systems book issues before receipts, and one such item must not hold up the week's orders."""
+    stock = items.columns.get("on_hand", [])
+    below = [n for n, units in enumerate(stock) if isinstance(units, int | float) and -math.inf < units < 0]
+    if owed := [n for n in below if stock[n] < -TOLERANCE]:
+        names = some([items.values("id")[n] for n in owed])
+        options.notice(
+            f"Warning: {items.place(owed[0], 'on_hand')}: the stock of {names} is below 0, and is taken as 0."
+        )
+    for n in below:
+        stock[n] = 0.0
 
 
 def _heed_costs(draft: Draft, instance: Instance, options: Options) -> None:

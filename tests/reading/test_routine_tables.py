@@ -37,6 +37,18 @@ def beside(request, tmp_path):
     return lambda option, text, **more: noticed(data, **{option: text_file(tmp_path, text, "export.csv")}, **more)
 
 
+@pytest.mark.parametrize("units", [-3, -6e-14])
+def test_a_stock_below_zero_is_none_and_only_rounding_goes_unsaid(tmp_path, units):
+    instance, notices = noticed(text_file(tmp_path, PRICES.replace("730,9,", f"730,{units},")))
+    write_instance(instance, path := tmp_path / "data.json")
+    data = json.loads(path.read_text())
+    data["items"][1]["on_hand"] = units
+    path.write_text(json.dumps(data))
+    for found, said in ((instance, notices), noticed(path)):
+        assert stock(found) == {"belt": 50, "cog": 0}
+        assert has(said, "'cog' is below 0") == (units == -3)
+
+
 def on_rows(*cells, headers="On Order,Due Date"):
     rows = zip(("Drivo,6,", "Drivo,5,100", "Other,7,"), cells, strict=True)
     return f"Item,Annual Demand,Supplier,Price,MOQ,{headers}\n" + "".join(f"belt,3650,{x},{y}\n" for x, y in rows)
