@@ -26,7 +26,7 @@ from hybridjrp.solving.watch import Watch
 
 
 def proven(catalogue: Catalogue, seconds_left: float) -> InfeasibleError:
-    seconds = min(tuning.EXPLAINING_SECONDS, max(tuning.ASSURED_SECONDS, seconds_left))
+    seconds = min(tuning.EXPLAINING_SECONDS, max(tuning.EXPLAINING_SECONDS / 2, seconds_left))
     faults = _smallest_change(catalogue, seconds) or out_of_reach(catalogue)
     return InfeasibleError(*faults or [f"no plan meets {_hard_terms(catalogue)}. Ease these, or allow longer cycles."])
 
