@@ -133,7 +133,6 @@ def _solve(
     **chosen: Any,
 ) -> None:
     started = time.monotonic() - _START_AND_EXIT
-    from hybridjrp.operating.schedule import with_dates
     from hybridjrp.reporting.content import Report
     from hybridjrp.reporting.files import seconds_to_write
     from hybridjrp.reporting.progress import listening
@@ -157,6 +156,8 @@ def _solve(
         signals.hold()
         result = run(instance, settings, baseline=own_plan, listener=listener, spent=spent)
         if for_a_buyer:
+            from hybridjrp.operating.schedule import with_dates
+
             result = with_dates(instance, result, window)
         report = Report(instance, result.plan, result, window)
         handover = delivery.write(report)  # before the status line is cleared, which waits for the terminal

@@ -3,14 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hybridjrp.domain.durations import DAYS_A_YEAR, WHOLE_UNITS, years
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.domain.records import Offer, Supplier
-from hybridjrp.domain.remedies import with_remedies
 from hybridjrp.domain.stock import NO_RISK, risk_of, safety_time, waste
 
 TOLERANCE = 1e-6  # relative slack on quantities and intervals, so that rounding in a file breaks no rule
@@ -33,7 +32,7 @@ class Costs:
 
     @property
     def total(self) -> float:
-        return math.fsum(astuple(self))
+        return math.fsum(getattr(self, kind) for kind in self.__dataclass_fields__)
 
 
 class _PricedLine(NamedTuple):
@@ -142,7 +141,8 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
             lines.append(price_line(instance, number, group, line))
             if line.every != 1 and plan.policy == "direct":
                 violations.append(f"{place}: {_label(line)} has `every` {line.every:g}, which needs the nested policy")
-            violations += [f"{place}: {fault}" for fault in _broken_terms(instance, group, lines[-1])]
+            for fault in _broken_terms(instance, group, lines[-1]):
+                violations.append(f"{place}: {fault}")
         own = price_orders(instance, number, group.cycle, lines)
         if plan.policy == "nested" and len(own) > 1:
             violations.append(f"{place}: a nested group has one supplier, not {len(own)}")
@@ -168,9 +168,12 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         safety_stock=math.fsum(each.safety_cost for each in priced),
         waste=math.fsum(each.waste for each in priced if each.spoiled),
     )
-    return Evaluation(
-        costs, with_remedies(instance, plan, dict.fromkeys(violations)), tuple(priced), tuple(penalties), tuple(orders)
-    )
+    broken = tuple(dict.fromkeys(violations))
+    if broken and plan.places:
+        from hybridjrp.domain.remedies import with_remedies
+
+        broken = with_remedies(instance, plan, broken)
+    return Evaluation(costs, broken, tuple(priced), tuple(penalties), tuple(orders))
 
 
 def bill(supplier: Supplier, value: float, load: float) -> Bill:
@@ -266,11 +269,11 @@ def price_line(instance: Instance, number: int, group: Group, line: Line) -> Pri
     priced = PricedLine(
         number, line, offer, quantity * offer.price, rate * (size + pack) / 2, offer.line_cost / interval
     )
-    safety = 0.0
-    if (risk := risk_of(instance, offer)) is not NO_RISK:
+    item, safety = instance.item_by_id[line.item], 0.0
+    if instance.target(item) and (risk := risk_of(instance, offer)) is not NO_RISK:
         safety = safety_time(risk, interval)
         priced.safety_stock, priced.safety_cost = quantity * safety, rate * quantity * safety
-    if life := instance.item_by_id[line.item].shelf_life:
+    if life := item.shelf_life:
         priced.spoiled = waste(quantity, interval, years(life), safety, pack)
     return priced
 

@@ -33,10 +33,7 @@ _QUOTED = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\"""")
 
 
 def with_remedies(instance: Instance, plan: Plan, violations: Iterable[str]) -> tuple[str, ...]:
-    """The violations as they are, unless the plan was read from a file."""
-    violations = tuple(violations)
-    if not (violations and plan.places):
-        return violations
+    """For a plan that was read from a file."""
     by_item: dict[str, list[Line]] = {}
     for group in plan.groups:
         for each in group.lines:
@@ -44,7 +41,7 @@ def with_remedies(instance: Instance, plan: Plan, violations: Iterable[str]) -> 
     explained = []
     for violation in violations:
         line = _line_at_fault(plan, by_item, violation)
-        place = plan.places.get((line.item, line.supplier)) if line else None
+        place = plan.places.get((line.item, line.supplier)) if line and plan.places else None
         rule = next((words for words in _REMEDIES if words in _QUOTED.sub("", violation)), "")
         remedy = _REMEDIES.get(rule, "") + (_choices(instance, line, rule) if line else "")
         explained.append((f"{place}: " if place else "") + f"{violation}. {remedy}".rstrip())

@@ -2,7 +2,6 @@
 
 import math
 from functools import lru_cache
-from statistics import NormalDist
 from typing import NamedTuple
 
 from hybridjrp.domain.durations import years
@@ -43,6 +42,8 @@ def risk_of(instance: Instance, offer: Offer) -> Risk:
 
 @lru_cache(maxsize=64)
 def _safety_factor(service_level: float) -> float:
+    from statistics import NormalDist
+
     return max(0.0, NormalDist().inv_cdf(service_level))
 
 

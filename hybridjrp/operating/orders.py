@@ -12,6 +12,7 @@ from hybridjrp.domain.text import quantity
 from hybridjrp.errors import InputError
 
 DEFAULT_HORIZON = "6m"
+MOST_LINES = 900_000  # a sheet of a workbook holds 1,048,576 rows
 _LONGEST_HORIZON = 100  # years
 
 

@@ -13,11 +13,10 @@ from hybridjrp.domain.text import counted
 from hybridjrp.errors import InfeasibleError
 from hybridjrp.operating.exceptions import late_orders, overdrawn, shortages
 from hybridjrp.operating.opening import opening_of
-from hybridjrp.operating.orders import Schedule, Window
+from hybridjrp.operating.orders import MOST_LINES, Schedule, Window
 from hybridjrp.operating.placing import Placing
 from hybridjrp.plumbing.garbage import collector_paused
 
-MOST_LINES = 900_000  # a sheet of a workbook holds 1,048,576 rows
 NO_STOCK = "The data gives no stock on hand, so the orders begin from none, and shortages are not listed."
 
 

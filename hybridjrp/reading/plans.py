@@ -16,7 +16,6 @@ from hybridjrp.reading.documents import check_keys, json_value
 from hybridjrp.reading.notation import int_if_whole, parse_duration
 from hybridjrp.reading.opening import open_input
 from hybridjrp.reading.options import FilePath, Notice, Options, unheard
-from hybridjrp.reading.regrouping import regrouped
 
 _KEYS: tuple[str, ...] = (
     "policy",
@@ -55,6 +54,8 @@ def read_plan(
     else:
         plan, policy = _JsonPlan(file, options.notice, faults).read(opened)
     faults.check()
+    from hybridjrp.reading.regrouping import regrouped
+
     return regrouped(instance, replace(plan, policy=policy or _implied_policy(plan.groups, instance)), options.notice)
 
 

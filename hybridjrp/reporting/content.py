@@ -15,7 +15,6 @@ from hybridjrp.domain.records import Item, Supplier
 from hybridjrp.domain.result import Result, evaluation_of
 from hybridjrp.domain.text import printable
 from hybridjrp.operating.orders import Schedule, Window
-from hybridjrp.operating.schedule import schedule_for
 
 _T = TypeVar("_T")
 COST_KINDS = {
@@ -70,6 +69,8 @@ class Report:
 
     @cached_property
     def schedule(self) -> Schedule:
+        from hybridjrp.operating.schedule import schedule_for
+
         if self.window:
             return schedule_for(self.instance, self.plan, self.evaluation, self.window)
         return schedule_for(self.instance, self.plan, self.evaluation, Window.of(), PREVIEW_LINES)

@@ -69,7 +69,7 @@ def _evaluation(report: Report) -> dict[str, Any]:
 
 
 def _plan(report: Report) -> dict[str, Any]:
-    plan, priced = report.plan, {(each.group, each.line): each for each in report.evaluation.lines}
+    plan, priced = report.plan, {(x.group, x.line.item, x.line.supplier): x for x in report.evaluation.lines}
     first_orders = plan.dates and plan.dates.first_orders
     groups = [
         {
@@ -82,7 +82,7 @@ def _plan(report: Report) -> dict[str, Any]:
                     "order_quantity": group.order_quantity(line),
                     "every": line.every,
                 }
-                | _levels(group, priced.get((number, line)))
+                | _levels(group, priced.get((number, line.item, line.supplier)))
                 | ({"first_order": first_orders.get((line.item, line.supplier))} if first_orders else {})
                 for line in group.lines
             ],

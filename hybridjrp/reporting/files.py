@@ -10,8 +10,7 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.result import Result
 from hybridjrp.errors import InfeasibleError, InputError
-from hybridjrp.operating.orders import Window
-from hybridjrp.operating.schedule import MOST_LINES
+from hybridjrp.operating.orders import MOST_LINES, Window
 from hybridjrp.plumbing.atomic import replacing
 from hybridjrp.reporting import EXTENSIONS
 from hybridjrp.reporting.content import PREVIEW_LINES, Report, has_supplier_terms

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from hybridjrp.reporting.changes import differences
 from hybridjrp.reporting.content import Report, has_supplier_terms
 
 
@@ -26,10 +25,12 @@ def findings(report: Report) -> dict[str, Any]:
             "terms": [each._asdict() for each in report.derived(levers)],
             "prices": [{key: getattr(each, key) for key in keys} for each in report.derived(winning_prices)],
         }
-    if changes := report.derived(differences):
+    if report.result and report.result.baseline and report.result.baseline.kind != "rule_of_thumb":
+        from hybridjrp.reporting.changes import differences
+
         found["changes"] = [
             {"kind": each.kind, "item": each.item, "supplier": each.supplier, "shifts": each.shifts}
             | {"before": each.before, "after": each.after}
-            for each in changes
+            for each in report.derived(differences)
         ]
     return found

@@ -28,9 +28,9 @@ def cheaper_plan(
     instance: Instance, calendar: Calendar | None, plan: Plan, priced: Evaluation, below: float
 ) -> tuple[Plan, Evaluation] | None:
     """A checked plan that costs less than `below`, with one item moved to any of its offers, alone or on an order."""
-    moves = _Moves(instance, calendar, plan, priced)
+    moves, gain = _Moves(instance, calendar, plan, priced), priced.cost - below
     for item in instance.items:
-        for places in moves.within(item, moves.present_cost(item) - (priced.cost - below)) if item.demand else ():
+        for places in moves.within(item, moves.present_cost(item) - gain) if item.demand else ():
             moved = moves.made(item, places)
             if (again := evaluate(instance, moved)).feasible and again.cost < below:
                 return moved, again
@@ -74,7 +74,7 @@ class _Moves:
                 return  # the rest are dearer still
             purchase = [(first, item.demand)] if whole else self._purchase(item, first)
             goods = sum(offers[supplier][0].price * quantity for supplier, quantity in purchase)
-            if goods + self._least_order_cost(purchase[0][0]) < budget:
+            if goods + self._least_order_cost(purchase[0][0]) + self._least_upkeep(item, purchase) < budget:
                 together = [[each] for each in purchase] if self.plan.policy == "nested" else [purchase]
                 places = [min(self._places(item, each), key=lambda place: place.cost) for each in together]
                 cost = sum(place.cost for place in places) + sum(self._fee(item, each) for each, _ in purchase)
@@ -128,6 +128,14 @@ class _Moves:
     def _least_order_cost(self, supplier: str) -> float:
         """A supplier that the plan does not use needs a new order, at least on the longest cycle."""
         return 0.0 if self.orders[supplier] else self.instance.supplier_by_id[supplier].order_cost / self.longest
+
+    def _least_upkeep(self, item: Item, purchase: Purchase) -> float:
+        """Holding and line costs, if each line could have its economic interval at its best break."""
+        offers, holding = self.instance.offers_by_item[item.id], self.instance.holding_cost
+        return sum(
+            math.sqrt(2 * quantity * min(offer.line_cost * holding(offer) for offer in offers[supplier]))
+            for supplier, quantity in purchase
+        )
 
     def _order_cost(self, item: Item, supplier: str, group: int | None) -> float:
         """Nothing, where other items bring the order about anyway."""

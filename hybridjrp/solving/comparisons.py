@@ -17,9 +17,6 @@ from hybridjrp.solving.choices import rhythms
 from hybridjrp.solving.choices.calendar import Calendar
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.solution import Solution, to_plan
-from hybridjrp.solving.repair import nearest
-from hybridjrp.solving.repair.changes import changes
-from hybridjrp.solving.repair.nearest import ANY_CYCLE, repair
 
 _WEEKS, _DAYS = Calendar.of("weeks"), Calendar.of("days")
 _REPAIRED = "cannot be ordered as it stands, so the comparison is with the nearest plan that can"
@@ -41,6 +38,9 @@ def given(instance: Instance, plan: Plan, notice: Callable[[str], None]) -> tupl
     free = with_rules(instance.unrestricted, cycles=None, max_suppliers=None)
     priced, old = evaluate(free, plan), at_old_prices(instance)
     if not priced.feasible:
+        from hybridjrp.solving.repair.changes import changes
+        from hybridjrp.solving.repair.nearest import ANY_CYCLE, repair
+
         calendars = [Calendar.of(instance.cycles) if instance.cycles else _WEEKS, _DAYS, ANY_CYCLE]
         if not (found := repair(free, plan, calendars) if _is_for(free, plan) else None):
             _refuse(priced.violations)
@@ -105,6 +105,10 @@ def _thumb(catalogue: Catalogue) -> _Rival | None:
 
 def _repaired(catalogue: Catalogue, plan: Plan | None = None) -> _Rival | None:
     """With a `plan` to lean on: at the lowest prices among its suppliers, or else with its very purchases."""
+    from hybridjrp.solving.repair import nearest
+    from hybridjrp.solving.repair.changes import changes
+    from hybridjrp.solving.repair.nearest import ANY_CYCLE, repair
+
     instance, calendars = catalogue.instance, [catalogue.calendar or ANY_CYCLE]
     plain = nearest.rule_of_thumb(instance, calendars)
     if plan is None:

@@ -1,4 +1,7 @@
-"""One solve from start to end: check the instance, run an algorithm, then check and price what it found."""
+"""One solve from start to end: check the instance, run an algorithm, then check and price what it found.
+
+What few solves need is imported late, since starting takes longer than most small proofs.
+"""
 
 import math
 import time
@@ -18,7 +21,7 @@ from hybridjrp.errors import InputError
 from hybridjrp.plumbing import compiled
 from hybridjrp.plumbing.signals import interruptible
 from hybridjrp.plumbing.tasks import GRACE
-from hybridjrp.solving import baselines, comparisons, tuning
+from hybridjrp.solving import comparisons, tuning
 from hybridjrp.solving.algorithms import ALGORITHMS
 from hybridjrp.solving.bounds import knapsacks
 from hybridjrp.solving.bounds.relaxation import Relaxation
@@ -31,8 +34,6 @@ from hybridjrp.solving.choices.reach import cycle_names
 from hybridjrp.solving.choices.refining import affordable_candidates
 from hybridjrp.solving.choices.solution import Solution, from_plan, settle, to_plan
 from hybridjrp.solving.choices.table import build_table
-from hybridjrp.solving.hybrid import impasse
-from hybridjrp.solving.hybrid.few_suppliers import plan_within_limit
 from hybridjrp.solving.hybrid.incumbent import Incumbent
 from hybridjrp.solving.hybrid.stages import KERNELS, Stages, kernels_for
 from hybridjrp.solving.settings import BASELINES, Settings
@@ -55,6 +56,8 @@ def run(
         validate(with_rules(instance, cycles="weeks") if settings.whole_cycles and not instance.cycles else instance)
         watch.keep_back(tuning.REPAIRING * len(instance.items) * instance.has_order_terms)
         if settings.algo in BASELINES:
+            from hybridjrp.solving import baselines
+
             baselines.check(instance, settings)
         baseline, given = comparisons.given(instance, baseline, watch.notice) if baseline else (None, None)
         _mention_unwanted(instance, watch)
@@ -94,6 +97,8 @@ def run(
 
 def warm_up(listener: Listener | None = None, extended: bool = False) -> None:
     """Fill the cache of compiled code, so that workers do not each compile it. See `ExtendedTerms` for `extended`."""
+    from hybridjrp.solving import baselines
+
     watch = Watch(math.inf, 0, 0, listener)
     compiled.load(watch, watch.status, *KERNELS, knapsacks.__name__, baselines.KERNELS)
     if extended:
@@ -114,18 +119,23 @@ def _find_plan(catalogue: Catalogue, settings: Settings, watch: Watch) -> tuple[
         watch.begin_again()  # the calendar was our own choice
         catalogue = prepare(instance, watch.notice, _hurry(settings, watch), finest=True)
         solution = _run_hybrid(catalogue, settings, watch)
+    if solution is not None and solution.cost < math.inf:
+        return catalogue, solution
+    from hybridjrp.solving.hybrid import impasse
+
     if solution is None:
         raise impasse.proven(catalogue, watch.remaining)
-    if solution.cost == math.inf:
-        raise KeyboardInterrupt if watch.stopped == "interrupted" else impasse.unproven(catalogue, settings.algo)
-    return catalogue, solution
+    raise KeyboardInterrupt if watch.stopped == "interrupted" else impasse.unproven(catalogue, settings.algo)
 
 
 def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Solution | None:
     """None if it is proven that there is no plan. The cost is infinite if none was found."""
     incumbent, start = Incumbent(catalogue, watch), None
-    if incumbent.cost == math.inf and impasse.out_of_reach(catalogue):
-        return None
+    if incumbent.cost == math.inf:
+        from hybridjrp.solving.hybrid.impasse import out_of_reach
+
+        if out_of_reach(catalogue):
+            return None
     if settings.certify:
         incumbent.proved(np.zeros(1))  # the price floor
     if isinstance(settings.warm_start, Plan):
@@ -136,8 +146,11 @@ def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Solut
             incumbent.offer(start)
         else:
             watch.notice("The warm start is off the calendar, so the search starts from the nearest cycles on it.")
-    if incumbent.cost == math.inf and catalogue.terms.most_suppliers and (few := plan_within_limit(catalogue, watch)):
-        incumbent.offer(few)
+    if incumbent.cost == math.inf and catalogue.terms.most_suppliers:
+        from hybridjrp.solving.hybrid.few_suppliers import plan_within_limit
+
+        if few := plan_within_limit(catalogue, watch):
+            incumbent.offer(few)
     ALGORITHMS[settings.algo](Stages(incumbent, settings, watch, start))
     comparable = catalogue.nested and settings.certify and _time_to_compare(catalogue, watch)
     if comparable and (thumb := comparisons.rule_of_thumb_plan(catalogue)):
@@ -147,6 +160,8 @@ def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Solut
 
 
 def _run_baseline(catalogue: Catalogue, settings: Settings, watch: Watch) -> Plan:
+    from hybridjrp.solving import baselines
+
     if settings.certify:
         watch.proved(watch.price_floor)
         if compiled.load(watch, watch.status, *KERNELS, baselines.KERNELS):

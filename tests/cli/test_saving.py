@@ -107,7 +107,7 @@ def test_with_no_room_anywhere_the_whole_plan_is_printed(monkeypatch, tmp_path):
 
 @pytest.mark.parametrize(("other", "holder"), [((), "r-saved-1.json"), (("-o", "r.csv"), "r.csv")])
 def test_a_format_that_cannot_be_built_costs_nothing_else(monkeypatch, other, holder):
-    monkeypatch.setattr("hybridjrp.reporting.content.schedule_for", lambda *_: 1 / 0)
+    monkeypatch.setattr("hybridjrp.operating.schedule.schedule_for", lambda *_: 1 / 0)
     done = run(*EVALUATE, "--horizon", "1m", "-o", "r.xlsx", *other)
     assert done.exit_code == 2 and "r.xlsx: could not build" in done.stderr
     assert set(os.listdir()) == {"shop.json", "plan.json", holder} and read_plan(holder, INSTANCE).groups

@@ -1,4 +1,4 @@
-"""A solve from JSON to JSON loads nothing for tables, pages, pictures or the terminal."""
+"""A solve from JSON to JSON loads nothing for tables, pages, pictures, the terminal, dates or repairs."""
 
 import json
 import subprocess
@@ -8,6 +8,7 @@ from pathlib import Path
 SMALL = Path(__file__).parents[2] / "instances" / "small.json"
 UNWANTED = (
     *("hybridjrp.reading.tables", "hybridjrp.writing", "hybridjrp.studies"),
+    *("hybridjrp.operating.schedule", "hybridjrp.solving.repair", "hybridjrp.solving.baselines"),
     *("charset_normalizer", "python_calamine", "xlrd", "xlsxwriter", "jinja2", "matplotlib", "rich"),
 )
 

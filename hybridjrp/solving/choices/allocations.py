@@ -58,6 +58,7 @@ class _Lister:
         self.limits = [supply.limit for supply in supplies]
         self.prices = [supply.tiers[0].price for supply in supplies]
         self.holdings = [min(tier.holding for tier in supply.tiers) for supply in supplies]
+        self._least_costs: dict[tuple[int, float], float] = {}  # the same lines come up again and again
 
     def without_minimums(self, plain: bool) -> None:
         for full, last, left in self._covers((), self.item.demand, 0.0, prune=True):
@@ -86,16 +87,17 @@ class _Lister:
         if len(full) > 200:
             raise _TooManyError
         for n in others:
-            if (
-                prune
-                and cost + self._least_cost(n, min(left, self.limits[n])) + self._rest(others, left, n) > self.ceiling
-            ):
+            limit = self.limits[n]
+            covers, taken = limit >= left - self.slack, min(left, limit)
+            if not covers and full and n < full[-1]:
                 continue
-            if self.limits[n] >= left - self.slack:
-                yield full, n, min(left, self.limits[n])
-            elif not full or n > full[-1]:
-                limit = self.limits[n]
-                yield from self._covers((*full, n), left - limit, cost + self._least_cost(n, limit), prune)
+            least = cost + self._least_cost(n, taken)
+            if prune and least + (0.0 if covers else self._rest(others, left, n)) > self.ceiling:
+                continue
+            if covers:
+                yield full, n, taken
+            else:
+                yield from self._covers((*full, n), left - limit, least, prune)
 
     def _rest(self, others: list[int], left: float, taken: int) -> float:
         """The least that the other supplies charge for what `taken` leaves."""
@@ -117,10 +119,12 @@ class _Lister:
 
     def _least_cost(self, n: int, quantity: float) -> float:
         """No interval makes the line cheaper than this."""
-        least = math.inf
-        for price, holding, line_cost, size, pack_cost, *_ in self.supplies[n].tiers:
-            running = max(math.sqrt(2 * holding * quantity * line_cost), holding * size * _NEARLY / 2)
-            least = min(least, price * quantity + pack_cost + running)
+        if (least := self._least_costs.get((n, quantity))) is None:
+            least = math.inf
+            for price, holding, line_cost, size, pack_cost, _, _, _ in self.supplies[n].tiers:
+                running = max(math.sqrt(2 * holding * quantity * line_cost), holding * size * _NEARLY / 2)
+                least = min(least, price * quantity + pack_cost + running)
+            self._least_costs[n, quantity] = least
         return least
 
     def _levels(self, chosen: tuple[int, ...], calendar: Calendar) -> Iterator[tuple[list[list[float]], float]]:

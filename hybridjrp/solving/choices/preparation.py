@@ -10,7 +10,6 @@ import numpy as np
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.errors import InfeasibleError
-from hybridjrp.solving.choices import no_plan
 from hybridjrp.solving.choices.allocations import list_allocations
 from hybridjrp.solving.choices.alone import order_alone
 from hybridjrp.solving.choices.calendar import Calendar
@@ -48,7 +47,7 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
     found = _Allocations()
     alone_lines: list[tuple[float, ...]] = []
     alone_cost, ceilings, irregular, faults = [], [], [], []
-    fees, limited = supplies.sellers["fee"][sources["supplier"]], bool(supplies.most_suppliers)
+    fees, limited = supplies.sellers["fee"][sources["supplier"]].tolist(), bool(supplies.most_suppliers)
     columns = (supplies.first, supplies.end, supplies.unrestricted(), _best_alone(supplies, calendar), supplies.loose)
     for index, (item, first, end, unrestricted, best, loose) in enumerate(
         zip(items, *(c.tolist() for c in columns), strict=True)
@@ -58,13 +57,15 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
             [supplies.between(best, best + 1)[0]._replace(cheapest=item.demand)] if unrestricted else supplies.of(index)
         )
         if not (alone := order_alone(item, own, calendar, nested)):
+            from hybridjrp.solving.choices import no_plan
+
             faults.append(no_plan.explain(instance, item, own, calendar))
         if faults or not alone:
             continue
         base = best if unrestricted else first
         alone_lines += [(base + n, index, quantity, alone.every, alone.cycle) for n, quantity in alone.allocation]
         alone_cost.append(alone.cost)
-        ceiling = alone.cost + sum(float(fees[base + n]) for n, _ in alone.allocation)
+        ceiling = alone.cost + sum(fees[base + n] for n, _ in alone.allocation)
         ceilings.append(math.inf if loose or limited else ceiling)
         irregular.append(not all(supply.regular for supply in own))
         if unrestricted:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from itertools import chain, repeat
-from operator import attrgetter
+from operator import add, attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -165,8 +165,8 @@ class Supplies:
         rows, suppliers = self.sources[first:end].tolist(), self.instance.suppliers
         limit, life, supplier, low, high = _PLACES
         base, top = rows[0][low], rows[-1][high]
-        stocks = self._stocks[base:top] or repeat(())
-        tiers = [Tier(*row, *stock) for row, stock in zip(self.tiers[base:top].tolist(), stocks, strict=False)]
+        stocks = self._stocks[base:top] or repeat((NO_RISK, 0.0))
+        tiers = list(map(Tier._make, map(add, self.tiers[base:top].tolist(), stocks)))
         return [
             Supply(
                 seller.id,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,13 +24,15 @@ from hybridjrp.solving.choices.terms import ExtendedTerms
 from hybridjrp.solving.exact.runner import Runner
 from hybridjrp.solving.hybrid.common_cycles import improvements
 from hybridjrp.solving.hybrid.incumbent import Component, Incumbent
-from hybridjrp.solving.hybrid.neighbourhoods import Neighbourhoods
 from hybridjrp.solving.hybrid.proof import Effort, Proof
-from hybridjrp.solving.hybrid.reshuffles import Reshuffles
 from hybridjrp.solving.search.evolution import Evolution, Exchange
 from hybridjrp.solving.search.local_search import LocalSearch, polish
 from hybridjrp.solving.settings import Settings
 from hybridjrp.solving.watch import Watch
+
+if TYPE_CHECKING:
+    from hybridjrp.solving.hybrid.neighbourhoods import Neighbourhoods
+    from hybridjrp.solving.hybrid.reshuffles import Reshuffles
 
 KERNELS = tuple(f"hybridjrp.solving.{name}" for name in ("search.local_search", "bounds.relaxation"))
 
@@ -191,7 +194,10 @@ class Stages:
         return Evolution(self.local_search, self.settings, self.watch, exchange, stream)
 
     @cached_property
-    def _neighbourhoods(self) -> Neighbourhoods | Reshuffles:
+    def _neighbourhoods(self) -> "Neighbourhoods | Reshuffles":
+        from hybridjrp.solving.hybrid.neighbourhoods import Neighbourhoods
+        from hybridjrp.solving.hybrid.reshuffles import Reshuffles
+
         if self.catalogue.terms.on_orders:
             return Reshuffles(self.local_search, self.runner, self.settings.seed)
         return Neighbourhoods(self.local_search, self.runner, self.watch, self.settings.seed)
