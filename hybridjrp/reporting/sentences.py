@@ -151,7 +151,7 @@ def calendar(cycles: tuple[str, ...] | str | None) -> str:
         steps = {round(longer - shorter, 6) for shorter, longer in pairwise(lengths)}
         if steps in ({1}, {7}):
             unit = "days" if steps == {1} else "weeks"
-            return f"cycles of whole {unit} up to {len(ordered):,} {unit}"
+            return f"cycles of whole {unit}" + f" up to {len(ordered):,} {unit}" * (years(ordered[-1]) <= 2)
         if len(ordered) > 50 and round(lengths[50]) == 350 and all(round(each, 6) % 7 == 0 for each in lengths):
             return "cycles of whole weeks"  # of those that run to decades, a result lists only some
     if len(ordered) > 10:

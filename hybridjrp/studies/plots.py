@@ -84,6 +84,8 @@ def draw_sweep(figure: "Figure", title: str, across: Column, rows: Sequence[Row]
     def series(key: str) -> np.ndarray:
         return np.array([row[key] for row in rows], float)
 
+    found = [row["cost"] for row in rows if row["cost"] is not None]
+    rising = found[:1] <= found[-1:]
     costs.plot(places, series("cost"), "o-", label="Best plan")
     if any(row["status"] == "feasible" for row in rows):
         costs.plot(places, series("lower_bound"), "k_--", linewidth=1, label="Lower bound")
@@ -92,7 +94,8 @@ def draw_sweep(figure: "Figure", title: str, across: Column, rows: Sequence[Row]
         costs.axvline(change, color="grey", linestyle=":", label="The plan changes" if change == changes[0] else None)
         lower.axvline(change, color="grey", linestyle=":")
     costs.set(title=_caption(title), ylabel="Annual cost")
-    costs.legend()
+    costs.margins(y=0.1)
+    costs.legend(loc="upper left" if rising else "upper right")
     stride = 1 + len(rows) // 14
     if below:
         labels = ["" if row[below.key] is None or stride > 1 else quantity(row[below.key]) for row in rows]

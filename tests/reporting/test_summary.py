@@ -120,6 +120,7 @@ def test_the_status_line_shows_the_controllable_gap():
         (sentences.how_often(12), "every 12th order"),
         (sentences.how_often(21), "every 21st order"),
         (sentences.calendar(tuple(f"{k}w" for k in range(1, 61))), "cycles of whole weeks up to 60 weeks"),
+        (sentences.calendar(tuple(f"{k}w" for k in range(1, 1200))), "cycles of whole weeks"),
         (sentences.calendar(("4w", "1w", "2w", "1y")), "cycles of 1w, 2w, 4w, 1y"),
     ],
 )

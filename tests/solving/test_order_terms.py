@@ -303,8 +303,8 @@ def test_a_price_list_with_a_minimum_and_free_shipping(tmp_path):
         "tape,Packo,2.00,1200,5,600,40,900\nfilm,Packo,10.00,240,5,600,40,900\n"
         "tape,Boxly,2.05,1200,5,0,0,\nfilm,Boxly,10.20,240,5,0,0,\n"
     )
-    done = CliRunner().invoke(main, ["plan", str(path), "--holding-rate", "20%", "--cycles", "weeks", "--json"])
-    # Ten weeks is the first cycle at which 4,800 a year reaches 900.
+    done = CliRunner().invoke(main, ["plan", str(path), "--holding-rate", "20%", "--json"])
+    # Ten weeks is the first cycle at which 4,800 a year reaches 900. Whole days would save less than 1%.
     assert json.loads(done.stdout)["cost"] == approx(4800 + 5 * 365 / 70 + 960 * 70 / 730) == approx(4918.13, abs=0.005)
 
 

@@ -42,7 +42,10 @@ def default_calendar(supplies: Supplies, whole: bool) -> tuple[Calendar, str]:
     # A supplier that takes orders or delivers only on a few weekdays could not keep to any other rhythm.
     days = (each for seller in supplies.instance.suppliers for each in (seller.order_days, seller.delivery_days))
     weekly = whole and any(len(weekdays(each)) < 5 for each in days if each)
-    if not stranded and (sample.loss(_WEEKS) <= little or (weekly and sample.loss(_WEEKS) < math.inf)):
+    loss = math.inf if stranded else sample.loss(_WEEKS)
+    if whole and little < loss < math.inf:  # the only other choice is whole days, which lose something too
+        loss = 0.0 if weekly else loss - sample.loss(_DAYS)
+    if loss <= little:
         return _WEEKS, "" if whole else _notice(_HAS_TERMS, "whole weeks")
     why = "cannot meet the terms" if stranded else "would cost noticeably more"
     why = f"Whole weeks {why}" if whole else f"{_HAS_TERMS} and whole weeks {why}"
