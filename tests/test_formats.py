@@ -1,7 +1,8 @@
 """Files saved by a release must open whole in every later one. Never edit those in formats/; add new ones."""
 
+import csv
 import json
-from dataclasses import replace
+from dataclasses import astuple, replace
 from pathlib import Path
 
 import pytest
@@ -13,8 +14,9 @@ from hybridjrp.writing.instances import instance_json
 FORMATS = Path(__file__).parent / "formats"
 
 
-def test_an_instance_of_format_1_opens_whole():
-    path = FORMATS / "instance-1.json"
+@pytest.mark.parametrize("name", ["instance-1.json", "terms-1.json"])
+def test_an_instance_of_format_1_opens_whole(name):
+    path = FORMATS / name
     assert json.loads(instance_json(hybridjrp.read(path))) == json.loads(path.read_text())
 
 
@@ -52,6 +54,32 @@ def test_a_plan_of_format_1_opens_and_prices_as_it_was_saved(name):
     assert {(x.item, x.supplier, x.annual_quantity, x.every) for group in plan.groups for x in group.lines} == {
         (x["item"], x["supplier"], x["annual_quantity"], x["every"]) for x in lines
     }
+
+
+@pytest.mark.parametrize("name", ["terms-1.xlsx", "terms-1"])
+def test_tables_with_terms_risk_and_dates_hold_the_same_instance(name):
+    assert hybridjrp.read(FORMATS / name, start="2027-01-04") == hybridjrp.read(FORMATS / "terms-1.json")
+
+
+@pytest.mark.parametrize("name", ["terms-1-result.json", "terms-1-plan.csv", "terms-1-plan.xlsx"])
+def test_a_dated_plan_keeps_its_price_and_its_dates(name):
+    instance = hybridjrp.read(FORMATS / "terms-1.json")
+    plan, saved = (
+        hybridjrp.read_plan(FORMATS / name, instance),
+        json.loads((FORMATS / "terms-1-result.json").read_text()),
+    )
+    assert hybridjrp.evaluate(instance, plan).cost == pytest.approx(saved["cost"], rel=1e-9)
+    lines = [line for group in saved["plan"]["groups"] for line in group["lines"]]
+    assert {key: str(day) for key, day in plan.dates.first_orders.items()} == {
+        (line["item"], line["supplier"]): line["first_order"] for line in lines
+    }
+
+
+def test_saved_orders_open_as_open_orders():
+    with open(path := FORMATS / "terms-1-orders.csv", encoding="utf-8-sig") as file:
+        saved = [(x["item"], x["supplier"], float(x["quantity"]), x["arrival_date"]) for x in csv.DictReader(file)]
+    coming = hybridjrp.read(FORMATS / "terms-1.json", open_orders=path).open_orders
+    assert saved and list(map(astuple, coming)) == saved
 
 
 def test_data_keeps_the_digest_that_saved_studies_have_for_it():

@@ -1,6 +1,6 @@
-"""What release 0.1.0 offered still works: its names, signatures, commands, flags, exit statuses and JSON keys.
+"""What each release offered still works: its names, signatures, commands, flags, exit statuses and JSON keys.
 
-formats/surface-0.1.0.json is what `library()` and `commands()` gave on that release. Never edit it; add the next one.
+formats/surface-VERSION.json is what `library()` and `commands()` gave on that release. Never edit one; add the next.
 """
 
 import inspect
@@ -16,7 +16,7 @@ import hybridjrp
 from hybridjrp.cli import main
 
 FORMATS = Path(__file__).parent / "formats"
-RELEASED = json.loads((FORMATS / "surface-0.1.0.json").read_text(encoding="utf-8"))
+RELEASES = {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in sorted(FORMATS.glob("surface-*.json"))}
 INSTANCE = str(FORMATS / "instance-1.json")
 
 
@@ -25,6 +25,7 @@ def parameters(function):
     return [
         [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
         for each in inspect.signature(function).parameters.values()
+        if not each.name.startswith("_")
     ]
 
 
@@ -72,6 +73,10 @@ def commands():
     return found
 
 
+def each_released(part):
+    return pytest.mark.parametrize(("release", "name"), [(x, name) for x in RELEASES for name in RELEASES[x][part]])
+
+
 def assert_takes_the_same_calls(now, released):
     """New parameters have a default, and come last or by keyword only."""
     positional = [each for each in released if each[1] != "KEYWORD_ONLY"]
@@ -80,9 +85,9 @@ def assert_takes_the_same_calls(now, released):
     assert [name for name, _, default in (each for each in now if each not in released) if default is None] == []
 
 
-@pytest.mark.parametrize("name", RELEASED["library"])
-def test_a_released_name_keeps_its_signature_and_attributes(name):
-    now, released = library()[name], RELEASED["library"][name]
+@each_released("library")
+def test_a_released_name_keeps_its_signature_and_attributes(release, name):
+    now, released = library()[name], RELEASES[release]["library"][name]
     assert_takes_the_same_calls(now["parameters"], released["parameters"])
     assert set(released["bases"]) <= set(now["bases"]) and set(released["attributes"]) <= set(now["attributes"])
     for method, signature in released["methods"].items():
@@ -93,9 +98,9 @@ def test_the_version_is_public():
     assert "__version__" in hybridjrp.__all__ and hybridjrp.__version__ in run("--version").stdout
 
 
-@pytest.mark.parametrize("name", RELEASED["commands"])
-def test_a_released_command_keeps_its_flags_and_defaults(name):
-    now, released = commands()[name], RELEASED["commands"][name]
+@each_released("commands")
+def test_a_released_command_keeps_its_flags_and_defaults(release, name):
+    now, released = commands()[name], RELEASES[release]["commands"][name]
     assert now["arguments"][: len(released["arguments"])] == released["arguments"]
     for spelling, old in released["options"].items():
         new = now["options"][spelling]
@@ -131,6 +136,7 @@ def keys(value, path=""):
     [
         ("result-1.json", ["solve", INSTANCE, "--warm-start", FORMATS / "result-1.json", "--iterations", 1]),
         ("evaluation-1.json", ["evaluate", INSTANCE, FORMATS / "result-1.json", "--start", "2027-01-04"]),
+        ("terms-1-result.json", ["plan", FORMATS / "terms-1.json", "--start", "2027-01-04", "--iterations", 1]),
     ],
 )
 def test_json_keeps_its_keys(saved, arguments):
