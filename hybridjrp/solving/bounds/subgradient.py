@@ -295,10 +295,10 @@ def _move_prices(dual: Dual, steps: Steps, longest: float, distance: float) -> N
     for item in dual.items:
         short = 1 - item.cover if item.price < item.ceiling or item.cover > 1 else 0.0  # or else it is bought alone
         item.direction += memory * (short - item.direction)
-        item.scale = (
-            max(0.0, item.price - item.floor) + steps.evenness * mean_gain + 1e-6 * abs(item.usual - item.floor)
-        )
+        item.scale = abs(item.price - item.floor) + steps.evenness * mean_gain + 1e-6 * abs(item.usual - item.floor)
         length += item.scale * item.direction * item.direction
     tally.step = min(longest, steps.polyak * distance / length) if length > 0 else 0.0
     for item in dual.items:
-        item.price = max(item.lowest, min(item.ceiling, item.price + tally.step * item.scale * item.direction))
+        # Dozens of like orders can open at once, and would send a price that has no lowest far below its floor.
+        change = item.scale * max(-1.0, tally.step * item.direction)
+        item.price = max(item.lowest, min(item.ceiling, item.price + change))
