@@ -28,6 +28,7 @@ GAIN, PATIENT_SECONDS = 0.05, 6.0  # `plan` ends once it has not closed so much 
 # Allocations and grids
 
 ALLOCATIONS_IN_ALL, ALLOCATIONS_AN_ITEM = 1_500_000, (40, 6000)  # the items share this memory; past it, one is wide
+LOOSE_ALLOCATIONS = 50  # none of a loose item's can be ruled out, and as a wide one its bound is nearly as good
 HOPELESS_CHOICE = 12  # sources: with more both needed and to spare, an item is wide without a try
 PLAIN_PYTHON = 8_000  # entries that are priced sooner in Python than the kernels compile
 RATIOS = (1.04, 1.06, 1.09, 1.13, 1.2, 1.35, 1.6)  # between a grid's cycles; they err by 0.02% to 2.8%

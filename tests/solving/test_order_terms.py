@@ -152,6 +152,22 @@ def test_the_relaxation_sees_the_terms_and_stays_below_a_plain_milp(policy, seed
     assert result.status == "optimal" and result.cost <= best * (1 + 1e-8)
 
 
+def test_the_relaxation_needs_no_plan_to_aim_at_where_many_like_orders_open():
+    instance = replace(generate("catalogue", 30, 6, order_terms=True), policy="nested")
+    catalogue = prepare(instance, print, lambda: False)
+    root = Relaxation.of(build_table(catalogue, grid.segments_for(catalogue)))
+    list(root.settle(tuning.ROOT[:1], lambda: math.inf))
+    list(root.settle(tuning.ROOT[1:2], lambda: math.inf))
+    found = solve(instance, "ide", iterations=1).cost - instance.price_floor
+    assert 0.97 * found < root.bound <= found
+
+
+def test_loose_items_with_thousands_of_splits_are_not_listed():
+    instance = generate("tight", 6, 12, order_terms=True)
+    assert prepare(instance, print, lambda: False).wide.all()
+    assert solve(instance, time_limit=600, gap=0.2).controllable_gap <= 0.2
+
+
 def test_the_exported_milp_has_the_terms(tmp_path):
     instance = with_terms(replace(generate("catalogue", 6, 3), cycles=("4w", "13w", "1y")))
     instance = replace(instance, suppliers=tuple(replace(each, annual_fee=100) for each in instance.suppliers))

@@ -20,7 +20,13 @@ from hybridjrp.solving.choices.records import Floats, Ints, Records, least_by, r
 from hybridjrp.solving.choices.sources import MANY
 from hybridjrp.solving.choices.supply import Allocation, Supplies, Supply
 from hybridjrp.solving.choices.terms import CONFLICT, ExtendedTerms, Terms
-from hybridjrp.solving.tuning import ALLOCATIONS_AN_ITEM, ALLOCATIONS_IN_ALL, MEMO_ENTRIES, MEMO_STEPS
+from hybridjrp.solving.tuning import (
+    ALLOCATIONS_AN_ITEM,
+    ALLOCATIONS_IN_ALL,
+    LOOSE_ALLOCATIONS,
+    MEMO_ENTRIES,
+    MEMO_STEPS,
+)
 
 
 def prepare(
@@ -68,15 +74,17 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
         ceiling = alone.cost + sum(fees[base + n] for n, _ in alone.allocation)
         ceilings.append(math.inf if loose or limited else ceiling)
         irregular.append(not all(supply.regular for supply in own))
+        room = min(int(most), LOOSE_ALLOCATIONS) if loose else int(most)
         if unrestricted:
             found.add_singles(index, range(first, end), item.demand)
-        elif listed := list_allocations(item, own, calendar, nested, ceilings[-1], 0 if hurry() else int(most), loose):
+        elif listed := list_allocations(item, own, calendar, nested, ceilings[-1], 0 if hurry() else room, loose):
             for allocation, cycle in listed:
                 found.add(index, first, allocation, cycle)
             most = min(allowed, 1.1 * most)
         else:
             found.add(index, first, [(n, supply.limit) for n, supply in enumerate(own)], wide=True)
-            most = max(ALLOCATIONS_AN_ITEM[0], 0.7 * most)  # where most lists overflow, give up on the next ones sooner
+            # Where most lists overflow, give up on the next ones sooner.
+            most = most if loose else max(ALLOCATIONS_AN_ITEM[0], 0.7 * most)
         if item.shelf_life:
             sources["escape"][first:end] = _escapes(item, own, wide=not listed)
     if faults:
