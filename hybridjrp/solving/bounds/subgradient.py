@@ -294,11 +294,11 @@ def _move_prices(dual: Dual, steps: Steps, longest: float, distance: float) -> N
         mean_gain += max(0.0, item.price - item.floor) / len(dual.items)
     for item in dual.items:
         short = 1 - item.cover if item.price < item.ceiling or item.cover > 1 else 0.0  # or else it is bought alone
+        if len(dual.tolls) or item.lowest == -math.inf:  # dozens of like orders can then open at once
+            short = max(-steps.most_orders, short)
         item.direction += memory * (short - item.direction)
         item.scale = abs(item.price - item.floor) + steps.evenness * mean_gain + 1e-6 * abs(item.usual - item.floor)
         length += item.scale * item.direction * item.direction
     tally.step = min(longest, steps.polyak * distance / length) if length > 0 else 0.0
     for item in dual.items:
-        # Dozens of like orders can open at once, and would send a price that has no lowest far below its floor.
-        change = item.scale * max(-1.0, tally.step * item.direction)
-        item.price = max(item.lowest, min(item.ceiling, item.price + change))
+        item.price = max(item.lowest, min(item.ceiling, item.price + tally.step * item.scale * item.direction))
