@@ -125,7 +125,8 @@ def test_gap_counts_the_runs_that_found_no_plan(study, monkeypatch, tmp_path):
     assert "No plan" in study(*words)
 
 
-def test_a_run_keeps_the_key_that_released_journals_have_for_it():
+def test_a_run_keeps_the_key_that_released_journals_have_for_it(monkeypatch):
+    monkeypatch.setattr("hybridjrp.studies.runs.__version__", "0.1.0")  # a key is for one version
     case = Case("a", read(Path(__file__).parents[1] / "formats" / "instance-1.json"))
     settings = Settings(algo="ide", iterations=3, seed=2)
     assert Run(case, settings).key == "d1e0a7fdc9dbe6e8" != Run(case, replace(settings, whole_cycles=True)).key
