@@ -288,6 +288,13 @@ def test_a_tight_limit_has_a_plan_and_a_tighter_one_a_proof(algo):
         solve(ring(24, 9), algo)
 
 
+def test_a_higher_limit_is_not_promised_to_meet_minimum_order_values():
+    instance = ring(24, 9)
+    suppliers = tuple(replace(supplier, min_order_value=5) for supplier in instance.suppliers)
+    with pytest.raises(InfeasibleError, match=r"to 12 \(enough with .*, if their minimum order values can be met\)"):
+        solve(replace(instance, suppliers=suppliers))
+
+
 def test_a_program_may_use_highs_itself_before_and_after():
     def own_model():
         highs = highspy.Highs()

@@ -137,4 +137,6 @@ def _too_few(catalogue: Catalogue, enough: Flags, least: int) -> str:
         first = next(iter(sole))
         reason += f" It cannot do without {some(sole)} (item {sole[first]!r} needs {first!r})."
     names = some([suppliers[number].id for number in np.flatnonzero(enough)], 8)
+    if catalogue.terms.sellers["least_value"][enough].any():  # the cover knows only capacities
+        names += ", if their minimum order values can be met"
     return f"{reason} Raise max_suppliers to {enough.sum()} (enough with {names}), or add offers from those you keep."
