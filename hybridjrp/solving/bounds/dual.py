@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import extension, routine
 from hybridjrp.solving.choices.records import Floats, Ints, Records, record, records, sum_by
 from hybridjrp.solving.choices.table import Table, offsets, order_costs
+from hybridjrp.solving.choices.terms import maybe_extended
 from hybridjrp.solving.tuning import FIRST_TILT
 
 # What a node of the tree says of an order. Orders that share a label above 0 must have at least one open.
@@ -162,9 +163,9 @@ def blank_dual(problem: Problem) -> Dual:
     )
 
 
-@routine
-def toll_on(dual: Dual, source: int) -> float:
-    return dual.tolls[source].amount if len(dual.tolls) else 0.0
+@extension()
+def toll_on(problem: Problem, dual: Dual, source: int) -> float:
+    return dual.tolls[source].amount if problem.on_suppliers else 0.0
 
 
 @routine
@@ -173,7 +174,7 @@ def count_line(problem: Problem, dual: Dual, index: int, segment: int, times: fl
     offered, span, tally = dual.offered[np.uint64(index)], dual.spans[np.uint64(index)], dual.tally[0]
     part = dual.parts[span.offset + segment] if span.bundled else 1.0
     dual.items[np.uint64(offered.item)].cover += offered.weight * part * times
-    if len(dual.tolls):
+    if maybe_extended(problem.table.terms) and problem.on_suppliers:
         dual.tolls[offered.source].uses += times
     if span.split and tally.taken < len(dual.taken):
         dual.counts[problem.rows[index].multiplier + segment * span.bundled] += times

@@ -10,6 +10,7 @@ from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem, count_lin
 from hybridjrp.solving.bounds.splits import move_splits
 from hybridjrp.solving.bounds.suppliers import choose_suppliers, move_tolls
 from hybridjrp.solving.bounds.thresholds import reduced_cost, take_lines
+from hybridjrp.solving.choices.terms import maybe_extended
 from hybridjrp.solving.tuning import SPAN_MARGIN, TILTING_ALL, TILTING_ENTRIES, Steps
 
 
@@ -40,6 +41,7 @@ def ascend(problem: Problem, dual: Dual, steps: Steps, count: int, length: float
 def _solve_subproblem(problem: Problem, dual: Dual, memory: float) -> float:
     """Return the bound at the present prices. One supplier at a time, while its costs are in the processor's cache."""
     bound, dual.tally[0].taken = 0.0, 0
+    on_suppliers = maybe_extended(problem.table.terms) and problem.on_suppliers
     for item in dual.items:
         bound += item.price
         item.charged, item.cover = item.price, 0.0
@@ -47,10 +49,10 @@ def _solve_subproblem(problem: Problem, dual: Dual, memory: float) -> float:
         own = dual.suppliers[supplier]
         _reduce_costs(problem, dual, supplier)
         own.value = _open_orders(problem, dual, supplier)
-        if not problem.on_suppliers:
+        if not on_suppliers:
             bound += own.value
             _take_orders(problem, dual, supplier, memory)
-    if problem.on_suppliers:
+    if on_suppliers:
         bound += choose_suppliers(problem, dual, memory)
         for supplier in range(len(dual.suppliers)):
             _take_orders(problem, dual, supplier, memory)
@@ -59,12 +61,13 @@ def _solve_subproblem(problem: Problem, dual: Dual, memory: float) -> float:
 
 @routine
 def _take_orders(problem: Problem, dual: Dual, supplier: int, memory: float) -> None:
+    on_orders = maybe_extended(problem.table.terms) and len(dual.tilts) > 0
     for segment in range(dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment):
         opened = dual.opened[supplier, segment]
         dual.openness[supplier, segment] += memory * (opened - dual.openness[supplier, segment])
         if opened and problem.flat:
             _take_flat(problem, dual, supplier)
-        elif opened and len(dual.tilts) and dual.tilts[supplier, segment].active:
+        elif opened and on_orders and dual.tilts[supplier, segment].active:
             take_lines(problem, dual, supplier, segment)
         elif opened:
             _take_lines(problem, dual, supplier, segment)
@@ -148,7 +151,7 @@ def _subtract_gains(problem: Problem, dual: Dual, supplier: int, first: int, end
     """Of one source's gaining rows, only the best counts in each segment."""
     own, reduced = dual.suppliers[supplier], dual.reduced[supplier]
     costs, parts, most = dual.costs, dual.parts, dual.most
-    low, high, toll = own.end_segment, own.first_segment, toll_on(dual, dual.gaining[np.uint64(first)].source)
+    low, high, toll = own.end_segment, own.first_segment, toll_on(problem, dual, dual.gaining[np.uint64(first)].source)
     for position in range(np.uint64(first), np.uint64(end)):
         index, offer = dual.gaining[position].row, dual.gaining[position].offer
         span = dual.spans[np.uint64(index)]
@@ -185,10 +188,10 @@ def _find_span(problem: Problem, dual: Dual, index: int, offer: float) -> None:
 
 
 @routine
-def _best_row(dual: Dual, position: int, end: int, segment: int) -> tuple[int, float, int]:
+def _best_row(problem: Problem, dual: Dual, position: int, end: int, segment: int) -> tuple[int, float, int]:
     """Of the gaining rows of one source: the one that gains most in the segment, its gain, and where they end."""
     best, best_gain, source = -1, 0.0, dual.gaining[np.uint64(position)].source
-    toll = toll_on(dual, source)
+    toll = toll_on(problem, dual, source)
     while position < end and dual.gaining[np.uint64(position)].source == source:
         row = dual.gaining[np.uint64(position)]
         span = dual.spans[np.uint64(row.row)]
@@ -211,7 +214,7 @@ def _with_conflicts(problem: Problem, dual: Dual, supplier: int, segment: int) -
     total, count = 0.0, 0
     while position < end:
         number = dual.gaining[position].source
-        _, gain, position = _best_row(dual, position, end, segment)
+        _, gain, position = _best_row(problem, dual, position, end, segment)
         source, dual.gains[number] = problem.table.terms.sources[number], gain
         total += gain
         if gain > 0 and source.first_conflict < source.end_conflict:
@@ -277,7 +280,7 @@ def _take_lines(problem: Problem, dual: Dual, supplier: int, segment: int) -> No
     groups = _with_conflicts(problem, dual, supplier, segment)[1] if own.conflicting else 0
     position = own.first_gaining
     while position < own.end_gaining:
-        index, _, position = _best_row(dual, position, own.end_gaining, segment)
+        index, _, position = _best_row(problem, dual, position, own.end_gaining, segment)
         if index >= 0 and not (groups and dual.gains[dual.offered[index].source] < 0):
             count_line(problem, dual, index, segment, float(max(1, groups)))
 

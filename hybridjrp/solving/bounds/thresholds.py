@@ -115,7 +115,8 @@ def _gather(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
             each, portion = dual.candidates[order.count], table.by_supplier[index].portion
             source, cost = table.terms.sources[offered.source], portion_cost(table, portion, segment)
             each.row, each.source, each.quantity = index, offered.source, table.portions[portion].quantity
-            each.offer = offered.weight * dual.items[offered.item].price + offered.shift - toll_on(dual, offered.source)
+            each.offer = offered.weight * dual.items[offered.item].price + offered.shift
+            each.offer -= toll_on(problem, dual, offered.source)
             each.offer -= dual.costs[row.offset + segment] - cost
             each.plain = source.most_every == 1 and source.end_tier - source.first_tier == 1
             each.value = each.quantity * table.terms.tiers[source.first_tier].value

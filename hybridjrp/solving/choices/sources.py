@@ -6,7 +6,7 @@ from typing import Any
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.plumbing.compiled import extension, routine
 from hybridjrp.solving.choices.stock import least_stock_cost, stock_cost
-from hybridjrp.solving.choices.terms import Terms
+from hybridjrp.solving.choices.terms import Terms, maybe_extended
 from hybridjrp.solving.tuning import STOCK_MULTIPLES
 
 ANY = 0.0
@@ -24,9 +24,9 @@ def price_line(
     """
     source = terms.sources[index]
     most = min(most_multiple(source, segment), only) if only else most_multiple(source, segment)
-    haul = source.load * terms.sellers[source.supplier].truck_cost if source.load else 0.0
+    haul = source.load * terms.sellers[source.supplier].truck_cost if maybe_extended(terms) and source.load else 0.0
     # A loose portion stands for part of a line that may be as large as its limit.
-    size = source.limit if source.loose and not forced else quantity
+    size = source.limit if maybe_extended(terms) and source.loose and not forced else quantity
     best, best_every, best_tier = math.inf, 1.0, int(source.first_tier)
     for number in range(source.first_tier, source.end_tier):
         fewest = max(only, fewest_multiple(terms.tiers[number], size, segment))
@@ -76,7 +76,7 @@ def price_tier(
         ideal = min(most, math.sqrt(0.25 + ordering / holding) - 0.5) if holding > 0 else most
         every = max(fewest, float(math.ceil(ideal)))
     steady = tier.price * quantity + tier.pack_cost
-    if terms.sources[index].stocked:
+    if maybe_extended(terms) and terms.sources[index].stocked:
         cost, best = _with_stock(
             terms, index, number, quantity, segment, forced, fewest, every, most, holding, ordering
         )

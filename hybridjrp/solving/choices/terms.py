@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridjrp.domain.stock import Risk
+from hybridjrp.plumbing.compiled import extension
 from hybridjrp.solving.choices.records import Floats, Records, record
 
 # `load` is the trucks that a unit fills. A `loose` source's item has a supplier with terms on whole orders. A `stocked`
@@ -52,3 +53,9 @@ class ExtendedTerms(Terms):
     """With terms on orders or on suppliers, or a stocked source. Kernels are compiled for these separately."""
 
     extended = True
+
+
+@extension(False)
+def maybe_extended(terms: Terms) -> bool:
+    """False in the kernels for plain terms, whose machine code then leaves out whatever this guards."""
+    return True

@@ -5,6 +5,7 @@ import math
 from hybridjrp.plumbing.compiled import kernel, routine
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.choices.terms import maybe_extended
 from hybridjrp.solving.search.mending import mend
 from hybridjrp.solving.search.moves import (
     BARGE_IN,
@@ -38,7 +39,7 @@ def anneal(table: Table, state: State, guide: Guide, heat: float, work: int) -> 
 
     Toggles that the caller has listed in the state make the first move, which is accepted whatever it costs.
     """
-    tally = state.tally[0]
+    tally, on_orders = state.tally[0], maybe_extended(table.terms) and len(state.fills) > 0
     end, supplier, burst = tally.work + work, guide.suppliers[0], 0
     while tally.toggles or tally.work < end:
         begin_move(state)
@@ -49,7 +50,7 @@ def anneal(table: Table, state: State, guide: Guide, heat: float, work: int) -> 
         burst -= 1
         row = table.by_supplier[between(state, table.suppliers[supplier].first, table.suppliers[supplier].end)]
         allowance = -heat * guide.scales[supplier] * math.log(1 - uniform(state))
-        loose, tally.careful = table.items[row.item].loose, len(state.fills) > 0 and chance(state, CAREFUL)
+        loose, tally.careful = on_orders and table.items[row.item].loose, on_orders and chance(state, CAREFUL)
         if tally.toggles:
             allowance = math.inf
         elif loose and chance(state, ONE_ITEM if state.held[supplier, 0] else FIRST_LINE):
@@ -63,7 +64,7 @@ def anneal(table: Table, state: State, guide: Guide, heat: float, work: int) -> 
             allowance *= BARGE_IN_HEAT
         else:
             propose(table, state, guide, supplier, row.allocation)
-        if len(state.fills):
+        if on_orders:
             accepted = apply_toggles(table, state, before + allowance + _at_stake(state)) or not tally.toggles
             accepted = accepted and mend(table, state, before + allowance)
         else:

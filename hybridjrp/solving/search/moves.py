@@ -7,6 +7,7 @@ import numpy as np
 from hybridjrp.plumbing.compiled import extension, routine
 from hybridjrp.solving.choices.records import Floats
 from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.choices.terms import maybe_extended
 from hybridjrp.solving.search.placing import place, place_best
 from hybridjrp.solving.search.quoting import quote
 from hybridjrp.solving.search.state import (
@@ -55,7 +56,7 @@ def propose(table: Table, state: State, guide: Guide, supplier: int, index: int)
     item = table.items[table.allocations[index].item]
     other = table.allocations[between(state, item.first, item.end)]
     rival = table.portions[between(state, other.first, other.end)].supplier  # it sells an item that the supplier does
-    if guide.on_suppliers and chance(state, CHANGE_SUPPLIER):
+    if maybe_extended(table.terms) and guide.on_suppliers and chance(state, CHANGE_SUPPLIER):
         _change_supplier(table, state, supplier, rival)
         return
     held = held_group(state, supplier) if state.held[supplier, 0] else NOWHERE

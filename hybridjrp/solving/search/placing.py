@@ -6,6 +6,7 @@ from hybridjrp.plumbing.compiled import extension, routine
 from hybridjrp.solving.choices.sources import price_line
 from hybridjrp.solving.choices.surcharges import LEEWAY
 from hybridjrp.solving.choices.table import Table, portion_cost
+from hybridjrp.solving.choices.terms import maybe_extended
 from hybridjrp.solving.search.quoting import cover, line_quote, portion_quote, quote
 from hybridjrp.solving.search.state import (
     ALONE,
@@ -37,7 +38,7 @@ def place(table: Table, state: State, item: int, index: int, group: int) -> None
     placed, conflicting = state.items[item], table.items[item].conflicting
     save_item(state, item)
     change = -placed.cost - (paid_penalties(table, state, item) if conflicting else 0.0)
-    loose = table.items[item].loose
+    loose = maybe_extended(table.terms) and table.items[item].loose
     if loose:
         for source in range(table.items[item].first_source, table.items[item].end_source):
             if state.lines[source].group != NOWHERE:
@@ -82,8 +83,9 @@ def _put_line(table: Table, state: State, portion: int, group: int, quantity: fl
         table.terms, bought.source, quantity, table.segments[segment_of(state, group)], True, line.every
     )
     line.line_cost = table.terms.tiers[tier].line_cost
-    line.value = quantity * table.terms.tiers[tier].value if line.every == 1 else 0.0
-    carry(table, state, bought.source, 1.0)
+    if maybe_extended(table.terms):
+        line.value = quantity * table.terms.tiers[tier].value if line.every == 1 else 0.0
+        carry(table, state, bought.source, 1.0)
     return cost
 
 

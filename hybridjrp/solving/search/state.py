@@ -11,6 +11,7 @@ import numpy as np
 from hybridjrp.plumbing.compiled import extension, routine
 from hybridjrp.solving.choices.records import Floats, Ints, Records, record, records
 from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.choices.terms import maybe_extended
 
 ALONE = -1  # the allocation of an item that stays in a group of its own, as in the catalogue's first plan
 OWN_SHARES = -2  # that of a loose item whose lines have been changed one by one
@@ -153,7 +154,7 @@ def set_order(table: Table, state: State, supplier: int, group: int, wanted: int
         saved.supplier, saved.group, saved.open = supplier, group, order.open
         tally.saved_orders += 1
     cost = table.suppliers[supplier].order_cost * table.segments[segment_of(state, group)].beta
-    if state.held[supplier, 0] == 1 - wanted:  # its first order, or its last
+    if maybe_extended(table.terms) and state.held[supplier, 0] == 1 - wanted:  # its first order, or its last
         too_many = 0 < table.terms.most_suppliers < tally.suppliers + wanted
         cost += table.terms.sellers[supplier].fee + table.forfeit * too_many
     tally.cost += cost if wanted else -cost
@@ -213,7 +214,7 @@ def undo_move(table: Table, state: State, cost_before: float) -> None:
         saved = state.saved_lines[n]
         set_group(state, saved.source, table.terms.sources[saved.source].supplier, saved.group)
         state.lines[saved.source] = saved
-    for n in range(tally.saved_fills):
+    for n in range(tally.saved_fills if maybe_extended(table.terms) else 0):
         state.fills[state.saved_fills[n].supplier, state.saved_fills[n].group] = state.saved_fills[n]
     for n in range(tally.saved_items):
         state.items[state.saved_items[n].item] = state.saved_items[n]
