@@ -24,6 +24,7 @@ COVER_TIME = 0.5  # of the time left, for a set of suppliers within a tight limi
 EXPLAINING_SECONDS, ELASTIC_ENTRIES = 10.0, 60_000  # at most, for the smallest change that gives a plan
 QUICK_PROOF = 1.5  # seconds that `plan` spends on a proof, though it has reached its gap
 GAIN, PATIENT_SECONDS = 0.05, 6.0  # `plan` ends once it has not closed so much of the gap for so long, or half its run
+WASTE_SECONDS = 20.0  # or so long, for the first gain from a MILP that prices all the waste
 
 # Allocations and grids
 

@@ -33,6 +33,7 @@ class Watch(Clock):
         self.impatient = False
         self._target = gap
         self._last_gain = 0.0, math.inf  # the time and the gap
+        self._expected_by = 0.0
         self._listener = listener
         self._lock = threading.RLock()
 
@@ -49,13 +50,14 @@ class Watch(Clock):
             if gap <= self._target and seconds > tuning.QUICK_PROOF:
                 self.stop("gap_reached")
             elif gap < before * (1 - tuning.GAIN):
-                self._last_gain = seconds, gap
-            elif before < 1 and seconds - since > max(tuning.PATIENT_SECONDS, since):
+                self._last_gain, self._expected_by = (seconds, gap), 0.0
+            elif before < 1 and seconds > max(self._expected_by, since + max(tuning.PATIENT_SECONDS, since)):
                 self.stop("converged")
         return super().done
 
-    def expect_gain(self) -> None:
-        """Work is under way whose gain comes only at its end, so the wait for one starts anew."""
+    def expect_gain(self, within: float = 0.0) -> None:
+        """Work is under way whose gain comes only at its end, so the wait for one starts anew, and lasts `within`."""
+        self._expected_by = max(self._expected_by, self.seconds + within)
         self._last_gain = self.seconds, self._last_gain[1]
 
     def begin_again(self) -> None:

@@ -85,3 +85,23 @@ def test_it_stops_at_the_gap_after_a_moment_or_once_nothing_improves(monkeypatch
     assert not stuck.done
     now = 12.0
     assert stuck.done and stuck.stopped == "converged"
+
+
+def test_it_waits_longer_for_a_gain_that_is_expected_but_not_for_the_next(monkeypatch):
+    now = 0.0
+    monkeypatch.setattr(clock.time, "monotonic", lambda: now)
+    rewarded, let_down = Watch(600, 0.001, 0), Watch(600, 0.001, 0)
+    for watch in (rewarded, let_down):
+        watch.impatient = True
+        watch.found(100)
+        watch.proved(90)
+        assert not watch.done
+        watch.expect_gain(20)
+    now = 8.0
+    assert not rewarded.done
+    rewarded.proved(95)
+    assert not rewarded.done
+    now = 17.0
+    assert rewarded.done and not let_down.done
+    now = 21.0
+    assert let_down.done and let_down.stopped == "converged"

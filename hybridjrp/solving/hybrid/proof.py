@@ -217,7 +217,7 @@ class Proof:
         # Our search does not split an item to avoid waste.
         wasteful = any(each.remainders for each in problem.flexibles)
         if wasteful and not self._cuts.starts:  # the first MILP that sees all the waste often closes most of the gap
-            self.watch.expect_gain()
+            self.watch.expect_gain(tuning.WASTE_SECONDS)
         finished = self.runner.solve(problem, limits._replace(searching=wasteful or cost == math.inf), report)
         self.tree = None
         if not (finished or nodes):
