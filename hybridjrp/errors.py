@@ -1,12 +1,14 @@
 """The failures that a user can mend. Each carries all its faults, a sentence apiece."""
 
+from hybridjrp.messages import Fault, Message
+
 
 class UserError(Exception):
     exit_status = 2
 
     def __init__(self, *faults: str) -> None:
         super().__init__(*faults)
-        self.faults = faults
+        self.faults = tuple(each if isinstance(each, Message) else Fault("other", each) for each in faults)
 
     def __str__(self) -> str:
         return "\n".join(self.faults)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import click
 
+from hybridjrp.cli.flags import in_flags
 from hybridjrp.cli.rescue import SavedElsewhereError, Writer, save, save_elsewhere
 from hybridjrp.domain.text import printable
 from hybridjrp.errors import UserError
@@ -64,7 +65,7 @@ class Handover:
         if not self.notices:
             self.keep_spare()
         for fault in self.faults:
-            say(f"Error: {fault}")
+            say(f"Error: {in_flags(fault)}")
         if files_failed:
             sys.exit(UserError.exit_status)
         if interrupted or signals.received():  # which may be why printing failed
@@ -94,7 +95,7 @@ class Handover:
 def say(text: str) -> None:
     """A line on standard error, if there still is one."""
     with suppress(OSError):
-        click.echo(printable(text), err=True)
+        click.echo(printable(in_flags(text)), err=True)
 
 
 def drop_dead_streams() -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from hybridjrp.cli.flags import in_flags
 from hybridjrp.cli.help import GroupedOption
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ class Source:
 def _printer(quiet: bool) -> Callable[[str], None]:
     from hybridjrp.domain.text import printable
 
-    return lambda notice: None if quiet else click.echo(printable(notice), err=True)
+    return lambda notice: None if quiet else click.echo(printable(in_flags(notice)), err=True)
 
 
 class Amount(click.ParamType):

@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from hybridjrp.cli.flags import in_flags
 from hybridjrp.cli.handover import drop_dead_streams, say
 from hybridjrp.errors import UserError
 from hybridjrp.plumbing import signals
@@ -68,7 +69,7 @@ class Commands(click.Group):
             except UserError as error:
                 signals.hold()
                 for fault in error.faults:
-                    say(f"Error: {fault}")
+                    say(f"Error: {in_flags(fault)}")
                 sys.exit(error.exit_status)
             except KeyboardInterrupt:
                 say("Interrupted.")

@@ -110,7 +110,7 @@ def declared_tables(instance: type) -> dict[str, RecordType]:
     return {each.name: table for each in fields(instance) if isinstance(table := _declaration(each), RecordType)}
 
 
-def _declaration(attribute: Any) -> Field | RecordType:
+def _declaration(attribute: Any) -> Field | RecordType | None:
     if not hasattr(attribute.type, "__metadata__"):
         raise TypeError(f"{attribute.name} is not declared. Write its type as Annotated[type, Field(kind, help)].")
     return attribute.type.__metadata__[0]

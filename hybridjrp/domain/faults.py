@@ -5,6 +5,7 @@ from collections.abc import Collection
 from difflib import get_close_matches
 
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Choice, Fault
 
 SHOWN_OF_A_KIND = 25
 
@@ -15,23 +16,26 @@ class Faults:
     def __init__(self) -> None:
         self._places: set[str] = set()
         self._kinds: Counter[str] = Counter()
-        self._shown: list[str] = []
+        self._shown: list[Fault] = []
 
     def __bool__(self) -> bool:
         return bool(self._shown)
 
-    def add(self, place: str, text: str, kind: str = "") -> None:
+    def add(self, code: str, place: str, text: str, *choices: Choice, kind: str = "") -> None:
         """Of two faults of a kind at one place the first is kept: the second follows from it."""
-        if place in self._places and (kind or f"{place}: {text}" in self._shown):
+        if place in self._places and (kind or Fault(code, text, *choices, at=place) in self._shown):
             return
         self._places.add(place)
         self._kinds[kind] += 1
         if self._kinds[kind] <= SHOWN_OF_A_KIND:
-            self._shown.append(f"{place}: {text}")
+            self._shown.append(Fault(code, text, *choices, at=place))
+
+    def add_text(self, place: str, text: str, kind: str = "") -> None:
+        self.add("bad-input", place, text, kind=kind)
 
     def check(self) -> None:
         rest = [
-            f"... and {count - SHOWN_OF_A_KIND:,} more faults" + (f" in {kind}." if kind else ".")
+            Fault("more-faults", f"... and {count - SHOWN_OF_A_KIND:,} more faults{kind and ' in '}{kind}.")
             for kind, count in self._kinds.items()
             if count > SHOWN_OF_A_KIND
         ]

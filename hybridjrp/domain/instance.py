@@ -4,7 +4,7 @@ import copy
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from operator import attrgetter
@@ -13,6 +13,7 @@ from typing import Annotated, Any, Literal, NamedTuple, cast
 from hybridjrp.domain.declaration import Field, RecordType, declared
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.records import Closure, Conflict, Forecast, Item, Offer, OpenOrder, Supplier
+from hybridjrp.messages import Message
 
 Policy = Literal["direct", "nested"]
 POLICIES: tuple[Policy, ...] = ("direct", "nested")
@@ -112,6 +113,8 @@ class Instance:
     open_orders: Annotated[tuple[OpenOrder, ...], RecordType(OpenOrder, "open order")] = ()
     closures: Annotated[tuple[Closure, ...], RecordType(Closure, "closure")] = ()
     forecasts: Annotated[tuple[Forecast, ...], RecordType(Forecast, "forecast")] = ()
+    # The warnings from reading, which results repeat. They are no part of the data, so no file holds them.
+    notices: Annotated[tuple[Message, ...], None] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.items)} items, {len(self.suppliers)} suppliers, {len(self.offers)} offers"
@@ -244,7 +247,7 @@ class Instance:
 
 def _implying_calendar(record: type, records: Sequence[Any]) -> list[Any]:
     """Those of the records that give a term which implies a calendar, once for each such term."""
-    terms = [attrgetter(field.name) for field in declared(record).values() if field.implies_calendar]
+    terms = [attrgetter(each.name) for each in declared(record).values() if each.implies_calendar]
     return [each for term in terms for each in filter(term, records)]
 
 

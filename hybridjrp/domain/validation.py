@@ -57,7 +57,7 @@ def find_faults(instance: Instance, faults: Faults, place: Place, *, solvable: b
     elif all(item.demand == 0 for item in instance.items):
         breaches.append(Breach("items", 0, "demand", "no item has a demand above 0, so there is nothing to plan."))
     for table, record, field, text in breaches:
-        faults.add(place(table, record, field), text, f"{table}, {field}")
+        faults.add_text(place(table, record, field), text, f"{table}, {field}")
     if not breaches and _is_immutable(instance):
         _passed[id(instance), solvable] = instance
 

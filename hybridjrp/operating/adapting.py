@@ -74,7 +74,7 @@ class _Adapting:
             for line in group.lines:
                 key = line.item, line.supplier
                 if fault := _nonsense(group, line) or (key in self.planned and "this line is there twice. Keep one."):
-                    faults.add((self.plan.places or {}).get(key, f"item {line.item!r}"), fault)
+                    faults.add_text((self.plan.places or {}).get(key, f"item {line.item!r}"), fault)
                 self.planned[key] = line.annual_quantity
                 found[line.item].append((number, line))
         faults.check()

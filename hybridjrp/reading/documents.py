@@ -83,10 +83,10 @@ def check_keys(record: dict[str, Any], known: Collection[str], place: str, fault
     """Report keys that are unknown or repeated. Keys such as `_note` and `$schema` are the user's own."""
     for key in record:
         if key == _REPEATED:
-            faults.add(place, f"the key {quoted(record[key][0])} is given twice. Keep one.", "keys")
+            faults.add_text(place, f"the key {quoted(record[key][0])} is given twice. Keep one.", "keys")
         elif key not in known and not key.startswith(("_", "$", "//")):
             hint = suggestion(key, known) or f" The keys here are {', '.join(known)}."
-            faults.add(f"{place}.{key[:80]}".replace(", .", ", "), f"unknown key {quoted(key)}.{hint}", "keys")
+            faults.add_text(f"{place}.{key[:80]}".replace(", .", ", "), f"unknown key {quoted(key)}.{hint}", "keys")
 
 
 def json_draft(document: dict[str, Any], path: Path, faults: Faults) -> Draft:
@@ -107,7 +107,7 @@ def json_draft(document: dict[str, Any], path: Path, faults: Faults) -> Draft:
             continue
         if not isinstance(records, list):
             problem = "this key is missing" if records is None else "this is not a list"
-            faults.add(f"{path}, {table}", f'{problem}. Write "{table}": [{{...}}, {{...}}].')
+            faults.add_text(f"{path}, {table}", f'{problem}. Write "{table}": [{{...}}, {{...}}].')
             whole = False
         elif len(records) > limits.ROWS:
             raise InputError(f"{path}, {table}: above the limit of {limits.ROWS:,} records. Split the catalogue.")
@@ -143,7 +143,7 @@ def _report_strays(entries: list[Any], table: str, path: Path, faults: Faults) -
     fields, strays = TABLES[table].fields, 0
     for number, entry in enumerate(entries):
         if type(entry) is not dict:
-            faults.add(f"{path}, {table}[{number}]", f"{quoted(entry)} is not a record. Write it in {{ }}.", table)
+            faults.add_text(f"{path}, {table}[{number}]", f"{quoted(entry)} is not a record. Write it in {{ }}.", table)
         elif not entry.keys() <= fields.keys():
             strays += 1
             if strays <= 40 * SHOWN_OF_A_KIND or not faults:  # suggestions are slow
@@ -163,7 +163,7 @@ def _column(records: list[dict[str, Any]], field: Field) -> list[Any]:
 
 def _check_text(name: object, place: str, faults: Faults) -> None:
     if name is not None and not isinstance(name, str):
-        faults.add(place, f"{quoted(name)} is not text. Put it in quotes.", "names")
+        faults.add_text(place, f"{quoted(name)} is not text. Put it in quotes.", "names")
 
 
 def json_value(kind: Kind, value: Any) -> Any:

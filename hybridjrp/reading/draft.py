@@ -73,7 +73,7 @@ def finish(draft: Draft, options: Options, faults: Faults) -> Instance:
         return found.place(record, field)
 
     if isinstance(instance.holding_rate, int | float) and (fault := rate_fault(instance.holding_rate)):
-        faults.add(places["holding_rate"], fault, "holding_rate")
+        faults.add_text(places["holding_rate"], fault, "holding_rate")
     absent = {(name, key) for name, x in draft.tables.items() for key in TABLES[name].fields if key not in x.columns}
     find_faults(instance, faults, place, solvable=options.solvable, absent=absent)
     faults.check()

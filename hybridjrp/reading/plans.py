@@ -81,7 +81,7 @@ class _JsonPlan:
         policy = json_value("choice", plan.get("policy"))
         policy = policy.lower() if isinstance(policy, str) else policy
         if policy not in (None, *POLICIES):
-            self.faults.add(f"{place}policy", f"{quoted(policy)} is not a policy. Choose direct or nested.")
+            self.faults.add_text(f"{place}policy", f"{quoted(policy)} is not a policy. Choose direct or nested.")
         groups = [self._group(group, at) for group, at in self._entries(plan, "groups", place)]
         if self.stale:
             self.notice(
@@ -94,7 +94,9 @@ class _JsonPlan:
     def _entries(self, parent: dict[str, Any], key: str, place: str) -> list[tuple[dict[str, Any], str]]:
         entries = parent.get(key)
         if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-            self.faults.add(f"{place}{key}", f'a list of records is needed. Write "{key}": [{{...}}, {{...}}].', key)
+            self.faults.add_text(
+                f"{place}{key}", f'a list of records is needed. Write "{key}": [{{...}}, {{...}}].', key
+            )
             return []
         places = [f"{place}{key}[{number}]" for number in range(len(entries))]
         for entry, at in zip(entries, places, strict=True):
@@ -118,7 +120,7 @@ class _JsonPlan:
         ids = [json_value("id", line.get(key)) for key in ("item", "supplier")]
         for key, value in zip(("item", "supplier"), ids, strict=True):
             if not isinstance(value, str):
-                self.faults.add(f"{place}.{key}", "an id is needed here, as text or a number.", key)
+                self.faults.add_text(f"{place}.{key}", "an id is needed here, as text or a number.", key)
         every = 1.0 if line.get("every") is None else self._number(line, "every", place)
         size = None if line.get("order_quantity") is None else self._number(line, "order_quantity", place)
         if line.get("annual_quantity") is None and size is not None and every * cycle:
@@ -139,7 +141,9 @@ class _JsonPlan:
         try:
             return None if record.get(key) is None else date.fromisoformat(record[key])
         except (TypeError, ValueError):
-            self.faults.add(f"{place}{key}", f'{quoted(record[key])} is not a date. Write it as "2027-01-04".', key)
+            self.faults.add_text(
+                f"{place}{key}", f'{quoted(record[key])} is not a date. Write it as "2027-01-04".', key
+            )
             return None
 
     def _number(self, record: dict[str, Any], key: str, place: str) -> float:
@@ -147,7 +151,7 @@ class _JsonPlan:
         if isinstance(value, float) and abs(value) < LARGEST:
             return value
         problem = "the value is missing" if value is None else f"{quoted(value)} is not a usable number"
-        self.faults.add(f"{place}.{key}", f"{problem}. Give a number above 0.", key)
+        self.faults.add_text(f"{place}.{key}", f"{problem}. Give a number above 0.", key)
         return 1.0
 
 

@@ -50,7 +50,7 @@ def drop_non_data(
         kept.append(row)
         if grid.contents.delimiter and len(cells) > len(header) and any(cell != "" for cell in cells[len(header) :]):
             fix = f"Put quotes around a value that holds {grid.contents.delimiter!r}, or give the column a header."
-            faults.add(grid.place(row), f"this row has more cells than the header has. {fix}", f"{grid}")
+            faults.add_text(grid.place(row), f"this row has more cells than the header has. {fix}", f"{grid}")
     for view in (table, *views):
         view.rows = kept
     if dropped:

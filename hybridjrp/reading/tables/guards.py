@@ -42,7 +42,9 @@ def check_unread(views: Sequence[Table], options: Options, faults: Faults) -> No
                 if field not in options.columns:
                     name = table.headers[column].text or table.label(column)
                     fix = fix or f'Read it with --column {field}="{name}"'
-                    faults.add(table.header_place(column), f"{problem}. {fix}, or pass it over with --column {field}=")
+                    faults.add_text(
+                        table.header_place(column), f"{problem}. {fix}, or pass it over with --column {field}="
+                    )
                     break
 
 
@@ -131,11 +133,11 @@ def _check_tiers(table: Table, read: set[int], faults: Faults) -> None:
     if any(_INCREMENTAL.search(plain(text)) for text in (table.title(), *(each.text for each in table.headers))):
         flags = [n for n, each in enumerate(table.headers) if n not in read and _INCREMENTAL.search(plain(each.text))]
         if not flags or any(status_word(x) not in ("no", "n", "false", "0") for x in _distinct(table, flags[0])):
-            faults.add(table.grid.place(table.header_row), f"{problem} {fix.format('')}")
+            faults.add_text(table.grid.place(table.header_row), f"{problem} {fix.format('')}")
         return
     names = {table.columns.get(field) for field in ("item", "name", "supplier", "supplier_name")}
     for column in set(range(len(table.headers))) - names:
         texts = (cell for cell in _distinct(table, column) if isinstance(cell, str) and len(cell) > 7)
         if found := min((text for text in texts if _INCREMENTAL.search(plain(text))), default=None):
             other = f', or --leave-out "{table.headers[column].text}={found}"'
-            faults.add(table.header_place(column), f"{problem} {fix.format(other)}")
+            faults.add_text(table.header_place(column), f"{problem} {fix.format(other)}")

@@ -87,7 +87,7 @@ def check_usable(tables: Tables, options: Options, faults: Faults) -> None:
     for name, wanted_headers in options.columns.items():
         if name not in _FIELDS:
             hint = suggestion(name, _FIELDS) or f" The fields are {', '.join(_FIELDS)}."
-            faults.add("--column", f"there is no field {name!r}.{hint}")
+            faults.add_text("--column", f"there is no field {name!r}.{hint}")
             continue
         fitting = [table for table in tables.all if name in COLUMNS[table.kind]] or tables.all
         for wanted in filter(None, wanted_headers):
@@ -101,7 +101,7 @@ def _check_named(option: str, field: str, wanted: str, tables: list[Table], faul
         headers = {header.text: None for table in tables for header in table.headers if header.text}
         hint = suggestion(wanted, headers) or f" The headers are {some(headers, 20)}."
         where = " or ".join(dict.fromkeys(str(table.grid) for table in tables))
-        faults.add(option, f"there is no column {wanted!r} in {where}.{hint}")
+        faults.add_text(option, f"there is no column {wanted!r} in {where}.{hint}")
 
 
 def _match_ledger(ledger: Ledger, has_price_list: bool, options: Options, faults: Faults) -> None:

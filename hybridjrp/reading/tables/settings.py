@@ -59,16 +59,18 @@ def _read_setting(grid: Grid, label: tuple[int, int], at: tuple[int, int], draft
     key, text, (row, column) = _key(grid, *label), shown(grid.rows[label[0]][label[1]]), at
     if key not in KEYS:
         hint = suggestion(key, KEYS) or f" The settings are {', '.join(COLUMNS['settings'])}."
-        values.faults.add(grid.place(*label), f"unknown setting {quoted(text)}.{hint}")
+        values.faults.add_text(grid.place(*label), f"unknown setting {quoted(text)}.{hint}")
         return
     if key in ("format", "currency") or row == len(grid.rows):
         return
     cell = Table(grid, "settings", label[0], [parse_header(text)] * (column + 1), [row], {key: column})
     if draft.settings.get(key) is not None:
-        values.faults.add(cell.place(0, key), f"{key} is set twice. Keep one.")
+        values.faults.add_text(cell.place(0, key), f"{key} is set twice. Keep one.")
     draft.settings[key], draft.setting_places[key] = values.read(cell, key)[0], cell.place(0, key)
     after = [shown(each) for each in grid.rows[row][column + 1 :]] if row == label[0] else []
     if key == "cycles" and draft.settings[key]:  # a list typed without quotes runs on into the next cells
         draft.settings[key] = ",".join((draft.settings[key], *takewhile(parse_duration, after)))
     elif after and after[0].isdigit():
-        values.faults.add(cell.place(0, key), "the value runs on into the next cell. Write it with a decimal point.")
+        values.faults.add_text(
+            cell.place(0, key), "the value runs on into the next cell. Write it with a decimal point."
+        )

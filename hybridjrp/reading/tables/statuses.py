@@ -120,7 +120,7 @@ class Statuses:
             self.options.notice(f"{place}: {text}. To drop those of one status, give an option such as {option}.")
         else:
             fix = f"Give an option such as {option} for each that cannot, or --column status= if all can."
-            self.faults.add(
+            self.faults.add_text(
                 place, f"it is not clear if rows with {some(list(map(shown, unknown)))} can be bought. {fix}"
             )
 

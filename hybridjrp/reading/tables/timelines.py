@@ -69,5 +69,5 @@ def _once_each(table: Table, options: Options, faults: Faults) -> Table:
             if row != table.rows[record] and (known != figures or table.kind == "items"):
                 fix = "Keep one, or give --repeated-demand sum."
                 text = f"item {quoted(item)} has its periods on row {row + 1} too. {fix}"
-                faults.add(table.place(record, "item"), text, "demands")
+                faults.add_text(table.place(record, "item"), text, "demands")
     return replace(table, rows=[row for row, _ in rows.values()])

@@ -58,7 +58,9 @@ def match_columns(table: Table, options: Options, faults: Faults, *, wants_deman
             _ask_which(table, field, [first, *rivals], faults)
         elif (unit := table.headers[first].odd_unit) and not fields[field].is_words and field != "amount":
             fix = f'Convert it and rename it {field}, or keep it with --column {field}="{table.header(field).text}".'
-            faults.add(table.header_place(first), f"{unit!r} in this header may change what the numbers mean. {fix}")
+            faults.add_text(
+                table.header_place(first), f"{unit!r} in this header may change what the numbers mean. {fix}"
+            )
     _settle_lookalikes(table, chosen)
 
 
@@ -92,7 +94,7 @@ def report_missing(table: Table, field: str, faults: Faults, other_fix: str = ""
     if table.header_row < 0:
         fix = f"There is no row of headers: add one, or name the column by its letter, as in --column {field}=C"
     seen = f" Not recognised: {some(unused, 15)}." if unused else ""
-    faults.add(table.grid.place(max(0, table.header_row)), f"there is no {field} column. {fix}{other_fix}.{seen}")
+    faults.add_text(table.grid.place(max(0, table.header_row)), f"there is no {field} column. {fix}{other_fix}.{seen}")
 
 
 def _mapped(table: Table, field: str, options: Options) -> int | None:
@@ -199,7 +201,7 @@ def _ask_which(table: Table, field: str, columns: list[int], faults: Faults) -> 
     names = texts if len(set(map(plain, texts))) == len(texts) else [letters(column) for column in columns]
     choices = " or ".join(f'--column {field}="{name}"' for name in names[:6])
     place = f"{table.grid.place(table.header_row)}, columns {' and '.join(map(table.label, columns[:6]))}"
-    faults.add(place, f"each could be the {field}. Choose with {choices}.")
+    faults.add_text(place, f"each could be the {field}. Choose with {choices}.")
 
 
 def _settle_lookalikes(table: Table, chosen: dict[str, int]) -> None:

@@ -20,7 +20,7 @@ def check_demand_period(table: Table, options: Options, faults: Faults) -> None:
     stated = header.period if states_period(header) else None
     if stated and options.demand_per and years(stated) != years(DEMAND_PERIODS[options.demand_per]):
         fix = "Leave the option out, or rename the column."
-        faults.add(table.header_place(column), f"this header contradicts --demand-per {options.demand_per}. {fix}")
+        faults.add_text(table.header_place(column), f"this header contradicts --demand-per {options.demand_per}. {fix}")
     if options.demand_per and not stated:
         options.heed("demand_per")
     if stated or options.demand_per:
@@ -35,7 +35,7 @@ def check_demand_period(table: Table, options: Options, faults: Faults) -> None:
     if hint or not (states_period(header) or "demand" in options.columns):
         reason = f"{hint[:60]!r} suggests that this may not be" if hint else "the header does not say if this is"
         fix = "Give --demand-per year, quarter, month, week or day: the period that an item's rows cover together."
-        faults.add(table.header_place(column), f"{reason} the demand of a year. {fix}")
+        faults.add_text(table.header_place(column), f"{reason} the demand of a year. {fix}")
 
 
 def check_line_numbers(table: Table, options: Options, faults: Faults) -> None:
@@ -46,4 +46,6 @@ def check_line_numbers(table: Table, options: Options, faults: Faults) -> None:
     numbered = all(shown(cell) == str(line) for line, cell in enumerate(table.cells("item"), 1))
     if numbered and header != "item" and "" not in names and len(set(names)) < len(names):
         fix = f'Choose with --column item="{table.header("name").text}" or --column item="{header}".'
-        faults.add(table.header_place(table.columns["item"]), f"these look like line numbers, as names repeat. {fix}")
+        faults.add_text(
+            table.header_place(table.columns["item"]), f"these look like line numbers, as names repeat. {fix}"
+        )

@@ -88,7 +88,9 @@ class Ledger:
         for record, (row, number) in enumerate(zip(headers.rows, map(shown, headers.cells("order")), strict=True)):
             first = headers.grid.rows[rows.setdefault(number, row)]
             if number and any(first[n] != headers.grid.rows[row][n] for n in headers.columns.values()):
-                faults.add(headers.place(record, "order"), f"order {quoted(number)} is repeated. Keep one.", "orders")
+                faults.add_text(
+                    headers.place(record, "order"), f"order {quoted(number)} is repeated. Keep one.", "orders"
+                )
         known, statuses = Ids(dict.fromkeys(filter(None, rows))).match(numbers), Statuses(headers, options, faults)
         if len(lost := set(numbers) - known.keys()) > len(known):
             raise InputError(
@@ -116,7 +118,9 @@ class Ledger:
         for record, (day, cell) in enumerate(zip(days, table.cells("date"), strict=True)):
             if day is None or not 1950 <= day.year < 2200:
                 problem = f"{quoted(shown(cell))} is not the date of an order" if cell else "the date is missing"
-                values.faults.add(table.place(record, "date"), f"{problem}. Correct it, or delete the row.", "dates")
+                values.faults.add_text(
+                    table.place(record, "date"), f"{problem}. Correct it, or delete the row.", "dates"
+                )
         return self.spread(table, days)
 
     def quantities(self, values: Values, prices: list[float | None]) -> list[float | None]:
@@ -125,7 +129,7 @@ class Ledger:
         for record, (row, quantity, price) in enumerate(zip(lines.rows, quantities, prices, strict=True)):
             if quantity is None and "date" not in lines.given:
                 fix = "the quantity is missing. Fill it in, or delete the row."
-                values.faults.add(lines.place(record, "quantity"), fix, "quantities")
+                values.faults.add_text(lines.place(record, "quantity"), fix, "quantities")
             elif quantity and (row in self._returns or (price or 0) < 0):
                 quantities[record] = -abs(quantity)
         if lines.kind == "sales" and "date" not in lines.given and all((each or 0) <= 0 for each in quantities):

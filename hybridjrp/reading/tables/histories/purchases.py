@@ -65,7 +65,7 @@ class Purchases:
         for one, other in combinations(range(len(lines)), 2):
             if shared := lines[one] & lines[other]:
                 text = f"{len(shared):,} of its lines are in {self.ledgers[one].table.grid} too"
-                self.faults.add(
+                self.faults.add_text(
                     str(self.ledgers[other].table.grid), f"{text}. Delete them, or choose with --sheet NAME."
                 )
 
@@ -84,7 +84,7 @@ class Purchases:
             header = table.header("price").text
             fix = f'Give --column amount="{header}" if they are, or --column price="{header}" if they are unit prices.'
             text = f"these grow with the quantity, like the totals of lines. {fix}"
-            self.faults.add(table.header_place(table.columns["price"]), text)
+            self.faults.add_text(table.header_place(table.columns["price"]), text)
 
     def current_prices(self, quoted_pairs: set[Pair]) -> Iterator[tuple[Rows, int]]:
         """The line that sets the price of each offer that no price list settles."""
@@ -141,7 +141,7 @@ class Purchases:
         if amount and not 1 / _ODD_PRICE < amount / expected < _ODD_PRICE:
             fix = "Give --column price= to go by the totals, or --column amount= to go by the prices."
             text = f"{quoted(amount)} is far from quantity x price, {quoted(expected)}. {fix}"
-            self.faults.add(self._place(line, "amount"), text, "amounts")
+            self.faults.add_text(self._place(line, "amount"), text, "amounts")
 
     def lead_times(self) -> dict[Pair, list[int]]:
         """The days from order to receipt that were observed for each offer, the latest last."""

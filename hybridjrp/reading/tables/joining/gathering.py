@@ -61,9 +61,11 @@ class Gathering:
         for record, known in enumerate(ids):
             place = "" if known and known not in seen else table.place(record, facts.noun)
             if not known:
-                self.faults.add(place, "the id is missing. Fill it in, or delete the row.", f"{table.kind}, id")
+                self.faults.add_text(place, "the id is missing. Fill it in, or delete the row.", f"{table.kind}, id")
             elif place and not may_repeat:
-                self.faults.add(place, f"{facts.noun} {quoted(known)} is repeated. Keep one row.", f"{table.kind}, id")
+                self.faults.add_text(
+                    place, f"{facts.noun} {quoted(known)} is repeated. Keep one row.", f"{table.kind}, id"
+                )
             if reason := table.left_out.get(table.rows[record]):
                 self.blocked[facts.noun, known] = f"{table.grid}: left out {facts.noun} {{}}: {reason}."
             seen.add(known)
@@ -99,7 +101,7 @@ class Gathering:
         lines, home, values = ledger.lines, ledger.home("supplier"), self.values
         suppliers = self._supplier_ids(home)
         for record in (record for record, known in enumerate(suppliers) if known is None):
-            self.faults.add(home.place(record, "supplier"), "the id is missing. Fill it in.", "history, supplier")
+            self.faults.add_text(home.place(record, "supplier"), "the id is missing. Fill it in.", "history, supplier")
         rows = Rows(lines, {"item": linked(lines, "item", self.items, values, adding=True)})
         rows.columns |= {"supplier": ledger.spread(home, suppliers), "currency": ledger.read(values, "currency")}
         if ledger.headers and home is ledger.headers:

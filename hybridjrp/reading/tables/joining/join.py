@@ -140,7 +140,7 @@ class Join:
     def _report_no_match(self, source: str, its_items: set[str]) -> None:
         text = f"no item here is in {source}, which has {some(sorted(its_items), 3)}"
         table = (self.read.quoted or self.read.bought)[0].table
-        self.faults.add(table.place(0, "item"), f'{text}. Name the id columns with --column item="HEADER".')
+        self.faults.add_text(table.place(0, "item"), f'{text}. Name the id columns with --column item="HEADER".')
 
     def _available(self, rows: Offers) -> tuple[Offers, set[str]]:
         """The offers that can be bought, and the items that have lost all theirs."""
@@ -198,12 +198,12 @@ class Join:
                     settings[name], places[name] = value, self._place(rows, record, field)
                 elif value is not None and value != settings[name]:
                     text = f"{quoted(value)} differs from {quoted(settings[name])} ({places[name]}). Keep one."
-                    self.faults.add(self._place(rows, record, field), text, field)
+                    self.faults.add_text(self._place(rows, record, field), text, field)
         for record, rate in enumerate(() if one_rate else rates):
             given = holding_costs[record], self.items.of("holding_cost").get(rows.values("item")[record])
             if rate is not None and given == (None, None) and (price := rows.values("price")[record]) is not None:
                 if fault := rate_fault(rate):
-                    self.faults.add(self._place(rows, record, "holding_rate"), fault, "holding_rate")
+                    self.faults.add_text(self._place(rows, record, "holding_rate"), fault, "holding_rate")
                 holding_costs[record] = (1.0 if fault else rate) * abs(price)
 
     def _place(self, rows: Offers, row: int, field: str) -> str:

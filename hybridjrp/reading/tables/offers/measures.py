@@ -124,7 +124,7 @@ class Measures:
                 _ASK if base else "Add a column Units per Pack, or give --demand-unit pack if the demand counts packs."
             )
             text = f"{quoted(item)} is priced per {priced}, and its demand has no unit. {fix}"
-            self.faults.add(table.place(record, "price"), text, "units")
+            self.faults.add_text(table.place(record, "price"), text, "units")
             return None
         return next((unit for unit in units if not unit.pack), first)  # the others are reported as they are converted
 
@@ -134,11 +134,11 @@ class Measures:
         if own.pack and item in self.in_packs and None in met:
             table, record = met[None]
             text = f"{quoted(item)} is counted in {quoted(own.text)}, and this price has no unit"
-            self.faults.add(table.place(record, "price"), f"{text}. Give --price-unit pack or piece.", "units")
+            self.faults.add_text(table.place(record, "price"), f"{text}. Give --price-unit pack or piece.", "units")
         elif own.pack and not own.sizes and len({unit.sizes for unit in packs}) > 1:
             table, record = met[packs[1]]
             text = f"the demand of {quoted(item)} is in {quoted(own.text)}, but its packs differ. Give it in pieces."
-            self.faults.add(table.place(record, "price"), text, "units")
+            self.faults.add_text(table.place(record, "price"), text, "units")
 
     def _size(self, unit: Unit, own: Unit, spot: Spot, field: str, item: str, pack_size: float | None = None) -> float:
         if size := unit.size_in(own):
@@ -154,7 +154,7 @@ class Measures:
             else f"leave the column unread with --column {column}="
         )
         text = f"{quoted(unit.text)} cannot be turned into {quoted(own.text)}, the unit of {quoted(item)}."
-        self.faults.add(table.place(record, column), f"{text} {lacks}, or {other}", "units")
+        self.faults.add_text(table.place(record, column), f"{text} {lacks}, or {other}", "units")
         return 1.0
 
     def scale(self, rows: Rows, field: str, units: Units, per: bool = False) -> None:

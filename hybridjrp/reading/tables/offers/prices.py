@@ -28,7 +28,7 @@ def net_prices(rows: Rows, faults: Faults) -> None:
                 prices[record] *= 1 - value
             else:
                 fix = "a number of units above 0" if field == "price_per" else "a share from 0% to 100%"
-                faults.add(rows.table.place(record, field), f"this must be {fix}.", field)
+                faults.add_text(rows.table.place(record, field), f"this must be {fix}.", field)
 
 
 def check_repeats(offers: Offers, place: Place, options: Options, faults: Faults) -> None:
@@ -57,7 +57,7 @@ def check_repeats(offers: Offers, place: Place, options: Options, faults: Faults
             f"{place(record, 'price')}: {text} at the same minimum ({len(repeats):,} in all). The lowest counts."
         )
         return
-    faults.add(place(record, "price"), f"{text}. {fix[0].upper()}{fix[1:]}")
+    faults.add_text(place(record, "price"), f"{text}. {fix[0].upper()}{fix[1:]}")
 
 
 def warn_of_spreads(offers: Offers, place: Place, options: Options) -> None:

@@ -38,7 +38,7 @@ class RowUnits:
         if {"C", "E"} & set(texts.values()):  # the electrical trade's Roman numerals
             texts |= {"C": "hundred", "M": "thousand"}
         elif "M" in texts and table.header(field).name in RANKS["offers"]["price_per"]:
-            self.faults.add(
+            self.faults.add_text(
                 table.place(cells.index("M"), field), "M may be a thousand or a metre. Write 1000 or metre."
             )
         units = {cell: parse_unit(re.sub(_PER_PERIOD, "", text)) for cell, text in texts.items()}
@@ -62,7 +62,9 @@ class RowUnits:
             units = [unit or given for unit in own] or [given] * len(table.rows)
         elif not units and (cells := self.values.cell_units.get((table, "pack_size"))):
             fix = "Give --price-unit pack if it is, or else its unit, as in --price-unit kg."
-            self.faults.add(table.place(min(cells), "price"), f"it is not clear if this is the price of a pack. {fix}")
+            self.faults.add_text(
+                table.place(min(cells), "price"), f"it is not clear if this is the price of a pack. {fix}"
+            )
         return self.with_contents(rows, units)
 
     def of_quantities(self, rows: Rows) -> Units:

@@ -35,7 +35,7 @@ def read_order_lines(
     for field, column in numbers.items():
         for record, number in enumerate(column):
             if number is not None and not abs(number) < LARGEST:
-                faults.add(table.place(record, field), "this number is too large. Correct it.", field)
+                faults.add_text(table.place(record, field), "this number is too large. Correct it.", field)
     items = _ids(table, "item", {item.id: item.name for item in instance.items}, values)
     suppliers = _ids(table, "supplier", {each.id: each.name for each in instance.suppliers}, values)
     columns = zip(values.read(table, "group"), items, suppliers, *numbers.values(), strict=True)
@@ -80,11 +80,13 @@ def _table(grids: Sequence[Grid], path: Path, options: Options, faults: Faults) 
             report_missing(table, field, faults)
     header = table.header("cycle_days") if "cycle_days" in table.columns else None
     if header and (header.period not in (None, "1d") or header.text.lower() == "cycle"):
-        faults.add(table.header_place(table.columns["cycle_days"]), "give the cycle in days, and head it cycle_days.")
+        faults.add_text(
+            table.header_place(table.columns["cycle_days"]), "give the cycle in days, and head it cycle_days."
+        )
     faults.check()
     drop_non_data(table, options, faults)
     if not table.rows:
-        faults.add(str(table.grid), "there are no order lines below the header.")
+        faults.add_text(str(table.grid), "there are no order lines below the header.")
     used = {*table.columns.values()}
     if ignored := [each.text for n, each in enumerate(table.headers) if n not in used and each.text not in _RESULTS]:
         options.notice(f"{table.grid}: ignored {some(ignored, 20)}.")
@@ -95,7 +97,9 @@ def _ids(table: Table, field: str, names: dict[str, str | None], values: Values)
     texts = values.read(table, field)
     for record, text in enumerate(texts):
         if text is None:
-            values.faults.add(table.place(record, field), "the id is missing. Fill it in, or delete the row.", field)
+            values.faults.add_text(
+                table.place(record, field), "the id is missing. Fill it in, or delete the row.", field
+            )
     known = Ids(names).match(texts, stored_as_numbers(table, field))
     return [known.get(text, text) for text in texts]
 
@@ -106,7 +110,7 @@ def _policy(table: Table, values: Values) -> Policy | None:
         policy = next((each for each in POLICIES if text and each == plain(text)), None)
         if text and (policy is None or found not in (None, policy)):
             fix = "Write direct or nested, the same on every row."
-            values.faults.add(table.place(record, "policy"), f"{quoted(text)} does not fit. {fix}", "policy")
+            values.faults.add_text(table.place(record, "policy"), f"{quoted(text)} does not fit. {fix}", "policy")
         found = found or policy
     return found
 
@@ -119,7 +123,9 @@ def _grouped(rows: list[Row], table: Table, faults: Faults, by_supplier: bool) -
     for group in groups.values():
         first = next((row for row in group if row.days is not None), None)
         if first is None:
-            faults.add(table.place(group[0].record, "cycle_days"), "the cycle is missing. Give it in days.", "cycles")
+            faults.add_text(
+                table.place(group[0].record, "cycle_days"), "the cycle is missing. Give it in days.", "cycles"
+            )
             continue
         for row in group:
             if row.days is not None and not math.isclose(row.days, first.days):
@@ -127,7 +133,7 @@ def _grouped(rows: list[Row], table: Table, faults: Faults, by_supplier: bool) -
                     f"{row.days:g} days, but group {row.group} has {first.days:g} on row {table.rows[first.record] + 1}"
                 )
                 fix = "Give a group's rows one cycle, or give this row a new group."
-                faults.add(table.place(row.record, "cycle_days"), f"{text}. {fix}", "cycles")
+                faults.add_text(table.place(row.record, "cycle_days"), f"{text}. {fix}", "cycles")
             row.days = first.days
     return list(groups.values())
 

@@ -52,7 +52,9 @@ class Quantities:
             for row in clashing:
                 if self._is_size_edit(row, by_item[row.item], cycle_stands=len(clashing) < len(group)):
                     fix = "Make them agree, or leave blank the one that should follow. Orders grow with cycle_days."
-                    self.faults.add(self.table.place(row.record, "order_quantity"), f"{_clash(row)}. {fix}", "sizes")
+                    self.faults.add_text(
+                        self.table.place(row.record, "order_quantity"), f"{_clash(row)}. {fix}", "sizes"
+                    )
             stale += clashing
         if stale and not self.faults:
             row, others = stale[0], f", as on {counted(len(stale) - 1, 'more row')}" if stale[1:] else ""
@@ -74,7 +76,9 @@ class Quantities:
                 row.annual = item.demand if item else 0.0
             else:
                 place = self.table.place(row.record, "annual_quantity")
-                self.faults.add(place, "the quantity is missing. Give annual_quantity or order_quantity.", "quantities")
+                self.faults.add_text(
+                    place, "the quantity is missing. Give annual_quantity or order_quantity.", "quantities"
+                )
                 return
         if item and 1e-9 * item.demand < abs(item.demand - sum(row.annual for row in rows)) <= slack:
             self._undo_rounding(rows, item.demand)

@@ -56,11 +56,13 @@ class Catalogue:
         """An export has many items that are not bought by this plan. But one with no others is a slip."""
         items, texts = self.ids(table, "item"), self.values.read(table, "item")
         for record in (record for record, text in enumerate(texts) if text is None):
-            self.faults.add(table.place(record, "item"), "the id is missing. Fill it in, or delete the row.", "ids")
+            self.faults.add_text(
+                table.place(record, "item"), "the id is missing. Fill it in, or delete the row.", "ids"
+            )
         unknown = {text: None for text, item in zip(texts, items, strict=True) if text and not item}
         if unknown and not any(items) and table.kind != "open_orders":
             text = f"none of these items, such as {some(unknown, 3)}, is in {self.draft.origin}"
-            self.faults.add(table.place(0, "item"), f'{text}. Name the id columns with --column item="HEADER".')
+            self.faults.add_text(table.place(0, "item"), f'{text}. Name the id columns with --column item="HEADER".')
         elif unknown:
             warning = "" if any(items) else "Warning: "
             self.options.notice(f"{warning}{table.grid}: left out {some(unknown)}, which the data does not have.")
@@ -96,7 +98,7 @@ class Catalogue:
             else:
                 text = f"it is not clear how many units of {quoted(item)} are in a {quoted(unit.text)}"
                 fix = "Write the unit as in 'case of 12' or, if the demand counts these too, give --column unit="
-                self.faults.add(rows.table.place(record, field), f"{text}. {fix}", "units")
+                self.faults.add_text(rows.table.place(record, field), f"{text}. {fix}", "units")
         return left
 
     def fill_safety_stock(self, amounts: dict[str, float]) -> None:

@@ -133,7 +133,7 @@ def _spans(table: Table, catalogue: Catalogue) -> list[Span | None]:
         spans = [(first, last) if first and last else None for first, last in zip(firsts, lasts, strict=True)]
     for record in (record for record, span in enumerate(spans) if not span):
         text = "the period is not clear. Give its first and last day, under period_from and period_to."
-        catalogue.faults.add(table.place(record, "period_from"), text, "periods")
+        catalogue.faults.add_text(table.place(record, "period_from"), text, "periods")
     return spans
 
 

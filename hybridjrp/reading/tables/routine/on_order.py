@@ -57,5 +57,5 @@ def _distinct(item: str, mentions: list[_Mention], catalogue: Catalogue) -> list
             both = f"{quoted(each.quantity)} and {quoted(first.quantity)} ({first.place('quantity')})"
             fix = "Keep one, or list the orders in a table of their own."
             text = f"item {quoted(item)} has two quantities on order: {both}. {fix}"
-            catalogue.faults.add(each.place("quantity"), text, "on order")
+            catalogue.faults.add_text(each.place("quantity"), text, "on order")
     return list(orders.values())

@@ -20,6 +20,6 @@ def add_safety_times(tables: Sequence[Table], catalogue: Catalogue) -> None:
             if not fault and years(times.setdefault(item, time)) != years(time):
                 fault = f"item {quoted(item)} has two safety stocks: {time} and {times[item]}. Keep one."
             if fault:
-                catalogue.faults.add(table.place(record, "safety_time"), fault, "safety_time")
+                catalogue.faults.add_text(table.place(record, "safety_time"), fault, "safety_time")
     demands = dict(zip(catalogue.items, catalogue.draft.tables["items"].values("demand"), strict=True))
     catalogue.fill_safety_stock({item: float(f"{(demands[item] or 0) * years(x):.12g}") for item, x in times.items()})

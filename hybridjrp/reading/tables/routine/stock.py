@@ -46,7 +46,7 @@ def _records_by_item(table: Table, catalogue: Catalogue) -> dict[str, list[int]]
             text = (
                 f"{quoted(item)} has rows for several days under {header!r}. Keep the latest, or add a column Location."
             )
-            catalogue.faults.add(table.place(others[-1], "item"), text, "stock")
+            catalogue.faults.add_text(table.place(others[-1], "item"), text, "stock")
     return records
 
 

@@ -75,7 +75,7 @@ def _check_minimum(table: Table, options: Options, faults: Faults) -> None:
         fix = f'--column min_order_value="{header.text}"'
         if column in table.unread() and _may_be_money(table, column):
             fix = f'Choose with {fix} or --column min_quantity="{header.text}".'
-            faults.add(table.header_place(column), f"this may be a value or a quantity. {fix}")
+            faults.add_text(table.header_place(column), f"this may be a value or a quantity. {fix}")
         elif column == table.columns.get("min_quantity") and _is_one_for_each_supplier(table):
             text = f"this is read as units of each item. If it is the value of an order, give {fix}"
             options.notice(f"Warning: {table.header_place(column)}: {text}.")

@@ -91,7 +91,9 @@ def _choose(table: Table, unit: Unit | None, options: Options, faults: Faults) -
         fitting = [n for n in fitting if _GROSS.intersection(table.headers[n].words)] or fitting
     if len(fitting) > 1:
         choices = " or ".join(f'--column unit_load="{table.headers[n].text}"' for n in fitting)
-        faults.add(table.header_place(fitting[0]), f"several columns could fill the trucks. Choose with {choices}.")
+        faults.add_text(
+            table.header_place(fitting[0]), f"several columns could fill the trucks. Choose with {choices}."
+        )
     elif fitting:
         table.columns = {field: n for field, n in table.columns.items() if n != fitting[0]} | {"unit_load": fitting[0]}
 
@@ -142,4 +144,4 @@ def _check_unnamed(
         text = (
             f"this names no unit, and may not be in {quoted(unit.text)} as the {'loads' if of_loads else 'trucks'} are"
         )
-        faults.add(place, f"{text}. Add its unit to the header, as in '{table.header(field).text} (kg)'.")
+        faults.add_text(place, f"{text}. Add its unit to the header, as in '{table.header(field).text} (kg)'.")

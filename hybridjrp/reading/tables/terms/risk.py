@@ -25,7 +25,7 @@ def settle_risk(tables: Sequence[Table], draft: Draft, options: Options, faults:
         for field, check in (("demand_sd", _settle_period), ("forecast_error", _check_error)):
             if field in table.columns and (fault := check(table, options)):
                 if aims or not _is_guess(table, field, options):
-                    faults.add(table.header_place(table.columns[field]), fault)
+                    faults.add_text(table.header_place(table.columns[field]), fault)
                 del table.columns[field]
         if {"lead_time", "lead_time_sd"} <= table.columns.keys() and not table.header("lead_time_sd").period:
             _set_period(table, "lead_time_sd", table.header("lead_time").period)

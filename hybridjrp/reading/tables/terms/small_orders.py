@@ -38,7 +38,9 @@ def settle_small_orders(table: Table, has_freight: bool, options: Options, fault
         fix = 'If it lifts the minimum, give --column freight="{}" --column free_freight_from="{}"'.format(*texts)
     place = table.header_place(fee)
     if "surcharge" in names[fee] or "zuschlag" in names[fee]:
-        faults.add(place, f"this fee on small orders is not read. {fix}, or pass it over with --column adjustment=")
+        faults.add_text(
+            place, f"this fee on small orders is not read. {fix}, or pass it over with --column adjustment="
+        )
         table.also_read[fee] = "a fee"  # so that it is reported once
     else:
         options.notice(f"Warning: {place}: this fee on small orders is not read. {fix}.")

@@ -15,7 +15,7 @@ class ColumnReading(NamedTuple):
     remarks: dict[tuple[Table, str], str]
 
     def fault(self, record: int, text: str) -> None:
-        self.faults.add(self.table.place(record, self.field), text, f"{self.table.kind}, {self.field}")
+        self.faults.add_text(self.table.place(record, self.field), text, f"{self.table.kind}, {self.field}")
 
     def remark(self, text: str) -> None:
         self.remarks.setdefault((self.table, self.field), text)
