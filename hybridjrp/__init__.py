@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from hybridjrp.domain.result import Result
     from hybridjrp.domain.what_if import what_if
     from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
-    from hybridjrp.operating.routine import orders_due
+    from hybridjrp.operating.due import orders_due
     from hybridjrp.operating.schedule import dated_orders
     from hybridjrp.reading import read, read_plan
     from hybridjrp.reporting.files import write
@@ -28,7 +28,7 @@ _HOMES = {
     "domain.what_if": ("what_if",),
     "simulating.runner": ("simulate",),
     "simulating.outcome": ("Simulation",),
-    "operating.routine": ("orders_due",),
+    "operating.due": ("orders_due",),
     "errors": ("InfeasibleError", "InputError", "NoPlanFoundError"),
     "domain.instance": ("Instance",),
     "domain.records": ("Closure", "Conflict", "Forecast", "Item", "Offer", "OpenOrder", "Supplier"),

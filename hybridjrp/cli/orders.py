@@ -55,8 +55,8 @@ def orders(
       hybridjrp orders prices.xlsx plan.xlsx --stock stock.csv --open-orders open.csv
       hybridjrp orders prices.xlsx plan.xlsx --csv-for odoo -o import.csv
     """
+    from hybridjrp.operating.due import orders_due
     from hybridjrp.operating.orders import Window
-    from hybridjrp.operating.routine import orders_due
     from hybridjrp.reporting.document import schedule_text
     from hybridjrp.reporting.weekly.files import write_orders
     from hybridjrp.reporting.weekly.wording import Wording

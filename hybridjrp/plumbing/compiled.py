@@ -26,18 +26,18 @@ if TYPE_CHECKING:
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-routines: list[Callable[..., Any]] = []
+jitables: list[Callable[..., Any]] = []
 stand_ins: dict[Callable[..., Any], Any] = {}
 
 
-def routine(function: F) -> F:
+def jitable(function: F) -> F:
     """Let kernels call a function. Called from Python, it stays plain Python."""
-    routines.append(function)
+    jitables.append(function)
     return function
 
 
 def extension(stand_in: Any = 0.0) -> Callable[[F], F]:
-    """A routine that only some data needs: that which comes in a named tuple whose class is marked `extended`.
+    """A jitable that only some data needs: that which comes in a named tuple whose class is marked `extended`.
 
     For other data, kernels are compiled without it, which takes half the time. A call then does nothing, and returns
     the stand-in.
@@ -45,7 +45,7 @@ def extension(stand_in: Any = 0.0) -> Callable[[F], F]:
 
     def declare(function: F) -> F:
         stand_ins[function] = stand_in
-        return routine(function)
+        return jitable(function)
 
     return declare
 
@@ -167,7 +167,7 @@ def _collect(child: "Popen[bytes]") -> None:
 
 
 def main(module: str) -> None:
-    """As a child process. Numba would optimise each routine again in every caller; `compiler` does it once."""
+    """As a child process. Numba would optimise each jitable again in every caller; `compiler` does it once."""
     with os.fdopen(os.dup(1), "wb") as parent:
         os.dup2(2, 1)  # nothing else may write into the pickle
         os.environ |= {"NUMBA_OPT": "0", "NUMBA_LOOP_VECTORIZE": "0"}

@@ -10,7 +10,7 @@ import numpy as np
 from numba import types
 from numba.extending import overload, register_jitable
 
-from hybridjrp.plumbing.compiled import routines, stand_ins
+from hybridjrp.plumbing.compiled import jitables, stand_ins
 from hybridjrp.plumbing.references import Reference
 
 # `_nrt`: with nothing allocated there are no references to count, and so no calls into Numba's runtime.
@@ -22,7 +22,7 @@ def compile_kernel(
     function: Callable[..., Any], arguments: tuple[Any, ...], symbol: str, machine: Any
 ) -> tuple[str, bytes]:
     """The kind of number that the kernel returns, and an object file that defines it as `symbol`."""
-    for each in routines:
+    for each in jitables:
         _register(each)
     signature = tuple(Reference(_type(each)) if isinstance(each, tuple) else _type(each) for each in arguments)
     options: Any = _OPTIONS | {"no_cpython_wrapper": True}
@@ -48,20 +48,20 @@ def _in_every_process(name: str) -> bool:
 
 
 @cache
-def _register(routine: Callable[..., Any]) -> None:
-    if routine not in stand_ins:
-        register_jitable(**_OPTIONS)(routine)
+def _register(jitable: Callable[..., Any]) -> None:
+    if jitable not in stand_ins:
+        register_jitable(**_OPTIONS)(jitable)
         return
-    stand_in = stand_ins[routine]
+    stand_in = stand_ins[jitable]
 
     def nothing(*arguments: Any) -> Any:
         return stand_in
 
     options: Any = _OPTIONS
 
-    @overload(routine, jit_options=options, strict=False)
+    @overload(jitable, jit_options=options, strict=False)
     def choose(*arguments: Any) -> Callable[..., Any]:
-        return routine if any(map(_is_extended, arguments)) else nothing
+        return jitable if any(map(_is_extended, arguments)) else nothing
 
 
 def _is_extended(kind: Any) -> bool:

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
+from hybridjrp.domain.calendar import Calendar
 from hybridjrp.domain.cost import Evaluation, PricedLine, bill, cargo, economic_cycle, evaluate, line_cost, price_line
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.domain.plan import Group, Line, Plan
-from hybridjrp.solving.choices.calendar import Calendar
 
 Purchase = list[tuple[str, float]]  # suppliers and annual quantities
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple, NoReturn
 
+from hybridjrp.domain.calendar import Calendar
 from hybridjrp.domain.cost import Evaluation, evaluate
 from hybridjrp.domain.faults import SHOWN_OF_A_KIND
 from hybridjrp.domain.instance import Instance, with_rules
@@ -14,7 +15,6 @@ from hybridjrp.domain.text import counted, money
 from hybridjrp.domain.what_if import at_old_prices
 from hybridjrp.errors import InputError
 from hybridjrp.solving.choices import rhythms
-from hybridjrp.solving.choices.calendar import Calendar
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.solution import Solution, to_plan
 

@@ -3,22 +3,22 @@
 import math
 from typing import Any
 
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import jitable
 
 
-@routine
+@jitable
 def mutant(base: Any, plus: Any, minus: Any, factor: float) -> Any:
     """Equations (5) and (8), on genes or arrays of them. DE/best/1 takes the best member as `base`."""
     return base + factor * (plus - minus)
 
 
-@routine
+@jitable
 def long_block_chance(generation: float, generations: float) -> float:
     """Equation (7): 1 in the first generation, falling to nearly 0 in the last."""
     return math.exp((1 - generation) / (generations - generation + 1))
 
 
-@routine
+@jitable
 def block_length(genes: int, crossover: float, chance: float, draw: float) -> int:
     """The length of the contiguous block that a trial takes from its mutant, for a uniform `draw` in [0, 1)."""
     share = crossover if draw < chance else 1 - crossover

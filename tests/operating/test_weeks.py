@@ -9,7 +9,7 @@ import pytest
 from store import MONDAY, Store, dated, on, random_buyer
 
 from hybridjrp.operating import placing
-from hybridjrp.operating.routine import orders_due
+from hybridjrp.operating.due import orders_due
 
 SEEDS = int(os.environ.get("HYBRIDJRP_TEST_SEEDS", "1"))
 

@@ -152,7 +152,7 @@ def test_what_the_key_leaves_out_declares_no_compiled_code():
         file for file in PACKAGE.rglob("*.py") if file.relative_to(PACKAGE).parts[0] in machine_code.NEVER_COMPILED
     ]
     assert left_out and not [
-        file for file in left_out if re.search(rb"@(compiled\.)?(kernel|routine)", file.read_bytes())
+        file for file in left_out if re.search(rb"@(compiled\.)?(kernel|jitable)", file.read_bytes())
     ]
 
 

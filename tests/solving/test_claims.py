@@ -16,9 +16,9 @@ from tiny import tiny_instance
 
 import hybridjrp
 from hybridjrp import Group, Instance, Item, Line, Offer, Plan, Supplier
+from hybridjrp.domain.calendar import Calendar
 from hybridjrp.solving import solver
 from hybridjrp.solving.challenge import cheaper_plan
-from hybridjrp.solving.choices.calendar import Calendar
 from hybridjrp.solving.choices.first_plans import first_plans
 from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.exact import highs

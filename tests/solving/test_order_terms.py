@@ -15,11 +15,11 @@ from pytest import approx
 import hybridjrp
 from hybridjrp import Conflict, Group, InfeasibleError, Instance, Item, Line, Offer, Plan, Supplier, evaluate, solve
 from hybridjrp.cli import main
+from hybridjrp.domain.calendar import Calendar
 from hybridjrp.solving import tuning
 from hybridjrp.solving.bounds.relaxation import Relaxation
 from hybridjrp.solving.challenge import cheaper_plan
 from hybridjrp.solving.choices import default_calendar, grid
-from hybridjrp.solving.choices.calendar import Calendar
 from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.choices.table import build_table
 from hybridjrp.solving.exact.export import write_milp

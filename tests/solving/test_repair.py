@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 from hybridjrp import Conflict, Group, InputError, Instance, Item, Line, Offer, Plan, Supplier, evaluate, solve
+from hybridjrp.domain.calendar import Calendar
 from hybridjrp.solving import comparisons
-from hybridjrp.solving.choices.calendar import Calendar
 from hybridjrp.solving.repair.nearest import repair, rule_of_thumb
 from hybridjrp.studies.generate import generate
 

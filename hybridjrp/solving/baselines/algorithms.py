@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridjrp.domain.instance import Instance, Item, Offer, Supplier
-from hybridjrp.plumbing.compiled import kernel, routine
+from hybridjrp.plumbing.compiled import jitable, kernel
 from hybridjrp.solving.baselines.chromosome import Decoded, Tables, blank, price, scrambled, tabulate
 from hybridjrp.solving.operators import block_length, long_block_chance, mutant
 
@@ -94,7 +94,7 @@ def decode_best(tables: Tables, decoded: Decoded, pool: Pool) -> float:
     return price(tables, pool.genes[best], pool.draws[best], decoded)[0]
 
 
-@routine
+@jitable
 def _randomise(tables: Tables, pool: Pool, row: int) -> None:
     """Equation (4)."""
     for gene in range(len(tables.span)):
@@ -102,7 +102,7 @@ def _randomise(tables: Tables, pool: Pool, row: int) -> None:
     _redraw(pool, row)
 
 
-@routine
+@jitable
 def _breed(tables: Tables, pool: Pool, rules: Rules, member: int, leader: int, long_block: float) -> None:
     """A member's trial. IDE: DE/best/1 and a contiguous block. DE: rand/1 and binomial crossover."""
     size, genes = rules.population, len(tables.span)
@@ -122,14 +122,14 @@ def _breed(tables: Tables, pool: Pool, rules: Rules, member: int, leader: int, l
     _redraw(pool, size + member)
 
 
-@routine
+@jitable
 def _select(pool: Pool, size: int) -> None:
     for member in range(size):
         if not _beats(pool, member, size + member, 0.0):
             _copy(pool, size + member, member)
 
 
-@routine
+@jitable
 def _neighbour(tables: Tables, pool: Pool, row: int) -> None:
     """The current state with another value for one gene. A new supplier gene draws the item's allocation again."""
     _copy(pool, 0, row)
@@ -140,20 +140,20 @@ def _neighbour(tables: Tables, pool: Pool, row: int) -> None:
         pool.draws[row, gene] = int(_uniform(pool) * 2.0**53)
 
 
-@routine
+@jitable
 def _uniform(pool: Pool) -> float:
     pool.random[0] += 1
     return scrambled(pool.random[0])
 
 
-@routine
+@jitable
 def _redraw(pool: Pool, row: int) -> None:
     draw = int(_uniform(pool) * 2.0**53)  # one serves all items: each reads its own part of the sequence
     for item in range(pool.draws.shape[1]):
         pool.draws[row, item] = draw
 
 
-@routine
+@jitable
 def _another(pool: Pool, size: int, first: int, second: int, third: int) -> int:
     member = first
     while member == first or member == second or member == third:  # noqa: SIM109 (`in` compiles slowly)
@@ -161,7 +161,7 @@ def _another(pool: Pool, size: int, first: int, second: int, third: int) -> int:
     return member
 
 
-@routine
+@jitable
 def _beats(pool: Pool, row: int, rival: int, allowance: float) -> bool:
     """Forbidden meetings count first, which is what the paper's very large penalty does, at any scale of money."""
     if pool.violations[row] != pool.violations[rival]:
@@ -169,7 +169,7 @@ def _beats(pool: Pool, row: int, rival: int, allowance: float) -> bool:
     return pool.cost[row] < pool.cost[rival] + allowance
 
 
-@routine
+@jitable
 def _copy(pool: Pool, source: int, target: int) -> None:
     for gene in range(pool.genes.shape[1]):
         pool.genes[target, gene] = pool.genes[source, gene]
@@ -178,7 +178,7 @@ def _copy(pool: Pool, source: int, target: int) -> None:
     pool.cost[target], pool.violations[target] = pool.cost[source], pool.violations[source]
 
 
-@routine
+@jitable
 def _leader(pool: Pool, size: int) -> int:
     leader = 0
     for member in range(size):
@@ -187,7 +187,7 @@ def _leader(pool: Pool, size: int) -> int:
     return leader
 
 
-@routine
+@jitable
 def _spread(pool: Pool, size: int) -> float:
     """The standard deviation of the members' costs."""
     mean = variance = 0.0

@@ -8,7 +8,7 @@ import numpy as np
 
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Line, Plan
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import jitable
 
 
 class Tables(NamedTuple):
@@ -90,7 +90,7 @@ def blank(tables: Tables) -> Decoded:
     )
 
 
-@routine
+@jitable
 def scrambled(count: Any) -> float:
     """A number in [0, 1) that looks random: the `count`-th of the SplitMix64 sequence."""
     bits = np.uint64(count) * np.uint64(0x9E3779B97F4A7C15)
@@ -99,7 +99,7 @@ def scrambled(count: Any) -> float:
     return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
-@routine
+@jitable
 def price(tables: Tables, genes: np.ndarray, draws: np.ndarray, decoded: Decoded) -> tuple[float, int]:
     """Equation (3) with the penalties of equation (9), and the number of forbidden meetings.
 
@@ -143,7 +143,7 @@ def price(tables: Tables, genes: np.ndarray, draws: np.ndarray, decoded: Decoded
     return cost, violations
 
 
-@routine
+@jitable
 def _allocate(tables: Tables, item: int, gene: int, draw: int, decoded: Decoded) -> None:
     """The gene's supplier takes all it can. While demand remains, so does another, drawn at random."""
     first, end = tables.first_offer[item], tables.first_offer[item + 1]
@@ -163,7 +163,7 @@ def _allocate(tables: Tables, item: int, gene: int, draw: int, decoded: Decoded)
     decoded.lines[item] = line - first
 
 
-@routine
+@jitable
 def _buys_from(tables: Tables, decoded: Decoded, item: int, supplier: int) -> bool:
     found = False
     for line in range(tables.first_offer[item], tables.first_offer[item] + decoded.lines[item]):

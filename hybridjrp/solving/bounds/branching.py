@@ -6,7 +6,7 @@ achieves little too, if one of them is a very long cycle that costs next to noth
 
 import math
 
-from hybridjrp.plumbing.compiled import kernel, routine
+from hybridjrp.plumbing.compiled import jitable, kernel
 from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem
 
 _WHOLE = 0.95  # of an order: openness that sums to this is taken for one order, and a new run begins
@@ -40,7 +40,7 @@ def choose_run(problem: Problem, dual: Dual) -> float:
     return fractional
 
 
-@routine
+@jitable
 def _score(problem: Problem, dual: Dual, supplier: int, first: int, last: int, end: int, missing: float) -> float:
     """The product of guesses at what the two branches add, for the run from `first` to `last` of those up to `end`.
 

@@ -2,12 +2,12 @@
 
 import math
 
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import jitable
 from hybridjrp.solving.bounds.dual import Dual, Problem
 from hybridjrp.solving.tuning import CONFLICT_STEPS
 
 
-@routine
+@jitable
 def conflict_loss(problem: Problem, dual: Dual, count: int, beta: float) -> float:
     """How much less than all their gains the first `count` rivals are worth in one group. Mark those `chosen`.
 
@@ -31,7 +31,7 @@ def conflict_loss(problem: Problem, dual: Dual, count: int, beta: float) -> floa
     return loss
 
 
-@routine
+@jitable
 def _best_subset(problem: Problem, dual: Dual, first: int, end: int, beta: float) -> float:
     """Depth first, taking each rival before leaving it out. Return the loss against taking all for free."""
     rivals, terms = dual.rivals, problem.table.terms

@@ -5,7 +5,7 @@ A candidate that is taken at all pays its `fixed` cost, and `unit` for each unit
 
 import math
 
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import jitable
 from hybridjrp.solving.choices.records import Records, record
 from hybridjrp.solving.tuning import KNAPSACK_STEPS
 
@@ -13,7 +13,7 @@ from hybridjrp.solving.tuning import KNAPSACK_STEPS
 CANDIDATE = record("entry before dearest", "fixed unit limit taken rate")
 
 
-@routine
+@jitable
 def priced_cover(candidates: Records, count: int, demand: float, price: float) -> float:
     """A lower bound for any `price` of a unit: the demand at that price, less what each candidate gains at it."""
     total = price * demand
@@ -22,7 +22,7 @@ def priced_cover(candidates: Records, count: int, demand: float, price: float) -
     return total
 
 
-@routine
+@jitable
 def fractional_cover(candidates: Records, count: int, demand: float) -> float:
     """Take the candidates that are cheapest by the unit, paying fixed costs in proportion. Return the last one's rate.
 
@@ -41,7 +41,7 @@ def fractional_cover(candidates: Records, count: int, demand: float) -> float:
     return price
 
 
-@routine
+@jitable
 def whole_cover(candidates: Records, count: int, demand: float, cutoff: float) -> float:
     """The least cost with fixed costs paid in full, or `cutoff` if none is lower. Follows `fractional_cover`.
 
@@ -76,7 +76,7 @@ def whole_cover(candidates: Records, count: int, demand: float, cutoff: float) -
     return priced_cover(candidates, count, demand, fractional_cover(candidates, count, demand))
 
 
-@routine
+@jitable
 def _fractional(candidates: Records, first: int, end: int, left: float, slack: float) -> float:
     total = 0.0
     for n in range(first, end):
@@ -87,7 +87,7 @@ def _fractional(candidates: Records, first: int, end: int, left: float, slack: f
     return math.inf
 
 
-@routine
+@jitable
 def _take_chain(candidates: Records, count: int, last: int) -> None:
     for n in range(count):
         candidates[n].taken = 0.0
@@ -95,7 +95,7 @@ def _take_chain(candidates: Records, count: int, last: int) -> None:
         candidates[last].taken, last = 1.0, candidates[last].before
 
 
-@routine
+@jitable
 def _sort(candidates: Records, count: int) -> None:
     """By rate. The row after the last is scratch."""
     for n in range(1, count):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridjrp.plumbing.compiled import extension, routine
+from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.records import Floats, Ints, Records, record, records, sum_by
 from hybridjrp.solving.choices.table import Table, offsets, order_costs
 from hybridjrp.solving.choices.terms import maybe_extended
@@ -168,7 +168,7 @@ def toll_on(problem: Problem, dual: Dual, source: int) -> float:
     return dual.tolls[source].amount if problem.on_suppliers else 0.0
 
 
-@routine
+@jitable
 def count_line(problem: Problem, dual: Dual, index: int, segment: int, times: float) -> None:
     """Count a row that is on an open order towards its item's demand, its split and its toll."""
     offered, span, tally = dual.offered[np.uint64(index)], dual.spans[np.uint64(index)], dual.tally[0]

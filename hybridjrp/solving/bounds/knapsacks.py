@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridjrp.plumbing.clock import Clock
-from hybridjrp.plumbing.compiled import kernel, routine
+from hybridjrp.plumbing.compiled import jitable, kernel
 from hybridjrp.solving import tuning
 from hybridjrp.solving.bounds import subgradient
 from hybridjrp.solving.bounds.covers import CANDIDATE, fractional_cover, priced_cover, whole_cover
@@ -150,7 +150,7 @@ def cover_items(table: Table, knapsacks: Knapsacks, first: int, end: int, heat: 
                 knapsacks.usage[line.offset + segment] *= values[segment] / total
 
 
-@routine
+@jitable
 def _cover(table: Table, knapsacks: Knapsacks, index: int, segment: int, cutoff: float) -> float:
     """The item's cost in a segment, or infinity if that is not below `cutoff`. Note the lines that it uses."""
     item, candidates = knapsacks.items[index], knapsacks.candidates
@@ -171,7 +171,7 @@ def _cover(table: Table, knapsacks: Knapsacks, index: int, segment: int, cutoff:
     return cost
 
 
-@routine
+@jitable
 def _add_candidate(table: Table, knapsacks: Knapsacks, line: Any, segment: int, candidate: Any) -> int:
     full = portion_cost(table, line.portion, segment)
     if full == math.inf or knapsacks.budgets[line.supplier, segment] < 0:

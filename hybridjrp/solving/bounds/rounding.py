@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hybridjrp.plumbing.compiled import kernel, routine
+from hybridjrp.plumbing.compiled import jitable, kernel
 from hybridjrp.solving.choices.catalogue import LINE, Catalogue
 from hybridjrp.solving.choices.grid import for_plans
 from hybridjrp.solving.choices.records import Flags, Ints, Records, record, records
@@ -54,7 +54,7 @@ def place(table: Table, segments: Records, opened: Flags, choices: Records, line
                 line.every = price_line(table.terms, portion.source, portion.quantity, segments[segment], True, ANY)[1]
 
 
-@routine
+@jitable
 def _best_segment(table: Table, opened: Flags, bundle: int, size: int) -> tuple[float, int]:
     first, best, best_segment = table.portions[bundle], math.inf, 0
     for segment in range(first.first_segment, first.end_segment):

@@ -11,7 +11,7 @@ A loose item's splits have premiums too. Terms on an order can make one worth ta
 import math
 from typing import Any
 
-from hybridjrp.plumbing.compiled import kernel, routine
+from hybridjrp.plumbing.compiled import jitable, kernel
 from hybridjrp.solving.bounds.dual import Dual, Problem
 from hybridjrp.solving.choices.table import portion_cost
 from hybridjrp.solving.tuning import Steps
@@ -41,7 +41,7 @@ def start(problem: Problem, dual: Dual) -> None:
                 _apply(problem, dual, allocation, segment)
 
 
-@routine
+@jitable
 def _first_multipliers(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
     """Equal parts; or premiums that bring the cheap sources up to the price of the last one that is needed."""
     marginal = _marginal_price(problem, allocation) if allocation.wide else -math.inf
@@ -57,7 +57,7 @@ def _first_multipliers(problem: Problem, dual: Dual, allocation: Any, segment: i
             dual.multipliers[at] = premium
 
 
-@routine
+@jitable
 def _rate(problem: Problem, dual: Dual, allocation: Any, portion: int, segment: int) -> float:
     """About what a unit of the portion costs."""
     if allocation.wide:
@@ -67,7 +67,7 @@ def _rate(problem: Problem, dual: Dual, allocation: Any, portion: int, segment: 
     return cost / problem.table.portions[portion].quantity
 
 
-@routine
+@jitable
 def _marginal_price(problem: Problem, allocation: Any) -> float:
     left, portion = problem.table.items[allocation.item].demand, allocation.first
     while portion + 1 < allocation.end and left > problem.table.portions[portion].quantity:
@@ -76,13 +76,13 @@ def _marginal_price(problem: Problem, allocation: Any) -> float:
     return _lowest_price(problem, portion)
 
 
-@routine
+@jitable
 def _lowest_price(problem: Problem, portion: int) -> float:
     terms = problem.table.terms
     return terms.tiers[terms.sources[problem.table.portions[portion].source].first_tier].price
 
 
-@routine
+@jitable
 def move_splits(problem: Problem, dual: Dual, steps: Steps) -> None:
     """A portion that is taken more often than the rest of its split gets less, and one that is taken less gets more."""
     for taken in dual.taken[: dual.tally[0].taken]:
@@ -109,21 +109,21 @@ def move_splits(problem: Problem, dual: Dual, steps: Steps) -> None:
         _apply(problem, dual, allocation, segment)
 
 
-@routine
+@jitable
 def _size(problem: Problem, dual: Dual, steps: Steps, allocation: Any, portion: int, at: int) -> float:
     """How far a portion's multiplier moves. A sliver needs a tiny part, and a step too far opens all its orders."""
     of_demand = problem.table.portions[portion].quantity / problem.table.items[allocation.item].demand
     return of_demand if allocation.pooled else dual.multipliers[at] + steps.idle_part * of_demand
 
 
-@routine
+@jitable
 def _place(problem: Problem, portion: int, segment: int) -> int:
     """Where its multiplier is kept. -1 for a wide item's portion that has no cost in this segment."""
     row = problem.rows[problem.row_of[portion]]
     return row.multiplier + segment if not row.bundled or row.first_segment <= segment < row.end_segment else -1
 
 
-@routine
+@jitable
 def _apply(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
     if allocation.pooled:
         _apply_premiums(problem, dual, allocation, segment)
@@ -131,7 +131,7 @@ def _apply(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
         _apply_parts(problem, dual, allocation, segment)
 
 
-@routine
+@jitable
 def _apply_parts(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
     total, least, left = 0.0, 0.0, 1.0
     for portion in range(allocation.first, allocation.end):
@@ -148,7 +148,7 @@ def _apply_parts(problem: Problem, dual: Dual, allocation: Any, segment: int) ->
             offered.weight, offered.shift = part, offered.least - part * least
 
 
-@routine
+@jitable
 def _apply_premiums(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
     total, barred = 0.0, 0.0
     for portion in range(allocation.first, allocation.end):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hybridjrp.plumbing.compiled import extension, kernel, routine
+from hybridjrp.plumbing.compiled import extension, jitable, kernel
 from hybridjrp.solving.bounds.conflicts import conflict_loss
 from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem, count_line, toll_on
 from hybridjrp.solving.bounds.splits import move_splits
@@ -37,7 +37,7 @@ def ascend(problem: Problem, dual: Dual, steps: Steps, count: int, length: float
         length *= shrink
 
 
-@routine
+@jitable
 def _solve_subproblem(problem: Problem, dual: Dual, memory: float) -> float:
     """Return the bound at the present prices. One supplier at a time, while its costs are in the processor's cache."""
     bound, dual.tally[0].taken = 0.0, 0
@@ -59,7 +59,7 @@ def _solve_subproblem(problem: Problem, dual: Dual, memory: float) -> float:
     return bound
 
 
-@routine
+@jitable
 def _take_orders(problem: Problem, dual: Dual, supplier: int, memory: float) -> None:
     on_orders = maybe_extended(problem.table.terms) and len(dual.tilts) > 0
     for segment in range(dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment):
@@ -73,7 +73,7 @@ def _take_orders(problem: Problem, dual: Dual, supplier: int, memory: float) -> 
             _take_lines(problem, dual, supplier, segment)
 
 
-@routine
+@jitable
 def _reduce_costs(problem: Problem, dual: Dual, supplier: int) -> None:
     """Work out the supplier's reduced costs, and list its rows that gain."""
     own, reduced = dual.suppliers[supplier], dual.reduced[supplier]
@@ -119,7 +119,7 @@ def _add_terms(problem: Problem, dual: Dual, supplier: int) -> None:
         dual.reduced[supplier, segment] = max(plain, cost)
 
 
-@routine
+@jitable
 def _flat_gains(problem: Problem, dual: Dual, supplier: int) -> float:
     total = 0.0
     for row in dual.offered[problem.table.suppliers[supplier].first : problem.table.suppliers[supplier].end]:
@@ -127,14 +127,14 @@ def _flat_gains(problem: Problem, dual: Dual, supplier: int) -> float:
     return total
 
 
-@routine
+@jitable
 def _take_flat(problem: Problem, dual: Dual, supplier: int) -> None:
     for row in dual.offered[problem.table.suppliers[supplier].first : problem.table.suppliers[supplier].end]:
         item = dual.items[np.uint64(row.item)]
         item.cover += item.price > row.least
 
 
-@routine
+@jitable
 def _list_gaining(problem: Problem, dual: Dual, supplier: int) -> None:
     listed = dual.suppliers[supplier].first_gaining = problem.table.suppliers[supplier].first
     for index in range(listed, problem.table.suppliers[supplier].end):
@@ -146,7 +146,7 @@ def _list_gaining(problem: Problem, dual: Dual, supplier: int) -> None:
     dual.suppliers[supplier].end_gaining = listed
 
 
-@routine
+@jitable
 def _subtract_gains(problem: Problem, dual: Dual, supplier: int, first: int, end: int) -> None:
     """Of one source's gaining rows, only the best counts in each segment."""
     own, reduced = dual.suppliers[supplier], dual.reduced[supplier]
@@ -176,7 +176,7 @@ def _subtract_gains(problem: Problem, dual: Dual, supplier: int, first: int, end
         most[each] = 0.0
 
 
-@routine
+@jitable
 def _find_span(problem: Problem, dual: Dual, index: int, offer: float) -> None:
     row, span = problem.rows[index], dual.spans[index]
     margin = SPAN_MARGIN * (offer - dual.offered[index].least)
@@ -187,7 +187,7 @@ def _find_span(problem: Problem, dual: Dual, index: int, offer: float) -> None:
         span.end -= 1
 
 
-@routine
+@jitable
 def _best_row(problem: Problem, dual: Dual, position: int, end: int, segment: int) -> tuple[int, float, int]:
     """Of the gaining rows of one source: the one that gains most in the segment, its gain, and where they end."""
     best, best_gain, source = -1, 0.0, dual.gaining[np.uint64(position)].source
@@ -204,7 +204,7 @@ def _best_row(problem: Problem, dual: Dual, position: int, end: int, segment: in
     return best, best_gain, position
 
 
-@routine
+@jitable
 def _with_conflicts(problem: Problem, dual: Dual, supplier: int, segment: int) -> tuple[float, int]:
     """The reduced cost of the best number of groups, and that number; 0 if they can hold all lines at no penalty.
 
@@ -235,7 +235,7 @@ def _with_conflicts(problem: Problem, dual: Dual, supplier: int, segment: int) -
     return (groups + 1) * cost - total, 0
 
 
-@routine
+@jitable
 def _open_orders(problem: Problem, dual: Dual, supplier: int) -> float:
     """The supplier's part of the bound: every order that pays, and the best of each set that must have one."""
     own, labels, reduced = dual.suppliers[supplier], dual.labels[supplier], dual.reduced[supplier]
@@ -257,7 +257,7 @@ def _open_orders(problem: Problem, dual: Dual, supplier: int) -> float:
     return total
 
 
-@routine
+@jitable
 def _fix_orders(dual: Dual, supplier: int, room: float) -> None:
     """Close the orders that would add more than `room` to the bound, and require those whose loss would."""
     own, labels = dual.suppliers[supplier], dual.labels[supplier]
@@ -273,7 +273,7 @@ def _fix_orders(dual: Dual, supplier: int, room: float) -> None:
             labels[segment] = segment + 1
 
 
-@routine
+@jitable
 def _take_lines(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
     """Count the lines of an open order towards their items' demand."""
     own = dual.suppliers[supplier]
@@ -285,7 +285,7 @@ def _take_lines(problem: Problem, dual: Dual, supplier: int, segment: int) -> No
             count_line(problem, dual, index, segment, float(max(1, groups)))
 
 
-@routine
+@jitable
 def _move_prices(dual: Dual, steps: Steps, longest: float, distance: float) -> None:
     """Step along the running mean of the subgradients, no further than Polyak's rule for a bound at the cutoff.
 

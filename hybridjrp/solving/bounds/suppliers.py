@@ -7,7 +7,7 @@ Under a limit, the *rent* is the further fee at which just so many suppliers sti
 
 import math
 
-from hybridjrp.plumbing.compiled import extension, routine
+from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.bounds.dual import FREE, Dual, Problem
 from hybridjrp.solving.tuning import Steps
 
@@ -50,7 +50,7 @@ def choose_suppliers(problem: Problem, dual: Dual, memory: float) -> float:
     return total
 
 
-@routine
+@jitable
 def _rank(dual: Dual) -> None:
     """By insertion, as the order changes little from step to step."""
     ranking = dual.ranking

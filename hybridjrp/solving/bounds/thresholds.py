@@ -8,7 +8,7 @@ bonus on their value, and pay another rate for their load. Any tilt gives a lowe
 import math
 from typing import Any
 
-from hybridjrp.plumbing.compiled import extension, routine
+from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.bounds.dual import Dual, Problem, count_line, toll_on
 from hybridjrp.solving.choices.sources import fewest_multiple, most_multiple, price_tier
 from hybridjrp.solving.choices.table import portion_cost
@@ -19,7 +19,7 @@ _EASED = 1 - 1e-9  # so that rounding cannot put a threshold out of reach
 _PAYING, _SPARED, _FEWER_TRUCKS, _MORE_TRUCKS = range(4)  # the kinds of tilt
 
 
-@routine
+@jitable
 def reduced_cost(problem: Problem, dual: Dual, supplier: int, segment: int, enough: float) -> float:
     """The least over all cases. One that is known to cost `enough` is not looked at more closely."""
     seller, own = problem.table.terms.sellers[supplier], problem.table.segments[segment]
@@ -58,7 +58,7 @@ def take_lines(problem: Problem, dual: Dual, supplier: int, segment: int) -> Non
         _gains(problem, dual, tilt.other_bonus, tilt.other_rate, 1 - tilt.mix)
 
 
-@routine
+@jitable
 def _better(dual: Dual, cost: float, best: float) -> float:
     """The lower of the two. If that is the case just tried, the order keeps its tilt."""
     if cost < best:
@@ -66,7 +66,7 @@ def _better(dual: Dual, cost: float, best: float) -> float:
     return min(cost, best)
 
 
-@routine
+@jitable
 def _climb(
     problem: Problem, dual: Dual, kind: int, bonus: float, target: float, start: float, slope: float, enough: float
 ) -> float:
@@ -104,7 +104,7 @@ def _climb(
     return best
 
 
-@routine
+@jitable
 def _gather(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
     """List the supplier's rows that can be in the segment, with what each is offered after premiums and tolls."""
     table, order = problem.table, dual.in_hand[0]
@@ -125,7 +125,7 @@ def _gather(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
             order.count += 1
 
 
-@routine
+@jitable
 def _gains(problem: Problem, dual: Dual, bonus: float, rate: float, times: float) -> tuple[float, float, float]:
     """The gains, value and load of each source's best row under a tilt. Those rows are counted so many `times`."""
     total = value = load = best = best_value = best_load = 0.0
@@ -146,7 +146,7 @@ def _gains(problem: Problem, dual: Dual, bonus: float, rate: float, times: float
     return total, value, load
 
 
-@routine
+@jitable
 def _tilted_line(
     terms: Terms, index: int, quantity: float, segment: Any, bonus: float, rate: float
 ) -> tuple[float, float, float]:

@@ -8,9 +8,9 @@ import math
 from collections.abc import Iterator
 from itertools import product
 
+from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.instance import Item
-from hybridjrp.solving.choices.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.supply import Allocation, Supply, Tier
 from hybridjrp.solving.tuning import HOPELESS_CHOICE
 

@@ -7,9 +7,9 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.domain.cost import economic_cycle
 from hybridjrp.domain.instance import Item
-from hybridjrp.solving.choices.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.supply import Allocation, Supply
 
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.domain.instance import Instance, Item
-from hybridjrp.solving.choices.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.records import Flags, Floats, Records, record, sum_by, take
 from hybridjrp.solving.choices.terms import Terms
 

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator
 from decimal import ROUND_CEILING, Decimal, localcontext
 from typing import NamedTuple
 
+from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.domain.cost import bill, economic_cycle
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.domain.stock import NO_RISK
 from hybridjrp.domain.weekdays import weekdays
 from hybridjrp.solving.choices.alone import Alone, order_alone
-from hybridjrp.solving.choices.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.supply import Supplies, Supply
 
 # The most that a calendar should lose against any cycle at all, as a share of the controllable cost. With more than

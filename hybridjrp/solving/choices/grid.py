@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from hybridjrp.solving.choices.calendar import SLACK, Calendar
+from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Flags, Floats, Records, record, records
 from hybridjrp.solving.tuning import MOST_SEGMENTS

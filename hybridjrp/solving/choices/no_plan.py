@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable
 
+from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.solving.choices.alone import meet_minimums
-from hybridjrp.solving.choices.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.supply import Supply
 
 

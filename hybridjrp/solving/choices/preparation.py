@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from hybridjrp.domain.calendar import Calendar
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.errors import InfeasibleError
 from hybridjrp.solving.choices.allocations import list_allocations
 from hybridjrp.solving.choices.alone import order_alone
-from hybridjrp.solving.choices.calendar import Calendar
 from hybridjrp.solving.choices.catalogue import ALLOCATION, DISTINCT, LINE, PORTION, Catalogue
 from hybridjrp.solving.choices.default_calendar import default_calendar, finest_calendar
 from hybridjrp.solving.choices.reach import likely_cycles

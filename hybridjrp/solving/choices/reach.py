@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hybridjrp.solving.choices.calendar import SLACK, Calendar
+from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Floats, sum_by
 from hybridjrp.solving.tuning import (

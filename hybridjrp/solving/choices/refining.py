@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.errors import InputError
 from hybridjrp.solving import tuning
 from hybridjrp.solving.choices import grid
-from hybridjrp.solving.choices.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.reach import snapped
 from hybridjrp.solving.choices.records import Floats

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from hybridjrp.domain.cost import TOLERANCE
-from hybridjrp.plumbing.compiled import extension, routine
+from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.stock import least_stock_cost, stock_cost
 from hybridjrp.solving.choices.terms import Terms, maybe_extended
 from hybridjrp.solving.tuning import STOCK_MULTIPLES
@@ -13,7 +13,7 @@ ANY = 0.0
 MANY = 1e15  # stands for "no limit" on a multiple: floats soon stop counting in ones
 
 
-@routine
+@jitable
 def price_line(
     terms: Terms, index: int, quantity: float, segment: Any, forced: bool, only: float
 ) -> tuple[float, float, int]:
@@ -40,14 +40,14 @@ def price_line(
     return best, best_every, best_tier
 
 
-@routine
+@jitable
 def most_multiple(source: Any, segment: Any) -> float:
     if source.longest == math.inf:
         return source.most_every
     return min(source.most_every, float(math.floor(min(MANY, source.longest * (1 + TOLERANCE) / segment.shortest))))
 
 
-@routine
+@jitable
 def fewest_multiple(tier: Any, quantity: float, segment: Any) -> float:
     """At which an annual quantity reaches the tier."""
     if tier.least <= 0:
@@ -55,7 +55,7 @@ def fewest_multiple(tier: Any, quantity: float, segment: Any) -> float:
     return max(1.0, float(math.ceil(min(2 * MANY, tier.least / (quantity * segment.longest * (1 + TOLERANCE))))))
 
 
-@routine
+@jitable
 def price_tier(
     terms: Terms,
     index: int,

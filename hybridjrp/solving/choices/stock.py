@@ -5,14 +5,14 @@ from typing import Any
 
 from hybridjrp.domain import gamma
 from hybridjrp.domain.stock import fill_time, variance, waste
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import jitable
 from hybridjrp.solving.choices.terms import Terms
 
 for _formula in (fill_time, variance, waste, *gamma.FORMULAS):
-    routine(_formula)
+    jitable(_formula)
 
 
-@routine
+@jitable
 def stock_cost(
     terms: Terms, index: int, number: int, quantity: float, segment: Any, every: float, forced: bool
 ) -> float:
@@ -27,14 +27,14 @@ def stock_cost(
     return cost
 
 
-@routine
+@jitable
 def unit_stock_cost(terms: Terms, index: int, number: int, interval: float) -> float:
     """The part that is linear in the quantity: safety stock, and the waste that there would be without packs."""
     tier, life, safety = terms.tiers[number], terms.sources[index].life, safety_time(terms, number, interval)
     return tier.holding * safety + (tier.value * waste(1.0, interval, life, safety, 0.0) if life < math.inf else 0.0)
 
 
-@routine
+@jitable
 def remainder_cost(terms: Terms, index: int, number: int, quantity: float, interval: float) -> float:
     """The waste that whole packs add."""
     life, safety = terms.sources[index].life, safety_time(terms, number, interval)
@@ -42,7 +42,7 @@ def remainder_cost(terms: Terms, index: int, number: int, quantity: float, inter
     return terms.tiers[number].value * max(0.0, added - waste(quantity, interval, life, safety, 0.0))
 
 
-@routine
+@jitable
 def least_stock_cost(terms: Terms, number: int, shortest: float) -> float:
     """For a unit, at this interval or any longer one. Waste and a fill rate's stock can fall as the interval grows."""
     if terms.risks[number].fill_rate:
@@ -50,7 +50,7 @@ def least_stock_cost(terms: Terms, number: int, shortest: float) -> float:
     return terms.tiers[number].holding * safety_time(terms, number, shortest)
 
 
-@routine
+@jitable
 def safety_time(terms: Terms, number: int, interval: float) -> float:
     risk = terms.risks[number]
     if not risk.fill_rate:

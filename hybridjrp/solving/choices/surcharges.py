@@ -4,24 +4,24 @@ import math
 from typing import Any
 
 from hybridjrp.domain.cost import TOLERANCE
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import jitable
 
 LEEWAY = 1 + TOLERANCE / 2  # less than the cost function forgives, so that rounding cannot part the two
 
 
-@routine
+@jitable
 def surcharge(seller: Any, cycle: float, value: float, load: float) -> float:
     """A year's freight, and the empty space on the trucks: the lines have paid for the space that they take."""
     freight = seller.freight / cycle if value * cycle * LEEWAY < seller.free_from else 0.0
     return freight + seller.truck_cost * (trucks(cycle, load) / cycle - load)
 
 
-@routine
+@jitable
 def trucks(cycle: float, load: float) -> float:
     return float(math.ceil(min(1e15, load * cycle / LEEWAY)))
 
 
-@routine
+@jitable
 def shortfall(seller: Any, cycle: float, value: float) -> float:
     """The share of the minimum value that an order lacks."""
     return 1 - value * cycle / seller.least_value if value * cycle * LEEWAY < seller.least_value else 0.0

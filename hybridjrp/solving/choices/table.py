@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridjrp.domain.cost import TOLERANCE
-from hybridjrp.plumbing.compiled import kernel, plain, routine
+from hybridjrp.plumbing.compiled import jitable, kernel, plain
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records, expand, record, records, spans, take
 from hybridjrp.solving.choices.sources import ANY, price_line
@@ -122,7 +122,7 @@ def _useful_segments(catalogue: Catalogue, segments: Records) -> tuple[Ints, Int
     return np.where(empty, len(segments), first), np.where(empty, 0, end)
 
 
-@routine
+@jitable
 def portion_cost(table: Table, portion: int, segment: int) -> float:
     row = table.portions[portion]
     return table.costs[row.offset + segment] if row.first_segment <= segment < row.end_segment else math.inf
@@ -142,7 +142,7 @@ def _price(table: Table, priced: Records, forced: bool, closed: Flags) -> None:
                 _appraise_allocation(table, allocation, narrow)
 
 
-@routine
+@jitable
 def _appraise_allocation(table: Table, allocation: Any, narrow: bool) -> None:
     item = table.items[allocation["item"]]  # in plain Python, `.item` is a method
     least = alone = 0.0

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from hybridjrp.domain.calendar import SLACK
 from hybridjrp.domain.faults import some
 from hybridjrp.errors import InfeasibleError
 from hybridjrp.solving import tuning
-from hybridjrp.solving.choices.calendar import SLACK
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.first_plans import first_plans
 from hybridjrp.solving.choices.preparation import list_choices

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from hybridjrp.domain.calendar import Calendar
 from hybridjrp.domain.cost import Evaluation, evaluate
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Line, Plan
-from hybridjrp.solving.choices.calendar import Calendar
 from hybridjrp.solving.repair.purchases import Purchases, Shares
 from hybridjrp.solving.repair.timing import Timing, Want
 

@@ -7,9 +7,9 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
+from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.instance import Instance
-from hybridjrp.solving.choices.calendar import SLACK, Calendar
 
 Shares = dict[str, float]  # supplier -> annual quantity
 _TRIES = 2000  # sets of suppliers for one item

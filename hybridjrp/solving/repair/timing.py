@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from itertools import chain, count
 from typing import NamedTuple
 
+from hybridjrp.domain.calendar import Calendar
 from hybridjrp.domain.cost import TOLERANCE, PricedOrder, economic_cycle, price_line, price_orders
 from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.plan import Group, Line
-from hybridjrp.solving.choices.calendar import Calendar
 
 SLACK = 1 + 0.9 * TOLERANCE
 _AROUND = (0.5, 0.7, 1, 1.4, 2)  # times the economic cycle, which knows no price breaks, freight or skipped orders

@@ -2,7 +2,7 @@
 
 import math
 
-from hybridjrp.plumbing.compiled import kernel, routine
+from hybridjrp.plumbing.compiled import jitable, kernel
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import Table
 from hybridjrp.solving.choices.terms import maybe_extended
@@ -74,7 +74,7 @@ def anneal(table: Table, state: State, guide: Guide, heat: float, work: int) -> 
             undo_move(table, state, before)
 
 
-@routine
+@jitable
 def _at_stake(state: State) -> float:
     """The surcharges of the orders that the move closes."""
     total = 0.0

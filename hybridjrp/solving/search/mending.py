@@ -2,7 +2,7 @@
 
 import math
 
-from hybridjrp.plumbing.compiled import extension, routine
+from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.sources import ANY
 from hybridjrp.solving.choices.surcharges import LEEWAY, trucks
 from hybridjrp.solving.choices.table import Table
@@ -49,7 +49,7 @@ def mend(table: Table, state: State, limit: float) -> bool:
     return tally.cost <= limit
 
 
-@routine
+@jitable
 def _charged(state: State) -> float:
     """The surcharges that the orders touched by this move had before it, and might now be spared."""
     total = 0.0
@@ -58,7 +58,7 @@ def _charged(state: State) -> float:
     return total
 
 
-@routine
+@jitable
 def _reach(table: Table, state: State, supplier: int, group: int, goal: float, by_value: bool, worth: float) -> None:
     """Bring an order's value up to the goal, or its load down to it, by the cheapest transfers, for at most `worth`."""
     fill, steps = state.fills[supplier, group], 0
@@ -74,7 +74,7 @@ def _reach(table: Table, state: State, supplier: int, group: int, goal: float, b
         worth, steps = worth - (state.tally[0].cost - before), steps + 1
 
 
-@routine
+@jitable
 def _best_step(table: Table, state: State, supplier: int, group: int, left: float, by_value: bool) -> float:
     """Find the transfer that gains ground most cheaply, and return its cost for each unit of value or load."""
     best, last, sources = math.inf, -1, table.terms.sources
@@ -100,7 +100,7 @@ def _best_step(table: Table, state: State, supplier: int, group: int, left: floa
     return best
 
 
-@routine
+@jitable
 def _try(
     table: Table,
     state: State,

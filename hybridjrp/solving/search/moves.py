@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hybridjrp.plumbing.compiled import extension, routine
+from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.records import Floats
 from hybridjrp.solving.choices.table import Table
 from hybridjrp.solving.choices.terms import maybe_extended
@@ -50,7 +50,7 @@ def running_weights(table: Table) -> Floats:
     return np.cumsum([weights[move] for move in sorted(weights)]) / sum(weights.values())
 
 
-@routine
+@jitable
 def propose(table: Table, state: State, guide: Guide, supplier: int, index: int) -> None:
     """List the toggles of a random move around a supplier. `index` is an allocation that uses it."""
     item = table.items[table.allocations[index].item]
@@ -94,7 +94,7 @@ def _change_supplier(table: Table, state: State, supplier: int, rival: int) -> N
         _want(state, leaving, state.held[leaving, position], 0)
 
 
-@routine
+@jitable
 def _open(table: Table, state: State, supplier: int, rival: int, index: int, group: int) -> None:
     _want(state, supplier, group, 1)
     if state.held[rival, 0] and chance(state, REPLACING):
@@ -103,7 +103,7 @@ def _open(table: Table, state: State, supplier: int, rival: int, index: int, gro
         _open_partners(table, state, index, supplier, group)
 
 
-@routine
+@jitable
 def _hand_over(state: State, supplier: int, rival: int, held: int) -> None:
     _want(state, supplier, held, 0)
     if state.held[rival, 0] and chance(state, DISPLACING):
@@ -114,13 +114,13 @@ def _hand_over(state: State, supplier: int, rival: int, held: int) -> None:
     _want(state, rival, held, 1)
 
 
-@routine
+@jitable
 def _retime(state: State, supplier: int, held: int, group: int) -> None:
     _want(state, supplier, held, 0)
     _want(state, supplier, group, 1)
 
 
-@routine
+@jitable
 def _retime_linked(table: Table, state: State, supplier: int, held: int, group: int) -> None:
     """Move an order together with those that split items tie to it; rarely, as it takes long, its whole group."""
     if chance(state, 2 / len(table.suppliers)):
@@ -132,7 +132,7 @@ def _retime_linked(table: Table, state: State, supplier: int, held: int, group: 
         _want(state, state.toggles[n].supplier, group, 1)
 
 
-@routine
+@jitable
 def barge_in(table: Table, state: State, index: int, group: int) -> None:
     """Put an item with conflicts in a group, and have those that it conflicts with there find their best place anew."""
     allocation = table.allocations[index]
@@ -149,12 +149,12 @@ def barge_in(table: Table, state: State, index: int, group: int) -> None:
         place_best(table, state, state.saved_items[n].item)
 
 
-@routine
+@jitable
 def held_group(state: State, supplier: int) -> int:
     return state.held[supplier, 1 + between(state, 0, state.held[supplier, 0])]
 
 
-@routine
+@jitable
 def _want(state: State, supplier: int, group: int, wanted: int) -> None:
     tally = state.tally[0]
     if state.orders[supplier, group].open != wanted and tally.toggles < len(state.toggles):
@@ -163,7 +163,7 @@ def _want(state: State, supplier: int, group: int, wanted: int) -> None:
         tally.toggles += 1
 
 
-@routine
+@jitable
 def _open_partners(table: Table, state: State, index: int, supplier: int, group: int) -> None:
     """Open what else a split needs: all of a listed allocation, or a draw of a wide item's cheaper sources."""
     allocation = table.allocations[index]
@@ -180,7 +180,7 @@ def _open_partners(table: Table, state: State, index: int, supplier: int, group:
             left -= bought.quantity
 
 
-@routine
+@jitable
 def _nearest_held(state: State, supplier: int, group: int, other_than: int) -> int:
     nearest, distance = state.held[supplier, 1], math.inf
     for position in range(1, 1 + state.held[supplier, 0]):
@@ -190,7 +190,7 @@ def _nearest_held(state: State, supplier: int, group: int, other_than: int) -> i
     return nearest
 
 
-@routine
+@jitable
 def _new_group(table: Table, state: State, guide: Guide, supplier: int, rival: int, index: int, near: int) -> int:
     """A group worth trying: one of a rival's, one close to `near`, or one that the guide or the allocation favours."""
     draw = uniform(state)
@@ -216,7 +216,7 @@ def _new_group(table: Table, state: State, guide: Guide, supplier: int, rival: i
     return max(0, min(guide.last_segment, segment)) * copies + between(state, 0, copies)
 
 
-@routine
+@jitable
 def _close_linked(table: Table, state: State, supplier: int, group: int) -> None:
     """Close an order and those that split items tie to it, or nothing if they are too many."""
     tally = state.tally[0]

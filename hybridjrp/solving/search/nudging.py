@@ -2,7 +2,7 @@
 
 import math
 
-from hybridjrp.plumbing.compiled import extension, routine
+from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.sources import ANY
 from hybridjrp.solving.choices.surcharges import trucks
 from hybridjrp.solving.choices.table import Table
@@ -43,7 +43,7 @@ def nudge(table: Table, state: State, receiver: int) -> None:
         transfer(table, state, state.transfers[0])
 
 
-@routine
+@jitable
 def _to_boundary(table: Table, state: State, source: int, group: int, giving: bool) -> float:
     """The quantity that, given or taken, puts the source's order exactly at a threshold or at whole trucks."""
     own, line = table.terms.sources[source], state.lines[source]

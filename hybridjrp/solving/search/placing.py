@@ -2,7 +2,7 @@
 
 import math
 
-from hybridjrp.plumbing.compiled import extension, routine
+from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.sources import price_line
 from hybridjrp.solving.choices.surcharges import LEEWAY
 from hybridjrp.solving.choices.table import Table, portion_cost
@@ -22,7 +22,7 @@ from hybridjrp.solving.search.state import (
 )
 
 
-@routine
+@jitable
 def paid_penalties(table: Table, state: State, item: int) -> float:
     total = 0.0
     for source in range(table.items[item].first_source, table.items[item].end_source):
@@ -32,7 +32,7 @@ def paid_penalties(table: Table, state: State, item: int) -> float:
     return total
 
 
-@routine
+@jitable
 def place(table: Table, state: State, item: int, index: int, group: int) -> None:
     """Move an item to an allocation, which must have a finite quote for the group, or to ALONE."""
     placed, conflicting = state.items[item], table.items[item].conflicting
@@ -69,7 +69,7 @@ def place(table: Table, state: State, item: int, index: int, group: int) -> None
     state.tally[0].work += 2
 
 
-@routine
+@jitable
 def _put_line(table: Table, state: State, portion: int, group: int, quantity: float, in_full: bool) -> float:
     """The multiple matters only to penalties and terms, so most lines go without it until the search ends."""
     bought = table.portions[portion]
@@ -89,7 +89,7 @@ def _put_line(table: Table, state: State, portion: int, group: int, quantity: fl
     return cost
 
 
-@routine
+@jitable
 def place_best(table: Table, state: State, item: int) -> None:
     best, best_index, best_group = table.items[item].alone, ALONE, 0
     for index in range(table.items[item].first, table.items[item].end):
@@ -115,7 +115,7 @@ def place_best(table: Table, state: State, item: int) -> None:
     place(table, state, item, best_index, best_group)
 
 
-@routine
+@jitable
 def _follow(table: Table, state: State, supplier: int, group: int) -> None:
     segment = segment_of(state, group)
     first, end = table.suppliers[supplier].first, table.suppliers[supplier].end
@@ -147,7 +147,7 @@ def _holds_up_an_order(table: Table, state: State, item: int) -> bool:
     return needed
 
 
-@routine
+@jitable
 def apply_toggles(table: Table, state: State, limit: float) -> bool:
     """Open and close the orders in `state.toggles`, let the items follow, and close whatever is left empty.
 
@@ -175,7 +175,7 @@ def apply_toggles(table: Table, state: State, limit: float) -> bool:
     return tally.cost <= limit
 
 
-@routine
+@jitable
 def close_empty(table: Table, state: State, new_ones: bool) -> None:
     """Close the orders that items have left empty; with `new_ones`, also those just opened that nobody took."""
     tally = state.tally[0]

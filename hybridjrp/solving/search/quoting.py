@@ -2,14 +2,14 @@
 
 import math
 
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import jitable
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import Table, portion_cost
 from hybridjrp.solving.search.state import NOWHERE, State, penalties, segment_of, usable_orders
 from hybridjrp.solving.tuning import COVER_STEPS, NEARBY_MULTIPLES
 
 
-@routine
+@jitable
 def line_quote(table: Table, state: State, source: int, quantity: float, group: int) -> tuple[float, float]:
     """The cost of a line of any size, penalties included, and its multiple."""
     segment, terms = table.segments[segment_of(state, group)], table.terms
@@ -30,7 +30,7 @@ def line_quote(table: Table, state: State, source: int, quantity: float, group: 
     return best, best_every
 
 
-@routine
+@jitable
 def portion_quote(table: Table, state: State, portion: int, group: int, conflicting: int) -> tuple[float, int]:
     """A portion's cost and group: the given one under the direct policy, its supplier's best under the nested one."""
     bought = table.portions[portion]
@@ -46,7 +46,7 @@ def portion_quote(table: Table, state: State, portion: int, group: int, conflict
     return best, best_group
 
 
-@routine
+@jitable
 def quote(table: Table, state: State, index: int, group: int, cutoff: float) -> float:
     """An allocation's cost. Where that is not below `cutoff`, the answer may be infinity instead."""
     allocation = table.allocations[index]
@@ -61,7 +61,7 @@ def quote(table: Table, state: State, index: int, group: int, cutoff: float) -> 
     return total
 
 
-@routine
+@jitable
 def cover(table: Table, state: State, index: int, group: int, cutoff: float) -> float:
     """Choose a wide item's suppliers by a short branch and bound. The choice is left in `state.picks`."""
     allocation, picks = table.allocations[index], state.picks
@@ -106,7 +106,7 @@ def cover(table: Table, state: State, index: int, group: int, cutoff: float) -> 
     return best
 
 
-@routine
+@jitable
 def _choose(state: State, last: int, count: int) -> None:
     for n in range(count):
         state.picks[n].chosen = 0.0
@@ -115,7 +115,7 @@ def _choose(state: State, last: int, count: int) -> None:
         last = state.picks[last].next
 
 
-@routine
+@jitable
 def _fractional(table: Table, state: State, first: int, end: int, left: float) -> float:
     """The least that these picks can charge for `left` units: their fixed costs are spread over their limits."""
     total, slack = 0.0, 1e-8 * left
@@ -128,7 +128,7 @@ def _fractional(table: Table, state: State, first: int, end: int, left: float) -
     return math.inf
 
 
-@routine
+@jitable
 def _trimmed(table: Table, state: State, last: int, excess: float) -> float:
     """The cost of a chain of picks once the excess is taken from those that are dearest by the unit."""
     picks = state.picks

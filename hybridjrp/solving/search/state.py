@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridjrp.plumbing.compiled import extension, routine
+from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.records import Floats, Ints, Records, record, records
 from hybridjrp.solving.choices.table import Table
 from hybridjrp.solving.choices.terms import maybe_extended
@@ -95,7 +95,7 @@ def new_state(table: Table, copies: int, seed: int) -> State:
     )
 
 
-@routine
+@jitable
 def uniform(state: State) -> float:
     """A random number in [0, 1), by SplitMix64. Each state has its own stream, so threads do not disturb a seed."""
     state.tally[0].random = bits = np.uint64(state.tally[0].random) + np.uint64(0x9E3779B97F4A7C15)
@@ -104,29 +104,29 @@ def uniform(state: State) -> float:
     return float(bits >> np.uint64(11)) * 2.0**-53
 
 
-@routine
+@jitable
 def chance(state: State, probability: float) -> bool:
     return uniform(state) < probability
 
 
-@routine
+@jitable
 def between(state: State, first: int, end: int) -> int:
     return first + int(uniform(state) * (end - first))
 
 
-@routine
+@jitable
 def segment_of(state: State, group: int) -> int:
     copies = state.tally[0].copies
     return group if copies == 1 else group // copies
 
 
-@routine
+@jitable
 def usable_orders(table: Table, state: State, supplier: int, group: int) -> int:
     """How many a portion can choose from: a direct one only its allocation's group, a nested one any that is open."""
     return state.held[supplier, 0] if table.nested else state.orders[supplier, group].open
 
 
-@routine
+@jitable
 def _flip(state: State, supplier: int, group: int) -> None:
     order, held = state.orders[supplier, group], state.held
     order.open = 1 - order.open
@@ -143,7 +143,7 @@ def _flip(state: State, supplier: int, group: int) -> None:
         held[supplier, 0] -= 1
 
 
-@routine
+@jitable
 def set_order(table: Table, state: State, supplier: int, group: int, wanted: int) -> None:
     order, tally = state.orders[supplier, group], state.tally[0]
     if order.open == wanted:
@@ -161,7 +161,7 @@ def set_order(table: Table, state: State, supplier: int, group: int, wanted: int
     _flip(state, supplier, group)
 
 
-@routine
+@jitable
 def set_group(state: State, source: int, supplier: int, group: int) -> None:
     line, tally = state.lines[source], state.tally[0]
     if line.stamp != tally.move:
@@ -191,7 +191,7 @@ def carry(table: Table, state: State, source: int, sign: float) -> None:
             fill.load += sign * line.quantity * line.every * own.load
 
 
-@routine
+@jitable
 def save_item(state: State, item: int) -> None:
     tally = state.tally[0]
     if state.items[item].stamp != tally.move:
@@ -200,14 +200,14 @@ def save_item(state: State, item: int) -> None:
         state.items[item].stamp = tally.move
 
 
-@routine
+@jitable
 def begin_move(state: State) -> None:
     tally = state.tally[0]
     tally.move += 1
     tally.saved_orders = tally.saved_items = tally.saved_lines = tally.saved_fills = 0
 
 
-@routine
+@jitable
 def undo_move(table: Table, state: State, cost_before: float) -> None:
     tally = state.tally[0]
     for n in range(tally.saved_lines):
@@ -225,7 +225,7 @@ def undo_move(table: Table, state: State, cost_before: float) -> None:
     tally.cost = cost_before
 
 
-@routine
+@jitable
 def penalties(table: Table, state: State, source: int, group: int, every: float, line_cost: float) -> float:
     """What a line in this group and the lines that it meets there pay for each other."""
     total = 0.0

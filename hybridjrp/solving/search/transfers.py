@@ -6,7 +6,7 @@ Donor and receiver may be the same source, whose line then moves to another grou
 import math
 from typing import Any
 
-from hybridjrp.plumbing.compiled import routine
+from hybridjrp.plumbing.compiled import jitable
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.surcharges import shortfall, surcharge
 from hybridjrp.solving.choices.table import Table
@@ -23,7 +23,7 @@ from hybridjrp.solving.search.state import (
 )
 
 
-@routine
+@jitable
 def charge(table: Table, state: State, supplier: int, group: int, value: float, load: float) -> float:
     """The surcharge of an order with lines. Missing the minimum value forfeits a lot, and more the further it is."""
     seller, cycle = table.terms.sellers[supplier], table.segments[segment_of(state, group)].cycle
@@ -31,13 +31,13 @@ def charge(table: Table, state: State, supplier: int, group: int, value: float, 
     return surcharge(seller, cycle, value, load) + (table.forfeit * (1 + short) / 2 if short else 0.0)
 
 
-@routine
+@jitable
 def present_charge(table: Table, state: State, supplier: int, group: int) -> float:
     fill = state.fills[supplier, group]
     return charge(table, state, supplier, group, fill.value, fill.load) if state.orders[supplier, group].users else 0.0
 
 
-@routine
+@jitable
 def movable(table: Table, state: State, donor: int, receiver: int) -> float:
     """The most that can pass between the two."""
     if donor == receiver:
@@ -47,7 +47,7 @@ def movable(table: Table, state: State, donor: int, receiver: int) -> float:
     return state.lines[donor].quantity if state.lines[donor].quantity <= room * (1 + 1e-12) else room
 
 
-@routine
+@jitable
 def quote_transfer(
     table: Table, state: State, donor: int, receiver: int, group: int, amount: float, only: float
 ) -> bool:
@@ -75,7 +75,7 @@ def quote_transfer(
     return change < math.inf
 
 
-@routine
+@jitable
 def _line_cost(
     table: Table, state: State, source: int, quantity: float, group: int, only: float
 ) -> tuple[float, float, float]:
@@ -88,7 +88,7 @@ def _line_cost(
     return cost, every, quantity * tier.value if every == 1 else 0.0
 
 
-@routine
+@jitable
 def fill_after(table: Table, state: State, supplier: int, group: int) -> tuple[float, float, int]:
     """An order's value, load and number of lines, were the transfer in hand made."""
     deal, fill, sources = state.transfers[0], state.fills[supplier, group], table.terms.sources
@@ -106,7 +106,7 @@ def fill_after(table: Table, state: State, supplier: int, group: int) -> tuple[f
     return value, load, users
 
 
-@routine
+@jitable
 def effect_on(table: Table, state: State, supplier: int, group: int) -> float:
     """What the transfer in hand would add to an order's surcharge; or less, if the order would no longer be needed."""
     value, load, users = fill_after(table, state, supplier, group)
@@ -116,7 +116,7 @@ def effect_on(table: Table, state: State, supplier: int, group: int) -> float:
     return -now - table.suppliers[supplier].order_cost * table.segments[segment_of(state, group)].beta
 
 
-@routine
+@jitable
 def transfer(table: Table, state: State, deal: Any) -> None:
     item = table.terms.sources[deal.donor].item
     save_item(state, item)
@@ -127,7 +127,7 @@ def transfer(table: Table, state: State, deal: Any) -> None:
     state.tally[0].cost += deal.change
 
 
-@routine
+@jitable
 def _set_line(table: Table, state: State, source: int, group: int, quantity: float, every: float) -> None:
     carry(table, state, source, -1.0)
     set_group(state, source, table.terms.sources[source].supplier, group if quantity else NOWHERE)

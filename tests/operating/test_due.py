@@ -8,7 +8,7 @@ from store import MONDAY, Store, dated, on
 from hybridjrp import Conflict, Group, InputError, Instance, Item, Line, Offer, Plan, Supplier, dated_orders, evaluate
 from hybridjrp.domain.plan import Dates
 from hybridjrp.domain.records import Closure, Forecast, OpenOrder
-from hybridjrp.operating.routine import orders_due
+from hybridjrp.operating.due import orders_due
 from hybridjrp.reporting.weekly.wording import Wording
 
 
