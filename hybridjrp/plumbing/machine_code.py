@@ -22,7 +22,7 @@ from hybridjrp.plumbing.atomic import UnwritableError, replacing
 from hybridjrp.plumbing.cache import folders
 
 # These hold no compiled code, and lie above all that does, so nothing of theirs can be compiled in.
-NEVER_COMPILED = {"cli", "api.py", "studies", "reporting", "operating", "simulating", "reading", "writing"}
+NEVER_COMPILED = {"cli", "api.py", "studies", "reporting", "operating", "simulating", "reading", "writing", "editing"}
 UNUSED_SECONDS = 30 * 86_400  # after which another version's folder goes
 
 in_memory: dict[str, bytes] = {}  # by file name: what was compiled by or for this process, whether or not it was saved

@@ -1,7 +1,6 @@
 """Other plans to set beside a solve's own: past orders, the rule of thumb, and a quickly found nested plan."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple, NoReturn
 
 from hybridjrp.domain.calendar import Calendar
@@ -14,6 +13,7 @@ from hybridjrp.domain.result import PROOF_GAP, Comparison
 from hybridjrp.domain.text import counted, money
 from hybridjrp.domain.what_if import at_old_prices
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Note, Notify
 from hybridjrp.solving.choices import rhythms
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.solution import Solution, to_plan
@@ -33,7 +33,7 @@ def history(instance: Instance, plan: Plan, priced: Evaluation) -> Comparison | 
     return None if cost is None else Comparison("history", cost)
 
 
-def given(instance: Instance, plan: Plan, notice: Callable[[str], None]) -> tuple[Plan, Comparison]:
+def given(instance: Instance, plan: Plan, notice: Notify) -> tuple[Plan, Comparison]:
     """The user's own plan, repaired if need be, and its cost. No calendar, limit on suppliers or what-if binds it."""
     free = with_rules(instance.unrestricted, cycles=None, max_suppliers=None)
     priced, old = evaluate(free, plan), at_old_prices(instance)
@@ -44,11 +44,13 @@ def given(instance: Instance, plan: Plan, notice: Callable[[str], None]) -> tupl
         calendars = [Calendar.of(instance.cycles) if instance.cycles else _WEEKS, _DAYS, ANY_CYCLE]
         if not (found := repair(free, plan, calendars) if _is_for(free, plan) else None):
             _refuse(priced.violations)
-        notice(f"Your plan {_REPAIRED}: {changes(free, plan, found[0]) or 'its lines are regrouped'}.")
+        repairs = changes(free, plan, found[0]) or "its lines are regrouped"
+        notice(Note("comparison-repaired", f"Your plan {_REPAIRED}: {repairs}."))
         plan, priced = found
     if old:
         before = money(evaluate(old, plan).cost)
-        notice(f"Your plan costs {before} a year at today's prices, and {money(priced.cost)} at the changed ones.")
+        costs = f"Your plan costs {before} a year at today's prices, and {money(priced.cost)} at the changed ones."
+        notice(Note("baseline-repriced", costs))
     return plan, Comparison("given_plan", priced.cost)
 
 
@@ -78,15 +80,16 @@ def _is_for(instance: Instance, plan: Plan) -> bool:
     return 2 * spend > instance.price_floor
 
 
-def rule_of_thumb(catalogue: Catalogue, notice: Callable[[str], None], plan: Plan | None = None) -> Comparison | None:
+def rule_of_thumb(catalogue: Catalogue, notice: Notify, plan: Plan | None = None) -> Comparison | None:
     """It keeps to all that the solve did. Where it finds no way to by itself, it takes the suppliers of its `plan`."""
     thumb = _thumb(catalogue)
     if not thumb and plan:
         thumb = _repaired(catalogue, plan)
     if not thumb:
-        notice("There is no comparison: the rule of thumb cannot be ordered, and no plan near it was found that can.")
+        why = "the rule of thumb cannot be ordered, and no plan near it was found that can"
+        notice(Note("no-comparison", f"There is no comparison: {why}."))
     elif thumb.repairs:
-        notice(f"The rule of thumb {_REPAIRED}: {thumb.repairs}.")
+        notice(Note("comparison-repaired", f"The rule of thumb {_REPAIRED}: {thumb.repairs}."))
     return Comparison("rule_of_thumb", thumb.cost) if thumb else None
 
 
