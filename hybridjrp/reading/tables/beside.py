@@ -9,7 +9,7 @@ from hybridjrp.reading.tables.grid import Grid
 from hybridjrp.reading.tables.guessing import Guess
 from hybridjrp.reading.tables.headers.layout import NEEDED
 from hybridjrp.reading.tables.headers.vocabulary import SALES_NAMES, TABLE_NAMES
-from hybridjrp.reading.tables.routine.finding import OPTIONS, kind_by_headers, kind_by_name
+from hybridjrp.reading.tables.inventory.finding import OPTIONS, kind_by_headers, kind_by_name
 from hybridjrp.reading.tables.selection import (
     Dated,
     Selection,
@@ -57,7 +57,7 @@ def select_sales(source: Input, options: Options) -> Dated:
     return found[0] if found else Dated(likeliest(grids, path, options))
 
 
-def select_routine(options: Options) -> dict[str, Grid]:
+def select_inventory(options: Options) -> dict[str, Grid]:
     """The tables that --stock, --open-orders and --forecast mean, in files that may have several."""
     chosen = {}
     for kind, option in OPTIONS.items():

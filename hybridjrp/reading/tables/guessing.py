@@ -8,7 +8,7 @@ from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Contents, Grid, shown
 from hybridjrp.reading.tables.headers.columns import found_columns, states_period
-from hybridjrp.reading.tables.headers.layout import NEEDED, ROUTINE, SIDE_TABLES
+from hybridjrp.reading.tables.headers.layout import INVENTORY, NEEDED, SIDE_TABLES
 from hybridjrp.reading.tables.headers.vocabulary import ORDER_KEYS, RANKS
 from hybridjrp.reading.tables.shapes.periods import period_columns
 from hybridjrp.reading.tables.shapes.quotes import quote_views
@@ -17,7 +17,7 @@ from hybridjrp.reading.tables.table import Table, find_table
 _SAMPLE = 400  # rows
 # The fields that give a table away, tried in this order.
 _SIGNS = {
-    **{table: set(NEEDED[table]) for table in SIDE_TABLES if table not in ROUTINE},
+    **{table: set(NEEDED[table]) for table in SIDE_TABLES if table not in INVENTORY},
     "offers": {"item", "supplier", "price"},
     "items": {"item", "demand"},
     "suppliers": {"supplier", "order_cost"},

@@ -13,7 +13,7 @@ class Tables:
     others: list[Table] = field(default_factory=list)
     purchases: list[Ledger] = field(default_factory=list)
     sales: list[Ledger] = field(default_factory=list)
-    routine: dict[str, Table] = field(default_factory=dict)  # by kind
+    inventory: dict[str, Table] = field(default_factory=dict)  # by kind
     forecast: Outlook | Table | None = None
 
     @property
@@ -35,6 +35,6 @@ class Tables:
             *self.offers,
             *self.others,
             *(each for ledger in (*self.purchases, *self.sales) for each in ledger.tables),
-            *self.routine.values(),
+            *self.inventory.values(),
             *((*self.forecast.past, *self.forecast.ahead) if isinstance(self.forecast, Outlook) else ()),
         ]

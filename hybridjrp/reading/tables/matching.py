@@ -19,9 +19,9 @@ from hybridjrp.reading.tables.headers.layout import COLUMNS, NEEDED, SIDE_TABLES
 from hybridjrp.reading.tables.headers.questions import check_demand_period, check_line_numbers
 from hybridjrp.reading.tables.headers.vocabulary import RANKS
 from hybridjrp.reading.tables.histories.ledger import Ledger
+from hybridjrp.reading.tables.inventory.matching import match_inventory
 from hybridjrp.reading.tables.joining.ids import Ids
 from hybridjrp.reading.tables.matched import Tables
-from hybridjrp.reading.tables.routine.matching import match_routine
 from hybridjrp.reading.tables.selection import Dated, Selection
 from hybridjrp.reading.tables.shapes.periods import period_columns
 from hybridjrp.reading.tables.shapes.quotes import quote_views
@@ -48,17 +48,17 @@ def match_tables(
         [_ledger(dated, "history", options) for dated in chosen.purchases],
         [_ledger(dated, "sales", options) for dated in chosen.sales],
     )
-    tables.routine = {kind: find_table(grid, kind, options) for kind, grid in chosen.routine.items()}
+    tables.inventory = {kind: find_table(grid, kind, options) for kind, grid in chosen.inventory.items()}
     check_usable(tables, options, faults)
-    for table in tables.routine.values():
-        match_routine(table, options, faults)
+    for table in tables.inventory.values():
+        match_inventory(table, options, faults)
     for ledger in (*tables.purchases, *tables.sales):
         _match_ledger(ledger, bool(tables.price_lists), options, faults)
     with_periods = _match_lists(tables, options, faults)
     _name_suppliers(tables, options, faults)
     if any(not table.has(field) for table in (*tables.offers, *tables.others) for field in NEEDED[table.kind]):
         faults.check()
-    if tables.purchases or tables.sales or tables.routine:
+    if tables.purchases or tables.sales or tables.inventory:
         faults.check()
     _drop_non_data(tables, options, faults)
     has_target = has_target or any(table.columns.keys() & TARGETS for table in tables.all)
@@ -174,7 +174,7 @@ def _match_lists(tables: Tables, options: Options, faults: Faults) -> list[Table
         for name in NEEDED[table.kind]:
             if not table.has(name) and (name, table.kind) != ("supplier", "offers"):
                 report_missing(table, name, faults)
-    if not found and "forecasts" not in tables.routine:
+    if not found and "forecasts" not in tables.inventory:
         lists = [table for table in tables.others if table.kind == "items"]
         other = (
             ", or give a history with --sales FILE" if lists else ", or join a table with --items FILE or --sales FILE"

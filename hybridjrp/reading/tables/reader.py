@@ -8,18 +8,18 @@ from hybridjrp.domain.faults import Faults
 from hybridjrp.reading.draft import Draft
 from hybridjrp.reading.notation import TARGETS
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.beside import select_demand, select_prices, select_routine, select_sales
+from hybridjrp.reading.tables.beside import select_demand, select_inventory, select_prices, select_sales
 from hybridjrp.reading.tables.description import describe
 from hybridjrp.reading.tables.grid import Grid
 from hybridjrp.reading.tables.guards import check_unread
+from hybridjrp.reading.tables.inventory.matching import match_inventory
+from hybridjrp.reading.tables.inventory.reader import add_inventory
 from hybridjrp.reading.tables.joining.gathering import Gathering
 from hybridjrp.reading.tables.joining.join import Join
 from hybridjrp.reading.tables.matched import Tables
 from hybridjrp.reading.tables.matching import check_usable, match_tables
 from hybridjrp.reading.tables.offers.availability import leave_out_unavailable
 from hybridjrp.reading.tables.offers.measures import Measures
-from hybridjrp.reading.tables.routine.matching import match_routine
-from hybridjrp.reading.tables.routine.reader import add_routine
 from hybridjrp.reading.tables.selection import Dated, select_grids
 from hybridjrp.reading.tables.settings import read_settings, sets_target
 from hybridjrp.reading.tables.statuses import Statuses
@@ -43,7 +43,7 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
         chosen.sales, demand = [demand], None
     if options.sales is not None:
         chosen.sales = [select_sales(options.sales, options)]
-    chosen.routine |= select_routine(options)
+    chosen.inventory |= select_inventory(options)
     has_target = any(getattr(options, name) for name in TARGETS) or bool(settings and sets_target(settings))
     tables = match_tables(chosen, demand, options, faults, has_target)
 
@@ -69,8 +69,8 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
     finish_freight(draft, tables.all, options)
     finish_risk(draft, tables.all)
     finish_loads(draft, of_trucks, gathering.measures)
-    add_routine(draft, tables, gathering.measures, tables.states_demand)
-    values.exchange.check()
+    add_inventory(draft, tables, gathering.measures, tables.states_demand)
+    values.currencies.check()
     for views in _by_grid(tables):
         options.notice(describe(views, values))
     return draft
@@ -78,14 +78,16 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
 
 def add_exports(draft: Draft, options: Options, faults: Faults) -> None:
     """Stock, open orders and a forecast, beside a draft from JSON."""
-    tables = Tables(routine={kind: find_table(grid, kind, options) for kind, grid in select_routine(options).items()})
+    tables = Tables(
+        inventory={kind: find_table(grid, kind, options) for kind, grid in select_inventory(options).items()}
+    )
     check_usable(tables, options, faults)
-    for table in tables.routine.values():
-        match_routine(table, options, faults)
+    for table in tables.inventory.values():
+        match_inventory(table, options, faults)
     faults.check()
     take_periods(tables, [], False, options, faults)
     values = Values(tables.all, options, faults)
-    add_routine(draft, tables, Measures(values), states_demand=True)
+    add_inventory(draft, tables, Measures(values), states_demand=True)
     for views in _by_grid(tables):
         options.notice(describe(views, values))
 

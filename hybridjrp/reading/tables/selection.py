@@ -12,9 +12,9 @@ from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Grid
 from hybridjrp.reading.tables.guessing import KINDS, Guess
 from hybridjrp.reading.tables.headers.header import known_headers
-from hybridjrp.reading.tables.headers.layout import ROUTINE
+from hybridjrp.reading.tables.headers.layout import INVENTORY
 from hybridjrp.reading.tables.headers.vocabulary import PROSE_NAMES, SALES_NAMES, TABLE_NAMES
-from hybridjrp.reading.tables.routine.finding import OPTIONS, kind_by_headers, kind_by_name, names_closures
+from hybridjrp.reading.tables.inventory.finding import OPTIONS, kind_by_headers, kind_by_name, names_closures
 
 
 class Dated(NamedTuple):
@@ -28,12 +28,12 @@ class Selection:
     purchases: list[Dated] = field(default_factory=list)
     sales: list[Dated] = field(default_factory=list)
     others: dict[str, Grid] = field(default_factory=dict)  # by kind
-    routine: dict[str, Grid] = field(default_factory=dict)
+    inventory: dict[str, Grid] = field(default_factory=dict)
 
     @property
     def grids(self) -> list[Grid]:
         dated = [grid for each in (*self.purchases, *self.sales) for grid in each if grid]
-        return [*self.price_lists, *self.others.values(), *self.routine.values(), *dated]
+        return [*self.price_lists, *self.others.values(), *self.inventory.values(), *dated]
 
 
 def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selection:
@@ -48,7 +48,7 @@ def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selecti
         for grid in rest
         if len(grids) > 1
     }
-    _take_routine(chosen, kinds, path, options)
+    _take_inventory(chosen, kinds, path, options)
     grids, rest = ([grid for grid in each if not kinds.get(grid)] for each in (grids, rest))
     guesses = {grid: guesses[grid] for grid in grids}
     named = _by_name(rest, path, guesses, has_offers=first is not None)
@@ -67,10 +67,10 @@ def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selecti
         chosen.sales = []
     kinds = {grid: kind_by_headers(guesses[grid]) for grid in spare if grid not in chosen.grids}
     found = list(kinds.values())
-    _take_routine(chosen, {x: kind for x, kind in kinds.items() if found.count(kind) == 1}, path, options)
+    _take_inventory(chosen, {x: kind for x, kind in kinds.items() if found.count(kind) == 1}, path, options)
     for grid in spare:
         if grid not in chosen.grids and guesses[grid].table("offers").headers:
-            taken = (*chosen.others, *chosen.routine, "offers")
+            taken = (*chosen.others, *chosen.inventory, "offers")
             hint = suggestion(grid_name(grid), [kind for kind in TABLE_NAMES if kind not in taken])
             hint = hint or (" To use its prices, give it as --prices." if guesses[grid].has_prices else "")
             if names_closures(grid_name(grid)):
@@ -79,13 +79,13 @@ def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selecti
     return chosen
 
 
-def _take_routine(chosen: Selection, kinds: dict[Grid, str | None], path: Path, options: Options) -> None:
-    for kind in ROUTINE:
-        fitting = [grid for grid, found in kinds.items() if found == kind and (kind not in chosen.routine)]
+def _take_inventory(chosen: Selection, kinds: dict[Grid, str | None], path: Path, options: Options) -> None:
+    for kind in INVENTORY:
+        fitting = [grid for grid, found in kinds.items() if found == kind and (kind not in chosen.inventory)]
         fitting = [grid for grid in fitting if Guess(grid, options).table(kind).rows]  # unlike a template's
         if fitting and getattr(options, OPTIONS.get(kind, ""), None) is None:
             exact = [grid for grid in fitting if grid_name(grid) == kind.replace("_", " ")]
-            chosen.routine[kind] = only_one(exact or fitting, kind.replace("_", " "), path)
+            chosen.inventory[kind] = only_one(exact or fitting, kind.replace("_", " "), path)
 
 
 def _by_name(grids: Sequence[Grid], path: Path, guesses: dict[Grid, Guess], has_offers: bool) -> dict[str, Grid]:
@@ -98,7 +98,7 @@ def _by_name(grids: Sequence[Grid], path: Path, guesses: dict[Grid, Guess], has_
             fitting = [
                 grid for grid in fitting if guesses[grid].options.repeated_demand or not guesses[grid].dated_kind
             ]
-        if fitting and kind not in ROUTINE and not (kind == "offers" and has_offers):
+        if fitting and kind not in INVENTORY and not (kind == "offers" and has_offers):
             named[kind] = only_one(fitting, kind, path)
     return named
 

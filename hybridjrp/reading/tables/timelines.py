@@ -8,8 +8,8 @@ from hybridjrp.errors import InputError
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.histories.ledger import Ledger
+from hybridjrp.reading.tables.inventory.matching import is_wide
 from hybridjrp.reading.tables.matched import Tables
-from hybridjrp.reading.tables.routine.matching import is_wide
 from hybridjrp.reading.tables.shapes.outlook import Outlook, split_periods
 from hybridjrp.reading.tables.shapes.periods import period_columns, period_views
 from hybridjrp.reading.tables.table import Table
@@ -17,7 +17,7 @@ from hybridjrp.reading.tables.table import Table
 
 def take_periods(tables: Tables, giving: list[Table], has_target: bool, options: Options, faults: Faults) -> None:
     """`giving` are the lists whose periods give the demand. Other past periods matter only to a service target."""
-    if table := tables.routine.get("forecasts"):
+    if table := tables.inventory.get("forecasts"):
         tables.forecast = _filled(table, split_periods(table, options, True)) if is_wide(table) else table
     wide = [ledger.lines for ledger in tables.sales if not ledger.home("date").has("date")]
     tables.sales = [ledger for ledger in tables.sales if ledger.lines not in wide]

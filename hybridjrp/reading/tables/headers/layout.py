@@ -101,7 +101,7 @@ def _flat_names() -> dict[str, dict[str, str]]:
 
 FLAT_NAMES = _flat_names()  # table -> key -> column, for all but ids
 SIDE_TABLES = tuple(name for name in TABLES if name not in FLAT_NAMES)  # a flat table has no room for these
-ROUTINE = ("stock", "open_orders", "closures", "forecasts")  # exports, which may list more than the data has
+INVENTORY = ("stock", "open_orders", "closures", "forecasts")  # exports, which may list more than the data has
 # What the items or the suppliers may say for all their offers.
 INHERITED = {key: field for key, field in (TABLES["offers"].fields | SETTINGS).items() if field.also_in}
 

@@ -14,23 +14,23 @@ from hybridjrp.errors import InputError
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
 from hybridjrp.reading.tables.histories.buckets import Buckets
 from hybridjrp.reading.tables.histories.patterns import Life, lives
-from hybridjrp.reading.tables.histories.series import ENOUGH_ORDERS, MOST_YEARS, Series, Window
+from hybridjrp.reading.tables.histories.series import ENOUGH_ORDERS, MOST_YEARS, Lookback, Series
 from hybridjrp.reading.tables.offers.rows import Rows
 
 _LEAST_DAYS = {"history": 28, "sales": 2}  # orders are lumps, so a few days of them say nothing of a year
 _STRAY_AFTER = timedelta(180)
 
 
-class Demand(NamedTuple):
+class PastDemand(NamedTuple):
     series: Series
-    windows: dict[str, Window]
+    windows: dict[str, Lookback]
     yearly: dict[str, float]
     place: str
     sales: Buckets | None  # None for purchases, whose gaps say little of the use
     lives: dict[str, Life]
 
 
-def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[str]) -> Demand:
+def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[str]) -> PastDemand:
     """The notices speak only of the `wanted` items, whose demand has no better source."""
     _check_sizes(ledgers)
     table = ledgers[0].table
@@ -86,10 +86,10 @@ def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[
     for remark, items in remarks.items():
         if items := [item for item in items if item in wanted]:
             options.notice(f"{place}: {some(items)}: {remark}.")
-    return Demand(series, windows, {item: max(0.0, demand) for item, demand in yearly.items()}, place, sales, life)
+    return PastDemand(series, windows, {item: max(0.0, demand) for item, demand in yearly.items()}, place, sales, life)
 
 
-def _changes(sales: Buckets, life: dict[str, Life]) -> tuple[dict[str, Window], list[str], list[str]]:
+def _changes(sales: Buckets, life: dict[str, Life]) -> tuple[dict[str, Lookback], list[str], list[str]]:
     """Within the last year: the items that began, those that ended, and those that may be only out of season."""
     new, dead, quiet, a_year = {}, [], [], sales.a_year
     is_current = sales.quantities[:, -1].any() or len(life) < 3  # or else the last periods may be still to come
@@ -100,7 +100,7 @@ def _changes(sales: Buckets, life: dict[str, Life]) -> tuple[dict[str, Window], 
             quiet.append(item)
         elif age < min(a_year, sales.count):
             length = age / a_year if a_year <= 12 else (sales.edges[-1] - sales.edges[-1 - age]) / DAYS_A_YEAR
-            new[item] = Window(sales.first_day(age) - timedelta(1), float(length))
+            new[item] = Lookback(sales.first_day(age) - timedelta(1), float(length))
     return new, dead, quiet
 
 
@@ -114,7 +114,7 @@ def _over_stated_period(series: Series, options: Options) -> Series:
     return replace(series, timeline=replace(timeline, years=period, step=None))
 
 
-def _newcomers(series: Series, window: Window) -> list[str]:
+def _newcomers(series: Series, window: Lookback) -> list[str]:
     middle = series.timeline.last - timedelta(window.years * DAYS_A_YEAR / 2)
     moved = {item: [day for day, quantity in days.items() if quantity > 0] for item, days in series.by_item.items()}
     return [item for item, days in moved.items() if len(days) >= ENOUGH_ORDERS and min(days) > middle]

@@ -9,7 +9,7 @@ from hybridjrp.domain.faults import some
 from hybridjrp.reading.options import Notice, Options
 from hybridjrp.reading.tables.histories import spreads
 from hybridjrp.reading.tables.histories.buckets import Buckets
-from hybridjrp.reading.tables.histories.demand import Demand
+from hybridjrp.reading.tables.histories.demand import PastDemand
 from hybridjrp.reading.tables.histories.patterns import shapes
 from hybridjrp.reading.tables.histories.purchases import Purchases
 from hybridjrp.reading.tables.histories.series import MOST_YEARS
@@ -20,7 +20,7 @@ _FEW = 5  # degrees of freedom
 
 
 def add_spreads(
-    histories: Sequence[Demand],
+    histories: Sequence[PastDemand],
     purchases: Purchases | None,
     items: Facts,
     settings: Mapping[str, Any],
@@ -53,7 +53,7 @@ def add_spreads(
         options.notice(f"{purchases.place}: lead_time_sd is estimated from the days from order to receipt.")
 
 
-def _estimate(history: Demand, items: list[str], notice: Notice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _estimate(history: PastDemand, items: list[str], notice: Notice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each item's dispersion and forecast error, and the degrees of freedom behind them."""
     buckets = moved = history.sales.only(items) if history.sales else Buckets.of(history.series, items, MOST_YEARS)
     spans = np.array([history.windows[item].years for item in items])
@@ -77,7 +77,7 @@ def _estimate(history: Demand, items: list[str], notice: Notice) -> tuple[np.nda
     return dispersion, np.minimum(errors, 1), noise.freedom
 
 
-def _notice(history: Demand, fields: list[str], few: list[str]) -> str:
+def _notice(history: PastDemand, fields: list[str], few: list[str]) -> str:
     basis = "these sales" if history.sales else "the sizes and gaps of these orders"
     text = f"{history.place}: {' and '.join(fields)} {'are' if fields[1:] else 'is'} estimated from {basis}."
     text += "" if history.sales else " Sales or usage (--sales) would tell them better."

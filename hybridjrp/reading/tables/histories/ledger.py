@@ -13,7 +13,7 @@ from hybridjrp.reading.tables.grid import Cell, shown
 from hybridjrp.reading.tables.headers.layout import FLAT_NAMES
 from hybridjrp.reading.tables.headers.vocabulary import ORDER_KEYS, listed
 from hybridjrp.reading.tables.joining.ids import Ids
-from hybridjrp.reading.tables.shapes.periods import Period, parse_period
+from hybridjrp.reading.tables.shapes.periods import CalendarPeriod, parse_period
 from hybridjrp.reading.tables.statuses import Statuses, status_columns
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.reader import Values
@@ -182,7 +182,7 @@ def _periods(table: Table) -> list[date | None] | None:
         return [table.given["date"]] * len(table.rows)
     kind = next((word for word in table.header("date").words if parse_period(f"{word} 1")), "")
     pairs = list(zip(table.cells("date"), table.cells("year"), strict=True))
-    periods: dict[tuple[Cell, Cell], Period] = {}
+    periods: dict[tuple[Cell, Cell], CalendarPeriod] = {}
     for cell, year in dict.fromkeys(pairs):
         text = shown(cell)
         text = f"{kind} {text}" if text.isdigit() and len(text) < 3 else text

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from hybridjrp.domain.faults import Faults, quoted, some
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.histories.demand import Demand
+from hybridjrp.reading.tables.histories.demand import PastDemand
 from hybridjrp.reading.tables.offers.rows import Offers, Pair, Rows
 from hybridjrp.reading.tables.values.dates import years_before
 
@@ -32,7 +32,7 @@ class Purchase(NamedTuple):
 
 
 class Purchases:
-    def __init__(self, ledgers: Sequence[Rows], demand: Demand, options: Options, faults: Faults) -> None:
+    def __init__(self, ledgers: Sequence[Rows], demand: PastDemand, options: Options, faults: Faults) -> None:
         self.ledgers, self.demand, self.options, self.faults = ledgers, demand, options, faults
         self.place = " and ".join(str(rows.table.grid) for rows in ledgers)
         self.unsure_items: set[str] = set()  # with an offer whose lead_time_sd comes from here

@@ -16,7 +16,7 @@ ENOUGH_ORDERS = 3  # in the last twelve months. An item with fewer is averaged o
 MOST_YEARS = 3
 
 
-class Window(NamedTuple):
+class Lookback(NamedTuple):
     """The days after `before`, up to the last one of the history."""
 
     before: date
@@ -51,14 +51,14 @@ class Timeline:
         whole = calendar_months <= 12 and margin <= max(gaps) and 0.9 < 12 * years / calendar_months < 1.1
         return cls(first, last, calendar_months / 12 if whole else years)
 
-    def window(self, years: float) -> Window:
+    def window(self, years: float) -> Lookback:
         """The last so many years, or all that there is."""
         if years >= self.years:
-            return Window(self.first - timedelta(1), self.years)
+            return Lookback(self.first - timedelta(1), self.years)
         if self.step:
             steps = max(1, round(years / self.step))
-            return Window(self.last - timedelta(round((steps - 0.5) * self.step * DAYS_A_YEAR)), steps * self.step)
-        return Window(years_before(self.last, years), years)
+            return Lookback(self.last - timedelta(round((steps - 0.5) * self.step * DAYS_A_YEAR)), steps * self.step)
+        return Lookback(years_before(self.last, years), years)
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class Series:
             days[day] = days.get(day, 0.0) + quantity
         return cls(Timeline.of(set().union(*by_item.values())), dict(by_item))
 
-    def usual_window(self, item: str) -> Window:
+    def usual_window(self, item: str) -> Lookback:
         """The last twelve months, or more for an item that is slow rather than dying out."""
         timeline, year = self.timeline, self.timeline.window(1)
         longest = timeline.window(MOST_YEARS)
@@ -88,7 +88,7 @@ class Series:
             return year
         return next(window for window in map(timeline.window, range(2, MOST_YEARS + 1)) if window.before < days[0])
 
-    def yearly(self, item: str, window: Window) -> float:
+    def yearly(self, item: str, window: Lookback) -> float:
         """Below 0 where more came back than was bought."""
         quantities = [quantity for day, quantity in self.by_item[item].items() if day > window.before]
         total = math.fsum(quantities)

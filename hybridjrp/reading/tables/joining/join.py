@@ -19,7 +19,7 @@ from hybridjrp.reading.tables.offers.rows import Offers, Rows
 from hybridjrp.reading.tables.table import Table
 
 if TYPE_CHECKING:  # these load NumPy, which a price list does not need
-    from hybridjrp.reading.tables.histories.demand import Demand
+    from hybridjrp.reading.tables.histories.demand import PastDemand
     from hybridjrp.reading.tables.histories.purchases import Purchases
 
 
@@ -28,7 +28,7 @@ class Join:
         self.read, self.tables, self.values, self.draft = read, read.tables, read.values, draft
         self.options, self.faults = read.options, read.faults
         self.items, self.suppliers = self.read.items, self.read.suppliers
-        self.histories: list[Demand] = []
+        self.histories: list[PastDemand] = []
 
     def run(self) -> None:
         read, tables = self.read, self.draft.tables

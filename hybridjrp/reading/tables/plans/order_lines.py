@@ -18,7 +18,7 @@ from hybridjrp.reading.tables.grid import Grid
 from hybridjrp.reading.tables.headers.columns import match_columns, report_missing
 from hybridjrp.reading.tables.headers.layout import NEEDED
 from hybridjrp.reading.tables.joining.ids import Ids, stored_as_numbers
-from hybridjrp.reading.tables.plans.quantities import Quantities, Row
+from hybridjrp.reading.tables.plans.quantities import PlanRow, Quantities
 from hybridjrp.reading.tables.table import Table, find_table
 from hybridjrp.reading.tables.values.reader import Values
 
@@ -39,7 +39,7 @@ def read_order_lines(
     items = _ids(table, "item", {item.id: item.name for item in instance.items}, values)
     suppliers = _ids(table, "supplier", {each.id: each.name for each in instance.suppliers}, values)
     columns = zip(values.read(table, "group"), items, suppliers, *numbers.values(), strict=True)
-    rows = [Row(record, *cells) for record, cells in enumerate(columns)]
+    rows = [PlanRow(record, *cells) for record, cells in enumerate(columns)]
     for row in rows:
         row.every = 1 if row.every is None else row.every
     policy = _policy(table, values) or ("nested" if any(row.every != 1 for row in rows) else None)
@@ -61,7 +61,7 @@ def read_order_lines(
     return Plan(planned, dates=dates, places=places, safety_stocks=safety), policy
 
 
-def _dates(table: Table, rows: list[Row], values: Values) -> Dates | None:
+def _dates(table: Table, rows: list[PlanRow], values: Values) -> Dates | None:
     first, start = (values.days(table, x) if x in table.columns else [] for x in ("first_order", "plan_start"))
     first_orders = {(row.item, row.supplier): day for row, day in zip(rows, first, strict=False) if day}
     return Dates.of(min(filter(None, start), default=None), first_orders)
@@ -115,9 +115,9 @@ def _policy(table: Table, values: Values) -> Policy | None:
     return found
 
 
-def _grouped(rows: list[Row], table: Table, faults: Faults, by_supplier: bool) -> list[list[Row]]:
+def _grouped(rows: list[PlanRow], table: Table, faults: Faults, by_supplier: bool) -> list[list[PlanRow]]:
     """Rows with no group are ordered together where their cycles are equal."""
-    groups: dict[object, list[Row]] = defaultdict(list)
+    groups: dict[object, list[PlanRow]] = defaultdict(list)
     for row in rows:
         groups[plain(str(row.group)) if row.group else (row.days, by_supplier and row.supplier)].append(row)
     for group in groups.values():
@@ -146,7 +146,7 @@ def _rounding(numbers: Sequence[float | None]) -> float:
     return 0.0
 
 
-def _on_calendar(group: list[Row], instance: Instance) -> float:
+def _on_calendar(group: list[PlanRow], instance: Instance) -> float:
     """The group's cycle in years: the calendar's own, where the days are that one rounded."""
     days, calendar = group[0].days, instance.cycles
     if isinstance(calendar, tuple | list):

@@ -13,7 +13,7 @@ from hybridjrp.reading.tables.values.reader import Values
 
 
 @dataclass
-class Row:
+class PlanRow:
     record: int
     group: object
     item: str
@@ -39,8 +39,8 @@ class Quantities:
         # Whole numbers were typed, or at most rounded from two decimals.
         self.rounding = {field: 0.005 if slack == 0.5 else slack for field, slack in rounding.items()}
 
-    def settle(self, groups: list[list[Row]]) -> None:
-        by_item: dict[str, list[Row]] = defaultdict(list)
+    def settle(self, groups: list[list[PlanRow]]) -> None:
+        by_item: dict[str, list[PlanRow]] = defaultdict(list)
         for row in (row for group in groups for row in group):
             by_item[row.item].append(row)
         for rows in by_item.values():
@@ -64,7 +64,7 @@ class Quantities:
                 f"{days(row.interval)}. To set it yourself, leave annual_quantity blank."
             )
 
-    def _complete(self, rows: list[Row]) -> None:
+    def _complete(self, rows: list[PlanRow]) -> None:
         item, slack = self.instance.item_by_id.get(rows[0].item), 0.0
         for row in rows:
             if row.annual is not None:
@@ -83,7 +83,7 @@ class Quantities:
         if item and 1e-9 * item.demand < abs(item.demand - sum(row.annual for row in rows)) <= slack:
             self._undo_rounding(rows, item.demand)
 
-    def _undo_rounding(self, rows: list[Row], demand: float) -> None:
+    def _undo_rounding(self, rows: list[PlanRow], demand: float) -> None:
         """The difference goes to the supplier with the most room."""
         offers = self.instance.offers_by_item[rows[0].item]
         rows = [row for row in rows if row.supplier in offers] or rows
@@ -91,17 +91,17 @@ class Quantities:
             roomiest = max(rows, key=lambda row: self.instance.supply_limit(row.item, row.supplier) - row.annual)
             roomiest.annual = demand - sum(row.annual for row in rows if row is not roomiest)
 
-    def _size_slack(self, row: Row) -> float:
+    def _size_slack(self, row: PlanRow) -> float:
         of_cycle = row.annual * row.every * self.rounding["cycle_days"] / DAYS_A_YEAR
         of_annual = row.interval * self.rounding["annual_quantity"]
         return self.rounding["order_quantity"] + abs(of_cycle) + abs(of_annual) + 1e-6 * abs(row.size)
 
-    def _agrees(self, row: Row) -> bool:
+    def _agrees(self, row: PlanRow) -> bool:
         return (
             row.size is None or not row.interval or abs(row.size - row.annual * row.interval) <= self._size_slack(row)
         )
 
-    def _is_size_edit(self, row: Row, of_item: list[Row], cycle_stands: bool) -> bool:
+    def _is_size_edit(self, row: PlanRow, of_item: list[PlanRow], cycle_stands: bool) -> bool:
         """Whether order_quantity may be what the buyer changed, by more than a rounding to whole units."""
         item = self.instance.item_by_id.get(row.item)
         if not item or not math.isclose(sum(each.annual for each in of_item), item.demand, rel_tol=1e-6):
@@ -114,7 +114,7 @@ class Quantities:
         return cycle_stands and not changed_every and abs(row.size - row.annual * row.interval) >= 1
 
 
-def _clash(row: Row) -> str:
+def _clash(row: PlanRow) -> str:
     return (
         f"orders of {row.size:.6g} every {row.every * row.days:.6g} days make {row.size / row.interval:.6g} a year, "
         f"but annual_quantity is {row.annual:.6g}"

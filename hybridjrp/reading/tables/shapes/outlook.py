@@ -12,7 +12,7 @@ from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.headers.vocabulary import FORECAST_WORDS
-from hybridjrp.reading.tables.shapes.periods import Period, label, parse_period, period_days, period_views
+from hybridjrp.reading.tables.shapes.periods import CalendarPeriod, label, parse_period, period_days, period_views
 from hybridjrp.reading.tables.table import Table
 
 Span = tuple[date, date]  # the first day and the last
@@ -69,12 +69,12 @@ def _with_span(view: Table, span: Span) -> Table:
     return replace(view, given=view.given | {"span": span})
 
 
-def span_of(period: Period) -> Span:
+def span_of(period: CalendarPeriod) -> Span:
     after = period._replace(year=(period.year or 0) + 1) if period.kind == "year" else None
     return period.first_day, (after or period._replace(number=period.number + 1)).first_day - _DAY
 
 
-def _next_occurrences(periods: dict[Table, Period], today: date) -> dict[Table, Span]:
+def _next_occurrences(periods: dict[Table, CalendarPeriod], today: date) -> dict[Table, Span]:
     """Periods with no year, such as Jan or KW 5. None for those that only count, such as Week 1 or M+1."""
     labels, found = [label(view.header("quantity")) for view in periods], list(periods.values())
     if not found or len(set(found)) < len(found) or any("+" in text for text in labels):

@@ -29,7 +29,7 @@ _IN_A_YEAR = {"week": 52, "month": 12, "quarter": 4, "year": 1}
 _SOME_YEAR = 2001  # for periods that name none. It begins on a Monday.
 
 
-class Period(NamedTuple):
+class CalendarPeriod(NamedTuple):
     kind: str
     number: int
     year: int | None
@@ -44,11 +44,11 @@ class Period(NamedTuple):
         return date(year + years, month + 1, 1)
 
 
-def parse_period(text: str) -> Period | None:
+def parse_period(text: str) -> CalendarPeriod | None:
     """`Jan`, `Mär 24`, `2024-01`, `202401`, `2024-W05`, `KW 5`, `Q1 2024`, `M-3`, `2024年1月` or `2024`."""
     text = re.sub(r"^((?:19|20)\d\d)(0[1-9]|1[0-2])$", r"\1-\2", plain(text))
     if ago := re.fullmatch(r"([mwq]|month|week) ?-([1-9]\d?)", text):
-        return Period(_KINDS[ago[1]], 1 - int(ago[2]), None)
+        return CalendarPeriod(_KINDS[ago[1]], 1 - int(ago[2]), None)
     tokens = [each for each in re.findall(r"[0-9]+|[年第]|[^\W\d_]+", text) if each not in ("年", "第", "fy")]
     year = next((each for each in tokens if re.fullmatch(r"(19|20)\d\d", each)), None)
     numbers = [int(each) for each in tokens if re.fullmatch("[0-9]{1,3}", each)]
@@ -66,7 +66,7 @@ def parse_period(text: str) -> Period | None:
         kind = "month" if year or re.fullmatch(r"\d\d[/.]\d\d", text) else ""
     if not kind or not 1 <= len(numbers) <= 2 - bool(year):
         return None
-    period = Period(kind, numbers[0], int(year) if year else full_year(numbers[1]) if numbers[1:] else None)
+    period = CalendarPeriod(kind, numbers[0], int(year) if year else full_year(numbers[1]) if numbers[1:] else None)
     most = 999 if period.year is None else _IN_A_YEAR[kind] + (kind == "week")
     return period if 1 <= period.number <= most else None
 
@@ -139,7 +139,7 @@ def is_plausible(day: date) -> bool:
     return 1900 <= day.year < 2200
 
 
-def _run_on(periods: list[Period]) -> list[date]:
+def _run_on(periods: list[CalendarPeriod]) -> list[date]:
     """After December with no year comes the next January."""
     days, offset = [], 0
     for before, period in pairwise([periods[0], *periods]):

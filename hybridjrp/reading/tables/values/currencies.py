@@ -14,7 +14,7 @@ def _codes(sign: str) -> Codes:
     return CURRENCIES.get(plain(sign).rstrip(".")) or (sign.upper(),)
 
 
-class Exchange:
+class Currencies:
     """An amount that names no currency is in the user's own: the one that has no exchange rate."""
 
     def __init__(self, options: Options, faults: Faults) -> None:

@@ -16,7 +16,7 @@ from hybridjrp.reading.tables.headers.vocabulary import NO_LIMIT, NO_VALUE
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.amounts import decimal_marks, is_unclear, written_amount
 from hybridjrp.reading.tables.values.column import ColumnReading
-from hybridjrp.reading.tables.values.currencies import Exchange
+from hybridjrp.reading.tables.values.currencies import Currencies
 from hybridjrp.reading.tables.values.date_columns import read_days
 from hybridjrp.reading.tables.values.durations import read_durations
 from hybridjrp.reading.tables.values.units import Unit, split_unit
@@ -33,7 +33,7 @@ class Values:
 
     def __init__(self, tables: Sequence[Table], options: Options, faults: Faults) -> None:
         self.tables, self.options, self.faults = tables, options, faults
-        self.exchange = Exchange(options, faults)
+        self.currencies = Currencies(options, faults)
         self.remarks: dict[tuple[Table, str], str] = {}  # how a column was read, where that needs saying
         self.cell_units: dict[tuple[Table, str], dict[int, Unit]] = {}  # by record, as in "25 kg" or "18.00/case"
         self._marks_around: dict[object, set[str]] = {}
@@ -65,7 +65,7 @@ class Values:
         if declared.kind == "share":
             numbers = self._shares(table, field, amounts, numbers)
         elif declared.kind == "money":
-            numbers = self.exchange.convert(table, field, amounts, numbers, currencies)
+            numbers = self.currencies.convert(table, field, amounts, numbers, currencies)
         numbers = self._scaled(table, field, numbers)
         if field in table.given:  # a price break begins no lower than the minimum order
             numbers = [max(number or 0, table.given[field]) for number in numbers]

@@ -18,7 +18,7 @@ _SHEET, _ROW, _CELLS = _TABLE + "table", _TABLE + "table-row", (_TABLE + "table-
 _CELL_BYTES = 100  # about what a cell takes in the file, besides its text
 
 
-class _Run(NamedTuple):
+class _Block(NamedTuple):
     """A rectangle of equal cells."""
 
     cell: Cell
@@ -55,9 +55,9 @@ class Ods:
         return Contents(rows, merges=merges)
 
 
-def _sheets(archive: ZipFile) -> dict[str, list[_Run]]:
-    sheets: dict[str, list[_Run]] = {}
-    runs: list[_Run] = []
+def _sheets(archive: ZipFile) -> dict[str, list[_Block]]:
+    sheets: dict[str, list[_Block]] = {}
+    runs: list[_Block] = []
     row = depth = 0  # a drawing may hold a table of its own
     is_spreadsheet = False
     with archive.open("content.xml") as content:
@@ -81,14 +81,14 @@ def _sheets(archive: ZipFile) -> dict[str, list[_Run]]:
     return sheets
 
 
-def _runs(row: Element, top: int, height: int) -> Iterator[_Run]:
+def _runs(row: Element, top: int, height: int) -> Iterator[_Block]:
     """Blanks are left out, unless they are merged: a sheet ends with a million empty rows."""
     left = 0
     for element in row:
         if element.tag in _CELLS:
             width, merged_rows = _count(element, "number-columns-repeated"), _count(element, "number-rows-spanned")
             if (cell := read_cell(element)) != "" or merged_rows > 1:
-                yield _Run(cell, top, left, height, width, merged_rows)
+                yield _Block(cell, top, left, height, width, merged_rows)
             left += width
 
 

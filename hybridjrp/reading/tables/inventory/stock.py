@@ -4,35 +4,35 @@ import math
 from collections import defaultdict
 
 from hybridjrp.domain.faults import quoted, some
-from hybridjrp.reading.tables.routine.catalogue import Catalogue
+from hybridjrp.reading.tables.inventory.master_data import MasterData
 from hybridjrp.reading.tables.table import Table
 
 _PLACES = {"location", "warehouse", "bin", "site", "plant", "store", "depot", "branch", "lot", "batch", "serial"}
 _PLACES |= {"lager", "lagerort", "werk", "charge", "werks", "lgort", "emplacement", "almacén", "仓库", "库位", "批次"}
 
 
-def add_stock(table: Table, catalogue: Catalogue) -> None:
+def add_stock(table: Table, master: MasterData) -> None:
     """An export beside the data is newer than the data, and leaves out what is not in stock."""
-    items, notice = catalogue.draft.tables["items"], catalogue.options.notice
-    records = _records_by_item(table, catalogue)
-    stock = _totals(table, "on_hand", records, catalogue)
+    items, notice = master.draft.tables["items"], master.options.notice
+    records = _records_by_item(table, master)
+    stock = _totals(table, "on_hand", records, master)
     if repeated := [item for item, own in records.items() if len(own) > 1]:
         notice(f"{table.grid}: the rows of {some(repeated)} are added up.")
     if below := [item for item, units in stock.items() if units < 0]:
         notice(f"Warning: {table.grid}: the stock of {some(below)} is below 0, and is taken as 0.")
-    before = dict(zip(catalogue.items, items.values("on_hand"), strict=True))
-    needed = (item for item, demand in zip(catalogue.items, items.values("demand"), strict=True) if demand != 0)
+    before = dict(zip(master.items, items.values("on_hand"), strict=True))
+    needed = (item for item, demand in zip(master.items, items.values("demand"), strict=True) if demand != 0)
     if lacking := [item for item in needed if item not in stock and (table.grid.is_beside or before[item] is None)]:
         notice(f"Warning: {table.grid} gives no stock for {some(lacking)}: it is taken as 0.")
     stock |= dict.fromkeys(lacking, 0.0)
-    items.columns["on_hand"] = [max(0.0, stock[item]) if item in stock else before[item] for item in catalogue.items]
+    items.columns["on_hand"] = [max(0.0, stock[item]) if item in stock else before[item] for item in master.items]
     if "safety_stock" in table.columns:
-        catalogue.fill_safety_stock(_totals(table, "safety_stock", records, catalogue, adding=False))
+        master.fill_safety_stock(_totals(table, "safety_stock", records, master, adding=False))
 
 
-def _records_by_item(table: Table, catalogue: Catalogue) -> dict[str, list[int]]:
+def _records_by_item(table: Table, master: MasterData) -> dict[str, list[int]]:
     records = defaultdict(list)
-    for record, item in enumerate(catalogue.listed_items(table)):
+    for record, item in enumerate(master.listed_items(table)):
         if item:
             records[item].append(record)
     if any(_PLACES.intersection(header.words) for header in table.headers):
@@ -46,15 +46,15 @@ def _records_by_item(table: Table, catalogue: Catalogue) -> dict[str, list[int]]
             text = (
                 f"{quoted(item)} has rows for several days under {header!r}. Keep the latest, or add a column Location."
             )
-            catalogue.faults.add_text(table.place(others[-1], "item"), text, "stock")
+            master.faults.add_text(table.place(others[-1], "item"), text, "stock")
     return records
 
 
 def _totals(
-    table: Table, field: str, records: dict[str, list[int]], catalogue: Catalogue, adding: bool = True
+    table: Table, field: str, records: dict[str, list[int]], master: MasterData, adding: bool = True
 ) -> dict[str, float]:
     """Without `adding`, a figure that all of an item's rows share is the item's own."""
-    numbers = catalogue.quantities(table, catalogue.ids(table, "item"), field)
+    numbers = master.quantities(table, master.ids(table, "item"), field)
     found = {
         item: [x for n in own if (x := numbers[n]) is not None and math.isfinite(x)] for item, own in records.items()
     }

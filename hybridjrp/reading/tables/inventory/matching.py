@@ -18,7 +18,7 @@ def is_wide(table: Table) -> bool:
     return table.kind == "forecasts" and bool(period_columns(table))
 
 
-def match_routine(table: Table, options: Options, faults: Faults) -> None:
+def match_inventory(table: Table, options: Options, faults: Faults) -> None:
     periods = period_columns(table) if table.kind == "forecasts" else []
     table.headers = [Header(each.text, "") if n in periods else each for n, each in enumerate(table.headers)]
     match_columns(table, options, faults)

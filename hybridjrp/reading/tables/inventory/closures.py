@@ -6,18 +6,18 @@ from functools import partial
 from hybridjrp.domain.faults import some
 from hybridjrp.reading.draft import Record
 from hybridjrp.reading.notation import plain
-from hybridjrp.reading.tables.routine.catalogue import Catalogue
+from hybridjrp.reading.tables.inventory.master_data import MasterData
 from hybridjrp.reading.tables.table import Table
 
 _EVERYONE = {"all", "all suppliers", "*", "-", "we", "us", "own", "buyer", "alle", "tous", "todos", "全部"}
 
 
-def closures(tables: Sequence[Table], catalogue: Catalogue) -> list[Record]:
+def closures(tables: Sequence[Table], master: MasterData) -> list[Record]:
     found: dict[object, Record] = {}
     for table in tables:
-        named, unknown = catalogue.values.read(table, "supplier"), dict[str, None]()
-        days = (catalogue.values.read(table, field) for field in ("closed_from", "closed_to"))
-        for record, period in enumerate(zip(*days, catalogue.ids(table, "supplier"), strict=True)):
+        named, unknown = master.values.read(table, "supplier"), dict[str, None]()
+        days = (master.values.read(table, field) for field in ("closed_from", "closed_to"))
+        for record, period in enumerate(zip(*days, master.ids(table, "supplier"), strict=True)):
             first, last, supplier = period
             if table.kind != "closures" and not (supplier and (first or last)):
                 continue
@@ -29,5 +29,5 @@ def closures(tables: Sequence[Table], catalogue: Catalogue) -> list[Record]:
                 found.setdefault(key, Record(values, partial(table.place, record)))
         if unknown:
             text = f"there is no supplier {some(unknown)}, so those closed days are left out"
-            catalogue.options.notice(f"Warning: {table.grid}: {text}. For your own, leave the supplier blank.")
+            master.options.notice(f"Warning: {table.grid}: {text}. For your own, leave the supplier blank.")
     return list(found.values())

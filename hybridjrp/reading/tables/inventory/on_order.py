@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.reading.draft import Record
-from hybridjrp.reading.tables.routine.catalogue import Catalogue
+from hybridjrp.reading.tables.inventory.master_data import MasterData
 from hybridjrp.reading.tables.table import Table
 
 
@@ -21,19 +21,19 @@ class _Mention(NamedTuple):
         return self.table.place(self.record, "on_order" if field == "quantity" else field)
 
 
-def orders_on_rows(tables: Sequence[Table], catalogue: Catalogue) -> list[Record]:
+def orders_on_rows(tables: Sequence[Table], master: MasterData) -> list[Record]:
     """Beside each of an item's prices, what is on order is said again. One quantity due on one day is one order."""
     mentions: dict[str, list[_Mention]] = defaultdict(list)
     for table in tables:
-        items = catalogue.ids(table, "item")
-        columns = catalogue.quantities(table, items, "on_order"), catalogue.values.read(table, "arrival")
-        for record, (item, *told) in enumerate(zip(items, *columns, catalogue.ids(table, "supplier"), strict=True)):
+        items = master.ids(table, "item")
+        columns = master.quantities(table, items, "on_order"), master.values.read(table, "arrival")
+        for record, (item, *told) in enumerate(zip(items, *columns, master.ids(table, "supplier"), strict=True)):
             if item and told[0]:
                 mentions[item].append(_Mention(told[0], told[1], told[2], table, record))
     orders, shared = [], []
     for item, found in mentions.items():
         by_location = found[0].table.kind == "stock"
-        for first, *others in [[each] for each in found] if by_location else _distinct(item, found, catalogue):
+        for first, *others in [[each] for each in found] if by_location else _distinct(item, found, master):
             suppliers = {each.supplier for each in (first, *others)} - {None}
             shared += [item] if len(suppliers) > 1 else []
             supplier = suppliers.pop() if len(suppliers) == 1 else None
@@ -41,11 +41,11 @@ def orders_on_rows(tables: Sequence[Table], catalogue: Catalogue) -> list[Record
             orders.append(Record(values, first.place))
     if shared:
         text = f"what is on order of {some(shared)} stands beside several suppliers, and is counted once"
-        catalogue.options.notice(f"{tables[0].grid}: {text}.")
+        master.options.notice(f"{tables[0].grid}: {text}.")
     return orders
 
 
-def _distinct(item: str, mentions: list[_Mention], catalogue: Catalogue) -> list[list[_Mention]]:
+def _distinct(item: str, mentions: list[_Mention], master: MasterData) -> list[list[_Mention]]:
     dates = {each.quantity: each.arrival for each in mentions if each.arrival}  # one row may give it for all
     orders: dict[tuple[float, str | None], list[_Mention]] = defaultdict(list)
     firsts: dict[tuple[str | None, str | None], _Mention] = {}
@@ -57,5 +57,5 @@ def _distinct(item: str, mentions: list[_Mention], catalogue: Catalogue) -> list
             both = f"{quoted(each.quantity)} and {quoted(first.quantity)} ({first.place('quantity')})"
             fix = "Keep one, or list the orders in a table of their own."
             text = f"item {quoted(item)} has two quantities on order: {both}. {fix}"
-            catalogue.faults.add_text(each.place("quantity"), text, "on order")
+            master.faults.add_text(each.place("quantity"), text, "on order")
     return list(orders.values())

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import quoted
 from hybridjrp.domain.limits import value_fault
-from hybridjrp.reading.tables.routine.catalogue import Catalogue
+from hybridjrp.reading.tables.inventory.master_data import MasterData
 from hybridjrp.reading.tables.table import Table
 
 
-def add_safety_times(tables: Sequence[Table], catalogue: Catalogue) -> None:
+def add_safety_times(tables: Sequence[Table], master: MasterData) -> None:
     times: dict[str, str] = {}
     for table in tables:
-        found = zip(catalogue.ids(table, "item"), catalogue.values.read(table, "safety_time"), strict=True)
+        found = zip(master.ids(table, "item"), master.values.read(table, "safety_time"), strict=True)
         for record, (item, time) in enumerate(found):
             if not (item and time):
                 continue
@@ -20,6 +20,6 @@ def add_safety_times(tables: Sequence[Table], catalogue: Catalogue) -> None:
             if not fault and years(times.setdefault(item, time)) != years(time):
                 fault = f"item {quoted(item)} has two safety stocks: {time} and {times[item]}. Keep one."
             if fault:
-                catalogue.faults.add_text(table.place(record, "safety_time"), fault, "safety_time")
-    demands = dict(zip(catalogue.items, catalogue.draft.tables["items"].values("demand"), strict=True))
-    catalogue.fill_safety_stock({item: float(f"{(demands[item] or 0) * years(x):.12g}") for item, x in times.items()})
+                master.faults.add_text(table.place(record, "safety_time"), fault, "safety_time")
+    demands = dict(zip(master.items, master.draft.tables["items"].values("demand"), strict=True))
+    master.fill_safety_stock({item: float(f"{(demands[item] or 0) * years(x):.12g}") for item, x in times.items()})

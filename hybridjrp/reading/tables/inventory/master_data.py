@@ -14,7 +14,7 @@ from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.units import PIECE
 
 
-class Catalogue:
+class MasterData:
     """The draft may come from JSON, and is not yet validated."""
 
     def __init__(self, draft: Draft, measures: Measures) -> None:

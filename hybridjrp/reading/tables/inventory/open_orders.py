@@ -10,8 +10,8 @@ from hybridjrp.domain.schema import TABLES
 from hybridjrp.reading.draft import Record
 from hybridjrp.reading.notation import FLAGS
 from hybridjrp.reading.tables.headers.vocabulary import RANKS, listed
+from hybridjrp.reading.tables.inventory.master_data import MasterData
 from hybridjrp.reading.tables.offers.rows import Column
-from hybridjrp.reading.tables.routine.catalogue import Catalogue
 from hybridjrp.reading.tables.statuses import status_word
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.dates import readings
@@ -25,15 +25,15 @@ _OVER_FLAGS = (*_OVER, "delivery completed", "elikz", "endlieferung")
 _RECEIPTS = RANKS["history"]["receipt_date"]
 
 
-def listed_orders(table: Table, catalogue: Catalogue) -> list[Record]:
-    items, values, notice = catalogue.listed_items(table), catalogue.values, catalogue.options.notice
-    suppliers, named = catalogue.ids(table, "supplier"), values.read(table, "supplier")
+def listed_orders(table: Table, master: MasterData) -> list[Record]:
+    items, values, notice = master.listed_items(table), master.values, master.options.notice
+    suppliers, named = master.ids(table, "supplier"), values.read(table, "supplier")
     if unknown := {
         name: None for item, name, known in zip(items, named, suppliers, strict=True) if item and name and not known
     }:
         notice(f"{table.grid}: there is no supplier {some(unknown)}. What is on order there still counts.")
-    quantities, over = _still_to_come(table, items, suppliers, catalogue), _finished(table, catalogue.options.day)
-    arrivals = _arrivals(table, items, suppliers, catalogue)
+    quantities, over = _still_to_come(table, items, suppliers, master), _finished(table, master.options.day)
+    arrivals = _arrivals(table, items, suppliers, master)
     orders, is_ours = [], all(header.text in TABLES["open_orders"].fields for header in table.headers)
     for record, (item, quantity) in enumerate(zip(items, quantities, strict=True)):
         if quantity is not None and quantity <= 0 and not is_ours:
@@ -50,16 +50,16 @@ def _is_net(table: Table) -> bool:
     return RANKS["open_orders"]["quantity"].get(table.header("quantity").name) == 0
 
 
-def _still_to_come(table: Table, items: Column, suppliers: Column, catalogue: Catalogue) -> Column:
-    quantities = catalogue.quantities(table, items, "quantity", suppliers)
+def _still_to_come(table: Table, items: Column, suppliers: Column, master: MasterData) -> Column:
+    quantities = master.quantities(table, items, "quantity", suppliers)
     if _is_net(table):
         for field in ("received", "cancelled"):
             table.columns.pop(field, None)
         return [quantity or 0.0 for quantity in quantities]
     for field in table.columns.keys() & {"received", "cancelled"}:
-        pairs = zip(quantities, catalogue.quantities(table, items, field, suppliers), strict=True)
+        pairs = zip(quantities, master.quantities(table, items, field, suppliers), strict=True)
         quantities = [max(0.0, float(f"{x - abs(less):.12g}")) if x and less else x for x, less in pairs]
-        catalogue.values.remarks[table, field] = "taken off"
+        master.values.remarks[table, field] = "taken off"
     return quantities
 
 
@@ -82,13 +82,13 @@ def _finished(table: Table, today: date) -> set[int]:
     return over
 
 
-def _arrivals(table: Table, items: Column, suppliers: Column, catalogue: Catalogue) -> Column:
+def _arrivals(table: Table, items: Column, suppliers: Column, master: MasterData) -> Column:
     """An order with no due date takes its lead time from the day on which it was placed."""
-    arrivals = catalogue.values.read(table, "arrival")
+    arrivals = master.values.read(table, "arrival")
     if None not in arrivals:
         table.columns.pop("date", None)
-    for record, placed in enumerate(catalogue.values.days(table, "date") if "date" in table.columns else ()):
-        lead_times = catalogue.of_offers("lead_time", items[record], suppliers[record])
+    for record, placed in enumerate(master.values.days(table, "date") if "date" in table.columns else ()):
+        lead_times = master.of_offers("lead_time", items[record], suppliers[record])
         longest = max((years(each) for each in lead_times if DURATION.fullmatch(str(each))), default=None)
         if placed and longest is not None and not arrivals[record] and placed.year + longest < 9000:
             arrivals[record] = (placed + timedelta(math.ceil(longest * DAYS_A_YEAR - 1e-9))).isoformat()

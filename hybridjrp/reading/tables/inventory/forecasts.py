@@ -11,8 +11,8 @@ from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.faults import some
 from hybridjrp.reading.draft import Records
 from hybridjrp.reading.tables.grid import shown
+from hybridjrp.reading.tables.inventory.master_data import MasterData
 from hybridjrp.reading.tables.offers.rows import Spot
-from hybridjrp.reading.tables.routine.catalogue import Catalogue
 from hybridjrp.reading.tables.shapes.outlook import Outlook, Span, span_of, spans_of
 from hybridjrp.reading.tables.shapes.periods import is_plausible, parse_period
 from hybridjrp.reading.tables.table import Table
@@ -29,13 +29,13 @@ class _Figure(NamedTuple):
 Figures = dict[str, dict[Span, _Figure]]
 
 
-def add_forecasts(source: Outlook | Table, catalogue: Catalogue, is_stated: bool) -> None:
+def add_forecasts(source: Outlook | Table, master: MasterData, is_stated: bool) -> None:
     """`is_stated` says that the data gives the demand in so many words."""
     if isinstance(source, Table):
-        table, past, ahead = source, Figures(), _from_rows(source, catalogue)
+        table, past, ahead = source, Figures(), _from_rows(source, master)
     else:
-        table, ahead = (source.ahead or source.past)[0], _from_columns(source.ahead, catalogue)
-        past = _from_columns([view for view in source.past if "span" in view.given], catalogue)
+        table, ahead = (source.ahead or source.past)[0], _from_columns(source.ahead, master)
+        past = _from_columns([view for view in source.past if "span" in view.given], master)
     spans = [span for own in ahead.values() for span in own]
     figures = [figure for own in ahead.values() for figure in own.values()]
     text = cache(date.isoformat)
@@ -50,49 +50,49 @@ def add_forecasts(source: Outlook | Table, catalogue: Catalogue, is_stated: bool
         view, row = figures[record].spot
         return view.place(row, field if field in view.columns else "quantity")
 
-    catalogue.draft.tables["forecasts"] = Records(len(figures), columns, place)
+    master.draft.tables["forecasts"] = Records(len(figures), columns, place)
     if spans:
         first, last = min(spans)[0], max(last for _, last in spans)
-        over = "Warning: " if last < catalogue.options.day else ""
-        catalogue.options.notice(f"{over}{table.grid}: the forecast runs from {first} to {last}.")
-    if catalogue.options.forecast is not None or not is_stated:
+        over = "Warning: " if last < master.options.day else ""
+        master.options.notice(f"{over}{table.grid}: the forecast runs from {first} to {last}.")
+    if master.options.forecast is not None or not is_stated:
         both = {item: past.get(item, {}) | ahead.get(item, {}) for item in past | ahead}
-        _set_demands(table, both, bool(past), catalogue)
-    _warn_if_far(table, ahead, catalogue)
+        _set_demands(table, both, bool(past), master)
+    _warn_if_far(table, ahead, master)
 
 
-def _warn_if_far(table: Table, figures: Figures, catalogue: Catalogue) -> None:
+def _warn_if_far(table: Table, figures: Figures, master: MasterData) -> None:
     """Columns of months may hold prices, or another unit, and orders would follow them."""
-    demands = dict(zip(catalogue.items, catalogue.draft.tables["items"].values("demand"), strict=True))
+    demands = dict(zip(master.items, master.draft.tables["items"].values("demand"), strict=True))
     far, length = [], cache(lambda spans: sum(map(_years, spans)))
     for item, own in figures.items():
         if isinstance(demand := demands[item], float) and (steady := demand * length(tuple(own))) > 0:
             far += [] if 1 / _FAR < sum(each.quantity for each in own.values()) / steady < _FAR else [item]
     if 2 * len(far) > len(figures):
         text = f"the forecast of {some(far, 3)} is far from the yearly demand. Check that it counts the same units."
-        catalogue.options.notice(f"Warning: {table.grid}: {text}")
+        master.options.notice(f"Warning: {table.grid}: {text}")
 
 
-def _from_columns(views: Sequence[Table], catalogue: Catalogue) -> Figures:
+def _from_columns(views: Sequence[Table], master: MasterData) -> Figures:
     """Beside an item's other figures a blank is 0, as pivot tables write it."""
     if not views:
         return {}
-    items = catalogue.listed_items(views[0])
-    columns = [catalogue.quantities(view, items, "quantity") for view in views]
+    items = master.listed_items(views[0])
+    columns = [master.quantities(view, items, "quantity") for view in views]
     rows = (
         (item, view.given["span"], _Figure(quantity or 0.0, (view, record)))
         for record, (item, *quantities) in enumerate(zip(items, *columns, strict=True))
         if quantities.count(None) < len(quantities)
         for view, quantity in zip(views, quantities, strict=True)
     )
-    return _added_up(views[0], rows, catalogue)
+    return _added_up(views[0], rows, master)
 
 
-def _from_rows(table: Table, catalogue: Catalogue) -> Figures:
-    items, spans = catalogue.listed_items(table), _spans(table, catalogue)
-    found = zip(items, spans, catalogue.quantities(table, items, "quantity"), strict=True)
+def _from_rows(table: Table, master: MasterData) -> Figures:
+    items, spans = master.listed_items(table), _spans(table, master)
+    found = zip(items, spans, master.quantities(table, items, "quantity"), strict=True)
     rows = ((item, span, _Figure(x or 0.0, (table, n))) for n, (item, span, x) in enumerate(found) if span)
-    figures = _added_up(table, rows, catalogue)
+    figures = _added_up(table, rows, master)
     if "period_to" not in table.columns:  # such an export leaves out the periods with no demand
         everywhere = sorted(set(filter(None, spans)))
         for item, own in figures.items():
@@ -101,18 +101,18 @@ def _from_rows(table: Table, catalogue: Catalogue) -> Figures:
     return figures
 
 
-def _added_up(table: Table, rows: Iterator[tuple[str | None, Span, _Figure]], catalogue: Catalogue) -> Figures:
+def _added_up(table: Table, rows: Iterator[tuple[str | None, Span, _Figure]], master: MasterData) -> Figures:
     figures: Figures = defaultdict(dict)
     repeated: dict[str, None] = {}
     for item, span, figure in rows:
         if item and (earlier := figures[item].setdefault(span, figure)) is not figure:
             figures[item][span], repeated[item] = earlier._replace(quantity=earlier.quantity + figure.quantity), None
     if repeated:
-        catalogue.options.notice(f"{table.grid}: the rows of {some(repeated)} for one period are added up.")
+        master.options.notice(f"{table.grid}: the rows of {some(repeated)} for one period are added up.")
     return figures
 
 
-def _spans(table: Table, catalogue: Catalogue) -> list[Span | None]:
+def _spans(table: Table, master: MasterData) -> list[Span | None]:
     """From a month or a week by name, from two dates, or from one that lasts until the next."""
     cells, header = list(zip(table.cells("period_from"), table.cells("year"), strict=True)), table.header("period_from")
     word = next((word for word in header.words if parse_period(f"{word} 1")), "")
@@ -124,7 +124,7 @@ def _spans(table: Table, catalogue: Catalogue) -> list[Span | None]:
     }
     if len(periods) == len(texts) and "period_to" not in table.columns:
         return [span_of(periods[cell]) for cell in cells]
-    firsts, lasts = (catalogue.values.days(table, field) for field in ("period_from", "period_to"))
+    firsts, lasts = (master.values.days(table, field) for field in ("period_from", "period_to"))
     days = sorted(set(filter(None, firsts)))
     if "period_to" not in table.columns and len(days) > 1 and all(map(is_plausible, days)):
         of_day = spans_of(days, "ending" in header.words)
@@ -133,16 +133,16 @@ def _spans(table: Table, catalogue: Catalogue) -> list[Span | None]:
         spans = [(first, last) if first and last else None for first, last in zip(firsts, lasts, strict=True)]
     for record in (record for record, span in enumerate(spans) if not span):
         text = "the period is not clear. Give its first and last day, under period_from and period_to."
-        catalogue.faults.add_text(table.place(record, "period_from"), text, "periods")
+        master.faults.add_text(table.place(record, "period_from"), text, "periods")
     return spans
 
 
-def _set_demands(table: Table, figures: Figures, has_past: bool, catalogue: Catalogue) -> None:
+def _set_demands(table: Table, figures: Figures, has_past: bool, master: MasterData) -> None:
     """A few weeks of a season are no year, so a short forecast gives only the demands that nothing else gives."""
-    items, notice = catalogue.draft.tables["items"], catalogue.options.notice
+    items, notice = master.draft.tables["items"], master.options.notice
     demands, changed, short = items.values("demand"), [], []
-    window = cache(lambda spans: _coming_year(spans, catalogue.options.day))
-    for record, item in enumerate(catalogue.items):
+    window = cache(lambda spans: _coming_year(spans, master.options.day))
+    for record, item in enumerate(master.items):
         if own := figures.get(item):
             spans, length = window(tuple(own))
             yearly = math.fsum(own[span].quantity for span in spans) / length if length > 0 else math.nan
@@ -150,7 +150,7 @@ def _set_demands(table: Table, figures: Figures, has_past: bool, catalogue: Cata
                 demands[record] = float(f"{yearly:.12g}")
                 changed.append(item)
                 short += [item] if length < _A_YEAR else []
-    if lacking := [item for item, demand in zip(catalogue.items, demands, strict=True) if demand is None]:
+    if lacking := [item for item, demand in zip(master.items, demands, strict=True) if demand is None]:
         notice(f"{table.grid} has no figures for {some(lacking)}: their demand is taken as 0.")
     items.columns["demand"] = [0.0 if demand is None else demand for demand in demands]
     if changed:

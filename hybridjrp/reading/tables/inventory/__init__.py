@@ -1,0 +1,1 @@
+"""What dated orders need beside the master data: stock, open orders, closed days and forecasts."""

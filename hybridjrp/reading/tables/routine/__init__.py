@@ -1,1 +1,0 @@
-"""What dated orders need beside the catalogue: stock, open orders, closed days and forecasts."""
