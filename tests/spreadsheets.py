@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 
 from hybridjrp import InputError, Instance, Item, Offer, Supplier, read
+from hybridjrp.cli.flags import in_flags
 
 HEADER = ["item", "supplier", "price", "demand", "holding_cost", "order_cost"]
 ROWS = [
@@ -38,9 +39,10 @@ def workbook(folder, sheets, change=None, name="prices.xlsx"):
 
 
 def faults(path, **options):
+    """As the command line words them."""
     with pytest.raises(InputError) as caught:
         read(path, **options)
-    return caught.value.faults
+    return tuple(map(in_flags, caught.value.faults))
 
 
 def has(fault, *parts):
@@ -71,4 +73,4 @@ def offered(instance, *fields):
 def noticed(path, **options):
     """The instance, and all that was said on reading it."""
     notices = []
-    return read(path, **COSTS | options, notice=notices.append), "\n".join(notices)
+    return read(path, **COSTS | options, notice=notices.append), "\n".join(map(in_flags, notices))

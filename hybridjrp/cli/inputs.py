@@ -11,6 +11,7 @@ import click
 
 from hybridjrp.cli.flags import in_flags
 from hybridjrp.cli.help import GroupedOption
+from hybridjrp.messages import Message
 
 if TYPE_CHECKING:
     from hybridjrp.domain.instance import Instance
@@ -28,12 +29,11 @@ class Source:
     ) -> "Instance":
         """`needs_target` is false where the safety stock comes from a plan."""
         from hybridjrp.reading import read
-        from hybridjrp.reading.idle import NO_TARGET
 
         say = _printer(quiet)
 
-        def notice(text: str) -> None:
-            if needs_target or NO_TARGET not in text:
+        def notice(text: Message) -> None:
+            if needs_target or text.code != "no-target":
                 say(text)
 
         return read(path, **self.options, solvable=solvable, notice=notice)

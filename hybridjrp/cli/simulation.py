@@ -90,7 +90,8 @@ def simulate(
 
 
 def _sales(path: str, instance: "Instance", source: Source, planned_from: list[str | None], quiet: bool) -> "Sales":
-    from hybridjrp.reading.options import Options, unheard
+    from hybridjrp.messages import unheard
+    from hybridjrp.reading.options import Options
     from hybridjrp.reading.sales import read_sales
 
     chosen = {name: source.options[name] for name in _FOR_SALES_TOO}

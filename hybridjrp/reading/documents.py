@@ -13,8 +13,9 @@ from typing import Any
 from hybridjrp.domain.declaration import Field, Kind
 from hybridjrp.domain.faults import SHOWN_OF_A_KIND, Faults, quoted, suggestion
 from hybridjrp.domain.schema import FORMAT, SETTINGS, TABLES
-from hybridjrp.errors import InputError
+from hybridjrp.messages import Place
 from hybridjrp.reading import limits
+from hybridjrp.reading.advice import in_file, refusal
 from hybridjrp.reading.draft import Draft, Records
 from hybridjrp.reading.notation import FLAGS, int_if_whole, number_text, parse_amount, parse_date, parse_duration, plain
 from hybridjrp.reading.weekdays import read_weekdays
@@ -27,8 +28,8 @@ def looks_like_json(path: Path, text: str) -> bool:
 
 
 def parse_json(text: str, path: Path) -> dict[str, Any]:
-    too_deep = InputError(
-        f"{path}: the JSON is nested beyond the limit of {limits.JSON_DEPTH} levels; it needs only 6."
+    too_deep = refusal(
+        "too-large", path, f"the JSON is nested beyond the limit of {limits.JSON_DEPTH} levels; it needs only 6."
     )
     try:
         if _is_plain(document := json.loads(text), text):
@@ -37,18 +38,17 @@ def parse_json(text: str, path: Path) -> dict[str, Any]:
     except json.JSONDecodeError as error:
         near = text[max(0, error.pos - 30) : error.pos + 20].strip()
         fix = "Look for a missing or extra comma, quote or bracket. JSON has no comments."
-        place = f"{path}, line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: broken JSON ({error.msg}) near {near!r}. {fix}") from None
+        place = in_file(path).within(f", line {error.lineno}, column {error.colno}", row=error.lineno)
+        raise refusal("broken-json", place, f"broken JSON ({error.msg}) near {near!r}. {fix}") from None
     except RecursionError:
         raise too_deep from None
     except ValueError:
-        raise InputError(f"{path}: a number has thousands of digits. Correct it.") from None
+        raise refusal("out-of-range", path, "a number has thousands of digits. Correct it.") from None
     if _too_deep(document):
         raise too_deep
     if not isinstance(document, dict):
-        raise InputError(
-            f"{path}: the JSON must be one object, in {{ }}. `hybridjrp template example.json` writes one."
-        )
+        text = "the JSON must be one object, in { }. `hybridjrp template example.json` writes one."
+        raise refusal("wrong-structure", path, text)
     return document
 
 
@@ -79,75 +79,88 @@ def _too_deep(document: Any) -> bool:
     return bool(level)
 
 
-def check_keys(record: dict[str, Any], known: Collection[str], place: str, faults: Faults) -> None:
+def at_key(place: Place, key: str) -> Place:
+    """A key of a record, or at the top of the file."""
+    separator = ", " if place == place.file else "."
+    return place.within(separator + key)
+
+
+def check_keys(record: dict[str, Any], known: Collection[str], place: Place, faults: Faults) -> None:
     """Report keys that are unknown or repeated. Keys such as `_note` and `$schema` are the user's own."""
     for key in record:
         if key == _REPEATED:
-            faults.add_text(place, f"the key {quoted(record[key][0])} is given twice. Keep one.", "keys")
+            text = f"the key {quoted(record[key][0])} is given twice. Keep one."
+            faults.add("repeated-key", place, text, kind="keys")
         elif key not in known and not key.startswith(("_", "$", "//")):
             hint = suggestion(key, known) or f" The keys here are {', '.join(known)}."
-            faults.add_text(f"{place}.{key[:80]}".replace(", .", ", "), f"unknown key {quoted(key)}.{hint}", "keys")
+            faults.add("unknown-key", at_key(place, key[:80]), f"unknown key {quoted(key)}.{hint}", kind="keys")
 
 
 def json_draft(document: dict[str, Any], path: Path, faults: Faults) -> Draft:
+    file = in_file(path)
     if "plan" in document or "groups" in document:
-        raise InputError(f"{path}: this is a plan or a result. Give the file of items, suppliers and offers first.")
+        text = "this is a plan or a result. Give the file of items, suppliers and offers first."
+        raise refusal("plan-as-data", file, text)
     if document.get("format") not in (FORMAT, None):
-        raise InputError(f"{path}, format: {quoted(document['format'])} is not {FORMAT!r}, which this version reads.")
-    check_keys(document, ("format", *SETTINGS, *TABLES), f"{path}, ", faults)
-    draft = Draft(str(path), setting_places={name: f"{path}, {name}" for name in SETTINGS})
+        text = f"{quoted(document['format'])} is not {FORMAT!r}, which this version reads."
+        raise refusal("unknown-format", at_key(file, "format"), text)
+    check_keys(document, ("format", *SETTINGS, *TABLES), file, faults)
+    draft = Draft(file, setting_places={name: at_key(file, name) for name in SETTINGS})
     for name, field in SETTINGS.items():
         draft.settings[name] = json_value(field.kind, document.get(name))
         if field.kind == "text":
-            _check_text(draft.settings[name], f"{path}, {name}", faults)
+            _check_text(draft.settings[name], at_key(file, name), faults)
     whole = True
     for table in TABLES:
-        records = document.get(table)
+        records, place = document.get(table), at_key(file, table)
         if records is None and not TABLES[table].required:
             continue
         if not isinstance(records, list):
             problem = "this key is missing" if records is None else "this is not a list"
-            faults.add_text(f"{path}, {table}", f'{problem}. Write "{table}": [{{...}}, {{...}}].')
+            faults.add("wrong-structure", place, f'{problem}. Write "{table}": [{{...}}, {{...}}].')
             whole = False
         elif len(records) > limits.ROWS:
-            raise InputError(f"{path}, {table}: above the limit of {limits.ROWS:,} records. Split the catalogue.")
+            raise refusal("too-large", place, f"above the limit of {limits.ROWS:,} records. Split the catalogue.")
         else:
-            draft.tables[table] = _records(records, table, path, faults)
+            draft.tables[table] = _records(records, table, place, faults)
     if not whole:
         faults.check()
     return draft
 
 
-def _records(entries: list[Any], table: str, path: Path, faults: Faults) -> Records:
+def _records(entries: list[Any], table: str, at: Place, faults: Faults) -> Records:
     fields = TABLES[table].fields
     records = [entry for entry in entries if type(entry) is dict]
     numbers = cache(lambda: [number for number, entry in enumerate(entries) if type(entry) is dict])
     keys = set().union(*records)
     if len(records) < len(entries) or not keys <= fields.keys():
-        _report_strays(entries, table, path, faults)
+        _report_strays(entries, table, at, faults)
     columns = {key: _column(records, field) for key, field in fields.items() if key in keys}
 
-    def place(record: int, field: str) -> str:
-        label = " / ".join(quoted(records[record][key]) for key in ("id", "item", "supplier") if key in records[record])
-        return f"{path}, {table}[{numbers()[record]}].{field}" + (f" ({label})" if label else "")
+    def place(record: int, field: str) -> Place:
+        words = f"[{numbers()[record]}].{field}"
+        if ids := [quoted(records[record][key]) for key in ("id", "item", "supplier") if key in records[record]]:
+            words += f" ({' / '.join(ids)})"
+        return at.within(words)
 
-    for key, values in columns.items():
-        for record, value in enumerate(values if fields[key].kind == "text" else ()):
+    for key in (key for key in columns if fields[key].kind == "text"):
+        for record, value in enumerate(columns[key]):
             if value is not None and type(value) is not str:
                 _check_text(value, place(record, key), faults)
     return Records(len(records), columns, place)
 
 
-def _report_strays(entries: list[Any], table: str, path: Path, faults: Faults) -> None:
+def _report_strays(entries: list[Any], table: str, at: Place, faults: Faults) -> None:
     """Entries that are not records, and keys that are not fields."""
     fields, strays = TABLES[table].fields, 0
     for number, entry in enumerate(entries):
         if type(entry) is not dict:
-            faults.add_text(f"{path}, {table}[{number}]", f"{quoted(entry)} is not a record. Write it in {{ }}.", table)
+            text = f"{quoted(entry)} is not a record. Write it in {{ }}."
+            faults.add("wrong-structure", at.within(f"[{number}]"), text, kind=table)
         elif not entry.keys() <= fields.keys():
             strays += 1
             if strays <= 40 * SHOWN_OF_A_KIND or not faults:  # suggestions are slow
-                check_keys(entry, fields, f"{path}, {table}[{number}]", faults)
+                check_keys(entry, fields, at.within(f"[{number}]"), faults)
 
 
 def _column(records: list[dict[str, Any]], field: Field) -> list[Any]:
@@ -163,7 +176,7 @@ def _column(records: list[dict[str, Any]], field: Field) -> list[Any]:
 
 def _check_text(name: object, place: str, faults: Faults) -> None:
     if name is not None and not isinstance(name, str):
-        faults.add_text(place, f"{quoted(name)} is not text. Put it in quotes.", "names")
+        faults.add("not-text", place, f"{quoted(name)} is not text. Put it in quotes.", kind="names")
 
 
 def json_value(kind: Kind, value: Any) -> Any:
@@ -178,7 +191,9 @@ def json_value(kind: Kind, value: Any) -> Any:
     if kind in ("id", "text", "choice"):
         if form is str:  # half of a surrogate pair could not be printed or written
             return (value if value.isascii() else value.encode(errors="replace").decode()).strip() or None
-        return str(value) if form is int else number_text(value) if form is float else value
+        if form is float:
+            return number_text(value)
+        return str(value) if form is int else value
     if form is int and kind not in ("duration", "date", "weekdays"):
         return float(value) if abs(value) < 1e308 else value
     if form is not str:

@@ -14,16 +14,17 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.limits import amount_fault
 from hybridjrp.domain.schema import FILLABLE, SETTINGS, TABLES
 from hybridjrp.domain.validation import find_faults
+from hybridjrp.messages import Place, option
 from hybridjrp.reading.idle import warn_of_idle_terms
 from hybridjrp.reading.notation import LEAST_PERCENT, TARGETS, int_if_whole, parse_amount, parse_calendar
-from hybridjrp.reading.options import Options, flag
+from hybridjrp.reading.options import Options
 
 PERCENT_LIKE = 5  # a holding rate from here up is a percentage that lacks its sign
 
 
 class Record(NamedTuple):
     values: dict[str, Any]
-    place: Callable[[str], str]  # of a field
+    place: Callable[[str], Place]  # of a field
 
 
 @dataclass
@@ -32,7 +33,7 @@ class Records:
 
     count: int
     columns: dict[str, list[Any]]
-    place: Callable[[int, str], str]
+    place: Callable[[int, str], Place]
 
     @classmethod
     def of(cls, rows: Sequence[Record]) -> "Records":
@@ -46,10 +47,10 @@ class Records:
 
 @dataclass
 class Draft:
-    origin: str
+    origin: Place
     tables: dict[str, Records] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
-    setting_places: dict[str, str] = field(default_factory=dict)
+    setting_places: dict[str, Place] = field(default_factory=dict)
     states_spread: bool = True  # rather than having it from a history
 
 
@@ -64,16 +65,16 @@ def finish(draft: Draft, options: Options, faults: Faults) -> Instance:
     records |= {table: _built(TABLES[table], found, fillers) for table, found in draft.tables.items()}
     instance = Instance(**records, **settings)
 
-    def place(table: str, record: int, field: str) -> str:
+    def place(table: str, record: int, field: str) -> Place:
         if table == "settings":
             return places.get(field, draft.origin)
         found = draft.tables[table]
         if fillers.get(field) and found.values(field)[record] is None:
-            return places.get(field, flag(field))
+            return places.get(field, option(field))
         return found.place(record, field)
 
     if isinstance(instance.holding_rate, int | float) and (fault := rate_fault(instance.holding_rate)):
-        faults.add_text(places["holding_rate"], fault, "holding_rate")
+        faults.add("out-of-range", places["holding_rate"], fault, kind="holding_rate")
     absent = {(name, key) for name, x in draft.tables.items() for key in TABLES[name].fields if key not in x.columns}
     find_faults(instance, faults, place, solvable=options.solvable, absent=absent)
     faults.check()
@@ -88,10 +89,8 @@ def _clear_negative_stock(items: Records, options: Options) -> None:
     stock = items.columns.get("on_hand", [])
     below = [n for n, units in enumerate(stock) if isinstance(units, int | float) and -math.inf < units < 0]
     if owed := [n for n in below if stock[n] < -TOLERANCE]:
-        names = some([items.values("id")[n] for n in owed])
-        options.notice(
-            f"Warning: {items.place(owed[0], 'on_hand')}: the stock of {names} is below 0, and is taken as 0."
-        )
+        text = f"the stock of {some([items.values('id')[n] for n in owed])} is below 0, and is taken as 0."
+        options.warn("negative-stock", items.place(owed[0], "on_hand"), text)
     for n in below:
         stock[n] = 0.0
 
@@ -99,11 +98,8 @@ def _clear_negative_stock(items: Records, options: Options) -> None:
 def _heed_costs(draft: Draft, instance: Instance, options: Options) -> None:
     for table, found in draft.tables.items():
         for key in FILLABLE.keys() & TABLES[table].fields.keys():
-            if (
-                getattr(options, key, None) is not None
-                and draft.settings.get(key) is None
-                and None in found.values(key)
-            ):
+            is_filler = getattr(options, key, None) is not None and draft.settings.get(key) is None
+            if is_filler and None in found.values(key):
                 options.heed(key)
     if options.holding_rate is not None:
         lacking = {item.id for item in instance.items if item.holding_cost is None}
@@ -117,16 +113,14 @@ def rate_fault(rate: float) -> str | None:
     return amount_fault(rate)
 
 
-def _settings(draft: Draft, options: Options) -> tuple[dict[str, Any], dict[str, str]]:
+def _settings(draft: Draft, options: Options) -> tuple[dict[str, Any], dict[str, Place]]:
     settings = {name: value for name in SETTINGS if (value := draft.settings.get(name)) is not None}
     places = dict(draft.setting_places)
     if options.holding_rate is not None and settings.get("holding_rate", options.holding_rate) != options.holding_rate:
-        options.notice(
-            f"Warning: --holding-rate is not used: it only fills a gap, and {places['holding_rate']} gives a rate."
-        )
+        options.warn_idle("holding_rate", f"it only fills a gap, and {places['holding_rate']} gives a rate")
     for name in SETTINGS:
         if (given := getattr(options, name, None)) is not None and not (name == "holding_rate" and name in settings):
-            settings[name], places[name] = given, flag(name)
+            settings[name], places[name] = given, option(name)
     for name, other in (TARGETS, TARGETS[::-1]):
         if getattr(options, name) is not None:
             settings[name] = _target(name, options)
@@ -149,7 +143,7 @@ def _target(name: str, options: Options) -> Any:
             return amount.with_point or given
         given = amount.with_point
     if isinstance(given, int | float) and LEAST_PERCENT <= given <= 100:
-        options.notice(f"{flag(name)}: {given:g} is taken as {given:g}%.")
+        options.note("taken-as-percent", option(name), f"{given:g} is taken as {given:g}%.")
         return round(given / 100, 12)
     return given
 

@@ -4,18 +4,20 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
-from functools import cache
 from pathlib import Path
+from typing import Any
 
 from hybridjrp.domain.faults import Faults
 from hybridjrp.domain.instance import Instance
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Caution, Message, Notify, option
 from hybridjrp.plumbing.garbage import collector_paused
+from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.documents import json_draft
 from hybridjrp.reading.draft import Draft, finish
 from hybridjrp.reading.notation import parse_duration
 from hybridjrp.reading.opening import input_name, open_grids, open_input
-from hybridjrp.reading.options import FilePath, Input, Notice, Options, unheard
+from hybridjrp.reading.options import FilePath, Input, Options
 
 Columns = Mapping[str, str | Sequence[str]]
 
@@ -38,7 +40,7 @@ def read(
     repeated_demand: str | None = None,
     exchange_rates: Mapping[str, float] | None = None,
     solvable: bool = True,
-    notice: Notice | None = None,
+    notice: Notify | None = None,
     prices: Input = None,
     sales: Input = None,
     supplier: str | None = None,
@@ -69,56 +71,47 @@ def read(
     `columns` maps fields to headers, and `leave_out` headers to the values whose rows do not count. The other
     arguments settle what a table leaves open, like the command-line options of the same names. `notice`, such as
     `print`, is told how the data was read and what was left out. With `solvable=False`, data that has no best cycle
-    passes.
+    passes. The warnings among the notices are also kept in the instance's `notices`.
 
     Raises InputError with all the faults, each with its place.
     """
-    options = Options(
-        items=items,
-        columns=_headers_by_field(columns),
-        holding_rate=holding_rate,
-        order_cost=order_cost,
-        line_cost=line_cost,
-        policy=policy,
-        cycles=cycles,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        demand_per=demand_per,
-        duration_unit=duration_unit,
-        repeated_demand=repeated_demand,
-        exchange_rates=exchange_rates or {},
-        solvable=solvable,
-        notice=_once(notice or unheard),
-        prices=_each(prices),
-        sales=sales,
-        supplier=None if supplier is None else str(supplier).strip(),
-        start=start,
-        demand_window=demand_window and (parse_duration(str(demand_window)) or demand_window),
-        date_order=date_order,
-        price_unit=price_unit,
-        demand_unit=demand_unit,
-        leave_out={header: list(map(str, _each(values))) for header, values in (leave_out or {}).items()},
-        keep_zero_prices=keep_zero_prices,
-        service_level=service_level,
-        fill_rate=fill_rate,
-        max_suppliers=max_suppliers,
-        stock=stock,
-        open_orders=open_orders,
-        forecast=forecast,
-    )
+    keywords = dict(locals())
+    said: dict[Message, None] = {}
+
+    def say_once(message: Message) -> None:
+        """A wide table is read once for each of its price columns, with the same things to say."""
+        if notice and message not in said:
+            notice(message)
+        said[message] = None
+
+    options, faults = _options(keywords | {"notice": say_once}), Faults()
     with collector_paused():
-        faults = Faults()
-        return finish(_draft(path, options, faults), options, faults)
+        instance = finish(_draft(path, options, faults), options, faults)
+    # In place, since validation knows an instance by its identity, and nobody else has this one yet.
+    object.__setattr__(instance, "notices", tuple(each for each in said if isinstance(each, Caution)))
+    return instance
+
+
+def _options(keywords: dict[str, Any]) -> Options:
+    """Each keyword of `read` in the one form that the readers take."""
+    given = {name: value for name, value in keywords.items() if value is not None and name != "path"}
+    given["columns"] = {
+        field.lower().replace("-", "_").replace(" ", "_"): [headers] if isinstance(headers, str) else headers
+        for field, headers in given.get("columns", {}).items()
+    }
+    given["leave_out"] = {header: list(map(str, _each(x))) for header, x in given.get("leave_out", {}).items()}
+    given["prices"] = _each(given.get("prices"))
+    if "supplier" in given:
+        given["supplier"] = str(given["supplier"]).strip()
+    if window := given.get("demand_window"):
+        given["demand_window"] = parse_duration(str(window)) or window
+    return Options(**given)
 
 
 def _each(given: Input) -> list[Input]:
-    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
-
-
-def _once(notice: Notice) -> Notice:
-    """A wide table is read once for each of its price columns, with the same things to say."""
-    return cache(lambda text: notice(text))
+    if isinstance(given, list | tuple):
+        return list(given)
+    return [] if given is None else [given]
 
 
 def _draft(source: Input, options: Options, faults: Faults) -> Draft:
@@ -128,19 +121,14 @@ def _draft(source: Input, options: Options, faults: Faults) -> Draft:
 
         return tables_draft(opened, file, options, faults)
     has_exports = any(each is not None for each in (options.stock, options.open_orders, options.forecast))
-    for_tables = {
-        "--items": options.items is not None,
-        "--sales": options.sales is not None,
-        "--prices": options.prices,
-        "--column": options.columns and not has_exports,
-        "--sheet": options.sheet,
-        "--demand-per": options.demand_per,
-        "--repeated-demand": options.repeated_demand,
-        "--exchange-rate": options.exchange_rates,
-        "--leave-out": options.leave_out and not has_exports,
-    }
-    if given := [name for name, value in for_tables.items() if value]:
-        raise InputError(f"{file}: this is JSON, and {given[0]} is for tables. `hybridjrp convert` makes tables of it.")
+    for_tables = ["items", "sales", "prices", "sheet", "demand_per", "repeated_demand", "exchange_rates"]
+    if not has_exports:
+        for_tables += ["columns", "leave_out"]
+    for name in for_tables:
+        given = getattr(options, name)
+        if given is not None and (name in ("items", "sales") or given):  # a DataFrame is neither true nor false
+            text = f"this is for tables, and {file} is JSON. `hybridjrp convert` makes tables of it."
+            raise refusal("option-for-tables", option(name), text)
     draft = json_draft(opened, file, faults)
     if has_exports:
         from hybridjrp.reading.tables.reader import add_exports
@@ -162,7 +150,7 @@ def input_files(
 
     `others` are the further inputs, such as `prices`, `sales` and `stock`.
     """
-    files, options = [Path(path)], Options(columns=_headers_by_field(columns), supplier=supplier)
+    files, options = [Path(path)], _options({"columns": columns, "supplier": supplier})
     with suppress(InputError, OSError):  # `read` reports it
         options = replace(options, start=start)
         if files[0].is_dir():
@@ -174,12 +162,6 @@ def input_files(
     for other in map(Path, [*_each(items), *others]):
         files.append(other)
         with suppress(InputError, OSError):
-            files += [grid.path for grid in open_grids(other, options)] if other.is_dir() else []
+            if other.is_dir():
+                files += [grid.path for grid in open_grids(other, options)]
     return files
-
-
-def _headers_by_field(columns: Columns | None) -> dict[str, Sequence[str]]:
-    return {
-        field.lower().replace("-", "_").replace(" ", "_"): [headers] if isinstance(headers, str) else headers
-        for field, headers in (columns or {}).items()
-    }

@@ -1,6 +1,6 @@
 """How large an input may be. Past a limit it is refused, before it can fill the memory."""
 
-from hybridjrp.errors import InputError
+from hybridjrp.reading.advice import refusal
 
 FILE_BYTES = 500_000_000
 UNPACKED_BYTES = 1_000_000_000  # a workbook is a zip archive
@@ -11,16 +11,15 @@ JSON_DEPTH = 20
 
 def check_span(place: str, rows: int, columns: int) -> None:
     if rows > ROWS or rows * columns > CELLS:
-        raise InputError(
-            f"{place}: the values span {rows:,} rows and {columns:,} columns, above the limit of {ROWS:,} rows "
-            f"and {CELLS:,} cells. Delete stray cells, and the columns that are not needed."
-        )
+        span = f"the values span {rows:,} rows and {columns:,} columns"
+        fix = "Delete stray cells, and the columns that are not needed."
+        raise refusal("too-large", place, f"{span}, above the limit of {ROWS:,} rows and {CELLS:,} cells. {fix}")
 
 
 def check_unpacked(place: str, size: int) -> None:
     if size > UNPACKED_BYTES:
-        limit = f"{UNPACKED_BYTES // 10**6:,} MB"
-        raise InputError(f"{place}: unpacked, the workbook is above the limit of {limit}. Save it as CSV files.")
+        text = f"unpacked, the workbook is above the limit of {UNPACKED_BYTES // 10**6:,} MB. Save it as CSV files."
+        raise refusal("too-large", place, text)
 
 
 class Span:

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hybridjrp.errors import InputError
+from hybridjrp.reading.advice import in_file, refusal
 from hybridjrp.reading.documents import looks_like_json, parse_json
 from hybridjrp.reading.options import Input, Options
 from hybridjrp.reading.text import decode, read_bytes, read_open_file
@@ -31,8 +31,12 @@ def input_name(source: Input) -> Path:
     """What messages call it."""
     if is_several(source):
         return Path("the tables given")
-    name = source if is_path(source) else "DataFrame" if _is_frame(source) else getattr(source, "name", None)
-    return Path(name if is_path(name) else "the open file")  # type: ignore[arg-type]
+    if _is_frame(source):
+        return Path("DataFrame")
+    for name in (source, getattr(source, "name", None)):
+        if isinstance(name, str | PathLike):
+            return Path(name)
+    return Path("the open file")
 
 
 def _is_frame(source: Input) -> bool:
@@ -47,17 +51,16 @@ def open_input(source: Input, options: Options) -> "dict[str, Any] | list[Grid]"
         from hybridjrp.reading.tables.frames import frame_contents
         from hybridjrp.reading.tables.grid import Grid
 
-        return [Grid(path, None, partial(frame_contents, source, str(path)))]
+        return [Grid(path, None, partial(frame_contents, source, in_file(path)))]
     if not is_path(source):
         if not hasattr(source, "read"):
-            raise InputError(
-                f"A {type(source).__name__} cannot be read. Give a path, an open file or a pandas DataFrame."
-            )
+            text = f"A {type(source).__name__} cannot be read. Give a path, an open file or a pandas DataFrame."
+            raise refusal("wrong-file-type", "", text)
         return _open_bytes(read_open_file(source, path), path, options)
     try:
         entries = sorted(path.iterdir()) if path.is_dir() else None
     except OSError as error:
-        raise InputError(f"{path}: cannot read this ({error.strerror or error}).") from None
+        raise refusal("unreadable-file", path, f"cannot read this ({error.strerror or error}).") from None
     return _open_bytes(read_bytes(path), path, options) if entries is None else _open_folder(path, entries, options)
 
 
@@ -72,7 +75,7 @@ def _open_several(sources: Input, options: Options) -> "list[Grid]":
             opened[0].path = Path(f"DataFrame {key}")
         grids += opened
     if not grids:
-        raise InputError("No tables were given. Give at least one.")
+        raise refusal("no-data", "", "No tables were given. Give at least one.")
     return grids
 
 
@@ -93,9 +96,8 @@ def _open_bytes(data: bytes, path: Path, options: Options) -> "dict[str, Any] | 
 def open_grids(source: Input, options: Options) -> "list[Grid]":
     opened = open_input(source, options)
     if isinstance(opened, dict):
-        raise InputError(
-            f"{input_name(source)}: this is JSON, and a table is needed here. Give a .csv file or a workbook."
-        )
+        text = "this is JSON, and a table is needed here. Give a .csv file or a workbook."
+        raise refusal("wrong-file-type", input_name(source), text)
     return opened
 
 
@@ -108,7 +110,7 @@ def _open_folder(folder: Path, entries: list[Path], options: Options) -> "list[G
         if path.suffix.lower() in TEXT_TABLES + WORKBOOKS and not path.name.startswith((".", "~")) and path.is_file()
     ]
     if not files:
-        raise InputError(f"{folder}: this folder has no CSV files. It needs items.csv and offers.csv.")
+        raise refusal("no-data", folder, "this folder has no CSV files. It needs items.csv and offers.csv.")
     names = frozenset(path.stem for path in files)
     return [Grid(path, None, partial(_only_table, path, options), siblings=names) for path in files]
 
@@ -120,5 +122,6 @@ def _only_table(path: Path, options: Options) -> "Contents":
         return Contents([])
     filled = [grid for grid in open_grids(path, options) if grid.rows]
     if len(filled) > 1:
-        raise InputError(f"{path}: in a folder each file is one table, and this has {len(filled)}. Give it by itself.")
+        text = f"in a folder each file is one table, and this has {len(filled)}. Give it by itself."
+        raise refusal("several-tables", path, text)
     return filled[0].contents if filled else Contents([])

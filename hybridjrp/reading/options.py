@@ -1,20 +1,22 @@
 """What the user says about an input, beside the file itself."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from hybridjrp.domain.durations import DURATION, years
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Caution, Choice, Fault, Note, Notify, option, unheard
+from hybridjrp.reading.advice import in_file
 from hybridjrp.reading.notation import plain
 
 FilePath = str | PathLike[str]
 Input = Any  # a path, an open file or a DataFrame, or a list or a dict of them
-Notice = Callable[[str], None]
 
 DEMAND_PERIODS = {"year": "1y", "quarter": "3m", "month": "1m", "week": "1w", "day": "1d"}
 _CHOICES = {
@@ -43,14 +45,6 @@ _IDLE = {
 }
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def unheard(notice: str) -> None:
-    """The place for notices when nobody asked for them."""
-
-
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The arguments of `hybridjrp.read`, which describes them."""
@@ -70,7 +64,7 @@ class Options:
     repeated_demand: str | None = None
     exchange_rates: Mapping[str, float] = field(default_factory=dict)
     solvable: bool = True
-    notice: Notice = unheard
+    notice: Notify = unheard
     prices: Sequence[Input] = ()
     sales: Input = None
     supplier: str | None = None
@@ -90,27 +84,34 @@ class Options:
     _heeded: set[str] = field(default_factory=set, init=False)
 
     def __post_init__(self) -> None:
-        faults = [
-            f"{name}: {value!r} is not one of {', '.join(choices)}."
-            for name, choices in _CHOICES.items()
-            if (value := getattr(self, name)) not in (None, *choices)
-        ]
-        faults += [
-            f"--exchange-rate: the rate for {currency} must be a number above 0, not {rate!r}."
-            for currency, rate in self.exchange_rates.items()
-            if not (isinstance(rate, int | float) and 0 < rate < math.inf)
-        ]
+        if faults := [Fault("bad-option", text, at=option(name)) for name, text in self._problems()]:
+            raise InputError(*faults)
+
+    def _problems(self) -> Iterator[tuple[str, str]]:
+        for name, choices in _CHOICES.items():
+            if (value := getattr(self, name)) not in (None, *choices):
+                yield name, f"{value!r} is not one of {', '.join(choices)}."
+        for currency, rate in self.exchange_rates.items():
+            if not (isinstance(rate, int | float) and 0 < rate < math.inf):
+                yield "exchange_rates", f"the rate for {currency} must be a number above 0, not {rate!r}."
         if self.service_level is not None and self.fill_rate is not None:
-            faults.append("--fill-rate: there is a --service-level too. Give one of the two.")
+            yield "fill_rate", "a service level is given too. Give one of the two."
         window = self.demand_window
         if window not in (None, "all") and not (DURATION.fullmatch(str(window)) and years(str(window)) >= 1 / 365):
-            faults.append(f"--demand-window: {window!r} is not a length of time. Write one such as 6m or 2y, or all.")
+            yield "demand_window", f"{window!r} is not a length of time. Write one such as 6m or 2y, or all."
         try:
             self.day  # noqa: B018
         except (ValueError, AttributeError):
-            faults.append(f"--start: {self.start!r} is not a date. Write the year, month and day, such as 2027-01-04.")
-        if faults:
-            raise InputError(*faults)
+            yield "start", f"{self.start!r} is not a date. Write the year, month and day, such as 2027-01-04."
+
+    def note(self, code: str, place: Path | str, text: str, *choices: Choice) -> None:
+        self.notice(Note(code, text, *choices, at=in_file(place)))
+
+    def warn(self, code: str, place: Path | str, text: str, *choices: Choice) -> None:
+        self.notice(Caution(code, text, *choices, at=in_file(place)))
+
+    def warn_idle(self, name: str, reason: str) -> None:
+        self.warn("idle-option", option(name), f"this had no effect: {reason}.")
 
     @cached_property
     def day(self) -> date:
@@ -129,8 +130,8 @@ class Options:
         for name, reason in _IDLE.items():
             given = getattr(self, name)
             if given is not None and given is not False and not self.was_heeded(name):
-                self.notice(f"Warning: {flag(name)} had no effect: {reason}.")
+                self.warn_idle(name, reason)
         for header, values in self.leave_out.items():
             for value in values:
                 if not self.was_heeded(f"leave_out {plain(header)}={plain(value)}"):
-                    self.notice(f"Warning: --leave-out had no effect: no row has {value!r} under {header!r}.")
+                    self.warn_idle("leave_out", f"no row has {value!r} under {header!r}")

@@ -11,24 +11,15 @@ from hybridjrp.domain.faults import Faults, quoted, suggestion
 from hybridjrp.domain.instance import POLICIES, Instance, Policy
 from hybridjrp.domain.limits import LARGEST
 from hybridjrp.domain.plan import Dates, Group, Line, Plan
-from hybridjrp.errors import InputError
-from hybridjrp.reading.documents import check_keys, json_value
+from hybridjrp.messages import Caution, Notify, Place
+from hybridjrp.reading.advice import in_file, refusal
+from hybridjrp.reading.documents import at_key, check_keys, json_value
 from hybridjrp.reading.notation import int_if_whole, parse_duration
 from hybridjrp.reading.opening import open_input
-from hybridjrp.reading.options import FilePath, Notice, Options, unheard
+from hybridjrp.reading.options import FilePath, Options, unheard
 
-_KEYS: tuple[str, ...] = (
-    "policy",
-    "groups",
-    "cycle",
-    "lines",
-    "item",
-    "supplier",
-    "annual_quantity",
-    "order_quantity",
-    "every",
-)
-_KEYS += ("plan_start", "first_order")
+_LINE_KEYS = ("item", "supplier", "annual_quantity", "order_quantity", "every")
+_KEYS = ("policy", "groups", "cycle", "lines", *_LINE_KEYS, "plan_start", "first_order")
 
 
 def read_plan(
@@ -37,7 +28,7 @@ def read_plan(
     *,
     encoding: str | None = None,
     decimal: str | None = None,
-    notice: Notice | None = None,
+    notice: Notify | None = None,
 ) -> Plan:
     """Read a plan for an instance: a result or a plan in JSON, or the order lines of a .csv file or a workbook.
 
@@ -65,9 +56,9 @@ def _implied_policy(groups: tuple[Group, ...], instance: Instance) -> Policy:
 
 
 class _JsonPlan:
-    def __init__(self, path: Path, notice: Notice, faults: Faults) -> None:
+    def __init__(self, path: Path, notice: Notify, faults: Faults) -> None:
         self.path, self.notice, self.faults = path, notice, faults
-        self.stale: list[str] = []  # the places of order quantities that do not follow from the other values
+        self.stale: list[Place] = []  # the places of order quantities that do not follow from the other values
         self.places: dict[tuple[str, str], str] = {}
         self.first_orders: dict[tuple[str, str], date] = {}
         self.safety_stocks: dict[tuple[str, str], float] = {}
@@ -75,52 +66,54 @@ class _JsonPlan:
     def read(self, document: dict[str, Any]) -> tuple[Plan, Policy | None]:
         plan = document.get("plan", document)
         if not isinstance(plan, dict) or "groups" not in plan:
-            raise InputError(f'{self.path}: there is no plan here, with "groups". `solve -o plan.json` writes one.')
-        place = f"{self.path}, " + ("" if plan is document else "plan.")
-        self._check_spelling(plan, place.rstrip("."))
+            text = 'there is no plan here, with "groups". `hybridjrp solve` can save one as JSON.'
+            raise refusal("no-plan", self.path, text)
+        place = in_file(self.path)
+        if plan is not document:
+            place = at_key(place, "plan")
+        self._check_spelling(plan, place)
         policy = json_value("choice", plan.get("policy"))
         policy = policy.lower() if isinstance(policy, str) else policy
         if policy not in (None, *POLICIES):
-            self.faults.add_text(f"{place}policy", f"{quoted(policy)} is not a policy. Choose direct or nested.")
+            text = f"{quoted(policy)} is not a policy. Choose direct or nested."
+            self.faults.add("bad-policy", at_key(place, "policy"), text)
         groups = [self._group(group, at) for group, at in self._entries(plan, "groups", place)]
         if self.stale:
-            self.notice(
-                f"{self.stale[0]}: this does not equal annual_quantity x every x cycle, and is not used "
-                f"({len(self.stale):,} in all). To change an order's size, change those."
-            )
+            text = f"this does not equal annual_quantity x every x cycle, and is not used ({len(self.stale):,} in all)."
+            fix = "To change an order's size, change those."
+            self.notice(Caution("stale-order-quantity", f"{text} {fix}", at=self.stale[0]))
         dates = Dates.of(self._date(plan, "plan_start", place), self.first_orders)
         return Plan(tuple(groups), dates=dates, places=self.places, safety_stocks=self.safety_stocks), policy
 
-    def _entries(self, parent: dict[str, Any], key: str, place: str) -> list[tuple[dict[str, Any], str]]:
+    def _entries(self, parent: dict[str, Any], key: str, place: Place) -> list[tuple[dict[str, Any], Place]]:
         entries = parent.get(key)
         if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-            self.faults.add_text(
-                f"{place}{key}", f'a list of records is needed. Write "{key}": [{{...}}, {{...}}].', key
-            )
+            text = f'a list of records is needed. Write "{key}": [{{...}}, {{...}}].'
+            self.faults.add("wrong-structure", at_key(place, key), text, kind=key)
             return []
-        places = [f"{place}{key}[{number}]" for number in range(len(entries))]
+        places = [at_key(place, f"{key}[{number}]") for number in range(len(entries))]
         for entry, at in zip(entries, places, strict=True):
             self._check_spelling(entry, at)
         return list(zip(entries, places, strict=True))
 
-    def _check_spelling(self, record: dict[str, Any], place: str) -> None:
+    def _check_spelling(self, record: dict[str, Any], place: Place) -> None:
         """A plan may carry other keys, but one that is nearly ours is a slip."""
         absent = [key for key in _KEYS if key not in record]
         others = [key for key in record if key not in _KEYS and not _resembles(key, tuple(absent))]
         check_keys(record, (*_KEYS, *others), place, self.faults)
 
-    def _group(self, group: dict[str, Any], place: str) -> Group:
+    def _group(self, group: dict[str, Any], place: Place) -> Group:
         duration = parse_duration(group["cycle"]) if isinstance(group.get("cycle"), str) else None
         cycle = years(duration) if duration else self._number(group, "cycle", place)
-        return Group(
-            cycle, tuple(self._line(line, cycle, at) for line, at in self._entries(group, "lines", f"{place}."))
-        )
+        return Group(cycle, tuple(self._line(line, cycle, at) for line, at in self._entries(group, "lines", place)))
 
-    def _line(self, line: dict[str, Any], cycle: float, place: str) -> Line:
+    def _line(self, line: dict[str, Any], cycle: float, place: Place) -> Line:
         ids = [json_value("id", line.get(key)) for key in ("item", "supplier")]
         for key, value in zip(("item", "supplier"), ids, strict=True):
             if not isinstance(value, str):
-                self.faults.add_text(f"{place}.{key}", "an id is needed here, as text or a number.", key)
+                self.faults.add(
+                    "missing-id", at_key(place, key), "an id is needed here, as text or a number.", kind=key
+                )
         every = 1.0 if line.get("every") is None else self._number(line, "every", place)
         size = None if line.get("order_quantity") is None else self._number(line, "order_quantity", place)
         if line.get("annual_quantity") is None and size is not None and every * cycle:
@@ -128,30 +121,29 @@ class _JsonPlan:
         else:
             annual = self._number(line, "annual_quantity", place)
         if size is not None and abs(size - annual * every * cycle) > 1e-5 * abs(size):
-            self.stale.append(f"{place}.order_quantity")
+            self.stale.append(at_key(place, "order_quantity"))
         pair = str(ids[0]), str(ids[1])
         self.places[pair] = place
-        if first := self._date(line, "first_order", f"{place}."):
+        if first := self._date(line, "first_order", place):
             self.first_orders[pair] = first
         if line.get("safety_stock"):
             self.safety_stocks[pair] = self._number(line, "safety_stock", place)
         return Line(ids[0], ids[1], annual, int_if_whole(every))
 
-    def _date(self, record: dict[str, Any], key: str, place: str) -> date | None:
+    def _date(self, record: dict[str, Any], key: str, place: Place) -> date | None:
         try:
             return None if record.get(key) is None else date.fromisoformat(record[key])
         except (TypeError, ValueError):
-            self.faults.add_text(
-                f"{place}{key}", f'{quoted(record[key])} is not a date. Write it as "2027-01-04".', key
-            )
+            text = f'{quoted(record[key])} is not a date. Write it as "2027-01-04".'
+            self.faults.add("not-a-date", at_key(place, key), text, kind=key)
             return None
 
-    def _number(self, record: dict[str, Any], key: str, place: str) -> float:
+    def _number(self, record: dict[str, Any], key: str, place: Place) -> float:
         value = json_value("number", record.get(key))
         if isinstance(value, float) and abs(value) < LARGEST:
             return value
         problem = "the value is missing" if value is None else f"{quoted(value)} is not a usable number"
-        self.faults.add_text(f"{place}.{key}", f"{problem}. Give a number above 0.", key)
+        self.faults.add("not-a-number", at_key(place, key), f"{problem}. Give a number above 0.", kind=key)
         return 1.0
 
 

@@ -11,7 +11,7 @@ from hybridjrp.domain.durations import years
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.domain.text import days
-from hybridjrp.reading.options import Notice
+from hybridjrp.messages import Note, Notify
 
 
 class Place(NamedTuple):
@@ -97,7 +97,7 @@ def cheapest(places: Iterator[Place]) -> Place:
     return min(places, key=lambda place: place.cost)
 
 
-def regrouped(instance: Instance, plan: Plan, notice: Notice) -> Plan:
+def regrouped(instance: Instance, plan: Plan, notice: Notify) -> Plan:
     """A nested group has one supplier. A line that names another joins that one's orders, or gets its own."""
     if plan.policy != "nested" or all(len({line.supplier for line in group.lines}) < 2 for group in plan.groups):
         return plan
@@ -113,7 +113,8 @@ def regrouped(instance: Instance, plan: Plan, notice: Notice) -> Plan:
                 strays.append((line, group.cycle))
     for line, cycle in strays:
         where = (plan.places or {}).get((line.item, line.supplier))
-        notice(f"{where}: {line.item!r} is now bought from {line.supplier!r}, {_move(groups, line, cycle)}.")
+        text = f"{line.item!r} is now bought from {line.supplier!r}, {_move(groups, line, cycle)}."
+        notice(Note("line-moved", text, at=where))
     moved = {(line.item, line.supplier) for line, _ in strays}
     dates = plan.dates and plan.dates._replace(
         first_orders={key: day for key, day in plan.dates.first_orders.items() if key not in moved}

@@ -7,7 +7,7 @@ import numpy as np
 
 from hybridjrp.domain.faults import Faults, some
 from hybridjrp.domain.instance import Instance
-from hybridjrp.errors import InputError
+from hybridjrp.reading.advice import NAME_THE_IDS, refusal
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Input, Options
 from hybridjrp.reading.tables.beside import select_sales
@@ -41,17 +41,15 @@ def read_sales(source: Input, instance: Instance, options: Options | None = None
     for ledger in tables.sales:
         ledger.keep_what_happened(options, faults)
     check_unread([table for table in tables.all if table.grid is dated.lines], options, faults)
-    sold = Gathering(tables, Values(tables.all, options, faults), of_trucks=None).sold
+    sold = Gathering(tables, Values(tables.all, options, faults)).sold
     faults.check()
 
     texts, ids = sold[0].values("item"), Ids({item.id: item.name for item in instance.items})
     known = ids.match({x: None for rows in sold for x in rows.values("item")}, stored_as_numbers(sold[0].table, "item"))
     items = {item.id: item.demand for item in instance.items if item.demand > 0}
     if items.keys().isdisjoint(known.values()):
-        raise InputError(
-            f"{dated.lines}: none of its items, such as {some(dict.fromkeys(texts), 3)}, is in the plan. "
-            'Name the id column with --column item="HEADER".'
-        )
+        text = f"none of its items, such as {some(dict.fromkeys(texts), 3)}, is in the plan."
+        raise refusal("no-matching-items", dated.lines.where, text, NAME_THE_IDS)
     if "date" in sold[0].table.given and Guess(dated.lines, options).has_prices:
         _count_once(sold)
     for rows in sold:
@@ -63,7 +61,7 @@ def read_sales(source: Input, instance: Instance, options: Options | None = None
 
 
 def _as_far_as_they_apply(options: Options, dated: Dated) -> Options:
-    """--column and --leave-out may be meant for the price list."""
+    """The columns named, and the rows to leave out, may be meant for the price list."""
     seen = {plain(shown(cell)) for grid in dated if grid for row in grid.rows[:HEADER_WITHIN] for cell in row}
     columns = {
         field: own for field, named in options.columns.items() if (own := [x for x in named if plain(x) in seen])

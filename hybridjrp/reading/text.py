@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import IO, Any
 
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Choice, option
 from hybridjrp.reading import limits
+from hybridjrp.reading.advice import in_file, refusal
 from hybridjrp.reading.options import Options
 
 _PIECE_BYTES = 2**18
@@ -32,9 +34,9 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             data = b"" if (large := path.stat().st_size > limits.FILE_BYTES) else _read_to_limit(file)
     except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file or folder. Check the path.") from None
+        raise refusal("no-such-file", path, "there is no such file or folder. Check the path.") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot read this file ({error.strerror or error}).") from None
+        raise refusal("unreadable-file", path, f"cannot read this file ({error.strerror or error}).") from None
     return _checked(data, path, large)
 
 
@@ -43,18 +45,18 @@ def read_open_file(file: IO[Any], path: Path) -> bytes:
     try:
         return _checked(_read_to_limit(file), path, False)
     except UnicodeError:
-        raise InputError(f"{path}: it is not in the encoding that it was opened with. Open it with 'rb'.") from None
+        text = "it is not in the encoding that it was opened with. Open it with 'rb'."
+        raise refusal("wrong-encoding", path, text) from None
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot read this file ({error}).") from None
+        raise refusal("unreadable-file", path, f"cannot read this file ({error}).") from None
 
 
 def _checked(data: bytes, path: Path, large: bool) -> bytes:
     if large or len(data) > limits.FILE_BYTES:
-        raise InputError(
-            f"{path}: the file is above the limit of {limits.FILE_BYTES // 10**6} MB. Split the catalogue."
-        )
+        text = f"the file is above the limit of {limits.FILE_BYTES // 10**6} MB. Split the catalogue."
+        raise refusal("too-large", path, text)
     if not data:
-        raise InputError(f"{path}: the file is empty. `hybridjrp template` writes an example to fill in.")
+        raise refusal("no-data", path, "the file is empty. `hybridjrp template` writes an example to fill in.")
     return data
 
 
@@ -67,7 +69,7 @@ def _read_to_limit(file: IO[Any]) -> bytes:
 
 
 def decode(data: bytes, path: Path, options: Options) -> str:
-    """The text of a file. What the file itself marks comes before --encoding, which comes before a guess."""
+    """The text of a file. What the file itself marks comes before the encoding given, which comes before a guess."""
     if not (encoding := _marked_encoding(data)):
         encoding = options.encoding
         options.heed("encoding")
@@ -76,17 +78,20 @@ def decode(data: bytes, path: Path, options: Options) -> str:
             text = data.decode()
         except UnicodeDecodeError as error:
             encoding = _code_page(data, path, error.start)
-            options.notice(f"{path}: not UTF-8, so read as {encoding}. If names look wrong, give --encoding.")
+            other = Choice("name its encoding if names look wrong", encoding=...)
+            options.note("encoding-guessed", path, f"not UTF-8, so read as {encoding}.", other)
     if encoding is not None:
         try:
             text = data.decode(encoding)
         except LookupError:
-            raise InputError(f"--encoding: {encoding!r} is not known. Try cp1252, cp1250, gbk or utf-8.") from None
+            problem = f"{encoding!r} is not known. Try cp1252, cp1250, gbk or utf-8."
+            raise refusal("bad-option", option("encoding"), problem) from None
         except UnicodeError as error:
             raise _undecodable(data, path, getattr(error, "start", 0), encoding) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # old systems end a file with Ctrl-Z, or pad it
     if text.count("\0", 0, 10_000) and re.search(r"[\1-\10]", text[:10_000]):
-        raise InputError(f"{path}: this is not a text file or a workbook. Save it as .xlsx, .csv or .json.")
+        problem = "this is not a text file or a workbook. Save it as .xlsx, .csv or .json."
+        raise refusal("wrong-file-type", path, problem)
     return text.replace("\0", "")  # fixed-width exports pad with it
 
 
@@ -149,4 +154,6 @@ def _looks_chinese(data: bytes) -> bool:
 
 def _undecodable(data: bytes, path: Path, position: int, encoding: str) -> InputError:
     line = data.count(b"\n", 0, position) + 1
-    return InputError(f"{path}, line {line}: the text is not {encoding}. Save it as UTF-8, or give --encoding.")
+    place = in_file(path).within(f", line {line}", row=line)
+    choices = Choice("save it as UTF-8"), Choice("name its encoding", encoding=...)
+    return refusal("wrong-encoding", place, f"the text is not {encoding}.", *choices)

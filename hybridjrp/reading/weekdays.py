@@ -17,19 +17,8 @@ _LANGUAGES = [
         "一 二 三 四 五 六 日",
     )
 ]
-_ANY_DAY = {
-    "",
-    "any",
-    "any day",
-    "all",
-    "daily",
-    "every day",
-    "everyday",
-    "täglich",
-    "tous les jours",
-    "diario",
-    "每天",
-}
+_ANY_DAY = {"", "any", "any day", "all", "daily", "every day", "everyday"}
+_ANY_DAY |= {"täglich", "tous les jours", "diario", "每天"}
 _WORKING_WEEK = re.compile(r"(week|work(ing)? ?|business )days|werktags|jours ouvrés|工作日")
 _TO = {"-", "–", "—", "~", "to", "through", "thru", "bis", "à", "au", "a", "至", "到"}
 _FILLERS = {"and", "or", "every", "on", "only", "und", "et", "du", "le", "y", "de"}

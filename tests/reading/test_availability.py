@@ -55,9 +55,9 @@ def test_what_cannot_be_bought_is_left_out_and_named(tmp_path, columns, cheap, d
 @pytest.mark.parametrize(
     ("columns", "cheap", "dear", "words", "option"),
     [
-        ("Status", "B", "A", '--leave-out "Status=B"', {"leave_out": {"status": "b"}}),
-        ("Active", "", "x", '--leave-out "Active="', {"leave_out": {"Active": ""}}),
-        ("Notes", "discontinued", "", '--leave-out "Notes=discontinued"', {"leave_out": {"Notes": ["discontinued"]}}),
+        ("Status", "B", "A", "--leave-out Status=B", {"leave_out": {"status": "b"}}),
+        ("Active", "", "x", "--leave-out Active=", {"leave_out": {"Active": ""}}),
+        ("Notes", "discontinued", "", "--leave-out Notes=discontinued", {"leave_out": {"Notes": ["discontinued"]}}),
         ("Valid To", "01/02/2027", "05/05/2027", "--date-order mdy", {"date_order": "mdy"}),
         ("Deal validity", "2026-01-01", "2028-01-01", "valid_to=", {"columns": {"valid_to": "Deal validity"}}),
     ],
@@ -107,7 +107,7 @@ def test_a_later_price_replaces_an_earlier_one(tmp_path):
     for header in ("Valid From", "Quote Date"):
         instance = reading(tmp_path, f"Item,Supplier,Demand,MOQ,Price,{header}{rows}", **DAY)
         assert offered(instance) == {("a", "S", 3), ("a", "S", 2)}
-    assert 'price_date="Entered"' in refusal(tmp_path, f"Item,Supplier,Demand,MOQ,Price,Entered{rows}")
+    assert "price_date=Entered" in refusal(tmp_path, f"Item,Supplier,Demand,MOQ,Price,Entered{rows}")
 
 
 def test_a_row_that_is_left_out_still_tells_of_its_item_and_needs_no_price(tmp_path):
@@ -165,8 +165,7 @@ def test_an_option_with_no_effect_gets_a_warning(tmp_path, option):
     notices = []
     path = text_file(tmp_path, "item,supplier,price,annual demand,order_cost,line_cost,holding_cost\na,S,2,9,1,1,1")
     assert read(path, **option, notice=notices.append).offers == read(path).offers
-    flag = "--" + next(iter(option)).replace("_", "-").removesuffix("s")
-    assert [notice.startswith(f"Warning: {flag}") for notice in notices if "no effect" in notice] == [True]
+    assert [(x.severity, x.place.option) for x in notices if x.code == "idle-option"] == [("warning", *option)]
 
 
 def test_options_with_an_effect_get_none(tmp_path):

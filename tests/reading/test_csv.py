@@ -60,7 +60,7 @@ def test_encodings_are_recognised(tmp_path, name, encoding):
 def test_a_guessed_encoding_is_announced_and_can_be_overruled(tmp_path):
     path, notices = text_file(tmp_path, PLAIN.replace("Müller", "Kraków Stał"), encoding="cp1250"), []
     read(path, notice=notices.append)
-    assert "--encoding" in notices[0]
+    assert (notices[0].code, notices[0].choices[0].options) == ("encoding-guessed", {"encoding": ...})
     assert read(path, encoding="cp1250").suppliers[0].id == "Kraków Stał"
 
 
@@ -81,7 +81,7 @@ ONE_PRICE = "item,supplier,price,demand,{}\na,S,2,100,{}\n"
             100,
         ),
         (ONE_PRICE.format("Old price", 3), ("--column price=",), {"columns": {"price": "price"}}, 2, 100),
-        (ONE_PRICE.format("price", 3), ('--column price="E"',), {"columns": {"price": "E"}}, 3, 100),
+        (ONE_PRICE.format("price", 3), ("--column price=E",), {"columns": {"price": "E"}}, 3, 100),
         (
             "item,supplier,Net EUR,demand\na,S,2,5",
             ("--column price=", "Net EUR"),
@@ -183,7 +183,7 @@ def test_a_period_in_another_column_is_asked_about(tmp_path):
 
 def test_line_numbers_are_not_taken_for_ids(tmp_path):
     path = text_file(tmp_path, "Item,Description,Vendor,Price,Demand\n1,Bolt,S,2,100\n2,Bolt,T,3,100")
-    assert '--column item="Description"' in faults(path, **COSTS)[0]
+    assert "--column item=Description" in faults(path, **COSTS)[0]
     assert [item.id for item in read(path, columns={"item": "Description"}, **COSTS).items] == ["Bolt"]
 
 

@@ -12,6 +12,7 @@ from spreadsheets import COSTS, demands, faults, has, offered, reading, refusal,
 
 from hybridjrp import InputError, read
 from hybridjrp.cli import main
+from hybridjrp.cli.flags import in_flags
 from hybridjrp.writing.instances import write_instance
 
 HEADER = "Order Date,Item,Supplier,Quantity,Unit Price"
@@ -64,7 +65,7 @@ def test_dates_in_a_workbook_and_as_its_bare_numbers(tmp_path):
 
 def test_dates_that_can_be_read_two_ways_are_asked_about(tmp_path):
     text = table(day=lambda day: day.strftime("%m/01/%Y"))
-    assert has(refusal(tmp_path, text), "row 3, column A", "--date-order dmy for 2024-01-02", "mdy for 2024-02-01")
+    assert has(refusal(tmp_path, text), "row 3, column A", "01-02 (--date-order dmy)", "02-01 (--date-order mdy)")
     assert is_the_usual(reading(tmp_path, text, date_order="mdy"))
 
 
@@ -112,7 +113,7 @@ def test_returns_are_netted_and_cancelled_lines_left_out(tmp_path, column, row, 
 def test_status_codes_that_are_not_understood_get_a_notice(tmp_path):
     notices, text = [], table([(*line, 4) for line in LINES], f"{HEADER},Status", "2025-06-20,ink,Acme,30,2,3")
     assert demands(reading(tmp_path, text, notice=notices.append)) == {"ink": 1230}
-    assert any(has(notice, "'4' (24)", '--leave-out "Status=3"') for notice in notices)
+    assert any(has(in_flags(notice), "'4' (24)", "--leave-out Status=3") for notice in notices)
     assert is_the_usual(reading(tmp_path, text, leave_out={"Status": 3}))
     assert "Remark=cancelled" in refusal(
         tmp_path, table(header=f"{HEADER},Remark", more="2025-06-20,ink,A,3,2,cancelled")
@@ -153,7 +154,7 @@ def test_years_of_orders_are_never_summed_as_one(tmp_path):
     assert is_the_usual(reading(tmp_path, table(), **summed, notice=notices.append))
     assert sum("no effect" in notice for notice in notices) == 2
     text = table(header=HEADER.replace("Order Date", "When"))
-    assert '--column date="When"' in refusal(tmp_path, text, **summed)
+    assert "--column date=When" in refusal(tmp_path, text, **summed)
     assert is_the_usual(reading(tmp_path, text, columns={"date": "When"}))
 
 
@@ -161,10 +162,10 @@ def test_prices_from_the_totals_of_lines(tmp_path):
     totals = [(*line[:4], line[3] * line[4]) for line in LINES]
     assert is_the_usual(reading(tmp_path, table(totals, HEADER.replace("Unit Price", "Line Total"))))
     text = table([*totals[:-2], (*totals[-2][:3], 50, 100), totals[-1]], HEADER.replace("Unit Price", "Cost"))
-    assert '--column amount="Cost"' in refusal(tmp_path, text)
+    assert "--column amount=Cost" in refusal(tmp_path, text)
     assert offered(reading(tmp_path, text, columns={"amount": "Cost"})) == {("ink", "Acme", 2.5)}
     text = table([(*line[:4], 100 * line[4], line[3] * line[4]) for line in LINES], f"{HEADER},Amount")
-    assert "--column price= " in refusal(tmp_path, text)
+    assert "(--column price=)" in refusal(tmp_path, text)
     assert is_the_usual(reading(tmp_path, text, columns={"price": ""}))
 
 
@@ -238,7 +239,7 @@ def test_a_table_of_items_adds_stock_and_may_state_the_demand(tmp_path):
 
 def test_a_dated_price_list_is_no_history(tmp_path):
     text = "Item,Supplier,Price,Qty,Date\na,S,2,1,2025-01-01\na,S,1,50,2025-01-01\nb,S,2,1,2025-03-01"
-    assert 'min_quantity="Qty"' in refusal(tmp_path, text, items=text_file(tmp_path, "item,demand\na,5", "d.csv"))
+    assert "min_quantity=Qty" in refusal(tmp_path, text, items=text_file(tmp_path, "item,demand\na,5", "d.csv"))
 
 
 def test_orders_that_we_wrote_into_a_folder_are_no_history(tmp_path):

@@ -94,7 +94,7 @@ def test_a_target_as_an_option_replaces_the_other_but_not_an_items_own(tmp_path,
     instance, said = noticed(workbook(tmp_path, sheets), service_level=given, max_suppliers=1)
     assert list(map(instance.target, instance.items)) == [("fill_rate", 0.9), ("service_level", 0.95)]
     assert instance.fill_rate is None and instance.max_suppliers == 1
-    assert "--service-level does not apply to 'a'" in said
+    assert "--service-level: this does not apply to 'a'" in said
 
 
 @pytest.mark.parametrize("given", [1, 100, "100%", 1.65, 0, -0.5, "high", float("nan")])

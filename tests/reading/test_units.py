@@ -86,7 +86,7 @@ def test_suppliers_with_different_units_are_compared_by_the_piece(tmp_path, rows
         ("Price,UOM\na,S,9,18,Case\na,T,9,1,Each", "Units per Pack", {"columns": {"unit": ""}}, [18, 1]),
         ("Price,UOM\na,S,9,18,kg\na,T,9,1,l", "--column unit=", {"columns": {"unit": ""}}, [18, 1]),
         ("Price,Pack Size\na,S,9,50,25 kg", "--price-unit", {"price_unit": "pack", "demand_unit": "kg"}, [2]),
-        ("Price,Basis\na,S,9,9,dozen\na,T,9,1,each", 'unit="Basis"', {"columns": {"unit": "Basis"}}, [0.75, 1]),
+        ("Price,Basis\na,S,9,9,dozen\na,T,9,1,each", "unit=Basis", {"columns": {"unit": "Basis"}}, [0.75, 1]),
         ("Price/M\na,S,9,18", "'M'", {"columns": {"price": "Price/M"}, "price_unit": "1000"}, [0.018]),
     ],
 )

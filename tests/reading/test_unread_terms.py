@@ -29,7 +29,7 @@ def test_a_fee_below_a_value_is_freight(tmp_path, headers):
 
 def test_the_fix_for_a_surcharge_below_the_minimum_works(tmp_path):
     text = flat("Small Order Surcharge,MOV", "25,500")
-    assert has(refusal(tmp_path, text), 'freight="Small Order Surcharge"', 'free_freight_from="MOV"')
+    assert has(refusal(tmp_path, text), 'freight="Small Order Surcharge"', "free_freight_from=MOV")
     (supplier,) = reading(
         tmp_path, text, columns={"freight": "Small Order Surcharge", "free_freight_from": "MOV"}
     ).suppliers

@@ -33,11 +33,12 @@ def drop_non_data(
     grid = table.grid
     header: list[Cell] = grid.rows[table.header_row] if table.header_row >= 0 else ["\0"] * len(table.headers)
     needed = [name for name in NEEDED[table.kind] if name in table.columns] or list(table.columns)
-    needed = ["item"] if table.has_gaps and views else needed
+    if table.has_gaps and views:
+        needed = ["item"]
     keys = [table.columns[name] for name in needed]
     ids = [table.columns[name] for name in needed if table.declared(name).kind == "id"] or keys
     read = {column for view in (table, *views) for column in view.columns.values()}
-    limits.check_span(str(grid), len(table.rows), len(header))  # short rows are padded below
+    limits.check_span(grid.where, len(table.rows), len(header))  # short rows are padded below
     kept, dropped = [], []
     for row in table.rows:
         cells = widen(grid.rows[row], len(header))
@@ -50,13 +51,15 @@ def drop_non_data(
         kept.append(row)
         if grid.contents.delimiter and len(cells) > len(header) and any(cell != "" for cell in cells[len(header) :]):
             fix = f"Put quotes around a value that holds {grid.contents.delimiter!r}, or give the column a header."
-            faults.add_text(grid.place(row), f"this row has more cells than the header has. {fix}", f"{grid}")
+            faults.add(
+                "long-row", grid.place(row), f"this row has more cells than the header has. {fix}", kind=str(grid)
+            )
     for view in (table, *views):
         view.rows = kept
     if dropped:
         texts = [quoted(next(shown(cell) for cell in grid.rows[row] if cell != "")) for row in dropped[:5]]
         rows = some([row + 1 for row in dropped])
-        options.notice(f"{grid}: skipped as totals or notes: row {rows} ({', '.join(texts)}).")
+        options.note("totals-skipped", grid.where, f"skipped as totals or notes: row {rows} ({', '.join(texts)}).")
 
 
 def _is_aside(table: Table, row: int, ids: list[int], read: set[int]) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from hybridjrp.errors import InputError
 from hybridjrp.reading import limits
+from hybridjrp.reading.advice import in_file, refusal
 from hybridjrp.reading.notation import unguarded
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import LONG_TABLE, Cell, Contents
@@ -19,13 +20,15 @@ DELIMITERS = ",;\t|"
 
 def parse_csv(text: str, path: Path, options: Options) -> Contents:
     if re.match(r"\s*<(\?xml|!doctype|html|table)|%PDF", text[:100], re.IGNORECASE):
-        raise InputError(f"{path}: this is a web page or a document, not a table. Save it as .xlsx or .csv.")
+        problem = "this is a web page or a document, not a table. Save it as .xlsx or .csv."
+        raise refusal("wrong-file-type", path, problem)
     if max(text.count("\n"), text.count("\r")) > limits.ROWS:
-        raise InputError(f"{path}: above the limit of {limits.ROWS:,} rows. Split the catalogue.")
+        raise refusal("too-large", path, f"above the limit of {limits.ROWS:,} rows. Split the catalogue.")
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
     delimiter = declared[1] if declared else max(DELIMITERS, key=lambda each: _fit(text, each, options))
     if text.count(delimiter) > limits.CELLS:
-        raise InputError(f"{path}: above the limit of {limits.CELLS:,} cells. Delete the columns that are not needed.")
+        problem = f"above the limit of {limits.CELLS:,} cells. Delete the columns that are not needed."
+        raise refusal("too-large", path, problem)
     try:
         return Contents(_rows(text, delimiter, path, options), delimiter)
     except InputError:  # spaces after a closing quote are harmless
@@ -59,14 +62,15 @@ def _rows(text: str, delimiter: str, path: Path, options: Options) -> list[list[
         for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
             rows.append(list(map(cell, row)))
             if len(rows) % LONG_TABLE == 0:
-                options.notice(f"{path}: {len(rows):,} of about {total:,} rows loaded ...")
+                options.note("progress", path, f"{len(rows):,} of about {total:,} rows loaded ...")
     except csv.Error as error:
         fix = 'Check its quotes: a quoted cell ends with ", and a " inside it is doubled.'
-        raise InputError(f"{path}, row {len(rows) + 1}: this row cannot be read ({error}). {fix}") from None
+        place = in_file(path).within(f", row {len(rows) + 1}", row=len(rows) + 1)
+        raise refusal("broken-csv", place, f"this row cannot be read ({error}). {fix}") from None
     return rows
 
 
 def _cell(text: str) -> str:
     """Undo the two ways to keep a cell as text: an apostrophe, and a formula such as ="007"."""
-    formula = re.fullmatch(r'="([^"]*)"', text) if text else None
+    formula = re.fullmatch(r'="([^"]*)"', text)
     return (formula[1] if formula else unguarded(text)).strip()

@@ -1,12 +1,14 @@
 """A sheet or a CSV file as rows of cells, before any column has a meaning."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from hybridjrp.messages import Place
+from hybridjrp.reading.advice import in_file
 from hybridjrp.reading.notation import number_text
 
 LONG_TABLE = 250_000  # rows, from which reading tells of its progress
@@ -67,14 +69,23 @@ class Grid:
     def name(self) -> str:
         return self.path.stem if self.sheet is None else self.sheet
 
+    @cached_property
+    def where(self) -> Place:
+        if self.sheet is None:
+            return in_file(self.path)
+        return in_file(self.path).within(f", sheet {self.sheet!r}", sheet=self.sheet)
+
     def __str__(self) -> str:
-        return str(self.path) if self.sheet is None else f"{self.path}, sheet {self.sheet!r}"
+        return str(self.where)
 
     def is_same(self, other: "Grid") -> bool:
         return self.name == other.name and self.path.exists() and other.path.exists() and self.path.samefile(other.path)
 
-    def place(self, row: int, column: int | None = None) -> str:
-        return f"{self}, row {row + 1}" + ("" if column is None else f", column {letters(column)}")
+    def place(self, row: int, column: int | None = None, header: str = "") -> Place:
+        if column is None:
+            return self.where.within(f", row {row + 1}", row=row + 1)
+        words = f", row {row + 1}, column {column_label(column, header)}"
+        return self.where.within(words, row=row + 1, column=letters(column))
 
 
 def widen(cells: list[Cell], width: int) -> list[Cell]:
@@ -90,6 +101,16 @@ def letters(column: int) -> str:
     ('A', 'AB')
     """
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def column_label(column: int, header: str) -> str:
+    return f"{letters(column)} ({header[:60]})" if header else letters(column)
+
+
+def joint_place(grids: Iterable[Grid], link: str = " and ") -> Place:
+    """Names them all, and has the parts of the first."""
+    places = list(dict.fromkeys(grid.where for grid in grids))
+    return Place(link.join(places), **vars(places[0]))
 
 
 def shown(cell: Cell) -> str:

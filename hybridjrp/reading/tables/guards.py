@@ -7,6 +7,8 @@ from datetime import date
 
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.domain.faults import Faults, quoted, some
+from hybridjrp.messages import Choice
+from hybridjrp.reading.advice import leave_out, read_as, skip
 from hybridjrp.reading.notation import CURRENCIES, parse_amount, plain
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
 from hybridjrp.reading.tables.grid import Cell, shown
@@ -16,6 +18,8 @@ from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.dates import readings
 from hybridjrp.reading.tables.values.units import Unit, parse_unit
 
+# The field that a column may hold, why that matters, and the way on if it is not to read the column.
+_Risk = tuple[str, str, Choice | None]
 _FEW = 60  # different values: a column with more holds no codes
 _INCREMENTAL = re.compile(
     r"\b(incremental|incrémental|inkrementell|graduated|marginal|progressi(ve?|f|vo)|thereafter"
@@ -31,20 +35,18 @@ _OF_PAYMENT = {"cash", "payment", "early", "prompt", "days", "terms", "group", "
 
 
 def check_unread(views: Sequence[Table], options: Options, faults: Faults) -> None:
-    """`views` are all the tables that are read from one grid. `--column FIELD=` says that a column is harmless."""
+    """`views` are all the tables that are read from one grid. A field that is given no header is not asked about."""
     table = views[0]
     read = {column for view in views for column in (*view.columns.values(), *view.also_read)}
     if table.kind == "offers" and "tiers" not in options.columns:
         _check_tiers(table, read, faults)
     for column in range(len(table.headers)):
         if column not in read and (cells := _distinct(table, column)):
-            for field, problem, fix in _risks(table, column, cells, options):
+            for field, problem, choice in _risks(table, column, cells, options):
                 if field not in options.columns:
-                    name = table.headers[column].text or table.label(column)
-                    fix = fix or f'Read it with --column {field}="{name}"'
-                    faults.add_text(
-                        table.header_place(column), f"{problem}. {fix}, or pass it over with --column {field}="
-                    )
+                    choice = choice or read_as(field, table.headers[column].text or table.label(column))
+                    passing = skip(field, "pass it over")
+                    faults.add("unread-column", table.header_place(column), f"{problem}.", choice, passing)
                     break
 
 
@@ -53,8 +55,7 @@ def _distinct(table: Table, column: int) -> set[Cell]:
     return {cell for row, cell in cells if row not in table.blocked} - {""}
 
 
-def _risks(table: Table, column: int, cells: set[Cell], options: Options) -> Iterator[tuple[str, str, str]]:
-    """The field that the column may hold, why it matters, and the fix if that is not to read it."""
+def _risks(table: Table, column: int, cells: set[Cell], options: Options) -> Iterator[_Risk]:
     header, priced = table.headers[column], table.kind in ("offers", "history", "orders")
     texts = sorted(cell for cell in cells if isinstance(cell, str))
     few = texts if len(cells) <= _FEW else []
@@ -62,23 +63,23 @@ def _risks(table: Table, column: int, cells: set[Cell], options: Options) -> Ite
     codes |= {text for text in few if plain(text) not in CURRENCIES and _CURRENCY_NAME.fullmatch(plain(text))}
     is_currency = len(codes) > 1 and 2 * len(codes) > len(cells)
     if is_currency and (priced or table.kind == "suppliers") and "currency" not in table.columns:
-        yield "currency", f"this column is not read, and holds several currencies ({', '.join(sorted(codes))})", ""
+        yield "currency", f"this column is not read, and holds several currencies ({', '.join(sorted(codes))})", None
     words = [text for text in texts[:2000] if _rules_out(text, table.is_dated)]
     if words and table.kind in ("offers", "items", "suppliers", "history", "orders", "sales"):
-        fix = "" if is_return(status_word(words[0])) else f'Give --leave-out "{header.text}={words[0]}"'
+        fix = None if is_return(status_word(words[0])) else leave_out(header.text, words[0])
         yield "status", f"this column is not read, and says {some(words, 3)}", fix
     if table.kind in ("offers", "history", "sales") and not {"unit", "price_unit"} & table.columns.keys():
         units = {text: unit for text in few if re.search(r"[^\W\d]{2}", text) and (unit := parse_unit(text)).is_known}
         units |= {text: parse_unit(text) for text in few if units and text in ("g", "l", "L", "t", "m")}
         if 2 * len(units) >= len(cells) and (item := _with_mixed_units(table, column, units)):
-            yield "unit", f"this column is not read, and gives {quoted(item)} in different units", ""
+            yield "unit", f"this column is not read, and gives {quoted(item)} in different units", None
     name = " ".join(header.words)
     if table.kind in ("offers", "history") and _OFF_THE_PRICE.search(name) and _OF_PAYMENT.isdisjoint(header.words):
         is_net = "price" not in table.columns or {"net", "discounted"} & set(table.header("price").words)
         if not is_net and any(re.search("[1-9]", shown(cell)) for cell in cells):
-            yield "discount", "this column is not read, and may lower the prices", ""
+            yield "discount", "this column is not read, and may lower the prices", None
     if _changes_prices(table, name, cells):
-        yield "adjustment", "this column is not read, and may change the prices", "Work it into them and delete it"
+        yield "adjustment", "this column is not read, and may change the prices", Choice("work it in and delete it")
     if table.kind in ("offers", "items"):
         yield from _date_risks(table, name, cells, options)
 
@@ -99,7 +100,7 @@ def _rules_out(text: str, dated: bool) -> bool:
     return is_out(word, dated) or bool(_WITHDRAWN.match(word))
 
 
-def _date_risks(table: Table, name: str, cells: Collection[Cell], options: Options) -> Iterator[tuple[str, str, str]]:
+def _date_risks(table: Table, name: str, cells: Collection[Cell], options: Options) -> Iterator[_Risk]:
     dated = [cell for cell in list(cells)[:5000] if not parse_amount(shown(cell)) or len(shown(cell)) == 8]
     dated = [re.split(r" (?:-|–|to|bis|until) ", cell)[-1] if isinstance(cell, str) else cell for cell in dated]
     days = [max(found.values()) for cell in dated if (found := readings(cell))]
@@ -109,11 +110,12 @@ def _date_risks(table: Table, name: str, cells: Collection[Cell], options: Optio
     if 2 * len(days) <= min(len(cells), 5000):
         return
     if table.kind == "offers" and _ENDS.search(name) and "valid_to" not in table.columns and min(days) < options.day:
-        yield "valid_to", f"this column is not read, and may say that a price ended on {min(days)}", ""
+        yield "valid_to", f"this column is not read, and may say that a price ended on {min(days)}", None
     period = years(DEMAND_PERIODS[options.demand_per or "year"]) * DAYS_A_YEAR
     if options.repeated_demand == "sum" and "demand" in table.columns and (max(days) - min(days)).days > 1.1 * period:
         problem = f"these dates run from {min(days)} to {max(days)}, but the rows would be summed as {period:.0f} days"
-        yield "date", problem, "Give this file as --sales" if table.kind == "items" else ""
+        as_sales = Choice("give this file as a history of sales", sales=...)
+        yield "date", problem, as_sales if table.kind == "items" else None
 
 
 def _with_mixed_units(table: Table, column: int, units: dict[str, Unit]) -> str | None:
@@ -129,15 +131,15 @@ def _check_tiers(table: Table, read: set[int], faults: Faults) -> None:
     if "min_quantity" not in table.columns and not table.has_gaps:
         return
     problem = "incremental tiers cannot be planned: a price here must hold for all the units of an order."
-    fix = "Give each break's average price instead{}. If they do hold for all units, give --column tiers="
+    average, all_units = Choice("give each break's average price instead"), skip("tiers", "confirm that these do")
     if any(_INCREMENTAL.search(plain(text)) for text in (table.title(), *(each.text for each in table.headers))):
         flags = [n for n, each in enumerate(table.headers) if n not in read and _INCREMENTAL.search(plain(each.text))]
         if not flags or any(status_word(x) not in ("no", "n", "false", "0") for x in _distinct(table, flags[0])):
-            faults.add_text(table.grid.place(table.header_row), f"{problem} {fix.format('')}")
+            faults.add("incremental-tiers", table.grid.place(table.header_row), problem, average, all_units)
         return
     names = {table.columns.get(field) for field in ("item", "name", "supplier", "supplier_name")}
     for column in set(range(len(table.headers))) - names:
         texts = (cell for cell in _distinct(table, column) if isinstance(cell, str) and len(cell) > 7)
         if found := min((text for text in texts if _INCREMENTAL.search(plain(text))), default=None):
-            other = f', or --leave-out "{table.headers[column].text}={found}"'
-            faults.add_text(table.header_place(column), f"{problem} {fix.format(other)}")
+            without = leave_out(table.headers[column].text, found)
+            faults.add("incremental-tiers", table.header_place(column), problem, average, without, all_units)

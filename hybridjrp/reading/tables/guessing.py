@@ -24,7 +24,13 @@ _SIGNS = {
 }
 _SUPPLIER_TERMS = ("min_order_value", "free_freight_from", "truck_cost", "annual_fee", "order_days", "delivery_days")
 KINDS = tuple(_SIGNS)
-_OUR_ORDERS = {"order", "order_date", "arrival_date", "packs", "value"}  # among the headers that --orders writes
+_OUR_ORDERS = {
+    "order",
+    "order_date",
+    "arrival_date",
+    "packs",
+    "value",
+}  # among the headers of the dated orders that we write
 
 
 class Guess:
@@ -41,9 +47,8 @@ class Guess:
     def table(self, kind: str) -> Table:
         """The first rows, as if they were of this kind."""
         if kind not in self._tables:
-            table = self._tables[kind] = find_table(
-                Grid(self.grid.path, self.grid.sheet, self._sample), kind, self.options
-            )
+            sample = Grid(self.grid.path, self.grid.sheet, self._sample)
+            table = self._tables[kind] = find_table(sample, kind, self.options)
             table.columns = found_columns(table, self.options)
         return self._tables[kind]
 
@@ -60,10 +65,13 @@ class Guess:
         """Of the tables that have no dates."""
         if self.has_prices and self.suppliers:
             return "offers"
-        kind = next((kind for kind, signs in _SIGNS.items() if self.has(kind, *signs)), None)
-        if not kind and any(self.has("suppliers", "supplier", term) for term in _SUPPLIER_TERMS):
-            kind = None if self.has("offers", "item", "supplier") else "suppliers"
-        return kind or ("items" if self.has_periods else None)
+        for kind, signs in _SIGNS.items():
+            if self.has(kind, *signs):
+                return kind
+        has_terms = any(self.has("suppliers", "supplier", term) for term in _SUPPLIER_TERMS)
+        if has_terms and not self.has("offers", "item", "supplier"):
+            return "suppliers"
+        return "items" if self.has_periods else None
 
     @cached_property
     def suppliers(self) -> set[str]:
@@ -95,10 +103,10 @@ class Guess:
     @cached_property
     def dated_kind(self) -> str | None:
         """`history` for lines that may be purchases, and `sales` for those that can only be sales."""
-        kinds = ["history"] if self.has("offers", "supplier", "price") else ["history", "sales"]
-        return next(
-            (kind for kind in kinds if self.has(kind, "item", "quantity") and self._has_dated_lines(kind)), None
-        )
+        if self.has("history", "item", "quantity") and self._has_dated_lines("history"):
+            return "history"
+        may_be_sales = not self.has("offers", "supplier", "price") and self.has("sales", "item", "quantity")
+        return "sales" if may_be_sales and self._has_dated_lines("sales") else None
 
     def _has_dated_lines(self, kind: str) -> bool:
         """Under headers as vague as Date and Qty, it may be a price list: then one offer's rows share their date."""

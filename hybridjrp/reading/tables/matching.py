@@ -5,16 +5,13 @@ import re
 from hybridjrp.domain.faults import Faults, quoted, some, suggestion
 from hybridjrp.domain.schema import TABLES
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Choice, Fault, option
+from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.notation import TARGETS, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.asides import drop_non_data, is_not_total
-from hybridjrp.reading.tables.grid import Grid, shown
-from hybridjrp.reading.tables.headers.columns import (
-    is_named,
-    match_columns,
-    report_missing,
-)
-from hybridjrp.reading.tables.headers.header import Header
+from hybridjrp.reading.tables.grid import Grid, joint_place, shown
+from hybridjrp.reading.tables.headers.columns import is_named, match_columns, report_missing
 from hybridjrp.reading.tables.headers.layout import COLUMNS, NEEDED, SIDE_TABLES
 from hybridjrp.reading.tables.headers.questions import check_demand_period, check_line_numbers
 from hybridjrp.reading.tables.headers.vocabulary import RANKS
@@ -28,7 +25,7 @@ from hybridjrp.reading.tables.shapes.quotes import quote_views
 from hybridjrp.reading.tables.table import Table, find_table
 from hybridjrp.reading.tables.timelines import take_periods
 
-_CHECKS = ("status", "tiers", "adjustment")  # --column knows these, though no record has them
+_CHECKS = ("status", "tiers", "adjustment")  # `columns` may name these, though no record has them
 _FIELDS = (*{field: None for table in ("offers", *TABLES, "history") for field in COLUMNS[table]}, *_CHECKS)
 _NO_NAME = r"\b(price ?lists?|prices?|offers?|quotes?|quotation|list|catalog(ue)?|export|preisliste|tarif|[\d.]+)\b"
 
@@ -36,7 +33,7 @@ _NO_NAME = r"\b(price ?lists?|prices?|offers?|quotes?|quotation|list|catalog(ue)
 def match_tables(
     chosen: Selection, demand: Grid | None, options: Options, faults: Faults, has_target: bool = False
 ) -> Tables:
-    """`demand` is the table of --items. Stops if the rows cannot be read without an answer from the user."""
+    """`demand` is the table given as `items`. Stops if the rows cannot be read without an answer from the user."""
     others = [find_table(grid, kind, options) for kind, grid in chosen.others.items()]
     others = [table for table in others if table.rows or (table.kind == "items" and options.items is None)]
     if demand:
@@ -65,49 +62,48 @@ def match_tables(
     take_periods(tables, with_periods, has_target, options, faults)
     for name, headers in options.columns.items():
         if any(headers) and name not in _CHECKS and not any(name in each.columns for each in tables.all):
-            options.notice(f"Warning: --column {name} had no effect: no table of this input has such a field.")
+            options.warn_idle("columns", f"no table of this input has a field {name}")
     return tables
 
 
 def _ledger(dated: Dated, kind: str, options: Options) -> Ledger:
-    return Ledger(
-        find_table(dated.lines, kind, options), find_table(dated.headers, "orders", options) if dated.headers else None
-    )
+    headers = find_table(dated.headers, "orders", options) if dated.headers else None
+    return Ledger(find_table(dated.lines, kind, options), headers)
 
 
 def check_usable(tables: Tables, options: Options, faults: Faults) -> None:
-    if empty := [
-        table for table in tables.all if not table.rows and (table.kind != "open_orders" or not table.headers)
-    ]:
+    empty = [table for table in tables.all if not table.rows and (table.kind != "open_orders" or not table.headers)]
+    if empty:
         fix = "It needs a row of headers with rows of data below; `hybridjrp template` writes an example."
-        raise InputError(*(f"{table.grid}: there are no rows of data. {fix}" for table in empty))
+        raise InputError(*(Fault("no-data", f"there are no rows of data. {fix}", at=x.grid.where) for x in empty))
     for table in tables.offers:
         if any(header.name == "cycle days" for header in table.headers):
-            raise InputError(f"{table.grid}: this is a plan. Give the file of items, suppliers and offers first.")
+            text = "this is a plan. Give the file of items, suppliers and offers first."
+            raise refusal("plan-as-data", table.grid.where, text)
     for name, wanted_headers in options.columns.items():
         if name not in _FIELDS:
             hint = suggestion(name, _FIELDS) or f" The fields are {', '.join(_FIELDS)}."
-            faults.add_text("--column", f"there is no field {name!r}.{hint}")
+            faults.add("unknown-field", option("columns"), f"there is no field {name!r}.{hint}")
             continue
         fitting = [table for table in tables.all if name in COLUMNS[table.kind]] or tables.all
         for wanted in filter(None, wanted_headers):
-            _check_named(f"--column {name}", name, wanted, fitting, faults)
+            _check_named("columns", name, wanted, fitting, faults)
     for wanted in options.leave_out:
-        _check_named("--leave-out", "", wanted, tables.all, faults)
+        _check_named("leave_out", "", wanted, tables.all, faults)
 
 
-def _check_named(option: str, field: str, wanted: str, tables: list[Table], faults: Faults) -> None:
+def _check_named(keyword: str, field: str, wanted: str, tables: list[Table], faults: Faults) -> None:
     if not any(is_named(table, n, field, wanted) for table in tables for n in range(len(table.headers))):
         headers = {header.text: None for table in tables for header in table.headers if header.text}
         hint = suggestion(wanted, headers) or f" The headers are {some(headers, 20)}."
-        where = " or ".join(dict.fromkeys(str(table.grid) for table in tables))
-        faults.add_text(option, f"there is no column {wanted!r} in {where}.{hint}")
+        where = joint_place((table.grid for table in tables), " or ")
+        faults.add("unknown-column", option(keyword), f"there is no column {wanted!r} in {where}.{hint}")
 
 
 def _match_ledger(ledger: Ledger, has_price_list: bool, options: Options, faults: Faults) -> None:
     lines = ledger.lines
     if lines.kind == "sales" and (periods := period_columns(lines)):
-        _match_beside(lines, periods, options, faults)
+        match_columns(lines, options, faults, periods)
         lines.columns = {name: n for name, n in lines.columns.items() if name in ("item", "unit", "demand_unit")}
         if "item" not in lines.columns and periods[0] == 1:  # the only column that it can be
             lines.columns["item"] = 0
@@ -124,24 +120,18 @@ def _match_ledger(ledger: Ledger, has_price_list: bool, options: Options, faults
         if lines.kind == "history" and not (has_price_list or "amount" in lines.columns):
             needed += ("price",)
     for name in needed:
-        if not ledger.home(name).has(name):
-            other = (
-                ", or give a column for each week, month or quarter" if lines.kind == "sales" and name != "item" else ""
-            )
-            report_missing(lines, name, faults, other)
+        if ledger.home(name).has(name):
+            continue
+        if lines.kind == "sales" and name != "item":
+            report_missing(lines, name, faults, Choice("give a column for each week, month or quarter"))
+        else:
+            report_missing(lines, name, faults)
 
 
 def _rank_of_date(table: Table, options: Options) -> int:
     header = table.header("date")
     is_chosen = plain(header.text) in map(plain, options.columns.get("date", ()))
     return -1 if is_chosen else RANKS[table.kind]["date"].get(header.name, -1)
-
-
-def _match_beside(
-    table: Table, periods: list[int], options: Options, faults: Faults, wants_demand: bool = True
-) -> None:
-    table.headers = [Header(each.text, "") if n in periods else each for n, each in enumerate(table.headers)]
-    match_columns(table, options, faults, wants_demand=wants_demand)
 
 
 def _match_lists(tables: Tables, options: Options, faults: Faults) -> list[Table]:
@@ -154,18 +144,14 @@ def _match_lists(tables: Tables, options: Options, faults: Faults) -> list[Table
             may_have = table.kind in ("items", "offers") and (wanted or (table.kind == "items" and not tables.sales))
             periods = period_columns(table) if may_have and "demand" not in options.columns else []
             vague = table.kind == "items" and not (tables.purchases or tables.sales)
-            _match_beside(
-                table, periods, options, faults, (wanted or vague) and (not periods or bool(options.demand_per))
-            )
+            wants_demand = (wanted or vague) and (not periods or bool(options.demand_per))
+            match_columns(table, options, faults, periods, wants_demand)
             if periods and "demand" not in table.columns:
                 with_periods.append(table)
             found |= "demand" in table.columns or bool(periods)
     for first, *views in tables.price_lists:
         for view in views:  # the demand counts once, however many prices stand beside it
-            view.headers = [
-                Header(x.text, "") if n == first.columns.get("demand") else x for n, x in enumerate(view.headers)
-            ]
-            match_columns(view, options, faults, wants_demand=False)
+            match_columns(view, options, faults, [first.columns.get("demand")], wants_demand=False)
             view.columns.pop("demand", None)
     for table in tables.all:
         if "demand" in table.columns and table.has("item"):  # without its items, a history cannot be told from a list
@@ -176,17 +162,17 @@ def _match_lists(tables: Tables, options: Options, faults: Faults) -> list[Table
                 report_missing(table, name, faults)
     if not found and "forecasts" not in tables.inventory:
         lists = [table for table in tables.others if table.kind == "items"]
-        other = (
-            ", or give a history with --sales FILE" if lists else ", or join a table with --items FILE or --sales FILE"
-        )
-        report_missing((lists or firsts)[-1], "demand", faults, other)
+        ways = [Choice("add a history of sales", sales=...)]
+        if not lists:
+            ways.insert(0, Choice("join a demand table", items=...))
+        report_missing((lists or firsts)[-1], "demand", faults, *ways)
         _name_suppliers(tables, options, faults)
         faults.check()
     return with_periods
 
 
 def _name_suppliers(tables: Tables, options: Options, faults: Faults) -> None:
-    """A list that names no supplier is from --supplier or, among several lists, from the one that it is named after."""
+    """A list that names no supplier is from the one given or, among several lists, the one it is named after."""
     lists = [*tables.price_lists, *([ledger.home("supplier")] for ledger in tables.purchases)]
     nameless = [views for views in lists if not views[0].has("supplier")]
     for views in nameless:
@@ -195,10 +181,12 @@ def _name_suppliers(tables: Tables, options: Options, faults: Faults) -> None:
             options.heed("supplier")
             name = options.supplier
         elif not views[0].is_dated and (name := _supplier_in_name(grid, tables)):
-            options.notice(f"{grid}: it names no supplier, so it is taken as the list of {quoted(name)}.")
+            text = f"it names no supplier, so it is taken as the list of {quoted(name)}."
+            options.note("supplier-from-name", grid.where, text)
         if not name:
-            report_missing(views[0], "supplier", faults, ", or give --supplier NAME if all is from one")
-        for view in views if name else ():
+            report_missing(views[0], "supplier", faults, Choice("name the supplier if all is from one", supplier=...))
+            continue
+        for view in views:
             view.given, view.has_gaps = view.given | {"supplier": name}, True
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from hybridjrp.domain.faults import Faults
+from hybridjrp.reading.advice import in_file
 from hybridjrp.reading.draft import Draft
 from hybridjrp.reading.notation import TARGETS
 from hybridjrp.reading.options import Options
@@ -18,11 +19,10 @@ from hybridjrp.reading.tables.joining.gathering import Gathering
 from hybridjrp.reading.tables.joining.join import Join
 from hybridjrp.reading.tables.matched import Tables
 from hybridjrp.reading.tables.matching import check_usable, match_tables
-from hybridjrp.reading.tables.offers.availability import leave_out_unavailable
+from hybridjrp.reading.tables.offers.availability import leave_out_blocked, leave_out_unavailable
 from hybridjrp.reading.tables.offers.measures import Measures
 from hybridjrp.reading.tables.selection import Dated, select_grids
 from hybridjrp.reading.tables.settings import read_settings, sets_target
-from hybridjrp.reading.tables.statuses import Statuses
 from hybridjrp.reading.tables.table import Table, find_table
 from hybridjrp.reading.tables.terms.freight import finish_freight, settle_freight
 from hybridjrp.reading.tables.terms.load_values import finish_loads
@@ -37,7 +37,8 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
     chosen = select_grids(grids, path, options)
     settings = chosen.others.pop("settings", None)
     for grid in (grid for source in options.prices for grid in select_prices(source, options)):
-        chosen.price_lists += [] if any(map(grid.is_same, chosen.price_lists)) else [grid]
+        if not any(map(grid.is_same, chosen.price_lists)):
+            chosen.price_lists.append(grid)
     demand = None if options.items is None else select_demand(options.items, options)
     if isinstance(demand, Dated):
         chosen.sales, demand = [demand], None
@@ -47,15 +48,14 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
     has_target = any(getattr(options, name) for name in TARGETS) or bool(settings and sets_target(settings))
     tables = match_tables(chosen, demand, options, faults, has_target)
 
-    draft, values = Draft(str(path)), Values(tables.all, options, faults)
+    draft, values = Draft(in_file(path)), Values(tables.all, options, faults)
     for ledger in (*tables.purchases, *tables.sales):
         ledger.keep_what_happened(options, faults)
     for views in tables.price_lists:
         leave_out_unavailable(views, values)
     for table in tables.others:
         if table.kind in ("items", "suppliers"):
-            table.left_out = Statuses(table, options, faults).out
-            table.blocked = set(table.left_out)
+            leave_out_blocked(table, values)
     if settings:
         read_settings(settings, draft, values)
     settle_freight(tables.all, options, faults)
@@ -78,9 +78,8 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options, faults: Fa
 
 def add_exports(draft: Draft, options: Options, faults: Faults) -> None:
     """Stock, open orders and a forecast, beside a draft from JSON."""
-    tables = Tables(
-        inventory={kind: find_table(grid, kind, options) for kind, grid in select_inventory(options).items()}
-    )
+    grids = select_inventory(options)
+    tables = Tables(inventory={kind: find_table(grid, kind, options) for kind, grid in grids.items()})
     check_usable(tables, options, faults)
     for table in tables.inventory.values():
         match_inventory(table, options, faults)

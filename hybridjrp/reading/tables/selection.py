@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hybridjrp.domain.faults import some, suggestion
-from hybridjrp.errors import InputError
+from hybridjrp.messages import Choice, option
+from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Grid
@@ -43,11 +44,8 @@ def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selecti
     if len(grids) == 1 and not (options.prices and not guesses[grids[0]].has_prices):
         first = grids[0]
     rest = [grid for grid in grids if grid is not first and grid_name(grid) not in PROSE_NAMES]
-    kinds = {
-        grid: kind_by_name(guesses[grid], [guesses[x] for x in grids if x is not grid])
-        for grid in rest
-        if len(grids) > 1
-    }
+    rivals = {grid: [guesses[other] for other in grids if other is not grid] for grid in rest}
+    kinds = {grid: kind_by_name(guesses[grid], others) for grid, others in rivals.items() if others}
     _take_inventory(chosen, kinds, path, options)
     grids, rest = ([grid for grid in each if not kinds.get(grid)] for each in (grids, rest))
     guesses = {grid: guesses[grid] for grid in grids}
@@ -70,13 +68,22 @@ def select_grids(grids: Sequence[Grid], path: Path, options: Options) -> Selecti
     _take_inventory(chosen, {x: kind for x, kind in kinds.items() if found.count(kind) == 1}, path, options)
     for grid in spare:
         if grid not in chosen.grids and guesses[grid].table("offers").headers:
-            taken = (*chosen.others, *chosen.inventory, "offers")
-            hint = suggestion(grid_name(grid), [kind for kind in TABLE_NAMES if kind not in taken])
-            hint = hint or (" To use its prices, give it as --prices." if guesses[grid].has_prices else "")
-            if names_closures(grid_name(grid)):
-                hint = " Give a closed period as two dates, in the columns Closed From and Closed To."
-            options.notice(f"{grid}: ignored.{hint}")
+            _say_ignored(guesses[grid], (*chosen.others, *chosen.inventory, "offers"), options)
     return chosen
+
+
+def _say_ignored(guess: Guess, taken: Sequence[str], options: Options) -> None:
+    """It is a warning only where the table seems to hold terms or prices that the plan lacks."""
+    name, place = grid_name(guess.grid), guess.grid.where
+    hint = suggestion(name, [kind for kind in TABLE_NAMES if kind not in taken])
+    if names_closures(name):
+        fix = "Give a closed period as two dates, in the columns Closed From and Closed To."
+        options.warn("table-ignored", place, f"ignored. {fix}")
+    elif guess.has_prices and not (hint or guess.dated_kind):
+        say = options.note if options.sheet else options.warn
+        say("table-ignored", place, "ignored.", Choice("add it as a price list", prices=...))
+    else:
+        options.note("table-ignored", place, f"ignored.{hint}")
 
 
 def _take_inventory(chosen: Selection, kinds: dict[Grid, str | None], path: Path, options: Options) -> None:
@@ -91,13 +98,10 @@ def _take_inventory(chosen: Selection, kinds: dict[Grid, str | None], path: Path
 def _by_name(grids: Sequence[Grid], path: Path, guesses: dict[Grid, Guess], has_offers: bool) -> dict[str, Grid]:
     named = {}
     for kind, names in TABLE_NAMES.items():
-        fitting = [grid for grid in grids if grid_name(grid) == kind] or [
-            grid for grid in grids if grid_name(grid) in names
-        ]
+        fitting = [grid for grid in grids if grid_name(grid) == kind]
+        fitting = fitting or [grid for grid in grids if grid_name(grid) in names]
         if kind == "items":  # a sheet named Demand may have a row for each sale
-            fitting = [
-                grid for grid in fitting if guesses[grid].options.repeated_demand or not guesses[grid].dated_kind
-            ]
+            fitting = [x for x in fitting if guesses[x].options.repeated_demand or not guesses[x].dated_kind]
         if fitting and kind not in INVENTORY and not (kind == "offers" and has_offers):
             named[kind] = only_one(fitting, kind, path)
     return named
@@ -112,10 +116,9 @@ def _take_dated(
 ) -> None:
     for dated in dated_grids(grids, guesses):
         lines, headers = guesses[dated.lines], guesses[dated.headers or dated.lines]
-        sold = grid_name(dated.lines) in SALES_NAMES or lines.names_customers or headers.names_customers
-        bought = lines.has("history", "quantity", "supplier") or bool(
-            dated.headers and headers.has("orders", "supplier")
-        )
+        sold = _is_of_sales(dated, guesses) or lines.names_customers
+        bought = lines.has("history", "quantity", "supplier")
+        bought = bought or bool(dated.headers and headers.has("orders", "supplier"))
         alone = not options.prices and not any(guesses[grid].has_prices for grid in guesses if grid not in dated)
         bought = bought and grid_name(dated.lines) not in SALES_NAMES
         if bought or (lines.has_prices and not sold and alone) or (dated.lines is first and alone):
@@ -125,11 +128,11 @@ def _take_dated(
     if any(dated.lines is first for dated in chosen.purchases):
         chosen.purchases = [dated for dated in chosen.purchases if dated.lines is first]
     if chosen.purchases:  # receipts and stock moves have items, dates and quantities too
-        chosen.sales = [
-            dated
-            for dated in chosen.sales
-            if grid_name(dated.lines) in SALES_NAMES or guesses[dated.headers or dated.lines].names_customers
-        ]
+        chosen.sales = [dated for dated in chosen.sales if _is_of_sales(dated, guesses)]
+
+
+def _is_of_sales(dated: Dated, guesses: dict[Grid, Guess]) -> bool:
+    return grid_name(dated.lines) in SALES_NAMES or guesses[dated.headers or dated.lines].names_customers
 
 
 def dated_grids(grids: Sequence[Grid], guesses: dict[Grid, Guess]) -> list[Dated]:
@@ -147,9 +150,8 @@ def _take_the_rest(
 ) -> None:
     grids = [grid for grid in grids if not guesses[grid].dated_kind]
     if not chosen.price_lists:
-        chosen.price_lists = price_lists_among(
-            [grid for grid in grids if guesses[grid].has_prices], chosen, guesses, path
-        )
+        priced = [grid for grid in grids if guesses[grid].has_prices]
+        chosen.price_lists = price_lists_among(priced, chosen, guesses, path)
     for kind in KINDS:
         fitting = [grid for grid in grids if guesses[grid].kind == kind and grid not in chosen.grids]
         if kind == "items" and (len(fitting) > 1 or kind in chosen.others):
@@ -173,7 +175,7 @@ def price_lists_among(grids: list[Grid], chosen: Selection, guesses: dict[Grid, 
         return whole + [grid for grid in bare if guesses[grid].options.supplier or grid_name(grid) in known]
     if any(len(each) > 1 for each in suppliers) or any(guesses[x].kind == "offers" for x in chosen.others.values()):
         return whole
-    return whole + (bare if whole else bare or nameless)
+    return (whole + bare) or nameless
 
 
 def grid_name(grid: Grid) -> str:
@@ -184,15 +186,18 @@ def _named_sheet(grids: Sequence[Grid], path: Path, name: str) -> Grid:
     for grid in grids:
         if plain(name) in (plain(grid.name), plain(grid.path.name)):
             return grid
-    raise InputError(f"--sheet: {path} has no {name!r}. It has {some([grid.name for grid in grids], 20)}.")
+    text = f"{path} has no {name!r}. It has {some([grid.name for grid in grids], 20)}."
+    raise refusal("unknown-sheet", option("sheet"), text)
 
 
 def only_one(grids: Sequence[Grid], kind: str, path: Path) -> Grid:
     if len(grids) == 1:
         return grids[0]
-    names = some([grid.sheet or grid.path.name for grid in grids])
-    fix = "Choose one with --sheet NAME, or merge them." if kind == "offers" else f"Let only one be named {kind}."
-    raise InputError(f"{path}: each of {names} could hold the {kind}. {fix}")
+    names = [grid.sheet or grid.path.name for grid in grids]
+    ways = [Choice(f"let only one be named {kind}")]
+    if kind == "offers":
+        ways = [*(Choice(f"use {name!r}", sheet=name) for name in names[:5]), Choice("merge them")]
+    raise refusal("which-table", path, f"each of {some(names)} could hold the {kind}.", *ways)
 
 
 def _find_offers(
@@ -204,7 +209,8 @@ def _find_offers(
     filled = [grid for grid in unnamed if guesses[grid].table("offers").rows]
     filled = [grid for grid in filled if grid not in chosen.grids and guesses[grid].has("offers", "item")] or filled
     if not (misnamed or filled) and chosen.others:
-        raise InputError(f"{path}: there is no table of offers. Add one named offers, with item, supplier and price.")
+        text = "there is no table of offers. Add one named offers, with item, supplier and price."
+        raise refusal("no-prices", path, text)
     grid = misnamed[0] if misnamed else likeliest(filled or unnamed, path, options)
     chosen.others = {kind: other for kind, other in chosen.others.items() if other is not grid}
     chosen.sales = [dated for dated in chosen.sales if dated.lines is not grid]
@@ -213,5 +219,5 @@ def _find_offers(
 
 def likeliest(grids: Sequence[Grid], path: Path, options: Options) -> Grid:
     if not grids:
-        raise InputError(f"{path}: the workbook has no sheets with cells.")
+        raise refusal("no-data", path, "the workbook has no sheets with cells.")
     return max(grids, key=lambda grid: max((known_headers(row, options) for row in grid.rows[:20]), default=-1))

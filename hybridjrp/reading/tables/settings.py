@@ -18,11 +18,8 @@ _HEADINGS = ("setting", "settings", "key", "parameter", "option", "field")
 
 
 def read_settings(grid: Grid, draft: Draft, values: Values) -> None:
-    filled = {
-        row: columns
-        for row, cells in enumerate(grid.rows)
-        if (columns := [column for column, cell in enumerate(cells) if cell != ""])
-    }
+    used = ([column for column, cell in enumerate(cells) if cell != ""] for cells in grid.rows)
+    filled = {row: columns for row, columns in enumerate(used) if columns}
     keys = {row: [_key(grid, row, column) for column in columns] for row, columns in filled.items()}
     wide = next((row for row in filled if sum(key in KEYS for key in keys[row]) > 1), None)
     if wide is not None:
@@ -59,18 +56,17 @@ def _read_setting(grid: Grid, label: tuple[int, int], at: tuple[int, int], draft
     key, text, (row, column) = _key(grid, *label), shown(grid.rows[label[0]][label[1]]), at
     if key not in KEYS:
         hint = suggestion(key, KEYS) or f" The settings are {', '.join(COLUMNS['settings'])}."
-        values.faults.add_text(grid.place(*label), f"unknown setting {quoted(text)}.{hint}")
+        values.faults.add("unknown-key", grid.place(*label), f"unknown setting {quoted(text)}.{hint}")
         return
     if key in ("format", "currency") or row == len(grid.rows):
         return
     cell = Table(grid, "settings", label[0], [parse_header(text)] * (column + 1), [row], {key: column})
     if draft.settings.get(key) is not None:
-        values.faults.add_text(cell.place(0, key), f"{key} is set twice. Keep one.")
+        values.faults.add("repeated-key", cell.place(0, key), f"{key} is set twice. Keep one.")
     draft.settings[key], draft.setting_places[key] = values.read(cell, key)[0], cell.place(0, key)
     after = [shown(each) for each in grid.rows[row][column + 1 :]] if row == label[0] else []
     if key == "cycles" and draft.settings[key]:  # a list typed without quotes runs on into the next cells
         draft.settings[key] = ",".join((draft.settings[key], *takewhile(parse_duration, after)))
     elif after and after[0].isdigit():
-        values.faults.add_text(
-            cell.place(0, key), "the value runs on into the next cell. Write it with a decimal point."
-        )
+        text = "the value runs on into the next cell. Write it with a decimal point."
+        values.faults.add("long-row", cell.place(0, key), text)

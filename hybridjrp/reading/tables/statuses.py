@@ -1,10 +1,12 @@
-"""Columns that say whether a row counts: a status, a flag such as Active or Cancelled, and --leave-out."""
+"""Columns that say whether a row counts: a status, a flag such as Active or Cancelled, and those in `leave_out`."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
 
 from hybridjrp.domain.faults import Faults, quoted, some
+from hybridjrp.messages import Message, Note
+from hybridjrp.reading.advice import leave_out, skip
 from hybridjrp.reading.notation import FLAGS, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Cell, shown
@@ -12,6 +14,7 @@ from hybridjrp.reading.tables.headers.vocabulary import NO_VALUE, listed
 from hybridjrp.reading.tables.table import Table
 
 KEPT, OUT, RETURN = "kept", "out", "return"
+_FLAG_VERDICTS = {"active": (KEPT, OUT), "blocked": (OUT, KEPT), "return": (RETURN, KEPT)}  # on a yes, and on a no
 
 _NOT_FOR_SALE = re.compile(
     r"(inactive?|inaktiv|inacti[fv][oa]?|not (active|available|approved|for sale)|block(ed)?|locked|(on )?hold"
@@ -77,7 +80,7 @@ def status_word(cell: Cell) -> str:
 class Statuses:
     def __init__(self, table: Table, options: Options, faults: Faults) -> None:
         self.table, self.options, self.faults = table, options, faults
-        self.out: dict[int, str] = {}  # row of the grid -> why it does not count
+        self.out: dict[int, Message] = {}  # row of the grid -> why it does not count
         self.returns: set[int] = set()
         self.unavailable: set[int] = set()  # order lines that did happen, but cannot be repeated
         for column, role in dict(status_columns(table, options)).items():
@@ -102,7 +105,7 @@ class Statuses:
         if not unwanted and (unknown := {cell: counts[cell] for cell in counts if verdicts[cell] is None}):
             self._report(column, unknown, all_alike=len(counts) == 1)
         table.also_read[column] = "status"
-        reasons = {cell: f"{header} is {quoted(shown(cell))}" for cell in counts if verdicts[cell] == OUT}
+        reasons = {x: Note("ruled-out", f"{header} is {quoted(shown(x))}") for x in counts if verdicts[x] == OUT}
         out = {row: reasons[cell] for row, cell in zip(table.rows, cells, strict=True) if cell in reasons}
         if table.is_dated and not of_the_order:
             self.unavailable.update(out)
@@ -114,15 +117,15 @@ class Statuses:
         place, header = self.table.header_place(column), self.table.headers[column].text
         rarest = shown(min(unknown, key=unknown.__getitem__))
         seen = ", ".join(f"{quoted(shown(cell))} ({count:,})" for cell, count in list(unknown.items())[:8])
-        option = f'--leave-out "{header}={rarest}"'
+        drop = leave_out(header, rarest)
         if self.table.is_dated or all_alike:
-            text = f"the rows with a status that is not understood are all counted: {seen}"
-            self.options.notice(f"{place}: {text}. To drop those of one status, give an option such as {option}.")
+            text = f"the rows with a status that is not understood are all counted: {seen}."
+            say = self.options.note if all_alike else self.options.warn
+            say("unknown-status", place, text, drop)
         else:
-            fix = f"Give an option such as {option} for each that cannot, or --column status= if all can."
-            self.faults.add_text(
-                place, f"it is not clear if rows with {some(list(map(shown, unknown)))} can be bought. {fix}"
-            )
+            text = f"it is not clear if rows with {some(list(map(shown, unknown)))} can be bought."
+            keep = skip("status", "keep all rows")
+            self.faults.add("unknown-status", place, f"{text} Leave out each status that cannot.", drop, keep)
 
 
 def status_columns(table: Table, options: Options) -> Iterator[tuple[int, str]]:
@@ -138,9 +141,8 @@ def status_columns(table: Table, options: Options) -> Iterator[tuple[int, str]]:
 
 
 def _unwanted(header: str, options: Options) -> set[str]:
-    return {
-        plain(value) for name, values in options.leave_out.items() if plain(name) == plain(header) for value in values
-    }
+    named = (values for name, values in options.leave_out.items() if plain(name) == plain(header))
+    return {plain(value) for values in named for value in values}
 
 
 def _is_about_orders(table: Table, column: int) -> bool:
@@ -173,16 +175,18 @@ def _verdict(word: str, role: str, dated: bool) -> str | None:
     """None where it is not understood."""
     if not word or role == "other":
         return KEPT
-    if role in ("active", "blocked", "return") and (word in _FLAGS or word in ("l", "all")):
-        yes = _FLAGS.get(word, True)
-        return {"active": KEPT if yes else OUT, "blocked": OUT if yes else KEPT}.get(role, RETURN if yes else KEPT)
+    if role in _FLAG_VERDICTS and (word in _FLAGS or word in ("l", "all")):
+        if_yes, if_no = _FLAG_VERDICTS[role]
+        return if_yes if _FLAGS.get(word, True) else if_no
     if dated and (word in _RETURNS or (role == "type" and word in (*_CAME_BACK, "cr"))):
         return RETURN
     if is_out(word, dated) or (dated and word in _CAME_BACK):
         return OUT
     if role == "type" or word in _IN_FORCE or (dated and word in _ORDERED):
         return KEPT
-    return None if dated or len(word) < 2 or word not in FLAGS else KEPT if FLAGS[word] else OUT
+    if dated or len(word) < 2 or word not in FLAGS:
+        return None
+    return KEPT if FLAGS[word] else OUT
 
 
 def is_return(word: str) -> bool:

@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from hybridjrp.domain.declaration import Field
+from hybridjrp.messages import Message, Place
 from hybridjrp.reading.notation import parse_amount, plain
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import Cell, Grid, letters, shown
+from hybridjrp.reading.tables.grid import Cell, Grid, column_label, shown
 from hybridjrp.reading.tables.headers.exports import standard_headers
 from hybridjrp.reading.tables.headers.header import HEADER_WITHIN, Header, known_headers, parse_header
 from hybridjrp.reading.tables.headers.layout import COLUMNS, DATED, OF_THE_OFFER
@@ -33,7 +35,7 @@ class Table:
     given: dict[str, Any] = field(default_factory=dict)  # values that hold for all rows, and have no column
     has_gaps: bool = False  # a blank price means that there is no quote
     also_read: dict[int, str] = field(default_factory=dict)  # columns that hold no field, and what they do hold
-    left_out: dict[int, str] = field(default_factory=dict)  # row of the grid -> why its offer does not count
+    left_out: dict[int, Message] = field(default_factory=dict)  # row of the grid -> why its offer does not count
     blocked: set[int] = field(default_factory=set)  # those of them that a status rules out
 
     @property
@@ -42,6 +44,9 @@ class Table:
 
     def has(self, field: str) -> bool:
         return field in self.columns or field in self.given
+
+    def is_blocked(self, record: int) -> bool:
+        return self.rows[record] in self.blocked
 
     def declared(self, field: str) -> Field:
         return COLUMNS[self.kind][field]
@@ -67,13 +72,14 @@ class Table:
         return len(pairs) > len({known for known, _ in pairs})
 
     def unread(self) -> list[int]:
-        return [
-            column for column in range(len(self.headers)) if column not in (*self.columns.values(), *self.also_read)
-        ]
+        read = {*self.columns.values(), *self.also_read}
+        return [column for column in range(len(self.headers)) if column not in read]
 
     def unread_break(self, options: Options) -> str | None:
         """The header of a column that may hold price breaks."""
-        for column in () if "min_quantity" in options.columns else self.unread():
+        if "min_quantity" in options.columns:
+            return None
+        for column in self.unread():
             ranges = [re.fullmatch(r"\d+ ?(\+|[-–] ?\d+)", shown(cell)) for cell in self.column(column)[:50] if cell]
             if _ABOUT_BREAKS.intersection(self.headers[column].words) or (ranges and all(ranges)):
                 return self.headers[column].text
@@ -99,15 +105,15 @@ class Table:
         }
 
     def label(self, column: int) -> str:
-        text = self.headers[column].text
-        return f"{letters(column)} ({text[:60]})" if text else letters(column)
+        return column_label(column, self.headers[column].text)
 
-    def place(self, record: int, field: str) -> str:
-        column = f"column {self.label(self.columns[field])}" if field in self.columns else field
-        return f"{self.grid.place(self.rows[record])}, {column}"
+    def place(self, record: int, field: str) -> Place:
+        if field not in self.columns:
+            return self.grid.place(self.rows[record]).within(f", {field}")
+        return self.grid.place(self.rows[record], self.columns[field], self.header(field).text)
 
-    def header_place(self, column: int) -> str:
-        return f"{self.grid.place(max(0, self.header_row))}, column {self.label(column)}"
+    def header_place(self, column: int) -> Place:
+        return self.grid.place(max(0, self.header_row), column, self.headers[column].text)
 
     def title(self) -> str:
         """The text above the header."""
@@ -156,16 +162,11 @@ def _lacks_header(top: list[list[Cell]], filled: list[int], options: Options) ->
         below and not above and cell != "" for above, below, cell in zip(*numeric, first, strict=False)
     ):
         return False
-    bare = Options()
-    named = {
-        plain(header)
-        for headers in options.columns.values()
-        for header in headers
-        if not header.isalpha() or len(header) > 2
-    }
-    if any(plain(shown(cell)) in named - {""} for row in filled for cell in top[row] if isinstance(cell, str)):
+    headers = [header for each in options.columns.values() for header in each]
+    named = {plain(header) for header in headers if not header.isalpha() or len(header) > 2} - {""}
+    if any(plain(cell) in named for row in filled for cell in top[row] if isinstance(cell, str)):
         return False
-    if max(known_headers(top[row], bare) for row in filled) > 1:
+    if max(map(partial(known_headers, options=Options()), top)) > 1:
         return False
     years = sum(bool(re.fullmatch(r"(19|20)\d\d(\d\d)?", shown(cell))) for cell in first)
     return not parse_header(shown(first[0])).is_item and years < max(2, len(first) - 2)

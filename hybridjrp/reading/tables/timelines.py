@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from hybridjrp.domain.faults import Faults, quoted
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Choice
+from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.histories.ledger import Ledger
@@ -43,13 +45,15 @@ def _take_beside_demand(tables: Tables, table: Table, wants_past: bool, options:
 
 def _filled(table: Table, outlook: Outlook) -> Outlook:
     if not (outlook.past or outlook.ahead):
-        raise InputError(f"{table.grid}: the columns of periods are empty. Fill in what was sold or used.")
+        text = "the columns of periods are empty. Fill in what was sold or used."
+        raise refusal("no-data", table.grid.where, text)
     return outlook
 
 
 def _take(tables: Tables, outlook: Outlook, wants_past: bool, options: Options) -> None:
     if outlook.ahead and tables.forecast:
-        options.notice(f"{outlook.ahead[0].grid}: its forecast is not read, as another table gives one.")
+        text = "its forecast is not read, as another table gives one."
+        options.note("other-source", outlook.ahead[0].grid.where, text)
     elif outlook.ahead:
         tables.forecast = outlook._replace(past=[]) if tables.states_demand else outlook
     if wants_past and (len(outlook.past) > 1 or not outlook.ahead):
@@ -67,7 +71,7 @@ def _once_each(table: Table, options: Options, faults: Faults) -> Table:
         if any(cell != "" for cell in figures):
             row, known = rows.setdefault(item.casefold(), (table.rows[record], figures))
             if row != table.rows[record] and (known != figures or table.kind == "items"):
-                fix = "Keep one, or give --repeated-demand sum."
-                text = f"item {quoted(item)} has its periods on row {row + 1} too. {fix}"
-                faults.add_text(table.place(record, "item"), text, "demands")
+                text = f"item {quoted(item)} has its periods on row {row + 1} too."
+                ways = Choice("keep one"), Choice("add them up", repeated_demand="sum")
+                faults.add("repeated-demand", table.place(record, "item"), text, *ways, kind="demands")
     return replace(table, rows=[row for row, _ in rows.values()])

@@ -1,11 +1,13 @@
 """Decides which column holds which field, and asks where that is not clear."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import islice
 
 from hybridjrp.domain.declaration import Field
 from hybridjrp.domain.faults import Faults, some
+from hybridjrp.messages import Choice
+from hybridjrp.reading.advice import read_as
 from hybridjrp.reading.notation import parse_amount, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Cell, Formatted, letters, shown
@@ -33,8 +35,12 @@ _OF_ONE_UNIT = {"unit", "each", "ea", "piece", "pc", "stück", "unitaire", "unit
 _NOT_WHAT_HAPPENED = {"last", "expected", "est", "estimated"}
 
 
-def match_columns(table: Table, options: Options, faults: Faults, *, wants_demand: bool = True) -> None:
-    """Fill in `table.columns`. Without `wants_demand`, a header such as "Quantity" is not taken for the demand."""
+def match_columns(
+    table: Table, options: Options, faults: Faults, taken: Collection[int | None] = (), wants_demand: bool = True
+) -> None:
+    """Fill in `table.columns`, from those not `taken`. Without `wants_demand`, a plain "Quantity" is no demand."""
+    if taken:
+        table.headers = [Header(each.text, "") if n in taken else each for n, each in enumerate(table.headers)]
     fields = COLUMNS[table.kind]
     chosen = {field: column for field in fields if (column := _mapped(table, field, options)) is not None}
     chosen = {field: n for field, n in chosen.items() if field not in table.given or field == "min_quantity"}
@@ -57,10 +63,10 @@ def match_columns(table: Table, options: Options, faults: Faults, *, wants_deman
         if rivals := [each for each in dict.fromkeys(rivals) if table.column(each) != table.column(first)]:
             _ask_which(table, field, [first, *rivals], faults)
         elif (unit := table.headers[first].odd_unit) and not fields[field].is_words and field != "amount":
-            fix = f'Convert it and rename it {field}, or keep it with --column {field}="{table.header(field).text}".'
-            faults.add_text(
-                table.header_place(first), f"{unit!r} in this header may change what the numbers mean. {fix}"
-            )
+            text = f"{unit!r} in this header may change what the numbers mean."
+            keep = read_as(field, table.header(field).text, "take them as they stand")
+            convert = Choice(f"convert them and rename the column {field}")
+            faults.add("odd-unit", table.header_place(first), text, convert, keep)
     _settle_lookalikes(table, chosen)
 
 
@@ -86,19 +92,20 @@ def _chained_discounts(table: Table) -> dict[str, int]:
     return dict(zip(DISCOUNTS, chain, strict=False)) if further and len(first) < 2 else {}
 
 
-def report_missing(table: Table, field: str, faults: Faults, other_fix: str = "") -> None:
-    unused = [
-        each.text for column, each in enumerate(table.headers) if each.text and column not in table.columns.values()
-    ]
-    fix = f"Add one headed {field}" + ("" if table.kind == "plan" else f', or name it with --column {field}="HEADER"')
+def report_missing(table: Table, field: str, faults: Faults, *other_ways: Choice) -> None:
+    text, ways = f"there is no {field} column.", [Choice(f"add one headed {field}")]
     if table.header_row < 0:
-        fix = f"There is no row of headers: add one, or name the column by its letter, as in --column {field}=C"
-    seen = f" Not recognised: {some(unused, 15)}." if unused else ""
-    faults.add_text(table.grid.place(max(0, table.header_row)), f"there is no {field} column. {fix}{other_fix}.{seen}")
+        text += " There is no row of headers."
+        ways = [Choice("add one"), read_as(field, ..., "name the column by its letter, such as C")]
+    elif table.kind != "plan":
+        ways.append(read_as(field, ..., "name it"))
+    if unused := [each.text for n, each in enumerate(table.headers) if each.text and n not in table.columns.values()]:
+        text += f" Not recognised: {some(unused, 15)}."
+    faults.add("missing-column", table.grid.place(max(0, table.header_row)), text, *ways, *other_ways)
 
 
 def _mapped(table: Table, field: str, options: Options) -> int | None:
-    """The column that --column names: by its header, or by its letter where two headers are alike."""
+    """The column that the user names: by its header, or by its letter where two headers are alike."""
     wanted, columns = filter(None, options.columns.get(field, ())), range(len(table.headers))
     return next((column for header in wanted for column in columns if is_named(table, column, field, header)), None)
 
@@ -110,9 +117,8 @@ def is_named(table: Table, column: int, field: str, wanted: str) -> bool:
     if wanted == letters(column):
         unknown = table.kind in ("offers", "history") and header.name not in vocabulary.ALL_HEADERS
         return header.name in vocabulary.RANKS[table.kind].get(field, ()) or not header.text or unknown
-    return table.header_row >= 0 and plain(wanted) == plain(
-        shown(table.grid.rows[table.header_row][column])
-    )  # without the row of units
+    # The header as it stands, without the row of units.
+    return table.header_row >= 0 and plain(wanted) == plain(shown(table.grid.rows[table.header_row][column]))
 
 
 def _candidates(table: Table, field: str, wants_demand: bool) -> list[int]:
@@ -196,12 +202,16 @@ def _is_numeric(cell: Cell) -> bool:
     return isinstance(cell, int | float | Formatted) or (isinstance(cell, str) and any(map(str.isdigit, cell)))
 
 
+def is_percentage(cell: Cell) -> bool:
+    return cell.percent if isinstance(cell, Formatted) else isinstance(cell, str) and "%" in plain(cell)
+
+
 def _ask_which(table: Table, field: str, columns: list[int], faults: Faults) -> None:
     texts = [table.headers[column].text for column in columns]
     names = texts if len(set(map(plain, texts))) == len(texts) else [letters(column) for column in columns]
-    choices = " or ".join(f'--column {field}="{name}"' for name in names[:6])
-    place = f"{table.grid.place(table.header_row)}, columns {' and '.join(map(table.label, columns[:6]))}"
-    faults.add_text(place, f"each could be the {field}. Choose with {choices}.")
+    words = f", columns {' and '.join(map(table.label, columns[:6]))}"
+    place = table.grid.place(table.header_row).within(words, column=letters(columns[0]))
+    faults.add("which-column", place, f"each could be the {field}.", *(read_as(field, name) for name in names[:6]))
 
 
 def _settle_lookalikes(table: Table, chosen: dict[str, int]) -> None:
@@ -219,7 +229,7 @@ def _settle_lookalikes(table: Table, chosen: dict[str, int]) -> None:
         columns["quantity"] = columns.pop("demand")
     if "holding_cost" in columns and "holding_rate" not in columns:
         cells = [cell for cell in table.cells("holding_cost") if cell != ""]
-        if table.header("holding_cost").percent or (cells and all(map(_is_percentage, cells))):
+        if table.header("holding_cost").percent or (cells and all(map(is_percentage, cells))):
             columns["holding_rate"] = columns.pop("holding_cost")
     if "price" in columns and "discount" not in chosen and {"net", "discounted"} & set(table.header("price").words):
         for discount in DISCOUNTS:
@@ -227,7 +237,3 @@ def _settle_lookalikes(table: Table, chosen: dict[str, int]) -> None:
     if "price" not in columns and "amount" in columns:  # a line's total has these in it
         for term in (*DISCOUNTS, "price_per", "price_unit"):
             columns.pop(term, None)
-
-
-def _is_percentage(cell: Cell) -> bool:
-    return cell.percent if isinstance(cell, Formatted) else isinstance(cell, str) and "%" in plain(cell)

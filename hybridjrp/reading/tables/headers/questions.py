@@ -4,6 +4,8 @@ import re
 
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import Faults
+from hybridjrp.messages import Choice
+from hybridjrp.reading.advice import BY_PERIOD, read_as
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
 from hybridjrp.reading.tables.grid import shown
@@ -19,23 +21,23 @@ def check_demand_period(table: Table, options: Options, faults: Faults) -> None:
     header, column = table.header("demand"), table.columns["demand"]
     stated = header.period if states_period(header) else None
     if stated and options.demand_per and years(stated) != years(DEMAND_PERIODS[options.demand_per]):
-        fix = "Leave the option out, or rename the column."
-        faults.add_text(table.header_place(column), f"this header contradicts --demand-per {options.demand_per}. {fix}")
+        text = f"this header contradicts the period that was given, a {options.demand_per}."
+        ways = Choice("leave that option out", demand_per=None), Choice("rename the column")
+        faults.add("contradicted-period", table.header_place(column), text, *ways)
     if options.demand_per and not stated:
         options.heed("demand_per")
     if stated or options.demand_per:
         return
     around = [table.title(), table.grid.sheet or "", table.grid.path.stem]
     for other, each in enumerate(table.headers):
-        if (other not in table.columns.values() or each.name.endswith(("unit", "uom"))) and _ABOUT_PERIODS.intersection(
-            each.words
-        ):
+        may_tell = other not in table.columns.values() or each.name.endswith(("unit", "uom"))
+        if may_tell and _ABOUT_PERIODS.intersection(each.words):
             around += [each.text, *map(shown, table.column(other)[:100])]
     hint = next((text for text in around if _SHORT_PERIOD.search(plain(text).replace("_", " "))), None)
     if hint or not (states_period(header) or "demand" in options.columns):
         reason = f"{hint[:60]!r} suggests that this may not be" if hint else "the header does not say if this is"
-        fix = "Give --demand-per year, quarter, month, week or day: the period that an item's rows cover together."
-        faults.add_text(table.header_place(column), f"{reason} the demand of a year. {fix}")
+        text = f"{reason} the demand of a year. What period do an item's rows cover together?"
+        faults.add("unclear-period", table.header_place(column), text, *BY_PERIOD)
 
 
 def check_line_numbers(table: Table, options: Options, faults: Faults) -> None:
@@ -45,7 +47,6 @@ def check_line_numbers(table: Table, options: Options, faults: Faults) -> None:
     names, header = list(map(shown, table.cells("name"))), table.header("item").text
     numbered = all(shown(cell) == str(line) for line, cell in enumerate(table.cells("item"), 1))
     if numbered and header != "item" and "" not in names and len(set(names)) < len(names):
-        fix = f'Choose with --column item="{table.header("name").text}" or --column item="{header}".'
-        faults.add_text(
-            table.header_place(table.columns["item"]), f"these look like line numbers, as names repeat. {fix}"
-        )
+        place, ways = table.header_place(table.columns["item"]), [table.header("name").text, header]
+        text = "these look like line numbers, as names repeat."
+        faults.add("line-numbers", place, text, *(read_as("item", each) for each in ways))

@@ -10,8 +10,10 @@ from typing import NamedTuple
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.domain.faults import some
 from hybridjrp.domain.limits import LARGEST
-from hybridjrp.errors import InputError
+from hybridjrp.messages import Caution, Choice, Note, Place
+from hybridjrp.reading.advice import BY_PERIOD, refusal
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
+from hybridjrp.reading.tables.grid import joint_place
 from hybridjrp.reading.tables.histories.buckets import Buckets
 from hybridjrp.reading.tables.histories.patterns import Life, lives
 from hybridjrp.reading.tables.histories.series import ENOUGH_ORDERS, MOST_YEARS, Lookback, Series
@@ -19,13 +21,24 @@ from hybridjrp.reading.tables.offers.rows import Rows
 
 _LEAST_DAYS = {"history": 28, "sales": 2}  # orders are lumps, so a few days of them say nothing of a year
 _STRAY_AFTER = timedelta(180)
+_WHOLE_YEAR = Choice("go by the whole of the last year", demand_window="1y")
+_SLOW = f"averaged over up to {MOST_YEARS} years, as they moved fewer than {ENOUGH_ORDERS} times in the last one."
+_REMARKS = (
+    Note("slow-items", _SLOW),
+    Note("unused-items", "no demand in that time, so not in the plan."),
+    Caution("ended-items", "steady sales ended half a year ago or more, so not in the plan.", _WHOLE_YEAR),
+    Caution("quiet-items", "no sale of late, but still in the plan. Leave out any that is discontinued."),
+    Caution("new-items", "new, so the demand is the rate since the first sale.", _WHOLE_YEAR),
+    Caution("negative-demand", "more came back than went out, so the demand is 0."),
+    Caution("late-items", "first seen late in that time, so a full year's demand may be higher."),
+)
 
 
 class PastDemand(NamedTuple):
     series: Series
     windows: dict[str, Lookback]
     yearly: dict[str, float]
-    place: str
+    place: Place
     sales: Buckets | None  # None for purchases, whose gaps say little of the use
     lives: dict[str, Life]
 
@@ -34,15 +47,13 @@ def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[
     """The notices speak only of the `wanted` items, whose demand has no better source."""
     _check_sizes(ledgers)
     table = ledgers[0].table
-    place = " and ".join(dict.fromkeys(str(rows.table.grid) for rows in ledgers))
+    place = joint_place(rows.table.grid for rows in ledgers)
     moves = (row for rows in ledgers for row in zip(*map(rows.values, ("item", "date", "quantity")), strict=True))
     series = _over_stated_period(Series.of((item, day, quantity or 0.0) for item, day, quantity in moves), options)
     timeline, days = series.timeline, round(series.timeline.years * DAYS_A_YEAR)
     if wanted and days < _LEAST_DAYS[table.kind] and not options.was_heeded("demand_per"):
-        raise InputError(
-            f"{place}: the rows run from {timeline.first} to {timeline.last}, too short to tell a year's demand. "
-            "Export more, or give the period that they cover with --demand-per year, quarter, month, week or day."
-        )
+        text = f"the rows run from {timeline.first} to {timeline.last}, too short to tell a year's demand."
+        raise refusal("short-history", place, f"{text} Export more, or say what period they cover.", *BY_PERIOD)
     if not timeline.years:  # one day's orders still tell prices
         series = replace(series, timeline=(timeline := replace(timeline, years=1.0)))
     if options.demand_window:
@@ -63,29 +74,23 @@ def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[
     if "date" in table.given:
         counted = [rows.table.header("quantity").text for rows in ledgers if rows.table.given["date"] > usual.before]
         span = f"the columns from {counted[0]!r} to {counted[-1]!r}"
-    scale = "" if usual.years == 1 else f", times {1 / usual.years:.4g} for a year"
-    short = " So short a time may not be typical of the year." if usual.years < 0.45 else ""
-    if wanted:
-        options.notice(f"{place}: demand is the sum of {span}{scale}.{short}")
+    summed = f"demand is the sum of {span}"
+    if usual.years != 1:
+        summed += f", times {1 / usual.years:.4g} for a year"
+    if wanted and usual.years < 0.45:
+        options.warn("short-history", place, f"{summed}. So short a time may not be typical of the year.")
+    elif wanted:
+        options.note("demand-summed", place, f"{summed}.")
     if "date" in table.given and len(yearly) > 2 and not any(any(rows.values("quantity")) for rows in ledgers[-2:]):
-        options.notice(
-            f"Warning: {place}: the last periods are 0 for all items. If they are still to come, clear them."
-        )
+        text = "the last periods are 0 for all items. If they are still to come, clear them."
+        options.warn("empty-last-periods", place, text)
     gone = set(dead)
-    remarks = {
-        f"averaged over up to {MOST_YEARS} years, as they moved fewer than {ENOUGH_ORDERS} times in the last one": slow,
-        "no demand in that time, so not in the plan": [x for x in yearly if yearly[x] == 0 and x not in gone],
-        "steady sales ended half a year ago or more, so not in the plan (--demand-window 1y keeps them)": dead,
-        "no sale of late, but still in the plan. Leave out any that is discontinued": quiet,
-        "new, so the demand is the rate since the first sale (--demand-window 1y counts the whole year)": list(new),
-        "more came back than went out, so the demand is 0": [item for item, demand in yearly.items() if demand < 0],
-        "first seen late in that time, so a full year's demand may be higher": []
-        if sales
-        else _newcomers(series, usual),
-    }
-    for remark, items in remarks.items():
+    unused = [item for item in yearly if yearly[item] == 0 and item not in gone]
+    returned = [item for item in yearly if yearly[item] < 0]
+    late = [] if sales else _newcomers(series, usual)
+    for remark, items in zip(_REMARKS, (slow, unused, dead, quiet, list(new), returned, late), strict=True):
         if items := [item for item in items if item in wanted]:
-            options.notice(f"{place}: {some(items)}: {remark}.")
+            options.notice(type(remark)(remark.code, f"{some(items)}: {remark.text}", *remark.choices, at=place))
     return PastDemand(series, windows, {item: max(0.0, demand) for item, demand in yearly.items()}, place, sales, life)
 
 
@@ -105,7 +110,7 @@ def _changes(sales: Buckets, life: dict[str, Life]) -> tuple[dict[str, Lookback]
 
 
 def _over_stated_period(series: Series, options: Options) -> Series:
-    """--demand-per says what the rows cover together, unless their dates show that they cover more."""
+    """`demand_per` says what the rows cover together, unless their dates show that they cover more."""
     timeline = series.timeline
     period = years(DEMAND_PERIODS[options.demand_per]) if options.demand_per else 0
     if (timeline.last - timeline.first).days >= period * DAYS_A_YEAR + (period > 0.05):
@@ -126,7 +131,8 @@ def _check_sizes(ledgers: Sequence[Rows]) -> None:
         quantities = rows.values("quantity")
         if abs(largest := max(filter(None, quantities), key=abs, default=0)) > LARGEST:
             place = rows.table.place(quantities.index(largest), "quantity")
-            raise InputError(f"{place}: {largest:g} is out of range. Give a number of at most {LARGEST:g}.")
+            text = f"{largest:g} is out of range. Give a number of at most {LARGEST:g}."
+            raise refusal("out-of-range", place, text)
 
 
 def _check_last_days(ledgers: Sequence[Rows], series: Series) -> None:
@@ -137,7 +143,7 @@ def _check_last_days(ledgers: Sequence[Rows], series: Series) -> None:
         if gaps[-strays] > max(_STRAY_AFTER, 3 * max(gaps[:-strays][-50:])):
             stray: date = days[-strays]
             rows = next(rows for rows in ledgers if stray in rows.values("date"))
-            raise InputError(
-                f"{rows.table.place(rows.values('date').index(stray), 'date')}: {stray} lies far beyond the other "
-                f"rows, which end on {days[-strays - 1]}. Correct it or, if it is right, give --demand-window 1y."
-            )
+            place = rows.table.place(rows.values("date").index(stray), "date")
+            text = f"{stray} lies far beyond the other rows, which end on {days[-strays - 1]}."
+            keep = Choice("keep it, and go by the year up to it", demand_window="1y")
+            raise refusal("stray-date", place, text, Choice("correct it"), keep)

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from hybridjrp.domain.faults import some
-from hybridjrp.reading.options import Notice, Options
+from hybridjrp.messages import Choice
+from hybridjrp.reading.notation import TARGETS
+from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.histories import spreads
 from hybridjrp.reading.tables.histories.buckets import Buckets
 from hybridjrp.reading.tables.histories.demand import PastDemand
@@ -15,7 +17,6 @@ from hybridjrp.reading.tables.histories.purchases import Purchases
 from hybridjrp.reading.tables.histories.series import MOST_YEARS
 from hybridjrp.reading.tables.joining.facts import Facts
 
-_TARGETS = ("service_level", "fill_rate")
 _FEW = 5  # degrees of freedom
 
 
@@ -27,8 +28,8 @@ def add_spreads(
     options: Options,
 ) -> None:
     """Of two histories that have an item, the later one counts. `settings` are those that the data gives."""
-    for_all = any(settings.get(name) is not None or getattr(options, name) is not None for name in _TARGETS)
-    aiming = set(items.homes if for_all else ()).union(*map(items.of, _TARGETS)) - items.of("safety_stock").keys()
+    for_all = any(settings.get(name) is not None or getattr(options, name) is not None for name in TARGETS)
+    aiming = set(items.homes if for_all else ()).union(*map(items.of, TARGETS)) - items.of("safety_stock").keys()
     demands, left = items.of("demand"), set(items.homes)
     for history in reversed(histories):
         planned = [item for item in items.homes if item in left and history.yearly.get(item) and demands.get(item)]
@@ -36,7 +37,7 @@ def add_spreads(
         if not planned:
             continue
         with np.errstate(all="ignore"):  # only absurd quantities overflow, and validation names those
-            dispersion, errors, freedom = _estimate(history, planned, options.notice)
+            dispersion, errors, freedom = _estimate(history, planned, options)
             deviations = np.sqrt(dispersion * np.abs([demands[item] for item in planned]))
         estimated = {}
         for field, values in (("demand_sd", deviations), ("forecast_error", errors)):
@@ -48,12 +49,12 @@ def add_spreads(
         if fields := [field for field, used in estimated.items() if used]:
             used = set(estimated.get("demand_sd", ()))
             few = [item for item, free in zip(planned, freedom, strict=True) if free < _FEW and item in used]
-            options.notice(_notice(history, fields, few))
+            _say_estimated(history, fields, few, options)
     if purchases and purchases.unsure_items & aiming:
-        options.notice(f"{purchases.place}: lead_time_sd is estimated from the days from order to receipt.")
+        options.note("estimated", purchases.place, "lead_time_sd is estimated from the days from order to receipt.")
 
 
-def _estimate(history: PastDemand, items: list[str], notice: Notice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _estimate(history: PastDemand, items: list[str], options: Options) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each item's dispersion and forecast error, and the degrees of freedom behind them."""
     buckets = moved = history.sales.only(items) if history.sales else Buckets.of(history.series, items, MOST_YEARS)
     spans = np.array([history.windows[item].years for item in items])
@@ -73,12 +74,18 @@ def _estimate(history: PastDemand, items: list[str], notice: Notice) -> tuple[np
     errors = np.sqrt(dispersion / units + lumps + spreads.drifts(buckets, counted, ages, dispersion))
     if found := shapes(moved, ages, smooth_only=not history.sales):
         listed = "; ".join(f"{shape}: {some(own, 3)}" for shape, own in found.items())
-        notice(f"{history.place}: clearly {listed}. The plan takes their average demand, so plan again as it moves.")
+        text = f"clearly {listed}. The plan takes their average demand, so plan again as it moves."
+        options.warn("unsteady-demand", history.place, text)
     return dispersion, np.minimum(errors, 1), noise.freedom
 
 
-def _notice(history: PastDemand, fields: list[str], few: list[str]) -> str:
-    basis = "these sales" if history.sales else "the sizes and gaps of these orders"
-    text = f"{history.place}: {' and '.join(fields)} {'are' if fields[1:] else 'is'} estimated from {basis}."
-    text += "" if history.sales else " Sales or usage (--sales) would tell them better."
-    return text + (f" The history is too short to be sure for {some(few, 3)}." if few else "")
+def _say_estimated(history: PastDemand, fields: list[str], few: list[str], options: Options) -> None:
+    subject = f"{' and '.join(fields)} are" if len(fields) > 1 else f"{fields[0]} is"
+    if history.sales:
+        options.note("estimated", history.place, f"{subject} estimated from these sales.")
+    else:
+        text = f"{subject} estimated from the sizes and gaps of these orders."
+        options.note("estimated", history.place, text, Choice("add sales or usage, which tell them better", sales=...))
+    if few:
+        text = f"the history is too short to be sure how much the demand of {some(few, 3)} varies."
+        options.warn("unsure-spread", history.place, text)

@@ -6,7 +6,8 @@ from datetime import date
 from typing import Any
 
 from hybridjrp.domain.faults import Faults, quoted, some
-from hybridjrp.errors import InputError
+from hybridjrp.messages import Choice
+from hybridjrp.reading.advice import read_as, refusal
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Cell, shown
@@ -39,9 +40,9 @@ class Ledger:
 
     def home(self, field: str) -> Table:
         """The table that has a field."""
-        return (
-            self.headers if self.headers and field in self.headers.columns and not self.lines.has(field) else self.lines
-        )
+        if self.headers and field in self.headers.columns and not self.lines.has(field):
+            return self.headers
+        return self.lines
 
     def spread(self, table: Table, values: list[Any]) -> list[Any]:
         """A column of either table, with a value for each line."""
@@ -56,7 +57,8 @@ class Ledger:
         if not self.headers and "date" in lines.columns:
             _fill_down(lines, options)
         statuses = Statuses(lines, options, faults)
-        out, self._returns, lines.blocked = statuses.out, statuses.returns, statuses.unavailable
+        self._returns, lines.blocked = statuses.returns, statuses.unavailable
+        out: dict[int, str] = dict(statuses.out)
         cells = lines.cells("item")
         charges = {cell for cell in set(cells) if plain(shown(cell)) in _CHARGES}
         for row, cell in zip(lines.rows, cells, strict=True):
@@ -66,9 +68,11 @@ class Ledger:
         reasons = ", ".join(f"{count:,} where {reason}" for reason, count in Counter(out.values()).most_common(8))
         lines.rows = [row for row in lines.rows if row not in out]
         if not lines.rows:
-            raise InputError(f"{lines.grid}: every line is left out: {reasons}. Check the columns, or the export.")
+            text = f"every line is left out: {reasons}. Check the columns, or the export."
+            raise refusal("no-data", lines.grid.where, text)
         if out:
-            options.notice(f"{lines.grid}: left out lines: {reasons}. The first is row {min(out) + 1}.")
+            text = f"left out lines: {reasons}. The first is row {min(out) + 1}."
+            options.note("rows-left-out", lines.grid.where, text)
         if self.headers:
             self.headers.rows = sorted({header_of[row] for row in lines.rows})
             records = {row: record for record, row in enumerate(self.headers.rows)}
@@ -81,23 +85,19 @@ class Ledger:
         numbers = list(map(shown, self.lines.cells("order")))
         if "order" not in options.columns or "order" not in headers.columns:
             keys = [column for column, header in enumerate(headers.headers) if header.name in ORDER_KEYS]
-            headers.columns["order"] = max(
-                keys, key=lambda n: len({*map(shown, headers.column(n))}.intersection(numbers))
-            )
+            shared = {key: len(set(numbers).intersection(map(shown, headers.column(key)))) for key in keys}
+            headers.columns["order"] = max(keys, key=shared.__getitem__)
         rows: dict[str, int] = {}
         for record, (row, number) in enumerate(zip(headers.rows, map(shown, headers.cells("order")), strict=True)):
             first = headers.grid.rows[rows.setdefault(number, row)]
             if number and any(first[n] != headers.grid.rows[row][n] for n in headers.columns.values()):
-                faults.add_text(
-                    headers.place(record, "order"), f"order {quoted(number)} is repeated. Keep one.", "orders"
-                )
+                text = f"order {quoted(number)} is repeated. Keep one."
+                faults.add("repeated-id", headers.place(record, "order"), text, kind="orders")
         known, statuses = Ids(dict.fromkeys(filter(None, rows))).match(numbers), Statuses(headers, options, faults)
         if len(lost := set(numbers) - known.keys()) > len(known):
-            raise InputError(
-                f"{self.lines.header_place(self.lines.columns['order'])}: most of these orders, such as "
-                f"{some(sorted(lost), 3)}, are not in {headers.grid}. Export both for the same time, or name the "
-                'columns that join them with --column order="HEADER".'
-            )
+            text = f"most of these orders, such as {some(sorted(lost), 3)}, are not in {headers.grid}."
+            ways = Choice("export both for the same time"), read_as("order", ..., "name the columns that join them")
+            raise refusal("no-matching-orders", self.lines.header_place(self.lines.columns["order"]), text, *ways)
         header_of = {}
         for row, number in zip(self.lines.rows, numbers, strict=True):
             if number not in known:
@@ -118,9 +118,8 @@ class Ledger:
         for record, (day, cell) in enumerate(zip(days, table.cells("date"), strict=True)):
             if day is None or not 1950 <= day.year < 2200:
                 problem = f"{quoted(shown(cell))} is not the date of an order" if cell else "the date is missing"
-                values.faults.add_text(
-                    table.place(record, "date"), f"{problem}. Correct it, or delete the row.", "dates"
-                )
+                text = f"{problem}. Correct it, or delete the row."
+                values.faults.add("not-a-date", table.place(record, "date"), text, kind="dates")
         return self.spread(table, days)
 
     def quantities(self, values: Values, prices: list[float | None]) -> list[float | None]:
@@ -129,18 +128,19 @@ class Ledger:
         for record, (row, quantity, price) in enumerate(zip(lines.rows, quantities, prices, strict=True)):
             if quantity is None and "date" not in lines.given:
                 fix = "the quantity is missing. Fill it in, or delete the row."
-                values.faults.add_text(lines.place(record, "quantity"), fix, "quantities")
+                values.faults.add("missing-value", lines.place(record, "quantity"), fix, kind="quantities")
             elif quantity and (row in self._returns or (price or 0) < 0):
                 quantities[record] = -abs(quantity)
         if lines.kind == "sales" and "date" not in lines.given and all((each or 0) <= 0 for each in quantities):
-            values.options.notice(f"{lines.grid}: all quantities are negative, so they are taken as issues from stock.")
+            text = "all quantities are negative, so they are taken as issues from stock."
+            values.options.note("signs-turned", lines.grid.where, text)
             quantities = [each and -each for each in quantities]
         returns = sum(quantity < 0 for quantity in quantities if quantity)
         for less in ("returned", "cancelled") & lines.columns.keys():
             taken = values.read(lines, less)
             quantities = [x - abs(y) if x and y and x > 0 else x for x, y in zip(quantities, taken, strict=True)]
         if returns and "date" not in lines.given:
-            values.options.notice(f"{lines.grid}: returns ({returns:,} in all) are taken off the demand.")
+            values.options.note("returns", lines.grid.where, f"returns ({returns:,} in all) are taken off the demand.")
         return quantities
 
 
@@ -161,8 +161,8 @@ def _fill_down(lines: Table, options: Options) -> None:
         else:
             above = cells
     if filled:
-        rows_named = some([row + 1 for row in filled])
-        options.notice(f"{lines.grid}: lines with no date belong to the order above them: row {rows_named}.")
+        text = f"lines with no date belong to the order above them: row {some([row + 1 for row in filled])}."
+        options.note("filled-down", lines.grid.where, text)
 
 
 def _drop_unsteady_facts(table: Table, options: Options) -> None:
@@ -170,9 +170,8 @@ def _drop_unsteady_facts(table: Table, options: Options) -> None:
     for owner, kind in (("item", "items"), ("supplier", "suppliers")):
         for field in (table.columns.keys() & FLAT_NAMES[kind].values()) - options.columns.keys():
             if table.declared(field).kind != "text":
-                pairs = {pair for pair in zip(table.cells(owner), table.cells(field), strict=True) if pair[1] != ""}
                 is_freight = not {"freight", "shipping", "delivery"}.isdisjoint(table.header(field).words)
-                if is_freight or len(pairs) > len({known for known, _ in pairs}):
+                if is_freight or table.varies(field, owner):
                     del table.columns[field]
 
 
@@ -185,8 +184,10 @@ def _periods(table: Table) -> list[date | None] | None:
     periods: dict[tuple[Cell, Cell], CalendarPeriod] = {}
     for cell, year in dict.fromkeys(pairs):
         text = shown(cell)
-        text = f"{kind} {text}" if text.isdigit() and len(text) < 3 else text
-        text = f"{text[:4]} {kind} {text[4:]}" if kind and text[:4].isdigit() and text[5:].isdigit() else text
+        if text.isdigit() and len(text) < 3:
+            text = f"{kind} {text}"
+        elif kind and text[:4].isdigit() and text[5:].isdigit():
+            text = f"{text[:4]} {kind} {text[4:]}"
         period = parse_period(text)
         if not period or isinstance(cell, date):
             return None

@@ -10,7 +10,10 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from hybridjrp.domain.faults import Faults, quoted, some
+from hybridjrp.messages import Choice, Place
+from hybridjrp.reading.advice import read_as, skip
 from hybridjrp.reading.options import Options
+from hybridjrp.reading.tables.grid import joint_place
 from hybridjrp.reading.tables.histories.demand import PastDemand
 from hybridjrp.reading.tables.offers.rows import Offers, Pair, Rows
 from hybridjrp.reading.tables.values.dates import years_before
@@ -34,7 +37,7 @@ class Purchase(NamedTuple):
 class Purchases:
     def __init__(self, ledgers: Sequence[Rows], demand: PastDemand, options: Options, faults: Faults) -> None:
         self.ledgers, self.demand, self.options, self.faults = ledgers, demand, options, faults
-        self.place = " and ".join(str(rows.table.grid) for rows in ledgers)
+        self.place = joint_place(rows.table.grid for rows in ledgers)
         self.unsure_items: set[str] = set()  # with an offer whose lead_time_sd comes from here
         self.by_pair: dict[Pair, list[Purchase]] = defaultdict(list)
         for number, rows in enumerate(ledgers):
@@ -51,7 +54,7 @@ class Purchases:
         column = self.ledgers[purchase.ledger].columns.get(field)
         return column[purchase.record] if column else None
 
-    def _place(self, purchase: Purchase, field: str) -> str:
+    def _place(self, purchase: Purchase, field: str) -> Place:
         return self.ledgers[purchase.ledger].table.place(purchase.record, field)
 
     def _check_overlap(self) -> None:
@@ -64,10 +67,9 @@ class Purchases:
                 lines[each.ledger].add((pair, each.day, each.quantity, self._value(each, "order")))
         for one, other in combinations(range(len(lines)), 2):
             if shared := lines[one] & lines[other]:
-                text = f"{len(shared):,} of its lines are in {self.ledgers[one].table.grid} too"
-                self.faults.add_text(
-                    str(self.ledgers[other].table.grid), f"{text}. Delete them, or choose with --sheet NAME."
-                )
+                text = f"{len(shared):,} of its lines are in {self.ledgers[one].table.grid} too."
+                ways = Choice("delete them"), Choice("choose one table", sheet=...)
+                self.faults.add("overlapping-histories", self.ledgers[other].table.grid.where, text, *ways)
 
     def _check_line_totals(self) -> None:
         """Under a header such as Cost, the figures may be for whole lines: then they follow the quantity."""
@@ -82,9 +84,12 @@ class Purchases:
                     votes[0.85 < most.price / least.price / ratio < 1.18] += 1
         if votes[True] > votes[False]:
             header = table.header("price").text
-            fix = f'Give --column amount="{header}" if they are, or --column price="{header}" if they are unit prices.'
-            text = f"these grow with the quantity, like the totals of lines. {fix}"
-            self.faults.add_text(table.header_place(table.columns["price"]), text)
+            place = table.header_place(table.columns["price"])
+            ways = (
+                read_as("amount", header, "read them as totals"),
+                read_as("price", header, "keep them as unit prices"),
+            )
+            self.faults.add("totals-as-prices", place, "these grow with the quantity, like the totals of lines.", *ways)
 
     def current_prices(self, quoted_pairs: set[Pair]) -> Iterator[tuple[Rows, int]]:
         """The line that sets the price of each offer that no price list settles."""
@@ -99,7 +104,8 @@ class Purchases:
         stale, odd = [], []
         for (item, supplier), line in latest.items():
             before = years_before(last, 1)
-            before = min(before, self.demand.windows[item].before) if self.options.demand_window else before
+            if self.options.demand_window:
+                before = min(before, self.demand.windows[item].before)
             if (item, supplier) in quoted_pairs:
                 continue
             if line.day <= before and line.day < of_item[item]:
@@ -109,22 +115,23 @@ class Purchases:
                 odd.append(newest)
             self._check_amount(line)
             yield self.ledgers[line.ledger], line.record
-        notice = self.options.notice
-        listed = ", unless a price list has one" if quoted_pairs else ""
-        notice(f"{self.place}: each price is the last one paid to that supplier{listed}.")
+        options, place = self.options, self.place
+        unless = ", unless a price list has one" if quoted_pairs else ""
+        options.note("last-prices", place, f"each price is the last one paid to that supplier{unless}.")
         if blocked:
-            notice(f"{self.place}: left out by their status: {some([' from '.join(pair) for pair in blocked])}.")
+            names = some([" from ".join(pair) for pair in blocked])
+            options.note("ruled-out", place, f"left out by their status: {names}.")
         if stale:
-            notice(f"{self.place}: left out prices last paid over a year before {last}: {some(stale)}.")
+            options.note("stale-prices", place, f"left out prices last paid over a year before {last}: {some(stale)}.")
         if odd:
             text = f"{quoted(odd[0].price)} is far from the usual price, so the one before it counts"
-            notice(f"{self._place(odd[0], 'price')}: {text} ({len(odd):,} in all). A price list would settle it.")
-        if last < years_before(self.options.day, 1):
-            notice(f"{self.place}: the history ends on {last}, so its prices may be out of date.")
+            text += f" ({len(odd):,} in all). A price list would settle it."
+            options.warn("odd-price", self._place(odd[0], "price"), text)
+        if last < years_before(options.day, 1):
+            options.warn("old-prices", place, f"the history ends on {last}, so its prices may be out of date.")
 
     def _is_blocked(self, purchase: Purchase) -> bool:
-        table = self.ledgers[purchase.ledger].table
-        return table.rows[purchase.record] in table.blocked
+        return self.ledgers[purchase.ledger].table.is_blocked(purchase.record)
 
     def _price_line(self, purchases: list[Purchase]) -> Purchase | None:
         """Free goods set no price, and neither does one slip."""
@@ -139,9 +146,9 @@ class Purchases:
         """A total far from quantity x price betrays a price per 100, or per case, that nothing names."""
         amount, expected = self._value(line, "amount"), line.quantity * line.price
         if amount and not 1 / _ODD_PRICE < amount / expected < _ODD_PRICE:
-            fix = "Give --column price= to go by the totals, or --column amount= to go by the prices."
-            text = f"{quoted(amount)} is far from quantity x price, {quoted(expected)}. {fix}"
-            self.faults.add_text(self._place(line, "amount"), text, "amounts")
+            text = f"{quoted(amount)} is far from quantity x price, {quoted(expected)}."
+            ways = skip("price", "go by the totals"), skip("amount", "go by the prices")
+            self.faults.add("total-differs", self._place(line, "amount"), text, *ways, kind="amounts")
 
     def lead_times(self) -> dict[Pair, list[int]]:
         """The days from order to receipt that were observed for each offer, the latest last."""
@@ -154,8 +161,8 @@ class Purchases:
                     else:
                         wrong.append(each)
         if wrong:
-            text = "this is before the order or years after it, and tells no lead time"
-            self.options.notice(f"{self._place(wrong[0], 'receipt_date')}: {text} ({len(wrong):,} in all).")
+            text = f"this is before the order or years after it, and tells no lead time ({len(wrong):,} in all)."
+            self.options.note("odd-receipt", self._place(wrong[0], "receipt_date"), text)
         return observed
 
     def add_lead_times(self, offers: Offers) -> None:
@@ -180,7 +187,7 @@ class Purchases:
             if spreads[record] is None and (deviation := deviations.get(pair, deviations.get(pair[1]))):
                 spreads[record] = f"{deviation:g}d"
                 self.unsure_items.add(pair[0])
-        self.options.notice(f"{self.place}: lead times are the median days from order to receipt.")
+        self.options.note("estimated", self.place, "lead times are the median days from order to receipt.")
 
     def add_summary(self, offers: Offers) -> None:
         """Note on each offer how it was bought in a year, which is all that pricing the past needs."""
@@ -226,7 +233,10 @@ def _deviations(waits: dict[Pair, list[int]]) -> dict[Pair | str, float]:
     for pair, days in waits.items():
         recent = days[-3 * _RECENT :]
         usual = median(recent)
-        for owner in (pair, pair[1]) if len(recent) >= _ENOUGH_WAITS else (pair[1],):
+        owners: list[Pair | str] = [pair[1]]
+        if len(recent) >= _ENOUGH_WAITS:
+            owners.append(pair)
+        for owner in owners:
             sums[owner][0] += sum((each - usual) ** 2 for each in recent)
             sums[owner][1] += len(recent) - 1
     return {owner: round(math.sqrt(squares / freedom), 1) for owner, (squares, freedom) in sums.items() if freedom}

@@ -28,6 +28,8 @@ def closures(tables: Sequence[Table], master: MasterData) -> list[Record]:
                 key = (table, record) if table.kind == "closures" else period  # price rows say it again
                 found.setdefault(key, Record(values, partial(table.place, record)))
         if unknown:
-            text = f"there is no supplier {some(unknown)}, so those closed days are left out"
-            master.options.notice(f"Warning: {table.grid}: {text}. For your own, leave the supplier blank.")
+            text = f"there is no supplier {some(unknown)}, so those closed days are left out."
+            master.options.warn(
+                "unknown-suppliers", table.grid.where, f"{text} For your own, leave the supplier blank."
+            )
     return list(found.values())

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.faults import some
+from hybridjrp.messages import Place
 from hybridjrp.reading.draft import Records
 from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.inventory.master_data import MasterData
@@ -38,23 +39,26 @@ def add_forecasts(source: Outlook | Table, master: MasterData, is_stated: bool) 
         past = _from_columns([view for view in source.past if "span" in view.given], master)
     spans = [span for own in ahead.values() for span in own]
     figures = [figure for own in ahead.values() for figure in own.values()]
-    text = cache(date.isoformat)
+    iso = cache(date.isoformat)
     columns: dict[str, list[object]] = {
         "item": [item for item, own in ahead.items() for _ in own],
-        "period_from": [text(first) for first, _ in spans],
-        "period_to": [text(last) for _, last in spans],
+        "period_from": [iso(first) for first, _ in spans],
+        "period_to": [iso(last) for _, last in spans],
         "quantity": [figure.quantity for figure in figures],
     }
 
-    def place(record: int, field: str) -> str:
+    def place(record: int, field: str) -> Place:
         view, row = figures[record].spot
         return view.place(row, field if field in view.columns else "quantity")
 
     master.draft.tables["forecasts"] = Records(len(figures), columns, place)
     if spans:
         first, last = min(spans)[0], max(last for _, last in spans)
-        over = "Warning: " if last < master.options.day else ""
-        master.options.notice(f"{over}{table.grid}: the forecast runs from {first} to {last}.")
+        text = f"the forecast runs from {first} to {last}."
+        if last < master.options.day:
+            master.options.warn("forecast-over", table.grid.where, text)
+        else:
+            master.options.note("forecast-span", table.grid.where, text)
     if master.options.forecast is not None or not is_stated:
         both = {item: past.get(item, {}) | ahead.get(item, {}) for item in past | ahead}
         _set_demands(table, both, bool(past), master)
@@ -67,10 +71,12 @@ def _warn_if_far(table: Table, figures: Figures, master: MasterData) -> None:
     far, length = [], cache(lambda spans: sum(map(_years, spans)))
     for item, own in figures.items():
         if isinstance(demand := demands[item], float) and (steady := demand * length(tuple(own))) > 0:
-            far += [] if 1 / _FAR < sum(each.quantity for each in own.values()) / steady < _FAR else [item]
+            ratio = sum(each.quantity for each in own.values()) / steady
+            if not 1 / _FAR < ratio < _FAR:
+                far.append(item)
     if 2 * len(far) > len(figures):
         text = f"the forecast of {some(far, 3)} is far from the yearly demand. Check that it counts the same units."
-        master.options.notice(f"Warning: {table.grid}: {text}")
+        master.options.warn("forecast-far-off", table.grid.where, text)
 
 
 def _from_columns(views: Sequence[Table], master: MasterData) -> Figures:
@@ -108,7 +114,9 @@ def _added_up(table: Table, rows: Iterator[tuple[str | None, Span, _Figure]], ma
         if item and (earlier := figures[item].setdefault(span, figure)) is not figure:
             figures[item][span], repeated[item] = earlier._replace(quantity=earlier.quantity + figure.quantity), None
     if repeated:
-        master.options.notice(f"{table.grid}: the rows of {some(repeated)} for one period are added up.")
+        master.options.note(
+            "rows-added-up", table.grid.where, f"the rows of {some(repeated)} for one period are added up."
+        )
     return figures
 
 
@@ -116,13 +124,12 @@ def _spans(table: Table, master: MasterData) -> list[Span | None]:
     """From a month or a week by name, from two dates, or from one that lasts until the next."""
     cells, header = list(zip(table.cells("period_from"), table.cells("year"), strict=True)), table.header("period_from")
     word = next((word for word in header.words if parse_period(f"{word} 1")), "")
-    texts = {
-        (x, year): f"{shown(year)} {word if len(shown(x)) < 3 else ''} {shown(x)}".strip() for x, year in set(cells)
-    }
-    periods = {
-        key: x for key, text in texts.items() if (x := parse_period(text) or parse_period(shown(key[0]))) and x.year
-    }
-    if len(periods) == len(texts) and "period_to" not in table.columns:
+    periods = {}
+    for cell, year in set(cells):
+        named = f"{word} {shown(cell)}" if len(shown(cell)) < 3 else shown(cell)
+        if (period := parse_period(f"{shown(year)} {named}") or parse_period(shown(cell))) and period.year:
+            periods[cell, year] = period
+    if len(periods) == len(set(cells)) and "period_to" not in table.columns:
         return [span_of(periods[cell]) for cell in cells]
     firsts, lasts = (master.values.days(table, field) for field in ("period_from", "period_to"))
     days = sorted(set(filter(None, firsts)))
@@ -133,14 +140,14 @@ def _spans(table: Table, master: MasterData) -> list[Span | None]:
         spans = [(first, last) if first and last else None for first, last in zip(firsts, lasts, strict=True)]
     for record in (record for record, span in enumerate(spans) if not span):
         text = "the period is not clear. Give its first and last day, under period_from and period_to."
-        master.faults.add_text(table.place(record, "period_from"), text, "periods")
+        master.faults.add("unclear-period", table.place(record, "period_from"), text, kind="periods")
     return spans
 
 
 def _set_demands(table: Table, figures: Figures, has_past: bool, master: MasterData) -> None:
     """A few weeks of a season are no year, so a short forecast gives only the demands that nothing else gives."""
-    items, notice = master.draft.tables["items"], master.options.notice
-    demands, changed, short = items.values("demand"), [], []
+    items, options, place = master.draft.tables["items"], master.options, table.grid.where
+    demands, changed, is_short = items.values("demand"), [], False
     window = cache(lambda spans: _coming_year(spans, master.options.day))
     for record, item in enumerate(master.items):
         if own := figures.get(item):
@@ -149,13 +156,15 @@ def _set_demands(table: Table, figures: Figures, has_past: bool, master: MasterD
             if yearly >= 0 and (length >= _A_YEAR or not demands[record] or has_past):
                 demands[record] = float(f"{yearly:.12g}")
                 changed.append(item)
-                short += [item] if length < _A_YEAR else []
+                is_short |= length < _A_YEAR
     if lacking := [item for item, demand in zip(master.items, demands, strict=True) if demand is None]:
-        notice(f"{table.grid} has no figures for {some(lacking)}: their demand is taken as 0.")
+        options.warn("no-demand", place, f"there are no figures for {some(lacking)}: their demand is taken as 0.")
     items.columns["demand"] = [0.0 if demand is None else demand for demand in demands]
-    if changed:
-        scaled = " Less than a year is scaled up, and may not be typical." if short else ""
-        notice(f"{table.grid}: the demand of {some(changed, 3)} is that of the year ahead.{scaled}")
+    text = f"the demand of {some(changed, 3)} is that of the year ahead."
+    if is_short:
+        options.warn("short-forecast", place, f"{text} Less than a year is scaled up, and may not be typical.")
+    elif changed:
+        options.note("demand-replaced", place, text)
 
 
 def _coming_year(spans: tuple[Span, ...], today: date) -> tuple[list[Span], float]:

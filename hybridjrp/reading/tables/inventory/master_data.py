@@ -5,6 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from hybridjrp.domain.faults import quoted, some
+from hybridjrp.messages import Choice
+from hybridjrp.reading.advice import MISSING_ID, NAME_THE_IDS, skip
 from hybridjrp.reading.draft import Draft
 from hybridjrp.reading.tables.joining.ids import Ids, stored_as_numbers
 from hybridjrp.reading.tables.offers.measures import Measures
@@ -56,16 +58,14 @@ class MasterData:
         """An export has many items that are not bought by this plan. But one with no others is a slip."""
         items, texts = self.ids(table, "item"), self.values.read(table, "item")
         for record in (record for record, text in enumerate(texts) if text is None):
-            self.faults.add_text(
-                table.place(record, "item"), "the id is missing. Fill it in, or delete the row.", "ids"
-            )
+            self.faults.add("missing-id", table.place(record, "item"), MISSING_ID, kind="ids")
         unknown = {text: None for text, item in zip(texts, items, strict=True) if text and not item}
         if unknown and not any(items) and table.kind != "open_orders":
-            text = f"none of these items, such as {some(unknown, 3)}, is in {self.draft.origin}"
-            self.faults.add_text(table.place(0, "item"), f'{text}. Name the id columns with --column item="HEADER".')
+            text = f"none of these items, such as {some(unknown, 3)}, is in {self.draft.origin}."
+            self.faults.add("no-matching-items", table.place(0, "item"), text, NAME_THE_IDS)
         elif unknown:
-            warning = "" if any(items) else "Warning: "
-            self.options.notice(f"{warning}{table.grid}: left out {some(unknown)}, which the data does not have.")
+            say = self.options.note if any(items) else self.options.warn
+            say("unknown-items", table.grid.where, f"left out {some(unknown)}, which the data does not have.")
         return items
 
     def quantities(self, table: Table, items: Column, field: str, suppliers: Column | None = None) -> Column:
@@ -96,9 +96,12 @@ class MasterData:
                 numbers[record] *= known.pop()
                 self.values.remarks[rows.table, field] = "packs are turned into units"
             else:
-                text = f"it is not clear how many units of {quoted(item)} are in a {quoted(unit.text)}"
-                fix = "Write the unit as in 'case of 12' or, if the demand counts these too, give --column unit="
-                self.faults.add_text(rows.table.place(record, field), f"{text}. {fix}", "units")
+                text = f"it is not clear how many units of {quoted(item)} are in a {quoted(unit.text)}."
+                ways = (
+                    Choice("write the unit as in 'case of 12'"),
+                    skip("unit", "confirm that the demand counts these too"),
+                )
+                self.faults.add("unclear-unit", rows.table.place(record, field), text, *ways, kind="units")
         return left
 
     def fill_safety_stock(self, amounts: dict[str, float]) -> None:

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from hybridjrp.domain.faults import Faults, some
+from hybridjrp.messages import Choice
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.asides import drop_non_data, is_not_total
 from hybridjrp.reading.tables.grid import widen
 from hybridjrp.reading.tables.headers.columns import match_columns, report_missing
-from hybridjrp.reading.tables.headers.header import Header
 from hybridjrp.reading.tables.headers.layout import NEEDED
 from hybridjrp.reading.tables.shapes.periods import period_columns
 from hybridjrp.reading.tables.statuses import Statuses, status_columns
@@ -20,22 +20,27 @@ def is_wide(table: Table) -> bool:
 
 def match_inventory(table: Table, options: Options, faults: Faults) -> None:
     periods = period_columns(table) if table.kind == "forecasts" else []
-    table.headers = [Header(each.text, "") if n in periods else each for n, each in enumerate(table.headers)]
-    match_columns(table, options, faults)
+    match_columns(table, options, faults, periods)
     if periods:
         table.columns = {name: n for name, n in table.columns.items() if name in ("item", "unit", "demand_unit")}
-    missing = [field for field in (("item",) if periods else NEEDED[table.kind]) if field not in table.columns]
-    for field in missing if table.rows else ():
-        other = ", or give a column for each week or month" if table.kind == "forecasts" and field != "item" else ""
-        report_missing(table, field, faults, other)
-    if missing or not table.rows:
+    if not table.rows:
+        return
+    needed = ("item",) if periods else NEEDED[table.kind]
+    missing = [field for field in needed if field not in table.columns]
+    for field in missing:
+        if table.kind == "forecasts" and field != "item":
+            report_missing(table, field, faults, Choice("give a column for each week or month"))
+        else:
+            report_missing(table, field, faults)
+    if missing:
         return
     drop_non_data(table, options, faults, None if table.kind == "closures" else is_not_total)
     as_lines = replace(table, kind="history")  # whose statuses speak of the row, not of what can be bought
     if "order" in table.columns:
         _fill_down(as_lines, options)
     if out := Statuses(as_lines, options, faults).out:
-        options.notice(f"{table.grid}: left out row {some([row + 1 for row in sorted(out)])}: {out[min(out)]}.")
+        text = f"left out row {some([row + 1 for row in sorted(out)])}: {out[min(out)]}."
+        options.note("rows-left-out", table.grid.where, text)
         table.rows = [row for row in table.rows if row not in out]
 
 

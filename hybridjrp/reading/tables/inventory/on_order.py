@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hybridjrp.domain.faults import quoted, some
+from hybridjrp.messages import Place
 from hybridjrp.reading.draft import Record
 from hybridjrp.reading.tables.inventory.master_data import MasterData
 from hybridjrp.reading.tables.table import Table
@@ -17,7 +18,7 @@ class _Mention(NamedTuple):
     table: Table
     record: int
 
-    def place(self, field: str) -> str:
+    def place(self, field: str) -> Place:
         return self.table.place(self.record, "on_order" if field == "quantity" else field)
 
 
@@ -33,15 +34,17 @@ def orders_on_rows(tables: Sequence[Table], master: MasterData) -> list[Record]:
     orders, shared = [], []
     for item, found in mentions.items():
         by_location = found[0].table.kind == "stock"
-        for first, *others in [[each] for each in found] if by_location else _distinct(item, found, master):
+        alike = [[each] for each in found] if by_location else _distinct(item, found, master)
+        for first, *others in alike:
             suppliers = {each.supplier for each in (first, *others)} - {None}
-            shared += [item] if len(suppliers) > 1 else []
+            if len(suppliers) > 1:
+                shared.append(item)
             supplier = suppliers.pop() if len(suppliers) == 1 else None
             values = {"item": item, "supplier": supplier, "quantity": first.quantity, "arrival": first.arrival}
             orders.append(Record(values, first.place))
     if shared:
-        text = f"what is on order of {some(shared)} stands beside several suppliers, and is counted once"
-        master.options.notice(f"{tables[0].grid}: {text}.")
+        text = f"what is on order of {some(shared)} stands beside several suppliers, and is counted once."
+        master.options.note("counted-once", tables[0].grid.where, text)
     return orders
 
 
@@ -57,5 +60,5 @@ def _distinct(item: str, mentions: list[_Mention], master: MasterData) -> list[l
             both = f"{quoted(each.quantity)} and {quoted(first.quantity)} ({first.place('quantity')})"
             fix = "Keep one, or list the orders in a table of their own."
             text = f"item {quoted(item)} has two quantities on order: {both}. {fix}"
-            master.faults.add_text(each.place("quantity"), text, "on order")
+            master.faults.add("conflicting-values", each.place("quantity"), text, kind="on order")
     return list(orders.values())

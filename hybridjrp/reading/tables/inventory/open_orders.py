@@ -26,12 +26,12 @@ _RECEIPTS = RANKS["history"]["receipt_date"]
 
 
 def listed_orders(table: Table, master: MasterData) -> list[Record]:
-    items, values, notice = master.listed_items(table), master.values, master.options.notice
+    items, values, options = master.listed_items(table), master.values, master.options
     suppliers, named = master.ids(table, "supplier"), values.read(table, "supplier")
-    if unknown := {
-        name: None for item, name, known in zip(items, named, suppliers, strict=True) if item and name and not known
-    }:
-        notice(f"{table.grid}: there is no supplier {some(unknown)}. What is on order there still counts.")
+    rows = zip(items, named, suppliers, strict=True)
+    if unknown := {name: None for item, name, known in rows if item and name and not known}:
+        text = f"there is no supplier {some(unknown)}. What is on order there still counts."
+        options.note("unknown-suppliers", table.grid.where, text)
     quantities, over = _still_to_come(table, items, suppliers, master), _finished(table, master.options.day)
     arrivals = _arrivals(table, items, suppliers, master)
     orders, is_ours = [], all(header.text in TABLES["open_orders"].fields for header in table.headers)
@@ -42,7 +42,8 @@ def listed_orders(table: Table, master: MasterData) -> list[Record]:
             found = {"item": item, "supplier": suppliers[record], "quantity": quantity, "arrival": arrivals[record]}
             orders.append(Record(found, partial(table.place, record)))
     if over:
-        notice(f"{table.grid}: nothing more is to come on row {some([table.rows[n] + 1 for n in sorted(over)])}.")
+        text = f"nothing more is to come on row {some([table.rows[n] + 1 for n in sorted(over)])}."
+        options.note("rows-left-out", table.grid.where, text)
     return orders
 
 
@@ -87,9 +88,11 @@ def _arrivals(table: Table, items: Column, suppliers: Column, master: MasterData
     arrivals = master.values.read(table, "arrival")
     if None not in arrivals:
         table.columns.pop("date", None)
-    for record, placed in enumerate(master.values.days(table, "date") if "date" in table.columns else ()):
+    for record, placed in enumerate(master.values.days(table, "date")):
+        if not placed or arrivals[record]:
+            continue
         lead_times = master.of_offers("lead_time", items[record], suppliers[record])
         longest = max((years(each) for each in lead_times if DURATION.fullmatch(str(each))), default=None)
-        if placed and longest is not None and not arrivals[record] and placed.year + longest < 9000:
+        if longest is not None and placed.year + longest < 9000:
             arrivals[record] = (placed + timedelta(math.ceil(longest * DAYS_A_YEAR - 1e-9))).isoformat()
     return arrivals

@@ -16,10 +16,11 @@ def add_safety_times(tables: Sequence[Table], master: MasterData) -> None:
         for record, (item, time) in enumerate(found):
             if not (item and time):
                 continue
-            fault = value_fault(table.declared("safety_time"), time)
-            if not fault and years(times.setdefault(item, time)) != years(time):
-                fault = f"item {quoted(item)} has two safety stocks: {time} and {times[item]}. Keep one."
-            if fault:
-                master.faults.add_text(table.place(record, "safety_time"), fault, "safety_time")
+            place = table.place(record, "safety_time")
+            if fault := value_fault(table.declared("safety_time"), time):
+                master.faults.add("bad-value", place, fault, kind="safety_time")
+            elif years(times.setdefault(item, time)) != years(time):
+                text = f"item {quoted(item)} has two safety stocks: {time} and {times[item]}. Keep one."
+                master.faults.add("conflicting-values", place, text, kind="safety_time")
     demands = dict(zip(master.items, master.draft.tables["items"].values("demand"), strict=True))
     master.fill_safety_stock({item: float(f"{(demands[item] or 0) * years(x):.12g}") for item, x in times.items()})

@@ -13,17 +13,17 @@ _PLACES |= {"lager", "lagerort", "werk", "charge", "werks", "lgort", "emplacemen
 
 def add_stock(table: Table, master: MasterData) -> None:
     """An export beside the data is newer than the data, and leaves out what is not in stock."""
-    items, notice = master.draft.tables["items"], master.options.notice
+    items, options = master.draft.tables["items"], master.options
     records = _records_by_item(table, master)
     stock = _totals(table, "on_hand", records, master)
     if repeated := [item for item, own in records.items() if len(own) > 1]:
-        notice(f"{table.grid}: the rows of {some(repeated)} are added up.")
+        options.note("rows-added-up", table.grid.where, f"the rows of {some(repeated)} are added up.")
     if below := [item for item, units in stock.items() if units < 0]:
-        notice(f"Warning: {table.grid}: the stock of {some(below)} is below 0, and is taken as 0.")
+        options.warn("negative-stock", table.grid.where, f"the stock of {some(below)} is below 0, and is taken as 0.")
     before = dict(zip(master.items, items.values("on_hand"), strict=True))
     needed = (item for item, demand in zip(master.items, items.values("demand"), strict=True) if demand != 0)
     if lacking := [item for item in needed if item not in stock and (table.grid.is_beside or before[item] is None)]:
-        notice(f"Warning: {table.grid} gives no stock for {some(lacking)}: it is taken as 0.")
+        options.warn("no-stock", table.grid.where, f"this gives no stock for {some(lacking)}: it is taken as 0.")
     stock |= dict.fromkeys(lacking, 0.0)
     items.columns["on_hand"] = [max(0.0, stock[item]) if item in stock else before[item] for item in master.items]
     if "safety_stock" in table.columns:
@@ -43,10 +43,9 @@ def _records_by_item(table: Table, master: MasterData) -> dict[str, list[int]]:
         if by_supplier and {cells[record] for record in others} <= {cells[first], ""}:
             records[item] = [first]  # a price list says it again beside each price
         elif others and (header := table.unread_date(first, others[-1])) and "expir" not in header.lower():
-            text = (
-                f"{quoted(item)} has rows for several days under {header!r}. Keep the latest, or add a column Location."
-            )
-            master.faults.add_text(table.place(others[-1], "item"), text, "stock")
+            text = f"{quoted(item)} has rows for several days under {header!r}."
+            text += " Keep the latest, or add a column Location."
+            master.faults.add("several-days", table.place(others[-1], "item"), text, kind="stock")
     return records
 
 
@@ -55,7 +54,8 @@ def _totals(
 ) -> dict[str, float]:
     """Without `adding`, a figure that all of an item's rows share is the item's own."""
     numbers = master.quantities(table, master.ids(table, "item"), field)
-    found = {
-        item: [x for n in own if (x := numbers[n]) is not None and math.isfinite(x)] for item, own in records.items()
-    }
-    return {item: math.fsum(x if adding or len(set(x)) > 1 else x[:1]) for item, x in found.items() if x}
+    totals = {}
+    for item, own in records.items():
+        if found := [numbers[n] for n in own if numbers[n] is not None and math.isfinite(numbers[n])]:
+            totals[item] = math.fsum(found if adding or len(set(found)) > 1 else found[:1])
+    return totals

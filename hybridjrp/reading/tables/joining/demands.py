@@ -1,4 +1,4 @@
-"""One demand for an item that has several rows, by the rule of --repeated-demand."""
+"""One demand for an item that has several rows, by the rule that `repeated_demand` names."""
 
 import math
 from collections import defaultdict
@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from hybridjrp.domain.faults import Faults, quoted, some
 from hybridjrp.domain.limits import amount_fault
+from hybridjrp.messages import Choice, Place
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.table import Table
 
@@ -21,8 +22,7 @@ class DemandRow(NamedTuple):
 
 class RepeatedDemands:
     def __init__(self, options: Options, faults: Faults) -> None:
-        self._rule, self._notice, self._faults = options.repeated_demand, options.notice, faults
-        self._options = options
+        self._rule, self._options, self._faults = options.repeated_demand, options, faults
         self._rows: dict[str, list[DemandRow]] = defaultdict(list)
 
     def add(self, item: str, demand: float, table: Table, record: int) -> None:
@@ -47,21 +47,22 @@ class RepeatedDemands:
             else:
                 settled[item] = rows[0 if self._rule == "first" else -1]
         if returns:
-            self._notice(f"{_place(returns[0])}: negative demands ({len(returns):,} in all) are taken off as returns.")
+            text = f"negative demands ({len(returns):,} in all) are taken off as returns."
+            self._options.note("returns", _place(returns[0]), text)
         if overdrawn:
             item, row = next(iter(overdrawn.items()))
-            self._notice(
-                f"{_place(row)}: the demands of {quoted(item)} add up to {quoted(row.demand)}. "
-                f"A total below 0 is taken as 0, which leaves out {some(overdrawn)}."
-            )
+            text = f"the demands of {quoted(item)} add up to {quoted(row.demand)}."
+            text += f" A total below 0 is taken as 0, which leaves out {some(overdrawn)}."
+            self._options.warn("negative-demand", _place(row), text)
         return settled
 
     def _report_fault(self, row: DemandRow) -> bool:
-        fault = amount_fault(abs(row.demand))
-        if not fault and row.demand < 0 and self._rule != "sum":
-            fault = f"{quoted(row.demand)} is negative. Delete the row, or net off returns with --repeated-demand sum."
-        if fault:
-            self._faults.add(_place(row), fault, "items, demand")
+        if fault := amount_fault(abs(row.demand)):
+            self._faults.add("out-of-range", _place(row), fault, kind="items, demand")
+        elif row.demand < 0 and self._rule != "sum":
+            fault = f"{quoted(row.demand)} is negative."
+            ways = Choice("delete the row"), Choice("net off returns", repeated_demand="sum")
+            self._faults.add("negative-demand", _place(row), fault, *ways, kind="items, demand")
         return bool(fault)
 
 
@@ -84,5 +85,5 @@ def _net(rows: list[DemandRow]) -> float:
     return total if abs(total) > _ROUNDING * math.fsum(map(abs, demands)) else 0.0
 
 
-def _place(row: DemandRow) -> str:
+def _place(row: DemandRow) -> Place:
     return row.table.place(row.record, "demand")

@@ -6,12 +6,15 @@ from typing import Any
 
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import Faults, quoted
+from hybridjrp.messages import Choice, Place
 from hybridjrp.reading.draft import Records
 from hybridjrp.reading.notation import parse_duration
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.joining.demands import RepeatedDemands, without_merged_copies
 from hybridjrp.reading.tables.offers.rows import Spot
 from hybridjrp.reading.tables.table import Table
+
+_RULES = {"sum": "add them up", "max": "take the largest", "first": "take the first", "last": "take the last"}
 
 
 class Facts:
@@ -48,17 +51,20 @@ class Facts:
                     self._report_clash(known, field, value, table.place(record, field))
 
     def settle_demands(self) -> None:
-        """Apply --repeated-demand, once every table has been gathered."""
+        """Apply the rule for repeated demands, once every table has been gathered."""
         for known, row in self._demands.settled().items():
             self.of("demand")[known], self._spots["demand"][known] = row.demand, (row.table, row.record)
 
     def _report_clash(self, known: str, field: str, value: Any, place: str) -> None:
         first = f"{quoted(self._values[field][known])} ({self.place(known, field)})"
-        fix = "Keep one, or give --repeated-demand sum, max, first or last." if field == "demand" else "Keep one."
-        what = "demands" if field == "demand" else f"values of {field}"
-        self._faults.add(place, f"{self.noun} {quoted(known)} has two {what}: {quoted(value)} and {first}. {fix}", what)
+        code, what, ways = "conflicting-values", f"values of {field}", [Choice("keep one")]
+        if field == "demand":
+            code, what = "repeated-demand", "demands"
+            ways += [Choice(label, repeated_demand=rule) for rule, label in _RULES.items()]
+        text = f"{self.noun} {quoted(known)} has two {what}: {quoted(value)} and {first}."
+        self._faults.add(code, place, text, *ways, kind=what)
 
-    def place(self, known: str, field: str) -> str:
+    def place(self, known: str, field: str) -> Place:
         table, record = self._spots.get(field, {}).get(known) or self.homes[known]
         return table.place(record, self.noun if field == "id" else field)
 

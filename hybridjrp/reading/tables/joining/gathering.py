@@ -1,6 +1,8 @@
 """Reads each table's rows, and gathers what they say of items and suppliers."""
 
 from hybridjrp.domain.faults import quoted, some
+from hybridjrp.messages import Place
+from hybridjrp.reading.advice import MISSING_ID
 from hybridjrp.reading.tables.headers.layout import FLAT_NAMES, INHERITED, OF_THE_ROW
 from hybridjrp.reading.tables.histories.ledger import Ledger
 from hybridjrp.reading.tables.joining.facts import Facts
@@ -24,7 +26,7 @@ class Gathering:
         self.items = Facts("item", self.options, self.faults)
         self.suppliers = Facts("supplier", self.options, self.faults)
         self.measures = Measures(values)
-        self.blocked: dict[tuple[str, str], str] = {}  # a noun and an id -> why nothing is bought
+        self.blocked: dict[tuple[str, str], tuple[Place, str]] = {}  # a noun and an id -> who rules it out, and why
         self._in_other_units: list[tuple[Table, Column, str, Column]] = []
         for table in tables.others:
             if table.kind in ("items", "suppliers"):
@@ -59,15 +61,14 @@ class Gathering:
         may_repeat = "demand" in table.columns or any(x.grid is table.grid and x.is_dated for x in self.tables.all)
         seen: set[str] = set()
         for record, known in enumerate(ids):
-            place = "" if known and known not in seen else table.place(record, facts.noun)
+            kind = f"{table.kind}, id"
             if not known:
-                self.faults.add_text(place, "the id is missing. Fill it in, or delete the row.", f"{table.kind}, id")
-            elif place and not may_repeat:
-                self.faults.add_text(
-                    place, f"{facts.noun} {quoted(known)} is repeated. Keep one row.", f"{table.kind}, id"
-                )
+                self.faults.add("missing-id", table.place(record, facts.noun), MISSING_ID, kind=kind)
+            elif known in seen and not may_repeat:
+                text = f"{facts.noun} {quoted(known)} is repeated. Keep one row."
+                self.faults.add("repeated-id", table.place(record, facts.noun), text, kind=kind)
             if reason := table.left_out.get(table.rows[record]):
-                self.blocked[facts.noun, known] = f"{table.grid}: left out {facts.noun} {{}}: {reason}."
+                self.blocked[facts.noun, known] = table.grid.where, reason
             seen.add(known)
         currencies = values.read(table, "currency")
         if facts is self.items and "demand" not in table.columns:
@@ -101,7 +102,7 @@ class Gathering:
         lines, home, values = ledger.lines, ledger.home("supplier"), self.values
         suppliers = self._supplier_ids(home)
         for record in (record for record, known in enumerate(suppliers) if known is None):
-            self.faults.add_text(home.place(record, "supplier"), "the id is missing. Fill it in.", "history, supplier")
+            self.faults.add("missing-id", home.place(record, "supplier"), MISSING_ID, kind="history, supplier")
         rows = Rows(lines, {"item": linked(lines, "item", self.items, values, adding=True)})
         rows.columns |= {"supplier": ledger.spread(home, suppliers), "currency": ledger.read(values, "currency")}
         if ledger.headers and home is ledger.headers:
@@ -140,7 +141,8 @@ class Gathering:
         has_cost = "order_cost" in table.columns or self.options.order_cost is not None
         ids = linked(table, "supplier", self.suppliers, self.values, adding=not listed or has_cost)
         if listed and has_cost and (unlisted := {known: None for known in ids if known and known not in listed}):
-            self.options.notice(f"{table.grid}: added {some(unlisted)}, which the suppliers table lacks.")
+            text = f"added {some(unlisted)}, which the suppliers table lacks."
+            self.options.note("suppliers-added", table.grid.where, text)
         return ids
 
     def _with_terms(self, rows: Rows) -> Rows:

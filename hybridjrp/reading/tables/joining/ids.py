@@ -54,8 +54,10 @@ class Ids:
     def _by_other_form(self) -> dict[str, set[str]]:
         found = defaultdict(set)
         for known, name in self._names.items():
-            for form in (*_other_forms(known), *([spelling(name)] if name else [])):
+            for form in _other_forms(known):
                 found[form].add(known)
+            if name:
+                found[spelling(name)].add(known)
         return found
 
     def mentions(self, text: str) -> bool:
@@ -71,13 +73,16 @@ class Ids:
             if text in self._names:
                 close[text] = text
             elif alike := self._by_spelling.get(spelling(text)):
-                close |= {text: alike[0]} if len(alike) == 1 else {}
-            elif found := next(filter(None, map(self._by_other_form.get, _other_forms(text))), None):
-                far |= {text: min(found)} if len(found) == 1 else {}
+                if len(alike) == 1:
+                    close[text] = alike[0]
+            else:
+                found = next(filter(None, map(self._by_other_form.get, _other_forms(text))), ())
+                if len(found) == 1:
+                    far[text] = min(found)
+        if not far:
+            return close
         # Where one column has both 7 and 007 as text, they are two things, and only one can be the known one.
-        claims = (
-            {(spelling(text), known) for text, known in (close | far).items() if text not in numbers} if far else ()
-        )
+        claims = {(spelling(text), known) for text, known in (close | far).items() if text not in numbers}
         claimed = Counter(known for _, known in claims)
         return close | {text: known for text, known in far.items() if text in numbers or claimed[known] == 1}
 

@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING
 
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.domain.schema import TABLES
-from hybridjrp.errors import InputError
+from hybridjrp.messages import Message, Note, Place
+from hybridjrp.reading.advice import NAME_THE_IDS, in_file, refusal
 from hybridjrp.reading.draft import Draft, Records, rate_fault
 from hybridjrp.reading.opening import input_name
+from hybridjrp.reading.tables.grid import joint_place
 from hybridjrp.reading.tables.headers.layout import FLAT_NAMES, SIDE_TABLES
 from hybridjrp.reading.tables.joining.gathering import Gathering
 from hybridjrp.reading.tables.joining.linking import linked
-from hybridjrp.reading.tables.offers.availability import say_left_out
+from hybridjrp.reading.tables.offers.availability import reasons_left_out
 from hybridjrp.reading.tables.offers.prices import check_repeats, warn_of_spreads
 from hybridjrp.reading.tables.offers.rows import Offers, Rows
 from hybridjrp.reading.tables.table import Table
@@ -21,6 +23,10 @@ from hybridjrp.reading.tables.table import Table
 if TYPE_CHECKING:  # these load NumPy, which a price list does not need
     from hybridjrp.reading.tables.histories.demand import PastDemand
     from hybridjrp.reading.tables.histories.purchases import Purchases
+
+
+def _items_of(tables: list[Rows]) -> set[str]:
+    return {item for rows in tables for item in rows.values("item")}
 
 
 class Join:
@@ -37,11 +43,7 @@ class Join:
         if purchases:
             self.faults.check()
             # An expired or missing quote leaves the history's price standing. A blocked one does not.
-            speaking = [
-                (rows, n)
-                for rows, n in lines
-                if self._counts(rows.table, n) or rows.table.rows[n] in rows.table.blocked
-            ]
+            speaking = [(rows, n) for rows, n in lines if self._counts(rows.table, n) or rows.table.is_blocked(n)]
             lines += purchases.current_prices(set(Offers.of(speaking).pairs))
         rows = Offers.of(lines)
         self._take_settings(rows)
@@ -87,21 +89,16 @@ class Join:
 
             self.faults.check()
         if read.bought:
-            bought = {item for rows in read.bought for item in rows.values("item")}
-            if (
-                read.quoted
-                and not read.sold
-                and (bought | stated).isdisjoint(x for rows in read.quoted for x in rows.values("item"))
-            ):
+            bought = _items_of(read.bought)
+            if read.quoted and not read.sold and (bought | stated).isdisjoint(_items_of(read.quoted)):
                 self._report_no_match(str(read.bought[0].table.grid), bought)
-            wanted = bought - stated
-            wanted -= {item for rows in read.sold for item in rows.values("item")}
+            wanted = bought - stated - _items_of(read.sold)
             demand = derive_demand(read.bought, self.options, wanted)
             demands.update({item: yearly for item, yearly in demand.yearly.items() if item in wanted})
             self.histories.append(demand)
             purchases = Purchases(read.bought, demand, self.options, self.faults)
         if read.sold:
-            sold = {item for rows in read.sold for item in rows.values("item")}
+            sold = _items_of(read.sold)
             self._check_sold(sold)
             if any("demand" in each.columns and each.grid is read.sold[0].table.grid for each in self.tables.all):
                 sold -= stated  # periods beside a stated demand tell only its spread
@@ -109,24 +106,21 @@ class Join:
             demands.update({item: yearly for item, yearly in demand.yearly.items() if item in sold})
             self.histories.append(demand)
             if replaced := stated & sold:
-                self.options.notice(
-                    f"{read.sold[0].table.grid}: this replaces the demand stated for {some(sorted(replaced))}."
-                )
+                text = f"this replaces the demand stated for {some(sorted(replaced))}."
+                self.options.note("demand-replaced", read.sold[0].table.grid.where, text)
         lacking = [item for item in self.items.homes if item not in demands]
         if read.bought or read.sold:
-            sources = " or ".join(dict.fromkeys(str(rows.table.grid) for rows in (*read.bought, *read.sold)))
+            sources = joint_place((rows.table.grid for rows in (*read.bought, *read.sold)), " or ")
         elif self.options.items is not None and not any("demand" in table.columns for table in self.tables.offers):
-            lacking, sources = (
-                [item for item in lacking if item not in read.listed_items],
-                str(input_name(self.options.items)),
-            )
-            if read.listed_items.isdisjoint(item for rows in read.quoted for item in rows.values("item")):
+            lacking = [item for item in lacking if item not in read.listed_items]
+            sources = in_file(input_name(self.options.items))
+            if read.listed_items.isdisjoint(_items_of(read.quoted)):
                 self._report_no_match(sources, read.listed_items)
         else:
             return None
         if lacking:
             demands.update(dict.fromkeys(lacking, 0.0))
-            self.options.notice(f"{sources} has no row for {some(lacking)}: their demand is taken as 0.")
+            self.options.note("no-demand", sources, f"there is no row for {some(lacking)}: their demand is taken as 0.")
         return purchases
 
     def _check_sold(self, sold: set[str]) -> None:
@@ -135,31 +129,36 @@ class Join:
             self._report_no_match(str(grid), sold)
             self.faults.check()
         if unpriced := sorted(sold - self.items.homes.keys()):
-            self.options.notice(f"{grid}: there is no price for {some(unpriced)}, so they are not in the plan.")
+            text = f"there is no price for {some(unpriced)}, so they are not in the plan."
+            self.options.warn("unpriced-items", grid.where, text)
 
     def _report_no_match(self, source: str, its_items: set[str]) -> None:
-        text = f"no item here is in {source}, which has {some(sorted(its_items), 3)}"
+        text = f"no item here is in {source}, which has {some(sorted(its_items), 3)}."
         table = (self.read.quoted or self.read.bought)[0].table
-        self.faults.add_text(table.place(0, "item"), f'{text}. Name the id columns with --column item="HEADER".')
+        self.faults.add("no-matching-items", table.place(0, "item"), text, NAME_THE_IDS)
 
     def _available(self, rows: Offers) -> tuple[Offers, set[str]]:
         """The offers that can be bought, and the items that have lost all theirs."""
         blocked, kept = self.read.blocked, []
-        lost = {item for each in self.read.bought for item in each.values("item")}
-        of_reason: dict[str, dict[str, None]] = defaultdict(dict)
+        lost = _items_of(self.read.bought)
+        of_reason: dict[tuple[str, Place, str], list[str]] = defaultdict(list)
         for record, ((item, supplier), price) in enumerate(zip(rows.pairs, rows.values("price"), strict=True)):
             is_blocked = blocked and (("item", item) in blocked or ("supplier", supplier) in blocked)
             if is_blocked or not self._counts(*rows.spots[record]):
                 lost.add(item)
             elif item is None or supplier is not None or price is not None:  # or else it tells of the item alone
                 kept.append(record)
-        for (noun, known), reason in blocked.items():
-            of_reason[reason][known] = None
-            lost.add(known if noun == "item" else None)
-        reasons = [reason.replace("{}", some(known), 1) for reason, known in of_reason.items()]
+        for (noun, known), (place, why) in blocked.items():
+            of_reason[noun, place, why].append(known)
+            if noun == "item":
+                lost.add(known)
+        reasons: list[Message] = [
+            Note("ruled-out", f"left out {noun} {some(ids)}: {why}.", at=place)
+            for (noun, place, why), ids in of_reason.items()
+        ]
+        reasons += reasons_left_out(self.tables.offers)
         for reason in reasons:
             self.options.notice(reason)
-        reasons += say_left_out(self.tables.offers, self.values)
         offers = rows.only(kept) if len(kept) < len(rows.spots) else rows
         if self.tables.has_series:  # a list of all items has many that nobody supplies
             lost |= self.items.homes.keys()
@@ -167,19 +166,22 @@ class Join:
         dropped = [item for item in self.items.homes if item in lost]
         if dropped and not kept:
             self.faults.check()
-            raise InputError(f"{self.draft.origin}: no price is left to plan with. {' '.join(reasons[:3])}".strip())
+            text = " ".join(["no price is left to plan with.", *(f"{x.place}: {x.text}" for x in reasons[:3])])
+            ways = {choice.label: choice for reason in reasons for choice in reason.choices}
+            raise refusal("no-prices", self.draft.origin, text, *ways.values())
         if needed := [item for item in dropped if self.items.of("demand").get(item) != 0]:
-            self.options.notice(f"Warning: no price is left for {some(needed, 20)}, so they are not in the plan.")
+            text = f"no price is left for {some(needed, 20)}, so they are not in the plan."
+            self.options.warn("unpriced-items", "", text)
         return offers, set(dropped)
 
     def _side_records(self, table: Table, dropped: set[str]) -> Records:
         homes, fields = {"items": self.items, "suppliers": self.suppliers}, TABLES[table.kind].fields
-        found = {
-            key: linked(table, key, homes[field.refers_to], self.values)
-            if field.refers_to
-            else self.values.read(table, key)
-            for key, field in fields.items()
-        }
+        found = {}
+        for key, field in fields.items():
+            if field.refers_to:
+                found[key] = linked(table, key, homes[field.refers_to], self.values)
+            else:
+                found[key] = self.values.read(table, key)
         items = [found[key] for key, field in fields.items() if field.refers_to == "items"]
         kept = [n for n in range(len(table.rows)) if not any(column[n] in dropped for column in items)]
         found = {key: [column[n] for n in kept] for key, column in found.items()}
@@ -198,15 +200,19 @@ class Join:
                     settings[name], places[name] = value, self._place(rows, record, field)
                 elif value is not None and value != settings[name]:
                     text = f"{quoted(value)} differs from {quoted(settings[name])} ({places[name]}). Keep one."
-                    self.faults.add_text(self._place(rows, record, field), text, field)
-        for record, rate in enumerate(() if one_rate else rates):
+                    self.faults.add("conflicting-values", self._place(rows, record, field), text, kind=field)
+        if one_rate:
+            return
+        for record, rate in enumerate(rates):
             given = holding_costs[record], self.items.of("holding_cost").get(rows.values("item")[record])
             if rate is not None and given == (None, None) and (price := rows.values("price")[record]) is not None:
                 if fault := rate_fault(rate):
-                    self.faults.add_text(self._place(rows, record, "holding_rate"), fault, "holding_rate")
+                    self.faults.add(
+                        "out-of-range", self._place(rows, record, "holding_rate"), fault, kind="holding_rate"
+                    )
                 holding_costs[record] = (1.0 if fault else rate) * abs(price)
 
-    def _place(self, rows: Offers, row: int, field: str) -> str:
+    def _place(self, rows: Offers, row: int, field: str) -> Place:
         """Where an offer's value came from."""
         table, record = rows.spots[row]
         if FLAT_NAMES["offers"].get(field) in table.columns:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from hybridjrp.domain.faults import quoted
+from hybridjrp.reading.advice import first_few
 from hybridjrp.reading.tables.joining.facts import Facts
 from hybridjrp.reading.tables.joining.ids import Ids, stored_as_numbers, unify
 from hybridjrp.reading.tables.offers.rows import Column
@@ -18,8 +19,7 @@ def linked(table: Table, field: str, facts: Facts, values: Values, *, adding: bo
     if adding:
         known |= unify((text for text in texts if text not in known), numbers - known.keys())
     if changed := [f"{quoted(text)} as {quoted(each)}" for text, each in known.items() if text != each]:
-        more = f" and {len(changed) - 3:,} more" if len(changed) > 3 else ""
-        values.options.notice(f"{table.grid}: took {facts.noun} {', '.join(changed[:3])}{more}.")
+        values.options.note("ids-matched", table.grid.where, f"took {facts.noun} {first_few(changed, 3)}.")
     ids = [known.get(text, text) for text in texts]
     if adding:
         facts.introduce(table, ids)

@@ -1,10 +1,11 @@
 """Which rows of a price list can be bought on the day: not blocked, not expired, and really quoted."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from hybridjrp.domain.faults import quoted, some
+from hybridjrp.messages import Caution, Choice, Message, Note, Place
 from hybridjrp.reading.notation import parse_amount, plain
 from hybridjrp.reading.tables.grid import Cell, Formatted, shown
 from hybridjrp.reading.tables.headers.vocabulary import NO_VALUE, listed
@@ -15,17 +16,21 @@ from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.dates import readings, years_before
 from hybridjrp.reading.tables.values.reader import Values
 
-GAP = ""  # the reason for an empty cell of a wide table, which needs no notice
-_NO_QUOTE = (
-    NO_VALUE
-    | {""}
-    | set(
-        listed(
-            "x, /, nq, n/q, no quote, not quoted, no bid, no offer, nb, poa, por, tbd, tbc, tba, on request, "
-            "not available, not offered, k.a., auf anfrage, sur demande, nc, n/d, 未报价"
-        )
-    )
+_GAP = Note("gap", "")  # the reason for an empty cell of a wide table, which needs no notice
+_ZERO = Caution(
+    "zero-price", "the price is 0, which means not quoted", Choice("keep it as free", keep_zero_prices=True)
 )
+_SUPERSEDED = Note("superseded-price", "a later price replaces it")
+_DECLINED = listed(
+    "x, /, nq, n/q, no quote, not quoted, no bid, no offer, nb, poa, por, tbd, tbc, tba, on request, "
+    "not available, not offered, k.a., auf anfrage, sur demande, nc, n/d, 未报价"
+)
+_NO_QUOTE = {"", *NO_VALUE, *_DECLINED}
+
+
+def leave_out_blocked(table: Table, values: Values) -> None:
+    table.left_out = Statuses(table, values.options, values.faults).out
+    table.blocked = set(table.left_out)
 
 
 def leave_out_unavailable(tables: Sequence[Table], values: Values) -> None:
@@ -36,16 +41,15 @@ def leave_out_unavailable(tables: Sequence[Table], values: Values) -> None:
         options.heed("keep_zero_prices")
     some_real = any(len(zeros[table]) + len(_gaps(table)) < len(table.rows) for table in tables)
     for table in tables:
-        blocked = Statuses(table, options, values.faults).out
-        table.blocked = set(blocked)
-        table.left_out = blocked | dict.fromkeys(_gaps(table) if table.has_gaps else (), GAP)
+        leave_out_blocked(table, values)
+        if table.has_gaps:
+            table.left_out |= dict.fromkeys(_gaps(table), _GAP)
         table.left_out |= _out_of_date(table, values)
         if some_real and zeros[table] and not options.keep_zero_prices and is_saved_table(table):
-            place = table.grid.place(zeros[table][0])
-            options.notice(f"{place}: in a table as `convert` writes it, a price of 0 is free. Delete unquoted rows.")
+            text = "in a table as `convert` writes it, a price of 0 is free. Delete unquoted rows."
+            options.warn("free-price", table.grid.place(zeros[table][0]), text)
         elif some_real and not options.keep_zero_prices:
-            reason = "the price is 0, which means not quoted (--keep-zero-prices keeps it)"
-            table.left_out = dict.fromkeys(zeros[table], reason) | table.left_out
+            table.left_out = dict.fromkeys(zeros[table], _ZERO) | table.left_out
 
 
 def _gaps(table: Table) -> list[int]:
@@ -56,7 +60,7 @@ def _gaps(table: Table) -> list[int]:
 def _zeros(table: Table) -> list[int]:
     cells = table.column(table.columns["price"])
     zeros = {cell for cell in set(cells) if _is_zero(cell)}
-    return [row for row, cell in zip(table.rows, cells, strict=True) if cell in zeros] if zeros else []
+    return [row for row, cell in zip(table.rows, cells, strict=True) if cell in zeros]
 
 
 def _is_zero(cell: Cell) -> bool:
@@ -65,16 +69,18 @@ def _is_zero(cell: Cell) -> bool:
     return (cell.number if isinstance(cell, Formatted) else cell) == 0
 
 
-def _out_of_date(table: Table, values: Values) -> dict[int, str]:
+def _out_of_date(table: Table, values: Values) -> dict[int, Message]:
     if not {"valid_from", "valid_to"} & table.columns.keys():
         return {}
-    day, reasons = values.options.day, {}
+    day, other_day, reasons = values.options.day, Choice("plan from another day", start=...), {}
+    ended = Note("price-not-valid", f"the price ended before {day}", other_day)
+    early = Note("price-not-valid", f"the price begins after {day}", other_day)
     spans = zip(table.rows, values.days(table, "valid_from"), values.days(table, "valid_to"), strict=True)
     for row, first, last in spans:
         if last and last < day:
-            reasons[row] = f"the price ended before {day} (--start sets the day)"
+            reasons[row] = ended
         elif first and first > day:
-            reasons[row] = f"the price begins after {day} (--start sets the day)"
+            reasons[row] = early
     return {row: reason for row, reason in reasons.items() if row not in table.left_out}
 
 
@@ -96,9 +102,7 @@ def leave_out_superseded(table: Table, ids: dict[str, Column], values: Values) -
     days = [day or date.min for day in values.days(table, field)]
     for records in rivals:
         latest = max(days[record] for record in records)
-        table.left_out |= {
-            table.rows[record]: "a later price replaces it" for record in records if days[record] < latest
-        }
+        table.left_out |= {table.rows[record]: _SUPERSEDED for record in records if days[record] < latest}
 
 
 def _warn_of_old_quotes(table: Table, values: Values) -> None:
@@ -107,23 +111,19 @@ def _warn_of_old_quotes(table: Table, values: Values) -> None:
     latest = max(filter(None, days), default=None)
     if latest and (old := [record for record, day in enumerate(days) if day and day < years_before(latest, 2)]):
         text = f"this is over two years older than the latest price ({len(old):,} in all). Check that it still holds."
-        values.options.notice(f"Warning: {table.place(old[0], 'price_date')}: {text}")
+        values.options.warn("old-prices", table.place(old[0], "price_date"), text)
 
 
-def say_left_out(tables: Sequence[Table], values: Values) -> list[str]:
-    """Give a notice for each reason, and return them."""
-    rows: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
+def reasons_left_out(tables: Sequence[Table]) -> Iterator[Message]:
+    """One for each reason in each list."""
+    rows: dict[tuple[Place, Message], dict[int, str]] = defaultdict(dict)
     for table in tables:
         for row, reason in table.left_out.items():
-            if reason != GAP:
+            if reason is not _GAP:
                 cells = table.grid.rows[row]
                 supplier = table.given.get("supplier") or shown(cells[table.columns["supplier"]])
-                rows[str(table.grid), reason][row] = f"{shown(cells[table.columns['item']])} from {supplier}"
-    notices = [
-        f"{grid}: left out row {some([row + 1 for row in sorted(found)])} ({quoted(found[min(found)])}"
-        f"{', ...' if len(found) > 1 else ''}): {reason}."
-        for (grid, reason), found in rows.items()
-    ]
-    for notice in notices:
-        values.options.notice(notice)
-    return notices
+                rows[table.grid.where, reason][row] = f"{shown(cells[table.columns['item']])} from {supplier}"
+    for (place, reason), found in rows.items():
+        more = ", ..." if len(found) > 1 else ""
+        text = f"left out row {some([row + 1 for row in sorted(found)])} ({quoted(found[min(found)])}{more})"
+        yield type(reason)(reason.code, f"{text}: {reason.text}.", *reason.choices, at=Place(place, row=min(found) + 1))

@@ -2,18 +2,19 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import repeat
 
 from hybridjrp.domain.faults import quoted
+from hybridjrp.messages import Choice
+from hybridjrp.reading.advice import skip
 from hybridjrp.reading.tables.offers.row_units import RowUnits, Units
 from hybridjrp.reading.tables.offers.rows import Column, Rows, Spot
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.reader import Values
-from hybridjrp.reading.tables.values.units import PIECE, Unit, parse_unit
+from hybridjrp.reading.tables.values.units import PACK, PIECE, Unit, parse_unit
 
 _BASES = (PIECE, *map(parse_unit, ("kg", "l", "m", "m2")))
-_ASK = "Give the unit of the demand, as in --demand-unit piece, --demand-unit kg or --demand-unit pack."
 
 
 class Measures:
@@ -56,7 +57,8 @@ class Measures:
         for rows, units in price_units.items():
             self.scale(rows, "price", units, per=True)
         if self._example:
-            self.options.notice(f"Prices and quantities are in the unit of each item's demand. {self._example}")
+            text = f"Prices and quantities are in the unit of each item's demand. {self._example}"
+            self.options.note("units-converted", "", text)
         return price_units
 
     def in_item_units(self, table: Table, items: Column, field: str, numbers: Column) -> Column:
@@ -101,7 +103,8 @@ class Measures:
             return given
         alone = len(units) == 1
         if is_free and alone and not (first.is_multiple and not first.pack):
-            self.in_packs |= {item} if first.sizes else set()
+            if first.sizes:
+                self.in_packs.add(item)
             return first
         ordered_in = table.header("quantity").unit if is_free and "quantity" in table.columns else None
         if ordered_in and not ordered_in.pack and _fit(units, ordered_in):
@@ -120,11 +123,9 @@ class Measures:
             return base
         if base or alone:
             priced = " and per ".join(quoted(unit.text) for unit in units[:3])
-            fix = (
-                _ASK if base else "Add a column Units per Pack, or give --demand-unit pack if the demand counts packs."
-            )
-            text = f"{quoted(item)} is priced per {priced}, and its demand has no unit. {fix}"
-            self.faults.add_text(table.place(record, "price"), text, "units")
+            text = f"{quoted(item)} is priced per {priced}, and its demand has no unit."
+            ways = _demand_units(units, base)
+            self.faults.add("no-demand-unit", table.place(record, "price"), text, *ways, kind="units")
             return None
         return next((unit for unit in units if not unit.pack), first)  # the others are reported as they are converted
 
@@ -133,12 +134,13 @@ class Measures:
         own, packs = self.of_item[item], [unit for unit in met if unit and unit.pack and unit.sizes]
         if own.pack and item in self.in_packs and None in met:
             table, record = met[None]
-            text = f"{quoted(item)} is counted in {quoted(own.text)}, and this price has no unit"
-            self.faults.add_text(table.place(record, "price"), f"{text}. Give --price-unit pack or piece.", "units")
+            text = f"{quoted(item)} is counted in {quoted(own.text)}, and this price has no unit."
+            ways = [Choice(f"take prices as per {unit}", price_unit=unit) for unit in ("pack", "piece")]
+            self.faults.add("no-price-unit", table.place(record, "price"), text, *ways, kind="units")
         elif own.pack and not own.sizes and len({unit.sizes for unit in packs}) > 1:
             table, record = met[packs[1]]
             text = f"the demand of {quoted(item)} is in {quoted(own.text)}, but its packs differ. Give it in pieces."
-            self.faults.add_text(table.place(record, "price"), text, "units")
+            self.faults.add("packs-differ", table.place(record, "price"), text, kind="units")
 
     def _size(self, unit: Unit, own: Unit, spot: Spot, field: str, item: str, pack_size: float | None = None) -> float:
         if size := unit.size_in(own):
@@ -147,14 +149,10 @@ class Measures:
             return 1 / pack_size
         table, record = spot
         column = next((each for each in ("price_unit", "unit") if each in table.columns), field)
-        lacks = "Add a column Units per Pack" if unit.pack or own.pack else "Convert it"
-        other = (
-            "give the price's unit with --price-unit."
-            if column == "price"
-            else f"leave the column unread with --column {column}="
-        )
+        by_hand = Choice("add a column Units per Pack" if unit.pack or own.pack else "convert it")
+        other = Choice("give the price's unit", price_unit=...) if column == "price" else skip(column)
         text = f"{quoted(unit.text)} cannot be turned into {quoted(own.text)}, the unit of {quoted(item)}."
-        self.faults.add_text(table.place(record, column), f"{text} {lacks}, or {other}", "units")
+        self.faults.add("unlike-units", table.place(record, column), text, by_hand, other, kind="units")
         return 1.0
 
     def scale(self, rows: Rows, field: str, units: Units, per: bool = False) -> None:
@@ -169,13 +167,25 @@ class Measures:
                 own = self.of_item.get(item) or (PIECE if counts else self.of_item.setdefault(item, unit))
                 pack_size = rows.columns["pack_size"][record] if "pack_size" in rows.columns else None
                 size = self._size(unit, own, (rows.table, record), field, item, pack_size)
-                sizes |= {(item, unit): size} if unit.size_in(own) else {}
+                if unit.size_in(own):
+                    sizes[item, unit] = size
                 if per and size != 1 and not self._example:
-                    self._example = (
-                        f"For {quoted(item)}, {number:g} per {unit.text} is {number / size:g} per {own.text}."
-                    )
+                    converted = f"{number / size:g} per {own.text}"
+                    self._example = f"For {quoted(item)}, {number:g} per {unit.text} is {converted}."
             if size != 1:
                 numbers[record] = float(f"{number / size if per else number * size:.14g}")
+
+
+def _demand_units(units: list[Unit], base: Unit | None) -> Iterator[Choice]:
+    """The ways to give the demand a unit that these units of price can be turned into."""
+    if base:
+        yield Choice(f"count the demand by the {base.text}", demand_unit=base.text)
+    else:
+        yield Choice("add a column Units per Pack")
+    if _fit(units, PACK):
+        yield Choice("count the demand in packs", demand_unit="pack")
+    if base:
+        yield Choice("give another unit", demand_unit=...)
 
 
 def _fit(units: Collection[Unit | None], target: Unit) -> bool:

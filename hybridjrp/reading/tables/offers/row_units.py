@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from hybridjrp.messages import Choice
 from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.headers.vocabulary import NO_VALUE, RANKS
 from hybridjrp.reading.tables.offers.rows import Rows
@@ -27,7 +28,9 @@ class RowUnits:
         of_header = table.header(field).unit if field in table.columns else None
         if of_header == PIECE and field != "price":  # "units" is often said of kilograms too
             of_header = None
-        return [in_cells.get(record, of_header) for record in range(len(table.rows))] if in_cells or of_header else []
+        if not (in_cells or of_header):
+            return []
+        return [in_cells.get(record, of_header) for record in range(len(table.rows))]
 
     def _column(self, table: Table, field: str) -> list[Unit | None]:
         """Those in a column of units. Empty if there are none."""
@@ -38,9 +41,8 @@ class RowUnits:
         if {"C", "E"} & set(texts.values()):  # the electrical trade's Roman numerals
             texts |= {"C": "hundred", "M": "thousand"}
         elif "M" in texts and table.header(field).name in RANKS["offers"]["price_per"]:
-            self.faults.add_text(
-                table.place(cells.index("M"), field), "M may be a thousand or a metre. Write 1000 or metre."
-            )
+            text = "M may be a thousand or a metre. Write 1000 or metre."
+            self.faults.add("unclear-unit", table.place(cells.index("M"), field), text)
         units = {cell: parse_unit(re.sub(_PER_PERIOD, "", text)) for cell, text in texts.items()}
         return list(map(units.get, cells)) if units else []
 
@@ -49,7 +51,9 @@ class RowUnits:
         found = [self.written(table, field) for field in amounts]
         found += [self._column(table, field) for field in columns]
         found = [units for units in found if units]
-        return [next(filter(None, each), None) for each in zip(*found, strict=True)] if found[1:] else [*found, []][0]
+        if len(found) == 1:
+            return found[0]
+        return [next(filter(None, each), None) for each in zip(*found, strict=True)]
 
     def of_prices(self, rows: Rows, has_lists: bool) -> Units:
         table = rows.table
@@ -61,10 +65,9 @@ class RowUnits:
             given, own = parse_unit(self.options.price_unit), self.first(table, (), ("price_unit",))
             units = [unit or given for unit in own] or [given] * len(table.rows)
         elif not units and (cells := self.values.cell_units.get((table, "pack_size"))):
-            fix = "Give --price-unit pack if it is, or else its unit, as in --price-unit kg."
-            self.faults.add_text(
-                table.place(min(cells), "price"), f"it is not clear if this is the price of a pack. {fix}"
-            )
+            text = "it is not clear if this is the price of a pack."
+            ways = Choice("take it as that", price_unit="pack"), Choice("give its unit, such as kg", price_unit=...)
+            self.faults.add("no-price-unit", table.place(min(cells), "price"), text, *ways)
         return self.with_contents(rows, units)
 
     def of_quantities(self, rows: Rows) -> Units:

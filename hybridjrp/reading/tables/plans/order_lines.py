@@ -10,7 +10,7 @@ from hybridjrp.domain.faults import Faults, quoted, some
 from hybridjrp.domain.instance import POLICIES, Instance, Policy
 from hybridjrp.domain.limits import LARGEST
 from hybridjrp.domain.plan import Dates, Group, Line, Plan
-from hybridjrp.errors import InputError
+from hybridjrp.reading.advice import MISSING_ID, refusal
 from hybridjrp.reading.notation import int_if_whole, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.asides import drop_non_data
@@ -35,7 +35,9 @@ def read_order_lines(
     for field, column in numbers.items():
         for record, number in enumerate(column):
             if number is not None and not abs(number) < LARGEST:
-                faults.add_text(table.place(record, field), "this number is too large. Correct it.", field)
+                faults.add(
+                    "out-of-range", table.place(record, field), "this number is too large. Correct it.", kind=field
+                )
     items = _ids(table, "item", {item.id: item.name for item in instance.items}, values)
     suppliers = _ids(table, "supplier", {each.id: each.name for each in instance.suppliers}, values)
     columns = zip(values.read(table, "group"), items, suppliers, *numbers.values(), strict=True)
@@ -62,8 +64,8 @@ def read_order_lines(
 
 
 def _dates(table: Table, rows: list[PlanRow], values: Values) -> Dates | None:
-    first, start = (values.days(table, x) if x in table.columns else [] for x in ("first_order", "plan_start"))
-    first_orders = {(row.item, row.supplier): day for row, day in zip(rows, first, strict=False) if day}
+    first, start = values.days(table, "first_order"), values.days(table, "plan_start")
+    first_orders = {(row.item, row.supplier): day for row, day in zip(rows, first, strict=True) if day}
     return Dates.of(min(filter(None, start), default=None), first_orders)
 
 
@@ -72,7 +74,8 @@ def _table(grids: Sequence[Grid], path: Path, options: Options, faults: Faults) 
     tables = [find_table(grid, "plan", options) for grid in named or grids]
     timed = [table for table in tables if any(each.name in ("cycle", "cycle days") for each in table.headers)]
     if len(timed) > 1 or not (timed or len(tables) == 1):
-        raise InputError(f"{path}: one table of order lines is needed, with cycle_days. Name its sheet 'Order lines'.")
+        text = "one table of order lines is needed, with cycle_days. Name its sheet 'Order lines'."
+        raise refusal("no-plan", path, text)
     table = (timed or tables)[0]
     match_columns(table, options, faults)
     for field in (*NEEDED["plan"], "cycle_days"):
@@ -80,16 +83,15 @@ def _table(grids: Sequence[Grid], path: Path, options: Options, faults: Faults) 
             report_missing(table, field, faults)
     header = table.header("cycle_days") if "cycle_days" in table.columns else None
     if header and (header.period not in (None, "1d") or header.text.lower() == "cycle"):
-        faults.add_text(
-            table.header_place(table.columns["cycle_days"]), "give the cycle in days, and head it cycle_days."
-        )
+        place = table.header_place(table.columns["cycle_days"])
+        faults.add("unclear-unit", place, "give the cycle in days, and head it cycle_days.")
     faults.check()
     drop_non_data(table, options, faults)
     if not table.rows:
-        faults.add_text(str(table.grid), "there are no order lines below the header.")
+        faults.add("no-data", table.grid.where, "there are no order lines below the header.")
     used = {*table.columns.values()}
     if ignored := [each.text for n, each in enumerate(table.headers) if n not in used and each.text not in _RESULTS]:
-        options.notice(f"{table.grid}: ignored {some(ignored, 20)}.")
+        options.note("columns-ignored", table.grid.where, f"ignored {some(ignored, 20)}.")
     return table
 
 
@@ -97,9 +99,7 @@ def _ids(table: Table, field: str, names: dict[str, str | None], values: Values)
     texts = values.read(table, field)
     for record, text in enumerate(texts):
         if text is None:
-            values.faults.add_text(
-                table.place(record, field), "the id is missing. Fill it in, or delete the row.", field
-            )
+            values.faults.add("missing-id", table.place(record, field), MISSING_ID, kind=field)
     known = Ids(names).match(texts, stored_as_numbers(table, field))
     return [known.get(text, text) for text in texts]
 
@@ -109,8 +109,8 @@ def _policy(table: Table, values: Values) -> Policy | None:
     for record, text in enumerate(values.read(table, "policy")):
         policy = next((each for each in POLICIES if text and each == plain(text)), None)
         if text and (policy is None or found not in (None, policy)):
-            fix = "Write direct or nested, the same on every row."
-            values.faults.add_text(table.place(record, "policy"), f"{quoted(text)} does not fit. {fix}", "policy")
+            problem = f"{quoted(text)} does not fit. Write direct or nested, the same on every row."
+            values.faults.add("bad-policy", table.place(record, "policy"), problem, kind="policy")
         found = found or policy
     return found
 
@@ -123,17 +123,15 @@ def _grouped(rows: list[PlanRow], table: Table, faults: Faults, by_supplier: boo
     for group in groups.values():
         first = next((row for row in group if row.days is not None), None)
         if first is None:
-            faults.add_text(
-                table.place(group[0].record, "cycle_days"), "the cycle is missing. Give it in days.", "cycles"
-            )
+            place = table.place(group[0].record, "cycle_days")
+            faults.add("missing-value", place, "the cycle is missing. Give it in days.", kind="cycles")
             continue
         for row in group:
             if row.days is not None and not math.isclose(row.days, first.days):
-                text = (
-                    f"{row.days:g} days, but group {row.group} has {first.days:g} on row {table.rows[first.record] + 1}"
-                )
+                text = f"{row.days:g} days, but group {row.group} has {first.days:g}"
                 fix = "Give a group's rows one cycle, or give this row a new group."
-                faults.add_text(table.place(row.record, "cycle_days"), f"{text}. {fix}", "cycles")
+                text += f" on row {table.rows[first.record] + 1}. {fix}"
+                faults.add("conflicting-values", table.place(row.record, "cycle_days"), text, kind="cycles")
             row.days = first.days
     return list(groups.values())
 
@@ -148,13 +146,13 @@ def _rounding(numbers: Sequence[float | None]) -> float:
 
 def _on_calendar(group: list[PlanRow], instance: Instance) -> float:
     """The group's cycle in years: the calendar's own, where the days are that one rounded."""
-    days, calendar = group[0].days, instance.cycles
+    days, calendar, slack = group[0].days, instance.cycles, 0.0
     if isinstance(calendar, tuple | list):
         nearest = min(map(years, calendar), key=lambda cycle: abs(cycle * DAYS_A_YEAR - days))
+        slack = _rounding([days])
     else:
         unit = UNIT_DAYS[WHOLE_UNITS[calendar or "days"]]
         nearest = round(days / unit) * unit / DAYS_A_YEAR
-    slack = _rounding([days]) if isinstance(calendar, tuple | list) else 0.0
     cycle = nearest if abs(nearest * DAYS_A_YEAR - days) <= slack + 1e-7 * abs(days) else days / DAYS_A_YEAR
     for row in group:
         row.days = cycle * DAYS_A_YEAR

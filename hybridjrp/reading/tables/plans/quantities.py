@@ -35,7 +35,7 @@ class Quantities:
         self, table: Table, instance: Instance, rounding: dict[str, float], values: Values, nested: bool
     ) -> None:
         self.nested = nested
-        self.table, self.instance, self.faults, self.notice = table, instance, values.faults, values.options.notice
+        self.table, self.instance, self.faults, self.options = table, instance, values.faults, values.options
         # Whole numbers were typed, or at most rounded from two decimals.
         self.rounding = {field: 0.005 if slack == 0.5 else slack for field, slack in rounding.items()}
 
@@ -52,17 +52,17 @@ class Quantities:
             for row in clashing:
                 if self._is_size_edit(row, by_item[row.item], cycle_stands=len(clashing) < len(group)):
                     fix = "Make them agree, or leave blank the one that should follow. Orders grow with cycle_days."
-                    self.faults.add_text(
-                        self.table.place(row.record, "order_quantity"), f"{_clash(row)}. {fix}", "sizes"
-                    )
+                    place = self.table.place(row.record, "order_quantity")
+                    self.faults.add("conflicting-values", place, f"{_clash(row)}. {fix}", kind="sizes")
             stale += clashing
         if stale and not self.faults:
-            row, others = stale[0], f", as on {counted(len(stale) - 1, 'more row')}" if stale[1:] else ""
-            self.notice(
-                f"{self.table.place(row.record, 'order_quantity')}: {quantity(row.size)} no longer fits, so "
-                f"order_quantity is worked out again{others}: {quantity(row.annual * row.interval)} every "
-                f"{days(row.interval)}. To set it yourself, leave annual_quantity blank."
-            )
+            row = stale[0]
+            text = f"{quantity(row.size)} no longer fits, so order_quantity is worked out again"
+            if len(stale) > 1:
+                text += f", as on {counted(len(stale) - 1, 'more row')}"
+            text += f": {quantity(row.annual * row.interval)} every {days(row.interval)}."
+            text += " To set it yourself, leave annual_quantity blank."
+            self.options.note("stale-order-quantity", self.table.place(row.record, "order_quantity"), text)
 
     def _complete(self, rows: list[PlanRow]) -> None:
         item, slack = self.instance.item_by_id.get(rows[0].item), 0.0
@@ -75,9 +75,9 @@ class Quantities:
             elif not item or len(rows) == 1:  # that there is no such item is for `evaluate` to say
                 row.annual = item.demand if item else 0.0
             else:
-                place = self.table.place(row.record, "annual_quantity")
-                self.faults.add_text(
-                    place, "the quantity is missing. Give annual_quantity or order_quantity.", "quantities"
+                text = "the quantity is missing. Give annual_quantity or order_quantity."
+                self.faults.add(
+                    "missing-value", self.table.place(row.record, "annual_quantity"), text, kind="quantities"
                 )
                 return
         if item and 1e-9 * item.demand < abs(item.demand - sum(row.annual for row in rows)) <= slack:

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from hybridjrp.errors import InputError
+from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import shown
@@ -40,10 +40,10 @@ def split_periods(table: Table, options: Options, is_forecast: bool = False) -> 
     if any(period and period.year is None for period in periods.values()):
         spans = _next_occurrences({view: period for view in marked if (period := periods[view])}, today)
         if marked and not spans:
-            text = f"{table.grid}: the forecast's periods have no dates. Head them as in Jan 2027 or 2027-W05"
+            text = "the forecast's periods have no dates. Head them as in Jan 2027 or 2027-W05"
             if is_forecast:
-                raise InputError(f"{text}.")
-            options.notice(f"Warning: {text}, or orders follow the steady rate.")
+                raise refusal("undated-forecast", table.grid.where, f"{text}.")
+            options.warn("undated-forecast", table.grid.where, f"{text}, or orders follow the steady rate.")
         ahead = [_with_span(view, span) for view, span in spans.items()]
         return Outlook([view for view in views if view not in spans], ahead)
     ending = any(_ENDING.search(plain(view.header("quantity").text)) for view in views)
@@ -70,8 +70,8 @@ def _with_span(view: Table, span: Span) -> Table:
 
 
 def span_of(period: CalendarPeriod) -> Span:
-    after = period._replace(year=(period.year or 0) + 1) if period.kind == "year" else None
-    return period.first_day, (after or period._replace(number=period.number + 1)).first_day - _DAY
+    following = period._replace(number=period.number + 1)  # which runs on past the end of its year
+    return period.first_day, following.first_day - _DAY
 
 
 def _next_occurrences(periods: dict[Table, CalendarPeriod], today: date) -> dict[Table, Span]:

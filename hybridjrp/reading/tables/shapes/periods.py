@@ -8,9 +8,11 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from hybridjrp.errors import InputError
+from hybridjrp.messages import Choice
+from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.notation import PIECES, plain
 from hybridjrp.reading.options import Options
+from hybridjrp.reading.tables.grid import letters
 from hybridjrp.reading.tables.headers.header import Header
 from hybridjrp.reading.tables.headers.vocabulary import FORECAST_WORDS, RANKS
 from hybridjrp.reading.tables.table import Table
@@ -59,14 +61,17 @@ def parse_period(text: str) -> CalendarPeriod | None:
         kind, numbers = "month", [MONTHS[words[0]], *numbers]
     elif words:
         kind = _KINDS.get(words[0], "")
-        numbers = numbers[::-1] if len(numbers) == 2 and tokens[1] == words[0] and len(tokens[0]) == 2 else numbers
+        if len(numbers) == 2 and tokens[1] == words[0] and len(tokens[0]) == 2:  # as in 24 W05
+            numbers.reverse()
     elif year and not numbers:
         kind, numbers = "year", [1]
     else:
         kind = "month" if year or re.fullmatch(r"\d\d[/.]\d\d", text) else ""
     if not kind or not 1 <= len(numbers) <= 2 - bool(year):
         return None
-    period = CalendarPeriod(kind, numbers[0], int(year) if year else full_year(numbers[1]) if numbers[1:] else None)
+    if year:
+        numbers.append(int(year))
+    period = CalendarPeriod(kind, numbers[0], full_year(numbers[1]) if len(numbers) > 1 else None)
     most = 999 if period.year is None else _IN_A_YEAR[kind] + (kind == "week")
     return period if 1 <= period.number <= most else None
 
@@ -125,13 +130,16 @@ def period_days(table: Table, options: Options) -> dict[int, date]:
         choices = [_run_on(periods), _run_on(periods[::-1])[::-1]]
         choices = [days for days in choices if _is_even(days)][:1] or choices[:1]
     even = list(dict.fromkeys(tuple(days) for days in choices if _is_even(days)))
-    place = f"{table.grid.place(table.header_row)}, columns {table.label(columns[0])} to {table.label(columns[-1])}"
+    words = f", columns {table.label(columns[0])} to {table.label(columns[-1])}"
+    place = table.grid.place(table.header_row).within(words, column=letters(columns[0]))
     if len(even) > 1:
-        raise InputError(f"{place}: these dates can be read two ways. Give --date-order dmy or mdy.")
+        ways = Choice("read the day first", date_order="dmy"), Choice("read the month first", date_order="mdy")
+        raise refusal("unclear-date", place, "these dates can be read two ways.", *ways)
     if not even:
-        raise InputError(f"{place}: a period is missing or repeated. Give each one column, with 0 for no sales.")
+        text = "a period is missing or repeated. Give each one column, with 0 for no sales."
+        raise refusal("uneven-periods", place, text)
     if not all(map(is_plausible, even[0])):
-        raise InputError(f"{place}: these dates are too far from today. Correct their years.")
+        raise refusal("stray-date", place, "these dates are too far from today. Correct their years.")
     return dict(zip(columns, even[0], strict=True))
 
 

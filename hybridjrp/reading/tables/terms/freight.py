@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 
 from hybridjrp.domain.faults import Faults, some
+from hybridjrp.messages import Choice
+from hybridjrp.reading.advice import read_as, skip
 from hybridjrp.reading.draft import Draft
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import shown
+from hybridjrp.reading.tables.headers.columns import is_percentage
 from hybridjrp.reading.tables.headers.vocabulary import FREIGHT_AS_ORDER_COST, VAGUE_MINIMUMS
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.terms.small_orders import settle_small_orders
@@ -28,16 +31,19 @@ def settle_freight(tables: Sequence[Table], options: Options, faults: Faults) ->
         if "freight" in columns and not has_threshold and _is_of_a_line(table, options):
             del columns["freight"]
         elif "freight" in columns and not has_threshold and table.kind == "offers" and _is_vague(table, options):
-            text = "this is paid once for each order. If it is for each unit, add it to the prices"
-            options.notice(f"{table.header_place(columns['freight'])}: {text} and give --column freight=")
+            place = table.header_place(columns["freight"])
+            of_a_unit = skip("freight", "if it is for each unit, add it to the prices and leave it unread")
+            options.warn("freight-per-order", place, "this is paid once for each order.", of_a_unit)
         _check_minimum(table, options, faults)
     read = {(table.grid, column) for table in lists for column in table.columns.values()}
-    for table in lists if "freight" not in options.columns else ():
+    if "freight" in options.columns:
+        return
+    for table in lists:
         for column, header in enumerate(table.headers):
             about_freight = header.name == "free freight from" or _FREIGHT.intersection(header.words)
             if about_freight and (table.grid, column) not in read and _may_be_money(table, column):
-                text = "this is not read, as it is not one amount of money for each of a supplier's orders"
-                options.notice(f"Warning: {table.header_place(column)}: {text}. Add a unit's freight to its price.")
+                text = "this is not read, as it is not one amount of money for each of a supplier's orders."
+                options.warn("unread-term", table.header_place(column), f"{text} Add a unit's freight to its price.")
 
 
 def _is_freight(table: Table, field: str, options: Options) -> bool:
@@ -53,7 +59,7 @@ def _is_of_a_line(table: Table, options: Options) -> bool:
     """A plain Freight that changes from item to item, or is a percentage."""
     if not _is_vague(table, options):
         return False
-    shares = any(getattr(cell, "percent", False) or "%" in shown(cell) for cell in set(table.cells("freight")))
+    shares = any(map(is_percentage, set(table.cells("freight"))))
     return shares or (table.kind == "offers" and table.varies("freight", "supplier"))
 
 
@@ -72,13 +78,15 @@ def _check_minimum(table: Table, options: Options, faults: Faults) -> None:
     for column, header in enumerate(table.headers):
         if header.name not in VAGUE_MINIMUMS or header.name == "moq" or header.unit or table.kind != "offers":
             continue
-        fix = f'--column min_order_value="{header.text}"'
+        place, as_value = (
+            table.header_place(column),
+            read_as("min_order_value", header.text, "read it as an order's value"),
+        )
         if column in table.unread() and _may_be_money(table, column):
-            fix = f'Choose with {fix} or --column min_quantity="{header.text}".'
-            faults.add_text(table.header_place(column), f"this may be a value or a quantity. {fix}")
+            as_units = read_as("min_quantity", header.text, "read it as units of each item")
+            faults.add("unclear-minimum", place, "this may be a value or a quantity.", as_value, as_units)
         elif column == table.columns.get("min_quantity") and _is_one_for_each_supplier(table):
-            text = f"this is read as units of each item. If it is the value of an order, give {fix}"
-            options.notice(f"Warning: {table.header_place(column)}: {text}.")
+            options.warn("unclear-minimum", place, "this is read as units of each item, but may be money.", as_value)
 
 
 def _is_one_for_each_supplier(table: Table) -> bool:
@@ -87,15 +95,17 @@ def _is_one_for_each_supplier(table: Table) -> bool:
 
 
 def finish_freight(draft: Draft, tables: Sequence[Table], options: Options) -> None:
-    if not any("free_freight_from" in table.columns for table in tables):
+    headers = [table.header("free_freight_from").text for table in tables if "free_freight_from" in table.columns]
+    if not headers:
         return
     suppliers = draft.tables["suppliers"]
     has_cost = options.order_cost is not None or draft.settings.get("order_cost") is not None
     has_cost |= any("order_cost" in table.columns for table in tables)
     if not has_cost and any(_is_freight(table, "freight", options) for table in tables):
         draft.settings["order_cost"] = 0.0  # without the threshold, this column would have been the order cost
-        options.notice(f"{draft.origin}: an order costs nothing but its freight. --order-cost adds to that.")
-    if any(table.header("free_freight_from").text == "free_freight_from" for table in _with_threshold(tables)):
+        add = Choice("add a cost of ordering", order_cost=...)
+        options.warn("no-order-cost", draft.origin, "an order costs nothing but its freight.", add)
+    if "free_freight_from" in headers:
         return
     thresholds = suppliers.values("free_freight_from")
     zeros = [record for record, threshold in enumerate(thresholds) if threshold == 0]
@@ -103,10 +113,6 @@ def finish_freight(draft: Draft, tables: Sequence[Table], options: Options) -> N
         thresholds[record] = None
     if charging := [record for record in zeros if suppliers.values("freight")[record]]:
         names = some([suppliers.values("id")[record] for record in charging])
-        text = f"0 is taken as no threshold, so every order from {names} pays freight"
+        text = f"0 is taken as no threshold, so every order from {names} pays freight."
         place = suppliers.place(charging[0], "free_freight_from")
-        options.notice(f"Warning: {place}: {text}. If it is always free, give a freight of 0.")
-
-
-def _with_threshold(tables: Sequence[Table]) -> list[Table]:
-    return [table for table in tables if "free_freight_from" in table.columns]
+        options.warn("zero-threshold", place, f"{text} If it is always free, give a freight of 0.")

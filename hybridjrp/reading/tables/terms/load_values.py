@@ -29,9 +29,8 @@ def in_truck_units(table: Table, field: str, numbers: Column, of_trucks: Unit | 
             values.remarks[table, field] = f"turned into {of_trucks.text}"
         else:
             text = f"{quoted(unit.text)} cannot be turned into {quoted(of_trucks.text)}, the unit of the trucks."
-            values.faults.add_text(
-                table.place(record, field), f"{text} Give all loads and trucks in one measure.", "loads"
-            )
+            text += " Give all loads and trucks in one measure."
+            values.faults.add("unlike-units", table.place(record, field), text, kind="loads")
     return numbers
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from hybridjrp.domain.faults import Faults, quoted
+from hybridjrp.reading.advice import read_as
 from hybridjrp.reading.notation import PIECES, parse_amount, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import shown
@@ -46,8 +47,9 @@ def counts_per_pallet(header: Header) -> bool:
 def row_units(table: Table, field: str) -> list[Unit | None]:
     """From the cell, or else a column such as Weight UOM, or else the header."""
     cells, beside = table.cells(field), [""] * len(table.rows)
-    for column, header in enumerate(table.headers if field == "unit_load" else ()):
-        if _UNIT_COLUMN.fullmatch(" ".join(header.words)) and abs(column - table.columns[field]) <= 2:
+    for column, header in enumerate(table.headers):
+        is_near = field == "unit_load" and abs(column - table.columns[field]) <= 2
+        if is_near and _UNIT_COLUMN.fullmatch(" ".join(header.words)):
             beside = list(map(shown, table.column(column)))
     usual = header_unit(table.header(field))
     own = {cell: split[1] for cell in set(cells) if (split := split_unit(shown(cell)))}
@@ -67,8 +69,8 @@ def settle_loads(tables: Sequence[Table], options: Options, faults: Faults) -> U
     if not paid:
         for table in holding:
             if table.header("truck_capacity").text != "truck_capacity" and "truck_capacity" not in options.columns:
-                text = "no column says what a truck costs, so this is not read"
-                options.notice(f"Warning: {table.header_place(table.columns.pop('truck_capacity'))}: {text}.")
+                place = table.header_place(table.columns.pop("truck_capacity"))
+                options.warn("unread-term", place, "no column says what a truck costs, so this is not read.")
         return None
     unit = next((unit for table in holding for unit in row_units(table, "truck_capacity") if unit), None)
     if not holding and all({"pallet", "palette"}.intersection(each.header("truck_cost").words) for each in paid):
@@ -90,10 +92,8 @@ def _choose(table: Table, unit: Unit | None, options: Options, faults: Faults) -
     if len({found[n] for n in fitting}) == 1:
         fitting = [n for n in fitting if _GROSS.intersection(table.headers[n].words)] or fitting
     if len(fitting) > 1:
-        choices = " or ".join(f'--column unit_load="{table.headers[n].text}"' for n in fitting)
-        faults.add_text(
-            table.header_place(fitting[0]), f"several columns could fill the trucks. Choose with {choices}."
-        )
+        ways = [read_as("unit_load", table.headers[n].text) for n in fitting]
+        faults.add("which-column", table.header_place(fitting[0]), "several columns could fill the trucks.", *ways)
     elif fitting:
         table.columns = {field: n for field, n in table.columns.items() if n != fitting[0]} | {"unit_load": fitting[0]}
 
@@ -114,9 +114,8 @@ def _measure_in(table: Table, column: int, options: Options) -> str | None:
     words -= _ABOUT_A_UNIT | PACKS.keys() | {"cubic"}
     for measure, names in _WORDS.items():
         named = unit is not None and measure_of(unit) == measure
-        if words <= set(names.split()) and (
-            words or (named and (_OF_ONE.intersection(header.words) or measure != "mass"))
-        ):
+        implied = named and (_OF_ONE.intersection(header.words) or measure != "mass")
+        if words <= set(names.split()) and (words or implied):
             return measure
     return None
 
@@ -125,23 +124,22 @@ def _check_unnamed(
     loaded: Sequence[Table], holding: Sequence[Table], of_trucks: Unit | None, options: Options, faults: Faults
 ) -> None:
     """Where only one side names its unit, the other has the same. But kilograms and tonnes are easily mixed."""
-    of_loads = next(
-        (unit for table in loaded for unit in row_units(table, "unit_load") if unit and unit != PIECE), None
-    )
+    units = (unit for table in loaded for unit in row_units(table, "unit_load"))
+    of_loads = next((unit for unit in units if unit and unit != PIECE), None)
     if not (loaded and holding) or bool(of_loads) == bool(of_trucks) or of_trucks == PIECE:
         return
-    table, field = (holding[0], "truck_capacity") if of_loads else (loaded[0], "unit_load")
+    table, field, others = loaded[0], "unit_load", "trucks"
+    if of_loads:
+        table, field, others = holding[0], "truck_capacity", "loads"
     unit = of_loads or of_trucks
     assert unit
-    sizes = [
-        amount.with_point or 0 for cell in holding[0].cells("truck_capacity") if (amount := parse_amount(shown(cell)))
-    ]
+    amounts = map(parse_amount, map(shown, holding[0].cells("truck_capacity")))
+    sizes = [amount.with_point or 0 for amount in amounts if amount]
     is_usual = unit in map(parse_unit, ("kg", "lb")) and all(not 0 < size < 100 for size in sizes)
     place = table.header_place(table.columns[field])
     if is_usual or unit in (parse_unit("m3"), parse_unit("ft3"), PALLET):
-        options.notice(f"{place}: this names no unit, and is taken to be in {unit.text}.")
+        options.warn("unit-assumed", place, f"this names no unit, and is taken to be in {unit.text}.")
     else:
-        text = (
-            f"this names no unit, and may not be in {quoted(unit.text)} as the {'loads' if of_loads else 'trucks'} are"
-        )
-        faults.add_text(place, f"{text}. Add its unit to the header, as in '{table.header(field).text} (kg)'.")
+        text = f"this names no unit, and may not be in {quoted(unit.text)} as the {others} are."
+        fix = f"Add its unit to the header, as in '{table.header(field).text} (kg)'."
+        faults.add("unclear-unit", place, f"{text} {fix}")

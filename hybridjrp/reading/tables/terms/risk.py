@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from hybridjrp.domain.faults import Faults
+from hybridjrp.reading.advice import skip
 from hybridjrp.reading.draft import Draft
 from hybridjrp.reading.notation import TARGETS, parse_amount
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
@@ -17,15 +18,15 @@ def settle_risk(tables: Sequence[Table], draft: Draft, options: Options, faults:
     for table in tables:
         for field in table.columns.keys() & TARGETS:
             if table.kind == "offers" and _is_guess(table, field, options) and table.varies(field, "item"):
-                text = "this differs between an item's offers, so it is the suppliers' record, and no target"
-                options.notice(f"{table.header_place(table.columns.pop(field))}: {text}.")
+                text = "this differs between an item's offers, so it is the suppliers' record, and no target."
+                options.warn("unread-term", table.header_place(table.columns.pop(field)), text)
     own_targets = any(table.columns.keys() & TARGETS for table in tables)
     aims = own_targets or any(getattr(options, name) or draft.settings.get(name) for name in TARGETS)
     for table in tables:
         for field, check in (("demand_sd", _settle_period), ("forecast_error", _check_error)):
             if field in table.columns and (fault := check(table, options)):
                 if aims or not _is_guess(table, field, options):
-                    faults.add_text(table.header_place(table.columns[field]), fault)
+                    faults.add("unclear-spread", table.header_place(table.columns[field]), fault)
                 del table.columns[field]
         if {"lead_time", "lead_time_sd"} <= table.columns.keys() and not table.header("lead_time_sd").period:
             _set_period(table, "lead_time_sd", table.header("lead_time").period)
@@ -80,11 +81,10 @@ def _settle_minimum(table: Table, own_targets: bool, options: Options) -> None:
         return
     if own_targets:
         del table.columns["safety_stock"]
-    elif any(
-        {"max", "maximum"} & set(each.words) and {"stock", "inventory"} & set(each.words) for each in table.headers
-    ):
-        text = "this is kept in reserve as a safety stock. If it is a reorder point, give --column safety_stock="
-        options.notice(f"Warning: {table.header_place(column)}: {text}")
+    elif any({"max", "maximum"} & set(x.words) and {"stock", "inventory"} & set(x.words) for x in table.headers):
+        unread = skip("safety_stock", "if it is a reorder point, leave it unread")
+        text = "this is kept in reserve as a safety stock."
+        options.warn("minimum-as-safety-stock", table.header_place(column), text, unread)
 
 
 def finish_risk(draft: Draft, tables: Sequence[Table]) -> None:

@@ -3,8 +3,11 @@
 import re
 
 from hybridjrp.domain.faults import Faults
+from hybridjrp.messages import Choice
+from hybridjrp.reading.advice import skip
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import shown
+from hybridjrp.reading.tables.headers.columns import is_percentage
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.amounts import written_amount
 
@@ -24,26 +27,22 @@ def settle_small_orders(table: Table, has_freight: bool, options: Options, fault
     if not fees or {"freight", "adjustment"} & options.columns.keys():
         return
     fee, minimum = fees[0], table.columns.get("min_order_value")
-    is_amount = not table.headers[fee].percent and not any(
-        getattr(cell, "percent", False) or "%" in shown(cell) for cell in set(table.column(fee))
-    )
+    is_amount = not (table.headers[fee].percent or any(map(is_percentage, set(table.column(fee)))))
     if is_amount and not has_freight and len(fees) == 1 and len(limits) == 1:
         table.columns |= {"freight": fee, "free_freight_from": limits[0]}
         return
-    fix = "Give it as an amount in a column Freight, and the order value that avoids it as Free Freight From"
+    fix = Choice("give it as an amount in a column Freight, and the order value that avoids it as Free Freight From")
     if has_freight:
-        fix = "A supplier has one freight and one threshold, so add it to the freight if the thresholds are alike"
+        fix = Choice("add it to the freight if the thresholds are alike, as a supplier has one freight and threshold")
     elif is_amount and minimum is not None:
-        texts = table.headers[fee].text, table.headers[minimum].text
-        fix = 'If it lifts the minimum, give --column freight="{}" --column free_freight_from="{}"'.format(*texts)
-    place = table.header_place(fee)
+        columns = {"freight": table.headers[fee].text, "free_freight_from": table.headers[minimum].text}
+        fix = Choice("read it as freight, if it lifts the minimum", columns=columns)
+    place, text = table.header_place(fee), "this fee on small orders is not read."
     if "surcharge" in names[fee] or "zuschlag" in names[fee]:
-        faults.add_text(
-            place, f"this fee on small orders is not read. {fix}, or pass it over with --column adjustment="
-        )
+        faults.add("unread-column", place, text, fix, skip("adjustment", "pass it over"))
         table.also_read[fee] = "a fee"  # so that it is reported once
     else:
-        options.notice(f"Warning: {place}: this fee on small orders is not read. {fix}.")
+        options.warn("unread-term", place, text, fix)
 
 
 def _name(table: Table, column: int) -> str:

@@ -12,7 +12,7 @@ from hybridjrp.reading.tables.table import Table
 
 
 class _Term(NamedTuple):
-    field: str  # `--column FIELD=` silences the warning, and so does a column that is read as the field
+    field: str  # there is no warning if the user names this field, or a column is read as it
     header: str  # a pattern
     advice: str
     needs_target: bool = False
@@ -34,8 +34,8 @@ _TERMS = (
     _Term(
         "demand_sd",
         rf"^(?!.*\b(price|cost)\b).*\b({_SCATTER}|[ws]?mape|forecast accuracy)",
-        "Give --sales, or a column such as Monthly Demand SD: that is a CV times the month's demand, about 1.25 times "
-        "a MAD or a MAPE in units, or the root of a variance",
+        "Give a history of sales, or a column such as Monthly Demand SD: that is a CV times the month's demand, "
+        "about 1.25 times a MAD or a MAPE in units, or the root of a variance",
         needs_target=True,
     ),
     _Term(
@@ -85,7 +85,7 @@ def warn_of_unread_terms(tables: Sequence[Table], has_target: bool, options: Opt
     for table in {table.grid: table for table in tables if table.kind in ("offers", "items", "suppliers")}.values():
         for column in range(len(table.headers)):
             if (table.grid, column) not in read and (text := _warning(table, column, terms, options)):
-                options.notice(f"Warning: {table.header_place(column)}: {text}.")
+                options.warn("unread-term", table.header_place(column), f"{text}.")
 
 
 def _warning(table: Table, column: int, terms: Sequence[_Term], options: Options) -> str | None:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from hybridjrp.domain.faults import Faults
+from hybridjrp.messages import Choice
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.table import Table
 
@@ -14,8 +15,9 @@ class ColumnReading(NamedTuple):
     faults: Faults
     remarks: dict[tuple[Table, str], str]
 
-    def fault(self, record: int, text: str) -> None:
-        self.faults.add_text(self.table.place(record, self.field), text, f"{self.table.kind}, {self.field}")
+    def fault(self, code: str, record: int, text: str, *choices: Choice) -> None:
+        place = self.table.place(record, self.field)
+        self.faults.add(code, place, text, *choices, kind=f"{self.table.kind}, {self.field}")
 
     def remark(self, text: str) -> None:
         self.remarks.setdefault((self.table, self.field), text)

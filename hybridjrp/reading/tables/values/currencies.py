@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from hybridjrp.domain.faults import Faults
+from hybridjrp.messages import Choice
 from hybridjrp.reading.notation import CURRENCIES, Amount, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.table import Table
@@ -20,7 +21,7 @@ class Currencies:
     def __init__(self, options: Options, faults: Faults) -> None:
         self._rates = {_codes(sign)[0]: rate for sign, rate in options.exchange_rates.items()}
         self._first_places: dict[Codes, str] = {}
-        self._notice, self._faults = options.notice, faults
+        self._options, self._faults = options, faults
 
     def convert(
         self,
@@ -38,12 +39,12 @@ class Currencies:
                 continue
             signs = amount.currency or of_header, of_rows[record] if of_rows else None
             if signs not in rates:
-                rates[signs] = self._rate(
-                    *signs, table.place(record, field), field == "price" and bool(amount.currency)
-                )
+                is_price = field == "price" and bool(amount.currency)
+                rates[signs] = self._rate(*signs, table.place(record, field), is_price)
             numbers[record] = number * rates[signs]
         if (None, None) in rates and len(rates) > 1:
-            self._notice(f"{table.header_place(table.columns[field])}: amounts with no currency are not converted.")
+            place = table.header_place(table.columns[field])
+            self._options.warn("currency-assumed", place, "amounts with no currency are not converted.")
         return numbers
 
     def _rate(self, own: str | None, of_row: str | None, place: str, is_price: bool) -> float:
@@ -54,7 +55,7 @@ class Currencies:
             codes = _codes(of_row)
         elif of_row and is_price:
             text = f"this is shown in {codes[0]}, but its row says {of_row}. Make them agree, or remove the sign."
-            self._faults.add(place, text, "currencies")
+            self._faults.add("conflicting-currencies", place, text, kind="currencies")
         self._first_places.setdefault(codes, place)
         return self._rate_of(codes) or 1.0
 
@@ -66,12 +67,11 @@ class Currencies:
         if unrated and not set.intersection(*map(set, unrated)):
             (own, own_place), *others = unrated.items()
             for codes, place in others:
-                fix = f"Give --exchange-rate {codes[0]}=RATE, the worth of one {codes[0]} in the currency you plan in."
-                self._faults.add(place, f"mixed currencies: this is in {codes[0]}, and {own_place} in {own[0]}. {fix}")
+                text = f"mixed currencies: this is in {codes[0]}, and {own_place} in {own[0]}."
+                label = f"give the worth of one {codes[0]} in the currency you plan in"
+                self._faults.add("mixed-currencies", place, text, Choice(label, exchange_rates={codes[0]: ...}))
         for code, rate in self._rates.items():
-            used = any(code in codes for codes in self._first_places)
-            self._notice(
-                f"Amounts in {code} are multiplied by {rate:g}."
-                if used
-                else f"Warning: --exchange-rate had no effect: no amount is in {code}."
-            )
+            if any(code in codes for codes in self._first_places):
+                self._options.note("currency-converted", "", f"Amounts in {code} are multiplied by {rate:g}.")
+            else:
+                self._options.warn_idle("exchange_rates", f"no amount is in {code}")

@@ -4,6 +4,8 @@ import re
 from datetime import date
 
 from hybridjrp.domain.faults import quoted
+from hybridjrp.messages import Choice
+from hybridjrp.reading.advice import skip
 from hybridjrp.reading.tables.grid import Cell, shown
 from hybridjrp.reading.tables.headers.layout import OF_THE_ROW
 from hybridjrp.reading.tables.headers.vocabulary import NO_LIMIT, NO_VALUE
@@ -16,6 +18,8 @@ _STAND_IN = date(2000, 1, 1)  # for a date that was reported, so that the checks
 
 def read_days(column: ColumnReading) -> list[date | None]:
     table, field = column.table, column.field
+    if not table.has(field):
+        return [None] * len(table.rows)
     cells = table.cells(field)
     filled = {cell: readings(cell) for cell in dict.fromkeys(cells) if not _is_dateless(cell)}
     if field == "price_date":  # a year alone tells which price is the later
@@ -26,14 +30,15 @@ def read_days(column: ColumnReading) -> list[date | None]:
         choices = list(dict.fromkeys(found[order] for order in ("", *orders) if order in found))
         days[cell] = choices[0] if choices else _STAND_IN
         if len(choices) > 1:
-            options = " or ".join(f"--date-order {order} for {found[order]}" for order in orders)
-            column.fault(cells.index(cell), f"{quoted(shown(cell))} can be read two ways. Give {options}.")
+            ways = [Choice(f"read it as {found[order]}", date_order=order) for order in orders]
+            column.fault("unclear-date", cells.index(cell), f"{quoted(shown(cell))} can be read two ways.", *ways)
             return [None if cell not in filled else _STAND_IN for cell in cells]
         if not choices and len(days) < 10_000:
             problem = f"does not fit the order of the other dates ({orders[0]})" if found else "is not a date"
-            other = f", or skip the column with --column {field}=" if field in OF_THE_ROW and field != "date" else "."
-            fix = f"Write the year, month and day, such as 2027-01-04{other}"
-            column.fault(cells.index(cell), f"{quoted(shown(cell))} {problem}. {fix}")
+            ways = [Choice("write the year, month and day, such as 2027-01-04")]
+            if field in OF_THE_ROW and field != "date":
+                ways.append(skip(field))
+            column.fault("not-a-date", cells.index(cell), f"{quoted(shown(cell))} {problem}.", *ways)
         elif len(set(found.values())) > 1:
             column.remark(f"{shown(cell)} means {days[cell]}")
     return list(map(days.get, cells))

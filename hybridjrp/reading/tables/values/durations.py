@@ -3,6 +3,7 @@
 import re
 
 from hybridjrp.domain.durations import years
+from hybridjrp.messages import Choice
 from hybridjrp.reading.notation import parse_duration
 from hybridjrp.reading.tables.grid import Cell, Unreadable, shown
 from hybridjrp.reading.tables.values.column import ColumnReading
@@ -17,39 +18,43 @@ _UNIT_NAMES["wd"] = "working days"
 def read_durations(column: ColumnReading, cells: list[Cell]) -> list[str | None]:
     table, field = column.table, column.field
     header = table.header(field)
-    unit = (header.period or "").lstrip("0123456789") or next(
-        (_SHORT_UNITS[x] for x in header.words if x in _SHORT_UNITS), None
-    )
-    given = None if unit else column.options.duration_unit
-    unit = unit or (given and given[0]) or table.declared(field).bare_unit
+    short = next((_SHORT_UNITS[word] for word in header.words if word in _SHORT_UNITS), None)
+    stated = (header.period or "").lstrip("0123456789") or short
+    given = None if stated else column.options.duration_unit
+    unit = stated or (given and given[0]) or table.declared(field).bare_unit
     durations: list[str | None] = []
     for record, cell in enumerate(cells):
         text = _in_days(cell) or shown(cell)
         bare = None if parse_duration(text) else parse_duration(text, "d")
         if bare and unit in _IN_A_DAY:
-            bare = f"{float(bare[:-1]) / _IN_A_DAY[unit]:.4f}".rstrip("0").rstrip(".") + "d"
+            bare = _days_text(float(bare[:-1]) / _IN_A_DAY[unit])
         duration = bare if unit in _IN_A_DAY and bare else parse_duration(text, unit)
         if unit == "wd" and duration and re.fullmatch(r"[\d.]+d", duration):  # "5 days", under such a header
             duration = duration[:-1] + unit
         durations.append(duration or text or None)
         if isinstance(cell, Unreadable):
-            column.fault(record, f"{cell.shown} {cell.fix}")
+            column.fault("unreadable-cell", record, f"{cell.shown} {cell.fix}")
         elif bare and not unit:
-            fix = f"Write {text}d, {text}w or {text}m, or give --duration-unit days, weeks or months."
-            column.fault(record, f"{text} has no unit. {fix}")
+            ways = [Choice(f"take it as {each}", duration_unit=each) for each in ("days", "weeks", "months")]
+            by_hand = Choice(f"write {text}d, {text}w or {text}m")
+            column.fault("no-duration-unit", record, f"{text} has no unit.", *ways, by_hand)
         elif bare and duration:
             column.remark(f"in {_UNIT_NAMES[unit or 'd']}")
             if given:
                 column.options.heed("duration_unit")
             if field == "lead_time" and years(duration) > _LONGEST_LEAD_TIME:
-                fix = "Correct it, or give its unit, as in --duration-unit seconds."
-                column.fault(record, f"{text} {_UNIT_NAMES[unit or 'd']} is no lead time. {fix}")
+                ways = [Choice("correct it")]
+                if not stated and unit != "s":
+                    ways.append(Choice("take it as seconds", duration_unit="seconds"))
+                column.fault("long-lead-time", record, f"{text} {_UNIT_NAMES[unit or 'd']} is no lead time.", *ways)
     return durations
+
+
+def _days_text(days: float) -> str:
+    return f"{days:.4f}".rstrip("0").rstrip(".") + "d"
 
 
 def _in_days(cell: Cell) -> str | None:
     """A length of time as programs write it: `3 days, 12:00:00`, or `3 12:00:00`."""
     found = re.fullmatch(r"(?:(\d{1,9})(?: days?,?)? )?(\d\d?):(\d\d):\d\d", shown(cell))
-    return (
-        found and f"{int(found[1] or 0) + int(found[2]) / 24 + int(found[3]) / 1440:.4f}".rstrip("0").rstrip(".") + "d"
-    )
+    return found and _days_text(int(found[1] or 0) + int(found[2]) / 24 + int(found[3]) / 1440)

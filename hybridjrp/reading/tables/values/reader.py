@@ -8,6 +8,8 @@ from typing import Any
 
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import Faults, quoted
+from hybridjrp.messages import Choice
+from hybridjrp.reading.advice import skip
 from hybridjrp.reading.notation import FLAGS, LEAST_PERCENT, TARGETS, Amount, int_if_whole, plain
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
 from hybridjrp.reading.tables.grid import LONG_TABLE, Cell, Formatted, Unreadable, shown
@@ -43,14 +45,19 @@ class Values:
         if field not in table.columns:
             return [table.given.get(field)] * len(table.rows)
         if len(table.rows) >= LONG_TABLE and field in ("item", "price", "quantity"):
-            self.options.notice(f"{table.grid}: reading the {field} of {len(table.rows):,} rows ...")
+            self.options.note("progress", table.grid.where, f"reading the {field} of {len(table.rows):,} rows ...")
         cells, declared = table.cells(field), table.declared(field)
         if declared.kind == "weekdays":
             return [None if shown(cell).lower() in NO_VALUE else read_weekdays(shown(cell)) for cell in cells]
         if declared.is_words:
             return self._words(table, field, cells)
-        blanks = NO_VALUE | NO_LIMIT if declared.unlimited else _NO_TERM if field in _OF_AN_ORDER else NO_VALUE
-        blanks = set() if field in _NEEDS_A_VALUE and not table.is_dated else blanks
+        blanks = NO_VALUE
+        if field in _NEEDS_A_VALUE and not table.is_dated:
+            blanks = set()
+        elif declared.unlimited:
+            blanks = NO_VALUE | NO_LIMIT
+        elif field in _OF_AN_ORDER:
+            blanks = _NO_TERM
         if blanks := {cell for cell in set(cells) if isinstance(cell, str) and cell.lower() in blanks}:
             cells = ["" if cell in blanks else cell for cell in cells]
         if declared.kind == "flag":
@@ -92,17 +99,15 @@ class Values:
                 known[cell] = plain(cell) if choices and plain(cell) in choices else cell or None
         return [known[x] if x in known else self._text(table, n, field, x) for n, x in enumerate(cells)]
 
-    def _fault(self, table: Table, record: int, field: str, text: str) -> None:
-        self._column(table, field).fault(record, text)
-
     def _text(self, table: Table, record: int, field: str, cell: Cell) -> str | None:
-        text, kind = shown(cell), table.declared(field).kind
+        text, kind, column = shown(cell), table.declared(field).kind, self._column(table, field)
         if isinstance(cell, Unreadable):
             if kind != "text":
-                self._fault(table, record, field, f"{cell.shown} {cell.fix}")
-        elif kind == "id" and ("E+" in text or "#" in text) and _MANGLED_ID.fullmatch(text):
-            self._fault(table, record, field, f"a spreadsheet has turned this id into {text}. Export it as text.")
-        return None if isinstance(cell, Unreadable) and kind != "id" else text or None
+                column.fault("unreadable-cell", record, f"{cell.shown} {cell.fix}")
+            return text if kind == "id" else None
+        if kind == "id" and ("E+" in text or "#" in text) and _MANGLED_ID.fullmatch(text):
+            column.fault("mangled-id", record, f"a spreadsheet has turned this id into {text}. Export it as text.")
+        return text or None
 
     def _amount(self, table: Table, record: int, field: str, cell: Cell, known: dict[Cell, Amount | None]) -> Amount:
         amount, unit = None, None
@@ -112,15 +117,18 @@ class Values:
             amount = Amount(cell.number, cell.number, cell.currency, cell.percent)
         elif isinstance(cell, int | float) and not isinstance(cell, bool):
             amount = Amount(float(cell), float(cell))
+        ways = []
         if isinstance(cell, Unreadable):
-            problem = f"{cell.shown} {cell.fix}"
+            code, problem = "unreadable-cell", f"{cell.shown} {cell.fix}"
         elif amount is None:
-            optional = field not in _NEEDS_A_VALUE and table.kind != "plan" and field != "quantity"
-            other_fix = f", leave it blank, or skip the column with --column {field}=" if optional else "."
-            problem = f"{quoted(shown(cell))} is not a number. Type a number{other_fix}"
+            code, problem, ways = "not-a-number", f"{quoted(shown(cell))} is not a number.", [Choice("type a number")]
+            if field not in _NEEDS_A_VALUE and table.kind != "plan" and field != "quantity":
+                ways += [Choice("leave it blank"), skip(field)]
         elif amount.percent and table.declared(field).kind != "share":
+            code = "wrong-kind-of-number"
             problem = f"{quoted(shown(cell))} is a percentage, and the {field} is not. Type the amount."
         elif amount.currency and table.declared(field).kind != "money":
+            code = "wrong-kind-of-number"
             problem = f"{quoted(shown(cell))} is shown as money, and the {field} is not. Type a plain number."
         else:
             if unit:
@@ -128,7 +136,7 @@ class Values:
             elif isinstance(cell, str):
                 known[cell] = amount
             return amount
-        self._fault(table, record, field, problem)
+        self._column(table, field).fault(code, record, problem, *ways)
         return Amount(math.nan, None, percent=True)
 
     def _numbers(self, table: Table, field: str, amounts: list[Amount | None]) -> list[float | None]:
@@ -147,28 +155,27 @@ class Values:
         cells, delimiter = table.cells(field), table.grid.contents.delimiter
         texts = [(split_unit(text) or [text])[0] for text in {shown(cells[record]): None for record in unclear}]
         plain_csv = delimiter == "," and not any("," in text for text in texts)
-        marks = (
-            decimal_marks(cells)
-            or decimal_marks(_numeric_cells([table]))
-            or ({"point"} if plain_csv else self._around(table))
-        )
+        marks = decimal_marks(cells) or decimal_marks(_numeric_cells([table]))
+        if plain_csv and marks <= {"point"}:
+            return "point"
+        marks = marks or self._around(table)
         amount = written_amount(shown(cells[unclear[0]]), field)[0]
         assert amount
+        readings = {"point": amount.with_point, "comma": amount.with_comma}
         if len(marks) == 1:
-            if not (plain_csv and marks == {"point"}):
-                number = amount.with_point if marks == {"point"} else amount.with_comma
-                self.remarks[table, field] = f"{texts[0]} means {number:g}, going by the other numbers"
-            return marks.pop()
-        readings = f"Give --decimal point for {amount.with_point:g}, or --decimal comma for {amount.with_comma:g}."
-        self._fault(table, unclear[0], field, f"{quoted(texts[0])} can be read two ways. {readings}")
+            mark = marks.pop()
+            self.remarks[table, field] = f"{texts[0]} means {readings[mark]:g}, going by the other numbers"
+            return mark
+        ways = [Choice(f"read it as {number:g}", decimal=mark) for mark, number in readings.items()]
+        text = f"{quoted(texts[0])} can be read two ways."
+        self._column(table, field).fault("unclear-number", unclear[0], text, *ways)
         return None
 
     def _around(self, table: Table) -> set[str]:
         """The decimal marks of the tables that came with this one."""
         if (origin := _origin(table)) not in self._marks_around:
-            self._marks_around[origin] = decimal_marks(
-                _numeric_cells(each for each in self.tables if _origin(each) == origin)
-            )
+            together = [each for each in self.tables if _origin(each) == origin]
+            self._marks_around[origin] = decimal_marks(_numeric_cells(together))
         return set(self._marks_around[origin])
 
     def _shares(self, table: Table, field: str, amounts: list[Amount | None], numbers: list[Any]) -> list[Any]:
@@ -183,8 +190,8 @@ class Values:
             return numbers
         if all(numbers[record] < 1 for record in bare):
             number = numbers[bare[0]]
-            readings = f"{number:g} could mean {number:g}% or {number * 100:g}%"
-            self._fault(table, bare[0], field, f"{readings}. Write this column's values with a % sign.")
+            text = f"{number:g} could mean {number:g}% or {number * 100:g}%. Write this column's values with a % sign."
+            self._column(table, field).fault("unclear-percent", bare[0], text)
         for record in bare:
             numbers[record] /= 100
         self.remarks[table, field] = "in percent"
@@ -200,9 +207,9 @@ class Values:
             self.remarks[table, field] = f"per {period}, so times {factor:.4g} for a year"
         elif field in ("demand", "demand_sd"):
             self.remarks.setdefault((table, field), "a year")
-        if header.per != 1 and declared.kind == "money":
-            self.remarks[table, field] = f"divided by {header.per:g}"
         per = header.per if declared.kind == "money" else 1
+        if per != 1:
+            self.remarks[table, field] = f"divided by {per:g}"
         return numbers if factor == per == 1 else [number and number * factor / per for number in numbers]
 
 

@@ -1,7 +1,7 @@
 """A cell merged downwards speaks for each of its rows."""
 
-from hybridjrp.errors import InputError
 from hybridjrp.reading import limits
+from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.tables.grid import Contents, widen
 
 
@@ -12,7 +12,7 @@ def spread_merges(contents: Contents, place: str) -> None:
     merges = [(merge, range(merge.top + 1, min(merge.bottom + 1, len(rows)))) for merge in contents.merges]
     merges = [(merge, below) for merge, below in merges if below and merge.column < width]
     if sum(len(below) for _, below in merges) > min(len(rows) * width, limits.CELLS):
-        raise InputError(f"{place}: merged cells overlap. Unmerge them, and save the workbook again.")
+        raise refusal("damaged-workbook", place, "merged cells overlap. Unmerge them, and save the workbook again.")
     for (top, _, column), below in merges:
         cell = widen(rows[top], column + 1)[column]
         for row in below:

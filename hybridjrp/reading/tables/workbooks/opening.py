@@ -12,6 +12,7 @@ from python_calamine import PasswordError
 
 from hybridjrp.errors import InputError
 from hybridjrp.reading import limits
+from hybridjrp.reading.advice import in_file, refusal
 from hybridjrp.reading.tables.grid import Contents, Grid, widen
 from hybridjrp.reading.tables.headers.header import HEADER_WITHIN
 from hybridjrp.reading.tables.workbooks.merges import spread_merges
@@ -36,7 +37,7 @@ def open_workbook(data: bytes, path: Path) -> list[Grid]:
 
 def _zipped_book(data: bytes, path: Path) -> Book:
     archive = zipfile.ZipFile(io.BytesIO(data))
-    limits.check_unpacked(str(path), sum(member.file_size for member in archive.infolist()))
+    limits.check_unpacked(in_file(path), sum(member.file_size for member in archive.infolist()))
     members = archive.namelist()
     if "META-INF/manifest.xml" in members and b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise PasswordError
@@ -61,13 +62,14 @@ def _clear_faults(path: Path) -> Iterator[None]:
     except (InputError, KeyboardInterrupt, SystemExit, ImportError):
         raise
     except PasswordError:
-        raise InputError(f"{path}: the workbook has a password. Save a copy without one.") from None
+        raise refusal("password", path, "the workbook has a password. Save a copy without one.") from None
     except BaseException as error:  # a damaged file fails in many ways, and a panic in Rust is no Exception
-        raise InputError(f"{path}: not a workbook, or a damaged one ({error}). Save it again as .xlsx.") from None
+        text = f"not a workbook, or a damaged one ({error}). Save it again as .xlsx."
+        raise refusal("damaged-workbook", path, text) from None
 
 
 def _load(book: Book, name: str, path: Path) -> Contents:
-    place = f"{path}, sheet {name!r}"
+    place = in_file(path).within(f", sheet {name!r}", sheet=name)
     with _clear_faults(path):
         contents = book.sheet(name, place)
     spread_merges(contents, place)
