@@ -66,7 +66,7 @@ class Steps(NamedTuple):
     tolls: float = 4.0  # times a price's step: they must keep up, or a supplier opens dozens of like orders
 
 
-class Schedule(NamedTuple):
+class StepSchedule(NamedTuple):
     """So many steps, shrinking from `first` to `last` times an item's gain."""
 
     steps: int
@@ -76,11 +76,11 @@ class Schedule(NamedTuple):
 
 STEPS = Steps()
 # Each starts where the last ended. The first is enough where the relaxation is whole, and gives an early guide.
-ROOT = (Schedule(150, 0.3, 0.005), Schedule(600, 0.1, 0.001), Schedule(2400, 0.05, 0.0003))
-LARGE_ROOT = (*ROOT[:2], Schedule(12_000, 0.04, 0.0002))  # where nodes would take too long to raise the bound
+ROOT = (StepSchedule(150, 0.3, 0.005), StepSchedule(600, 0.1, 0.001), StepSchedule(2400, 0.05, 0.0003))
+LARGE_ROOT = (*ROOT[:2], StepSchedule(12_000, 0.04, 0.0002))  # where nodes would take too long to raise the bound
 WORTH_ANOTHER = 0.15  # of the gap: a schedule that closes less is the last
-NODE = Schedule(70, 0.07, 0.005)  # fewer steps cannot follow the closing of a supplier; more save few nodes
-PATIENT_NODE = Schedule(300, 0.05, 0.001)  # for a node that is still short of its parent's bound
+NODE = StepSchedule(70, 0.07, 0.005)  # fewer steps cannot follow the closing of a supplier; more save few nodes
+PATIENT_NODE = StepSchedule(300, 0.05, 0.001)  # for a node that is still short of its parent's bound
 NOTICEABLE_LOSS = 0.1  # of the gap that is left: a node that is short by less does better to branch
 FIRST_GAIN = 0.05  # of an item's order cost alone: a guess at its part of a shared one
 QUICK_ROUNDING = 1_000_000  # entries: a smaller table is rounded after each batch of steps
@@ -94,7 +94,7 @@ FRACTIONAL_SUPPLIER = 0.05  # one that is used less often, or left out less ofte
 
 # The knapsacks of wide items
 
-KNAPSACKS = Schedule(400, 0.3, 0.02)  # of a multiplier; twice the steps gain a tenth of what is left
+KNAPSACKS = StepSchedule(400, 0.3, 0.02)  # of a multiplier; twice the steps gain a tenth of what is left
 KNAPSACK_HEAT = (0.01, 0.001)  # of an item's cost: segments this near its best count as used
 KNAPSACK_WORK, KNAPSACK_ENTRIES_A_CALL = 60_000_000, 50_000  # entries, in all and between looks at the clock
 KNAPSACK_TIME = 0.5  # of the time left
@@ -146,7 +146,10 @@ ERA_EFFORT = 1.5  # of its founders'
 
 # The relaxation on a plan's common cycles
 
-COMMON, COMMON_CUTOFF = Schedule(400, 0.1, 0.002), 1.02  # of the plan's cost: on so few cycles, the best may be dearer
+COMMON, COMMON_CUTOFF = (
+    StepSchedule(400, 0.1, 0.002),
+    1.02,
+)  # of the plan's cost: on so few cycles, the best may be dearer
 COMMON_APART = 1.6  # times each other: with cycles any closer, the relaxation is far from whole
 COMMON_ROUNDS, COMMON_GAIN = 8, 3e-5  # a round that gains less of the cost is the last
 

@@ -107,9 +107,11 @@ def test_no_group_number_exceeds_its_items(algorithm):
         (replace(example(), cycles="weeks"), {}, "no calendar"),
         (generate("catalogue", 10, 3, terms=True), {}, "no minimums"),
         (example(), {"warm_start": Plan(())}, "starts at random"),
-        (example(), {"population": 10**9}, "lower --population"),
+        (example(), {"population": 10**9}, "so large a population"),
     ],
 )
 def test_what_the_paper_does_not_cover_is_refused(instance, choices, hint):
-    with pytest.raises(InputError, match=hint):
+    with pytest.raises(InputError, match=hint) as error:
         baselines.check(instance, Settings(algo="sa", **choices))
+    (fault,) = error.value.faults
+    assert fault.code == "beyond-algorithm" and fault.choices[-1].options == {"algo": "ide"}

@@ -18,7 +18,7 @@ from hybridjrp.solving.choices import grid, preparation
 from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.choices.records import records
 from hybridjrp.solving.choices.table import build_table
-from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.exact.runner import MilpRunner
 from hybridjrp.solving.hybrid.common_cycles import improvements
 from hybridjrp.solving.hybrid.incumbent import Incumbent
 from hybridjrp.solving.hybrid.stages import Stages
@@ -40,7 +40,7 @@ def test_the_tree_and_the_milp_prove_the_same_optimum(cycles, items, seed, polic
         by_milp = hybridjrp.solve(instance, "exact", time_limit=600)
     for name in ("PLAIN_PYTHON", "SMALL_MILP", "NARROW_MILP"):
         monkeypatch.setattr(tuning, name, -1)
-    monkeypatch.setattr(Runner, "solve", lambda *_: False)
+    monkeypatch.setattr(MilpRunner, "solve", lambda *_: False)
     monkeypatch.setattr(Stages, "evolve", Stages.anneal_once)  # a poor plan, which the tree has to beat
     monkeypatch.setattr(tuning, "FIRST_EFFORTS", (0,))
     by_tree = hybridjrp.bound(instance, time_limit=600, threads=1 + seed)

@@ -22,8 +22,7 @@ from hybridjrp.solving.challenge import cheaper_plan
 from hybridjrp.solving.choices.first_plans import first_plans
 from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.exact import highs
-from hybridjrp.solving.exact.problem import Limits, Option, Problem
-from hybridjrp.solving.exact.problem import Line as MilpLine
+from hybridjrp.solving.exact.problem import Limits, Milp, MilpLine, Option
 from hybridjrp.solving.hybrid.stages import Stages
 from hybridjrp.solving.settings import Settings
 from hybridjrp.studies.generate import generate
@@ -107,7 +106,7 @@ def test_the_challenge_beats_items_ordered_alone_and_never_an_optimum(seed, poli
 # HiGHS
 
 # One item, which costs 9 alone, or 2 on an order that costs 3.
-PROBLEM = Problem(
+PROBLEM = Milp(
     False, {0: 9.0}, {(0, (0, 0)): 3.0}, [(0, (0,))], [Option(0, (0, 0), 2.0, (MilpLine(0, 0, 1, 0, 0),))], []
 )
 

@@ -15,7 +15,7 @@ from hybridjrp import Conflict, InfeasibleError, Instance, Item, Offer, Supplier
 from hybridjrp.domain.instance import POLICIES
 from hybridjrp.solving import tuning
 from hybridjrp.solving.choices import preparation
-from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.exact.runner import MilpRunner
 
 SEEDS = range(int(os.environ.get("HYBRIDJRP_TEST_SEEDS", 3)))
 FEATURES = {
@@ -78,7 +78,7 @@ def test_what_the_relaxation_and_the_tree_rule_out_keeps_the_optimum(algo, featu
 def test_the_tree_proves_the_optimum_with_no_milp(feature, policy, seed, monkeypatch):
     for name in ("PLAIN_PYTHON", "SMALL_MILP", "NARROW_MILP"):
         monkeypatch.setattr(tuning, name, -1)
-    monkeypatch.setattr(Runner, "solve", lambda *_: False)
+    monkeypatch.setattr(MilpRunner, "solve", lambda *_: False)
     result = check(*case(feature, policy, seed), lambda each: hybridjrp.solve(each, iterations=50))
     assert not result or result.status == "optimal"
 

@@ -23,7 +23,7 @@ from hybridjrp.solving.choices import default_calendar, grid
 from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.choices.table import build_table
 from hybridjrp.solving.exact.export import write_milp
-from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.exact.runner import MilpRunner
 from hybridjrp.solving.hybrid.stages import Stages
 from hybridjrp.solving.settings import Settings
 from hybridjrp.solving.solver import run
@@ -129,7 +129,7 @@ def test_fees_and_a_limit_give_the_best_of_all_sets_of_suppliers(policy, cycles,
     ]
     for instance, best in wanted:
         assert (result := solve(instance, "exact")).status == "optimal" and result.cost == approx(best, rel=1e-7)
-    monkeypatch.setattr(Runner, "solve", lambda *_: False)  # now the tree alone, from a poor plan
+    monkeypatch.setattr(MilpRunner, "solve", lambda *_: False)  # now the tree alone, from a poor plan
     monkeypatch.setattr(Stages, "evolve", Stages.anneal_once)
     for name, value in {"PLAIN_PYTHON": -1, "SMALL_MILP": -1, "NARROW_MILP": -1, "FIRST_EFFORTS": (0,)}.items():
         monkeypatch.setattr(tuning, name, value)
@@ -213,7 +213,9 @@ def test_the_smallest_change_is_named_and_is_enough(policy):
     instance = replace(shared_filler(), policy=policy)
     with pytest.raises(InfeasibleError, match=r"smallest change that gives one.*'S' from 100\.00 to 70\.00") as error:
         solve(instance)
-    assert "calendar's longest cycle of 365 days" in str(error.value)
+    (fault,) = error.value.faults
+    assert "calendar's longest cycle of 365 days" in fault
+    assert (fault.code, fault.place.supplier) == ("minimum-out-of-reach", "S")
     eased = replace(instance.suppliers[0], min_order_value=70)
     assert solve(replace(instance, suppliers=(eased, instance.suppliers[1]))).status == "optimal"
 
@@ -255,7 +257,7 @@ def test_our_own_calendar_is_not_the_reason_for_no_plan(foreseen, monkeypatch):
     item, supplier = Item("cream", 365, 100, max_cycle="10d"), Supplier("dairy", 6.7, min_order_value=10)
     result = solve(Instance((item,), (supplier,), (Offer("cream", "dairy", 1),)))
     assert result.status == "optimal" and result.plan.groups[0].cycle == approx(10 / 365)
-    assert sum("calendar" in notice for notice in result.notices) == 1
+    assert [notice.code for notice in result.notices] == ["default-calendar"]
 
 
 def test_nor_is_it_under_a_limit_on_suppliers():
@@ -284,14 +286,15 @@ def ring(count, most):
 def test_a_tight_limit_has_a_plan_and_a_tighter_one_a_proof(algo):
     result = solve(ring(24, 12), algo, iterations=1)
     assert len({x.supplier for group in result.plan.groups for x in group.lines}) == 12
-    with pytest.raises(InfeasibleError, match=r"it takes 12 to cover.*Raise max_suppliers to 12"):
+    with pytest.raises(InfeasibleError, match=r"it takes 12 to cover.*Raise max_suppliers to 12") as error:
         solve(ring(24, 9), algo)
+    assert error.value.faults[0].choices[0].options == {"max_suppliers": 12}
 
 
 def test_a_higher_limit_is_not_promised_to_meet_minimum_order_values():
     instance = ring(24, 9)
     suppliers = tuple(replace(supplier, min_order_value=5) for supplier in instance.suppliers)
-    with pytest.raises(InfeasibleError, match=r"to 12 \(enough with .*, if their minimum order values can be met\)"):
+    with pytest.raises(InfeasibleError, match=r"to 12, enough with .*, if their minimum order values can be met"):
         solve(replace(instance, suppliers=suppliers))
 
 

@@ -151,7 +151,7 @@ def test_a_neighbourhood_of_every_order_finds_the_calendars_optimum(policy):
     instance = replace(generate("freight", 25, 4), policy=policy, cycles=("4w", "8w", "13w", "26w", "1y"))
     catalogue, watch = prepare(instance, print, lambda: False), Watch(math.inf, 0, 0)
     table = build_table(catalogue, grid.segments_for(catalogue))
-    local_search, milp = LocalSearch(catalogue, table), runner.Runner(watch)
+    local_search, milp = LocalSearch(catalogue, table), runner.MilpRunner(watch)
     everything = local_search.empty(0).orders["open"] == 0
     poor = Incumbent(catalogue, watch).best
     neighbourhoods = Neighbourhoods(local_search, milp, watch, 0)

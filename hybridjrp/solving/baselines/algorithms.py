@@ -10,7 +10,7 @@ import numpy as np
 
 from hybridjrp.domain.instance import Instance, Item, Offer, Supplier
 from hybridjrp.plumbing.compiled import jitable, kernel
-from hybridjrp.solving.baselines.chromosome import Decoded, Tables, blank, price, scrambled, tabulate
+from hybridjrp.solving.baselines.chromosome import Arrays, Decoded, blank, price, scrambled, tabulate
 from hybridjrp.solving.operators import block_length, long_block_chance, mutant
 
 IDE, DE, SA = range(3)  # the order of settings.BASELINES
@@ -36,8 +36,8 @@ class Pool(NamedTuple):
     first_temperature: np.ndarray  # one number
 
 
-def empty_pool(tables: Tables, population: int, seed: int) -> Pool:
-    rows, items = 2 * population + 1, len(tables.demand)
+def empty_pool(arrays: Arrays, population: int, seed: int) -> Pool:
+    rows, items = 2 * population + 1, len(arrays.demand)
     return Pool(
         genes=np.zeros((rows, 2 * items)),
         draws=np.zeros((rows, items), int),
@@ -49,7 +49,7 @@ def empty_pool(tables: Tables, population: int, seed: int) -> Pool:
 
 
 @kernel
-def advance(tables: Tables, decoded: Decoded, pool: Pool, rules: Rules, step: int, until: int, clock: float) -> int:
+def advance(arrays: Arrays, decoded: Decoded, pool: Pool, rules: Rules, step: int, until: int, clock: float) -> int:
     """Take the steps up to `until`, pausing after a generation that found a new best. Return the next step.
 
     The schedules follow `clock`, a share of the run from 0 to 1, where it is ahead of the generations.
@@ -62,12 +62,12 @@ def advance(tables: Tables, decoded: Decoded, pool: Pool, rules: Rules, step: in
         hurried = 1 + clock * (rules.generations - 1)
         scheduled = hurried if hurried > generation else float(generation)
         if generation == 0:
-            _randomise(tables, pool, row)
+            _randomise(arrays, pool, row)
         elif rules.algorithm == SA:
-            _neighbour(tables, pool, row)
+            _neighbour(arrays, pool, row)
         else:
-            _breed(tables, pool, rules, member, leader, long_block_chance(scheduled, rules.generations))
-        pool.cost[row], pool.violations[row] = price(tables, pool.genes[row], pool.draws[row], decoded)
+            _breed(arrays, pool, rules, member, leader, long_block_chance(scheduled, rules.generations))
+        pool.cost[row], pool.violations[row] = price(arrays, pool.genes[row], pool.draws[row], decoded)
         if _beats(pool, row, best, 0.0):
             _copy(pool, row, best)
             improved = True
@@ -80,7 +80,7 @@ def advance(tables: Tables, decoded: Decoded, pool: Pool, rules: Rules, step: in
             if rules.algorithm != SA:
                 _select(pool, size)
             elif generation == 0:
-                pool.first_temperature[0] = _spread(pool, size) / math.sqrt(len(tables.demand))
+                pool.first_temperature[0] = _spread(pool, size) / math.sqrt(len(arrays.demand))
                 _copy(pool, best, 0)  # row 0 is the annealing's current state
             if improved:
                 break
@@ -89,23 +89,23 @@ def advance(tables: Tables, decoded: Decoded, pool: Pool, rules: Rules, step: in
 
 
 @kernel
-def decode_best(tables: Tables, decoded: Decoded, pool: Pool) -> float:
+def decode_best(arrays: Arrays, decoded: Decoded, pool: Pool) -> float:
     best = len(pool.cost) - 1
-    return price(tables, pool.genes[best], pool.draws[best], decoded)[0]
+    return price(arrays, pool.genes[best], pool.draws[best], decoded)[0]
 
 
 @jitable
-def _randomise(tables: Tables, pool: Pool, row: int) -> None:
+def _randomise(arrays: Arrays, pool: Pool, row: int) -> None:
     """Equation (4)."""
-    for gene in range(len(tables.span)):
-        pool.genes[row, gene] = _uniform(pool) * tables.span[gene]
+    for gene in range(len(arrays.span)):
+        pool.genes[row, gene] = _uniform(pool) * arrays.span[gene]
     _redraw(pool, row)
 
 
 @jitable
-def _breed(tables: Tables, pool: Pool, rules: Rules, member: int, leader: int, long_block: float) -> None:
+def _breed(arrays: Arrays, pool: Pool, rules: Rules, member: int, leader: int, long_block: float) -> None:
     """A member's trial. IDE: DE/best/1 and a contiguous block. DE: rand/1 and binomial crossover."""
-    size, genes = rules.population, len(tables.span)
+    size, genes = rules.population, len(arrays.span)
     plus = _another(pool, size, member, member, member)
     minus = _another(pool, size, member, plus, plus)
     base = leader if rules.algorithm == IDE else _another(pool, size, member, plus, minus)
@@ -116,8 +116,8 @@ def _breed(tables: Tables, pool: Pool, rules: Rules, member: int, leader: int, l
         value = pool.genes[member, gene]
         if offset < block or (rules.algorithm == DE and _uniform(pool) < rules.crossover):
             value = mutant(pool.genes[base, gene], pool.genes[plus, gene], pool.genes[minus, gene], rules.mutation)
-            if not 0 <= value < tables.span[gene]:
-                value = _uniform(pool) * tables.span[gene]
+            if not 0 <= value < arrays.span[gene]:
+                value = _uniform(pool) * arrays.span[gene]
         pool.genes[size + member, gene] = value
     _redraw(pool, size + member)
 
@@ -130,13 +130,13 @@ def _select(pool: Pool, size: int) -> None:
 
 
 @jitable
-def _neighbour(tables: Tables, pool: Pool, row: int) -> None:
+def _neighbour(arrays: Arrays, pool: Pool, row: int) -> None:
     """The current state with another value for one gene. A new supplier gene draws the item's allocation again."""
     _copy(pool, 0, row)
-    gene = int(_uniform(pool) * len(tables.span))
-    span = int(tables.span[gene])
+    gene = int(_uniform(pool) * len(arrays.span))
+    span = int(arrays.span[gene])
     pool.genes[row, gene] = (int(pool.genes[row, gene]) + 1 + int(_uniform(pool) * (span - 1))) % span
-    if gene < len(tables.demand):
+    if gene < len(arrays.demand):
         pool.draws[row, gene] = int(_uniform(pool) * 2.0**53)
 
 
@@ -199,7 +199,7 @@ def _spread(pool: Pool, size: int) -> float:
 
 
 def warm_up() -> None:
-    tables = tabulate(Instance((Item("i", 1, 1),), (Supplier("s", 1),), (Offer("i", "s", 1),)))
-    decoded, pool = blank(tables), empty_pool(tables, 4, 0)
-    advance(tables, decoded, pool, Rules(IDE, 4, 1.0, 0.5, 0.5), 0, 1, 0.0)
-    decode_best(tables, decoded, pool)
+    arrays = tabulate(Instance((Item("i", 1, 1),), (Supplier("s", 1),), (Offer("i", "s", 1),)))
+    decoded, pool = blank(arrays), empty_pool(arrays, 4, 0)
+    advance(arrays, decoded, pool, Rules(IDE, 4, 1.0, 0.5, 0.5), 0, 1, 0.0)
+    decode_best(arrays, decoded, pool)

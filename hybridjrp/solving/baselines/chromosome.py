@@ -11,7 +11,7 @@ from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.plumbing.compiled import jitable
 
 
-class Tables(NamedTuple):
+class Arrays(NamedTuple):
     """An instance as arrays. Item i has the offers from first_offer[i] to first_offer[i + 1]; conflicts likewise."""
 
     demand: np.ndarray
@@ -45,7 +45,7 @@ def wanted_items(instance: Instance) -> list[str]:
     return [item.id for item in instance.items if item.demand > 0]
 
 
-def tabulate(instance: Instance) -> Tables:
+def tabulate(instance: Instance) -> Arrays:
     items = {name: i for i, name in enumerate(wanted_items(instance))}
     suppliers = {supplier.id: k for k, supplier in enumerate(instance.suppliers)}
     own_offers = [
@@ -59,7 +59,7 @@ def tabulate(instance: Instance) -> Tables:
     own_conflicts = [[c for c in instance.conflicts_by_item.get(name, ()) if c.other in items] for name in items]
     offers = [offer for own in own_offers for offer in own]
     conflicts = [conflict for own in own_conflicts for conflict in own]
-    return Tables(
+    return Arrays(
         demand=np.array([instance.item_by_id[name].demand for name in items], float),
         order_cost=np.array([supplier.order_cost for supplier in instance.suppliers], float),
         first_offer=np.cumsum([0, *map(len, own_offers)]),
@@ -77,8 +77,8 @@ def tabulate(instance: Instance) -> Tables:
     )
 
 
-def blank(tables: Tables) -> Decoded:
-    items, offers = len(tables.demand), len(tables.price)
+def blank(arrays: Arrays) -> Decoded:
+    items, offers = len(arrays.demand), len(arrays.price)
     return Decoded(
         lines=np.zeros(items, int),
         offer=np.zeros(offers, int),
@@ -86,7 +86,7 @@ def blank(tables: Tables) -> Decoded:
         first_item=np.zeros(2 * items, int),  # the upper half is for items set apart from a forbidden partner
         next_item=np.zeros(items, int),
         cycle=np.zeros(2 * items),
-        ordered_by=np.zeros(len(tables.order_cost), int),
+        ordered_by=np.zeros(len(arrays.order_cost), int),
     )
 
 
@@ -100,18 +100,18 @@ def scrambled(count: Any) -> float:
 
 
 @jitable
-def price(tables: Tables, genes: np.ndarray, draws: np.ndarray, decoded: Decoded) -> tuple[float, int]:
+def price(arrays: Arrays, genes: np.ndarray, draws: np.ndarray, decoded: Decoded) -> tuple[float, int]:
     """Equation (3) with the penalties of equation (9), and the number of forbidden meetings.
 
     `draws` seeds each item's random allocation, so that an individual keeps its cost.
     """
-    items = len(tables.demand)
+    items = len(arrays.demand)
     for group in range(2 * items):
         decoded.first_item[group] = -1
-    for supplier in range(len(tables.order_cost)):
+    for supplier in range(len(arrays.order_cost)):
         decoded.ordered_by[supplier] = -1
     for item in range(items):
-        _allocate(tables, item, int(genes[item]), draws[item], decoded)
+        _allocate(arrays, item, int(genes[item]), draws[item], decoded)
         group = int(genes[items + item])
         decoded.next_item[item] = decoded.first_item[group]
         decoded.first_item[group] = item
@@ -121,22 +121,22 @@ def price(tables: Tables, genes: np.ndarray, draws: np.ndarray, decoded: Decoded
         if item < 0:
             continue
         while item >= 0:
-            for line in range(tables.first_offer[item], tables.first_offer[item] + decoded.lines[item]):
+            for line in range(arrays.first_offer[item], arrays.first_offer[item] + decoded.lines[item]):
                 offer = decoded.offer[line]
-                supplier = tables.supplier[offer]
-                cost += decoded.quantity[line] * tables.price[offer]
-                stock += decoded.quantity[line] * tables.holding[offer]
-                each_order += tables.line_cost[offer]
+                supplier = arrays.supplier[offer]
+                cost += decoded.quantity[line] * arrays.price[offer]
+                stock += decoded.quantity[line] * arrays.holding[offer]
+                each_order += arrays.line_cost[offer]
                 if decoded.ordered_by[supplier] != group:
                     decoded.ordered_by[supplier] = group
-                    each_order += tables.order_cost[supplier]
-                for conflict in range(tables.first_conflict[item], tables.first_conflict[item + 1]):
-                    other = tables.other[conflict]
-                    if int(genes[items + other]) == group and _buys_from(tables, decoded, other, supplier):
-                        if tables.amount[conflict] == math.inf:
+                    each_order += arrays.order_cost[supplier]
+                for conflict in range(arrays.first_conflict[item], arrays.first_conflict[item + 1]):
+                    other = arrays.other[conflict]
+                    if int(genes[items + other]) == group and _buys_from(arrays, decoded, other, supplier):
+                        if arrays.amount[conflict] == math.inf:
                             violations += 1
                         else:
-                            each_order += tables.amount[conflict] + tables.factor[conflict] * tables.line_cost[offer]
+                            each_order += arrays.amount[conflict] + arrays.factor[conflict] * arrays.line_cost[offer]
             item = decoded.next_item[item]
         decoded.cycle[group] = math.sqrt(2 * each_order / stock)
         cost += stock * decoded.cycle[group]
@@ -144,18 +144,18 @@ def price(tables: Tables, genes: np.ndarray, draws: np.ndarray, decoded: Decoded
 
 
 @jitable
-def _allocate(tables: Tables, item: int, gene: int, draw: int, decoded: Decoded) -> None:
+def _allocate(arrays: Arrays, item: int, gene: int, draw: int, decoded: Decoded) -> None:
     """The gene's supplier takes all it can. While demand remains, so does another, drawn at random."""
-    first, end = tables.first_offer[item], tables.first_offer[item + 1]
-    line, pick, left = first, first + gene, tables.demand[item]
-    if tables.limit[pick] >= left:
+    first, end = arrays.first_offer[item], arrays.first_offer[item + 1]
+    line, pick, left = first, first + gene, arrays.demand[item]
+    if arrays.limit[pick] >= left:
         decoded.offer[line], decoded.quantity[line], decoded.lines[item] = pick, left, 1
         return
     for offer in range(first, end):
         decoded.offer[offer] = offer
-    while line < end and left > 1e-12 * tables.demand[item]:
+    while line < end and left > 1e-12 * arrays.demand[item]:
         decoded.offer[line], decoded.offer[pick] = decoded.offer[pick], decoded.offer[line]
-        limit = tables.limit[decoded.offer[line]]
+        limit = arrays.limit[decoded.offer[line]]
         decoded.quantity[line] = limit if limit < left else left
         left -= decoded.quantity[line]
         line += 1
@@ -164,31 +164,31 @@ def _allocate(tables: Tables, item: int, gene: int, draw: int, decoded: Decoded)
 
 
 @jitable
-def _buys_from(tables: Tables, decoded: Decoded, item: int, supplier: int) -> bool:
+def _buys_from(arrays: Arrays, decoded: Decoded, item: int, supplier: int) -> bool:
     found = False
-    for line in range(tables.first_offer[item], tables.first_offer[item] + decoded.lines[item]):
-        found |= tables.supplier[decoded.offer[line]] == supplier
+    for line in range(arrays.first_offer[item], arrays.first_offer[item] + decoded.lines[item]):
+        found |= arrays.supplier[decoded.offer[line]] == supplier
     return found
 
 
-def set_apart(tables: Tables, genes: np.ndarray, decoded: Decoded) -> None:
+def set_apart(arrays: Arrays, genes: np.ndarray, decoded: Decoded) -> None:
     """Give one item of each forbidden meeting a group of its own."""
-    items = len(tables.demand)
+    items = len(arrays.demand)
     groups = genes[items:]
     for item in range(items):
-        for conflict in range(tables.first_conflict[item], tables.first_conflict[item + 1]):
-            other = tables.other[conflict]
-            if tables.amount[conflict] == math.inf and int(groups[item]) == int(groups[other]):
-                offers = decoded.offer[tables.first_offer[item] :][: decoded.lines[item]]
-                if any(_buys_from(tables, decoded, other, supplier) for supplier in tables.supplier[offers]):
+        for conflict in range(arrays.first_conflict[item], arrays.first_conflict[item + 1]):
+            other = arrays.other[conflict]
+            if arrays.amount[conflict] == math.inf and int(groups[item]) == int(groups[other]):
+                offers = decoded.offer[arrays.first_offer[item] :][: decoded.lines[item]]
+                if any(_buys_from(arrays, decoded, other, supplier) for supplier in arrays.supplier[offers]):
                     groups[item] = items + item
 
 
-def as_plan(instance: Instance, tables: Tables, genes: np.ndarray, decoded: Decoded) -> Plan:
+def as_plan(instance: Instance, arrays: Arrays, genes: np.ndarray, decoded: Decoded) -> Plan:
     names = wanted_items(instance)
     groups = defaultdict(list)
     for item, name in enumerate(names):
-        for line in range(tables.first_offer[item], tables.first_offer[item] + decoded.lines[item]):
-            supplier = instance.suppliers[tables.supplier[decoded.offer[line]]]
+        for line in range(arrays.first_offer[item], arrays.first_offer[item] + decoded.lines[item]):
+            supplier = instance.suppliers[arrays.supplier[decoded.offer[line]]]
             groups[int(genes[len(names) + item])].append(Line(name, supplier.id, float(decoded.quantity[line])))
     return Plan(tuple(Group(float(decoded.cycle[group]), tuple(lines)) for group, lines in groups.items()))

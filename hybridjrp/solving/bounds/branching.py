@@ -7,14 +7,14 @@ achieves little too, if one of them is a very long cycle that costs next to noth
 import math
 
 from hybridjrp.plumbing.compiled import jitable, kernel
-from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem
+from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, DualProblem
 
 _WHOLE = 0.95  # of an order: openness that sums to this is taken for one order, and a new run begins
 _TRACE = 1e-3  # of an order: less openness is noise. It is also the least that a branch is taken to change.
 
 
 @kernel
-def choose_run(problem: Problem, dual: Dual) -> float:
+def choose_run(problem: DualProblem, dual: Dual) -> float:
     """Put the most promising run in the tally. Return how fractional it is; -1 if all orders are fixed."""
     best, fractional, tally = 0.0, -1.0, dual.tally[0]
     for supplier in range(len(dual.suppliers)):
@@ -41,7 +41,7 @@ def choose_run(problem: Problem, dual: Dual) -> float:
 
 
 @jitable
-def _score(problem: Problem, dual: Dual, supplier: int, first: int, last: int, end: int, missing: float) -> float:
+def _score(problem: DualProblem, dual: Dual, supplier: int, first: int, last: int, end: int, missing: float) -> float:
     """The product of guesses at what the two branches add, for the run from `first` to `last` of those up to `end`.
 
     Openness must move out of the run, or into it. That costs more the further its cycle has to move.

@@ -3,12 +3,12 @@
 import math
 
 from hybridjrp.plumbing.compiled import jitable
-from hybridjrp.solving.bounds.dual import Dual, Problem
+from hybridjrp.solving.bounds.dual import Dual, DualProblem
 from hybridjrp.solving.tuning import CONFLICT_STEPS
 
 
 @jitable
-def conflict_loss(problem: Problem, dual: Dual, count: int, beta: float) -> float:
+def conflict_loss(problem: DualProblem, dual: Dual, count: int, beta: float) -> float:
     """How much less than all their gains the first `count` rivals are worth in one group. Mark those `chosen`.
 
     Each connected set of conflicts is settled on its own. One that is too tangled counts as free of conflicts.
@@ -32,7 +32,7 @@ def conflict_loss(problem: Problem, dual: Dual, count: int, beta: float) -> floa
 
 
 @jitable
-def _best_subset(problem: Problem, dual: Dual, first: int, end: int, beta: float) -> float:
+def _best_subset(problem: DualProblem, dual: Dual, first: int, end: int, beta: float) -> float:
     """Depth first, taking each rival before leaving it out. Return the loss against taking all for free."""
     rivals, terms = dual.rivals, problem.table.terms
     total = 0.0

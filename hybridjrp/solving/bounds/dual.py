@@ -14,7 +14,7 @@ import numpy as np
 
 from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.records import Floats, Ints, Records, record, records, sum_by
-from hybridjrp.solving.choices.table import Table, offsets, order_costs
+from hybridjrp.solving.choices.table import CostTable, offsets, order_costs
 from hybridjrp.solving.choices.terms import maybe_extended
 from hybridjrp.solving.tuning import FIRST_TILT
 
@@ -44,10 +44,10 @@ RIVAL = record("source taken chosen", "rest value")
 TALLY = record("steps taken supplier first end", "bound best step rent")
 
 
-class Problem(NamedTuple):
+class DualProblem(NamedTuple):
     """What all threads share."""
 
-    table: Table
+    table: CostTable
     rows: Records
     row_of: Ints  # [portion]
     order_costs: Floats  # [supplier, segment]
@@ -92,7 +92,7 @@ class Dual(NamedTuple):
         return Dual._make(array.copy() for array in self)
 
 
-def new_problem(table: Table) -> Problem:
+def new_problem(table: CostTable) -> DualProblem:
     given = table.by_supplier
     rows = records(ROW, len(given), **{n: given[n] for n in ("first_segment", "end_segment", "allocation")})
     rows["offset"] = offsets(rows)
@@ -105,14 +105,14 @@ def new_problem(table: Table) -> Problem:
     row_of[given["portion"]] = np.arange(len(rows))
     flat = len(table.segments) == 1 and not (rows["split"].any() or len(table.terms.conflicts))
     flat &= not (table.terms.on_orders or table.terms.on_suppliers)
-    return Problem(table, rows, row_of, order_costs(table), _least_penalties(table), flat, table.terms.on_suppliers)
+    return DualProblem(table, rows, row_of, order_costs(table), _least_penalties(table), flat, table.terms.on_suppliers)
 
 
 def _multiplier_counts(rows: Records) -> Ints:
     return np.where(rows["bundled"], rows["end_segment"] - rows["first_segment"], rows["split"])
 
 
-def _least_penalties(table: Table) -> Floats:
+def _least_penalties(table: CostTable) -> Floats:
     conflicts, sources = table.terms.conflicts, table.terms.sources
     line_cost = table.terms.over_tiers("line_cost", np.minimum)
     own, other = line_cost[conflicts["source"]], line_cost[conflicts["other"]]
@@ -121,7 +121,7 @@ def _least_penalties(table: Table) -> Floats:
     return np.where((sources["most_every"][conflicts["source"]] > 1) & (penalty < np.inf), 0.0, penalty)
 
 
-def blank_dual(problem: Problem) -> Dual:
+def blank_dual(problem: DualProblem) -> Dual:
     table, rows = problem.table, problem.rows
     shape, sources = problem.order_costs.shape, table.terms.sources
     allocation, item = table.by_supplier["allocation"], table.by_supplier["item"]
@@ -164,12 +164,12 @@ def blank_dual(problem: Problem) -> Dual:
 
 
 @extension()
-def toll_on(problem: Problem, dual: Dual, source: int) -> float:
+def toll_on(problem: DualProblem, dual: Dual, source: int) -> float:
     return dual.tolls[source].amount if problem.on_suppliers else 0.0
 
 
 @jitable
-def count_line(problem: Problem, dual: Dual, index: int, segment: int, times: float) -> None:
+def count_line(problem: DualProblem, dual: Dual, index: int, segment: int, times: float) -> None:
     """Count a row that is on an open order towards its item's demand, its split and its toll."""
     offered, span, tally = dual.offered[np.uint64(index)], dual.spans[np.uint64(index)], dual.tally[0]
     part = dual.parts[span.offset + segment] if span.bundled else 1.0

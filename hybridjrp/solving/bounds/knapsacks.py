@@ -19,7 +19,7 @@ from hybridjrp.solving.bounds.covers import CANDIDATE, fractional_cover, priced_
 from hybridjrp.solving.bounds.dual import CLOSED
 from hybridjrp.solving.bounds.relaxation import Relaxation
 from hybridjrp.solving.choices.records import Floats, Records, expand, record, records, spans, take
-from hybridjrp.solving.choices.table import Table, offsets, portion_cost
+from hybridjrp.solving.choices.table import CostTable, offsets, portion_cost
 from hybridjrp.solving.choices.warming import specimen
 
 # An item has a range of lines, and `home` is the segment where it costs least. A line's multiplier in segment c
@@ -125,7 +125,7 @@ def move_multipliers(knapsacks: Knapsacks, length: float) -> None:
 
 
 @kernel
-def cover_items(table: Table, knapsacks: Knapsacks, first: int, end: int, heat: float) -> None:
+def cover_items(table: CostTable, knapsacks: Knapsacks, first: int, end: int, heat: float) -> None:
     """Work out what these items cost, multipliers included.
 
     Usage is spread over the segments that come within `heat` of the best. With the best alone, each step would mend
@@ -151,7 +151,7 @@ def cover_items(table: Table, knapsacks: Knapsacks, first: int, end: int, heat: 
 
 
 @jitable
-def _cover(table: Table, knapsacks: Knapsacks, index: int, segment: int, cutoff: float) -> float:
+def _cover(table: CostTable, knapsacks: Knapsacks, index: int, segment: int, cutoff: float) -> float:
     """The item's cost in a segment, or infinity if that is not below `cutoff`. Note the lines that it uses."""
     item, candidates = knapsacks.items[index], knapsacks.candidates
     count = 0
@@ -172,7 +172,7 @@ def _cover(table: Table, knapsacks: Knapsacks, index: int, segment: int, cutoff:
 
 
 @jitable
-def _add_candidate(table: Table, knapsacks: Knapsacks, line: Any, segment: int, candidate: Any) -> int:
+def _add_candidate(table: CostTable, knapsacks: Knapsacks, line: Any, segment: int, candidate: Any) -> int:
     full = portion_cost(table, line.portion, segment)
     if full == math.inf or knapsacks.budgets[line.supplier, segment] < 0:
         return 0

@@ -10,10 +10,10 @@ from hybridjrp.plumbing.clock import Clock
 from hybridjrp.solving import tuning
 from hybridjrp.solving.bounds import rounding, splits, subgradient
 from hybridjrp.solving.bounds.branching import choose_run
-from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem, blank_dual, new_problem
+from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, DualProblem, blank_dual, new_problem
 from hybridjrp.solving.choices import rhythms, solution
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, expand, records, sum_by
-from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.choices.warming import specimen
 
 
@@ -35,14 +35,14 @@ class Branch(NamedTuple):
 class Relaxation:
     """One thread's view of it. `copy` gives another thread its own."""
 
-    def __init__(self, problem: Problem, dual: Dual) -> None:
+    def __init__(self, problem: DualProblem, dual: Dual) -> None:
         self.problem, self.dual = problem, dual
         self.choices = records(rounding.CHOICE, len(dual.items))
         self._fees, self._most = problem.table.terms.sellers["fee"], problem.table.terms.most_suppliers
         self._charged = (self._fees > 0) | bool(self._most)  # the suppliers that it matters to use at all
 
     @classmethod
-    def of(cls, table: Table, closed: Flags | None = None, prices: Floats | None = None) -> "Relaxation":
+    def of(cls, table: CostTable, closed: Flags | None = None, prices: Floats | None = None) -> "Relaxation":
         """At the root, from the `prices` of a like table if there are any."""
         problem = new_problem(table)
         self = cls(problem, blank_dual(problem))
@@ -109,7 +109,7 @@ class Relaxation:
         return Branch(self.dual.labels.astype(np.int16), self.dual.suppliers["required"] > 0)
 
     def ascend(
-        self, schedule: tuning.Schedule, cutoff: Callable[[], float], seconds: float = math.inf
+        self, schedule: tuning.StepSchedule, cutoff: Callable[[], float], seconds: float = math.inf
     ) -> Iterator[None]:
         """Take the schedule's ever shorter steps, or fewer if `seconds` would not last. Pauses after each batch."""
         clock, done, progress = Clock(seconds), 0, 0.0
@@ -124,7 +124,7 @@ class Relaxation:
             yield
 
     def settle(
-        self, schedules: tuple[tuning.Schedule, ...], cost: Callable[[], float], seconds: float = math.inf
+        self, schedules: tuple[tuning.StepSchedule, ...], cost: Callable[[], float], seconds: float = math.inf
     ) -> Iterator[bool]:
         """At the root, go through the schedules while they pay. Yield after each batch whether one has just ended.
 

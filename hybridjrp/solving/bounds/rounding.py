@@ -9,14 +9,14 @@ from hybridjrp.solving.choices.catalogue import LINE, Catalogue
 from hybridjrp.solving.choices.grid import for_plans
 from hybridjrp.solving.choices.records import Flags, Ints, Records, record, records
 from hybridjrp.solving.choices.sources import ANY, price_line
-from hybridjrp.solving.choices.table import Table, portion_cost
+from hybridjrp.solving.choices.table import CostTable, portion_cost
 
 ALONE = -1
 CHOICE = record("allocation", "cost")
 
 
 @kernel
-def cheapest(table: Table, opened: Flags, choices: Records) -> float:
+def cheapest(table: CostTable, opened: Flags, choices: Records) -> float:
     """Give each item its cheapest allocation on the open orders, and return their cost without the orders.
 
     For a wide item this is only a lower bound: all its demand at the lowest cost a unit.
@@ -42,7 +42,7 @@ def cheapest(table: Table, opened: Flags, choices: Records) -> float:
 
 
 @kernel
-def place(table: Table, segments: Records, opened: Flags, choices: Records, lines: Records) -> None:
+def place(table: CostTable, segments: Records, opened: Flags, choices: Records, lines: Records) -> None:
     """Write the lines of the items' choices, each in the group that is named after its segment."""
     for choice in choices:
         allocation = table.allocations[max(0, choice.allocation)]
@@ -55,7 +55,7 @@ def place(table: Table, segments: Records, opened: Flags, choices: Records, line
 
 
 @jitable
-def _best_segment(table: Table, opened: Flags, bundle: int, size: int) -> tuple[float, int]:
+def _best_segment(table: CostTable, opened: Flags, bundle: int, size: int) -> tuple[float, int]:
     first, best, best_segment = table.portions[bundle], math.inf, 0
     for segment in range(first.first_segment, first.end_segment):
         if opened[first.supplier, segment]:
@@ -68,7 +68,7 @@ def _best_segment(table: Table, opened: Flags, bundle: int, size: int) -> tuple[
     return best, best_segment
 
 
-def lines_on(catalogue: Catalogue, table: Table, opened: Flags, choices: Records) -> Records:
+def lines_on(catalogue: Catalogue, table: CostTable, opened: Flags, choices: Records) -> Records:
     """The lines of a plan, from what `cheapest` chose. The table must have no wide item."""
     lines = records(LINE, len(catalogue.sources))
     if len(table.allocations):

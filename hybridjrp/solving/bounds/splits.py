@@ -12,7 +12,7 @@ import math
 from typing import Any
 
 from hybridjrp.plumbing.compiled import jitable, kernel
-from hybridjrp.solving.bounds.dual import Dual, Problem
+from hybridjrp.solving.bounds.dual import Dual, DualProblem
 from hybridjrp.solving.choices.table import portion_cost
 from hybridjrp.solving.tuning import Steps
 
@@ -20,7 +20,7 @@ _GRAIN = 2.0**20  # parts are whole numbers of its inverse, so that their sum is
 
 
 @kernel
-def start(problem: Problem, dual: Dual) -> None:
+def start(problem: DualProblem, dual: Dual) -> None:
     """Fill in the costs and the first multipliers. Each portion of a listed bundle carries all its cost."""
     table = problem.table
     for allocation in table.allocations:
@@ -42,7 +42,7 @@ def start(problem: Problem, dual: Dual) -> None:
 
 
 @jitable
-def _first_multipliers(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
+def _first_multipliers(problem: DualProblem, dual: Dual, allocation: Any, segment: int) -> None:
     """Equal parts; or premiums that bring the cheap sources up to the price of the last one that is needed."""
     marginal = _marginal_price(problem, allocation) if allocation.wide else -math.inf
     for portion in range(allocation.first, allocation.end * (allocation.pooled and not allocation.wide)):
@@ -58,7 +58,7 @@ def _first_multipliers(problem: Problem, dual: Dual, allocation: Any, segment: i
 
 
 @jitable
-def _rate(problem: Problem, dual: Dual, allocation: Any, portion: int, segment: int) -> float:
+def _rate(problem: DualProblem, dual: Dual, allocation: Any, portion: int, segment: int) -> float:
     """About what a unit of the portion costs."""
     if allocation.wide:
         return _lowest_price(problem, portion)
@@ -68,7 +68,7 @@ def _rate(problem: Problem, dual: Dual, allocation: Any, portion: int, segment: 
 
 
 @jitable
-def _marginal_price(problem: Problem, allocation: Any) -> float:
+def _marginal_price(problem: DualProblem, allocation: Any) -> float:
     left, portion = problem.table.items[allocation.item].demand, allocation.first
     while portion + 1 < allocation.end and left > problem.table.portions[portion].quantity:
         left -= problem.table.portions[portion].quantity
@@ -77,13 +77,13 @@ def _marginal_price(problem: Problem, allocation: Any) -> float:
 
 
 @jitable
-def _lowest_price(problem: Problem, portion: int) -> float:
+def _lowest_price(problem: DualProblem, portion: int) -> float:
     terms = problem.table.terms
     return terms.tiers[terms.sources[problem.table.portions[portion].source].first_tier].price
 
 
 @jitable
-def move_splits(problem: Problem, dual: Dual, steps: Steps) -> None:
+def move_splits(problem: DualProblem, dual: Dual, steps: Steps) -> None:
     """A portion that is taken more often than the rest of its split gets less, and one that is taken less gets more."""
     for taken in dual.taken[: dual.tally[0].taken]:
         row, segment = problem.rows[taken.row], taken.segment
@@ -110,21 +110,21 @@ def move_splits(problem: Problem, dual: Dual, steps: Steps) -> None:
 
 
 @jitable
-def _size(problem: Problem, dual: Dual, steps: Steps, allocation: Any, portion: int, at: int) -> float:
+def _size(problem: DualProblem, dual: Dual, steps: Steps, allocation: Any, portion: int, at: int) -> float:
     """How far a portion's multiplier moves. A sliver needs a tiny part, and a step too far opens all its orders."""
     of_demand = problem.table.portions[portion].quantity / problem.table.items[allocation.item].demand
     return of_demand if allocation.pooled else dual.multipliers[at] + steps.idle_part * of_demand
 
 
 @jitable
-def _place(problem: Problem, portion: int, segment: int) -> int:
+def _place(problem: DualProblem, portion: int, segment: int) -> int:
     """Where its multiplier is kept. -1 for a wide item's portion that has no cost in this segment."""
     row = problem.rows[problem.row_of[portion]]
     return row.multiplier + segment if not row.bundled or row.first_segment <= segment < row.end_segment else -1
 
 
 @jitable
-def _apply(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
+def _apply(problem: DualProblem, dual: Dual, allocation: Any, segment: int) -> None:
     if allocation.pooled:
         _apply_premiums(problem, dual, allocation, segment)
     else:
@@ -132,7 +132,7 @@ def _apply(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
 
 
 @jitable
-def _apply_parts(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
+def _apply_parts(problem: DualProblem, dual: Dual, allocation: Any, segment: int) -> None:
     total, least, left = 0.0, 0.0, 1.0
     for portion in range(allocation.first, allocation.end):
         total += dual.multipliers[_place(problem, portion, segment)]
@@ -149,7 +149,7 @@ def _apply_parts(problem: Problem, dual: Dual, allocation: Any, segment: int) ->
 
 
 @jitable
-def _apply_premiums(problem: Problem, dual: Dual, allocation: Any, segment: int) -> None:
+def _apply_premiums(problem: DualProblem, dual: Dual, allocation: Any, segment: int) -> None:
     total, barred = 0.0, 0.0
     for portion in range(allocation.first, allocation.end):
         at = _place(problem, portion, segment)

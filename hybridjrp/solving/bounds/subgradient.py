@@ -6,7 +6,7 @@ import numpy as np
 
 from hybridjrp.plumbing.compiled import extension, jitable, kernel
 from hybridjrp.solving.bounds.conflicts import conflict_loss
-from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, Problem, count_line, toll_on
+from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, DualProblem, count_line, toll_on
 from hybridjrp.solving.bounds.splits import move_splits
 from hybridjrp.solving.bounds.suppliers import choose_suppliers, move_tolls
 from hybridjrp.solving.bounds.thresholds import reduced_cost, take_lines
@@ -15,7 +15,9 @@ from hybridjrp.solving.tuning import SPAN_MARGIN, TILTING_ALL, TILTING_ENTRIES, 
 
 
 @kernel
-def ascend(problem: Problem, dual: Dual, steps: Steps, count: int, length: float, shrink: float, cutoff: float) -> None:
+def ascend(
+    problem: DualProblem, dual: Dual, steps: Steps, count: int, length: float, shrink: float, cutoff: float
+) -> None:
     """Take `count` steps, each `shrink` times the last. Orders that would lift the bound above `cutoff` get fixed."""
     tally = dual.tally[0]
     for _ in range(count):
@@ -38,7 +40,7 @@ def ascend(problem: Problem, dual: Dual, steps: Steps, count: int, length: float
 
 
 @jitable
-def _solve_subproblem(problem: Problem, dual: Dual, memory: float) -> float:
+def _solve_subproblem(problem: DualProblem, dual: Dual, memory: float) -> float:
     """Return the bound at the present prices. One supplier at a time, while its costs are in the processor's cache."""
     bound, dual.tally[0].taken = 0.0, 0
     on_suppliers = maybe_extended(problem.table.terms) and problem.on_suppliers
@@ -60,7 +62,7 @@ def _solve_subproblem(problem: Problem, dual: Dual, memory: float) -> float:
 
 
 @jitable
-def _take_orders(problem: Problem, dual: Dual, supplier: int, memory: float) -> None:
+def _take_orders(problem: DualProblem, dual: Dual, supplier: int, memory: float) -> None:
     on_orders = maybe_extended(problem.table.terms) and len(dual.tilts) > 0
     for segment in range(dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment):
         opened = dual.opened[supplier, segment]
@@ -74,7 +76,7 @@ def _take_orders(problem: Problem, dual: Dual, supplier: int, memory: float) -> 
 
 
 @jitable
-def _reduce_costs(problem: Problem, dual: Dual, supplier: int) -> None:
+def _reduce_costs(problem: DualProblem, dual: Dual, supplier: int) -> None:
     """Work out the supplier's reduced costs, and list its rows that gain."""
     own, reduced = dual.suppliers[supplier], dual.reduced[supplier]
     low, high = own.first_segment, own.end_segment
@@ -106,7 +108,7 @@ def _reduce_costs(problem: Problem, dual: Dual, supplier: int) -> None:
 
 
 @extension()
-def _add_terms(problem: Problem, dual: Dual, supplier: int) -> None:
+def _add_terms(problem: DualProblem, dual: Dual, supplier: int) -> None:
     """They only add to a reduced cost, so they matter where that is negative; and now and then, for closing orders."""
     closing = dual.tally[0].steps % TILTING_ALL == 0 and len(dual.costs) < TILTING_ENTRIES
     for segment in range(dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment):
@@ -120,7 +122,7 @@ def _add_terms(problem: Problem, dual: Dual, supplier: int) -> None:
 
 
 @jitable
-def _flat_gains(problem: Problem, dual: Dual, supplier: int) -> float:
+def _flat_gains(problem: DualProblem, dual: Dual, supplier: int) -> float:
     total = 0.0
     for row in dual.offered[problem.table.suppliers[supplier].first : problem.table.suppliers[supplier].end]:
         total += max(0.0, dual.items[np.uint64(row.item)].price - row.least)
@@ -128,14 +130,14 @@ def _flat_gains(problem: Problem, dual: Dual, supplier: int) -> float:
 
 
 @jitable
-def _take_flat(problem: Problem, dual: Dual, supplier: int) -> None:
+def _take_flat(problem: DualProblem, dual: Dual, supplier: int) -> None:
     for row in dual.offered[problem.table.suppliers[supplier].first : problem.table.suppliers[supplier].end]:
         item = dual.items[np.uint64(row.item)]
         item.cover += item.price > row.least
 
 
 @jitable
-def _list_gaining(problem: Problem, dual: Dual, supplier: int) -> None:
+def _list_gaining(problem: DualProblem, dual: Dual, supplier: int) -> None:
     listed = dual.suppliers[supplier].first_gaining = problem.table.suppliers[supplier].first
     for index in range(listed, problem.table.suppliers[supplier].end):
         row, entry = dual.offered[np.uint64(index)], dual.gaining[np.uint64(listed)]
@@ -147,7 +149,7 @@ def _list_gaining(problem: Problem, dual: Dual, supplier: int) -> None:
 
 
 @jitable
-def _subtract_gains(problem: Problem, dual: Dual, supplier: int, first: int, end: int) -> None:
+def _subtract_gains(problem: DualProblem, dual: Dual, supplier: int, first: int, end: int) -> None:
     """Of one source's gaining rows, only the best counts in each segment."""
     own, reduced = dual.suppliers[supplier], dual.reduced[supplier]
     costs, parts, most = dual.costs, dual.parts, dual.most
@@ -177,7 +179,7 @@ def _subtract_gains(problem: Problem, dual: Dual, supplier: int, first: int, end
 
 
 @jitable
-def _find_span(problem: Problem, dual: Dual, index: int, offer: float) -> None:
+def _find_span(problem: DualProblem, dual: Dual, index: int, offer: float) -> None:
     row, span = problem.rows[index], dual.spans[index]
     margin = SPAN_MARGIN * (offer - dual.offered[index].least)
     span.low, span.high, span.first, span.end = offer - margin, offer + margin, row.first_segment, row.end_segment
@@ -188,7 +190,7 @@ def _find_span(problem: Problem, dual: Dual, index: int, offer: float) -> None:
 
 
 @jitable
-def _best_row(problem: Problem, dual: Dual, position: int, end: int, segment: int) -> tuple[int, float, int]:
+def _best_row(problem: DualProblem, dual: Dual, position: int, end: int, segment: int) -> tuple[int, float, int]:
     """Of the gaining rows of one source: the one that gains most in the segment, its gain, and where they end."""
     best, best_gain, source = -1, 0.0, dual.gaining[np.uint64(position)].source
     toll = toll_on(problem, dual, source)
@@ -205,7 +207,7 @@ def _best_row(problem: Problem, dual: Dual, position: int, end: int, segment: in
 
 
 @jitable
-def _with_conflicts(problem: Problem, dual: Dual, supplier: int, segment: int) -> tuple[float, int]:
+def _with_conflicts(problem: DualProblem, dual: Dual, supplier: int, segment: int) -> tuple[float, int]:
     """The reduced cost of the best number of groups, and that number; 0 if they can hold all lines at no penalty.
 
     Afterwards `dual.gains` is -1 for the sources that those groups leave out.
@@ -236,7 +238,7 @@ def _with_conflicts(problem: Problem, dual: Dual, supplier: int, segment: int) -
 
 
 @jitable
-def _open_orders(problem: Problem, dual: Dual, supplier: int) -> float:
+def _open_orders(problem: DualProblem, dual: Dual, supplier: int) -> float:
     """The supplier's part of the bound: every order that pays, and the best of each set that must have one."""
     own, labels, reduced = dual.suppliers[supplier], dual.labels[supplier], dual.reduced[supplier]
     total, segment = 0.0, own.first_segment
@@ -274,7 +276,7 @@ def _fix_orders(dual: Dual, supplier: int, room: float) -> None:
 
 
 @jitable
-def _take_lines(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
+def _take_lines(problem: DualProblem, dual: Dual, supplier: int, segment: int) -> None:
     """Count the lines of an open order towards their items' demand."""
     own = dual.suppliers[supplier]
     groups = _with_conflicts(problem, dual, supplier, segment)[1] if own.conflicting else 0

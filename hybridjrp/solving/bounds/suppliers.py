@@ -8,12 +8,12 @@ Under a limit, the *rent* is the further fee at which just so many suppliers sti
 import math
 
 from hybridjrp.plumbing.compiled import extension, jitable
-from hybridjrp.solving.bounds.dual import FREE, Dual, Problem
+from hybridjrp.solving.bounds.dual import FREE, Dual, DualProblem
 from hybridjrp.solving.tuning import Steps
 
 
 @extension()
-def choose_suppliers(problem: Problem, dual: Dual, memory: float) -> float:
+def choose_suppliers(problem: DualProblem, dual: Dual, memory: float) -> float:
     """Each supplier's value is so far that of its orders. Shut those that are not used, and return the others' sum."""
     terms, ranking = problem.table.terms, dual.ranking
     for source in range(len(dual.tolls)):
@@ -63,7 +63,7 @@ def _rank(dual: Dual) -> None:
 
 
 @extension()
-def move_tolls(problem: Problem, dual: Dual, steps: Steps) -> None:
+def move_tolls(problem: DualProblem, dual: Dual, steps: Steps) -> None:
     """At a supplier that is used, a source on several orders pays more, and one on none pays less."""
     tally = dual.tally[0]
     memory = max(steps.deflection, 1 / tally.steps)

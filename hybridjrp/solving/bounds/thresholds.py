@@ -9,7 +9,7 @@ import math
 from typing import Any
 
 from hybridjrp.plumbing.compiled import extension, jitable
-from hybridjrp.solving.bounds.dual import Dual, Problem, count_line, toll_on
+from hybridjrp.solving.bounds.dual import Dual, DualProblem, count_line, toll_on
 from hybridjrp.solving.choices.sources import fewest_multiple, most_multiple, price_tier
 from hybridjrp.solving.choices.table import portion_cost
 from hybridjrp.solving.choices.terms import Terms
@@ -20,7 +20,7 @@ _PAYING, _SPARED, _FEWER_TRUCKS, _MORE_TRUCKS = range(4)  # the kinds of tilt
 
 
 @jitable
-def reduced_cost(problem: Problem, dual: Dual, supplier: int, segment: int, enough: float) -> float:
+def reduced_cost(problem: DualProblem, dual: Dual, supplier: int, segment: int, enough: float) -> float:
     """The least over all cases. One that is known to cost `enough` is not looked at more closely."""
     seller, own = problem.table.terms.sellers[supplier], problem.table.segments[segment]
     _gather(problem, dual, supplier, segment)
@@ -48,7 +48,7 @@ def reduced_cost(problem: Problem, dual: Dual, supplier: int, segment: int, enou
 
 
 @extension()
-def take_lines(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
+def take_lines(problem: DualProblem, dual: Dual, supplier: int, segment: int) -> None:
     """Count the lines of an open order, as `reduced_cost` chose them."""
     tilt = dual.tilts[supplier, segment]
     _gather(problem, dual, supplier, segment)
@@ -68,7 +68,7 @@ def _better(dual: Dual, cost: float, best: float) -> float:
 
 @jitable
 def _climb(
-    problem: Problem, dual: Dual, kind: int, bonus: float, target: float, start: float, slope: float, enough: float
+    problem: DualProblem, dual: Dual, kind: int, bonus: float, target: float, start: float, slope: float, enough: float
 ) -> float:
     """Raise one multiplier from 0, where the bound is `start`, to its peak. Leave the tilt in `dual.trial`.
 
@@ -105,7 +105,7 @@ def _climb(
 
 
 @jitable
-def _gather(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
+def _gather(problem: DualProblem, dual: Dual, supplier: int, segment: int) -> None:
     """List the supplier's rows that can be in the segment, with what each is offered after premiums and tolls."""
     table, order = problem.table, dual.in_hand[0]
     order.supplier, order.segment, order.count = supplier, segment, 0
@@ -126,7 +126,7 @@ def _gather(problem: Problem, dual: Dual, supplier: int, segment: int) -> None:
 
 
 @jitable
-def _gains(problem: Problem, dual: Dual, bonus: float, rate: float, times: float) -> tuple[float, float, float]:
+def _gains(problem: DualProblem, dual: Dual, bonus: float, rate: float, times: float) -> tuple[float, float, float]:
     """The gains, value and load of each source's best row under a tilt. Those rows are counted so many `times`."""
     total = value = load = best = best_value = best_load = 0.0
     segment, count, best_row = dual.in_hand[0].segment, dual.in_hand[0].count, -1

@@ -13,6 +13,7 @@ from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.domain.stock import NO_RISK
 from hybridjrp.domain.weekdays import weekdays
+from hybridjrp.messages import Note
 from hybridjrp.solving.choices.alone import Alone, order_alone
 from hybridjrp.solving.choices.supply import Supplies, Supply
 
@@ -27,7 +28,7 @@ _HAS_TERMS = "The data has order terms but no calendar"
 _DAY = 1 / DAYS_A_YEAR
 
 
-def default_calendar(supplies: Supplies, whole: bool) -> tuple[Calendar, str]:
+def default_calendar(supplies: Supplies, whole: bool) -> tuple[Calendar, Note | None]:
     """Whole weeks; or else days; or else days and the few other cycles that matter. And a notice that says which.
 
     An item that has a plan on any cycle at all has one on this calendar. A user who has asked for `whole` cycles gets
@@ -46,7 +47,7 @@ def default_calendar(supplies: Supplies, whole: bool) -> tuple[Calendar, str]:
     if whole and little < loss < math.inf:  # the only other choice is whole days, which lose something too
         loss = 0.0 if weekly else loss - sample.loss(_DAYS)
     if loss <= little:
-        return _WEEKS, "" if whole else _notice(_HAS_TERMS, "whole weeks")
+        return _WEEKS, None if whole else _notice(_HAS_TERMS, "whole weeks")
     why = "cannot meet the terms" if stranded else "would cost noticeably more"
     why = f"Whole weeks {why}" if whole else f"{_HAS_TERMS} and whole weeks {why}"
     if not (stranded or few) and sample.loss(_DAYS_THEN_WEEKS) <= little:
@@ -61,7 +62,7 @@ def default_calendar(supplies: Supplies, whole: bool) -> tuple[Calendar, str]:
     return calendar, _notice(why, "whole days" + f", and also {', '.join(calendar.listed[:8])}{more}" * bool(odd))
 
 
-def finest_calendar(items: list[Item]) -> tuple[Calendar, str]:
+def finest_calendar(items: list[Item]) -> tuple[Calendar, Note]:
     """For data that has no plan on the default one, as an order needs all of a max_cycle to reach its minimum value."""
     why = "Whole weeks cannot meet the terms"
     return Calendar.of(_limits(items).values(), "1d"), _notice(why, "whole days, and the items' longest intervals")
@@ -71,8 +72,8 @@ def _limits(items: list[Item]) -> dict[float, str]:
     return {item.longest_interval: limit[1] for item in items if (limit := item.interval_limit)}
 
 
-def _notice(why: str, cycles: str) -> str:
-    return f"{why}, so cycles are {cycles}. The proof is for that calendar."
+def _notice(why: str, cycles: str) -> Note:
+    return Note("default-calendar", f"{why}, so cycles are {cycles}. The proof is for that calendar.")
 
 
 def _without_plan(supplies: Supplies, indices: list[int], calendar: Calendar) -> list[int]:
@@ -114,7 +115,7 @@ class _Sample:
         together = [
             want
             for name, own in sorted(lines.items())
-            for want in _together(own, _Orders(everything.instance, name, own), self._any)
+            for want in _together(own, _JointOrders(everything.instance, name, own), self._any)
         ]
         # Only a nested line can skip orders. A direct one may have to go alone, or take the very cycle of the others.
         as_one = (want for _, own in sorted(lines.items()) for want in _as_one_order(own, self._any))
@@ -180,7 +181,7 @@ class _Line(NamedTuple):
         return min(options)
 
 
-class _Orders:
+class _JointOrders:
     """A supplier's orders, were all these lines on each of them."""
 
     def __init__(self, instance: Instance, name: str, lines: list[_Line]) -> None:
@@ -202,7 +203,7 @@ class _Orders:
         return found
 
 
-def _together(lines: list[_Line], orders: _Orders, finest: Calendar) -> Iterator[_Want]:
+def _together(lines: list[_Line], orders: _JointOrders, finest: Calendar) -> Iterator[_Want]:
     """The lines that want to come most often set the supplier's cycle, and the others ride along when it suits them."""
     order_cost = lines[0].supply.order_cost
     fixed, holding, cycle = order_cost, 0.0, math.inf

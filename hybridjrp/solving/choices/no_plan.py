@@ -6,17 +6,18 @@ from collections.abc import Callable
 from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance, Item
+from hybridjrp.messages import Fault, Place
 from hybridjrp.solving.choices.alone import meet_minimums
 from hybridjrp.solving.choices.supply import Supply
 
 
-def explain(instance: Instance, item: Item, supplies: list[Supply], calendar: Calendar | None) -> str:
+def explain(instance: Instance, item: Item, supplies: list[Supply], calendar: Calendar | None) -> Fault:
     if sum(supply.limit for supply in supplies) < item.demand * (1 - SLACK):
-        reason = _too_little_supply(instance, item, supplies)
+        code, reason = "too-little-supply", _too_little_supply(instance, item, supplies)
     else:
         assert calendar
-        reason = _too_short_an_interval(item, supplies, calendar, instance.policy == "nested")
-    return f"no plan for item {item.id!r}: {reason}"
+        code, reason = "no-cycle-fits", _too_short_an_interval(item, supplies, calendar, instance.policy == "nested")
+    return Fault(code, f"no plan for item {item.id!r}: {reason}", at=Place(item=item.id))
 
 
 def _too_little_supply(instance: Instance, item: Item, supplies: list[Supply]) -> str:

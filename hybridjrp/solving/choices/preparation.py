@@ -11,6 +11,7 @@ from hybridjrp.domain.calendar import Calendar
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.errors import InfeasibleError
+from hybridjrp.messages import Notify
 from hybridjrp.solving.choices.allocations import list_allocations
 from hybridjrp.solving.choices.alone import order_alone
 from hybridjrp.solving.choices.catalogue import ALLOCATION, DISTINCT, LINE, PORTION, Catalogue
@@ -30,19 +31,17 @@ from hybridjrp.solving.tuning import (
 
 
 def prepare(
-    instance: Instance,
-    notice: Callable[[str], None],
-    hurry: Callable[[], bool],
-    whole_cycles: bool = False,
-    finest: bool = False,
+    instance: Instance, notice: Notify, hurry: Callable[[], bool], whole_cycles: bool = False, finest: bool = False
 ) -> Catalogue:
     """Choose the calendar and list the allocations. Once `hurry()` is true, items that need splits stay unlisted."""
-    supplies, calendar, words = Supplies(instance), Calendar.of(instance.cycles) if instance.cycles else None, ""
-    if calendar is None and (whole_cycles or instance.has_order_terms):
-        calendar, words = finest_calendar(supplies.items) if finest else default_calendar(supplies, whole_cycles)
+    supplies, calendar, note = Supplies(instance), None, None
+    if instance.cycles:
+        calendar = Calendar.of(instance.cycles)
+    elif whole_cycles or instance.has_order_terms:
+        calendar, note = finest_calendar(supplies.items) if finest else default_calendar(supplies, whole_cycles)
     catalogue = list_choices(supplies, calendar, hurry)
-    if words:  # only now: where there is no plan, the calendar is not to blame
-        notice(words)
+    if note:  # only now: where there is no plan, the calendar is not to blame
+        notice(note)
     return replace(catalogue, cycles=likely_cycles(catalogue))
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault, option
 from hybridjrp.solving import tuning
 from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.catalogue import Catalogue
@@ -15,7 +16,8 @@ from hybridjrp.solving.choices.table import entries
 def first_candidates(catalogue: Catalogue, count: int | None = None) -> Floats:
     """The calendar's cycles; or else `count` cycles over the whole range, or as many as make a coarse grid."""
     if catalogue.calendar and count:
-        raise InputError("--candidates sets a grid of cycles, but here they come from a calendar. Leave it out.")
+        text = "it sets a grid of cycles, but here they come from a calendar. Leave it out."
+        raise InputError(Fault("grid-with-calendar", text, at=option("candidates")))
     if catalogue.calendar:
         return catalogue.cycles
     return (
@@ -51,7 +53,7 @@ def coarser(catalogue: Catalogue, candidates: Floats, gap: float) -> Floats | No
     return fewer if len(fewer) < len(candidates) else None
 
 
-class Grid:
+class AdaptiveGrid:
     """Its `closed` orders, [supplier, segment], are in no plan that beats the best one. They stay so as it grows."""
 
     def __init__(self, catalogue: Catalogue, candidates: Floats, fixed: bool = False) -> None:

@@ -25,7 +25,7 @@ PORTION = record("distinct source supplier offset first_segment end_segment", "q
 BY_SUPPLIER = record("allocation portion source item first_segment end_segment", "least")
 
 
-class Table(NamedTuple):
+class CostTable(NamedTuple):
     nested: bool
     terms: Terms
     segments: Records
@@ -46,7 +46,7 @@ def entries(catalogue: Catalogue, segments: Records) -> int:
 
 def build_table(
     catalogue: Catalogue, segments: Records, *, forced: bool = False, compiled: bool = True, closed: Flags | None = None
-) -> Table:
+) -> CostTable:
     """Price the catalogue, leaving out the `closed` orders and every choice that is dearer than its item alone.
 
     See `price_line` for `forced`. A table for a bound must not set it.
@@ -84,14 +84,14 @@ def build_table(
     suppliers = records(SUPPLIER, len(catalogue.order_cost), order_cost=catalogue.order_cost)
     costs = np.empty((priced["end_segment"] - priced["first_segment"]).sum())
     unsorted = records(BY_SUPPLIER, 0)
-    table = Table(
+    table = CostTable(
         catalogue.nested, catalogue.terms, segments, items, allocations, portions, suppliers, unsorted, costs, forfeit
     )
     (_price if compiled else plain(_price))(table, priced, forced, np.ascontiguousarray(closed))
     return _indexed(table)
 
 
-def order_costs(table: Table) -> Floats:
+def order_costs(table: CostTable) -> Floats:
     """What each order, [supplier, segment], costs a year."""
     return np.outer(table.suppliers["order_cost"], table.segments["beta"])
 
@@ -123,13 +123,13 @@ def _useful_segments(catalogue: Catalogue, segments: Records) -> tuple[Ints, Int
 
 
 @jitable
-def portion_cost(table: Table, portion: int, segment: int) -> float:
+def portion_cost(table: CostTable, portion: int, segment: int) -> float:
     row = table.portions[portion]
     return table.costs[row.offset + segment] if row.first_segment <= segment < row.end_segment else math.inf
 
 
 @kernel
-def _price(table: Table, priced: Records, forced: bool, closed: Flags) -> None:
+def _price(table: CostTable, priced: Records, forced: bool, closed: Flags) -> None:
     for row in priced:
         for segment in range(row.first_segment, row.end_segment):
             cost = math.inf
@@ -143,7 +143,7 @@ def _price(table: Table, priced: Records, forced: bool, closed: Flags) -> None:
 
 
 @jitable
-def _appraise_allocation(table: Table, allocation: Any, narrow: bool) -> None:
+def _appraise_allocation(table: CostTable, allocation: Any, narrow: bool) -> None:
     item = table.items[allocation["item"]]  # in plain Python, `.item` is a method
     least = alone = 0.0
     for bundle in range(allocation.first, allocation.end, allocation.bundle):
@@ -169,7 +169,7 @@ def _appraise_allocation(table: Table, allocation: Any, narrow: bool) -> None:
     item.ceiling, allocation.least = math.inf if item.tied else min(item.ceiling, alone), least
 
 
-def _indexed(table: Table) -> Table:
+def _indexed(table: CostTable) -> CostTable:
     """Drop the allocations that are too dear, sort the rest, and list them by item and by supplier."""
     allocations, items = table.allocations, table.items
     ceiling = np.minimum(items["ceiling"] + 1e-9 * np.abs(items["ceiling"]), np.finfo(float).max)

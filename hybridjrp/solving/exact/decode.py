@@ -8,13 +8,13 @@ from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Records
 from hybridjrp.solving.choices.sources import ANY, price_line
-from hybridjrp.solving.choices.table import Table
-from hybridjrp.solving.exact.problem import Answer, Flexible, GroupKey, Line, Problem
+from hybridjrp.solving.choices.table import CostTable
+from hybridjrp.solving.exact.problem import Answer, Flexible, GroupKey, Milp, MilpLine
 
 
-def decode(catalogue: Catalogue, table: Table, problem: Problem, answer: Answer) -> Records:
+def decode(catalogue: Catalogue, table: CostTable, problem: Milp, answer: Answer) -> Records:
     """Where a second order stood for further groups, the group's items are parted so that no pair in conflict meets."""
-    placed: dict[tuple[int, GroupKey], list[Line]] = defaultdict(list)  # by (item, group)
+    placed: dict[tuple[int, GroupKey], list[MilpLine]] = defaultdict(list)  # by (item, group)
     for item, group, line in _listed_lines(problem, answer) + _flexible_lines(catalogue, table, problem, answer):
         placed[item, group].append(line)
     orders = list(problem.order_cost)
@@ -46,7 +46,7 @@ def decode(catalogue: Catalogue, table: Table, problem: Problem, answer: Answer)
     return lines
 
 
-def _listed_lines(problem: Problem, answer: Answer) -> list[tuple[int, GroupKey, Line]]:
+def _listed_lines(problem: Milp, answer: Answer) -> list[tuple[int, GroupKey, MilpLine]]:
     """Where choices tie, a solution may spread an item over several. Any one of them will do."""
     bundles = {problem.allocations[index][0]: problem.allocations[index][1] for index in _rising(answer.allocation)}
     option = {problem.options[index].bundle: problem.options[index] for index in _rising(answer.option)}
@@ -64,8 +64,8 @@ def _rising(values: dict[int, float]) -> list[int]:
 
 
 def _flexible_lines(
-    catalogue: Catalogue, table: Table, problem: Problem, answer: Answer
-) -> list[tuple[int, GroupKey, Line]]:
+    catalogue: Catalogue, table: CostTable, problem: Milp, answer: Answer
+) -> list[tuple[int, GroupKey, MilpLine]]:
     """The shares are worked out again, cheapest first, so that they carry none of the solver's tolerances.
 
     Terms on an order, or whole packs, can set an item's shares too. Those start from the solver's, and only their sum
@@ -91,7 +91,7 @@ def _flexible_lines(
     return found
 
 
-def _sized(table: Table, flexible: Flexible, quantity: float) -> Line:
+def _sized(table: CostTable, flexible: Flexible, quantity: float) -> MilpLine:
     """Of a range of multiples, a line with a load takes the nearest to its best."""
     line = flexible.line._replace(quantity=quantity)
     if line.every or not flexible.load:

@@ -9,14 +9,14 @@ import numpy as np
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.solving.choices.records import Ints
 from hybridjrp.solving.choices.sources import ANY, price_line
-from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.exact.flexible import Cuts, flexible_lines
-from hybridjrp.solving.exact.problem import ConflictPair, Line, Option, OrderTerms, Problem
+from hybridjrp.solving.exact.problem import ConflictPair, Milp, MilpLine, Option, OrderTerms
 from hybridjrp.solving.exact.shortlist import Shortlist
 from hybridjrp.solving.tuning import PENALISED_MULTIPLES
 
 
-def most_groups(table: Table) -> int:
+def most_groups(table: CostTable) -> int:
     """The most groups that one segment needs. Two with no conflict between them can merge, so n need n(n-1)/2 pairs."""
     item, conflicts = table.terms.sources["item"], table.terms.conflicts
     # A nested group has one supplier, and a line can join any group without its rivals, unless its own needs it.
@@ -26,7 +26,7 @@ def most_groups(table: Table) -> int:
     return int((1 + math.sqrt(1 + 8 * pairs)) / 2)
 
 
-def describe(table: Table, choices: Shortlist, copies: Ints | None, cuts: Cuts | None = None) -> Problem:
+def describe(table: CostTable, choices: Shortlist, copies: Ints | None, cuts: Cuts | None = None) -> Milp:
     """The MILP with `copies[segment]` groups in each segment. With None, it ignores the conflicts."""
     groups = [
         [(segment, copy) for copy in range(1 if copies is None else copies[segment])]
@@ -35,7 +35,7 @@ def describe(table: Table, choices: Shortlist, copies: Ints | None, cuts: Cuts |
     pairs = zip(*(column.tolist() for column in choices.allocation_bundles), strict=True)
     items = np.concatenate([choices.listed, choices.flexible])
     alone = np.where(table.items["tied"], np.inf, table.items["alone"])
-    problem = Problem(
+    problem = Milp(
         nested=table.nested,
         alone=dict(zip(items.tolist(), alone[items].tolist(), strict=True)),
         order_cost={},
@@ -75,7 +75,7 @@ def describe(table: Table, choices: Shortlist, copies: Ints | None, cuts: Cuts |
     return problem
 
 
-def _add_terms(problem: Problem, table: Table) -> None:
+def _add_terms(problem: Milp, table: CostTable) -> None:
     sellers, problem.most_suppliers = table.terms.sellers, table.terms.most_suppliers or None
     for supplier, group in problem.order_cost if table.terms.on_orders or table.terms.on_suppliers else ():
         seller, segment = sellers[supplier], table.segments[group[0]]
@@ -93,7 +93,7 @@ def _add_terms(problem: Problem, table: Table) -> None:
             )
 
 
-def _add_conflicts(problem: Problem, table: Table, copies: Ints) -> None:
+def _add_conflicts(problem: Milp, table: CostTable, copies: Ints) -> None:
     supplier = table.terms.sources["supplier"]
     for amount, factor, other_factor, source, other in table.terms.conflicts.tolist():
         if source < other:
@@ -104,7 +104,7 @@ def _add_conflicts(problem: Problem, table: Table, copies: Ints) -> None:
     problem.overflow = {(segment, count - 1) for segment, count in enumerate(copies.tolist()) if count < enough}
 
 
-def _exposures(table: Table, problem: Problem) -> dict[int, float]:
+def _exposures(table: CostTable, problem: Milp) -> dict[int, float]:
     """For each source with penalties, the most that they come to on one order."""
     dearest = table.terms.over_tiers("line_cost", np.maximum)
     found: dict[int, float] = defaultdict(float)
@@ -117,18 +117,18 @@ def _exposures(table: Table, problem: Problem) -> dict[int, float]:
     return dict(found)
 
 
-def _line(table: Table, problem: Problem, segment: int, source: int, supplier: int, quantity: float) -> Line:
+def _line(table: CostTable, problem: Milp, segment: int, source: int, supplier: int, quantity: float) -> MilpLine:
     """Only a penalty needs the line cost. A nested line's multiple is left open, as 0."""
     line_cost = 0.0
     if source in problem.conflicting:
         tier = price_line(table.terms, source, quantity, table.segments[segment], True, ANY)[2]
         line_cost = float(table.terms.tiers[tier].line_cost)
-    return Line(source, supplier, quantity, 0 if table.nested else 1, line_cost)
+    return MilpLine(source, supplier, quantity, 0 if table.nested else 1, line_cost)
 
 
 def _dodges(
-    table: Table, line: Line, index: int, exposure: float, spare: float
-) -> list[tuple[float, tuple[Line, ...]]] | None:
+    table: CostTable, line: MilpLine, index: int, exposure: float, spare: float
+) -> list[tuple[float, tuple[MilpLine, ...]]] | None:
     """A nested line at each multiple that might pay by meeting its rivals less often; None if there are too many.
 
     On its best multiple it pays at most its `exposure` on each of its orders, so no dearer multiple is of use.
@@ -145,7 +145,7 @@ def _dodges(
     if most > 10 * PENALISED_MULTIPLES:
         return None
     priced = (price_line(terms, line.source, line.quantity, segment, True, every) for every in range(1, int(most) + 2))
-    found: list[tuple[float, tuple[Line, ...]]] = [
+    found: list[tuple[float, tuple[MilpLine, ...]]] = [
         (cost, (line._replace(every=every, line_cost=float(terms.tiers[tier].line_cost)),))
         for cost, every, tier in priced
         if cost <= limit

@@ -1,7 +1,6 @@
 """The MILP as a file for other solvers."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ from pyomo.opt import ProblemFormat
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.validation import validate
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault, Notify, unheard
 from hybridjrp.plumbing.atomic import replacing
 from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.preparation import prepare
@@ -26,17 +26,15 @@ _COPIES = 3  # of each segment where there are conflicts; the last stands for an
 
 
 def write_milp(
-    instance: Instance,
-    path: str | os.PathLike[str],
-    candidates: int | None = None,
-    notice: Callable[[str], None] | None = None,
+    instance: Instance, path: str | os.PathLike[str], candidates: int | None = None, notice: Notify | None = None
 ) -> None:
     """Write the relaxation as .lp or .mps. Its optimum is a lower bound on the annual cost, price floor included."""
     validate(instance)
-    catalogue = prepare(instance, notice or (lambda text: None), lambda: False)
+    catalogue = prepare(instance, notice or unheard, lambda: False)
     segments = grid.segments_for(catalogue, first_candidates(catalogue, candidates))
     size = entries(catalogue, segments)
-    too_large = InputError(f"the MILP would have over {LARGEST:,} variables. Export fewer items, or use fewer cycles.")
+    text = f"the MILP would have over {LARGEST:,} variables. Export fewer items, or use fewer cycles."
+    too_large = InputError(Fault("milp-too-large", text))
     if size > SHORTLIST_ENTRIES:
         raise too_large
     table = build_table(catalogue, segments, compiled=size > PLAIN_PYTHON)

@@ -8,8 +8,8 @@ from itertools import pairwise
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.solving.choices.sources import fewest_multiple, most_multiple, price_tier
 from hybridjrp.solving.choices.stock import least_stock_cost, unit_stock_cost
-from hybridjrp.solving.choices.table import Table
-from hybridjrp.solving.exact.problem import Flexible, Line, Remainder
+from hybridjrp.solving.choices.table import CostTable
+from hybridjrp.solving.exact.problem import Flexible, MilpLine, Remainder
 from hybridjrp.solving.exact.remainders import remainders
 from hybridjrp.solving.tuning import EXACT_MULTIPLES, MULTIPLE_RANGES
 
@@ -21,7 +21,7 @@ class Cuts:
     starts: dict[tuple[int, float], set[int]] = field(default_factory=dict)  # (source, cycle) -> ranges of multiples
     quantities: dict[int, set[float]] = field(default_factory=dict)  # source -> at which its waste must be exact
 
-    def learn(self, table: Table, used: Flexible, quantity: float, every: float) -> bool:
+    def learn(self, table: CostTable, used: Flexible, quantity: float, every: float) -> bool:
         """From a line of a solution, with the multiple that it wants. Return whether anything is new."""
         (first, last), source = used.multiples, used.line.source
         near = int(min(max(every, first), last))
@@ -33,7 +33,7 @@ class Cuts:
         return bool(starts) or unknown
 
 
-def flexible_lines(table: Table, index: int, segment_index: int, penalised: bool, cuts: Cuts) -> Iterator[Flexible]:
+def flexible_lines(table: CostTable, index: int, segment_index: int, penalised: bool, cuts: Cuts) -> Iterator[Flexible]:
     """One for each tier and multiple. A range of multiples gets the best of each cost within it, which relaxes it."""
     terms, source, segment = table.terms, table.terms.sources[index], table.segments[segment_index]
     item, seller = table.items[source["item"]], terms.sellers[source.supplier]
@@ -65,7 +65,9 @@ def flexible_lines(table: Table, index: int, segment_index: int, penalised: bool
                 running += float(unit_stock_cost(terms, index, number, low_every * longest))
                 spoiling = remainders(table, index, number, low_every * longest, cuts.quantities.get(index, set()))
             if fixed + running * low <= ceiling * (1 + 1e-9):
-                line = Line(index, int(source.supplier), 0.0, low_every if low_every == high_every else 0, line_cost)
+                line = MilpLine(
+                    index, int(source.supplier), 0.0, low_every if low_every == high_every else 0, line_cost
+                )
                 yield Flexible(
                     int(source["item"]),
                     (segment_index, 0),

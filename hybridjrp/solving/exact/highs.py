@@ -13,7 +13,7 @@ from pyomo.core import Constraint
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from hybridjrp.solving.exact.model import build_model, cover_model
-from hybridjrp.solving.exact.problem import Answer, Cover, Limits, Problem
+from hybridjrp.solving.exact.problem import Answer, Limits, Milp, SupplierCover
 
 _SCALED_COST = 1e5  # HiGHS's tolerances are absolute, so every problem is brought to about this size
 _OPTIONS: dict[str, Any] = {
@@ -42,12 +42,14 @@ _ATTEMPTS: tuple[dict[str, Any], ...] = ({}, {"presolve": "off"})
 
 
 def solve(
-    problem: Problem | Cover, limits: Limits, report: Callable[[float | Answer], None], stop: Callable[[], bool]
+    problem: Milp | SupplierCover, limits: Limits, report: Callable[[float | Answer], None], stop: Callable[[], bool]
 ) -> bool:
     """Report each better bound and solution as it comes. Return whether the search was completed."""
     deadline = time.monotonic() + limits.seconds
     scale = _SCALED_COST / (limits.cutoff if limits.cutoff < np.inf else limits.size)
-    matrix, fields = _matrix(cover_model(problem, scale) if isinstance(problem, Cover) else build_model(problem, scale))
+    matrix, fields = _matrix(
+        cover_model(problem, scale) if isinstance(problem, SupplierCover) else build_model(problem, scale)
+    )
     for attempt in _ATTEMPTS:
         options = {
             "time_limit": max(1e-3, deadline - time.monotonic()),
@@ -55,14 +57,14 @@ def solve(
             "mip_rel_gap": limits.gap,
             "mip_max_nodes": limits.nodes or 2**31 - 1,
         }
-        run = _Run(matrix, fields, scale, limits.cutoff, problem.surely_enough, report, stop)
+        run = _HighsRun(matrix, fields, scale, limits.cutoff, problem.surely_enough, report, stop)
         status = run.go(_OPTIONS | ({} if limits.searching else _PROVING) | attempt | options)
         if run.trusted:
             return status in _FINISHED
     return False
 
 
-class _Run:
+class _HighsRun:
     """One call of HiGHS. Its bounds are passed on only while nothing has cast doubt on them."""
 
     def __init__(

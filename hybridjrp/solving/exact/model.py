@@ -8,15 +8,15 @@ from typing import Any
 import pyomo.core as pyo  # pyomo.environ would load every solver plugin
 
 from hybridjrp.solving.exact.model_terms import add_terms
-from hybridjrp.solving.exact.problem import ConflictPair, Cover, Flexible, GroupKey, Line, Order, Problem
+from hybridjrp.solving.exact.problem import ConflictPair, Flexible, GroupKey, Milp, MilpLine, Order, SupplierCover
 from hybridjrp.solving.tuning import COVERED_SOURCES
 
 Users = dict[
-    tuple[int, int, GroupKey], list[tuple[Any, Line]]
+    tuple[int, int, GroupKey], list[tuple[Any, MilpLine]]
 ]  # (source, supplier, group) -> the variables that put it there
 
 
-def build_model(problem: Problem, scale: float = 1.0, constant: float = 0.0) -> pyo.ConcreteModel:
+def build_model(problem: Milp, scale: float = 1.0, constant: float = 0.0) -> pyo.ConcreteModel:
     """Minimise `constant` plus `scale` times the cost above the price floor."""
     model = pyo.ConcreteModel("hybridjrp")
     costs: list[tuple[float, Any]] = []
@@ -37,7 +37,7 @@ def build_model(problem: Problem, scale: float = 1.0, constant: float = 0.0) -> 
     return model
 
 
-def cover_model(cover: Cover, scale: float) -> pyo.ConcreteModel:
+def cover_model(cover: SupplierCover, scale: float) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel("cover")
     model.order = pyo.Var(sorted({supplier for shares in cover.shares for supplier in shares}), domain=pyo.Binary)
     model.demand = pyo.ConstraintList()
@@ -47,7 +47,7 @@ def cover_model(cover: Cover, scale: float) -> pyo.ConcreteModel:
     return model
 
 
-def _add_listed(model: Any, problem: Problem, costs: list, users: Users, ways: dict[int, list]) -> None:
+def _add_listed(model: Any, problem: Milp, costs: list, users: Users, ways: dict[int, list]) -> None:
     """An item takes one allocation, and each bundle of that one takes a group."""
     model.allocation = pyo.Var(range(len(problem.allocations)), bounds=(0, 1))
     model.option = pyo.Var(range(len(problem.options)), bounds=(0, 1))
@@ -67,7 +67,7 @@ def _add_listed(model: Any, problem: Problem, costs: list, users: Users, ways: d
     model.placing = pyo.Constraint(list(needed), rule=lambda _, bundle: sum(placed[bundle]) == sum(needed[bundle]))
 
 
-def _add_flexible(model: Any, problem: Problem, costs: list, users: Users, ways: dict[int, list]) -> None:
+def _add_flexible(model: Any, problem: Milp, costs: list, users: Users, ways: dict[int, list]) -> None:
     """Items with no list of allocations have a share of demand on each line."""
     model.flexible = pyo.Var(range(len(problem.flexibles)), domain=pyo.Binary)
     model.share = pyo.Var(range(len(problem.flexibles)), bounds=(0, 1))
@@ -108,7 +108,7 @@ def _add_waste(model: Any, line: Flexible, share: Any, costs: list) -> None:
         model.sharing.add(waste >= (each.each * packs - each.used * share) / unit)
 
 
-def _add_covers(model: Any, problem: Problem, sources: list[list[int]], home: Any) -> None:
+def _add_covers(model: Any, problem: Milp, sources: list[list[int]], home: Any) -> None:
     """Where some sources fall short together, one of the others is needed, and pays its fixed costs in full."""
     limits = [max(problem.flexibles[index].high for index in indices) for indices in sources]
     limited = [n for n, limit in enumerate(limits) if limit < 1 - 1e-7]
@@ -120,7 +120,7 @@ def _add_covers(model: Any, problem: Problem, sources: list[list[int]], home: An
                 model.sharing.add(sum(model.flexible[index] for n in others for index in sources[n]) >= home)
 
 
-def _add_orders(model: Any, problem: Problem, costs: list, users: Users) -> dict[Order, Any]:
+def _add_orders(model: Any, problem: Milp, costs: list, users: Users) -> dict[Order, Any]:
     """One row for each source and group, summed over the allocations, keeps the relaxation tight."""
     model.order = pyo.Var(range(len(problem.order_cost)), domain=pyo.Binary)
     opened = dict(zip(problem.order_cost, model.order.values(), strict=True))
@@ -140,7 +140,7 @@ def _add_orders(model: Any, problem: Problem, costs: list, users: Users) -> dict
     return opened
 
 
-def _add_conflicts(model: Any, problem: Problem, costs: list, users: Users, opened: dict[Order, Any]) -> None:
+def _add_conflicts(model: Any, problem: Milp, costs: list, users: Users, opened: dict[Order, Any]) -> None:
     position = {order: index for index, order in enumerate(problem.order_cost)}
     model.second = pyo.Var(range(len(position)), domain=pyo.Binary, dense=False)
     model.penalty = pyo.VarList(bounds=(0, 1))
@@ -190,7 +190,7 @@ def _meetings(model: Any, costs: list, pair: ConflictPair, beta: float, ones: li
     return sum(met.values())
 
 
-def _by_terms(using: list[tuple[Any, Line]], factor: float) -> dict[tuple[float, float], list[Any]]:
+def _by_terms(using: list[tuple[Any, MilpLine]], factor: float) -> dict[tuple[float, float], list[Any]]:
     classes = defaultdict(list)
     for variable, line in using:
         classes[factor * line.line_cost, line.every].append(variable)

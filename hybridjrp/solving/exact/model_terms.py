@@ -6,13 +6,13 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from hybridjrp.solving.exact.problem import Order, OrderTerms, Problem
+from hybridjrp.solving.exact.problem import Milp, Order, OrderTerms
 
 Costs = list[tuple[float, Any]]
 _A_SUPPLIER = 0.5  # in an elastic model, one too many weighs as much as halving a minimum value
 
 
-def add_terms(model: Any, problem: Problem, costs: Costs, users: dict, opened: dict[Order, Any]) -> Costs:
+def add_terms(model: Any, problem: Milp, costs: Costs, users: dict, opened: dict[Order, Any]) -> Costs:
     """Return the changes that an elastic model may make to the terms, each with its weight."""
     model.terms = pyo.ConstraintList()
     model.spared = pyo.VarList(domain=pyo.Binary)
@@ -32,7 +32,7 @@ def add_terms(model: Any, problem: Problem, costs: Costs, users: dict, opened: d
 
 
 def _add_value(
-    model: Any, problem: Problem, costs: Costs, terms: OrderTerms, lines: list[int], opened: Any, lowered: Any
+    model: Any, problem: Milp, costs: Costs, terms: OrderTerms, lines: list[int], opened: Any, lowered: Any
 ) -> None:
     """An open order reaches its minimum value. It pays freight unless it is `spared`, for which it reaches more."""
     needed, largest = terms.least_value * (opened if lowered is None else opened - lowered), terms.least_value
@@ -55,7 +55,7 @@ def _add_value(
         model.terms.add((terms.value + sum(parts) - needed) / largest >= 0)
 
 
-def _add_trucks(model: Any, problem: Problem, costs: Costs, terms: OrderTerms, lines: list[int], opened: Any) -> None:
+def _add_trucks(model: Any, problem: Milp, costs: Costs, terms: OrderTerms, lines: list[int], opened: Any) -> None:
     """The lines pay for the space that they take, and the order for the rest."""
     loaded = [(index, problem.flexibles[index]) for index in lines if problem.flexibles[index].load]
     load = terms.load + sum(each.load * model.share[index] for index, each in loaded)
@@ -79,7 +79,7 @@ def _add_trucks(model: Any, problem: Problem, costs: Costs, terms: OrderTerms, l
             model.terms.add(trucks >= sum(variables))
 
 
-def _add_suppliers(model: Any, problem: Problem, costs: Costs, users: dict, opened: dict[Order, Any]) -> Costs:
+def _add_suppliers(model: Any, problem: Milp, costs: Costs, users: dict, opened: dict[Order, Any]) -> Costs:
     model.supplier = pyo.Var(list(problem.fees), domain=pyo.Binary)
     costs += [(fee, model.supplier[supplier]) for supplier, fee in problem.fees.items()]
     by_source: dict[tuple[int, int], list[Any]] = defaultdict(list)

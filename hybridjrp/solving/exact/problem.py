@@ -7,7 +7,7 @@ GroupKey = tuple[int, int]  # (segment, copy)
 Order = tuple[int, GroupKey]  # (supplier, group)
 
 
-class Line(NamedTuple):
+class MilpLine(NamedTuple):
     source: int
     supplier: int
     quantity: float
@@ -19,7 +19,7 @@ class Option(NamedTuple):
     bundle: int
     group: GroupKey
     cost: float
-    lines: tuple[Line, ...]
+    lines: tuple[MilpLine, ...]
 
 
 class Remainder(NamedTuple):
@@ -35,7 +35,7 @@ class Flexible(NamedTuple):
 
     item: int
     group: GroupKey
-    line: Line
+    line: MilpLine
     fixed: float
     unit: float
     low: float
@@ -70,7 +70,7 @@ class ConflictPair(NamedTuple):
 
 
 @dataclass
-class Problem:
+class Milp:
     nested: bool
     alone: dict[int, float]  # item -> its cost in a group of its own, which is infinite for a tied item
     order_cost: dict[Order, float]
@@ -99,7 +99,7 @@ class Problem:
         return sum(self.alone.values())
 
 
-class Cover(NamedTuple):
+class SupplierCover(NamedTuple):
     """The fewest suppliers whose limits cover every item's demand. The answer's `order` lists them."""
 
     shares: list[dict[int, float]]  # [item]: supplier -> the largest share of the demand that it can supply

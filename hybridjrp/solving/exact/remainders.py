@@ -10,12 +10,14 @@ import numpy as np
 
 from hybridjrp.domain.stock import LONGEST_PATTERN, waste
 from hybridjrp.solving.choices.stock import safety_time
-from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.exact.problem import Remainder
 from hybridjrp.solving.tuning import FIRST_RUNS
 
 
-def remainders(table: Table, index: int, number: int, interval: float, quantities: set[float]) -> tuple[Remainder, ...]:
+def remainders(
+    table: CostTable, index: int, number: int, interval: float, quantities: set[float]
+) -> tuple[Remainder, ...]:
     """Those of a line at a tier and an interval. They are exact at its limit, and at the annual `quantities`."""
     terms, source = table.terms, table.terms.sources[index]
     life, pack, price = float(source.life), float(terms.risks[number].pack), float(terms.tiers[number].value)

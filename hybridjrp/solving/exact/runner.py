@@ -10,15 +10,16 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
+from hybridjrp.messages import Note
 from hybridjrp.plumbing import children
 from hybridjrp.solving import tuning
-from hybridjrp.solving.exact.problem import Answer, Cover, Limits, Problem
+from hybridjrp.solving.exact.problem import Answer, Limits, Milp, SupplierCover
 from hybridjrp.solving.watch import Watch
 
 _SOLVER = "hybridjrp.solving.exact.highs"
 
 
-class Runner:
+class MilpRunner:
     """One MILP at a time. Close it when done."""
 
     def __init__(self, watch: Watch) -> None:
@@ -30,7 +31,7 @@ class Runner:
         """Import the solver now, so that this does not count against the first MILP's time."""
         import_module(_SOLVER)
 
-    def solve(self, problem: Problem | Cover, limits: Limits, report: Callable[[float | Answer], None]) -> bool:
+    def solve(self, problem: Milp | SupplierCover, limits: Limits, report: Callable[[float | Answer], None]) -> bool:
         """Report each better bound and solution as it comes. Return whether the search was completed."""
         if self._watch.done:
             return False
@@ -47,12 +48,10 @@ class Runner:
                 continue
             if isinstance(message, bool):
                 return message
-            if message is None and self._watch.done:
-                break
             if message is None:
-                self._watch.notice(
-                    "The MILP solver's process ended early, perhaps for lack of memory. Going on without it."
-                )
+                if not self._watch.done:
+                    text = "The MILP solver's process ended early, perhaps for lack of memory. Going on without it."
+                    self._watch.notice(Note("milp-ended-early", text))
                 break
             report(message)
         self.close()

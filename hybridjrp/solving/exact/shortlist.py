@@ -7,7 +7,7 @@ import numpy as np
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.solving.bounds.relaxation import Room
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, expand, least_by, sum_by, take
-from hybridjrp.solving.choices.table import Table, hull
+from hybridjrp.solving.choices.table import CostTable, hull
 
 _ROUNDING = 1e-9
 _LIKELY_MULTIPLES = 15  # of a flexible nested line, with variables of their own
@@ -30,7 +30,7 @@ class Shortlist(NamedTuple):
 
 
 def shortlist(
-    table: Table,
+    table: CostTable,
     items: Ints,
     is_flexible: Flags,
     order_cost: Floats,

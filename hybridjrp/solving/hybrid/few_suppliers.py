@@ -9,6 +9,7 @@ import numpy as np
 from hybridjrp.domain.calendar import SLACK
 from hybridjrp.domain.faults import some
 from hybridjrp.errors import InfeasibleError
+from hybridjrp.messages import Choice, Fault
 from hybridjrp.solving import tuning
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.first_plans import first_plans
@@ -16,8 +17,8 @@ from hybridjrp.solving.choices.preparation import list_choices
 from hybridjrp.solving.choices.records import Flags, Floats, sum_by
 from hybridjrp.solving.choices.solution import Solution, from_plan, settle, to_plan
 from hybridjrp.solving.choices.supply import Supplies
-from hybridjrp.solving.exact.problem import Answer, Cover, Limits
-from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.exact.problem import Answer, Limits, SupplierCover
+from hybridjrp.solving.exact.runner import MilpRunner
 from hybridjrp.solving.watch import Watch
 
 
@@ -25,7 +26,7 @@ def plan_within_limit(catalogue: Catalogue, watch: Watch) -> Solution | None:
     """From a set of suppliers that can cover all demand. Raises InfeasibleError if it is proven that none can."""
     kept = _searched(catalogue, _thinned(catalogue), watch)
     if kept.sum() > catalogue.terms.most_suppliers:
-        runner = Runner(watch)
+        runner = MilpRunner(watch)
         try:
             kept = _covering(catalogue, kept, runner, watch)
         finally:
@@ -99,10 +100,10 @@ def _searched(catalogue: Catalogue, kept: Flags, watch: Watch) -> Flags:
     return best
 
 
-def _covering(catalogue: Catalogue, kept: Flags, runner: Runner, watch: Watch) -> Flags:
+def _covering(catalogue: Catalogue, kept: Flags, runner: MilpRunner, watch: Watch) -> Flags:
     """A set within the limit, or else the smallest one known."""
     sources, most = catalogue.sources, catalogue.terms.most_suppliers
-    cover = Cover([{} for _ in catalogue.items])
+    cover = SupplierCover([{} for _ in catalogue.items])
     for item, supplier, share in zip(
         *(c.tolist() for c in (sources["item"], sources["supplier"], _shares(catalogue))), strict=True
     ):
@@ -125,18 +126,19 @@ def _covering(catalogue: Catalogue, kept: Flags, runner: Runner, watch: Watch) -
     raise InfeasibleError(_too_few(catalogue, kept, max(most + 1, math.ceil(max(proven) - 1e-3))))
 
 
-def _too_few(catalogue: Catalogue, enough: Flags, least: int) -> str:
+def _too_few(catalogue: Catalogue, enough: Flags, least: int) -> Fault:
     suppliers, needed = catalogue.instance.suppliers, catalogue.sources[needed_sources(catalogue)]
     sole = {
         suppliers[supplier].id: catalogue.items[item].id for item, supplier in needed[["item", "supplier"]].tolist()
     }
+    takes = f"{least}" if least >= enough.sum() else f"at least {least}"
     reason = f"no plan has as few suppliers as max_suppliers, {catalogue.terms.most_suppliers}: "
-    reason += f"it takes {least} to cover" if least >= enough.sum() else f"it takes at least {least} to cover"
-    reason += " every item's demand."
+    reason += f"it takes {takes} to cover every item's demand."
     if sole:
         first = next(iter(sole))
         reason += f" It cannot do without {some(sole)} (item {sole[first]!r} needs {first!r})."
     names = some([suppliers[number].id for number in np.flatnonzero(enough)], 8)
     if catalogue.terms.sellers["least_value"][enough].any():  # the cover knows only capacities
         names += ", if their minimum order values can be met"
-    return f"{reason} Raise max_suppliers to {enough.sum()} (enough with {names}), or add offers from those you keep."
+    more = Choice(f"raise max_suppliers to {enough.sum()}, enough with {names}", max_suppliers=int(enough.sum()))
+    return Fault("too-few-suppliers", reason, more, Choice("add offers from those you keep"))

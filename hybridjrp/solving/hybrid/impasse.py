@@ -9,6 +9,7 @@ from hybridjrp.domain.faults import some
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.text import days, money
 from hybridjrp.errors import InfeasibleError, NoPlanFoundError
+from hybridjrp.messages import Choice, Fault, Place
 from hybridjrp.solving import tuning
 from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.catalogue import Catalogue
@@ -19,7 +20,7 @@ from hybridjrp.solving.choices.table import build_table, entries, order_costs
 from hybridjrp.solving.exact.decode import decode
 from hybridjrp.solving.exact.describe import describe, most_groups
 from hybridjrp.solving.exact.problem import Answer, Limits
-from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.exact.runner import MilpRunner
 from hybridjrp.solving.exact.shortlist import shortlist
 from hybridjrp.solving.hybrid.few_suppliers import needed_sources
 from hybridjrp.solving.watch import Watch
@@ -28,24 +29,29 @@ from hybridjrp.solving.watch import Watch
 def proven(catalogue: Catalogue, seconds_left: float) -> InfeasibleError:
     seconds = min(tuning.EXPLAINING_SECONDS, max(tuning.EXPLAINING_SECONDS / 2, seconds_left))
     faults = _smallest_change(catalogue, seconds) or out_of_reach(catalogue)
-    return InfeasibleError(*faults or [f"no plan meets {_hard_terms(catalogue)}. Ease these, or allow longer cycles."])
+    text = f"no plan meets {_hard_terms(catalogue)}. Ease these, or allow longer cycles."
+    return InfeasibleError(*faults or [Fault("no-plan", text)])
 
 
 def unproven(catalogue: Catalogue, algo: str) -> NoPlanFoundError:
-    auto = "use --algo auto, " * (algo != "auto")
-    return NoPlanFoundError(
-        f"no plan that meets {_hard_terms(catalogue)} was found, though there may be one. "
-        f"Allow more time with --time-limit, {auto}give a plan with --warm-start, or ease those terms."
-    )
+    choices = [Choice("allow more time", time_limit=...)]
+    if algo != "auto":
+        choices.append(Choice("search and prove side by side", algo="auto"))
+    choices += Choice("start from a plan of your own", warm_start=...), Choice("ease those terms")
+    text = f"no plan that meets {_hard_terms(catalogue)} was found, though there may be one."
+    return NoPlanFoundError(Fault("no-plan-found", text, *choices))
 
 
 def _hard_terms(catalogue: Catalogue) -> str:
-    strict = [each.id for each in catalogue.instance.suppliers if each.min_order_value]
-    terms = [f"the min_order_value of {some(strict)}"] * bool(strict)
-    return " and ".join(terms + ["max_suppliers"] * bool(catalogue.terms.most_suppliers))
+    terms = []
+    if strict := [each.id for each in catalogue.instance.suppliers if each.min_order_value]:
+        terms.append(f"the min_order_value of {some(strict)}")
+    if catalogue.terms.most_suppliers:
+        terms.append("max_suppliers")
+    return " and ".join(terms)
 
 
-def out_of_reach(catalogue: Catalogue) -> list[str]:
+def out_of_reach(catalogue: Catalogue) -> list[Fault]:
     """Each supplier that an item needs, but whose minimum value all its offers together cannot reach in time."""
     sources, least = catalogue.sources, catalogue.terms.sellers["least_value"]
     if not (least.any() and catalogue.calendar):
@@ -58,15 +64,16 @@ def out_of_reach(catalogue: Catalogue) -> list[str]:
         reached = most[number] * cycle if most[number] else 0.0
         if reached * (1 + 2 * TOLERANCE) < least[number] and number not in faults:
             supplier, item = catalogue.instance.suppliers[number].id, catalogue.items[index].id
-            faults[number] = (
+            text = (
                 f"no plan for item {item!r}: it needs {supplier!r}, whose min_order_value is {money(least[number])}, "
                 f"but an order with all that is on offer there is worth at most {money(reached)}"
                 f"{_limited_by(catalogue, [item], cycle)}. Lower that minimum at least so far, or add a supplier."
             )
+            faults[number] = Fault("minimum-out-of-reach", text, at=Place(item=item, supplier=supplier))
     return list(faults.values())
 
 
-def _smallest_change(catalogue: Catalogue, seconds: float) -> list[str]:
+def _smallest_change(catalogue: Catalogue, seconds: float) -> list[Fault]:
     """What must give for there to be a plan, by an elastic MILP whose plan is then checked. Empty if that fails."""
     segments = grid.points(_telling_cycles(catalogue))
     if entries(catalogue, segments) > tuning.ELASTIC_ENTRIES:
@@ -78,8 +85,8 @@ def _smallest_change(catalogue: Catalogue, seconds: float) -> list[str]:
     problem = describe(table, choices, np.full(len(segments), min(3, most_groups(table))))
     problem.elastic = True
     news: list[float | Answer] = []
-    Runner.load()
-    runner = Runner(Watch(seconds + 1, 0, 0))
+    MilpRunner.load()
+    runner = MilpRunner(Watch(seconds + 1, 0, 0))
     try:
         finished = runner.solve(problem, Limits(math.inf, seconds, gap=1e-6, searching=True), news.append)
     finally:
@@ -89,13 +96,11 @@ def _smallest_change(catalogue: Catalogue, seconds: float) -> list[str]:
     changes = _changes(catalogue, to_plan(catalogue, settle(catalogue, decode(catalogue, table, problem, answers[-1]))))
     # A price break can take value from an order, and a minimum quantity can ask for a cycle in between.
     complete = len(segments) >= len(catalogue.cycles) or not catalogue.terms.tiers["least"].any()
-    which = (
-        "The smallest change that gives one" if finished and complete else "The smallest change found that gives one"
-    )
-    lead = f"no plan meets the terms on suppliers and their orders. {which}"
+    which = "The smallest change" if finished and complete else "The smallest change found"
+    lead = f"no plan meets the terms on suppliers and their orders. {which} that gives one"
     if len(changes) > 1:
-        return [f"{lead} has {len(changes)} parts:", *changes]
-    return [f"{lead}: {change}" for change in changes]
+        return [Fault("no-plan", f"{lead} has {len(changes)} parts:"), *changes]
+    return [Fault(each.code, f"{lead}: {each.text}", *each.choices, at=each.place) for each in changes]
 
 
 def _telling_cycles(catalogue: Catalogue) -> Floats:
@@ -108,7 +113,7 @@ def _telling_cycles(catalogue: Catalogue) -> Floats:
     return snapped(calendar, [*calendar.generators, *(limit if limit < math.inf else last for limit in limits)])
 
 
-def _changes(catalogue: Catalogue, plan: Plan) -> list[str]:
+def _changes(catalogue: Catalogue, plan: Plan) -> list[Fault]:
     """Those that make this plan feasible; none if it breaks some other rule too."""
     instance, priced = catalogue.instance, evaluate(catalogue.instance, plan)
     short = [order for order in priced.orders if order.bill.short]
@@ -116,15 +121,19 @@ def _changes(catalogue: Catalogue, plan: Plan) -> list[str]:
     too_many = len(used) > (instance.max_suppliers or math.inf)
     if len(priced.violations) > len(short) + too_many:
         return []
-    changes = [f"raise max_suppliers from {instance.max_suppliers} to {len(used)}, for {some(used, 8)}."] * too_many
+    changes = []
+    if too_many:
+        text = f"raise max_suppliers from {instance.max_suppliers} to {len(used)}, for {some(used, 8)}."
+        changes.append(Fault("too-few-suppliers", text, Choice("allow that many", max_suppliers=len(used))))
     lightest: dict[str, PricedOrder] = {order.supplier: order for order in sorted(short, key=lambda o: -o.value)}
     for supplier, order in sorted(lightest.items()):
         items = [line.item for line in plan.groups[order.group].lines if line.supplier == supplier]
         reached = math.floor(order.value * (1 + TOLERANCE / 2) * 100) / 100
-        changes.append(
+        text = (
             f"lower the min_order_value of {supplier!r} from {money(order.value + order.bill.short)} to "
             f"{money(reached)}, the value of its order for {some(items)}{_limited_by(catalogue, items, order.cycle)}."
         )
+        changes.append(Fault("minimum-out-of-reach", text, at=Place(supplier=supplier)))
     return changes
 
 

@@ -8,7 +8,7 @@ from hybridjrp.solving.choices.solution import Solution
 from hybridjrp.solving.choices.table import order_costs
 from hybridjrp.solving.exact.describe import describe
 from hybridjrp.solving.exact.problem import Answer, Limits
-from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.exact.runner import MilpRunner
 from hybridjrp.solving.exact.shortlist import shortlist
 from hybridjrp.solving.search.local_search import LocalSearch
 from hybridjrp.solving.watch import Watch
@@ -17,7 +17,7 @@ from hybridjrp.solving.watch import Watch
 class Neighbourhoods:
     """A restricted model: its bounds are ignored."""
 
-    def __init__(self, local_search: LocalSearch, runner: Runner, watch: Watch, seed: int) -> None:
+    def __init__(self, local_search: LocalSearch, runner: MilpRunner, watch: Watch, seed: int) -> None:
         self.local_search, self.chain, self.runner, self.watch = local_search, local_search.chain, runner, watch
         self.random = np.random.default_rng([seed, 99])
         self.span = min(

@@ -15,14 +15,14 @@ from hybridjrp.solving.bounds.relaxation import Relaxation
 from hybridjrp.solving.bounds.rounding import lines_on
 from hybridjrp.solving.bounds.tree import Tree
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records
-from hybridjrp.solving.choices.refining import Grid
+from hybridjrp.solving.choices.refining import AdaptiveGrid
 from hybridjrp.solving.choices.solution import settle
-from hybridjrp.solving.choices.table import Table, build_table, entries, order_costs
+from hybridjrp.solving.choices.table import CostTable, build_table, entries, order_costs
 from hybridjrp.solving.exact.decode import decode
 from hybridjrp.solving.exact.describe import describe, most_groups
 from hybridjrp.solving.exact.flexible import Cuts
 from hybridjrp.solving.exact.problem import Answer, Limits
-from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.exact.runner import MilpRunner
 from hybridjrp.solving.exact.shortlist import Shortlist, shortlist
 from hybridjrp.solving.hybrid.incumbent import Component
 from hybridjrp.solving.watch import Watch
@@ -44,7 +44,9 @@ class Effort:
 class Proof:
     """For one component. One thread runs `rounds`, and any others may `help`."""
 
-    def __init__(self, component: Component, grid: Grid, effort: Effort, runner: Runner, watch: Watch) -> None:
+    def __init__(
+        self, component: Component, grid: AdaptiveGrid, effort: Effort, runner: MilpRunner, watch: Watch
+    ) -> None:
         self.component, self.grid, self.effort, self.runner, self.watch = component, grid, effort, runner, watch
         self.catalogue = component.catalogue
         # Without conflicts and flexible items, a solution of the table is a plan.
@@ -92,7 +94,7 @@ class Proof:
         while tree is self.tree:
             yield self._step(tree, own)
 
-    def _ascend(self, root: Relaxation, schedules: tuple[tuning.Schedule, ...]) -> Task:
+    def _ascend(self, root: Relaxation, schedules: tuple[tuning.StepSchedule, ...]) -> Task:
         for _ in root.settle(schedules, lambda: self.component.cost):
             self.component.proved(root.bound)
             yield None
@@ -182,7 +184,7 @@ class Proof:
 
     # The MILP
 
-    def _choices(self, table: Table, root: Relaxation | None, tree: Tree | None = None) -> Shortlist:
+    def _choices(self, table: CostTable, root: Relaxation | None, tree: Tree | None = None) -> Shortlist:
         """Those that could beat the best plan."""
         closed = self.grid.closed | tree.closed() if tree else self.grid.closed
         items, order_cost = np.arange(len(table.items)), np.where(closed, np.inf, order_costs(table))
@@ -190,10 +192,10 @@ class Proof:
             return shortlist(table, items[:0], self._flexible, order_cost)._replace(size=2**62)
         return shortlist(table, items, self._flexible, order_cost, root.room(self.component.cost) if root else None)
 
-    def _fits(self, table: Table, choices: Shortlist) -> bool:
+    def _fits(self, table: CostTable, choices: Shortlist) -> bool:
         return choices.size * self._copies(table).mean() <= self.effort.largest
 
-    def _milp(self, table: Table, root: Relaxation | None, tree: Tree | None = None) -> Round:
+    def _milp(self, table: CostTable, root: Relaxation | None, tree: Tree | None = None) -> Round:
         while not (self.effort.ready() or self.proven):
             yield WAITING
         if self.proven:
@@ -233,7 +235,7 @@ class Proof:
                 changed |= self._cuts.learn(table, used, float(line.quantity), float(line.every))
         return changed
 
-    def _copies(self, table: Table) -> Ints:
+    def _copies(self, table: CostTable) -> Ints:
         """How many groups each segment has room for."""
         copies = np.ones(len(table.segments), int)
         for cycle, count in self._crowds.items():

@@ -10,8 +10,8 @@ from hybridjrp.solving.choices.surcharges import surcharge
 from hybridjrp.solving.choices.table import order_costs
 from hybridjrp.solving.exact.decode import decode
 from hybridjrp.solving.exact.describe import describe
-from hybridjrp.solving.exact.problem import Answer, Limits, Problem
-from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.exact.problem import Answer, Limits, Milp
+from hybridjrp.solving.exact.runner import MilpRunner
 from hybridjrp.solving.exact.shortlist import shortlist
 from hybridjrp.solving.search.local_search import LocalSearch
 
@@ -19,7 +19,7 @@ from hybridjrp.solving.search.local_search import LocalSearch
 class Reshuffles:
     """A restricted model: its bounds are ignored. Items with conflicts stay, and so do groups that share a cycle."""
 
-    def __init__(self, local_search: LocalSearch, runner: Runner, seed: int) -> None:
+    def __init__(self, local_search: LocalSearch, runner: MilpRunner, seed: int) -> None:
         self.search, self.runner, self.random = local_search, runner, np.random.default_rng([seed, 98])
         self.catalogue, self.table = local_search.catalogue, local_search.table
         self.count = tuning.RESHUFFLED_ITEMS
@@ -75,7 +75,7 @@ class Reshuffles:
         best = np.argsort(-score)[: self.count]
         return np.sort(best[score[best] >= 0]), rivals
 
-    def _fix_the_rest(self, problem: Problem, lines: Records, segment: Ints, free: Flags, fixed: Flags) -> float:
+    def _fix_the_rest(self, problem: Milp, lines: Records, segment: Ints, free: Flags, fixed: Flags) -> float:
         """Tell the MILP of the lines that stay. Return what the present plan costs in it."""
         table, terms, supplier = self.table, self.table.terms, self.catalogue.sources["supplier"]
         totals: Floats = np.zeros((2, 3, *order_costs(table).shape))  # free, fixed: lines, value and load

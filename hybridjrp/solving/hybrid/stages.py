@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hybridjrp.messages import Note
 from hybridjrp.plumbing import compiled
 from hybridjrp.plumbing.tasks import WAITING, Task, in_turns, side_by_side
 from hybridjrp.solving import tuning
@@ -17,15 +18,15 @@ from hybridjrp.solving.bounds.rounding import lines_on
 from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Floats
-from hybridjrp.solving.choices.refining import Grid, affordable_candidates, coarser, first_candidates
+from hybridjrp.solving.choices.refining import AdaptiveGrid, affordable_candidates, coarser, first_candidates
 from hybridjrp.solving.choices.solution import Solution, settle
-from hybridjrp.solving.choices.table import Table, build_table, entries
+from hybridjrp.solving.choices.table import CostTable, build_table, entries
 from hybridjrp.solving.choices.terms import ExtendedTerms
-from hybridjrp.solving.exact.runner import Runner
+from hybridjrp.solving.exact.runner import MilpRunner
 from hybridjrp.solving.hybrid.common_cycles import improvements
 from hybridjrp.solving.hybrid.incumbent import Component, Incumbent
 from hybridjrp.solving.hybrid.proof import Effort, Proof
-from hybridjrp.solving.search.evolution import Evolution, Exchange
+from hybridjrp.solving.search.evolution import Evolution
 from hybridjrp.solving.search.local_search import LocalSearch, polish
 from hybridjrp.solving.settings import Settings
 from hybridjrp.solving.watch import Watch
@@ -47,7 +48,7 @@ class Stages:
 
     # Made by `run`, before any task starts:
     candidates: Floats
-    table: Table  # of the whole catalogue, for the relaxation
+    table: CostTable  # of the whole catalogue, for the relaxation
     local_search: LocalSearch
 
     def __init__(self, incumbent: Incumbent, settings: Settings, watch: Watch, start: Solution | None = None) -> None:
@@ -58,7 +59,7 @@ class Stages:
         # A repeatable run sizes its work as for the default time limit, so that a longer limit changes nothing.
         self.seconds = Settings.time_limit if self.repeatable else min(watch.remaining, 1e6)
         self.fed = settings.warm_start != "none"  # whether the search may use what the bound's side finds
-        self.runner = Runner(watch)
+        self.runner = MilpRunner(watch)
         self.root: Relaxation | None = None
         self.evolution: Evolution | None = None
         self.proof: Proof | None = None
@@ -190,8 +191,7 @@ class Stages:
                 yield None
 
     def _population(self, stream: int) -> Evolution:
-        exchange = Exchange(self.incumbent.offer, lambda: self.incumbent.best if self.fed else None)
-        return Evolution(self.local_search, self.settings, self.watch, exchange, stream)
+        return Evolution(self.local_search, self.settings, self.watch, self.incumbent, stream)
 
     @cached_property
     def _neighbourhoods(self) -> "Neighbourhoods | Reshuffles":
@@ -263,7 +263,8 @@ class Stages:
             too_large |= proof.too_large and not proof.proven
         self.proofs_ended = True
         if too_large and self.settings.algo != "auto":
-            self.watch.notice("The MILP is too large for the time limit, so the bound is the Lagrangian one.")
+            text = "The MILP is too large for the time limit, so the bound is the Lagrangian one."
+            self.watch.notice(Note("milp-too-large", text))
 
     def branch(self) -> Task:
         """Help with the proofs' trees, until the last proof has ended."""
@@ -280,12 +281,12 @@ class Stages:
             rounds=self.settings.iterations,
         )
 
-    def _grid(self, component: Component) -> Grid:
+    def _grid(self, component: Component) -> AdaptiveGrid:
         """The first grid of a proof: the relaxation's own, unless a smaller one will do."""
         catalogue, count = component.catalogue, self.settings.candidates
         candidates = self.candidates if self.root and component.whole else first_candidates(catalogue, count)
         fewer = None if count else coarser(catalogue, candidates, 1 - component.bound / (component.cost or 1))
-        return Grid(catalogue, candidates if fewer is None else fewer, fixed=bool(count))
+        return AdaptiveGrid(catalogue, candidates if fewer is None else fewer, fixed=bool(count))
 
     def _milp_seconds(self) -> float:
         """Taking turns on one core, the MILP must leave the search some time."""

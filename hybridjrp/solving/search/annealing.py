@@ -4,7 +4,7 @@ import math
 
 from hybridjrp.plumbing.compiled import jitable, kernel
 from hybridjrp.solving.choices.sources import ANY, price_line
-from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.choices.terms import maybe_extended
 from hybridjrp.solving.search.mending import mend
 from hybridjrp.solving.search.moves import (
@@ -34,7 +34,7 @@ from hybridjrp.solving.search.state import (
 
 
 @kernel
-def anneal(table: Table, state: State, guide: Guide, heat: float, work: int) -> None:
+def anneal(table: CostTable, state: State, guide: Guide, heat: float, work: int) -> None:
     """Make moves for so much work, accepting a loss of `heat` times a supplier's scale with a chance of 1/e.
 
     Toggles that the caller has listed in the state make the first move, which is accepted whatever it costs.
@@ -84,7 +84,7 @@ def _at_stake(state: State) -> float:
 
 
 @kernel
-def fill_multiples(table: Table, state: State) -> None:
+def fill_multiples(table: CostTable, state: State) -> None:
     for line in state.lines:
         item = table.items[table.terms.sources[line.source].item]
         if line.group != NOWHERE and not (item.conflicting or item.loose):

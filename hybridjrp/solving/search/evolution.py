@@ -8,9 +8,8 @@ ones. Split items tie the suppliers of a direct plan to a few common cycles, whi
 
 import math
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -33,17 +32,17 @@ class Member(NamedTuple):
         return self.state.orders["open"] > 0
 
 
-@dataclass
-class Exchange:
-    """How the search meets the rest of a solve."""
+class SharedBest(Protocol):
+    """The best plan of the whole solve."""
 
-    offer: Callable[[Solution], None]
-    newcomer: Callable[[], Solution | None]  # the best plan found elsewhere, if the search may see it
+    best: Solution
+
+    def offer(self, solution: Solution) -> None: ...
 
 
 class Evolution:
-    def __init__(self, search: LocalSearch, settings: Settings, watch: Watch, exchange: Exchange, stream: int) -> None:
-        self.search, self.settings, self.watch, self.exchange = search, settings, watch, exchange
+    def __init__(self, search: LocalSearch, settings: Settings, watch: Watch, shared: SharedBest, stream: int) -> None:
+        self.search, self.settings, self.watch, self.shared = search, settings, watch, shared
         self.random = np.random.default_rng([settings.seed, stream])
         self.size = settings.population or tuning.POPULATION
         self.chain = search.chain
@@ -73,7 +72,7 @@ class Evolution:
             yield from self._era(self._affordable(tuning.ERA_EFFORT * self.size * tuning.FULL_EFFORT, 0.95))
             if self.elite is not before and self.settings.local_search:
                 self.elite = polish(self.search.catalogue, self.elite, self.watch)
-                self.exchange.offer(self.elite)
+                self.shared.offer(self.elite)
             idle = 0 if self.elite.cost < before.cost * (1 - 1e-9) else idle + self._founded
 
     def _affordable(self, effort: float, share_of_time: float) -> float:
@@ -85,6 +84,10 @@ class Evolution:
     @property
     def _over(self) -> bool:
         return self.watch.done or (self.settings.iterations is not None and self.generation >= self.settings.iterations)
+
+    @property
+    def _best_known(self) -> Solution:
+        return self.elite if self.settings.warm_start == "none" else self.shared.best
 
     def _era(self, effort: float) -> Iterator[None]:
         if not self.settings.evolution:  # all the effort goes into one run of the local search
@@ -104,7 +107,7 @@ class Evolution:
             if self._over:
                 return
             if generation > tuning.GENERATIONS // 2:  # any sooner, and DE/best/1 would only copy it
-                self._admit(self.exchange.newcomer() or self.elite)
+                self._admit(self._best_known)
             self._count(1)
             for target in range(self.size):
                 if not self.watch.done:
@@ -122,7 +125,7 @@ class Evolution:
 
         Where that has ended with a rule broken, they start from a plan.
         """
-        known = self.exchange.newcomer() or self.elite
+        known = self._best_known
         if self.members and self.members[-1].cost > self.search.table.forfeit / 4 and known.cost < math.inf:
             return self.search.orders_of(known)
         steered = number % 2 == 0 and self.search.openness is not None
@@ -186,5 +189,5 @@ class Evolution:
         solution = self.search.solution(state)
         if solution.cost < self.elite.cost:
             self.elite = solution
-        self.exchange.offer(solution)
+        self.shared.offer(solution)
         return Member(state, solution.cost if solution.cost < math.inf else float(state.tally["cost"][0]))

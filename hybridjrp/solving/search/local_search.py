@@ -10,7 +10,7 @@ from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.catalogue import LINE, Catalogue
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, expand, records, spans
 from hybridjrp.solving.choices.solution import Solution, settle
-from hybridjrp.solving.choices.table import Table, build_table, entries
+from hybridjrp.solving.choices.table import CostTable, build_table, entries
 from hybridjrp.solving.choices.warming import specimen
 from hybridjrp.solving.search.annealing import anneal, fill_multiples
 from hybridjrp.solving.search.moves import running_weights
@@ -19,7 +19,7 @@ from hybridjrp.solving.watch import Watch
 
 
 class LocalSearch:
-    def __init__(self, catalogue: Catalogue, table: Table) -> None:
+    def __init__(self, catalogue: Catalogue, table: CostTable) -> None:
         self.catalogue, self.table = catalogue, table
         self.suppliers = np.flatnonzero(table.suppliers["end"] > table.suppliers["first"])
         self.last_segment = int(np.flatnonzero(table.segments["beta"] > 0)[-1])

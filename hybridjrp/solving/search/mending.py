@@ -5,7 +5,7 @@ import math
 from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.sources import ANY
 from hybridjrp.solving.choices.surcharges import LEEWAY, trucks
-from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.search.placing import close_empty
 from hybridjrp.solving.search.state import NOWHERE, State, segment_of
 from hybridjrp.solving.search.transfers import (
@@ -22,7 +22,7 @@ _BEST = 1  # in `state.transfers`
 
 
 @extension(False)
-def mend(table: Table, state: State, limit: float) -> bool:
+def mend(table: CostTable, state: State, limit: float) -> bool:
     """Mend what pays, and bring the surcharges into the cost. Return whether that is then within the limit."""
     tally, n = state.tally[0], 0
     while n < tally.saved_fills and tally.cost <= limit + _charged(state):
@@ -59,7 +59,9 @@ def _charged(state: State) -> float:
 
 
 @jitable
-def _reach(table: Table, state: State, supplier: int, group: int, goal: float, by_value: bool, worth: float) -> None:
+def _reach(
+    table: CostTable, state: State, supplier: int, group: int, goal: float, by_value: bool, worth: float
+) -> None:
     """Bring an order's value up to the goal, or its load down to it, by the cheapest transfers, for at most `worth`."""
     fill, steps = state.fills[supplier, group], 0
     while steps < MENDING_STEPS:
@@ -75,7 +77,7 @@ def _reach(table: Table, state: State, supplier: int, group: int, goal: float, b
 
 
 @jitable
-def _best_step(table: Table, state: State, supplier: int, group: int, left: float, by_value: bool) -> float:
+def _best_step(table: CostTable, state: State, supplier: int, group: int, left: float, by_value: bool) -> float:
     """Find the transfer that gains ground most cheaply, and return its cost for each unit of value or load."""
     best, last, sources = math.inf, -1, table.terms.sources
     state.tally[0].work += (table.suppliers[supplier].end - table.suppliers[supplier].first) // 4
@@ -102,7 +104,7 @@ def _best_step(table: Table, state: State, supplier: int, group: int, left: floa
 
 @jitable
 def _try(
-    table: Table,
+    table: CostTable,
     state: State,
     donor: int,
     receiver: int,

@@ -6,7 +6,7 @@ import numpy as np
 
 from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.records import Floats
-from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.choices.terms import maybe_extended
 from hybridjrp.solving.search.placing import place, place_best
 from hybridjrp.solving.search.quoting import quote
@@ -43,7 +43,7 @@ NEARBY, FURTHEST = 0.85, 0.6  # together with the above: a step from the old cyc
 GUIDED = 0.6  # of the rest go by the guide's appeal, and the others anywhere that an allocation can use
 
 
-def running_weights(table: Table) -> Floats:
+def running_weights(table: CostTable) -> Floats:
     """With no bundle to tie orders together, retiming linked ones is plain retiming."""
     tied = (table.allocations["bundle"] > 1).any()
     weights = WEIGHTS if tied else WEIGHTS | {RETIME: WEIGHTS[RETIME] + WEIGHTS[RETIME_LINKED], RETIME_LINKED: 0}
@@ -51,7 +51,7 @@ def running_weights(table: Table) -> Floats:
 
 
 @jitable
-def propose(table: Table, state: State, guide: Guide, supplier: int, index: int) -> None:
+def propose(table: CostTable, state: State, guide: Guide, supplier: int, index: int) -> None:
     """List the toggles of a random move around a supplier. `index` is an allocation that uses it."""
     item = table.items[table.allocations[index].item]
     other = table.allocations[between(state, item.first, item.end)]
@@ -82,7 +82,7 @@ def propose(table: Table, state: State, guide: Guide, supplier: int, index: int)
 
 
 @extension()
-def _change_supplier(table: Table, state: State, supplier: int, rival: int) -> None:
+def _change_supplier(table: CostTable, state: State, supplier: int, rival: int) -> None:
     """Drop a supplier, or take one on with a rival's cycles; and often the opposite for another."""
     used = state.held[supplier, 0] > 0
     leaving, coming, swap = supplier if used else rival, rival if used else supplier, chance(state, SWAPPING)
@@ -95,7 +95,7 @@ def _change_supplier(table: Table, state: State, supplier: int, rival: int) -> N
 
 
 @jitable
-def _open(table: Table, state: State, supplier: int, rival: int, index: int, group: int) -> None:
+def _open(table: CostTable, state: State, supplier: int, rival: int, index: int, group: int) -> None:
     _want(state, supplier, group, 1)
     if state.held[rival, 0] and chance(state, REPLACING):
         _want(state, rival, _nearest_held(state, rival, group, NOWHERE), 0)
@@ -121,7 +121,7 @@ def _retime(state: State, supplier: int, held: int, group: int) -> None:
 
 
 @jitable
-def _retime_linked(table: Table, state: State, supplier: int, held: int, group: int) -> None:
+def _retime_linked(table: CostTable, state: State, supplier: int, held: int, group: int) -> None:
     """Move an order together with those that split items tie to it; rarely, as it takes long, its whole group."""
     if chance(state, 2 / len(table.suppliers)):
         for each in range(len(table.suppliers)):
@@ -133,7 +133,7 @@ def _retime_linked(table: Table, state: State, supplier: int, held: int, group: 
 
 
 @jitable
-def barge_in(table: Table, state: State, index: int, group: int) -> None:
+def barge_in(table: CostTable, state: State, index: int, group: int) -> None:
     """Put an item with conflicts in a group, and have those that it conflicts with there find their best place anew."""
     allocation = table.allocations[index]
     for portion in range(allocation.first, allocation.end):
@@ -164,7 +164,7 @@ def _want(state: State, supplier: int, group: int, wanted: int) -> None:
 
 
 @jitable
-def _open_partners(table: Table, state: State, index: int, supplier: int, group: int) -> None:
+def _open_partners(table: CostTable, state: State, index: int, supplier: int, group: int) -> None:
     """Open what else a split needs: all of a listed allocation, or a draw of a wide item's cheaper sources."""
     allocation = table.allocations[index]
     left = table.items[allocation.item].demand
@@ -191,7 +191,7 @@ def _nearest_held(state: State, supplier: int, group: int, other_than: int) -> i
 
 
 @jitable
-def _new_group(table: Table, state: State, guide: Guide, supplier: int, rival: int, index: int, near: int) -> int:
+def _new_group(table: CostTable, state: State, guide: Guide, supplier: int, rival: int, index: int, near: int) -> int:
     """A group worth trying: one of a rival's, one close to `near`, or one that the guide or the allocation favours."""
     draw = uniform(state)
     if draw < (AT_A_RIVALS_NESTED if table.nested else AT_A_RIVALS) and state.held[rival, 0]:
@@ -217,7 +217,7 @@ def _new_group(table: Table, state: State, guide: Guide, supplier: int, rival: i
 
 
 @jitable
-def _close_linked(table: Table, state: State, supplier: int, group: int) -> None:
+def _close_linked(table: CostTable, state: State, supplier: int, group: int) -> None:
     """Close an order and those that split items tie to it, or nothing if they are too many."""
     tally = state.tally[0]
     most, done = 3 / math.sqrt(1 - uniform(state)), 0

@@ -5,7 +5,7 @@ import math
 from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.sources import ANY
 from hybridjrp.solving.choices.surcharges import trucks
-from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.search.moves import FIRST_LINE, held_group
 from hybridjrp.solving.search.state import NOWHERE, State, between, chance, segment_of, set_order
 from hybridjrp.solving.search.transfers import movable, quote_transfer, transfer
@@ -15,7 +15,7 @@ PARTIAL = 0.6  # of transfers between two suppliers stop at a boundary
 
 
 @extension()
-def nudge(table: Table, state: State, receiver: int) -> None:
+def nudge(table: CostTable, state: State, receiver: int) -> None:
     """A random transfer to a source: all of another line, or just so much that one of the orders meets a boundary."""
     sources, item = table.terms.sources, table.items[table.terms.sources[receiver].item]
     count, donor = item.end_source - item.first_source, NOWHERE
@@ -44,7 +44,7 @@ def nudge(table: Table, state: State, receiver: int) -> None:
 
 
 @jitable
-def _to_boundary(table: Table, state: State, source: int, group: int, giving: bool) -> float:
+def _to_boundary(table: CostTable, state: State, source: int, group: int, giving: bool) -> float:
     """The quantity that, given or taken, puts the source's order exactly at a threshold or at whole trucks."""
     own, line = table.terms.sources[source], state.lines[source]
     seller, fill = table.terms.sellers[own.supplier], state.fills[own.supplier, group]

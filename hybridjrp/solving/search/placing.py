@@ -5,7 +5,7 @@ import math
 from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.sources import price_line
 from hybridjrp.solving.choices.surcharges import LEEWAY
-from hybridjrp.solving.choices.table import Table, portion_cost
+from hybridjrp.solving.choices.table import CostTable, portion_cost
 from hybridjrp.solving.choices.terms import maybe_extended
 from hybridjrp.solving.search.quoting import cover, line_quote, portion_quote, quote
 from hybridjrp.solving.search.state import (
@@ -23,7 +23,7 @@ from hybridjrp.solving.search.state import (
 
 
 @jitable
-def paid_penalties(table: Table, state: State, item: int) -> float:
+def paid_penalties(table: CostTable, state: State, item: int) -> float:
     total = 0.0
     for source in range(table.items[item].first_source, table.items[item].end_source):
         line = state.lines[source]
@@ -33,7 +33,7 @@ def paid_penalties(table: Table, state: State, item: int) -> float:
 
 
 @jitable
-def place(table: Table, state: State, item: int, index: int, group: int) -> None:
+def place(table: CostTable, state: State, item: int, index: int, group: int) -> None:
     """Move an item to an allocation, which must have a finite quote for the group, or to ALONE."""
     placed, conflicting = state.items[item], table.items[item].conflicting
     save_item(state, item)
@@ -70,7 +70,7 @@ def place(table: Table, state: State, item: int, index: int, group: int) -> None
 
 
 @jitable
-def _put_line(table: Table, state: State, portion: int, group: int, quantity: float, in_full: bool) -> float:
+def _put_line(table: CostTable, state: State, portion: int, group: int, quantity: float, in_full: bool) -> float:
     """The multiple matters only to penalties and terms, so most lines go without it until the search ends."""
     bought = table.portions[portion]
     set_group(state, bought.source, bought.supplier, group)
@@ -90,7 +90,7 @@ def _put_line(table: Table, state: State, portion: int, group: int, quantity: fl
 
 
 @jitable
-def place_best(table: Table, state: State, item: int) -> None:
+def place_best(table: CostTable, state: State, item: int) -> None:
     best, best_index, best_group = table.items[item].alone, ALONE, 0
     for index in range(table.items[item].first, table.items[item].end):
         allocation = table.allocations[index]
@@ -116,7 +116,7 @@ def place_best(table: Table, state: State, item: int) -> None:
 
 
 @jitable
-def _follow(table: Table, state: State, supplier: int, group: int) -> None:
+def _follow(table: CostTable, state: State, supplier: int, group: int) -> None:
     segment = segment_of(state, group)
     first, end = table.suppliers[supplier].first, table.suppliers[supplier].end
     state.tally[0].work += (end - first) // 4
@@ -133,7 +133,7 @@ def _follow(table: Table, state: State, supplier: int, group: int) -> None:
 
 
 @extension(False)
-def _holds_up_an_order(table: Table, state: State, item: int) -> bool:
+def _holds_up_an_order(table: CostTable, state: State, item: int) -> bool:
     """Whether the other lines of one of its orders would miss a threshold without it."""
     needed = False
     for source in range(table.items[item].first_source, table.items[item].end_source):
@@ -148,7 +148,7 @@ def _holds_up_an_order(table: Table, state: State, item: int) -> bool:
 
 
 @jitable
-def apply_toggles(table: Table, state: State, limit: float) -> bool:
+def apply_toggles(table: CostTable, state: State, limit: float) -> bool:
     """Open and close the orders in `state.toggles`, let the items follow, and close whatever is left empty.
 
     Return whether the cost is within `limit`. If not, the move may be half made, and must be undone.
@@ -176,7 +176,7 @@ def apply_toggles(table: Table, state: State, limit: float) -> bool:
 
 
 @jitable
-def close_empty(table: Table, state: State, new_ones: bool) -> None:
+def close_empty(table: CostTable, state: State, new_ones: bool) -> None:
     """Close the orders that items have left empty; with `new_ones`, also those just opened that nobody took."""
     tally = state.tally[0]
     for n in range(0 if new_ones else tally.toggles, tally.toggles + tally.saved_lines):

@@ -4,13 +4,13 @@ import math
 
 from hybridjrp.plumbing.compiled import jitable
 from hybridjrp.solving.choices.sources import ANY, price_line
-from hybridjrp.solving.choices.table import Table, portion_cost
+from hybridjrp.solving.choices.table import CostTable, portion_cost
 from hybridjrp.solving.search.state import NOWHERE, State, penalties, segment_of, usable_orders
 from hybridjrp.solving.tuning import COVER_STEPS, NEARBY_MULTIPLES
 
 
 @jitable
-def line_quote(table: Table, state: State, source: int, quantity: float, group: int) -> tuple[float, float]:
+def line_quote(table: CostTable, state: State, source: int, quantity: float, group: int) -> tuple[float, float]:
     """The cost of a line of any size, penalties included, and its multiple."""
     segment, terms = table.segments[segment_of(state, group)], table.terms
     best, best_every, own = math.inf, ANY, ANY
@@ -31,7 +31,7 @@ def line_quote(table: Table, state: State, source: int, quantity: float, group: 
 
 
 @jitable
-def portion_quote(table: Table, state: State, portion: int, group: int, conflicting: int) -> tuple[float, int]:
+def portion_quote(table: CostTable, state: State, portion: int, group: int, conflicting: int) -> tuple[float, int]:
     """A portion's cost and group: the given one under the direct policy, its supplier's best under the nested one."""
     bought = table.portions[portion]
     best, best_group = math.inf, group
@@ -47,7 +47,7 @@ def portion_quote(table: Table, state: State, portion: int, group: int, conflict
 
 
 @jitable
-def quote(table: Table, state: State, index: int, group: int, cutoff: float) -> float:
+def quote(table: CostTable, state: State, index: int, group: int, cutoff: float) -> float:
     """An allocation's cost. Where that is not below `cutoff`, the answer may be infinity instead."""
     allocation = table.allocations[index]
     state.tally[0].work += 1
@@ -62,7 +62,7 @@ def quote(table: Table, state: State, index: int, group: int, cutoff: float) -> 
 
 
 @jitable
-def cover(table: Table, state: State, index: int, group: int, cutoff: float) -> float:
+def cover(table: CostTable, state: State, index: int, group: int, cutoff: float) -> float:
     """Choose a wide item's suppliers by a short branch and bound. The choice is left in `state.picks`."""
     allocation, picks = table.allocations[index], state.picks
     item = table.items[allocation.item]
@@ -116,7 +116,7 @@ def _choose(state: State, last: int, count: int) -> None:
 
 
 @jitable
-def _fractional(table: Table, state: State, first: int, end: int, left: float) -> float:
+def _fractional(table: CostTable, state: State, first: int, end: int, left: float) -> float:
     """The least that these picks can charge for `left` units: their fixed costs are spread over their limits."""
     total, slack = 0.0, 1e-8 * left
     for n in range(first, end):
@@ -129,7 +129,7 @@ def _fractional(table: Table, state: State, first: int, end: int, left: float) -
 
 
 @jitable
-def _trimmed(table: Table, state: State, last: int, excess: float) -> float:
+def _trimmed(table: CostTable, state: State, last: int, excess: float) -> float:
     """The cost of a chain of picks once the excess is taken from those that are dearest by the unit."""
     picks = state.picks
     total, n = 0.0, last

@@ -10,7 +10,7 @@ import numpy as np
 
 from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.records import Floats, Ints, Records, record, records
-from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.choices.terms import maybe_extended
 
 ALONE = -1  # the allocation of an item that stays in a group of its own, as in the catalogue's first plan
@@ -70,7 +70,7 @@ class Guide(NamedTuple):
     on_suppliers: bool  # whether there are fees or a limit on suppliers
 
 
-def new_state(table: Table, copies: int, seed: int) -> State:
+def new_state(table: CostTable, copies: int, seed: int) -> State:
     """Every item alone, and no order open."""
     shape = len(table.suppliers), len(table.segments) * copies
     items, sources = len(table.items), len(table.terms.sources)
@@ -121,7 +121,7 @@ def segment_of(state: State, group: int) -> int:
 
 
 @jitable
-def usable_orders(table: Table, state: State, supplier: int, group: int) -> int:
+def usable_orders(table: CostTable, state: State, supplier: int, group: int) -> int:
     """How many a portion can choose from: a direct one only its allocation's group, a nested one any that is open."""
     return state.held[supplier, 0] if table.nested else state.orders[supplier, group].open
 
@@ -144,7 +144,7 @@ def _flip(state: State, supplier: int, group: int) -> None:
 
 
 @jitable
-def set_order(table: Table, state: State, supplier: int, group: int, wanted: int) -> None:
+def set_order(table: CostTable, state: State, supplier: int, group: int, wanted: int) -> None:
     order, tally = state.orders[supplier, group], state.tally[0]
     if order.open == wanted:
         return
@@ -176,7 +176,7 @@ def set_group(state: State, source: int, supplier: int, group: int) -> None:
 
 
 @extension()
-def carry(table: Table, state: State, source: int, sign: float) -> None:
+def carry(table: CostTable, state: State, source: int, sign: float) -> None:
     """Add a line's value and load to its order's, or take them off."""
     line, own, tally = state.lines[source], table.terms.sources[source], state.tally[0]
     if line.group != NOWHERE and table.terms.sellers[own.supplier].has_terms:
@@ -208,7 +208,7 @@ def begin_move(state: State) -> None:
 
 
 @jitable
-def undo_move(table: Table, state: State, cost_before: float) -> None:
+def undo_move(table: CostTable, state: State, cost_before: float) -> None:
     tally = state.tally[0]
     for n in range(tally.saved_lines):
         saved = state.saved_lines[n]
@@ -226,7 +226,7 @@ def undo_move(table: Table, state: State, cost_before: float) -> None:
 
 
 @jitable
-def penalties(table: Table, state: State, source: int, group: int, every: float, line_cost: float) -> float:
+def penalties(table: CostTable, state: State, source: int, group: int, every: float, line_cost: float) -> float:
     """What a line in this group and the lines that it meets there pay for each other."""
     total = 0.0
     for index in range(table.terms.sources[source].first_conflict, table.terms.sources[source].end_conflict):

@@ -9,7 +9,7 @@ from typing import Any
 from hybridjrp.plumbing.compiled import jitable
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.surcharges import shortfall, surcharge
-from hybridjrp.solving.choices.table import Table
+from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.search.placing import paid_penalties
 from hybridjrp.solving.search.state import (
     NOWHERE,
@@ -24,7 +24,7 @@ from hybridjrp.solving.search.state import (
 
 
 @jitable
-def charge(table: Table, state: State, supplier: int, group: int, value: float, load: float) -> float:
+def charge(table: CostTable, state: State, supplier: int, group: int, value: float, load: float) -> float:
     """The surcharge of an order with lines. Missing the minimum value forfeits a lot, and more the further it is."""
     seller, cycle = table.terms.sellers[supplier], table.segments[segment_of(state, group)].cycle
     short = shortfall(seller, cycle, value)
@@ -32,13 +32,13 @@ def charge(table: Table, state: State, supplier: int, group: int, value: float, 
 
 
 @jitable
-def present_charge(table: Table, state: State, supplier: int, group: int) -> float:
+def present_charge(table: CostTable, state: State, supplier: int, group: int) -> float:
     fill = state.fills[supplier, group]
     return charge(table, state, supplier, group, fill.value, fill.load) if state.orders[supplier, group].users else 0.0
 
 
 @jitable
-def movable(table: Table, state: State, donor: int, receiver: int) -> float:
+def movable(table: CostTable, state: State, donor: int, receiver: int) -> float:
     """The most that can pass between the two."""
     if donor == receiver:
         return state.lines[donor].quantity
@@ -49,7 +49,7 @@ def movable(table: Table, state: State, donor: int, receiver: int) -> float:
 
 @jitable
 def quote_transfer(
-    table: Table, state: State, donor: int, receiver: int, group: int, amount: float, only: float
+    table: CostTable, state: State, donor: int, receiver: int, group: int, amount: float, only: float
 ) -> bool:
     """Work it out in `state.transfers[0]`, and return whether it is allowed. `only` may fix the receiver's multiple."""
     deal, giving, taking = state.transfers[0], state.lines[donor], state.lines[receiver]
@@ -77,7 +77,7 @@ def quote_transfer(
 
 @jitable
 def _line_cost(
-    table: Table, state: State, source: int, quantity: float, group: int, only: float
+    table: CostTable, state: State, source: int, quantity: float, group: int, only: float
 ) -> tuple[float, float, float]:
     """With its penalties; its multiple; and its value."""
     cost, every, number = price_line(
@@ -89,7 +89,7 @@ def _line_cost(
 
 
 @jitable
-def fill_after(table: Table, state: State, supplier: int, group: int) -> tuple[float, float, int]:
+def fill_after(table: CostTable, state: State, supplier: int, group: int) -> tuple[float, float, int]:
     """An order's value, load and number of lines, were the transfer in hand made."""
     deal, fill, sources = state.transfers[0], state.fills[supplier, group], table.terms.sources
     value, load, users = fill.value, fill.load, state.orders[supplier, group].users
@@ -107,7 +107,7 @@ def fill_after(table: Table, state: State, supplier: int, group: int) -> tuple[f
 
 
 @jitable
-def effect_on(table: Table, state: State, supplier: int, group: int) -> float:
+def effect_on(table: CostTable, state: State, supplier: int, group: int) -> float:
     """What the transfer in hand would add to an order's surcharge; or less, if the order would no longer be needed."""
     value, load, users = fill_after(table, state, supplier, group)
     now = present_charge(table, state, supplier, group)
@@ -117,7 +117,7 @@ def effect_on(table: Table, state: State, supplier: int, group: int) -> float:
 
 
 @jitable
-def transfer(table: Table, state: State, deal: Any) -> None:
+def transfer(table: CostTable, state: State, deal: Any) -> None:
     item = table.terms.sources[deal.donor].item
     save_item(state, item)
     placed, paid = state.items[item], paid_penalties(table, state, item)
@@ -128,7 +128,7 @@ def transfer(table: Table, state: State, deal: Any) -> None:
 
 
 @jitable
-def _set_line(table: Table, state: State, source: int, group: int, quantity: float, every: float) -> None:
+def _set_line(table: CostTable, state: State, source: int, group: int, quantity: float, every: float) -> None:
     carry(table, state, source, -1.0)
     set_group(state, source, table.terms.sources[source].supplier, group if quantity else NOWHERE)
     if quantity:
