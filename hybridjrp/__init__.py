@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Any
 from hybridjrp.version import __version__
 
 if TYPE_CHECKING:
-    from hybridjrp.api import bound, solve
+    from hybridjrp.api import Result, bound, plan, solve
     from hybridjrp.domain.cost import Evaluation, evaluate
     from hybridjrp.domain.instance import Instance
     from hybridjrp.domain.plan import Group, Line, Plan
     from hybridjrp.domain.records import Closure, Conflict, Forecast, Item, Offer, OpenOrder, Supplier
-    from hybridjrp.domain.result import Result
     from hybridjrp.domain.what_if import what_if
     from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
     from hybridjrp.operating.due import orders_due
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
 
 # Names load on first use, so that `hybridjrp --help` does not wait for the solvers.
 _HOMES = {
-    "api": ("bound", "solve"),
+    "api": ("Result", "bound", "plan", "solve"),
     "domain.cost": ("Evaluation", "evaluate"),
     "domain.what_if": ("what_if",),
     "simulating.runner": ("simulate",),
@@ -35,7 +34,6 @@ _HOMES = {
     "reading": ("read", "read_plan"),
     "domain.plan": ("Group", "Line", "Plan"),
     "reporting.files": ("write",),
-    "domain.result": ("Result",),
     "operating.schedule": ("dated_orders",),
 }
 
@@ -62,6 +60,7 @@ __all__ = [
     "dated_orders",
     "evaluate",
     "orders_due",
+    "plan",
     "read",
     "read_plan",
     "simulate",

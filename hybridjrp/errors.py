@@ -1,6 +1,6 @@
 """The failures that a user can mend. Each carries all its faults, a sentence apiece."""
 
-from hybridjrp.messages import Fault, Message
+from hybridjrp.messages import Fault, as_message
 
 
 class UserError(Exception):
@@ -8,7 +8,7 @@ class UserError(Exception):
 
     def __init__(self, *faults: str) -> None:
         super().__init__(*faults)
-        self.faults = tuple(each if isinstance(each, Message) else Fault("other", each) for each in faults)
+        self.faults = tuple(as_message(each, Fault) for each in faults)
 
     def __str__(self) -> str:
         return "\n".join(self.faults)

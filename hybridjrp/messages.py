@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from pathlib import PurePath
 from typing import Any, ClassVar, Literal, Self
 
 # Writes an option with its value, or with None its name alone.
@@ -22,7 +23,11 @@ class Place(str):
 
     def __new__(cls, words: object = "", **parts: Any) -> Self:
         place = super().__new__(cls, words)
-        vars(place).update(vars(words) if isinstance(words, Place) else {}, **parts)
+        if isinstance(words, Place):
+            vars(place).update(vars(words))
+        elif isinstance(words, PurePath):
+            place.file = str(words)
+        vars(place).update(parts)
         return place
 
     def within(self, words: str, **parts: Any) -> "Place":
@@ -73,8 +78,8 @@ class Message(str):
         return partial(type(self), at=self.place), (self.code, self.text, *self.choices)
 
     def under(self, heading: str) -> Self:
-        """The same message, said of something larger, such as "what if"."""
-        place = Place(": ".join(filter(None, (heading, self.place))), **vars(self.place))
+        """The same message, said of something larger, such as "what if" or a row of a file."""
+        place = Place(": ".join(filter(None, (heading, self.place))), **vars(Place(heading)) | vars(self.place))
         return type(self)(self.code, self.text, *self.choices, at=place)
 
 
@@ -97,6 +102,11 @@ class Note(Message):
 
 
 Notify = Callable[[Message], None]
+
+
+def as_message(text: str, kind: type[Message]) -> Message:
+    """A program may put sentences of its own into an error or a result."""
+    return text if isinstance(text, Message) else kind("other", text)
 
 
 def unheard(message: Message) -> None:

@@ -11,6 +11,7 @@ import click
 from hybridjrp.cli import options
 from hybridjrp.cli.handover import Handover
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault
 from hybridjrp.reporting import EXTENSIONS
 
 if TYPE_CHECKING:
@@ -49,15 +50,16 @@ class Delivery:
         if self.orders:
             options.check_outputs([self.orders], [".csv"], inputs)
             if self.orders.resolve() in {path.resolve() for path in self.outputs}:
-                raise InputError(f"{self.orders}: both -o and --orders name this file. Give each its own.")
+                text = "both -o and --orders name this file. Give each its own."
+                raise InputError(Fault("unwritable", text, at=self.orders))
         asked = self.orders or self.start is not None or self.horizon is not None
         return Window.of(self.start, self.horizon) if asked else None
 
     def write(self, report: "Report") -> Handover:
         """The quickest files first: after a request to stop, the process may have only seconds left."""
-        from hybridjrp.reporting.files import seconds_to_write, write_dated_orders, write_report
+        from hybridjrp.reporting.files import seconds_to_write, write, write_report
 
-        spare = self.paths[0].with_suffix(".json") if self.paths else Path("plan.json")
+        spare = Path(next(iter(self.paths), "plan")).with_suffix(".json")
         handover = Handover(spare, lambda path: write_report(replace(report, window=None), path))
         window = report.window
 
@@ -69,7 +71,7 @@ class Delivery:
             if path.suffix.lower() != ".json" and not report.evaluation.feasible:
                 handover.notices.append(f"Did not write {path}: the plan is not feasible.")
             elif path == self.orders:
-                handover.write(path, functools.partial(write_dated_orders, report), whole=False)
+                handover.write(path, lambda target: write(report.instance, report.schedule, target), whole=False)
             else:
                 handover.write(path, functools.partial(write_report, report), whole=path.suffix.lower() != ".html")
         handover.keep_spare()
@@ -82,7 +84,7 @@ class Delivery:
 
                 click.echo(json_text(report), nl=False)
             else:
-                from hybridjrp.reporting.terminal import print_summary
+                from hybridjrp.cli.terminal.summary import print_summary
 
                 print_summary(report, full=self.full or handover.at_risk, bound_first=bound_first)
 

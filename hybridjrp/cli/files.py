@@ -9,6 +9,7 @@ from hybridjrp.cli.help import GroupedCommand
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.cli.rescue import save
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Choice, Fault
 
 
 @click.command()
@@ -30,8 +31,10 @@ def template(path: Path | None, output: Path | None, force: bool) -> None:
     from hybridjrp.writing.template import write_template
 
     target = _one_target(path, output) or Path("catalogue.xlsx")
-    if not force and (any(target.iterdir()) if target.is_dir() else target.exists()):
-        raise InputError(f"{target}: this exists, and may hold your data. Choose another name, or give --force.")
+    is_empty_folder = target.is_dir() and not any(target.iterdir())
+    if target.exists() and not (force or is_empty_folder):
+        choices = Choice("choose another name"), Choice("replace it", force=True)
+        raise InputError(Fault("file-exists", "this exists, and may hold your data.", *choices, at=target))
     write_template(target)
     click.echo(f"Wrote {target}. Replace the example rows with yours, then run: hybridjrp plan {target}", err=True)
 
@@ -60,7 +63,8 @@ def convert(file: Path, target: Path | None, output: Path | None, quiet: bool, s
     if target and target.exists():
         for path in source.paths(file):
             if path.exists() and (target.samefile(path) or (target.is_dir() and _replaces(target, path))):
-                raise InputError(f"{target}: this would overwrite the input {path}. Choose another name.")
+                text = f"this would overwrite the input {path}. Choose another name."
+                raise InputError(Fault("unwritable", text, at=target))
     instance = source.read(file, quiet=quiet, solvable=False)
     if target is None:
         click.echo(instance_json(instance).encode(), nl=False)

@@ -12,7 +12,7 @@ _BLANKS |= dict.fromkeys(("prices", "sales", "items", "stock", "open_orders", "f
 _BLANKS |= dict.fromkeys(("holding_rate", "service_level", "fill_rate"), "SHARE")
 _BLANKS |= dict.fromkeys(("order_cost", "line_cost"), "AMOUNT") | dict.fromkeys(("baseline", "warm_start"), "PLAN")
 _BLANKS |= dict.fromkeys(("supplier", "sheet", "encoding"), "NAME") | {"start": "DATE", "population": "N"}
-_BLANKS |= dict.fromkeys(("demand_unit", "price_unit"), "UNIT")
+_BLANKS |= dict.fromkeys(("demand_unit", "price_unit"), "UNIT") | {"cycles": "CALENDAR"}
 
 
 def in_flags(message: str) -> str:

@@ -3,17 +3,16 @@
 import errno
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-
-import click
 
 from hybridjrp.cli.flags import in_flags
 from hybridjrp.cli.rescue import SavedElsewhereError, Writer, save, save_elsewhere
 from hybridjrp.domain.text import printable
 from hybridjrp.errors import UserError
+from hybridjrp.messages import Fault, Message
 from hybridjrp.plumbing import signals
 
 _READER_LEFT = (errno.EPIPE, errno.EINVAL)  # Windows says the second
@@ -26,9 +25,19 @@ class Handover:
     spare: Path  # the JSON file to name a spare copy after
     write_spare: Writer
     notices: list[str] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
+    faults: list[Message] = field(default_factory=list)
     _failed: bool = False  # some output reached no place at all
     _kept: bool = False  # some file holds the whole result
+
+    @classmethod
+    def of(cls, paths: Sequence[Path], write: Writer, usual_name: str) -> "Handover":
+        """With all these files written. From here on, a signal does not end the command."""
+        signals.hold()
+        handover = cls(Path(next(iter(paths), usual_name)).with_suffix(".json"), write)
+        for path in dict.fromkeys(paths):
+            handover.write(path, write)
+        handover.keep_spare()
+        return handover
 
     @property
     def at_risk(self) -> bool:
@@ -41,27 +50,32 @@ class Handover:
             self.notices.append(f"Wrote {path}")
         except SavedElsewhereError as error:
             self.faults += error.faults
+        except UserError as error:
+            return self._fail(*error.faults)
         except Exception as error:
-            bug = f"{path}: could not build this file ({error!r}). Please report this."
-            self.faults += error.faults if isinstance(error, UserError) else [bug]
-            self._failed = True
-            return
+            return self._fail(Fault("bug", f"could not build this file ({error!r}). Please report this.", at=path))
         self._kept |= whole
+
+    def _fail(self, *faults: Message) -> None:
+        self.faults += faults
+        self._failed = True
 
     def keep_spare(self) -> None:
         """If an output failed, see to it that some file holds the result."""
         with suppress(Exception):  # the fault that brought us here is the one to report
             if self.at_risk and (other := save_elsewhere(self.spare, self.write_spare)):
-                self.faults.append(f"The result is saved as {other} instead.")
+                self.faults.append(Fault("saved-elsewhere", f"The result is saved as {other} instead."))
                 self._kept = True
 
     def finish(self, show: Callable[[], None], *, quiet: bool, interrupted: bool = False) -> None:
         """Print the result and what became of the files. Exit, unless all went well."""
         files_failed = bool(self.faults)
-        with signals.expendable() if self.notices and not files_failed else nullcontext():
+        all_saved = self.notices and not files_failed
+        waiting = signals.expendable() if all_saved else nullcontext()
+        with waiting:
             read = self._show(show)
-            for notice in () if quiet else self.notices:
-                say(notice)
+            for notice in self.notices:
+                printer(quiet)(notice)
         if not self.notices:
             self.keep_spare()
         for fault in self.faults:
@@ -85,17 +99,22 @@ class Handover:
         except OSError as error:
             if error.errno in _READER_LEFT:
                 return False
-            self.faults.append(f"cannot write to standard output ({error.strerror}). Give -o with a file name.")
+            text = f"cannot write to standard output ({error.strerror}). Give -o with a file name."
+            self._fail(Fault("unwritable", text))
         except Exception as error:
-            self.faults.append(f"could not print the result ({error!r}). Please report this.")
-        self._failed = True
+            self._fail(Fault("bug", f"could not print the result ({error!r}). Please report this."))
         return False
 
 
 def say(text: str) -> None:
     """A line on standard error, if there still is one."""
     with suppress(OSError):
-        click.echo(printable(in_flags(text)), err=True)
+        if sys.stderr:
+            print(printable(in_flags(text)), file=sys.stderr, flush=True)  # click.echo would bypass a status line
+
+
+def printer(quiet: bool) -> Callable[[str], None]:
+    return (lambda notice: None) if quiet else say
 
 
 def drop_dead_streams() -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hybridjrp.cli.flags import in_flags
+from hybridjrp.cli.handover import printer
 from hybridjrp.cli.help import GroupedOption
 from hybridjrp.messages import Message
 
@@ -30,7 +30,7 @@ class Source:
         """`needs_target` is false where the safety stock comes from a plan."""
         from hybridjrp.reading import read
 
-        say = _printer(quiet)
+        say = printer(quiet)
 
         def notice(text: Message) -> None:
             if needs_target or text.code != "no-target":
@@ -42,7 +42,7 @@ class Source:
         from hybridjrp.reading import read_plan
 
         decimal, encoding = self.options["decimal"], self.options["encoding"]
-        return read_plan(path, instance, decimal=decimal, encoding=encoding, notice=_printer(quiet))
+        return read_plan(path, instance, decimal=decimal, encoding=encoding, notice=printer(quiet))
 
     def paths(self, path: str | PathLike[str]) -> list[Path]:
         """Every file that `read` opens, so that no output overwrites one."""
@@ -53,13 +53,7 @@ class Source:
         return input_files(path, others=[*self.options["prices"], *filter(None, exports)], **given)
 
 
-def _printer(quiet: bool) -> Callable[[str], None]:
-    from hybridjrp.domain.text import printable
-
-    return lambda notice: None if quiet else click.echo(printable(in_flags(notice)), err=True)
-
-
-class Amount(click.ParamType):
+class AmountType(click.ParamType):
     """A number of 0 or more, with a decimal point or comma; a share may be a percentage."""
 
     name = "number"
@@ -77,7 +71,8 @@ class Amount(click.ParamType):
             number = amount.with_comma if amount.with_point is None else amount.with_point
             if number is not None and 0 <= number < float("inf"):
                 return number
-        self.fail(f"{value!r} is not a number of 0 or more, such as {'0.2 or 20%' if self.share else 75}.", param, ctx)
+        example = "0.2 or 20%" if self.share else "75"
+        self.fail(f"{value!r} is not a number of 0 or more, such as {example}.", param, ctx)
 
 
 def _pairs(param: click.Parameter, texts: tuple[str, ...]) -> list[tuple[str, str]]:
@@ -94,7 +89,7 @@ def _grouped(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...])
 
 
 def _rates(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> dict[str, float]:
-    return {currency: Amount().convert(rate, param, ctx) for currency, rate in _pairs(param, texts)}
+    return {currency: AmountType().convert(rate, param, ctx) for currency, rate in _pairs(param, texts)}
 
 
 def _option(flag: str, help: str, name: str | None = None, **settings: Any) -> tuple[str, str, dict[str, Any]]:
@@ -113,10 +108,12 @@ _GROUPS = {
     ),
     "Costs and rules": (
         _option(
-            "--holding-rate", "Yearly holding cost as a share of the price, where the data has none.", type=Amount(True)
+            "--holding-rate",
+            "Yearly holding cost as a share of the price, where the data has none.",
+            type=AmountType(True),
         ),
-        _option("--order-cost", "Cost of an order, for suppliers that have none.", type=Amount()),
-        _option("--line-cost", "Cost of an order line, for offers that have none.", type=Amount()),
+        _option("--order-cost", "Cost of an order, for suppliers that have none.", type=AmountType()),
+        _option("--line-cost", "Cost of an order line, for offers that have none.", type=AmountType()),
         _option(
             "--policy",
             "direct: a group's items are on all its orders. nested: slow items skip orders.",

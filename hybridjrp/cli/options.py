@@ -2,7 +2,7 @@
 
 import errno
 import os
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,9 @@ import click
 
 from hybridjrp.cli.handover import say
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault
 from hybridjrp.plumbing.atomic import try_writing
+from hybridjrp.reporting import unknown_format
 from hybridjrp.solving.settings import Settings
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -79,7 +81,7 @@ def check_outputs(
     """
     outputs = [Path(path) for path in paths]
     read = [Path(each) for each in inputs if os.path.exists(each)]
-    if faults := [fault for path in outputs for fault in _output_faults(path, allowed_extensions, read)]:
+    if faults := [fault for path in outputs if (fault := _output_fault(path, allowed_extensions, read))]:
         raise InputError(*faults)
     for path in outputs:
         if obstacle := _obstacle(path):
@@ -100,23 +102,26 @@ def _obstacle(path: Path) -> str | None:
     return None
 
 
-def _output_faults(path: Path, extensions: Collection[str], inputs: list[Path]) -> Iterator[str]:
+def _output_fault(path: Path, extensions: Collection[str], inputs: list[Path]) -> Fault | None:
     folder = Path(os.path.realpath(path)).parent
     try:
         if path.is_dir():
-            yield f"{path}: this is a folder. Name a file, such as {path / 'plan'}{next(iter(extensions))}."
+            text = f"this is a folder. Name a file, such as {path / 'plan'}{next(iter(extensions))}."
         elif path.exists() and any(path.samefile(each) for each in inputs):
-            yield f"{path}: this is an input, and would be overwritten. Choose another name for the output."
+            text = "this is an input, and would be overwritten. Choose another name for the output."
         elif path.suffix.lower() not in extensions:
-            yield f"{path}: the extension picks the format. End the name in one of {', '.join(extensions)}."
+            return unknown_format(path, extensions)
         elif not folder.is_dir():
-            yield f"{path}: there is no folder {folder}. Create it, or choose another path."
+            text = f"there is no folder {folder}. Create it, or choose another path."
         elif path.exists() and not path.is_file():
-            yield f"{path}: this is not an ordinary file. Choose another path."
+            text = "this is not an ordinary file. Choose another path."
         elif not os.access(folder, os.W_OK | os.X_OK) or (path.exists() and not os.access(path, os.W_OK)):
-            yield f"{path}: you have no permission to write here. Choose another path."
+            text = "you have no permission to write here. Choose another path."
         else:
             try_writing(folder)
+            return None
     except OSError as error:
-        if error.errno not in _NO_ROOM:
-            yield f"{path}: cannot write this file ({error.strerror}). Choose another path."
+        if error.errno in _NO_ROOM:
+            return None
+        text = f"cannot write this file ({error.strerror}). Choose another path."
+    return Fault("unwritable", text, at=path)

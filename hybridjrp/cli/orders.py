@@ -1,7 +1,6 @@
 """The `orders` command."""
 
 import gc
-from functools import partial
 from pathlib import Path
 
 import click
@@ -11,7 +10,7 @@ from hybridjrp.cli.handover import Handover
 from hybridjrp.cli.help import GroupedCommand, GroupedOption
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.errors import InputError
-from hybridjrp.plumbing import signals
+from hybridjrp.messages import Fault, option
 from hybridjrp.reporting import EXTENSIONS
 
 
@@ -58,29 +57,27 @@ def orders(
     from hybridjrp.operating.due import orders_due
     from hybridjrp.operating.orders import Window
     from hybridjrp.reporting.document import schedule_text
-    from hybridjrp.reporting.weekly.files import write_orders
-    from hybridjrp.reporting.weekly.wording import Wording
+    from hybridjrp.reporting.files import write
 
     start = Window.of(source.options["start"], horizon).start
     options.check_outputs(outputs, EXTENSIONS, [*source.paths(file), plan])
     if system and not any(path.suffix.lower() == ".csv" for path in outputs):
-        raise InputError(f"--csv-for {system} needs a CSV file to write. Add -o orders.csv.")
+        text = "this needs a CSV file to write. Add -o orders.csv."
+        raise InputError(Fault("option-does-not-apply", text, at=option("csv_for")))
     instance = source.read(file, quiet=quiet, solvable=False, needs_target=False)
     gc.freeze()  # a large instance is millions of objects, which every collection and the exit would walk again
-    words = Wording(instance, orders_due(instance, source.read_plan(plan, instance, quiet), start, horizon))
+    due = orders_due(instance, source.read_plan(plan, instance, quiet), start, horizon)
+
+    def save(path: Path) -> None:
+        write(instance, due, path, csv_for=system if path.suffix.lower() == ".csv" else None)
 
     def show() -> None:
         if as_json:
-            click.echo(schedule_text(words.schedule), nl=False)
+            click.echo(schedule_text(due), nl=False)
         else:
-            from hybridjrp.reporting.weekly.terminal import print_orders
+            from hybridjrp.cli.terminal.orders import print_orders
 
-            print_orders(words, full=full or handover.at_risk)
+            print_orders(instance, due, full=full or handover.at_risk)
 
-    signals.hold()
-    spare = outputs[0].with_suffix(".json") if outputs else Path("orders.json")
-    handover = Handover(spare, partial(write_orders, words))
-    for path in dict.fromkeys(outputs):
-        handover.write(path, partial(write_orders, words, system=system))
-    handover.keep_spare()
+    handover = Handover.of(outputs, save, "orders")
     handover.finish(show, quiet=quiet)

@@ -10,6 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault
 from hybridjrp.plumbing.atomic import UnwritableError, copy_permissions, scratch_in, unwritable
 
 Writer = Callable[[Path], None]
@@ -29,9 +30,8 @@ def save(path: Path, write: Writer) -> None:
         write(path)
     except UnwritableError as error:
         if other := save_elsewhere(path, write):
-            raise SavedElsewhereError(
-                f"{path}: cannot write this ({error.reason}). Saved as {other} instead."
-            ) from None
+            text = f"cannot write this ({error.reason}). Saved as {other} instead."
+            raise SavedElsewhereError(Fault("saved-elsewhere", text, at=path)) from None
         raise
 
 

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING
 import click
 
 from hybridjrp.cli import options
-from hybridjrp.cli.handover import Handover, say
+from hybridjrp.cli.handover import Handover, printer
 from hybridjrp.cli.help import GroupedCommand
 from hybridjrp.cli.inputs import Source, instance_options
-from hybridjrp.plumbing import signals
-from hybridjrp.reporting.simulation import EXTENSIONS
+from hybridjrp.reporting import SIMULATION_EXTENSIONS
 
 if TYPE_CHECKING:
     from hybridjrp.domain.instance import Instance
@@ -36,7 +35,7 @@ _FOR_SALES_TOO = ("columns", "leave_out", "encoding", "decimal", "date_order", "
 )
 @click.option("--runs", type=int, metavar="N", help="More runs give smaller errors.  [default: 10 to 500, by size]")
 @click.option("--seed", "number", type=int, default=0, show_default=True, metavar="N", help="Of the random numbers.")
-@options.output_option(EXTENSIONS)
+@options.output_option(SIMULATION_EXTENSIONS)
 @click.option("--full", is_flag=True, help="Print all items.")
 @options.json_option
 @options.quiet_option
@@ -64,12 +63,13 @@ def simulate(
       hybridjrp simulate prices.xlsx plan.json --fill-rate 98% -o result.html
       hybridjrp simulate prices.xlsx plan.json --sales 2025.csv --replay 2026.csv
     """
-    from hybridjrp.reporting.simulation.files import json_text, write_simulation
-    from hybridjrp.reporting.simulation.terminal import print_simulation
+    from hybridjrp.cli.terminal.simulation import print_simulation
+    from hybridjrp.reporting.files import write
+    from hybridjrp.reporting.simulation.files import json_text
     from hybridjrp.simulating import runner
 
     runner.checked_days(length, runs, number)
-    options.check_outputs(outputs, EXTENSIONS, [*source.paths(file), plan, *filter(None, [replay])])
+    options.check_outputs(outputs, SIMULATION_EXTENSIONS, [*source.paths(file), plan, *filter(None, [replay])])
     known = source.options["sales"]
     if known and not replay and file.lower().endswith(".json"):  # which has its demand, so they can only be to replay
         replay, known, source = known, None, replace(source, options=source.options | {"sales": None})
@@ -78,23 +78,23 @@ def simulate(
     sales = _sales(replay, instance, source, [file, known], quiet) if replay else None
     found = runner.simulate(instance, given, replay=sales, horizon=length, runs=runs, seed=number)
 
-    signals.hold()
-    write = partial(write_simulation, instance, found)
-    handover = Handover(outputs[0].with_suffix(".json") if outputs else Path("simulation.json"), write)
-    for path in dict.fromkeys(outputs):
-        handover.write(path, write)
-    if known and not replay and not quiet:
-        say(f"{known} gave the demand and its spread. To live through real sales, give --replay FILE.")
-    in_json = partial(click.echo, json_text(found) if as_json else "", nl=False)
-    handover.finish(in_json if as_json else partial(print_simulation, instance, found, full=full), quiet=quiet)
+    def show() -> None:
+        if as_json:
+            click.echo(json_text(found), nl=False)
+        else:
+            print_simulation(instance, found, full=full)
+
+    handover = Handover.of(outputs, partial(write, instance, found), "simulation")
+    if known and not replay:
+        printer(quiet)(f"{known} gave the demand and its spread. To live through real sales, give --replay FILE.")
+    handover.finish(show, quiet=quiet)
 
 
 def _sales(path: str, instance: "Instance", source: Source, planned_from: list[str | None], quiet: bool) -> "Sales":
-    from hybridjrp.messages import unheard
     from hybridjrp.reading.options import Options
     from hybridjrp.reading.sales import read_sales
 
     chosen = {name: source.options[name] for name in _FOR_SALES_TOO}
-    sales = read_sales(path, instance, Options(**chosen, notice=unheard if quiet else say))
+    sales = read_sales(path, instance, Options(**chosen, notice=printer(quiet)))
     is_same = any(os.path.realpath(path) == os.path.realpath(each) for each in planned_from if each)
     return replace(sales, gave_the_demand=True) if is_same else sales

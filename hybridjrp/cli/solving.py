@@ -4,28 +4,28 @@ import gc
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+import hybridjrp
 from hybridjrp.cli import options
 from hybridjrp.cli.delivery import Delivery, delivery_options
+from hybridjrp.cli.handover import printer
 from hybridjrp.cli.help import GroupedCommand
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.cli.rescue import save
 from hybridjrp.cli.what_if import what_if_options
 from hybridjrp.errors import InfeasibleError, InputError
 from hybridjrp.plumbing import signals
-from hybridjrp.solving.settings import ALGORITHMS, BASELINES, Settings
+from hybridjrp.solving.settings import ALGORITHMS, GOOD_ENOUGH, Settings
 
 if TYPE_CHECKING:
     from hybridjrp.domain.instance import Instance
-    from hybridjrp.domain.plan import Plan
 
 _START_AND_EXIT = 0.25  # seconds that the interpreter takes outside a command
-_GOOD_ENOUGH = 0.001  # the gap at which `plan` stops: the data is never as exact as that
+_INSTANT = 1e-9  # the time limit that is left when reading has taken it all
 _MODEL_EXTENSIONS = (".lp", ".mps")
 
 _candidates_option = click.option(
@@ -67,7 +67,7 @@ def _solving_options(gap: float) -> Callable[[Any], Any]:
 
 
 @click.command(cls=GroupedCommand, short_help="Plan what to buy from whom, and how often.")
-@_solving_options(_GOOD_ENOUGH)
+@_solving_options(GOOD_ENOUGH)
 def plan(**given: Any) -> None:
     """Plan what to buy from whom and how often, from a purchase history or a price list with demand.
 
@@ -82,7 +82,7 @@ def plan(**given: Any) -> None:
       hybridjrp plan prices.xlsx --start 2027-01-04 --horizon 6m -o plan.xlsx
       hybridjrp plan prices.xlsx --baseline plan.xlsx --without Acme -o what-if.html
     """
-    _solve(for_a_buyer=True, **given)
+    _solve("plan", **given)
 
 
 @click.command(cls=GroupedCommand, short_help="As plan, but with the paper's model, and on to a proof.")
@@ -100,7 +100,7 @@ def solve(**given: Any) -> None:
       hybridjrp solve catalogue.json --algo ide --time-limit 20 --json
       hybridjrp solve prices.xlsx --policy nested --cycles weeks -o report.html
     """
-    _solve(**given)
+    _solve("solve", **given)
 
 
 @click.command(cls=GroupedCommand, short_help="Prove a lower bound on the cost of any plan.")
@@ -119,77 +119,62 @@ def bound(**given: Any) -> None:
       hybridjrp bound catalogue.json
       hybridjrp bound catalogue.json --candidates 12 --json
     """
-    _solve(algo="bound", **given)
+    _solve("bound", **given)
 
 
 def _solve(
-    file: str,
-    source: Source,
-    delivery: Delivery,
-    baseline: str | None = None,
-    warm_start: str = "auto",
-    for_a_buyer: bool = False,
-    supposed: dict[str, Any] | None = None,
-    **chosen: Any,
+    command: str, file: str, source: Source, delivery: Delivery, supposed: dict[str, Any] | None = None, **chosen: Any
 ) -> None:
+    """Read the files, call the library's function of this name with the `chosen` options, and deliver its result."""
     started = time.monotonic() - _START_AND_EXIT
+    from hybridjrp.cli.terminal.progress import status_line
     from hybridjrp.reporting.content import Report
     from hybridjrp.reporting.files import seconds_to_write
-    from hybridjrp.reporting.progress import listening
 
-    start_file = None if warm_start in ("auto", "none") else warm_start
-    settings = Settings(warm_start="none" if warm_start == "none" else "auto", **chosen)
-    window = delivery.prepare([*source.paths(file), *filter(None, (start_file, baseline))])
-    instance = source.read(file, quiet=delivery.quiet, solvable=not for_a_buyer)
-    if for_a_buyer:
-        instance, settings = _buyers_defaults(file, source, instance, settings)
-    if start_file is not None:
-        settings = replace(settings, warm_start=source.read_plan(start_file, instance, delivery.quiet))
-    own_plan = None if baseline is None else source.read_plan(baseline, instance, delivery.quiet)
+    plan_files = {name: chosen.pop(name) for name in ("baseline", "warm_start") if _names_a_plan(name, chosen)}
+    settings: dict[str, Any] = {"algo": "bound"} | {name: chosen[name] for name in chosen.keys() - {"baseline"}}
+    Settings(**settings)  # a bad option is reported before a large file is read
+    window = delivery.prepare([*source.paths(file), *plan_files.values()])
+    instance = source.read(file, quiet=delivery.quiet, solvable=command != "plan")
+    if command == "plan":
+        chosen |= {"start": delivery.start, "cycles": source.options["cycles"]}
+        instance = _for_a_buyer(instance, file, source, chosen)
+    chosen |= {name: source.read_plan(path, instance, delivery.quiet) for name, path in plan_files.items()}
     if supposed:
-        instance = _supposed(instance, supposed, own_plan)
+        if "keep_suppliers" in supposed:
+            supposed["keep_suppliers"] = chosen["baseline"] or True
+        instance = hybridjrp.what_if(instance, **supposed)
     gc.freeze()  # a large instance is millions of objects, which every collection and the exit would walk again
-    with listening(delivery.quiet) as listener:
-        from hybridjrp.solving.solver import run
-
+    with status_line(delivery.quiet) as progress:
+        function = getattr(hybridjrp, command)
         spent = time.monotonic() - started + seconds_to_write(instance, delivery.paths, window)
+        chosen["time_limit"] = max(_INSTANT, chosen["time_limit"] - spent)
         signals.hold()
-        result = run(instance, settings, baseline=own_plan, listener=listener, spent=spent)
-        if for_a_buyer:
-            from hybridjrp.operating.schedule import with_dates
-
-            result = with_dates(instance, result, window)
+        result = function(instance, **chosen, progress=progress, notice=printer(delivery.quiet))
         report = Report(instance, result.plan, result, window)
         handover = delivery.write(report)  # before the status line is cleared, which waits for the terminal
-    delivery.finish(report, handover, bound_first=settings.algo == "bound")
+    delivery.finish(report, handover, bound_first=command == "bound")
 
 
-def _supposed(instance: "Instance", supposed: dict[str, Any], today: "Plan | None") -> "Instance":
-    from hybridjrp.domain.what_if import what_if
-
-    if today and "keep_suppliers" in supposed:
-        supposed = supposed | {"keep_suppliers": today}
-    return what_if(instance, **supposed)
+def _names_a_plan(option: str, chosen: dict[str, Any]) -> bool:
+    value = chosen.get(option)
+    return value is not None and not (option == "warm_start" and value in ("auto", "none"))
 
 
-def _buyers_defaults(
-    file: str, source: Source, instance: "Instance", settings: Settings
-) -> tuple["Instance", Settings]:
-    """The nested policy and whole cycles, where nothing says otherwise."""
+def _for_a_buyer(instance: "Instance", file: str, source: Source, chosen: dict[str, Any]) -> "Instance":
+    """Checked under the rules that `plan` will use. Only reading can say where in the file a fault is."""
+    from hybridjrp.api import buyers_rules
     from hybridjrp.domain.instance import with_rules
     from hybridjrp.domain.validation import validate
 
-    usual = settings.algo not in BASELINES  # the paper's algorithms know only its own model
-    whole = usual and not (instance.cycles or source.options["cycles"] or settings.candidates)
-    if usual and not instance.policy_is_set:
-        instance = with_rules(instance, policy="nested")
+    instance, whole_cycles = buyers_rules(instance, chosen["algo"], bool(chosen["cycles"] or chosen["candidates"]))
+    rules = {"cycles": "weeks"} if whole_cycles else {}
     try:
-        validate(with_rules(instance, cycles="weeks") if whole else instance)
-    except InputError:  # only reading can say where in the file the fault is
-        rules = {"policy": instance.policy} | ({"cycles": "weeks"} if whole else {})
-        replace(source, options=source.options | rules).read(file, quiet=True)
+        validate(with_rules(instance, **rules))
+    except InputError:
+        Source(source.options | rules | {"policy": instance.policy}).read(file, quiet=True)
         raise
-    return instance, replace(settings, whole_cycles=whole, impatient=True)
+    return instance
 
 
 @click.command(cls=GroupedCommand, short_help="Check and price a plan of your own.")
@@ -232,14 +217,12 @@ def export(file: str, outputs: tuple[Path, ...], candidates: int | None, quiet: 
       hybridjrp export catalogue.json -o model.lp
       hybridjrp export catalogue.json --candidates 40 -o model.mps
     """
-    from hybridjrp.reporting.progress import Notices
-
     settings = Settings(algo="bound", candidates=candidates)
     options.check_outputs(outputs, _MODEL_EXTENSIONS, source.paths(file))
     instance = source.read(file, quiet=quiet)
     from hybridjrp.solving.exact.export import write_milp
 
-    tell = Notices(quiet).notice
+    tell = printer(quiet)
     for path in outputs:
         save(path, lambda target: write_milp(instance, target, settings.candidates, tell))
         tell(f"Wrote {path}")

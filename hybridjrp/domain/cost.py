@@ -10,9 +10,13 @@ from hybridjrp.domain.durations import DAYS_A_YEAR, WHOLE_UNITS, years
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.domain.records import Offer, Supplier
+from hybridjrp.domain.remedies import with_remedies
 from hybridjrp.domain.stock import NO_RISK, risk_of, safety_time, waste
+from hybridjrp.domain.tuples import WithAttributes
+from hybridjrp.messages import Fault, Place
 
 TOLERANCE = 1e-6  # relative slack on quantities and intervals, so that rounding in a file breaks no rule
+_Breach = tuple[str, str]  # the code and the text of a violation
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +48,7 @@ class _PricedLine(NamedTuple):
     line_cost: float
 
 
-class PricedLine(_PricedLine):
+class PricedLine(WithAttributes, _PricedLine):
     """A line with the price break that it reaches, and its annual costs. Scripts unpack the six fields above."""
 
     safety_stock: float = 0.0  # units
@@ -100,7 +104,7 @@ class Evaluation:
     """A plan's price and every rule that it breaks. With violations, the costs cover what could be priced."""
 
     costs: Costs
-    violations: tuple[str, ...]
+    violations: tuple[Fault, ...]
     lines: tuple[PricedLine, ...] = field(repr=False)
     penalties: tuple[Penalty, ...] = field(repr=False)
     orders: tuple[PricedOrder, ...] = field(default=(), repr=False)
@@ -121,32 +125,33 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     m-th order pays q s + h (q m T + pack) / 2 + a / (m T), for holding its safety stock and for its waste, and a
     penalty on the orders where it meets a conflicting line. Each supplier that is used gets its annual fee.
     """
-    violations: list[str] = []
+    violations: list[Fault] = []
     priced: list[PricedLine] = []
     penalties: list[Penalty] = []
     orders: list[PricedOrder] = []
     on_calendar = _calendar_test(instance)
     for number, group in enumerate(plan.groups):
-        place = f"group {number + 1}"
         if not 0 < group.cycle < math.inf:
-            violations.append(f"{place}: the cycle must be above 0, not {group.cycle:g}")
+            violations.append(_violation("bad-cycle", f"the cycle must be above 0, not {group.cycle:g}", number))
             continue
         if not on_calendar(group.cycle):
-            violations.append(f"{place}: a cycle of {group.cycle * DAYS_A_YEAR:g} days is not on the calendar")
+            text = f"a cycle of {group.cycle * DAYS_A_YEAR:g} days is not on the calendar"
+            violations.append(_violation("off-calendar", text, number))
         lines = []
         for line in group.lines:
             if fault := _unpriceable(instance, line):
-                violations.append(f"{place}: {fault}")
+                violations.append(_violation(*fault, number, line.item, line.supplier))
                 continue
             lines.append(price_line(instance, number, group, line))
             if line.every != 1 and plan.policy == "direct":
-                violations.append(f"{place}: {_label(line)} has `every` {line.every:g}, which needs the nested policy")
+                text = f"{_label(line)} has `every` {line.every:g}, which needs the nested policy"
+                violations.append(_violation("needs-nested-policy", text, number, line.item, line.supplier))
             for fault in _broken_terms(instance, group, lines[-1]):
-                violations.append(f"{place}: {fault}")
+                violations.append(_violation(*fault, number, line.item, line.supplier))
         own = price_orders(instance, number, group.cycle, lines)
         if plan.policy == "nested" and len(own) > 1:
-            violations.append(f"{place}: a nested group has one supplier, not {len(own)}")
-        violations += [f"{place}: {_too_small(order)}" for order in own if order.bill.short]
+            violations.append(_violation("mixed-group", f"a nested group has one supplier, not {len(own)}", number))
+        violations += [_too_small(order) for order in own if order.bill.short]
         orders += own
         if instance.conflicts:
             penalties += _penalties(instance, group, lines, violations)
@@ -155,7 +160,8 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     violations += _unmet_demand(instance, plan)
     used = {order.supplier for order in orders}
     if len(used) > (instance.max_suppliers or math.inf):
-        violations.append(f"the plan uses {len(used)} suppliers, but max_suppliers is {instance.max_suppliers:g}")
+        text = f"the plan uses {len(used)} suppliers, but max_suppliers is {instance.max_suppliers:g}"
+        violations.append(Fault("too-many-suppliers", text))
     costs = Costs(
         purchase=math.fsum(each.purchase for each in priced),
         holding=math.fsum(each.holding for each in priced),
@@ -170,8 +176,6 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     )
     broken = tuple(dict.fromkeys(violations))
     if broken and plan.places:
-        from hybridjrp.domain.remedies import with_remedies
-
         broken = with_remedies(instance, plan, broken)
     return Evaluation(costs, broken, tuple(priced), tuple(penalties), tuple(orders))
 
@@ -179,10 +183,13 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
 def bill(supplier: Supplier, value: float, load: float) -> Bill:
     """For an order whose goods have this value and this load."""
     reached = value * (1 + TOLERANCE)
-    free = supplier.free_freight_from is not None and reached >= supplier.free_freight_from
-    trucks = math.ceil(load / supplier.truck_capacity / (1 + TOLERANCE)) if supplier.truck_capacity else 0
-    least = supplier.min_order_value or 0.0
-    freight, short = 0.0 if free else supplier.freight or 0.0, 0.0 if reached >= least else least - value
+    freight, trucks, short = supplier.freight or 0.0, 0, 0.0
+    if supplier.free_freight_from is not None and reached >= supplier.free_freight_from:
+        freight = 0.0
+    if supplier.truck_capacity:
+        trucks = math.ceil(load / supplier.truck_capacity / (1 + TOLERANCE))
+    if supplier.min_order_value and not reached >= supplier.min_order_value:
+        short = supplier.min_order_value - value
     return Bill(supplier.order_cost, freight, trucks, trucks * (supplier.truck_cost or 0.0), short)
 
 
@@ -198,11 +205,12 @@ def price_orders(instance: Instance, number: int, cycle: float, lines: Iterable[
     by_supplier = defaultdict(list)
     for priced in lines:
         by_supplier[priced.line.supplier].append(cargo(instance, cycle, priced))
-    return [
-        PricedOrder(number, supplier, cycle, value, load, bill(instance.supplier_by_id[supplier], value, load))
-        for supplier, own in by_supplier.items()
-        for value, load in [map(math.fsum, zip(*own, strict=True))]
-    ]
+    orders = []
+    for supplier, own in by_supplier.items():
+        value, load = map(math.fsum, zip(*own, strict=True))
+        paid = bill(instance.supplier_by_id[supplier], value, load)
+        orders.append(PricedOrder(number, supplier, cycle, value, load, paid))
+    return orders
 
 
 def order_up_to(group: Group, priced: PricedLine) -> float:
@@ -211,16 +219,21 @@ def order_up_to(group: Group, priced: PricedLine) -> float:
     return priced.line.annual_quantity * exposed + priced.safety_stock
 
 
-def _too_small(order: PricedOrder) -> str:
-    least = order.value + order.bill.short
-    return (
-        f"the lightest order at {order.supplier!r} is worth {order.value:.7g}, below its min_order_value of {least:.7g}"
-    )
+def _violation(code: str, text: str, group: int, item: str | None = None, supplier: str | None = None) -> Fault:
+    return Fault(code, text, at=Place(f"group {group + 1}", group=group, item=item, supplier=supplier))
+
+
+def _too_small(order: PricedOrder) -> Fault:
+    worth = f"{order.value:.7g}, below its min_order_value of {order.value + order.bill.short:.7g}"
+    text = f"the lightest order at {order.supplier!r} is worth {worth}"
+    return _violation("below-min-order-value", text, order.group, supplier=order.supplier)
 
 
 def economic_cycle(fixed: float, holding: float) -> float:
     """The best cycle for orders that cost `fixed` each, where a year's quantity costs `holding` to hold for a year."""
-    return math.sqrt(2 * fixed / holding) if holding else math.inf if fixed else 0.0
+    if holding:
+        return math.sqrt(2 * fixed / holding)
+    return math.inf if fixed else 0.0
 
 
 def line_cost(instance: Instance, cycle: float, line: Line) -> float:
@@ -241,17 +254,17 @@ def _calendar_test(instance: Instance) -> Callable[[float], bool]:
     return lambda cycle: cycle in allowed or any(math.isclose(cycle, each) for each in allowed)
 
 
-def _unpriceable(instance: Instance, line: Line) -> str | None:
+def _unpriceable(instance: Instance, line: Line) -> _Breach | None:
     if line.item not in instance.item_by_id:
-        return f"there is no item {line.item!r}"
+        return "unknown-item", f"there is no item {line.item!r}"
     if line.supplier not in instance.supplier_by_id:
-        return f"there is no supplier {line.supplier!r}"
+        return "unknown-supplier", f"there is no supplier {line.supplier!r}"
     if line.supplier not in instance.offers_by_item[line.item]:
-        return f"{line.supplier!r} does not offer item {line.item!r}"
+        return "not-offered", f"{line.supplier!r} does not offer item {line.item!r}"
     if not 0 < line.annual_quantity < math.inf:
-        return f"{_label(line)} needs a quantity above 0, not {line.annual_quantity:g}"
+        return "bad-quantity", f"{_label(line)} needs a quantity above 0, not {line.annual_quantity:g}"
     if not (line.every >= 1 and line.every % 1 == 0):
-        return f"{_label(line)} needs a whole `every` of 1 or more, not {line.every:g}"
+        return "bad-multiple", f"{_label(line)} needs a whole `every` of 1 or more, not {line.every:g}"
     return None
 
 
@@ -278,21 +291,23 @@ def price_line(instance: Instance, number: int, group: Group, line: Line) -> Pri
     return priced
 
 
-def _broken_terms(instance: Instance, group: Group, priced: PricedLine) -> Iterator[str]:
+def _broken_terms(instance: Instance, group: Group, priced: PricedLine) -> Iterator[_Breach]:
     line, item = priced.line, instance.item_by_id[priced.line.item]
     if (interval := line.every * group.cycle) > item.longest_interval * (1 + TOLERANCE):
         term = " of ".join(item.interval_limit or ())
-        yield f"{_label(line)} comes every {interval * DAYS_A_YEAR:g} days, past its {term}"
+        yield "interval-too-long", f"{_label(line)} comes every {interval * DAYS_A_YEAR:g} days, past its {term}"
     if (size := group.order_quantity(line)) * (1 + TOLERANCE) < priced.offer.least_order:
-        yield f"{_label(line)} has orders of {size:.7g}, below the least order of {priced.offer.least_order:g}"
+        least = priced.offer.least_order
+        yield "below-least-order", f"{_label(line)} has orders of {size:.7g}, below the least order of {least:g}"
     limit = instance.supply_limit(line.item, line.supplier)
     if line.annual_quantity > limit * (1 + TOLERANCE):
-        by_share = math.isclose(limit, (item.max_share or 1) * item.demand)
-        term = ("max_share" if item.max_share else "demand") if by_share else "capacity"
-        yield f"{_label(line)} takes {line.annual_quantity:.9g} a year, above the {term} of {limit:.9g}"
+        term = "capacity"
+        if math.isclose(limit, (item.max_share or 1) * item.demand):
+            term = "max_share" if item.max_share else "demand"
+        yield "above-limit", f"{_label(line)} takes {line.annual_quantity:.9g} a year, above the {term} of {limit:.9g}"
 
 
-def _penalties(instance: Instance, group: Group, lines: list[PricedLine], violations: list[str]) -> list[Penalty]:
+def _penalties(instance: Instance, group: Group, lines: list[PricedLine], violations: list[Fault]) -> list[Penalty]:
     every = {(each.line.item, each.line.supplier): int(each.line.every) for each in lines}
     paid = []
     for number, line, offer, *_ in lines:
@@ -300,34 +315,39 @@ def _penalties(instance: Instance, group: Group, lines: list[PricedLine], violat
             if not (other := every.get((conflict.other, line.supplier))):
                 continue
             if conflict.forbidden:
-                pair = " and ".join(map(repr, sorted((line.item, conflict.other))))
-                violations.append(f"group {number + 1}: items {pair} must not share an order from {line.supplier!r}")
+                first, second = sorted((line.item, conflict.other))
+                text = f"items {first!r} and {second!r} must not share an order from {line.supplier!r}"
+                violations.append(_violation("forbidden-pair", text, number, first, line.supplier))
             elif penalty := conflict.penalty(offer.line_cost):
                 meetings_a_year = 1 / (math.lcm(int(line.every), other) * group.cycle)
                 paid.append(Penalty(number, line.supplier, line.item, conflict.other, penalty * meetings_a_year))
     return paid
 
 
-def _misplaced(plan: Plan) -> Iterator[str]:
+def _misplaced(plan: Plan) -> Iterator[Fault]:
     seen: set[tuple[str, str]] = set()
     home: dict[str, int] = {}
-    for number, group in enumerate(plan.groups, 1):
+    for number, group in enumerate(plan.groups):
         for line in group.lines:
             if (line.item, line.supplier) in seen:
-                yield f"group {number}: {_label(line)} is in the plan twice"
+                text = f"{_label(line)} is in the plan twice"
+                yield _violation("repeated-line", text, number, line.item, line.supplier)
             elif plan.policy == "direct" and home.setdefault(line.item, number) != number:
-                yield f"item {line.item!r} is in groups {home[line.item]} and {number}; the direct policy allows one"
+                groups = f"groups {home[line.item] + 1} and {number + 1}"
+                text = f"item {line.item!r} is in {groups}; the direct policy allows one"
+                yield Fault("item-in-two-groups", text, at=Place(item=line.item))
             seen.add((line.item, line.supplier))
 
 
-def _unmet_demand(instance: Instance, plan: Plan) -> Iterator[str]:
+def _unmet_demand(instance: Instance, plan: Plan) -> Iterator[Fault]:
     bought: dict[str, float] = defaultdict(float)
     for group in plan.groups:
         for line in group.lines:
             bought[line.item] += line.annual_quantity
     for item in instance.items:
         if not math.isclose(bought[item.id], item.demand, rel_tol=TOLERANCE):
-            yield f"item {item.id!r}: the plan buys {bought[item.id]:.9g} a year, but the demand is {item.demand:.9g}"
+            text = f"the plan buys {bought[item.id]:.9g} a year, but the demand is {item.demand:.9g}"
+            yield Fault("demand-not-met", text, at=Place(f"item {item.id!r}", item=item.id))
 
 
 def _label(line: Line) -> str:

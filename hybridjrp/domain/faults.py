@@ -51,7 +51,9 @@ def quoted(value: object) -> str:
 
 def suggestion(word: str, known: Collection[str], likeness: float = 0.6) -> str:
     """A sentence that proposes the nearest known word, if one is near."""
-    by_case = {each.casefold(): each for each in known} if len(known) <= 2000 else {}
+    if len(known) > 2000:
+        return ""
+    by_case = {each.casefold(): each for each in known}
     near = get_close_matches(word[:80].casefold(), by_case, n=1, cutoff=likeness)
     return f" Did you mean {by_case[near[0]]!r}?" if near else ""
 

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
 from operator import attrgetter
 from typing import Annotated, Any, Literal, NamedTuple, cast
 
@@ -205,7 +204,9 @@ class Instance:
         return None
 
     def forecast_error_of(self, item: Item) -> float:
-        return (self.forecast_error if item.forecast_error is None else item.forecast_error) or 0.0
+        if item.forecast_error is not None:
+            return item.forecast_error
+        return self.forecast_error or 0.0
 
     @cached_property
     def limited_items(self) -> set[str]:
@@ -216,7 +217,7 @@ class Instance:
     def supply_limit(self, item: str, supplier: str) -> float:
         """The most units a year that may come from a supplier, by its capacity and the item's `max_share`."""
         wanted = self.item_by_id[item]
-        limit = wanted.demand if wanted.max_share is None else wanted.max_share * wanted.demand
+        limit = (wanted.max_share or 1) * wanted.demand
         for offer in self.offers_by_item[item][supplier]:
             if offer.capacity is not None and offer.capacity < limit:
                 limit = offer.capacity
@@ -229,7 +230,10 @@ class Instance:
         """
         left = demand = self.item_by_id[item].demand
         offers, purchase = self.offers_by_item[item], []
-        for supplier in offers if first is None else chain([first], (each for each in offers if each != first)):
+        suppliers = list(offers)
+        if first is not None:
+            suppliers.sort(key=lambda each: each != first)
+        for supplier in suppliers:
             if left <= 1e-12 * demand:
                 break
             if (quantity := min(left, self.supply_limit(item, supplier))) > 0:
@@ -253,6 +257,8 @@ def _implying_calendar(record: type, records: Sequence[Any]) -> list[Any]:
 
 def with_rules(instance: Instance, **rules: Any) -> Instance:
     """The instance under another `policy` or `cycles`. Unlike `replace`, this keeps the indexes already built."""
+    if not rules:
+        return instance
     changed = copy.copy(instance)
     vars(changed).update(rules)
     return changed

@@ -64,7 +64,9 @@ def _number(field: Field, value: Any) -> str | None:
 
 
 def _count(field: Field, value: Any) -> str | None:
-    return _number(field, value) or (f"{quoted(value)} is not a whole number. Round it." if value % 1 else None)
+    if fault := _number(field, value):
+        return fault
+    return f"{quoted(value)} is not a whole number. Round it." if value % 1 else None
 
 
 def _duration(field: Field, value: Any) -> str | None:

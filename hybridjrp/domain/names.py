@@ -7,6 +7,7 @@ from functools import cached_property
 from hybridjrp.domain.faults import quoted, some, suggestion
 from hybridjrp.domain.records import Item, Supplier
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault
 
 _COMPARED = 1000  # names: finding the nearest of more would take seconds
 
@@ -30,9 +31,10 @@ class Names:
         text = str(text)  # a script may give a number
         found = [text] if text in self._names else self._by_spelling.get(_spelling(text), [])
         if len(found) > 1:
-            raise InputError(f"{quoted(text)} fits several {self._noun}s: {some(found)}. Give one of these ids.")
+            fault = f"{quoted(text)} fits several {self._noun}s: {some(found)}. Give one of these ids."
+            raise InputError(Fault("ambiguous-name", fault))
         if not found:
-            raise InputError(f"there is no {self._noun} {quoted(text)}.{self._hint(text)}")
+            raise InputError(Fault("unknown-id", f"there is no {self._noun} {quoted(text)}.{self._hint(text)}"))
         return found[0]
 
     def label(self, known: str) -> str:

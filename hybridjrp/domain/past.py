@@ -10,8 +10,10 @@ from hybridjrp.domain.plan import Group, Line, Plan
 
 def past_cost(instance: Instance, plan: Plan, priced: Evaluation) -> float | None:
     """The annual cost of the past suppliers and orders, or None if the offers tell of none."""
-    parts = past_parts(instance, plan, priced)
-    return None if parts is None else math.fsum([*(each.cost for each in parts[0]), *parts[1].values()])
+    if not (parts := past_parts(instance, plan, priced)):
+        return None
+    lines, shared = parts
+    return math.fsum([*(each.cost for each in lines), *shared.values()])
 
 
 def past_parts(instance: Instance, plan: Plan, priced: Evaluation) -> tuple[list[PricedLine], dict[str, float]] | None:

@@ -2,13 +2,13 @@
 
 from dataclasses import InitVar, dataclass, field
 from datetime import date
-from importlib import import_module
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from hybridjrp.domain.cost import Costs, Evaluation, evaluate
 from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.plan import Plan
-from hybridjrp.errors import InputError
+from hybridjrp.errors import InfeasibleError
+from hybridjrp.messages import Message
 from hybridjrp.version import __version__
 
 PROOF_GAP = 1e-6  # a controllable gap this small counts as a proof of optimality
@@ -27,6 +27,15 @@ class Progress(NamedTuple):
     iteration: int = 0
 
 
+class Snapshot(NamedTuple):
+    """A solve as it runs, for a caller's `progress`. Until there is a plan or a bound, their figures are None."""
+
+    seconds: float
+    cost: float | None
+    lower_bound: float | None
+    controllable_gap: float | None
+
+
 class Comparison(NamedTuple):
     """Another feasible plan's annual cost: the rule of thumb's, the user's own plan's, or that of past orders."""
 
@@ -40,8 +49,8 @@ def share_above(cost: float, lower_bound: float, base: float) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
-    """A plan with its annual cost and a lower bound that holds for its policy and for the calendar `cycles`."""
+class SolverResult:
+    """The data of `hybridjrp.Result`, which adds the views for analysts."""
 
     plan: Plan
     costs: Costs
@@ -55,18 +64,18 @@ class Result:
     baseline: Comparison | None = None
     nested_cost: float | None = None  # after a direct solve: a quickly found nested plan, if it is cheaper
     history: tuple[Progress, ...] = field(default=(), repr=False)
-    notices: tuple[str, ...] = ()
+    notices: tuple[Message, ...] = ()
     version: str = __version__
     baseline_plan: Plan | None = field(default=None, repr=False, compare=False)  # the user's own, as it was priced
     # What was solved, and the plan's pricing. As an InitVar it stays out of comparisons, `asdict` and `replace`.
     _priced: InitVar[tuple[Instance, Evaluation] | None] = None
+    _solved: ClassVar[tuple[Instance, Evaluation] | None] = None  # where it is kept; a copy has none
 
     def __post_init__(self, _priced: tuple[Instance, Evaluation] | None) -> None:
-        if _priced:
-            vars(self)["_evaluation"] = _priced
+        vars(self)["_solved"] = _priced
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_evaluation"}
+        return vars(self) | {"_solved": None}
 
     @property
     def cost(self) -> float:
@@ -87,34 +96,29 @@ class Result:
         gap = self.controllable_gap
         return "optimal" if gap is not None and gap <= PROOF_GAP else "feasible"
 
-    def lines_frame(self, instance: Instance | None = None) -> Any:
-        """The order lines as a pandas DataFrame. Only a copied or unpickled result needs to be given its instance."""
-        return _notebook().lines_frame(instance or self._instance(), self)
 
-    def orders_frame(
-        self, start: date | str | None = None, horizon: str = "6m", instance: Instance | None = None
-    ) -> Any:
-        """The lines of the dated orders as a pandas DataFrame."""
-        return _notebook().orders_frame(instance or self._instance(), self, start, horizon)
-
-    def _repr_html_(self) -> str | None:
-        return _notebook().summary_html(self._instance(), self) if "_evaluation" in vars(self) else None
-
-    def _instance(self) -> Instance:
-        if "_evaluation" not in vars(self):
-            raise InputError("this result is a copy, which does not hold its data. Pass that as `instance=`.")
-        return vars(self)["_evaluation"][0]
-
-
-def _notebook() -> Any:
-    """The one step against the flow of the layers: analysts look for these views on the result itself."""
-    return import_module("hybridjrp.reporting.notebook")
-
-
-def evaluation_of(instance: Instance, plan: Plan, result: Result | None) -> Evaluation:
+def evaluation_of(instance: Instance, plan: Plan, result: SolverResult | None) -> Evaluation:
     """The solver's evaluation, if `result` came from this very instance and has this plan, or else a new one."""
     if not (result and result.plan is plan):
         return evaluate(instance, plan)
-    solved, evaluation = vars(result).get("_evaluation", (None, None))
-    # A solve may have been given another calendar than the instance's.
-    return evaluation if solved is instance else evaluate(with_rules(instance, cycles=None), plan)
+    if result._solved and result._solved[0] is instance:
+        return result._solved[1]
+    return evaluate(with_rules(instance, cycles=None), plan)  # the solve may have been given another calendar
+
+
+def own_start(given: object) -> date | None:
+    """The day for which `plan` made a result. Its orders begin then, unless another is asked for."""
+    if isinstance(given, SolverResult) and given.plan.dates:
+        return given.plan.dates.start
+    return None
+
+
+def priced_plan(instance: Instance, given: Plan | SolverResult) -> tuple[Plan, Evaluation]:
+    """For work that needs a feasible plan. Raises InfeasibleError for any other."""
+    if isinstance(given, SolverResult):
+        plan, evaluation = given.plan, evaluation_of(instance, given.plan, given)
+    else:
+        plan, evaluation = given, evaluate(instance, given)
+    if not evaluation.feasible:
+        raise InfeasibleError(*evaluation.violations)
+    return plan, evaluation

@@ -36,8 +36,9 @@ def risk_of(instance: Instance, offer: Offer) -> Risk:
     spread = (item.demand_sd or 0) / item.demand, instance.forecast_error_of(item), years(offer.lead_time_sd or "0d")
     if not any(spread):
         return NO_RISK
-    aim = (0.0, target.value) if target.kind == "fill_rate" else (_safety_factor(target.value), 0.0)
-    return Risk(0.0, *aim, years(offer.lead_time or "0d"), *spread)
+    if target.kind == "fill_rate":
+        return Risk(0.0, 0.0, target.value, years(offer.lead_time or "0d"), *spread)
+    return Risk(0.0, _safety_factor(target.value), 0.0, years(offer.lead_time or "0d"), *spread)
 
 
 @lru_cache(maxsize=64)
@@ -111,6 +112,7 @@ def waste(quantity: float, interval: float, life: float, safety: float, pack: fl
         needed = (orders * used - spare) / pack
         if needed < 1e15:
             surplus = pack * math.ceil(needed - 1e-9 * (1 + abs(needed))) - orders * used
-            most = max(most, surplus / orders if surplus > 1e-8 * orders * used else 0.0)
+            if surplus > 1e-8 * orders * used:
+                most = max(most, surplus / orders)
         orders += 1
     return most / interval

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, Decimal, localcontext
 
 from hybridjrp.domain.durations import DAYS_A_YEAR
@@ -44,6 +45,13 @@ def days(cycle_years: float) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def first_few(phrases: Sequence[str], most: int, rest: str = "and {:,} more") -> list[str]:
+    """These phrases, with a count in place of those beyond the first `most`."""
+    if len(phrases) <= most:
+        return list(phrases)
+    return [*phrases[:most], rest.format(len(phrases) - most)]
 
 
 def _significant(number: float, digits: int, least_decimals: int = 0) -> str:

@@ -16,8 +16,9 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.limits import value_fault
 from hybridjrp.domain.records import Offer
 from hybridjrp.domain.schema import SETTINGS, TABLES, column
+from hybridjrp.messages import Choice
 
-Place = Callable[[str, int, str], str]  # table, index of the record, field -> where the user finds it
+Locate = Callable[[str, int, str], str]  # table, index of the record, field -> where the user finds it
 Absent = Collection[tuple[str, str]]  # tables and fields that are known to hold only their defaults
 
 # The instances that have passed, by identity and `solvable`. A copy is another instance, and is checked afresh.
@@ -28,7 +29,9 @@ class Breach(NamedTuple):
     table: str
     record: int
     field: str
+    code: str
     text: str
+    choices: tuple[Choice, ...] = ()
 
 
 def validate(instance: Instance, *, solvable: bool = True) -> None:
@@ -42,7 +45,7 @@ def validate(instance: Instance, *, solvable: bool = True) -> None:
         faults.check()
 
 
-def find_faults(instance: Instance, faults: Faults, place: Place, *, solvable: bool, absent: Absent = ()) -> None:
+def find_faults(instance: Instance, faults: Faults, place: Locate, *, solvable: bool, absent: Absent = ()) -> None:
     breaches = [
         *_bad_values(instance, absent),
         *_bad_ids(instance),
@@ -53,11 +56,13 @@ def find_faults(instance: Instance, faults: Faults, place: Place, *, solvable: b
     sound = _sound_part(instance, breaches)
     breaches += _bad_offers(instance, sound, place, solvable and not any(b.table == "settings" for b in breaches))
     if not instance.items:
-        breaches.append(Breach("settings", 0, "items", "there are no items. Add at least one, with its demand."))
+        text = "there are no items. Add at least one, with its demand."
+        breaches.append(Breach("settings", 0, "items", "no-items", text))
     elif all(item.demand == 0 for item in instance.items):
-        breaches.append(Breach("items", 0, "demand", "no item has a demand above 0, so there is nothing to plan."))
-    for table, record, field, text in breaches:
-        faults.add_text(place(table, record, field), text, f"{table}, {field}")
+        text = "no item has a demand above 0, so there is nothing to plan."
+        breaches.append(Breach("items", 0, "demand", "no-demand", text))
+    for table, record, field, code, text, choices in breaches:
+        faults.add(code, place(table, record, field), text, *choices, kind=f"{table}, {field}")
     if not breaches and _is_immutable(instance):
         _passed[id(instance), solvable] = instance
 
@@ -82,10 +87,11 @@ def _bad_values(instance: Instance, absent: Absent) -> Iterator[Breach]:
             for record, value in enumerate(values):
                 # Order costs that are missing make one fault, below.
                 if (value is not None or key != "order_cost") and (fault := value_fault(field, value)):
-                    yield Breach(table, record, key, fault)
+                    yield Breach(table, record, key, "bad-value", fault)
     if lacking := {n: each.id for n, each in enumerate(instance.suppliers) if each.order_cost is None}:
-        fix = "Give each supplier an order_cost, or fill the gaps with --order-cost AMOUNT."
-        yield Breach("suppliers", min(lacking), "order_cost", f"no order cost for {some(lacking.values())}. {fix}")
+        text = f"no order cost for {some(lacking.values())}."
+        choices = Choice("give each supplier an order_cost"), Choice("fill the gaps with one amount", order_cost=...)
+        yield Breach("suppliers", min(lacking), "order_cost", "no-order-cost", text, choices)
 
 
 def _plainly_sound(field: Field, values: list[Any]) -> bool:
@@ -106,13 +112,13 @@ def _bad_ids(instance: Instance) -> Iterator[Breach]:
             if isinstance(name, str) and name:
                 if name in seen:
                     text = f"{TABLES[table].noun} {quoted(name)} is repeated. Keep one, or rename it."
-                    yield Breach(table, record, "id", text)
+                    yield Breach(table, record, "id", "repeated-id", text)
                 seen.add(name)
     for table, record_type in TABLES.items():
         for key, field in record_type.fields.items():
             if home := field.refers_to:
                 for record, text in _unknown(column(instance, table, key), known[home], TABLES[home].noun):
-                    yield Breach(table, record, key, text)
+                    yield Breach(table, record, key, "unknown-id", text)
 
 
 def _unknown(names: list[Any], known: set[str], noun: str) -> Iterator[tuple[int, str]]:
@@ -129,28 +135,29 @@ def _unknown(names: list[Any], known: set[str], noun: str) -> Iterator[tuple[int
 def _bad_conflicts(instance: Instance) -> Iterator[Breach]:
     for record, conflict in enumerate(instance.conflicts):
         if conflict.item == conflict.other:
-            yield Breach(
-                "conflicts", record, "with", f"{quoted(conflict.item)} conflicts with itself. Name another item."
-            )
+            text = f"{quoted(conflict.item)} conflicts with itself. Name another item."
+            yield Breach("conflicts", record, "with", "bad-conflict", text)
         given = (conflict.factor is not None) + (conflict.cost is not None) + bool(conflict.forbidden)
         if given != 1 and conflict.forbidden in (True, False):
-            yield Breach("conflicts", record, "factor", "give exactly one of factor, cost and forbidden.")
+            yield Breach(
+                "conflicts", record, "factor", "bad-conflict", "give exactly one of factor, cost and forbidden."
+            )
 
 
 def _bad_terms(instance: Instance) -> Iterator[Breach]:
     if instance.service_level is not None and instance.fill_rate is not None:
-        yield Breach("settings", 0, "fill_rate", "there is a service_level too. Keep one of the two.")
+        yield Breach("settings", 0, "fill_rate", "two-targets", "there is a service_level too. Keep one of the two.")
     for record, item in enumerate(instance.items):
         if (item.service_level, item.fill_rate, item.safety_stock).count(None) < 2:
             field = "fill_rate" if item.safety_stock is None else "safety_stock"
-            fix = f"In a table, --column {field}= leaves this one unread."
-            yield Breach(
-                "items", record, field, f"give at most one of service_level, fill_rate and safety_stock. {fix}"
-            )
+            text = "give at most one of service_level, fill_rate and safety_stock."
+            unread = Choice("in a table, leave this one unread", columns={field: ""})
+            yield Breach("items", record, field, "two-targets", text, (unread,))
     for record, supplier in enumerate(instance.suppliers):
         if supplier.truck_cost and supplier.truck_capacity is None:
             fix = "Give a truck_capacity, or give the amount as freight if every order pays it once."
-            yield Breach("suppliers", record, "truck_cost", f"nothing says how much a truck holds. {fix}")
+            text = f"nothing says how much a truck holds. {fix}"
+            yield Breach("suppliers", record, "truck_cost", "no-truck-capacity", text)
 
 
 def _bad_periods(instance: Instance, breaches: Sequence[Breach]) -> Iterator[Breach]:
@@ -159,20 +166,21 @@ def _bad_periods(instance: Instance, breaches: Sequence[Breach]) -> Iterator[Bre
         for record, period in enumerate(getattr(instance, table)):
             if (table, record) not in bad and period.last is not None and period.last < period.first:
                 bad.add((table, record))
-                yield Breach(table, record, key, f"{period.last} is before the first day, {period.first}. Correct one.")
+                text = f"{period.last} is before the first day, {period.first}. Correct one."
+                yield Breach(table, record, key, "period-reversed", text)
     spans = sorted(
         (x.item, x.first, x.last, n) for n, x in enumerate(instance.forecasts) if ("forecasts", n) not in bad
     )
     for (item, first, last, _), (other, start, _, record) in pairwise(spans):
         if item == other and start <= last:
             text = f"{quoted(item)} already has a forecast from {first} to {last}. Let each day be in one period."
-            yield Breach("forecasts", record, "period_from", text)
+            yield Breach("forecasts", record, "period_from", "periods-overlap", text)
 
 
 def _bad_settings(instance: Instance) -> Iterator[Breach]:
     for key, field in SETTINGS.items():
         if fault := value_fault(field, getattr(instance, field.name)):
-            yield Breach("settings", 0, key, fault)
+            yield Breach("settings", 0, key, "bad-value", fault)
 
 
 def _sound_part(instance: Instance, breaches: Sequence[Breach]) -> Instance:
@@ -192,7 +200,7 @@ def _sound_part(instance: Instance, breaches: Sequence[Breach]) -> Instance:
     return replace(instance, items=items, suppliers=suppliers, offers=offers)
 
 
-def _bad_offers(instance: Instance, sound: Instance, place: Place, solvable: bool) -> list[Breach]:
+def _bad_offers(instance: Instance, sound: Instance, place: Locate, solvable: bool) -> list[Breach]:
     numbers = cache(lambda: {id(offer): n for n, offer in enumerate(instance.offers)})
     breaches = []
     capped: dict[tuple[str, str], Offer] = {}
@@ -202,24 +210,27 @@ def _bad_offers(instance: Instance, sound: Instance, place: Place, solvable: boo
             if first.capacity != offer.capacity:
                 other = f"{quoted(first.capacity)} ({place('offers', numbers()[id(first)], 'capacity')})"
                 text = f"{quoted(offer.capacity)} differs from {other}. Price breaks share one capacity: give it once."
-                breaches.append(Breach("offers", numbers()[id(offer)], "capacity", text))
+                breaches.append(Breach("offers", numbers()[id(offer)], "capacity", "capacities-differ", text))
     closed = {pair for pair, offer in capped.items() if offer.capacity == 0}
     lacking: dict[str, Offer] = {}
     # A direct plan on listed cycles always has a best one, so only a missing cost could be at fault.
     harmless = isinstance(sound.cycles, tuple) and sound.policy == "direct"
-    harmless &= sound.holding_rate is not None or all(item.holding_cost is not None for item in sound.items)
-    for offer in () if harmless else _with_a_cost_of_zero(sound):
+    if harmless and (sound.holding_rate is not None or all(item.holding_cost is not None for item in sound.items)):
+        return breaches
+    for offer in _with_a_cost_of_zero(sound):
         item = sound.item_by_id[offer.item]
         if item.demand == 0 or (closed and (offer.item, offer.supplier) in closed):
             continue
         if offer.holding_cost is None and item.holding_cost is None and sound.holding_rate is None:
             lacking.setdefault(offer.item, offer)
         elif solvable and (fault := _no_best_cycle(sound, offer)):
-            breaches.append(Breach("offers", numbers()[id(offer)], *fault))
+            field, text, choices = fault
+            breaches.append(Breach("offers", numbers()[id(offer)], field, "no-best-cycle", text, choices))
     if lacking:
         record = next(n for n, item in enumerate(instance.items) if isinstance(item.id, str) and item.id in lacking)
-        fix = "Give each item a holding_cost, or a yearly share of the price with --holding-rate, such as 0.2."
-        breaches.append(Breach("items", record, "holding_cost", f"no holding cost for {some(lacking)}. {fix}"))
+        rate = Choice("give a yearly share of the price, such as 20%", holding_rate=...)
+        text, choices = f"no holding cost for {some(lacking)}.", (Choice("give each item a holding_cost"), rate)
+        breaches.append(Breach("items", record, "holding_cost", "no-holding-cost", text, choices))
     return breaches
 
 
@@ -235,8 +246,8 @@ def _with_a_cost_of_zero(instance: Instance) -> list[Offer]:
     ]
 
 
-def _no_best_cycle(instance: Instance, offer: Offer) -> tuple[str, str] | None:
-    """The field to change, and why, if ever longer or ever shorter cycles keep making this offer cheaper."""
+def _no_best_cycle(instance: Instance, offer: Offer) -> tuple[str, str, tuple[Choice, ...]] | None:
+    """The field to change, why and how, if ever longer or ever shorter cycles keep making this offer cheaper."""
     if not (supplier := instance.supplier_by_id.get(offer.supplier)):
         return None
     free_storage = instance.holding_cost(offer) == 0
@@ -245,14 +256,17 @@ def _no_best_cycle(instance: Instance, offer: Offer) -> tuple[str, str] | None:
         return None
     pair = f"item {quoted(offer.item)} from {quoted(offer.supplier)}"
     endless = free_storage and instance.item_by_id[offer.item].interval_limit is None
-    start = f"{pair} has a holding cost of 0, so there is no best cycle. Give a holding cost above 0, or"
+    held_free = f"{pair} has a holding cost of 0, so there is no best cycle."
+    by_hand = Choice("give a holding cost above 0, or a max_cycle")
     if isinstance(instance.cycles, tuple | list):
-        unbounded = endless and instance.policy == "nested" and offer.line_cost > 0
-        return ("holding_cost", f"{start} a max_cycle, or use --policy direct.") if unbounded else None
+        if endless and instance.policy == "nested" and offer.line_cost > 0:
+            return "holding_cost", held_free, (by_hand, Choice("have every item on every order", policy="direct"))
+        return None
     any_cycle = instance.cycles is None and not instance.has_order_terms
     if endless and (any_cycle or not free_orders or supplier.has_order_terms):
-        return "holding_cost", f"{start} a max_cycle, or list the cycles allowed, such as --cycles 1w,4w,52w."
+        return "holding_cost", held_free, (by_hand, Choice("list the cycles allowed, such as 1w,4w,52w", cycles=...))
     if any_cycle:
-        fix = "Give either a value above 0 (--order-cost and --line-cost fill in blanks), or use --cycles weeks."
-        return "line_cost", f"{pair} has an order cost and a line cost of 0, so there is no best cycle. {fix}"
+        text = f"{pair} has an order cost and a line cost of 0, so there is no best cycle."
+        choices = Choice("give either a value above 0"), Choice("fill blank line costs", line_cost=...)
+        return "line_cost", text, (*choices, Choice("keep to whole weeks", cycles="weeks"))
     return None

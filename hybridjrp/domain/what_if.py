@@ -8,18 +8,20 @@ from numbers import Real
 from typing import Any
 
 from hybridjrp.domain.cost import TOLERANCE
-from hybridjrp.domain.faults import SHOWN_OF_A_KIND, quoted, some
+from hybridjrp.domain.faults import SHOWN_OF_A_KIND, Faults, quoted, some
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.limits import value_fault
 from hybridjrp.domain.names import Names
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.schema import SETTINGS
-from hybridjrp.domain.text import counted, quantity
+from hybridjrp.domain.text import counted, first_few, quantity
 from hybridjrp.domain.validation import validate
 from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
+from hybridjrp.messages import Choice, Fault, Note, Notify, Place, option
 
 Sources = dict[str, set[str]]  # item -> suppliers
 _LARGEST_CHANGE = 1000  # times the price
+_CLAUSES = 10
 
 
 def what_if(
@@ -60,12 +62,14 @@ def what_if(
 
     said = [f"nothing is bought from {named(gone)}"] if gone else []
     said += [f"{items.label(item)} comes only from {named(to)}" for item, to in tied.items()]
-    kept, free = _kept(instance, today, gone, tied) if today else ({}, [])
+    kept: Sources = {}
     if today:
+        kept, free = _kept(instance, today, gone, tied)
         where = "your plan" if isinstance(keep_suppliers, Plan) else "the purchase history"
-        which = some(list(map(items.label, free)), 3)
-        but = f", but for {counted(len(free), 'item')} that those cannot supply ({which})" if free else ""
-        said.append(f"each item stays with the suppliers that it has in {where}{but}")
+        said.append(f"each item stays with the suppliers that it has in {where}")
+        if free:
+            which = some(list(map(items.label, free)), 3)
+            said[-1] += f", but for {counted(len(free), 'item')} that those cannot supply ({which})"
     for supplier, change in changes.items():
         said.append(f"prices at {named([supplier])} {'fall' if change < 0 else 'rise'} by {100 * abs(change):.6g}%")
 
@@ -75,9 +79,10 @@ def what_if(
     offers = (o for o in changed.offers if o.supplier not in gone and o.supplier in allowed.get(o.item, [o.supplier]))
     result = replace(changed, offers=tuple(offers))
     vars(result).update(_unrestricted=whole, _suppositions=(*suppositions(instance), *said))
-    if old := at_old_prices(instance) or (instance.unrestricted if changes else None):
-        vars(result)["_old_prices"] = replace(old, **rules)
-    _check_supply(instance, result, items, named)
+    if changes or at_old_prices(instance):
+        vars(result)["_old_prices"] = replace(at_old_prices(instance) or instance.unrestricted, **rules)
+    if len(result.offers) < len(instance.offers):
+        _check_supply(instance, result, items, named)
     return result
 
 
@@ -91,19 +96,23 @@ def at_old_prices(instance: Instance) -> Instance | None:
     return vars(instance).get("_old_prices")
 
 
+def supposed_text(instance: Instance) -> str:
+    """The first of them, in one clause."""
+    return "; ".join(first_few(suppositions(instance), _CLAUSES))
+
+
 @contextmanager
-def supposing(instance: Instance, notice: Callable[[str], None]) -> Iterator[None]:
+def supposing(instance: Instance, notice: Notify) -> Iterator[None]:
     """Around a solve: says which what-ifs are in force, and again if it ends with no plan."""
-    clauses = suppositions(instance)
-    said = "; ".join(clauses[:10]) + (f"; and {len(clauses) - 10:,} more" if len(clauses) > 10 else "")
-    if said:
-        notice(f"What if: {said}.")
+    if said := supposed_text(instance):
+        notice(Note("what-if", f"What if: {said}."))
     try:
         yield
     except (InfeasibleError, NoPlanFoundError) as error:
         if not said:
             raise
-        raise type(error)(*error.faults, f"this is under a what-if, which may be the cause: {said}.") from None
+        cause = Fault("what-if", f"this is under a what-if, which may be the cause: {said}.")
+        raise type(error)(*error.faults, cause) from None
 
 
 @contextmanager
@@ -111,7 +120,7 @@ def _prefixed(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(*(f"{place}: {fault}" for fault in error.faults)) from None
+        raise InputError(*(fault.under(place) for fault in error.faults)) from None
 
 
 def _several(names: str | Iterable[str]) -> Iterable[str]:
@@ -120,11 +129,14 @@ def _several(names: str | Iterable[str]) -> Iterable[str]:
 
 def _rules(**given: Any) -> dict[str, Any]:
     rules = {key: value for key, value in given.items() if value is not None}
-    if faults := [f"{key}: {fault}" for key, value in rules.items() if (fault := value_fault(SETTINGS[key], value))]:
-        raise InputError(*faults)
+    faults = Faults()
+    for key, value in rules.items():
+        if fault := value_fault(SETTINGS[key], value):
+            faults.add("bad-option", option(key), fault)
+    faults.check()
     targets = {"service_level": None, "fill_rate": None}
     if targets.keys() <= rules.keys():
-        raise InputError("give a service_level or a fill_rate, not both.")
+        raise InputError(Fault("two-targets", "give a service_level or a fill_rate, not both."))
     return targets | rules if targets.keys() & rules.keys() else rules
 
 
@@ -133,9 +145,11 @@ def _price_changes(given: Mapping[str, float], suppliers: Names) -> dict[str, fl
     for name, change in given.items():
         if not isinstance(change, Real) or not -1 < change < _LARGEST_CHANGE:
             fix = "Give one above -100% and below 100,000%, such as -5% (in Python, -0.05)."
-            raise InputError(f"the prices at {quoted(name)} cannot change by this amount. {fix}")
+            text = f"the prices at {quoted(name)} cannot change by this amount. {fix}"
+            raise InputError(Fault("bad-price-change", text))
         if (supplier := suppliers.find(name)) in changes:
-            raise InputError(f"the prices at {quoted(name)} are changed twice. Give one change.")
+            text = f"the prices at {quoted(name)} are changed twice. Give one change."
+            raise InputError(Fault("bad-price-change", text))
         changes[supplier] = float(change)
     return changes
 
@@ -144,14 +158,15 @@ def _check_ties(instance: Instance, tied: Sources, gone: Collection[str]) -> Non
     for item, to in tied.items():
         offered = instance.offers_by_item[item]
         if not to:
-            raise InputError(f"item {quoted(item)} is tied to no supplier. Name one.")
-        if left_out := sorted(to.intersection(gone)):
-            raise InputError(
-                f"item {quoted(item)} is tied to {some(left_out)}, which is left out. Drop one of the two."
-            )
-        if lacking := sorted(to - offered.keys()):
+            text = f"item {quoted(item)} is tied to no supplier. Name one."
+        elif left_out := sorted(to.intersection(gone)):
+            text = f"item {quoted(item)} is tied to {some(left_out)}, which is left out. Drop one of the two."
+        elif lacking := sorted(to - offered.keys()):
             fix = f"Tie it to one that does: {some(offered)}." if offered else "Nobody does."
-            raise InputError(f"{some(lacking)} does not offer item {quoted(item)}. {fix}")
+            text = f"{some(lacking)} does not offer item {quoted(item)}. {fix}"
+        else:
+            continue
+        raise InputError(Fault("bad-tie", text, at=Place(item=item)))
 
 
 def _today(instance: Instance, source: bool | Plan) -> Sources:
@@ -164,8 +179,8 @@ def _today(instance: Instance, source: bool | Plan) -> Sources:
         if supplier in instance.offers_by_item.get(item, ()):
             today[item].add(supplier)
     if source and not today:
-        fix = "Give a purchase history, or today's plan for this data (--baseline PLAN)."
-        raise InputError(f"nothing says who today's suppliers are. {fix}")
+        choices = Choice("give a purchase history"), Choice("give today's plan for this data", baseline=...)
+        raise InputError(Fault("no-suppliers-today", "nothing says who today's suppliers are.", *choices))
     return dict(today)
 
 
@@ -205,15 +220,17 @@ def _short(instance: Instance, item: str, suppliers: Collection[str] | None = No
 def _check_supply(before: Instance, after: Instance, items: Names, named: Callable[[Iterable[str]], str]) -> None:
     """An item that was short anyway is left to the solver, which says why."""
     faults = []
-    for item in before.items if len(after.offers) < len(before.offers) else ():
+    for item in before.items:
         had, has = before.offers_by_item[item.id], after.offers_by_item[item.id]
         if len(has) < len(had) and (short := _short(after, item.id)) and not _short(before, item.id):
-            limit = "capacity and its max_share" if item.max_share else "capacity"
-            left = f"{quantity(short)} units a year short, given the {limit} at {named(has)}" if has else "no supplier"
+            left = "with no supplier"
+            if has:
+                limit = "capacity and its max_share" if item.max_share else "capacity"
+                left = f"{quantity(short)} units a year short, given the {limit} at {named(has)}"
             fix = f"Allow {named(had.keys() - has.keys())} for it, or add another offer."
-            faults.append(
-                f"the what-if leaves item {quoted(items.label(item.id))} {'' if has else 'with '}{left}. {fix}"
-            )
+            text = f"the what-if leaves item {quoted(items.label(item.id))} {left}. {fix}"
+            faults.append(Fault("short-of-supply", text, at=Place(item=item.id)))
+    if (more := len(faults) - SHOWN_OF_A_KIND) > 0:
+        faults[SHOWN_OF_A_KIND:] = [Fault("more-faults", f"... and {counted(more, 'more item')}.")]
     if faults:
-        more = len(faults) - SHOWN_OF_A_KIND
-        raise InfeasibleError(*faults[:SHOWN_OF_A_KIND], *[f"... and {counted(more, 'more item')}."] * (more > 0))
+        raise InfeasibleError(*faults)

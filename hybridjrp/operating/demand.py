@@ -14,7 +14,7 @@ class Period(NamedTuple):
     quantity: float
 
 
-class Demand:
+class DemandCurve:
     """`rates[k]` units are used a day from `days[k]` on. The first of those days is 0."""
 
     __slots__ = ("days", "rates", "totals")
@@ -22,10 +22,10 @@ class Demand:
     def __init__(self, days: list[int], rates: list[float]) -> None:
         self.days, self.rates = days, rates
         used = (rate * (end - day) for rate, (day, end) in zip(rates, pairwise(days), strict=False))
-        self.totals = [0.0, *accumulate(used)] if len(days) > 1 else [0.0]
+        self.totals = [0.0, *accumulate(used)]
 
     @classmethod
-    def of(cls, steady: float, forecast: Iterable[Period] = ()) -> "Demand":
+    def of(cls, steady: float, forecast: Iterable[Period] = ()) -> "DemandCurve":
         """Where periods overlap, the one that begins later holds from then on."""
         days, rates = [0], [steady]
         for first, last, quantity in sorted(forecast):
@@ -36,8 +36,8 @@ class Demand:
                 rates += [quantity / (last - first + 1), steady]
         return cls(days, rates)
 
-    def part(self, share: float) -> "Demand":
-        return Demand(self.days, [share * rate for rate in self.rates])
+    def part(self, share: float) -> "DemandCurve":
+        return DemandCurve(self.days, [share * rate for rate in self.rates])
 
     def before(self, day: int) -> float:
         """The units used from the start until this day begins."""
@@ -52,4 +52,6 @@ class Demand:
         if units < 0:
             return 0
         k = bisect_right(self.totals, units) - 1
-        return self.days[k] + int(min(FAR, (units - self.totals[k]) / self.rates[k])) if self.rates[k] else FAR
+        if not self.rates[k]:
+            return FAR
+        return self.days[k] + int(min(FAR, (units - self.totals[k]) / self.rates[k]))

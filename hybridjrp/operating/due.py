@@ -7,23 +7,29 @@ from datetime import date
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
+from hybridjrp.domain.result import SolverResult, own_start
 from hybridjrp.domain.text import counted
+from hybridjrp.messages import Note
 from hybridjrp.operating.adapting import Adapted, adapted
 from hybridjrp.operating.drift import drift_of
 from hybridjrp.operating.merging import merged
 from hybridjrp.operating.orders import Schedule, Window
-from hybridjrp.operating.schedule import NO_STOCK, knows_stock, schedule_of
+from hybridjrp.operating.schedule import knows_stock, schedule_of
 
 HORIZON = "1w"
 _LONGEST_REPLAY = 2 * DAYS_A_YEAR
 _UNDATED = "The plan has no dates, so each supplier's orders begin when the stock calls for one. `plan` saves them."
 
 
-def orders_due(instance: Instance, plan: Plan, start: date | str | None = None, horizon: str = HORIZON) -> Schedule:
+def orders_due(
+    instance: Instance, plan: Plan | SolverResult, start: date | str | None = None, horizon: str = HORIZON
+) -> Schedule:
     """The orders to place from `start` on, with what will run out, what is late, and whether to plan again.
 
     Unlike `dated_orders`, this follows today's demand, prices and offers where they no longer fit the plan.
     """
+    if isinstance(plan, SolverResult):
+        plan, start = plan.plan, start or own_start(plan)
     window, kept = Window.of(start, horizon), _planned_safety_stocks(instance, plan)
     instance = _completed(instance, _forecast_demands(instance), kept)
     today = adapted(instance, plan)
@@ -32,11 +38,13 @@ def orders_due(instance: Instance, plan: Plan, start: date | str | None = None, 
         schedule = _as_if_followed(instance, today, began, window)
     else:
         schedule = schedule_of(instance, today.plan, today.lines, window, for_a_buyer=True)
-    notices = [*today.notices, *schedule.notices]
+    notices = [each for each in instance.notices if each.code != "no-target"]  # the plan has the safety stock
+    notices += [*today.notices, *schedule.notices]
     if kept:
-        notices.append(f"The data sets no safety stock for {counted(len(kept), 'item')}, so the plan's is kept.")
+        text = f"The data sets no safety stock for {counted(len(kept), 'item')}, so the plan's is kept."
+        notices.append(Note("planned-safety-stock-kept", text))
     if not plan.dates:
-        notices.append(_UNDATED)
+        notices.append(Note("plan-undated", _UNDATED))
     drift = drift_of(instance, today.plan, today.lines)
     if drift and drift.saving < sum(priced.safety_cost for priced in today.lines if priced.line.item in kept):
         drift = None  # the estimate cannot see that the lost target would ask for more stock elsewhere
@@ -86,6 +94,8 @@ def _as_if_followed(instance: Instance, today: Adapted, began: date, window: Win
         whole,
         start=window.start,
         orders=tuple(order for order in whole.orders if order.date >= window.start),
-        notices=tuple(followed if notice == NO_STOCK else notice for notice in whole.notices),
+        notices=tuple(
+            Note("plan-taken-as-followed", followed) if each.code == "no-stock" else each for each in whole.notices
+        ),
         late=tuple(order._replace(needed_by=None) for order in late),
     )

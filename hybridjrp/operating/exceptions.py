@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.text import quantity
+from hybridjrp.messages import Note, Place
 from hybridjrp.operating.opening import Opening
 from hybridjrp.operating.orders import Cover, LateOrder, Shortage, Window
-from hybridjrp.operating.rounding import Sizes
+from hybridjrp.operating.rounding import Sizes, units_worth
 from hybridjrp.operating.stock import Stock
-from hybridjrp.operating.supplies import Stocked
+from hybridjrp.operating.supplies import StockedItem
 from hybridjrp.operating.workdays import day_number
 
 
@@ -27,22 +28,24 @@ def shortages(instance: Instance, opening: Opening, window: Window) -> list[Shor
 
 
 def _quickest_cover(
-    instance: Instance, opening: Opening, window: Window, stocked: Stocked, first: int, ends: int
+    instance: Instance, opening: Opening, window: Window, stocked: StockedItem, first: int, ends: int
 ) -> Cover | None:
     """Of the offers that close most of a gap, the one that needs the least outlay."""
     choices, before = [], stocked.demand.before
     for supplier, breaks in instance.offers_by_item[stocked.item.id].items():
         workdays = opening.workdays[supplier]
-        for offer in breaks if all(offer.capacity != 0 for offer in breaks) else ():
+        if any(offer.capacity == 0 for offer in breaks):
+            continue
+        for offer in breaks:
             day = workdays.next_open(0)
             if first >= window.days or stocked.life:
                 day = max(day, workdays.latest_order(first, offer.lead_time))
             arrival = workdays.arrival(day, offer.lead_time)
             begins, lasts = max(arrival, first), min(ends, arrival + (stocked.life or ends))
             if begins < lasts:
-                least = instance.supplier_by_id[supplier].min_order_value or 0.0
-                units = before(lasts) - before(begins if stocked.life else first)
-                units = Sizes.of(offer).up(max(units, least / offer.price if offer.price else 0.0))
+                owed_from = begins if stocked.life else first  # a shortage of perishables is not made up
+                least = units_worth(instance.supplier_by_id[supplier].min_order_value, offer)
+                units = Sizes.of(offer).up(max(before(lasts) - before(owed_from), least))
                 choices.append(((begins - lasts, units * offer.price, supplier), day, arrival, units, offer.price))
     if not choices:
         return None
@@ -71,7 +74,7 @@ def late_orders(instance: Instance, opening: Opening, window: Window) -> list[La
     return sorted(found, key=lambda order: (order.needed_by is None, order.needed_by or order.due, order.due))
 
 
-def overdrawn(instance: Instance, opening: Opening) -> Iterator[str]:
+def overdrawn(instance: Instance, opening: Opening) -> Iterator[Note]:
     """Standing in for a slower supplier keeps an item in stock, but can take more than a year's limit."""
     for stocked in opening.items.values():
         for supply in stocked.supplies:
@@ -79,7 +82,8 @@ def overdrawn(instance: Instance, opening: Opening) -> Iterator[str]:
                 line = supply.priced.line
                 limit = instance.supply_limit(line.item, line.supplier)
                 if (excess := line.annual_quantity + owed - limit) > 1e-5 * limit:
-                    yield (
+                    text = (
                         f"Item {line.item!r}: until its slower suppliers deliver, the orders ask {line.supplier!r} "
                         f"once for {quantity(excess)} above its limit of {quantity(limit)} a year."
                     )
+                    yield Note("limit-overdrawn", text, at=Place(item=line.item, supplier=line.supplier))

@@ -9,13 +9,13 @@ from typing import NamedTuple
 from hybridjrp.domain.cost import PricedLine
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance
-from hybridjrp.domain.plan import Plan
+from hybridjrp.domain.plan import Dates, Plan
 from hybridjrp.domain.records import OpenOrder
-from hybridjrp.operating.demand import Demand, Period
+from hybridjrp.operating.demand import DemandCurve, Period
 from hybridjrp.operating.rhythm import Rhythm, cycle_days
 from hybridjrp.operating.sharing import Coming, share_stock
 from hybridjrp.operating.stock import Lot, Stock
-from hybridjrp.operating.supplies import Standing, Stocked, Supply
+from hybridjrp.operating.supplies import LineSupply, Standing, StockedItem
 from hybridjrp.operating.workdays import Workdays, day_number, workdays_of
 
 _LATEST_BEGINNING = 3650  # days: stock for longer than this does not put the first turn off any further
@@ -23,7 +23,7 @@ _LATEST_BEGINNING = 3650  # days: stock for longer than this does not put the fi
 
 class Opening(NamedTuple):
     standings: list[Standing]
-    items: dict[str, Stocked]
+    items: dict[str, StockedItem]
     workdays: dict[str, Workdays]
     first_turns: dict[tuple[str, str], int]  # of the lines that had no date, the day on which the first is due
 
@@ -31,7 +31,8 @@ class Opening(NamedTuple):
 def opening_of(instance: Instance, plan: Plan, lines: Iterable[PricedLine], start: date, weekends: bool) -> Opening:
     """A line with a date continues its turns. One without begins on the last order that is in time for it."""
     opening = _laid_out(instance, plan, lines, start, weekends)
-    dates = {key: (day - start).days for key, day in plan.dates.first_orders.items()} if plan.dates else {}
+    planned = plan.dates or Dates(start, {})
+    dates = {key: (day - start).days for key, day in planned.first_orders.items()}
     for standing in opening.standings:
         if dated := [supply for supply in standing.supplies if supply.key in dates]:
             first = min(dates[supply.key] for supply in dated)
@@ -41,7 +42,7 @@ def opening_of(instance: Instance, plan: Plan, lines: Iterable[PricedLine], star
     open_orders = defaultdict(list)
     for order in instance.open_orders:
         open_orders[order.item].append(order)
-    began = min(0, (plan.dates.start - start).days) if plan.dates else 0
+    began = min(0, (planned.start - start).days)
     for name, stocked in opening.items.items():
         dated = [supply for supply in stocked.supplies if supply.key in dates]
         on_hand = list(_on_hand(stocked, {supply: dates[supply.key] for supply in dated}, began))
@@ -60,28 +61,31 @@ def _laid_out(instance: Instance, plan: Plan, lines: Iterable[PricedLine], start
     for each in instance.forecasts:
         forecasts[each.item].append(Period(number(each.first), number(each.last), each.quantity))
     standings: dict[tuple[int, str], Standing] = {}
-    items: dict[str, Stocked] = {}
+    items: dict[str, StockedItem] = {}
     for priced in lines:
         group, name, supplier = priced.group, priced.line.item, priced.line.supplier
         if not (stocked := items.get(name)):
             item = instance.item_by_id[name]
-            stocked = items[name] = Stocked(item, Demand.of(item.demand / DAYS_A_YEAR, forecasts.get(name, ())))
+            stocked = items[name] = StockedItem(
+                item, DemandCurve.of(item.demand / DAYS_A_YEAR, forecasts.get(name, ()))
+            )
         if not (standing := standings.get((group, supplier))):
             standing = Standing(group, instance.supplier_by_id[supplier], plan.groups[group].cycle, workdays[supplier])
             standings[group, supplier] = standing
-        standing.supplies.append(supply := Supply(priced, standing, stocked))
-        standing.usual_value += priced.purchase * standing.cycle * (priced.line.every == 1)
+        standing.supplies.append(supply := LineSupply(priced, standing, stocked))
+        if priced.line.every == 1:
+            standing.usual_value += priced.purchase * standing.cycle
         standing.keeps_safety |= priced.safety_stock > 0
         stocked.supplies.append(supply)
     return Opening(list(standings.values()), items, workdays, {})
 
 
-def _begin(supply: Supply, turn: int) -> None:
+def _begin(supply: LineSupply, turn: int) -> None:
     supply.turn = turn
     supply.take_turn_from(0)
 
 
-def _first_turns(standing: Standing, undated: Sequence[Supply]) -> Iterator[tuple[tuple[str, str], int]]:
+def _first_turns(standing: Standing, undated: Sequence[LineSupply]) -> Iterator[tuple[tuple[str, str], int]]:
     """A supplier's orders begin when its most urgent line would start on its safety stock."""
     needed = [supply.stock.runs_out(supply.soonest(0), supply.priced.safety_stock) for supply in undated]
     latest = [
@@ -98,7 +102,7 @@ def _first_turns(standing: Standing, undated: Sequence[Supply]) -> Iterator[tupl
         yield supply.key, rhythm.due(turn)
 
 
-def _on_hand(stocked: Stocked, first_turns: dict[Supply, int], began: int) -> Iterator[Lot]:
+def _on_hand(stocked: StockedItem, first_turns: dict[LineSupply, int], began: int) -> Iterator[Lot]:
     """No export says how old perishable stock is. Oldest first, what is left came with the plan's last deliveries."""
     left, oldest = stocked.item.on_hand or 0.0, 0
     if stocked.life and left and (lot := max((x.forced_lot for x in first_turns), default=0.0)):
@@ -110,18 +114,19 @@ def _on_hand(stocked: Stocked, first_turns: dict[Supply, int], began: int) -> It
             if left > 0:
                 yield oldest, min(left, units)
                 left -= units
-        oldest = began if began + stocked.life > 0 else oldest
+        if began + stocked.life > 0:
+            oldest = began
     if left > 0:
         yield oldest, left
 
 
-def _delivery_by(supply: Supply, day: int) -> int:
+def _delivery_by(supply: LineSupply, day: int) -> int:
     """The last of its group, as a lot can have waited behind the one before."""
     rhythm = supply.standing.rhythm
     return supply.arrival(rhythm.day(rhythm.number_from(supply.latest_order(day) + 1) - 1))
 
 
-def _past_lots(supply: Supply, first: int, life: int) -> Iterator[Lot]:
+def _past_lots(supply: LineSupply, first: int, life: int) -> Iterator[Lot]:
     turn, rhythm = supply.turn - supply.every, supply.standing.rhythm
     while rhythm.due(turn) >= first and (arrival := supply.arrival(rhythm.day(turn))) + life > 0:
         if arrival <= 0:

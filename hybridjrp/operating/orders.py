@@ -9,7 +9,9 @@ from typing import NamedTuple
 from hybridjrp.domain.cost import Bill
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.domain.text import quantity
+from hybridjrp.domain.tuples import WithAttributes
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault, Message, option
 
 DEFAULT_HORIZON = "6m"
 MOST_LINES = 900_000  # a sheet of a workbook holds 1,048,576 rows
@@ -40,13 +42,14 @@ class Window(NamedTuple):
         try:
             first = date.fromisoformat(start) if isinstance(start, str) else start or _next_working_day()
         except ValueError:
-            faults.append(f"start: {start!r} is not a date: write the year, month and day, such as 2027-01-04")
+            text = f"{start!r} is not a date. Write the year, month and day, such as 2027-01-04."
+            faults.append(Fault("bad-option", text, at=option("start")))
         try:
             length = DEFAULT_HORIZON if horizon is None else horizon.strip().lower()
             if not 0 < years(length) <= _LONGEST_HORIZON:
-                faults.append(f"horizon: {horizon!r} must be above 0 and at most {_LONGEST_HORIZON}y")
+                raise ValueError(f"{horizon!r} must be above 0 and at most {_LONGEST_HORIZON}y")
         except ValueError as error:
-            faults.append(f"horizon: {error}")
+            faults.append(Fault("bad-option", f"{error}.", at=option("horizon")))
         if faults:
             raise InputError(*faults)
         window = cls(date.fromordinal(first.toordinal()), max(1, whole_days(length)))  # a datetime loses its time
@@ -62,7 +65,8 @@ class Window(NamedTuple):
         try:
             return self.start + timedelta(day)
         except OverflowError:
-            raise InputError("the orders run past the year 9999: check the start date and the lead times") from None
+            text = "the orders run past the year 9999: check the start date and the lead times"
+            raise InputError(Fault("date-out-of-range", text)) from None
 
 
 # Scripts unpack the lines, orders and shortages, so what they gain is an attribute and not a field of the tuple.
@@ -76,7 +80,7 @@ class _OrderLine(NamedTuple):
     arrival: date
 
 
-class OrderLine(_OrderLine):
+class OrderLine(WithAttributes, _OrderLine):
     top_up: float = 0.0  # the part of the quantity that is there only to reach a minimum value or free freight
     aim: str | None = None  # of the top-up, such as "to reach the minimum order value of 100.00"
     haste: str | None = None  # why it is ordered out of turn
@@ -84,7 +88,7 @@ class OrderLine(_OrderLine):
     @property
     def reason(self) -> str | None:
         topped_up = self.aim and f"Topped up by {quantity(self.top_up)} {self.aim}."
-        return f"{self.haste} {topped_up}" if self.haste and topped_up else self.haste or topped_up
+        return " ".join(filter(None, (self.haste, topped_up))) or None
 
     @property
     def value(self) -> float:
@@ -98,7 +102,7 @@ class _Order(NamedTuple):
     lines: tuple[OrderLine, ...]
 
 
-class Order(_Order):
+class Order(WithAttributes, _Order):
     """One purchase order. Its lines can arrive on different days."""
 
     bill: Bill = Bill(0.0, 0.0, 0, 0.0, 0.0)
@@ -132,7 +136,7 @@ class _Shortage(NamedTuple):
     first_arrival: date
 
 
-class Shortage(_Shortage):
+class Shortage(WithAttributes, _Shortage):
     """An item that runs out before the plan's suppliers can deliver. It is `quantity` short by then."""
 
     cover: Cover | None = None
@@ -164,7 +168,7 @@ class Schedule:
     end: date
     orders: tuple[Order, ...] = field(repr=False)
     shortages: tuple[Shortage, ...] = field(repr=False)
-    notices: tuple[str, ...] = ()
+    notices: tuple[Message, ...] = ()
     late: tuple[LateOrder, ...] = field(default=(), repr=False)
     drift: Drift | None = None  # only where it is large enough to act on
     unoffered: tuple[str, ...] = ()  # items with a demand that no supplier offers any more

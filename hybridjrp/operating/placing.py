@@ -12,8 +12,9 @@ from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance
 from hybridjrp.operating.opening import Opening
 from hybridjrp.operating.orders import Order, OrderLine, Window
+from hybridjrp.operating.rounding import packs_in
 from hybridjrp.operating.steady import is_steady, steady_lines
-from hybridjrp.operating.supplies import Standing, Stocked, Supply
+from hybridjrp.operating.supplies import LineSupply, Standing, StockedItem
 from hybridjrp.operating.top_ups import Basket, Shopping
 
 _Placed = tuple[list[OrderLine], Bill]
@@ -25,7 +26,7 @@ _SCRAP = 0.25  # of the usual order's value
 class Placing:
     def __init__(self, instance: Instance, opening: Opening, window: Window) -> None:
         self.instance, self.standings, self.window = instance, opening.standings, window
-        self.agenda: dict[int, list[Supply]] = defaultdict(list)
+        self.agenda: dict[int, list[LineSupply]] = defaultdict(list)
         self.reasons: dict[tuple[Standing, int], str] = {}  # for the orders that are off the rhythm
         for stocked in opening.items.values():
             self._look_ahead(stocked, 0)
@@ -51,11 +52,11 @@ class Placing:
     def _day_by_day(self) -> dict[Standing, dict[int, _Placed]]:
         placed: dict[Standing, dict[int, _Placed]] = defaultdict(dict)
         for day in range(self.window.days):
-            wanted: dict[Standing, dict[Supply, None]] = defaultdict(dict)
+            wanted: dict[Standing, dict[LineSupply, None]] = defaultdict(dict)
             for supply in self.agenda.pop(day, ()):
                 if supply.next_day == day and not supply.steady:
                     wanted[supply.standing][supply] = None
-            touched: dict[Stocked, None] = {}
+            touched: dict[StockedItem, None] = {}
             for standing in sorted(wanted, key=lambda each: (each.group, each.supplier.id)):
                 if order := self._order(standing, day, list(wanted[standing]), touched):
                     placed[standing][day] = order
@@ -63,11 +64,12 @@ class Placing:
                 self._look_ahead(stocked, day + 1)
         return placed
 
-    def _look_ahead(self, stocked: Stocked, day: int) -> None:
+    def _look_ahead(self, stocked: StockedItem, day: int) -> None:
         """Enter in the agenda when each of an item's lines is next wanted, from this day on."""
         for supply in stocked.supplies:
-            deadline = supply.turn_day if supply.last_order is None else supply.deadline(supply.last_order)
-            supply.next_day, supply.runs_out = deadline if deadline >= day else supply.turn_day, None
+            supply.next_day, supply.runs_out = supply.turn_day, None
+            if supply.last_order is not None and (deadline := supply.deadline(supply.last_order)) >= day:
+                supply.next_day = deadline
         if not day or stocked.life or supply.longest or len(stocked.supplies) > 1:  # or it has just been seen to
             supply = stocked.quickest(day)
             runs_out = stocked.stock.runs_out(supply.soonest(day))
@@ -77,7 +79,7 @@ class Placing:
             self.agenda[supply.next_day].append(supply)
 
     def _order(
-        self, standing: Standing, day: int, wanted: list[Supply], touched: dict[Stocked, None]
+        self, standing: Standing, day: int, wanted: list[LineSupply], touched: dict[StockedItem, None]
     ) -> _Placed | None:
         if (regular := standing.rhythm.next_day(day)) > day:
             wanted = self._off_the_rhythm(standing, day, regular)
@@ -93,11 +95,10 @@ class Placing:
         if not needed or _can_wait(shopping, needed):
             return None
         basket, top_ups = shopping.topped_up(needed)
-        lines, when = [], self.window.date
+        lines = []
         for supply, units in basket.items():
-            offer = supply.offer
-            packs = round(units / offer.pack_size) if offer.pack_size else None
-            line = OrderLine(offer.item, units, packs, shopping.price(supply, units), when(supply.order(day, units)))
+            offer, arrival = supply.offer, self.window.date(supply.order(day, units))
+            line = OrderLine(offer.item, units, packs_in(units, offer), shopping.price(supply, units), arrival)
             if supply in needed and supply.next_day < turns[supply]:
                 line.haste = self._haste(supply)
             if supply in top_ups:
@@ -106,23 +107,24 @@ class Placing:
             lines.append(line)
         return lines, shopping.bill(basket)
 
-    def _off_the_rhythm(self, standing: Standing, day: int, regular: int) -> list[Supply]:
+    def _off_the_rhythm(self, standing: Standing, day: int, regular: int) -> list[LineSupply]:
         """The next order moves to this day, if holding its goods for longer costs less than an extra order."""
         others = [supply for supply in standing.supplies if supply.is_wanted_on(regular)]
-        moves = regular - day <= standing.rhythm.cycle / 2 and self._worth_moving(standing, others, regular - day)
-        if moves:
+        if regular - day <= standing.rhythm.cycle / 2 and self._worth_moving(standing, others, regular - day):
             standing.moved.setdefault(regular, day)
-        reason = "Brought forward from" if moves else "An extra order before that of"
+            reason, last = "Brought forward from", regular
+        else:
+            reason, last = "An extra order before that of", regular - 1
         self.reasons[standing, day] = f"{reason} {self.window.date(regular)}."
-        return [x for x in standing.supplies if not x.steady and day <= x.next_day < regular + moves]
+        return [x for x in standing.supplies if not x.steady and day <= x.next_day <= last]
 
-    def _worth_moving(self, standing: Standing, supplies: Sequence[Supply], days: int) -> bool:
+    def _worth_moving(self, standing: Standing, supplies: Sequence[LineSupply], days: int) -> bool:
         holding = sum(self.instance.holding_cost(supply.offer) * supply.average for supply in supplies)
         supplier = standing.supplier
         extra_order = supplier.order_cost + (supplier.freight or 0.0) + (supplier.truck_cost or 0.0)
         return bool(supplier.min_order_value) or holding * days / DAYS_A_YEAR <= extra_order
 
-    def _haste(self, supply: Supply) -> str:
+    def _haste(self, supply: LineSupply) -> str:
         if supply.runs_out is None:
             return "Ordered early, to keep to its longest time between orders."
         return f"Ordered early, as the stock runs out on {self.window.date(supply.runs_out)}."
@@ -130,13 +132,12 @@ class Placing:
 
 def _can_wait(shopping: Shopping, needed: Basket) -> bool:
     """Scraps follow an order that was brought forward: by its own day, some lines have sold more than foreseen."""
-    is_scrap = shopping.value(needed) < _SCRAP * shopping.standing.usual_value
-    if not (is_scrap or shopping.bill(needed).short):
-        return False
-    return all(x.need(shopping.day, _ENOUGH_FOR_A_SCRAP if is_scrap else _ENOUGH_SAFETY) <= 0 for x in needed)
+    if shopping.value(needed) < _SCRAP * shopping.standing.usual_value:
+        return all(x.need(shopping.day, _ENOUGH_FOR_A_SCRAP) <= 0 for x in needed)
+    return bool(shopping.bill(needed).short) and all(x.need(shopping.day, _ENOUGH_SAFETY) <= 0 for x in needed)
 
 
-def _rescue_day(supply: Supply, today: int, runs_out: int) -> int:
+def _rescue_day(supply: LineSupply, today: int, runs_out: int) -> int:
     """When to order an item that would run out: on one of its group's orders, if any is in time.
 
     Safety stock is there to be used, so a dip into it moves no order. But an order that has to move aims to keep it.

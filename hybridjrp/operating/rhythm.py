@@ -25,7 +25,9 @@ class Rhythm:
     @classmethod
     def beginning_by(cls, latest: int, cycle: Fraction, workdays: Workdays) -> "Rhythm":
         """Whole weeks stay on the weekday of the start, which the buyer chose, or on the next that takes orders."""
-        return cls(latest - (latest - workdays.next_open(0)) % 7 if cycle % 7 == 0 else latest, cycle, workdays)
+        if cycle % 7 == 0:
+            latest -= (latest - workdays.next_open(0)) % 7
+        return cls(latest, cycle, workdays)
 
     def due(self, number: int) -> int:
         return self.first + number * self._days // self._orders

@@ -46,12 +46,21 @@ class Sizes(NamedTuple):
         return steps * self.step if self.step % 1 == 0 else float(f"{steps * self.step:.15g}")
 
 
+def units_worth(value: float | None, offer: Offer) -> float:
+    """The units that make up this value, or 0 if none can."""
+    return value / offer.price if value and offer.price else 0.0
+
+
+def packs_in(units: float, offer: Offer) -> int | None:
+    return round(units / offer.pack_size) if offer.pack_size else None
+
+
 def price_reached(breaks: Sequence[Offer], planned: Offer, quantity: float) -> float:
     """The planned price, or that of a deeper break which a large order reaches on the same terms."""
     for offer in breaks:
         if offer.price >= planned.price:
             break
-        packs = quantity / offer.pack_size if offer.pack_size else 0
+        packs = quantity / (offer.pack_size or math.inf)
         if quantity >= offer.least_order and offer.lead_time == planned.lead_time and math.isclose(packs, round(packs)):
             return offer.price
     return planned.price

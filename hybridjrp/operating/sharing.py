@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from hybridjrp.operating.rounding import units_worth
 from hybridjrp.operating.stock import Lot, Stock
-from hybridjrp.operating.supplies import Stocked, Supply
+from hybridjrp.operating.supplies import LineSupply, StockedItem
 
 
 class Coming(NamedTuple):
@@ -12,7 +13,7 @@ class Coming(NamedTuple):
     lot: Lot
 
 
-def share_stock(stocked: Stocked, on_hand: Sequence[Lot], coming: Sequence[Coming], under_way: bool) -> None:
+def share_stock(stocked: StockedItem, on_hand: Sequence[Lot], coming: Sequence[Coming], under_way: bool) -> None:
     """Give each line what it needs until its next delivery, and its share of what is over or lacking.
 
     `under_way`: the lines have their turns. Otherwise each could deliver as soon as its lead time allows.
@@ -47,7 +48,7 @@ def share_stock(stocked: Stocked, on_hand: Sequence[Lot], coming: Sequence[Comin
         supply.stock = Stock(supply.stock.demand, stocked.life, lots + supply.stock.lots)
 
 
-def _next_delivery(supply: Supply) -> int:
+def _next_delivery(supply: LineSupply) -> int:
     """Of its next turn, or of the one after if that order has been placed already."""
     day = supply.arrival(supply.turn_day)
     if any(arrival == day for arrival, _ in supply.stock.lots):
@@ -55,7 +56,7 @@ def _next_delivery(supply: Supply) -> int:
     return day
 
 
-def _in_want(supplies: Sequence[Supply], needs: list[float], deliveries: list[int], lacking: float) -> list[float]:
+def _in_want(supplies: Sequence[LineSupply], needs: list[float], deliveries: list[int], lacking: float) -> list[float]:
     """Each line gives up safety stock. Beyond that, the first to deliver stands in for the others."""
     safety = [min(need, supply.priced.safety_stock) for supply, need in zip(supplies, needs, strict=True)]
     given_up = min(lacking, sum(safety))
@@ -73,7 +74,9 @@ def _in_want(supplies: Sequence[Supply], needs: list[float], deliveries: list[in
     return parts
 
 
-def _with_surplus(supplies: Sequence[Supply], needs: list[float], shares: list[float], surplus: float) -> list[float]:
+def _with_surplus(
+    supplies: Sequence[LineSupply], needs: list[float], shares: list[float], surplus: float
+) -> list[float]:
     """What could be left from rounding up goes back to its line, or that line would take more time after time.
 
     A line that has just ordered has no share: it was sized with the part that it had.
@@ -86,11 +89,13 @@ def _with_surplus(supplies: Sequence[Supply], needs: list[float], shares: list[f
     ]
 
 
-def _most_left_over(supply: Supply) -> float:
-    least, price = supply.standing.supplier.min_order_value or 0.0, supply.offer.price
-    topped_up = least / price if price and supply.standing.usual_value < 1.25 * least else 0.0
-    minimum = 0.0 if supply.sizes.keep_pace(supply.average) else supply.offer.least_order
-    return max(supply.sizes.step, minimum, topped_up)
+def _most_left_over(supply: LineSupply) -> float:
+    most, least_value = supply.sizes.step, supply.standing.supplier.min_order_value or 0.0
+    if supply.standing.usual_value < 1.25 * least_value:  # the order may be topped up
+        most = max(most, units_worth(least_value, supply.offer))
+    if not supply.sizes.keep_pace(supply.average):
+        most = max(most, supply.offer.least_order)
+    return most
 
 
 def _levelled(needs: list[float], shares: list[float], held: float) -> list[float]:

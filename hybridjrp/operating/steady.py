@@ -10,13 +10,13 @@ from datetime import date
 
 from hybridjrp.domain.instance import Instance
 from hybridjrp.operating.orders import OrderLine, Window
-from hybridjrp.operating.rounding import price_reached
-from hybridjrp.operating.supplies import Stocked, Supply
+from hybridjrp.operating.rounding import packs_in, price_reached
+from hybridjrp.operating.supplies import LineSupply, StockedItem
 
 _Turn = tuple[list[OrderLine], date, int]  # the order that it joins, its arrival, and the day of the next arrival
 
 
-def is_steady(stocked: Stocked) -> bool:
+def is_steady(stocked: StockedItem) -> bool:
     """Whether the item keeps, is on orders that are never topped up or put off, and needs no delivery out of turn."""
     if stocked.life:
         return False
@@ -32,7 +32,7 @@ def is_steady(stocked: Stocked) -> bool:
 
 
 def steady_lines(
-    instance: Instance, supplies: Iterable[Supply], window: Window, moved: Mapping[int, int]
+    instance: Instance, supplies: Iterable[LineSupply], window: Window, moved: Mapping[int, int]
 ) -> dict[int, list[OrderLine]]:
     """By day, for lines of one standing order. `moved`: the days to which other lines have brought orders forward."""
     by_day: dict[int, list[OrderLine]] = defaultdict(list)
@@ -46,15 +46,16 @@ def steady_lines(
         slack, begun = supply.slack, False
         for lines, arrival, until in calendars[key]:
             need = before(until) + safety - reach
-            if units := sizes.up(sizes.step if begun and -slack < need < sizes.step else need):
-                price = offer.price if breaks[0] is offer else price_reached(breaks, offer, units)
-                packs = round(units / offer.pack_size) if offer.pack_size else None
-                lines.append(OrderLine(offer.item, units, packs, price, arrival))
+            if begun and -slack < need < sizes.step:
+                need = sizes.step
+            if units := sizes.up(need):
+                price = price_reached(breaks, offer, units)
+                lines.append(OrderLine(offer.item, units, packs_in(units, offer), price, arrival))
                 reach, begun = reach + units, True
     return by_day
 
 
-def _turns(supply: Supply, window: Window, moved: Mapping[int, int]) -> Iterator[tuple[int, int, int]]:
+def _turns(supply: LineSupply, window: Window, moved: Mapping[int, int]) -> Iterator[tuple[int, int, int]]:
     rhythm, turn_day = supply.standing.rhythm, supply.turn_day
     while (day := moved.get(turn_day, turn_day)) < window.days:
         turn_day = rhythm.day(supply.turn_from(turn_day + 1))

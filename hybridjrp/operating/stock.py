@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from operator import itemgetter
 from typing import NamedTuple
 
-from hybridjrp.operating.demand import FAR, Demand
+from hybridjrp.operating.demand import FAR, DemandCurve
 
 Lot = tuple[int, float]  # the day on which it arrives, and its units
 _ARRIVAL = itemgetter(0)
@@ -27,7 +27,7 @@ class Gap(NamedTuple):
 class Stock:
     __slots__ = ("_reach", "_settled", "demand", "life", "lots")
 
-    def __init__(self, demand: Demand, life: int | None, lots: Iterable[Lot]) -> None:
+    def __init__(self, demand: DemandCurve, life: int | None, lots: Iterable[Lot]) -> None:
         self.demand, self.life, self.lots = demand, life, sorted(lots)
         self._settled, self._reach = 0, 0.0  # so many lots reach so far, whatever is ordered later
 
@@ -47,12 +47,16 @@ class Stock:
         expiry = arrival + self.life
         return min(reach + units, self.demand.before(expiry)) if expiry < until else reach + units
 
+    def _lost_by(self, day: int) -> float:
+        """The demand that no lot on this day need meet, since a shortage of perishable goods is not made up."""
+        return self.demand.before(day) if self.life else -math.inf
+
     def need(self, arrival: int, until: int, safety: float = 0.0) -> float:
         """The least lot on day `arrival` that lasts to day `until`, and leaves `safety`. Below 0, that is to spare."""
         if self.life and until > arrival + self.life:
             until, safety = arrival + self.life, 0.0
         before, reach, lacking = self.demand.before, self._reach, -math.inf
-        lost = before(arrival) if self.life else lacking
+        lost = self._lost_by(arrival)
         for day, units in self.lots[self._settled :]:
             if day <= arrival:
                 reach = self._with(reach, day, units, until)
@@ -63,7 +67,7 @@ class Stock:
 
     def runs_out(self, after: int, safety: float = 0.0) -> int:
         """The first day, from `after` on, that ends with less than `safety`."""
-        reach, lost = self._reach, self.demand.before(after) if self.life else -math.inf
+        reach, lost = self._reach, self._lost_by(after)
         for arrival, units in self.lots[self._settled :]:
             if arrival > after and self.demand.outlasts(max(reach, lost) - safety) < arrival:
                 break
@@ -75,7 +79,7 @@ class Stock:
         reach = self._reach
         for day, units in self.lots[self._settled :]:
             reach = self._with(reach, day, units)
-        return max(reach, self.demand.before(arrival)) if self.life else reach
+        return max(reach, self._lost_by(arrival))
 
     def gaps(self, until: int) -> Iterator[Gap]:
         """Each time that the stock runs out before this day, on which any gap is taken to end."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from hybridjrp.domain.cost import PricedLine
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.domain.records import Item, Supplier
-from hybridjrp.operating.demand import FAR, Demand
+from hybridjrp.operating.demand import FAR, DemandCurve
 from hybridjrp.operating.orders import whole_days
 from hybridjrp.operating.rhythm import Rhythm, cycle_days
 from hybridjrp.operating.rounding import Sizes
@@ -22,7 +22,7 @@ class Standing:
     supplier: Supplier
     cycle: float  # years
     workdays: Workdays
-    supplies: list["Supply"] = field(default_factory=list)
+    supplies: list["LineSupply"] = field(default_factory=list)
     usual_value: float = 0.0  # of its lightest order
     rhythm: Rhythm = field(init=False)
     moved: dict[int, int] = field(default_factory=dict)  # from the day of an order, to the day it is brought forward to
@@ -34,28 +34,28 @@ class Standing:
         return self.keeps_safety or self.supplier.has_order_terms or bool(self.supplier.truck_capacity)
 
 
-class Stocked:
+class StockedItem:
     """An item and the lines that supply it."""
 
     __slots__ = ("demand", "item", "life", "stock", "supplies")
     stock: Stock
 
-    def __init__(self, item: Item, demand: Demand) -> None:
+    def __init__(self, item: Item, demand: DemandCurve) -> None:
         self.item, self.demand = item, demand
         self.life = max(1, math.floor(years(item.shelf_life) * DAYS_A_YEAR + 1e-9)) if item.shelf_life else None
-        self.supplies: list[Supply] = []
+        self.supplies: list[LineSupply] = []
 
     @property
     def next_delivery(self) -> int:
         """Of the turns that are still to come."""
         return min(supply.arrival(supply.turn_day) for supply in self.supplies)
 
-    def quickest(self, day: int) -> "Supply":
+    def quickest(self, day: int) -> "LineSupply":
         """The line that can deliver first, when ordered on this day or as soon after as it may be."""
-        return min(self.supplies, key=lambda supply: supply.soonest(day)) if self.supplies[1:] else self.supplies[0]
+        return min(self.supplies, key=lambda supply: supply.soonest(day))
 
 
-class Supply:
+class LineSupply:
     """A line of the plan at work. It keeps its own share of the item in stock, as the cost function assumes."""
 
     stock: Stock
@@ -66,15 +66,16 @@ class Supply:
     steady = False  # then its turn is never moved on, as steady.py works out all its orders at once
     last_order: int | None = None
     loan = 0.0  # what it must deliver once for slower lines, which the stock on hand could not cover
-    lent_until: tuple[tuple[Demand, int], ...] = ()  # those lines' demand, and their first deliveries
+    lent_until: tuple[tuple[DemandCurve, int], ...] = ()  # those lines' demand, and their first deliveries
 
-    def __init__(self, priced: PricedLine, standing: Standing, stocked: Stocked) -> None:
+    def __init__(self, priced: PricedLine, standing: Standing, stocked: StockedItem) -> None:
         line, item = priced.line, stocked.item
         self.priced, self.offer, self.standing, self.stocked = priced, priced.offer, standing, stocked
         self.position = len(standing.supplies)
         self.interval = line.every * standing.cycle * DAYS_A_YEAR
-        daily = standing.cycle * DAYS_A_YEAR < 1
-        self.every = max(1, int(self.interval / cycle_days(standing.cycle))) if daily else int(line.every)
+        self.every = int(line.every)
+        if standing.cycle * DAYS_A_YEAR < 1:  # the orders of one day merge
+            self.every = max(1, int(self.interval / cycle_days(standing.cycle)))
         self.average = line.annual_quantity * line.every * standing.cycle
         self.sizes = Sizes.of(self.offer, self.average, item.interval_limit is not None)
         self.longest = whole_days(item.max_cycle) if item.max_cycle and self.sizes.keep_pace(self.average) else None
@@ -87,7 +88,7 @@ class Supply:
     def usual_lot(self) -> float:
         """Its average order, with its part of what a minimum value adds."""
         least, usual = self.standing.supplier.min_order_value or 0.0, self.standing.usual_value
-        return self.average * max(1.0, least / usual if usual else 0.0)
+        return self.average * max(1.0, least / (usual or math.inf))
 
     @property
     def forced_lot(self) -> float:

@@ -10,9 +10,9 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.text import money
 from hybridjrp.operating.orders import whole_days
 from hybridjrp.operating.rounding import price_reached
-from hybridjrp.operating.supplies import Standing, Supply
+from hybridjrp.operating.supplies import LineSupply, Standing
 
-Basket = dict[Supply, float]  # units
+Basket = dict[LineSupply, float]  # units
 _OVERSHOOT = 0.1  # of the value to reach: a pack or a minimum that passes it by more is the last resort
 
 
@@ -22,12 +22,11 @@ class Shopping:
     def __init__(self, instance: Instance, standing: Standing, day: int) -> None:
         self.instance, self.standing, self.day = instance, standing, day
 
-    def price(self, supply: Supply, units: float) -> float:
+    def price(self, supply: LineSupply, units: float) -> float:
         offer = supply.offer
-        breaks = self.instance.offers_by_item[offer.item][offer.supplier]
-        return offer.price if breaks[0] is offer else price_reached(breaks, offer, units)
+        return price_reached(self.instance.offers_by_item[offer.item][offer.supplier], offer, units)
 
-    def value(self, basket: Mapping[Supply, float]) -> float:
+    def value(self, basket: Mapping[LineSupply, float]) -> float:
         return math.fsum(units * self.price(supply, units) for supply, units in basket.items())
 
     def bill(self, basket: Basket) -> Bill:
@@ -37,10 +36,10 @@ class Shopping:
         load = math.fsum(units * (supply.stocked.item.unit_load or 0.0) for supply, units in basket.items())
         return bill(supplier, self.value(basket), load)
 
-    def topped_up(self, needed: Basket) -> tuple[Basket, dict[Supply, str]]:
+    def topped_up(self, needed: Basket) -> tuple[Basket, dict[LineSupply, str]]:
         """The order as it is placed, and the reason for each line that grew."""
         supplier, basket = self.standing.supplier, needed
-        reasons: dict[Supply, str] = {}
+        reasons: dict[LineSupply, str] = {}
 
         def adopt(fuller: Basket, reason: str) -> Basket:
             reasons.update({supply: reason for supply, units in fuller.items() if units > basket.get(supply, 0.0)})
@@ -61,7 +60,7 @@ class Shopping:
                 basket = adopt(fuller, f"to reach free freight at {money(supplier.free_freight_from)}, {saved}")
         return basket, reasons
 
-    def _filled(self, basket: Basket, supplies: list[Supply], target: float, keeping: bool = True) -> Basket:
+    def _filled(self, basket: Basket, supplies: list[LineSupply], target: float, keeping: bool = True) -> Basket:
         """Add to whichever line runs out first, a few days' use at a time. `keeping`: only what is used in time."""
         basket, lacking = dict(basket), target - self.value(basket)
         if lacking <= target * TOLERANCE / 2:
@@ -76,7 +75,8 @@ class Shopping:
 
         queue, too_large = sorted(map(entry, range(len(supplies)))), []
         while queue and lacking > target * TOLERANCE / 2:
-            supply = supplies[k := heapq.heappop(queue)[1]]
+            _, k = heapq.heappop(queue)
+            supply = supplies[k]
             had, enough = basket.get(supply, 0.0), lacking / supply.offer.price
             more = min(enough, max(supply.average / 4, enough / 4 / len(supplies)))
             units = supply.sizes.up(had + max(more, supply.sizes.step))
@@ -95,7 +95,7 @@ class Shopping:
             basket[supplies[k]] = units
         return basket
 
-    def _usable(self, supply: Supply) -> float:
+    def _usable(self, supply: LineSupply) -> float:
         """The demand that this order's goods can still meet before they are too old."""
         life, longest = supply.stocked.life, whole_days(supply.stocked.item.max_cycle)
         arrival, before = supply.arrival(self.day), supply.stock.demand.before
@@ -112,10 +112,11 @@ class Shopping:
                 used = supply.stock.demand.outlasts(middle) - arrival
                 early = max(supply.turn_day - self.day, used - supply.interval / 2)
                 cost += self.instance.holding_cost(supply.offer) * added * early / DAYS_A_YEAR
-                cost += 0.0 if had else supply.offer.line_cost + self._penalties(supply, fuller)
+                if not had:
+                    cost += supply.offer.line_cost + self._penalties(supply, fuller)
         return cost
 
-    def _penalties(self, joining: Supply, basket: Basket) -> float:
+    def _penalties(self, joining: LineSupply, basket: Basket) -> float:
         if not self.instance.conflicts:
             return 0.0
         offers = {supply.offer.item: supply.offer for supply in basket}

@@ -52,7 +52,7 @@ class Workdays:
     def _nearest(self, day: int, allowed: frozenset[int], closed: _Spans, step: int) -> int:
         while True:
             if span := next((span for span in closed if span[0] <= day <= span[1]), None):
-                day = span[step > 0] + step
+                day = span[1] + 1 if step > 0 else span[0] - 1
             elif (self._weekday + day) % 7 not in allowed:
                 day += step
             else:

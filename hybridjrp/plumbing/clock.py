@@ -1,9 +1,12 @@
 """When a piece of work must stop, and why it did."""
 
 import math
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+GLANCE = 0.02  # seconds between looks at a clock
 
 
 class Clock:
@@ -11,6 +14,7 @@ class Clock:
 
     def __init__(self, time_limit: float) -> None:
         self.stopped: str | None = None
+        self.called_off = False  # by the event of `stopped_by`, rather than by a signal
         self._started = time.monotonic()
         self._deadline = self._started + time_limit
         self._spared_until = 0.0  # on the processor's clock
@@ -34,6 +38,27 @@ class Clock:
         """End the work. The first reason stands, but an interruption is always reported."""
         if self.stopped is None or reason == "interrupted":
             self.stopped = reason
+
+    @contextmanager
+    def stopped_by(self, event: threading.Event | None) -> Iterator[None]:
+        """Stop once the event is set; and in any case at the end, so that no thread outlives an exception."""
+
+        def listen() -> None:
+            while event and not ended.is_set():
+                if event.wait(GLANCE):
+                    self.called_off = True
+                    return self.stop("interrupted")
+
+        ended = threading.Event()
+        if event and event.is_set():
+            listen()
+        elif event:
+            threading.Thread(target=listen, daemon=True).start()
+        try:
+            yield
+        finally:
+            ended.set()
+            self.stop("interrupted")
 
     def keep_back(self, seconds: float) -> None:
         """Bring the time limit forward."""

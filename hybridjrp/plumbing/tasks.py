@@ -5,17 +5,16 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 
-from hybridjrp.plumbing.clock import Clock
+from hybridjrp.plumbing.clock import GLANCE, Clock
 
 Task = Iterator[bool | None]
 WAITING = True  # what a task yields when it can do nothing until another has moved on
 
 GRACE = 0.25  # seconds for which a task in the middle of a step is waited for, once the clock has stopped
-_GLANCE = 0.02  # seconds between looks at the clock
 
 
 def side_by_side(clock: Clock, *tasks: Iterable[bool | None]) -> None:
-    """Run each task in a thread, until all have ended. A failure in one ends the others, and is raised here.
+    """Run each task in a thread, until all have ended. A failure in one, or in this thread, ends them all.
 
     Once the clock has stopped, a task in a long step is left to end by itself after that step. Python waits for that
     before it exits, since a daemon thread that is inside C++ code would abort the process.
@@ -28,7 +27,7 @@ def side_by_side(clock: Clock, *tasks: Iterable[bool | None]) -> None:
                 if clock.done:
                     break
                 if waiting:
-                    time.sleep(_GLANCE / 4)
+                    time.sleep(GLANCE / 4)
         except BaseException as failure:
             failures.append(failure)
             clock.stop("interrupted")
@@ -39,9 +38,12 @@ def side_by_side(clock: Clock, *tasks: Iterable[bool | None]) -> None:
     patience = GRACE
     while patience > 0 and (alive := [thread for thread in threads if thread.is_alive()]):
         try:
-            patience -= _GLANCE * clock.done
-            alive[0].join(_GLANCE)
+            patience -= GLANCE * clock.done
+            alive[0].join(GLANCE)
         except KeyboardInterrupt:
+            clock.stop("interrupted")
+        except BaseException as failure:  # from a signal handler of the calling program
+            failures.insert(0, failure)
             clock.stop("interrupted")
     if failures:
         raise failures[0]

@@ -51,9 +51,12 @@ def differences(report: Report) -> list[Difference]:
     before, after, shared = today[1], _shared(report.instance, report.evaluation), []
     for supplier in {**before, **after}:
         name = report.supplier_labels[supplier]
-        state = "" if supplier in before and supplier in after else ", dropped" if supplier in before else ", new"
+        if supplier not in after:
+            name += ", dropped"
+        elif supplier not in before:
+            name += ", new"
         costs = before.get(supplier, 0.0), after.get(supplier, 0.0)
-        shared.append(Difference("shared", f"{shared_costs(report)} at {name}{state}", *costs, supplier=supplier))
+        shared.append(Difference("shared", f"{shared_costs(report)} at {name}", *costs, supplier=supplier))
     return found + sorted((each for each in shared if each.before or each.after), key=lambda each: -abs(each.saving))
 
 
@@ -65,8 +68,9 @@ def sides(report: Report, difference: Difference) -> tuple[str, str]:
 
     def side(sign: int) -> str:
         parts = sorted(((sign * units, x) for x, units in shifts.items() if sign * units > 0), reverse=True)
-        whole = len(parts) == 1 and (sign > 0 or math.isclose(parts[0][0], demand, rel_tol=1e-5))
-        return listed([report.supplier_labels[x] + f" ({quantity(units)} a year)" * (not whole) for units, x in parts])
+        if len(parts) == 1 and (sign > 0 or math.isclose(parts[0][0], demand, rel_tol=1e-5)):
+            return report.supplier_labels[parts[0][1]]
+        return listed([f"{report.supplier_labels[x]} ({quantity(units)} a year)" for units, x in parts])
 
     return side(-1), side(1)
 
@@ -83,13 +87,7 @@ def summary(report: Report) -> str:
 
 
 def shared_costs(report: Report) -> str:
-    kinds = {
-        "ordering": "Order costs",
-        "freight": "freight",
-        "trucks": "trucks",
-        "fees": "fees",
-        "penalties": "penalties",
-    }
+    kinds = {"ordering": "Order costs"} | {kind: kind for kind in ("freight", "trucks", "fees", "penalties")}
     return listed([words for kind, words in kinds.items() if report.has(kind)])
 
 
@@ -101,7 +99,9 @@ def effect(saving: float) -> str:
 
 def saved_and_added(saving: float) -> tuple[float | None, float | None]:
     """For two columns, so that no figure needs a sign."""
-    return saving if saving >= 0.005 else None, -saving if saving <= -0.005 else None
+    if abs(saving) < 0.005:
+        return None, None
+    return (saving, None) if saving > 0 else (None, -saving)
 
 
 def _today(report: Report) -> tuple[Sequence[PricedLine], Mapping[str, float]] | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from hybridjrp.domain.result import Result
+from hybridjrp.domain.result import SolverResult
 from hybridjrp.domain.text import counted, money, price, quantity
 from hybridjrp.reporting.content import Report
 
@@ -25,7 +25,7 @@ class Mark(NamedTuple):
     title: str
 
 
-class Calendar(NamedTuple):
+class OrderCalendar(NamedTuple):
     ticks: list[Tick]
     rows: list[tuple[str, list[Mark]]]
 
@@ -37,7 +37,7 @@ class History(NamedTuple):
     amounts: list[Tick]
 
 
-def order_calendar(report: Report) -> Calendar:
+def order_calendar(report: Report) -> OrderCalendar:
     """A row for each of the largest suppliers and one for the rest, with a mark for each day that has orders."""
     schedule = report.schedule
     length = (schedule.end - schedule.start).days + 1
@@ -60,7 +60,7 @@ def order_calendar(report: Report) -> Calendar:
         return Mark(100 * day / length, min(1.0, math.sqrt(sum(orders) / largest)), title)
 
     rows = [[mark(day, orders) for day, orders in row.items()] for row in values.values()]
-    return Calendar(_date_ticks(schedule.start, length), list(zip(labels, rows, strict=True)))
+    return OrderCalendar(_date_ticks(schedule.start, length), list(zip(labels, rows, strict=True)))
 
 
 def _date_ticks(start: date, length: int) -> list[Tick]:
@@ -71,7 +71,7 @@ def _date_ticks(start: date, length: int) -> list[Tick]:
     return [Tick(100 * day / length, f"{dates[day]:%b %Y}") for day in firsts[:: math.ceil(len(firsts) / 7)]]
 
 
-def history_chart(result: Result) -> History | None:
+def history_chart(result: SolverResult) -> History | None:
     """Cost and bound as steps over time. The first, far-off values leave the chart, so that the end can be read."""
     end = max([result.seconds, *(moment.seconds for moment in result.history)])
     costs = [(moment.seconds, moment.cost) for moment in result.history if moment.cost is not None]

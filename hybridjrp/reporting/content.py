@@ -12,7 +12,7 @@ from hybridjrp.domain.cost import Evaluation, PricedLine, PricedOrder
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.records import Item, Supplier
-from hybridjrp.domain.result import Result, evaluation_of
+from hybridjrp.domain.result import SolverResult, evaluation_of, own_start
 from hybridjrp.domain.text import printable
 from hybridjrp.operating.orders import Schedule, Window
 
@@ -60,7 +60,7 @@ class Report:
 
     instance: Instance
     plan: Plan
-    result: Result | None = None
+    result: SolverResult | None = None
     window: Window | None = None
 
     @cached_property
@@ -73,7 +73,8 @@ class Report:
 
         if self.window:
             return schedule_for(self.instance, self.plan, self.evaluation, self.window)
-        return schedule_for(self.instance, self.plan, self.evaluation, Window.of(), PREVIEW_LINES)
+        preview = Window.of(own_start(self.result))
+        return schedule_for(self.instance, self.plan, self.evaluation, preview, PREVIEW_LINES)
 
     @property
     def cycles(self) -> tuple[str, ...] | str | None:
@@ -121,11 +122,11 @@ class Report:
         found = defaultdict(list)
         for priced in sorted(self.evaluation.lines, key=lambda priced: -priced.purchase):
             found[priced.group, priced.line.supplier].append(priced)
-        orders = [
-            StandingOrder(each.group, each.supplier, each.cycle, lines, math.fsum(x.purchase for x in lines), each)
-            for each in self.evaluation.orders
-            for lines in [found[each.group, each.supplier]]
-        ]
+        orders = []
+        for each in self.evaluation.orders:
+            lines = found[each.group, each.supplier]
+            spend = math.fsum(priced.purchase for priced in lines)
+            orders.append(StandingOrder(each.group, each.supplier, each.cycle, lines, spend, each))
         return {(order.group, order.supplier): order for order in sorted(orders, key=lambda order: -order.spend)}
 
     @cached_property

@@ -4,9 +4,10 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from hybridjrp.domain.cost import PricedLine, order_up_to
-from hybridjrp.domain.plan import Group
-from hybridjrp.domain.result import Result
+from hybridjrp.domain.cost import order_up_to
+from hybridjrp.domain.plan import Group, Line
+from hybridjrp.domain.result import SolverResult
+from hybridjrp.messages import worded
 from hybridjrp.operating.orders import Order, OrderLine, Schedule
 from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.findings import findings
@@ -14,8 +15,7 @@ from hybridjrp.reporting.findings import findings
 
 def json_text(report: Report) -> str:
     document = _result(report.result) if report.result else _evaluation(report)
-    penalties = report.evaluation.penalties if report.instance.conflicts else ()
-    document["penalties"] = [penalty._asdict() for penalty in penalties]
+    document["penalties"] = [penalty._asdict() for penalty in report.evaluation.penalties]
     document |= findings(report)
     document["plan"] = _plan(report)
     if report.window and report.evaluation.feasible:
@@ -33,7 +33,7 @@ def _text(document: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _result(result: Result) -> dict[str, Any]:
+def _result(result: SolverResult) -> dict[str, Any]:
     return {
         "format": "hybridjrp-result/1",
         "status": result.status,
@@ -51,7 +51,7 @@ def _result(result: Result) -> dict[str, Any]:
         "version": result.version,
         "baseline": result.baseline and result.baseline._asdict(),
         "nested_cost": result.nested_cost,
-        "notices": result.notices,
+        "notices": list(map(worded, result.notices)),
         "history": [moment._asdict() for moment in result.history],
     }
 
@@ -60,40 +60,35 @@ def _evaluation(report: Report) -> dict[str, Any]:
     return {
         "format": "hybridjrp-evaluation/1",
         "feasible": report.evaluation.feasible,
-        "violations": report.evaluation.violations,
+        "violations": list(map(worded, report.evaluation.violations)),
         "cost": report.evaluation.cost,
         "price_floor": report.instance.price_floor,
         "costs": asdict(report.evaluation.costs),
         "cycles": report.cycles,
+        "notices": list(map(worded, report.instance.notices)),
     }
 
 
 def _plan(report: Report) -> dict[str, Any]:
     plan, priced = report.plan, {(x.group, x.line.item, x.line.supplier): x for x in report.evaluation.lines}
-    first_orders = plan.dates and plan.dates.first_orders
-    groups = [
-        {
-            "cycle": group.cycle,
-            "lines": [
-                {
-                    "item": line.item,
-                    "supplier": line.supplier,
-                    "annual_quantity": line.annual_quantity,
-                    "order_quantity": group.order_quantity(line),
-                    "every": line.every,
-                }
-                | _levels(group, priced.get((number, line.item, line.supplier)))
-                | ({"first_order": first_orders.get((line.item, line.supplier))} if first_orders else {})
-                for line in group.lines
-            ],
-        }
+
+    def line_entry(number: int, group: Group, line: Line) -> dict[str, Any]:
+        entry: dict[str, Any] = {"item": line.item, "supplier": line.supplier, "annual_quantity": line.annual_quantity}
+        entry |= {"order_quantity": group.order_quantity(line), "every": line.every}
+        if own := priced.get((number, line.item, line.supplier)):
+            entry |= {"safety_stock": own.safety_stock, "order_up_to": order_up_to(group, own)}
+        if plan.dates and plan.dates.first_orders:
+            entry["first_order"] = plan.dates.first_orders.get((line.item, line.supplier))
+        return entry
+
+    document: dict[str, Any] = {"policy": plan.policy}
+    if plan.dates:
+        document["plan_start"] = plan.dates.start
+    document["groups"] = [
+        {"cycle": group.cycle, "lines": [line_entry(number, group, line) for line in group.lines]}
         for number, group in enumerate(plan.groups)
     ]
-    return {"policy": plan.policy, **({"plan_start": plan.dates.start} if plan.dates else {}), "groups": groups}
-
-
-def _levels(group: Group, priced: PricedLine | None) -> dict[str, float]:
-    return {"safety_stock": priced.safety_stock, "order_up_to": order_up_to(group, priced)} if priced else {}
+    return document
 
 
 def _schedule(schedule: Schedule) -> dict[str, Any]:
@@ -104,7 +99,7 @@ def _schedule(schedule: Schedule) -> dict[str, Any]:
         "late": [order._asdict() for order in schedule.late],
         "unoffered": schedule.unoffered,
         "drift": schedule.drift and schedule.drift._asdict(),
-        "notices": schedule.notices,
+        "notices": list(map(worded, schedule.notices)),
         "orders": [_order(order) for order in schedule.orders],
     }
 

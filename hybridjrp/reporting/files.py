@@ -1,4 +1,4 @@
-"""Write a report in the format that a file's extension names. Each format's libraries load only when it is used."""
+"""Write what the library gives, in the format that a file's extension names. A format's libraries load on first use."""
 
 from collections.abc import Collection
 from datetime import date
@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
-from hybridjrp.domain.result import Result
+from hybridjrp.domain.result import SolverResult, own_start
 from hybridjrp.errors import InfeasibleError, InputError
-from hybridjrp.operating.orders import MOST_LINES, Window
+from hybridjrp.messages import Fault, option
+from hybridjrp.operating.orders import MOST_LINES, Schedule, Window
 from hybridjrp.plumbing.atomic import replacing
-from hybridjrp.reporting import EXTENSIONS
+from hybridjrp.reporting import EXTENSIONS, SIMULATION_EXTENSIONS, unknown_format
 from hybridjrp.reporting.content import PREVIEW_LINES, Report, has_supplier_terms
 from hybridjrp.reporting.document import json_text
 
@@ -34,31 +35,46 @@ _PLAIN_ADVICE, _ADVICE, _RETIMING, _RETIMED = 1e-4, 4.5e-4, 6e-4, 4000
 
 def write(
     instance: Instance,
-    result: "Result | Plan | Simulation",
+    result: "SolverResult | Plan | Schedule | Simulation",
     path: str | PathLike[str],
     *,
     start: date | str | None = None,
     horizon: str | None = None,
+    csv_for: str | None = None,
 ) -> None:
-    """Save a result, or a plan of your own, as .json, .csv, .xlsx or .html; or a simulation, as any but .xlsx.
+    """Save a result, a plan of your own or orders as .json, .csv, .xlsx or .html; or a simulation, as any but .xlsx.
 
-    `start` and `horizon` set the dates of the orders in the workbook and the page, and add them to the JSON.
+    For a result or a plan, `start` and `horizon` set the dates of the orders in the workbook and the page, and add them
+    to the JSON. For orders, `csv_for` gives a CSV file the columns that "odoo" or "erpnext" imports.
     """
-    window = Window.of(start, horizon) if start or horizon else None
+    path = Path(path)
+    if csv_for and not (isinstance(result, Schedule) and path.suffix.lower() == ".csv"):
+        raise InputError(Fault("option-does-not-apply", "this is for orders in a .csv file.", at=option("csv_for")))
+    window = Window.of(start or own_start(result), horizon) if start or horizon else None
     if isinstance(result, Plan):
-        write_report(Report(instance, result, None, window), Path(path))
-    elif isinstance(result, Result):
-        write_report(Report(instance, result.plan, result, window), Path(path))
+        write_report(Report(instance, result, None, window), path)
+    elif isinstance(result, SolverResult):
+        write_report(Report(instance, result.plan, result, window), path)
+    elif isinstance(result, Schedule):
+        from hybridjrp.reporting.weekly.files import write_orders
+
+        if window:
+            raise InputError(Fault("option-does-not-apply", "these orders have their dates. Give no start or horizon."))
+        write_orders(instance, result, path, _format_of(path, EXTENSIONS), csv_for)
     else:
         from hybridjrp.reporting.simulation.files import write_simulation
 
-        write_simulation(instance, result, Path(path))
+        write_simulation(instance, result, path, _format_of(path, SIMULATION_EXTENSIONS))
+
+
+def _format_of(path: Path, extensions: Collection[str]) -> str:
+    if path.suffix.lower() not in extensions:
+        raise InputError(unknown_format(path, extensions))
+    return path.suffix.lower()
 
 
 def write_report(report: Report, path: Path) -> None:
-    extension = path.suffix.lower()
-    if extension not in EXTENSIONS:
-        raise InputError(f"{path}: the extension picks the format. End the name in one of {', '.join(EXTENSIONS)}.")
+    extension = _format_of(path, EXTENSIONS)
     if extension == ".json":
         write_text(path, json_text(report))
     elif not report.evaluation.feasible:
@@ -79,23 +95,15 @@ def write_report(report: Report, path: Path) -> None:
             write_csv(path, sheet.header, sheet.rows)
 
 
-def write_dated_orders(report: Report, path: Path) -> None:
-    """The dated orders alone, as CSV, for a purchasing system to import."""
-    from hybridjrp.reporting.tables import dated_order_lines
-    from hybridjrp.writing.sheets import write_csv
-
-    sheet = dated_order_lines(report)
-    write_csv(path, sheet.header, sheet.rows)
-
-
 def seconds_to_write(instance: Instance, paths: Collection[Path], window: Window | None) -> float:
     """What to keep back from a time limit for the summary and these files, if an item is ordered monthly."""
     items, seconds = len(instance.items), 0.0
     for extension in ("", *(path.suffix.lower() for path in paths)):
+        dated = 0.0
         if window:
             dated = min(items * window.days / 30, MOST_LINES)
-        else:
-            dated = min(6 * items, PREVIEW_LINES) if extension in (".xlsx", ".html") else 0
+        elif extension in (".xlsx", ".html"):
+            dated = min(6 * items, PREVIEW_LINES)
         to_start, an_item, a_dated_line = _SECONDS[extension]
         seconds += to_start + an_item * items + a_dated_line * dated
     if has_supplier_terms(instance) or any(path.suffix.lower() in (".xlsx", ".html") for path in paths):

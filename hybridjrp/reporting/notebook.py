@@ -5,7 +5,7 @@ from html import escape
 from typing import Any
 
 from hybridjrp.domain.instance import Instance
-from hybridjrp.domain.result import Result
+from hybridjrp.domain.result import SolverResult, own_start
 from hybridjrp.domain.text import days, money
 from hybridjrp.operating.orders import Window
 from hybridjrp.reporting import sentences, tables, terms
@@ -16,12 +16,14 @@ from hybridjrp.writing.sheets import Sheet
 _SHOWN_LINES = 15
 
 
-def lines_frame(instance: Instance, result: Result) -> Any:
+def lines_frame(instance: Instance, result: SolverResult) -> Any:
     return _frame(tables.order_lines(Report(instance, result.plan, result)))
 
 
-def orders_frame(instance: Instance, result: Result, start: date | str | None, horizon: str) -> Any:
-    return _frame(tables.dated_order_lines(Report(instance, result.plan, result, Window.of(start, horizon))))
+def orders_frame(instance: Instance, result: SolverResult, start: date | str | None, horizon: str) -> Any:
+    return _frame(
+        tables.dated_order_lines(Report(instance, result.plan, result, Window.of(start or own_start(result), horizon)))
+    )
 
 
 def _frame(sheet: Sheet) -> Any:
@@ -33,7 +35,7 @@ def _frame(sheet: Sheet) -> Any:
     return table.assign(**{name: pandas.to_datetime(table[name]) for name in sheet.header if name.endswith("_date")})
 
 
-def summary_html(instance: Instance, result: Result) -> str:
+def summary_html(instance: Instance, result: SolverResult) -> str:
     """The verdict, and the lines with the largest spend."""
     report = Report(instance, result.plan, result)
     costs = "; ".join(f"{kind.lower()} {money(amount)}" for kind, amount in report.costs.items() if amount)
@@ -46,15 +48,15 @@ def summary_html(instance: Instance, result: Result) -> str:
         names = report.supplier_labels[line.supplier], report.item_labels[line.item]
         figures = days(group.cycle * line.every), sizes_text(order_sizes(instance, group, priced))
         rows.append(_row("td", *names, *figures, f"{priced.offer.price:,.6g}", money(priced.purchase)))
-    rest = len(lines) - _SHOWN_LINES
+    footer = ""
+    if (rest := len(lines) - _SHOWN_LINES) > 0:
+        footer = f"<p>{rest:,} smaller lines are in <code>lines_frame()</code>.</p>"
     return (
         # The classes keep a notebook from reading the text between two dollar signs as a formula.
         '<div class="tex2jax_ignore mathjax_ignore">'
         f"<p><b>Annual cost {money(result.cost)}, {sentences.verdict(result)}</b><br>"
         + "<br>".join(escape(remark) for remark in remarks if remark)
-        + f"</p><table>{''.join(rows)}</table>"
-        + (f"<p>{rest:,} smaller lines are in <code>lines_frame()</code>.</p>" if rest > 0 else "")
-        + "</div>"
+        + f"</p><table>{''.join(rows)}</table>{footer}</div>"
     )
 
 

@@ -19,12 +19,28 @@ from hybridjrp.reporting.weekly.wording import Wording, short_by
 _LINES_OF_AN_ORDER, _NOTES = 12, 2
 
 
-class Table(NamedTuple):
+class PageTable(NamedTuple):
     """`columns` maps a heading to how its cells look: a class in page.css, and a format in page.js."""
 
     columns: dict[str, str]
     rows: list[tuple[Any, ...]]
     page_size: int = 10
+
+    def showing(self, wanted: object, *headings: str) -> "PageTable":
+        """Without these columns, unless they are wanted."""
+        if wanted:
+            return self
+        kept = [heading not in headings for heading in self.columns]
+        rows = [tuple(compress(row, kept)) for row in self.rows]
+        return self._replace(columns=dict(compress(self.columns.items(), kept)), rows=rows)
+
+    def if_filled(self, *headings: str) -> "PageTable":
+        """Without those of these columns that are empty."""
+        table = self
+        for heading in headings:
+            place = list(table.columns).index(heading)
+            table = table.showing(any(row[place] for row in table.rows), heading)
+        return table
 
 
 def _item(report: Report, item: str) -> list[str]:
@@ -33,14 +49,7 @@ def _item(report: Report, item: str) -> list[str]:
     return [label, text.printable(item)] if report.instance.item_by_id[item].name not in (None, item) else [label]
 
 
-def _having(table: Table, **wanted: bool) -> Table:
-    """Without the columns whose heading starts with a word that is not wanted."""
-    kept = [wanted.get(heading.split()[0], True) for heading in table.columns]
-    rows = [tuple(compress(row, kept)) for row in table.rows]
-    return table._replace(columns=dict(compress(table.columns.items(), kept)), rows=rows)
-
-
-def standing_orders(report: Report) -> Table:
+def standing_orders(report: Report) -> PageTable:
     rows = [
         (
             *(report.supplier_labels[order.supplier], order.group + 1, order.cycle * DAYS_A_YEAR),
@@ -49,12 +58,12 @@ def standing_orders(report: Report) -> Table:
         for order in report.standing_orders.values()
     ]
     columns = {"Supplier": "text", "Group": "count", "Every": "days", "Average order": "money"}
-    table = Table(columns | {"Goods": "prose", "Terms": "note"}, rows)
+    table = PageTable(columns | {"Goods": "prose", "Terms": "note"}, rows)
     # Only under the direct policy does a group tie several suppliers together.
-    return _having(table, Group=report.plan.policy == "direct", Terms=any(row[-1] for row in rows))
+    return table.showing(report.plan.policy == "direct", "Group").if_filled("Terms")
 
 
-def lines(report: Report) -> Table:
+def lines(report: Report) -> PageTable:
     def row(priced: PricedLine) -> tuple[Any, ...]:
         line, group = priced.line, report.plan.groups[priced.group]
         return (
@@ -66,10 +75,10 @@ def lines(report: Report) -> Table:
     columns = {"Item": "name", "Supplier": "text", "Every": "days", "Order": "sizes", "Pack": "size"}
     columns |= {"Units a year": "quantity", "Unit price": "price", "Cost a year": "money"}
     priced = sorted(report.evaluation.lines, key=lambda each: -each.cost)
-    return _having(Table(columns, [*map(row, priced)], page_size=25), Pack=any(x.offer.pack_size for x in priced))
+    return PageTable(columns, [*map(row, priced)], page_size=25).if_filled("Pack")
 
 
-def stock(report: Report) -> Table:
+def stock(report: Report) -> PageTable:
     safety, waste = report.has("safety_stock"), report.has("waste")
     listed = [each for each in report.evaluation.lines if safety or each.spoiled]
     rows = [
@@ -82,21 +91,22 @@ def stock(report: Report) -> Table:
     ]
     columns = {"Item": "name", "Supplier": "text", "Safety stock": "quantity", "Order up to": "quantity"}
     columns |= {"Safety cost a year": "money", "Waste a year, units": "quantity", "Waste cost a year": "money"}
-    return _having(Table(columns, rows), Safety=safety, Order=safety, Waste=waste)
+    table = PageTable(columns, rows).showing(safety, "Safety stock", "Order up to", "Safety cost a year")
+    return table.showing(waste, "Waste a year, units", "Waste cost a year")
 
 
-def supplier_terms(report: Report) -> Table:
+def supplier_terms(report: Report) -> PageTable:
     rows = [
         (report.supplier_labels[each.supplier], each.ordering, each.freight, each.trucks, each.fees, words.capitalize())
         for each in report.suppliers
         if (words := terms.supplier_terms(report.instance.supplier_by_id[each.supplier]))
     ]
     columns = {"Supplier": "text"} | dict.fromkeys(("Order costs", "Freight", "Trucks", "Fee"), "money")
-    table = Table(columns | {"Terms": "prose"}, rows)
-    return _having(table, Freight=report.has("freight"), Trucks=report.has("trucks"), Fee=report.has("fees"))
+    table = PageTable(columns | {"Terms": "prose"}, rows).showing(report.has("freight"), "Freight")
+    return table.showing(report.has("trucks"), "Trucks").showing(report.has("fees"), "Fee")
 
 
-def differences(report: Report) -> Table:
+def differences(report: Report) -> PageTable:
     rows = [
         (
             _item(report, each.item) if each.item else [each.subject],
@@ -105,12 +115,11 @@ def differences(report: Report) -> Table:
         for each in report.derived(changes.differences)
     ]
     columns = {"What": "name", "From": "text", "To": "text"}
-    moves = any(row[1] for row in rows)
-    table = Table(columns | dict.fromkeys(("Before", "After", "Saves", "Costs more"), "money"), rows)
-    return _having(table, From=moves, To=moves)
+    table = PageTable(columns | dict.fromkeys(("Before", "After", "Saves", "Costs more"), "money"), rows)
+    return table.if_filled("From", "To")
 
 
-def dearest_terms(report: Report) -> Table:
+def dearest_terms(report: Report) -> PageTable:
     rows = [
         (
             *(report.supplier_labels[first.supplier], first.term, first.saving, wording.label(first)),
@@ -118,12 +127,12 @@ def dearest_terms(report: Report) -> Table:
         )
         for first, *others in wording.by_supplier(report.derived(levers))
     ]
-    return Table(
+    return PageTable(
         {"Supplier": "text", "Dearest term": "text", "Saves a year": "money", "Figure": "tag", "How": "prose"}, rows
     )
 
 
-def bids(report: Report) -> Table:
+def bids(report: Report) -> PageTable:
     rows = [
         (
             *(_item(report, each.item), report.supplier_labels[each.supplier], float(f"{each.paid:.5g}")),
@@ -132,26 +141,24 @@ def bids(report: Report) -> Table:
         for each in report.derived(winning_prices)
     ]
     columns = {"Item": "name", "Supplier": "text", "Paid now": "price", "Its quote": "price", "Wins at": "price"}
-    table = Table(columns | {"Discount": "percent", "Figure": "tag", "Note": "note"}, rows)
-    return _having(table, Note=any(row[-1] for row in rows))
+    table = PageTable(columns | {"Discount": "percent", "Figure": "tag", "Note": "note"}, rows)
+    return table.if_filled("Note")
 
 
-def reasons(report: Report, found: list[Reason]) -> Table:
+def reasons(report: Report, found: list[Reason]) -> PageTable:
     columns = {"Item": "name", "Lowest": "price", "Paid": "price", "Extra a year": "money"}
     rows = [
         (_item(report, each.item), each.lowest_price, float(f"{each.paid_price:.5g}"), *each[3:6]) for each in found
     ]
-    return Table(columns | {"Cause": "tag", "Why": "prose"}, rows)
+    return PageTable(columns | {"Cause": "tag", "Why": "prose"}, rows)
 
 
-def dated_orders(report: Report) -> Table:
+def dated_orders(report: Report) -> PageTable:
     def row(order: Order) -> tuple[Any, ...]:
-        shown = order.lines[:_LINES_OF_AN_ORDER]
-        goods = [f"{report.item_labels[line.item]}\u00a0×\u00a0{line.quantity:,.12g}" for line in shown]
-        goods += [f"and {len(order.lines) - len(shown):,} more"] if len(shown) < len(order.lines) else []
+        goods = [f"{report.item_labels[line.item]}\u00a0×\u00a0{line.quantity:,.12g}" for line in order.lines]
+        goods = text.first_few(goods, _LINES_OF_AN_ORDER)
         arrived = max(line.arrival for line in order.lines)
-        notes = reasons_for(order)
-        notes[_NOTES:] = [f"And {len(notes) - _NOTES:,} more."] * (len(notes) > _NOTES)
+        notes = text.first_few(reasons_for(order), _NOTES, "And {:,} more.")
         return (
             *(str(order.date), str(arrived), report.supplier_labels[order.supplier], order.value),
             *(order.total - order.value or None, "; ".join(goods), text.printable(" ".join(notes))),
@@ -160,29 +167,28 @@ def dated_orders(report: Report) -> Table:
     reasons_for = Wording(report.instance, report.schedule).reasons
     rows = [row(order) for order in report.schedule.orders]
     columns = {"Order on": "date", "All in by": "date", "Supplier": "text", "Value": "money", "Transport": "money"}
-    table = Table(columns | {"Lines": "prose", "Note": "note"}, rows)
-    return _having(table, Transport=any(each[4] for each in rows), Note=any(each[-1] for each in rows))
+    return PageTable(columns | {"Lines": "prose", "Note": "note"}, rows).if_filled("Transport", "Note")
 
 
-def shortages(report: Report) -> Table:
+def shortages(report: Report) -> PageTable:
     cover = Wording(report.instance, report.schedule).cover
     rows = [
         (_item(report, each.item), str(each.runs_out), str(each.first_arrival), short_by(each), cover(each))
         for each in report.schedule.shortages
     ]
     columns = {"Item": "name", "Runs out": "date", "Next delivery": "date", "Short by": "quantity"}
-    return Table(columns | {"What to do": "prose"}, rows)
+    return PageTable(columns | {"What to do": "prose"}, rows)
 
 
-def late_orders(report: Report) -> Table:
+def late_orders(report: Report) -> PageTable:
     late = Wording(report.instance, report.schedule).late
-    return Table({"Due": "date", "Order": "prose"}, [(str(each.due), late(each)) for each in report.schedule.late])
+    return PageTable({"Due": "date", "Order": "prose"}, [(str(each.due), late(each)) for each in report.schedule.late])
 
 
-def penalties(report: Report) -> Table:
+def penalties(report: Report) -> PageTable:
     rows = [
         (_item(report, item), _item(report, other), report.supplier_labels[supplier], group + 1, cost)
         for group, supplier, item, other, cost in sorted(report.evaluation.penalties, key=lambda each: -each.cost)
     ]
     columns = {"Item": "name", "Shares orders with": "name", "Supplier": "text", "Group": "count"}
-    return Table(columns | {"Penalty a year": "money"}, rows)
+    return PageTable(columns | {"Penalty a year": "money"}, rows)

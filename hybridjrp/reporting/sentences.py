@@ -1,14 +1,15 @@
 """A result in plain words. The terminal, the workbook and the page all say it the same way."""
 
-import re
+import math
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.domain.instance import Instance
-from hybridjrp.domain.result import PROOF_GAP, Result
+from hybridjrp.domain.result import PROOF_GAP, SolverResult
 from hybridjrp.domain.text import counted, gap_percent, money, printable
-from hybridjrp.domain.what_if import suppositions
+from hybridjrp.domain.what_if import supposed_text
+from hybridjrp.messages import Choice, Message, Note, as_message
 from hybridjrp.reporting.content import Report, StandingOrder
 from hybridjrp.reporting.quantities import order_sizes, sizes_text
 
@@ -26,18 +27,18 @@ _BASELINES = {
     "given_plan": ("your plan", ""),
     "history": ("your past ordering", " (at the same prices, demand and costs)"),
 }
-_LINES_OF_AN_ORDER, _CLAUSES = 25, 10
-_ADVICE = re.compile(r"(?<=\.) [A-Z][^.]* --[a-z][^.]*\.$")  # a last sentence that names an option
+_LINES_OF_AN_ORDER = 25
+_NEST = Choice("let slow items skip orders", policy="nested")
 _ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 
 
-def verdict(result: Result) -> str:
+def verdict(result: SolverResult) -> str:
     if result.controllable_gap is None:
         return "gap unknown"
     return "proven optimal" if result.status == "optimal" else f"proven gap {gap_percent(result.controllable_gap)}"
 
 
-def proof(result: Result) -> str:
+def proof(result: SolverResult) -> str:
     """What the bound says, and of which plans."""
     if result.lower_bound is None or result.controllable_gap is None or result.gap is None:
         return "No lower bound was computed, so a much cheaper plan may exist."
@@ -52,7 +53,7 @@ def proof(result: Result) -> str:
     )
 
 
-def saving(result: Result) -> float | None:
+def saving(result: SolverResult) -> float | None:
     """Against the baseline: below 0 if that is cheaper, and 0 if the two differ by less than a proof can tell."""
     if result.baseline is None:
         return None
@@ -60,11 +61,11 @@ def saving(result: Result) -> float | None:
     return 0.0 if abs(saved) <= PROOF_GAP * (result.cost - result.price_floor) + 1e-12 * result.cost else saved
 
 
-def baseline_name(result: Result) -> str:
+def baseline_name(result: SolverResult) -> str:
     return _BASELINES[result.baseline.kind if result.baseline else "rule_of_thumb"][0]
 
 
-def comparison(result: Result, instance: Instance | None = None) -> str | None:
+def comparison(result: SolverResult, instance: Instance | None = None) -> str | None:
     if result.baseline is None or (saved := saving(result)) is None:
         return None
     other = "".join(_BASELINES[result.baseline.kind])
@@ -76,57 +77,63 @@ def comparison(result: Result, instance: Instance | None = None) -> str | None:
     return f"Costs {money(-saved)} a year more than {other}, at {money(result.baseline.cost)}. {why}"
 
 
-def _why_dearer(result: Result, instance: Instance | None) -> tuple[str, str]:
-    """Why the baseline is cheaper than the plan, and the options to try."""
+def _why_dearer(result: SolverResult, instance: Instance | None) -> tuple[str, Choice | None]:
+    """Why the baseline is cheaper than the plan, and what to try."""
     kind, proven = result.baseline and result.baseline.kind, result.status == "optimal"
     if instance and kind != "rule_of_thumb" and (limits := _limits_broken(result, instance)):
-        return f"That is the price of {listed(limits)}{'' if proven else ', unless a longer search lowers it'}.", ""
+        unless = "" if proven else ", unless a longer search lowers it"
+        return f"That is the price of {listed(limits)}{unless}.", None
     if kind == "history":
-        return "Those orders did not have to keep to this plan's policy, calendar, minimums and limits.", ""
+        return "Those orders did not have to keep to this plan's policy, calendar, minimums and limits.", None
     if result.plan.policy == "direct" and kind != "given_plan":
-        return "It is a nested plan" + ", which the direct policy cannot match" * proven + ".", "--policy nested"
+        beyond = ", which the direct policy cannot match" if proven else ""
+        return f"It is a nested plan{beyond}.", _NEST
     if proven:
-        return "It uses a policy or a cycle that this solve did not allow.", ""
-    return "A longer search may match it.", "--warm-start with your plan" if kind == "given_plan" else "--time-limit"
+        return "It uses a policy or a cycle that this solve did not allow.", None
+    if kind == "given_plan":
+        return "A longer search may match it.", Choice("start from your plan", warm_start=...)
+    return "A longer search may match it.", Choice("allow more time", time_limit=...)
 
 
-def _limits_broken(result: Result, instance: Instance) -> list[str]:
+def _limits_broken(result: SolverResult, instance: Instance) -> list[str]:
     """Those that the plan keeps to, and today's way of buying does not."""
     if result.baseline_plan:
         today = {(line.item, line.supplier) for group in result.baseline_plan.groups for line in group.lines}
     else:
         today = {(each.item, each.supplier) for each in instance.unrestricted.offers if each.history_quantity}
-    limits = ["the what-if"] * any(supplier not in instance.offers_by_item[item] for item, supplier in today)
+    limits = []
+    if any(supplier not in instance.offers_by_item[item] for item, supplier in today):
+        limits.append("the what-if")
     if instance.max_suppliers and (used := len({supplier for _, supplier in today})) > instance.max_suppliers:
         limits.append(f"keeping to {counted(int(instance.max_suppliers), 'supplier')} instead of {used:,}")
     return limits
 
 
-def nested_saving(result: Result) -> str | None:
+def nested_saving(result: SolverResult) -> str | None:
     if result.nested_cost is None or result.nested_cost >= result.cost:
         return None
     saved = money(result.cost - result.nested_cost)
     return f"A quickly found nested plan, in which slow items skip orders, would save {saved} a year."
 
 
-def options_to_try(result: Result, instance: Instance) -> str | None:
-    """For the terminal alone: those who get a page or a workbook have no command line."""
-    options = ["--policy nested"] * bool(nested_saving(result))
-    if (saving(result) or 0) < 0:
-        options.append(_why_dearer(result, instance)[1])
-    return f"Try {' or '.join(dict.fromkeys(filter(None, options)))}." if any(options) else None
+def choices_to_try(result: SolverResult, instance: Instance) -> list[Choice]:
+    """What may give a cheaper plan."""
+    choices = [_NEST] if nested_saving(result) else []
+    if (saving(result) or 0) < 0 and (choice := _why_dearer(result, instance)[1]) and choice not in choices:
+        choices.append(choice)
+    return choices
 
 
 def what_if(instance: Instance) -> str | None:
-    clauses = suppositions(instance)
-    more = f"; and {len(clauses) - _CLAUSES:,} more" * (len(clauses) > _CLAUSES)
-    return printable(f"What if: {'; '.join(clauses[:_CLAUSES])}{more}.") if clauses else None
+    said = supposed_text(instance)
+    return printable(f"What if: {said}.") if said else None
 
 
-def notices(report: Report) -> list[str]:
-    """For a page or a workbook, which show the what-if at the top, and whose readers have no use for options."""
-    told = (*(report.result.notices if report.result else ()), *report.schedule.notices)
-    return [_ADVICE.sub("", notice) for notice in told if not notice.startswith("What if: ")]
+def notices(report: Report) -> list[Message]:
+    """For a page or a workbook, which show the what-if at the top."""
+    told = report.result.notices if report.result else report.instance.notices
+    messages = (as_message(each, Note) for each in (*told, *report.schedule.notices))
+    return [each for each in messages if each.code != "what-if"]
 
 
 def extent(report: Report) -> str:
@@ -151,7 +158,8 @@ def calendar(cycles: tuple[str, ...] | str | None) -> str:
         steps = {round(longer - shorter, 6) for shorter, longer in pairwise(lengths)}
         if steps in ({1}, {7}):
             unit = "days" if steps == {1} else "weeks"
-            return f"cycles of whole {unit}" + f" up to {len(ordered):,} {unit}" * (years(ordered[-1]) <= 2)
+            limit = f" up to {len(ordered):,} {unit}" if years(ordered[-1]) <= 2 else ""
+            return f"cycles of whole {unit}{limit}"
         if len(ordered) > 50 and round(lengths[50]) == 350 and all(round(each, 6) % 7 == 0 for each in lengths):
             return "cycles of whole weeks"  # of those that run to decades, a result lists only some
     if len(ordered) > 10:
@@ -159,7 +167,7 @@ def calendar(cycles: tuple[str, ...] | str | None) -> str:
     return f"cycles of {', '.join(ordered)}"
 
 
-def method(result: Result) -> str:
+def method(result: SolverResult) -> str:
     return f"The search {_STOPS[result.stopped]} after {result.seconds:.1f} s."
 
 
@@ -182,8 +190,9 @@ def contents(report: Report, order: StandingOrder) -> str:
             for each in lines
         )
         phrases.append(f"{how_often(int(every)).capitalize()}: {'; '.join(goods)}")
-    rest = len(order.lines) - len(shown)
-    return "\n".join([*phrases, f"And {counted(rest, 'smaller line')}"] if rest else phrases)
+    if rest := len(order.lines) - len(shown):
+        phrases.append(f"And {counted(rest, 'smaller line')}")
+    return "\n".join(phrases)
 
 
 def listed(things: Sequence[str]) -> str:
@@ -192,4 +201,4 @@ def listed(things: Sequence[str]) -> str:
 
 
 def share_of(part: float, whole: float) -> str:
-    return f"{part / whole if whole else 0:.1%}"
+    return f"{part / (whole or math.inf):.1%}"

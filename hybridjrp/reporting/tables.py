@@ -7,6 +7,7 @@ from typing import Any
 
 from hybridjrp.domain.cost import PricedLine, order_up_to
 from hybridjrp.domain.durations import DAYS_A_YEAR
+from hybridjrp.messages import worded
 from hybridjrp.reporting import sentences, terms
 from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.negotiation import wording
@@ -50,7 +51,9 @@ def item_name(report: Report, item: str) -> str | None:
 def order_lines(report: Report) -> Sheet:
     """The plan itself: this table, edited or not, can be read back."""
     header = "group supplier item name cycle_days every order_quantity annual_quantity unit_price annual_cost policy"
-    header += " usual_order safety_stock order_up_to annual_waste" + " first_order plan_start" * bool(report.plan.dates)
+    header += " usual_order safety_stock order_up_to annual_waste"
+    if report.plan.dates:
+        header += " first_order plan_start"
     sheet = sheet_of("Order lines", header, (_order_line(report, priced) for priced in report.evaluation.lines))
     return _only(sheet, report, safety_stock="safety_stock", order_up_to="safety_stock", annual_waste="waste")
 
@@ -124,7 +127,7 @@ def _figures(report: Report) -> Iterator[tuple[str, float | None, str | None]]:
     for late in map(Wording(report.instance, schedule).late, schedule.late):
         yield "Late order", None, late
     for notice in sentences.notices(report):
-        yield "Notice", None, notice
+        yield "Notice", None, worded(notice)
 
 
 def _suppliers(report: Report) -> Sheet:

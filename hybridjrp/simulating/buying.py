@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from hybridjrp.simulating.demand import Demand, draw, lead_times
+from hybridjrp.simulating.demand import DailyDemand, draw, lead_times
 from hybridjrp.simulating.lines import Lines
 from hybridjrp.simulating.shelves import Shelves
 from hybridjrp.simulating.tills import Tills
@@ -29,7 +29,7 @@ class Journal(NamedTuple):
     tills: Tills
 
 
-def buy(rng: Generator, lines: Lines, demand: Demand, warm_up: int) -> Journal:
+def buy(rng: Generator, lines: Lines, demand: DailyDemand, warm_up: int) -> Journal:
     """Each run joins the plan on a random day, so that a year holds its fair share of even the rarest orders."""
     runs, days = len(demand.total), demand.total.shape[2] - 1
     age = rng.integers(_OLDEST_PLAN, size=(runs, 1))
@@ -61,7 +61,7 @@ def buy(rng: Generator, lines: Lines, demand: Demand, warm_up: int) -> Journal:
     return Journal(opening, _joined(deliveries, days), _joined(shelves.losses, days), tills)
 
 
-def _opening_stock(rng: Generator, lines: Lines, demand: Demand, since: np.ndarray) -> np.ndarray:
+def _opening_stock(rng: Generator, lines: Lines, demand: DailyDemand, since: np.ndarray) -> np.ndarray:
     """The level, with part of a pack, less the use since the last turn. What is on order counts as in."""
     is_normal, mean = lines.items.is_normal[lines.item], demand.pace[:, lines.item] * since
     used = draw(rng, mean, lines.items.noise[lines.item] ** 2 * np.where(is_normal, since, mean), is_normal)

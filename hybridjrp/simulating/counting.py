@@ -6,7 +6,7 @@ import numpy as np
 
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.simulating.buying import Journal, Moves
-from hybridjrp.simulating.demand import Demand
+from hybridjrp.simulating.demand import DailyDemand
 from hybridjrp.simulating.lines import Lines
 
 _MOMENT = 1e-4  # days: deliveries this close come together, and a stock-out this short is rounding
@@ -25,7 +25,7 @@ class Counts(NamedTuple):
     net_stock: np.ndarray  # on each day, and below 0 while demand waits
 
 
-def take_stock(lines: Lines, demand: Demand, journal: Journal, warm_up: int) -> Counts:
+def take_stock(lines: Lines, demand: DailyDemand, journal: Journal, warm_up: int) -> Counts:
     runs, items, end = demand.total.shape
     days, rate, shape = end - 1 - warm_up, lines.items.rate, (runs, items)
     yearly = DAYS_A_YEAR / days

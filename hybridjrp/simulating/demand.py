@@ -11,7 +11,7 @@ from hybridjrp.simulating.lines import Items, Lines
 _LEAST_SHAPE = 0.01  # of a day's share in a period. Below it, all the days of a week could round to 0.
 
 
-class Demand(NamedTuple):
+class DailyDemand(NamedTuple):
     """For some runs, in days of planned use. A line serves the same share of every demand for its item."""
 
     total: np.ndarray  # by run and item: up to the start of each day, and to the end of the last
@@ -40,7 +40,7 @@ def lead_times(rng: Generator, lines: Lines, line: np.ndarray) -> np.ndarray:
     return np.maximum(0, draw(rng, lines.lead[line], lines.lateness[line] ** 2, is_normal))
 
 
-def assumed(rng: Generator, items: Items, runs: int, days: int) -> Demand:
+def assumed(rng: Generator, items: Items, runs: int, days: int) -> DailyDemand:
     """Each run has its own true rates.
 
     Normal demand can be below 0. A whole interval's returns go back to the supplier, as the textbook has it: kept,
@@ -54,10 +54,10 @@ def assumed(rng: Generator, items: Items, runs: int, days: int) -> Demand:
     total[:, normal, 1:] = pace[:, normal, None] + items.noise[normal, None] * noise
     scale = items.noise[gamma, None] ** 2
     total[:, gamma, 1:] = scale * rng.standard_gamma(pace[:, gamma, None] / scale, (runs, gamma.sum(), days))
-    return Demand(total.cumsum(axis=2, out=total), pace, normal)
+    return DailyDemand(total.cumsum(axis=2, out=total), pace, normal)
 
 
-def replayed(rng: Generator, items: Items, sales: Sales, runs: int, days: int) -> Demand:
+def replayed(rng: Generator, items: Items, sales: Sales, runs: int, days: int) -> DailyDemand:
     """The last days of the sales. Before their start they are mirrored, to give the first orders a past."""
     first = max(0, int(np.searchsorted(sales.edges, sales.edges[-1] - days, "right")) - 1)
     edges, sold = sales.edges[first:] - sales.edges[first], sales.quantities[:, first:] / items.rate[:, None]
@@ -71,4 +71,4 @@ def replayed(rng: Generator, items: Items, sales: Sales, runs: int, days: int) -
     total = np.zeros((runs, items.count, days + 1))
     total[:, :, 1:] = shares[:, :, np.pad(np.arange(edges[-1]), (max(0, days - edges[-1]), 0), "symmetric")[-days:]]
     total.cumsum(axis=2, out=total)
-    return Demand(total, np.maximum(0, total[:, :, -1] / days), np.zeros(items.count, bool))
+    return DailyDemand(total, np.maximum(0, total[:, :, -1] / days), np.zeros(items.count, bool))

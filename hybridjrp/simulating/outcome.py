@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridjrp.messages import Message
+
 _NOTICEABLE = 0.005  # of a service level or a fill rate
 
 
@@ -61,6 +63,6 @@ class Simulation:
     cost: Figure
     costs: dict[str, Figure] = field(repr=False)
     items: tuple[ItemOutcome, ...] = field(repr=False)
-    notices: tuple[str, ...] = field(repr=False)
+    notices: tuple[Message, ...] = field(repr=False)
     stock_value: np.ndarray = field(repr=False, compare=False)  # on each day, in a row for each of the first runs
     first_run: np.ndarray = field(repr=False, compare=False)  # each item's units on each day, less what waits

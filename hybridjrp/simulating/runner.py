@@ -6,13 +6,14 @@ from datetime import date
 
 import numpy as np
 
-from hybridjrp.domain.cost import evaluate
 from hybridjrp.domain.durations import DAYS_A_YEAR, DURATION, years
+from hybridjrp.domain.faults import Faults
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
-from hybridjrp.domain.result import Result
+from hybridjrp.domain.result import SolverResult, priced_plan
 from hybridjrp.domain.validation import validate
-from hybridjrp.errors import InfeasibleError, InputError
+from hybridjrp.errors import InputError
+from hybridjrp.messages import Choice, Fault, option
 from hybridjrp.reading.notation import parse_duration
 from hybridjrp.reading.options import Input
 from hybridjrp.reading.sales import Sales, read_sales
@@ -33,7 +34,7 @@ _SETTLING = 91  # days, for what least orders and minimum values leave over
 
 def simulate(
     instance: Instance,
-    plan: Plan | Result,
+    plan: Plan | SolverResult,
     *,
     replay: Input = None,
     horizon: str = "1y",
@@ -49,18 +50,16 @@ def simulate(
     Raises InputError for bad data, and InfeasibleError for a plan that breaks a rule.
     """
     days = checked_days(horizon, runs, seed)
-    plan = plan.plan if isinstance(plan, Result) else plan
     validate(instance, solvable=False)
-    evaluation = evaluate(instance, plan)
-    if not evaluation.feasible:
-        raise InfeasibleError(*evaluation.violations)
+    plan, evaluation = priced_plan(instance, plan)
     lines = Lines(instance, plan, evaluation)
     sales = replay if replay is None or isinstance(replay, Sales) else read_sales(replay, instance)
     days = min(days, int(sales.edges[-1] - sales.edges[0])) if sales else days
     warm_up = _warm_up(lines)
     length = warm_up + days
     if length / lines.cycle.min() > _MOST_ORDERS:
-        raise InputError(f"A cycle of {lines.cycle.min():.3g} days is too short to simulate. Plan with --cycles days.")
+        text = f"A cycle of {lines.cycle.min():.3g} days is too short to simulate."
+        raise InputError(Fault("cycle-too-short", text, Choice("plan in whole days", cycles="days")))
     runs = runs or int(np.clip(_USUAL_WORK * DAYS_A_YEAR / lines.count / max(days, DAYS_A_YEAR), *_USUAL_RUNS))
 
     rng, tally = np.random.default_rng(seed), Tally(lines, days)
@@ -71,7 +70,7 @@ def simulate(
         journal = buy(rng, lines, demand, warm_up)
         tally.add(take_stock(lines, demand, journal, warm_up), journal.tills)
 
-    period, said = None, list[str]()
+    period, said = None, list(instance.notices)
     if sales:
         start, end = (date.fromordinal(sales.edges[-1] - back) for back in (days, 1))
         period = Replay(sales.source, start, end, sales.gave_the_demand)
@@ -89,16 +88,17 @@ def simulate(
 
 def checked_days(horizon: str, runs: int | None, seed: int) -> int:
     """The horizon in days. Raises InputError for any of the three that is wrong."""
-    duration, faults = parse_duration(str(horizon)) or "", []
+    duration, faults = parse_duration(str(horizon)) or "", Faults()
     length = years(duration) if DURATION.fullmatch(duration) else 0
     if not 1 <= length * DAYS_A_YEAR + 1e-9 <= _MOST_YEARS * DAYS_A_YEAR + 1:
-        faults.append(f"--horizon: {horizon!r} is not a time from a day to {_MOST_YEARS} years, such as 26w or 2y.")
+        text = f"{horizon!r} is not a time from a day to {_MOST_YEARS} years, such as 26w or 2y."
+        faults.add("bad-option", option("horizon"), text)
     if runs is not None and not (isinstance(runs, int | np.integer) and runs >= 2):
-        faults.append(f"--runs: {runs!r} is not a whole number of 2 or more, which a sampling error needs.")
+        text = f"{runs!r} is not a whole number of 2 or more, which a sampling error needs."
+        faults.add("bad-option", option("runs"), text)
     if not (isinstance(seed, int | np.integer) and seed >= 0):
-        faults.append(f"--seed: {seed!r} is not a whole number of 0 or more.")
-    if faults:
-        raise InputError(*faults)
+        faults.add("bad-option", option("seed"), f"{seed!r} is not a whole number of 0 or more.")
+    faults.check()
     return round(length * DAYS_A_YEAR)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybridjrp.simulating.demand import Demand
+from hybridjrp.simulating.demand import DailyDemand
 from hybridjrp.simulating.lines import Lines
 
 _MOMENT = 1e-6  # days. A lot that expires as the next one arrives has lasted.
@@ -11,7 +11,7 @@ _MOMENT = 1e-6  # days. A lot that expires as the next one arrives has lasted.
 class Shelves:
     """A shelf for each run of each line that `spoils`. Its lots stand in the order in which they were bought."""
 
-    def __init__(self, lines: Lines, demand: Demand, spoils: np.ndarray) -> None:
+    def __init__(self, lines: Lines, demand: DailyDemand, spoils: np.ndarray) -> None:
         self.lines, self.demand = lines, demand
         runs, _, days = demand.total.shape
         self.run, self.line = np.nonzero(np.broadcast_to(spoils, (runs, lines.count)))

@@ -6,10 +6,12 @@ from typing import Literal
 
 from hybridjrp.domain.plan import Plan
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Choice, Fault, option
 from hybridjrp.plumbing.tasks import cores
 
 BASELINES = ("ide-paper", "de", "sa")
 ALGORITHMS = ("auto", "exact", "ide", *BASELINES)
+GOOD_ENOUGH = 0.001  # the gap at which `plan` stops: the data is never as exact as that
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,21 +41,28 @@ class Settings:
 
     def __post_init__(self) -> None:
         least_population = 4  # a target and three other members
-        rules = {
-            f"algo must be one of {', '.join(ALGORITHMS)}, not {self.algo!r}": self.algo in (*ALGORITHMS, "bound"),
-            "the time limit must be above 0 seconds": self.time_limit > 0,
-            "iterations must be 0 or more": self.iterations is None or self.iterations >= 0,
-            "gap must be a share from 0 to 1, such as 0.01 for 1%": 0 <= self.gap <= 1,
-            "the seed must be 0 or more": self.seed >= 0,
-            "warm_start must be 'auto', 'none' or a Plan": isinstance(self.warm_start, Plan)
-            or self.warm_start in ("auto", "none"),
-            "candidates must be from 2 to 10,000": self.candidates is None or 2 <= self.candidates <= 10_000,
-            "candidates is for `bound` and `--algo exact`": self.candidates is None or self.algo in ("exact", "bound"),
-            "the population must be 4 or more": self.population is None or self.population >= least_population,
-            "the mutation factor F must be above 0": 0 < self.mutation < math.inf,
-            "the crossover rate CR must be from 0 to 1": 0 <= self.crossover <= 1,
-            "only a heuristic can go without a bound": self.certify or self.algo in ("ide", *BASELINES),
-            "threads must be 1 or more": self.threads is None or self.threads >= 1,
-        }
-        if faults := [fault for fault, holds in rules.items() if not holds]:
+        starts = isinstance(self.warm_start, Plan) or self.warm_start in ("auto", "none")
+        rules = [
+            ("algo", self.algo in (*ALGORITHMS, "bound"), f"one of {', '.join(ALGORITHMS)}"),
+            ("time_limit", self.time_limit > 0, "above 0 seconds"),
+            ("iterations", self.iterations is None or self.iterations >= 0, "0 or more"),
+            ("gap", 0 <= self.gap <= 1, "a share from 0 to 1, such as 0.01 for 1%"),
+            ("seed", self.seed >= 0, "0 or more"),
+            ("warm_start", starts, "'auto', 'none' or a Plan"),
+            ("candidates", self.candidates is None or 2 <= self.candidates <= 10_000, "from 2 to 10,000"),
+            ("population", self.population is None or self.population >= least_population, "4 or more"),
+            ("mutation", 0 < self.mutation < math.inf, "above 0"),
+            ("crossover", 0 <= self.crossover <= 1, "from 0 to 1"),
+            ("certify", self.certify or self.algo in ("ide", *BASELINES), "True for any but a heuristic"),
+            ("threads", self.threads is None or self.threads >= 1, "1 or more"),
+        ]
+        faults = [
+            Fault("bad-option", f"this must be {needed}, not {getattr(self, name)!r}.", at=option(name))
+            for name, holds, needed in rules
+            if not holds
+        ]
+        if self.candidates is not None and self.algo not in ("exact", "bound"):
+            text, milp = "this is for a bound, or for the MILP alone.", Choice("run the MILP alone", algo="exact")
+            faults.append(Fault("option-does-not-apply", text, Choice("leave it out"), milp, at=option("candidates")))
+        if faults:
             raise InputError(*faults)

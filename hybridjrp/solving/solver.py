@@ -7,6 +7,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from threading import Event
 
 import numpy as np
 
@@ -14,10 +15,11 @@ from hybridjrp.domain.cost import Evaluation, evaluate
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.plan import Plan
-from hybridjrp.domain.result import PROOF_GAP, Progress, Result, Stop, share_above
+from hybridjrp.domain.result import PROOF_GAP, Progress, Snapshot, SolverResult, Stop, share_above
 from hybridjrp.domain.validation import validate
 from hybridjrp.domain.what_if import supposing
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Caution, Choice, Fault, Note, Notify, option, unheard
 from hybridjrp.plumbing import compiled
 from hybridjrp.plumbing.signals import interruptible
 from hybridjrp.plumbing.tasks import GRACE
@@ -37,7 +39,7 @@ from hybridjrp.solving.choices.table import build_table
 from hybridjrp.solving.hybrid.incumbent import Incumbent
 from hybridjrp.solving.hybrid.stages import KERNELS, Stages, kernels_for
 from hybridjrp.solving.settings import BASELINES, Settings
-from hybridjrp.solving.watch import Listener, Watch
+from hybridjrp.solving.watch import Watch
 
 
 def run(
@@ -45,14 +47,14 @@ def run(
     settings: Settings,
     *,
     baseline: Plan | None = None,
-    listener: Listener | None = None,
-    spent: float = 0.0,
-) -> Result:
-    """Solve within the time limit, less the seconds that the caller has `spent` or needs afterwards."""
+    progress: Callable[[Snapshot], None] | None = None,
+    notice: Notify | None = None,
+    stop: Event | None = None,
+) -> SolverResult:
     finishing = min(GRACE, settings.time_limit / 20) + tuning.FINISHING * len(instance.items)
-    watch = Watch(settings.time_limit - spent - finishing, settings.gap, 0.0, listener)
+    watch = Watch(settings.time_limit - finishing, settings.gap, 0.0, notice or unheard, progress)
     watch.impatient = settings.impatient and settings.iterations is None
-    with interruptible(watch), supposing(instance, watch.notice):
+    with interruptible(watch), watch.stopped_by(stop), supposing(instance, watch.notice):
         validate(with_rules(instance, cycles="weeks") if settings.whole_cycles and not instance.cycles else instance)
         watch.keep_back(tuning.REPAIRING * len(instance.items) * instance.has_order_terms)
         if settings.algo in BASELINES:
@@ -73,8 +75,12 @@ def run(
         if not priced.feasible:
             raise RuntimeError(f"hybridjrp made a plan that breaks a rule. Please report this: {priced.violations[0]}")
         plan, priced, bound = _challenged(catalogue, plan, priced, watch)
-        compare = settings.certify and _time_to_compare(catalogue, watch)
-        return Result(
+        stopped = _reason(priced.cost, bound, settings, watch)
+        compared, nested_cost = given or comparisons.history(instance, plan, priced), None
+        if settings.certify and _time_to_compare(catalogue, watch):
+            compared = compared or comparisons.rule_of_thumb(catalogue, watch.notice, plan)
+            nested_cost = comparisons.nested_cost(catalogue, solution)
+        return SolverResult(
             plan=plan,
             costs=priced.costs,
             lower_bound=bound,
@@ -82,24 +88,22 @@ def run(
             cycles=cycle_names(catalogue, (group.cycle for group in plan.groups)),
             algorithm=settings.algo,
             seed=settings.seed,
-            stopped=_reason(priced.cost, bound, settings, watch),
-            baseline=given
-            or comparisons.history(instance, plan, priced)
-            or (comparisons.rule_of_thumb(catalogue, watch.notice, plan) if compare else None),
-            nested_cost=comparisons.nested_cost(catalogue, solution) if compare else None,
+            stopped=stopped,
+            baseline=compared,
+            nested_cost=nested_cost,
             history=(*watch.history, Progress(watch.seconds, priced.cost, bound, watch.iteration)),
-            notices=tuple(watch.notices),
+            notices=(*instance.notices, *watch.notices),
             seconds=watch.seconds,
             baseline_plan=baseline,
             _priced=(instance, priced),
         )
 
 
-def warm_up(listener: Listener | None = None, extended: bool = False) -> None:
+def warm_up(notice: Notify = unheard, extended: bool = False) -> None:
     """Fill the cache of compiled code, so that workers do not each compile it. See `ExtendedTerms` for `extended`."""
     from hybridjrp.solving import baselines
 
-    watch = Watch(math.inf, 0, 0, listener)
+    watch = Watch(math.inf, 0, 0, notice)
     compiled.load(watch, watch.status, *KERNELS, knapsacks.__name__, baselines.KERNELS)
     if extended:
         compiled.load(watch, watch.status, *(f"{module}:extended" for module in (*KERNELS, knapsacks.__name__)))
@@ -125,7 +129,9 @@ def _find_plan(catalogue: Catalogue, settings: Settings, watch: Watch) -> tuple[
 
     if solution is None:
         raise impasse.proven(catalogue, watch.remaining)
-    raise KeyboardInterrupt if watch.stopped == "interrupted" else impasse.unproven(catalogue, settings.algo)
+    if watch.stopped == "interrupted" and not watch.called_off:
+        raise KeyboardInterrupt
+    raise impasse.unproven(catalogue, settings.algo)
 
 
 def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Solution | None:
@@ -145,7 +151,8 @@ def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Solut
         if not catalogue.calendar or all(catalogue.calendar.allows(group.cycle) for group in plan.groups):
             incumbent.offer(start)
         else:
-            watch.notice("The warm start is off the calendar, so the search starts from the nearest cycles on it.")
+            text = "The warm start is off the calendar, so the search starts from the nearest cycles on it."
+            watch.notice(Note("warm-start-off-calendar", text))
     if incumbent.cost == math.inf and catalogue.terms.most_suppliers:
         from hybridjrp.solving.hybrid.few_suppliers import plan_within_limit
 
@@ -195,18 +202,17 @@ def _check_warm_start(instance: Instance, plan: Plan) -> None:
     offered, before = instance.offers_by_item, instance.unrestricted.offers_by_item
     for line in (line for group in plan.groups for line in group.lines):
         if line.supplier in before.get(line.item, ()) and line.supplier not in offered[line.item]:
-            raise InputError(
-                f"the warm start buys {quoted(line.item)} from {quoted(line.supplier)}, which the what-if rules out. "
-                "Drop --warm-start, or give that plan as --baseline to compare with it."
-            )
+            text = f"this plan buys {quoted(line.item)} from {quoted(line.supplier)}, which the what-if rules out."
+            choices = Choice("start without it", warm_start="auto"), Choice("compare with it instead", baseline=...)
+            raise InputError(Fault("warm-start-ruled-out", text, *choices, at=option("warm_start")))
     if violations := evaluate(with_rules(instance, cycles=None), plan).violations:
         role = f"the warm start (under the {plan.policy} policy)"
-        raise InputError(*(f"{role} is not a feasible plan: {violation}" for violation in violations))
+        raise InputError(*(violation.under(f"{role} is not a feasible plan") for violation in violations))
 
 
 def _mention_unwanted(instance: Instance, watch: Watch) -> None:
     if unwanted := [item.id for item in instance.items if not item.demand]:
-        watch.notice(f"Left out of the plan, with a demand of 0: {some(unwanted)}.")
+        watch.notice(Note("no-demand", f"Left out of the plan, with a demand of 0: {some(unwanted)}."))
 
 
 def _challenged(
@@ -225,7 +231,8 @@ def _challenged(
                 break
     if beaten <= priced.cost:
         return plan, priced, min(watch.bound, priced.cost)
-    watch.notice("A solver gave a bound above a checked plan, so the bound was thrown away. Please report this.")
+    text = "a solver gave a bound above a checked plan, so the bound was thrown away. Please report this."
+    watch.notice(Caution("bound-refuted", text))
     watch.history = [entry._replace(lower_bound=None) for entry in watch.history]
     return plan, priced, None
 
@@ -237,4 +244,6 @@ def _reason(cost: float, bound: float | None, settings: Settings, watch: Watch) 
         return "proven"
     if watch.stopped and watch.stopped != "proven" and (bound is not None or watch.stopped != "gap_reached"):
         return watch.stopped
-    return "iterations" if settings.iterations is not None and watch.iteration >= settings.iterations else "converged"
+    if settings.iterations is not None and watch.iteration >= settings.iterations:
+        return "iterations"
+    return "converged"

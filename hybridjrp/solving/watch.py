@@ -2,19 +2,12 @@
 
 import math
 import threading
-from typing import Protocol
+from collections.abc import Callable
 
-from hybridjrp.domain.result import PROOF_GAP, Progress, Stop, share_above
+from hybridjrp.domain.result import PROOF_GAP, Progress, Snapshot, Stop, share_above
+from hybridjrp.messages import Message, Notify, unheard
 from hybridjrp.plumbing.clock import Clock
 from hybridjrp.solving import tuning
-
-
-class Listener(Protocol):
-    """Hears of a solve as it runs, possibly from other threads."""
-
-    def notice(self, text: str) -> None: ...
-
-    def progress(self, now: Progress, price_floor: float) -> None: ...
 
 
 class Watch(Clock):
@@ -22,19 +15,27 @@ class Watch(Clock):
 
     stopped: Stop | None
 
-    def __init__(self, time_limit: float, gap: float, price_floor: float, listener: Listener | None = None) -> None:
+    def __init__(
+        self,
+        time_limit: float,
+        gap: float,
+        price_floor: float,
+        status: Notify = unheard,
+        progress: Callable[[Snapshot], None] | None = None,
+    ) -> None:
         super().__init__(time_limit)
         self.price_floor = price_floor
         self.cost = math.inf
         self.bound: float | None = None
         self.iteration = 0
         self.history: list[Progress] = []
-        self.notices: list[str] = []
+        self.notices: list[Message] = []
+        self.status = status  # tells the user what is going on, which is of no interest afterwards
         self.impatient = False
         self._target = gap
         self._last_gain = 0.0, math.inf  # the time and the gap
         self._expected_by = 0.0
-        self._listener = listener
+        self._progress = progress
         self._lock = threading.RLock()
 
     @property
@@ -62,8 +63,10 @@ class Watch(Clock):
 
     def begin_again(self) -> None:
         """Forget the bound, and the notice of the calendar that it was for."""
-        self.bound, self.history, self.stopped = None, [], None if self.stopped == "proven" else self.stopped
-        self.notices = [text for text in self.notices if not text.endswith("for that calendar.")]
+        self.bound, self.history = None, []
+        self.notices = [each for each in self.notices if each.code != "default-calendar"]
+        if self.stopped == "proven":
+            self.stopped = None
 
     def found(self, cost: float) -> None:
         with self._lock:
@@ -77,15 +80,10 @@ class Watch(Clock):
                 self.bound = bound
                 self._record()
 
-    def notice(self, text: str) -> None:
+    def notice(self, message: Message) -> None:
         """Tell the user something, now and in the result."""
-        self.notices.append(text)
-        self.status(text)
-
-    def status(self, text: str) -> None:
-        """Tell the user what is going on, which is of no interest afterwards."""
-        if self._listener:
-            self._listener.notice(text)
+        self.notices.append(message)
+        self.status(message)
 
     def _record(self) -> None:
         now = Progress(self.seconds, self.cost if self.cost < math.inf else None, self.bound, self.iteration)
@@ -95,8 +93,9 @@ class Watch(Clock):
             if now.seconds < 1.02 * before.seconds and before.iteration == now.iteration:
                 self.history.pop()
         self.history.append(now)
-        if self._listener and self.bound != math.inf:
-            self._listener.progress(now, self.price_floor)
+        if self._progress and self.bound != math.inf:
+            gap = self.gap if self.gap < math.inf else None
+            self._progress(Snapshot(now.seconds, now.cost, now.lower_bound, gap))
         # Half the tolerance, so that pricing the plan once more cannot undo the proof.
         if self.gap <= PROOF_GAP / 2 or self.bound == math.inf:  # the latter: there is no plan
             self.stop("proven")

@@ -83,13 +83,10 @@ class Runner:
             with suppress(OSError):  # nobody reading is no reason to lose the study
                 print(printable(text), file=sys.stderr, flush=True)
 
-    def progress(self, now: object, price_floor: float) -> None:
-        """A study shows its count of runs, not the course of each."""
-
     def _outcomes(self, runs: list[Run]) -> Outcomes:
         if self.scheduler is not None:
-            return on_cluster(runs, self.scheduler, self)
-        return on_this_machine(runs, self.workers or cores(), self)
+            return on_cluster(runs, self.scheduler, self.notice)
+        return on_this_machine(runs, self.workers or cores(), self.notice)
 
     @contextmanager
     def _progress_bar(self) -> Iterator[Progress]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
-from hybridjrp.domain.result import Result, evaluation_of
+from hybridjrp.domain.result import SolverResult, evaluation_of
 from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
 from hybridjrp.plumbing import signals
 from hybridjrp.solving import solver
@@ -140,7 +140,7 @@ def _unpack(packed: bytes) -> Instance:
     return pickle.loads(packed)
 
 
-def _shape(result: Result) -> dict[str, str]:
+def _shape(result: SolverResult) -> dict[str, str]:
     orders = result.plan.as_nested().groups
     lines = [(line, order.cycle) for order in orders for line in order.lines]
     return {

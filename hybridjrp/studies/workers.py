@@ -16,9 +16,9 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from hybridjrp.errors import InputError, UserError
+from hybridjrp.messages import Note, Notify
 from hybridjrp.plumbing import children, signals
 from hybridjrp.solving import solver
-from hybridjrp.solving.watch import Listener
 from hybridjrp.studies.runs import Case, NoPlan, Outcome, Run, has_extended_terms, perform
 from hybridjrp.version import __version__
 
@@ -28,8 +28,8 @@ CONNECT_SECONDS = 10
 ATTEMPTS = 3  # at a run whose worker dies: the run itself may be what kills it
 
 
-def on_this_machine(runs: list[Run], workers: int, listener: Listener | None) -> Outcomes:
-    solver.warm_up(listener, extended=any(has_extended_terms(case.instance) for case in {run.case for run in runs}))
+def on_this_machine(runs: list[Run], workers: int, notice: Notify) -> Outcomes:
+    solver.warm_up(notice, extended=any(has_extended_terms(case.instance) for case in {run.case for run in runs}))
     if min(workers, len(runs)) == 1:
         for run in runs:
             yield run, perform(run.case.packed, run.case.name, run.settings, run.keep_plan)
@@ -42,7 +42,7 @@ def on_this_machine(runs: list[Run], workers: int, listener: Listener | None) ->
     threads = ThreadPoolExecutor(len(pool))
     done: SimpleQueue[Any] = SimpleQueue()
     try:
-        futures = {threads.submit(_delegate, run, idle, listener): run for run in runs}
+        futures = {threads.submit(_delegate, run, idle, notice): run for run in runs}
         for future in futures:
             future.add_done_callback(done.put)
         for _ in runs:
@@ -104,12 +104,12 @@ class _Worker:
                     pipe.close()
 
 
-def _delegate(run: Run, idle: SimpleQueue[_Worker], listener: Listener | None) -> Outcome | NoPlan:
+def _delegate(run: Run, idle: SimpleQueue[_Worker], notice: Notify) -> Outcome | NoPlan:
     worker = idle.get()
     try:
         for attempt in range(ATTEMPTS):
-            if attempt and listener and not worker.dismissed:
-                listener.notice(f"{run.case.name}: a worker died. Trying its run again.")
+            if attempt and not worker.dismissed:
+                notice(Note("worker-died", "a worker died. Trying its run again.", at=run.case.name))
             if isinstance(answer := worker.ask(run), Exception):
                 raise answer
             if answer:
@@ -138,7 +138,7 @@ def main() -> None:
             answers.flush()
 
 
-def on_cluster(runs: list[Run], address: str, listener: Listener | None) -> Outcomes:
+def on_cluster(runs: list[Run], address: str, notice: Notify) -> Outcomes:
     try:
         import distributed
     except ImportError:
@@ -150,8 +150,8 @@ def on_cluster(runs: list[Run], address: str, listener: Listener | None) -> Outc
         hint = "Give the address that `dask scheduler` prints."
         raise InputError(f"--scheduler {address}: no Dask scheduler answers there ({error}). {hint}") from None
     with client:
-        if not client.nthreads() and listener:
-            listener.notice(f"Waiting for a worker to join {address}.")
+        if not client.nthreads():
+            notice(Note("no-worker", f"Waiting for a worker to join {address}."))
         client.wait_for_workers(1)
         try:
             answers = client.run(_installed_version, on_error="return").values()
@@ -159,14 +159,14 @@ def on_cluster(runs: list[Run], address: str, listener: Listener | None) -> Outc
             answers = [error]
         if any(answer != __version__ and not isinstance(answer, OSError) for answer in answers):  # OSError: it died
             raise InputError(f"--scheduler {address}: install hybridjrp {__version__} on every worker.")
-        yield from _ClusterStudy(client, address, listener).outcomes(runs)
+        yield from _ClusterStudy(client, address, notice).outcomes(runs)
 
 
 class _ClusterStudy:
     """Dask itself moves a dead worker's runs to others, but gives up on those that have seen several deaths."""
 
-    def __init__(self, client: Any, address: str, listener: Listener | None) -> None:
-        self._client, self._address, self._listener = client, address, listener
+    def __init__(self, client: Any, address: str, notice: Notify) -> None:
+        self._client, self._address, self._notice = client, address, notice
         self._sent: dict[Case, Any] = {}
         self._running: dict[Any, Run] = {}
         self._done: SimpleQueue[Any] = SimpleQueue()
@@ -209,8 +209,8 @@ class _ClusterStudy:
             raise UserError(f"--scheduler {self._address}: the scheduler has gone. Repeat the command to resume.")
         with suppress(OSError):
             before, self._deserted = self._deserted, not self._client.nthreads()
-            if self._deserted and not before and self._listener:
-                self._listener.notice(f"No worker is left. Waiting for one to join {self._address}.")
+            if self._deserted and not before:
+                self._notice(Note("no-worker", f"No worker is left. Waiting for one to join {self._address}."))
 
 
 def _installed_version() -> str:

@@ -97,7 +97,7 @@ def test_a_full_disk_sends_the_file_elsewhere(monkeypatch, tmp_path, full, place
 
 
 def test_with_no_room_anywhere_the_whole_plan_is_printed(monkeypatch, tmp_path):
-    monkeypatch.setattr("hybridjrp.reporting.terminal.print_summary", lambda report, full, **_: print(f"{full=}"))
+    monkeypatch.setattr("hybridjrp.cli.terminal.summary.print_summary", lambda report, full, **_: print(f"{full=}"))
     before = set(tmp_path.rglob("*"))
     fill(monkeypatch, tmp_path)
     done = run(*EVALUATE, "-o", "r.csv")

@@ -7,7 +7,6 @@ from datetime import date, timedelta
 
 from hybridjrp import Group, Instance, Item, Line, Offer, Plan, Result, Supplier, evaluate
 from hybridjrp.domain.records import Closure, Forecast, OpenOrder
-from hybridjrp.operating.orders import Window
 from hybridjrp.operating.schedule import with_dates
 
 MONDAY = date(2027, 1, 4)
@@ -21,7 +20,7 @@ def dated(instance, plan):
     """The plan as `plan --start 2027-01-04` saves it."""
     unsolved = {"lower_bound": None, "price_floor": 0, "cycles": None, "algorithm": "", "seed": 0, "seconds": 0}
     result = Result(plan=plan, costs=evaluate(instance, plan).costs, stopped="converged", **unsolved)
-    return with_dates(instance, result, Window(MONDAY, 7)).plan
+    return with_dates(instance, result, MONDAY).plan
 
 
 class Store:

@@ -7,13 +7,13 @@ from shop import INSTANCE, PLAN, RESULT
 from termed import against, moved, termed
 
 from hybridjrp import Group, Line, Plan
+from hybridjrp.cli.terminal.summary import print_summary
 from hybridjrp.domain.past import past_cost
 from hybridjrp.domain.result import Comparison
 from hybridjrp.domain.what_if import what_if
 from hybridjrp.reporting import changes, sentences
 from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.reasons import price_reasons
-from hybridjrp.reporting.terminal import print_summary
 
 TODAY = Plan((Group(0.2, (Line("007", "Acme", 600),)), Group(2, (Line("glue", "Best", 50),))), "nested")
 

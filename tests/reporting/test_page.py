@@ -10,6 +10,7 @@ from shop import HOSTILE, INSTANCE, PLAN, RESULT, wide, with_hostile_names
 from termed import against, termed
 
 from hybridjrp.domain.result import Comparison
+from hybridjrp.messages import Choice, Note
 from hybridjrp.reporting.files import write
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -85,13 +86,14 @@ def test_names_stay_text(show):
 def test_a_manager_can_read_it_on_a_phone(show):
     instance, plan = termed(4)
     instance = replace(instance, suppliers=tuple(replace(x, name=f"{HOSTILE[1]} {x.id}") for x in instance.suppliers))
-    result = replace(against(instance, plan, plan).result, nested_cost=1, notices=("It is odd. Use --policy direct.",))
+    odd = Note("odd", "It is odd.", Choice("have every item on every order", policy="direct"))
+    result = replace(against(instance, plan, plan).result, nested_cost=1, notices=(odd, "A program's own remark."))
     page = show(instance, result)
     assert {"changes", "stock", "terms", "levers", "bids"} <= {
         *page.eval_on_selector_all("section", "x => x.map(s => s.id)")
     }
-    assert "It is odd." in page.inner_text("footer")
-    assert not re.search(r"--[a-z]|seed|[ (][+-]\d", page.inner_text("body"))
+    assert "It is odd. Have every item on every order.\n\nA program's own remark." in page.inner_text("footer")
+    assert not re.search(r"--[a-z]|policy=|seed|[ (][+-]\d", page.inner_text("body"))
     page.set_viewport_size({"width": 390, "height": 800})
     widths = page.eval_on_selector_all("html, .scroll, .rows td", "all => all.map(x => x.scrollWidth - x.clientWidth)")
     assert max(widths) <= 0

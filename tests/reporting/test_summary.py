@@ -6,13 +6,13 @@ import pytest
 from shop import INSTANCE, PLAN, RESULT, wide, with_hostile_names
 
 from hybridjrp import Plan
+from hybridjrp.cli.terminal.progress import status_text
+from hybridjrp.cli.terminal.summary import print_summary
 from hybridjrp.domain import text
-from hybridjrp.domain.result import Comparison, Progress
+from hybridjrp.domain.result import Comparison, Snapshot
 from hybridjrp.operating.orders import Window
 from hybridjrp.reporting import sentences
 from hybridjrp.reporting.content import Report
-from hybridjrp.reporting.progress import StatusLine
-from hybridjrp.reporting.terminal import print_summary
 
 
 @pytest.fixture
@@ -50,14 +50,14 @@ def test_a_rule_of_thumb_that_beats_a_direct_optimum_is_admitted():
     beaten = replace(RESULT, plan=Plan(()), lower_bound=2100, baseline=Comparison("rule_of_thumb", 2070))
     assert sentences.comparison(beaten).startswith("Costs 30.00 a year more than the rule of thumb")
     assert sentences.comparison(beaten).endswith("the direct policy cannot match.")
-    assert sentences.options_to_try(beaten, INSTANCE) == "Try --policy nested."
+    assert [each.options for each in sentences.choices_to_try(beaten, INSTANCE)] == [{"policy": "nested"}]
 
 
 def test_comparisons(summary):
     assert "Saves 1.50 a year against your plan" in summary(baseline=Comparison("given_plan", 2101.5))
     assert "Costs the same as your plan" in summary(baseline=Comparison("given_plan", 2100 - 1e-9))
-    assert "Try --warm-start" in summary(baseline=Comparison("given_plan", 2099))
-    assert "would save 40.00 a year.\nTry --policy nested" in summary(nested_cost=2060)
+    assert "Start from your plan (--warm-start PLAN)." in summary(baseline=Comparison("given_plan", 2099))
+    assert "would save 40.00 a year.\nLet slow items skip orders (--policy nested)." in summary(nested_cost=2060)
     assert "rule of thumb" not in summary(baseline=None)
 
 
@@ -98,10 +98,8 @@ def test_a_terminal_gets_wrapped_lines(capsys, monkeypatch):
 
 
 def test_the_status_line_shows_the_controllable_gap():
-    status = StatusLine()
-    assert "looking for a first plan" in status.text()
-    status.progress(Progress(1.0, 2100, 2090), 1900)
-    assert status.text().endswith("cost 2,100.00  bound 2,090.00  gap 5%")
+    assert "looking for a first plan" in status_text(Snapshot(0.0, None, None, None))
+    assert status_text(Snapshot(1.0, 2100, 2090, 0.05)) == "1 s  cost 2,100.00  bound 2,090.00  gap 5%"
 
 
 @pytest.mark.parametrize(

@@ -176,13 +176,13 @@ print(hybridjrp.solve(hybridjrp.read({str(SMALL.with_name("small-conflicts.json"
 @policies
 def test_with_the_time_already_spent_a_small_instance_still_gets_its_optimum(policy):
     instance = shuffled(tiny_instance(3, policy=policy, terms=("min_quantity",)), 0)
-    result = solver.run(instance, Settings(time_limit=2), spent=5)
+    result = solver.run(instance, Settings(time_limit=1e-9))
     assert result.cost == pytest.approx(hybridjrp.solve(instance).cost) and result.controllable_gap < 0.01
 
 
 @policies
 def test_with_the_time_already_spent_a_catalogue_gets_a_searched_plan_and_a_bound(policy):
-    result = solver.run(replace(generate("catalogue", 100, 10), policy=policy), Settings(time_limit=2), spent=5)
+    result = solver.run(replace(generate("catalogue", 100, 10), policy=policy), Settings(time_limit=1e-9))
     assert result.controllable_gap < 0.02
 
 

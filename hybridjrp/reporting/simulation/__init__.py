@@ -1,3 +1,1 @@
 """Every view of a simulation."""
-
-EXTENSIONS = (".html", ".csv", ".json")

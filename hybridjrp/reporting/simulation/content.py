@@ -11,7 +11,7 @@ MARGIN = 2  # standard errors after a ± sign
 ERRORS = "± is two standard errors of the sampling."
 
 
-class Row(NamedTuple):
+class FigureRow(NamedTuple):
     label: str
     promised: str
     delivered: str
@@ -27,19 +27,22 @@ def _points(share: float) -> str:
     return f"{100 * share:.{1 if share >= 0.0005 else 2}f}"
 
 
-def row(label: str, figure: Figure, shown: Callable[[float], str]) -> Row:
+def row(label: str, figure: Figure, shown: Callable[[float], str]) -> FigureRow:
     promised, delivered = ("" if value is None else shown(value) for value in figure[:2])
     error = MARGIN * figure.error
-    margin = _points(error) if shown is percent else f"{error:,.2f}" if (figure.delivered or 0) >= 1 else shown(error)
-    return Row(label, promised, delivered, f"±{margin}" if margin.strip("0.") else "")
+    if shown is percent:
+        margin = _points(error)
+    else:
+        margin = f"{error:,.2f}" if (figure.delivered or 0) >= 1 else shown(error)
+    return FigureRow(label, promised, delivered, f"±{margin}" if margin.strip("0.") else "")
 
 
-def totals(found: Simulation) -> list[Row]:
+def totals(found: Simulation) -> list[FigureRow]:
     rows = [row("Service level", found.service_level, percent), row("Fill rate", found.fill_rate, percent)]
     return [*rows, row("Value of the stock", found.stock, money), row("Annual cost", found.cost, money)]
 
 
-def costs(found: Simulation) -> list[Row]:
+def costs(found: Simulation) -> list[FigureRow]:
     kinds = {kind: figure for kind, figure in found.costs.items() if figure.promised or figure.delivered}
     return [row(COST_KINDS[kind], figure, money) for kind, figure in kinds.items()]
 
@@ -65,6 +68,10 @@ def verdict(found: Simulation) -> tuple[str, bool]:
     if short:
         return f"The plan delivers its promised service in all, but {of_all} clearly short.", True
     return "The plan delivers its promised service, as far as these runs can tell.", True
+
+
+def spoils(found: Simulation) -> bool:
+    return any(each.waste.promised or each.waste.delivered for each in found.items)
 
 
 def worst_first(found: Simulation) -> list[ItemOutcome]:

@@ -5,32 +5,26 @@ from pathlib import Path
 from typing import Any
 
 from hybridjrp.domain.instance import Instance
-from hybridjrp.errors import InputError
-from hybridjrp.plumbing.atomic import replacing
-from hybridjrp.reporting.simulation import EXTENSIONS
+from hybridjrp.messages import worded
+from hybridjrp.reporting.files import write_text
 from hybridjrp.simulating.outcome import Figure, ItemOutcome, Simulation
 
 _OF_AN_ITEM = ItemOutcome._fields[1:]
 
 
-def write_simulation(instance: Instance, found: Simulation, path: Path) -> None:
-    extension = path.suffix.lower()
-    if extension not in EXTENSIONS:
-        raise InputError(f"{path}: the extension picks the format. End the name in one of {', '.join(EXTENSIONS)}.")
+def write_simulation(instance: Instance, found: Simulation, path: Path, extension: str) -> None:
     if extension == ".csv":
         from hybridjrp.writing.sheets import write_csv
 
         header = ["item", "name", *(f"{field}_{part}" for field in _OF_AN_ITEM for part in Figure._fields)]
         rows = [(x.item, instance.item_by_id[x.item].name, *(y for own in x[1:] for y in own)) for x in found.items]
-        return write_csv(path, header, rows)
-    if extension == ".html":
+        write_csv(path, header, rows)
+    elif extension == ".html":
         from hybridjrp.reporting.simulation.page import page_text
 
-        text = page_text(instance, found)
+        write_text(path, page_text(instance, found))
     else:
-        text = json_text(found)
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", errors="replace")
+        write_text(path, json_text(found))
 
 
 def json_text(found: Simulation) -> str:
@@ -42,7 +36,7 @@ def json_text(found: Simulation) -> str:
     document |= figures(found, "service_level", "fill_rate", "stock", "cost")
     document |= {
         "costs": {kind: figure._asdict() for kind, figure in found.costs.items()},
-        "notices": found.notices,
+        "notices": list(map(worded, found.notices)),
         "items": [{"item": x.item, "short": x.shortfall > 0} | figures(x, *_OF_AN_ITEM) for x in found.items],
     }
     return json.dumps(document, indent=1, default=str, allow_nan=False) + "\n"

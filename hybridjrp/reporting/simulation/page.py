@@ -1,6 +1,6 @@
 """A simulation as one HTML page, in the style of a plan's."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,11 +9,10 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.text import printable, quantity
 from hybridjrp.reporting.charts import Tick, round_steps
 from hybridjrp.reporting.content import labels
-from hybridjrp.reporting.page import templates
-from hybridjrp.reporting.page_tables import Table
+from hybridjrp.reporting.page_tables import PageTable
 from hybridjrp.reporting.simulation import content
+from hybridjrp.reporting.templating import render
 from hybridjrp.simulating.outcome import Figure, Simulation
-from hybridjrp.version import __version__
 
 _CHARTED_ITEMS = 6
 
@@ -34,18 +33,14 @@ def page_text(instance: Instance, found: Simulation) -> str:
     names, ranked = labels(instance.items, "item"), content.worst_first(found)
     first_run = dict(zip((each.item for each in found.items), found.first_run, strict=True))
     band = np.quantile(found.stock_value, [0.05, 0.95], axis=0)
-    return (
-        templates()
-        .get_template("simulation.html")
-        .render(
-            title=printable(instance.name or ""),
-            found=found,
-            say=content,
-            made=f"{date.today()} by hybridjrp {__version__}",
-            whole=_chart(found, "Value of the stock", found.stock_value[0], found.stock, band),
-            charts=[_chart(found, names[x.item], first_run[x.item], x.stock) for x in ranked[:_CHARTED_ITEMS]],
-            items=_items(found, names),
-        )
+    return render(
+        "simulation.html",
+        title=printable(instance.name or ""),
+        found=found,
+        say=content,
+        whole=_chart(found, "Value of the stock", found.stock_value[0], found.stock, band),
+        charts=[_chart(found, names[x.item], first_run[x.item], x.stock) for x in ranked[:_CHARTED_ITEMS]],
+        items=_items(found, names),
     )
 
 
@@ -70,17 +65,18 @@ def _chart(found: Simulation, title: str, days: np.ndarray, stock: Figure, band:
     return Chart(title, " ".join(points(days)), " ".join(outline), height(promised), height(0), times, amounts)
 
 
-def _items(found: Simulation, names: dict[str, str]) -> Table:
+def _items(found: Simulation, names: dict[str, str]) -> PageTable:
     columns = {"Item": "name", "Target": "text", "Service level, %": "quantity", "Fill rate, %": "quantity"}
     columns |= {"±": "quantity", "Stock": "quantity", "Planned stock": "quantity"}
-    spoils = any(each.waste.promised or each.waste.delivered for each in found.items)
-    columns |= {"Waste": "quantity", "Planned waste": "quantity"} if spoils else {}
-    columns |= {"Cost a year": "money", "Planned cost": "money"}
+    columns |= {"Waste": "quantity", "Planned waste": "quantity", "Cost a year": "money", "Planned cost": "money"}
     rows = []
     for each in content.worst_first(found):
         aimed, kind = (each.fill_rate, "fill") if each.fill_rate.promised else (each.service_level, "service")
-        target = f"{100 * aimed.promised:.6g}% {kind}{', missed' * bool(each.shortfall)}" if aimed.promised else ""
-        shares = [x and round(100 * x, 1) for x in (each[1].delivered, each[2].delivered, content.MARGIN * aimed.error)]
-        pairs = [x for own in (each.stock, *[each.waste] * spoils, each.cost) for x in (own.delivered, own.promised)]
-        rows.append(([names[each.item]], target, *shares, *(x and float(f"{x:.9g}") for x in pairs)))
-    return Table(columns, rows, page_size=25)
+        target = f"{100 * aimed.promised:.6g}% {kind}" if aimed.promised else ""
+        if each.shortfall:
+            target += ", missed"
+        shares = each.service_level.delivered, each.fill_rate.delivered, content.MARGIN * aimed.error
+        percents = [x and round(100 * x, 1) for x in shares]
+        pairs = [x for own in (each.stock, each.waste, each.cost) for x in (own.delivered, own.promised)]
+        rows.append(([names[each.item]], target, *percents, *(x and float(f"{x:.9g}") for x in pairs)))
+    return PageTable(columns, rows, page_size=25).showing(content.spoils(found), "Waste", "Planned waste")

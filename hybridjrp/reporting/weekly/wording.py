@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from hybridjrp.domain.instance import Instance
-from hybridjrp.domain.text import counted, money, price, printable, quantity
+from hybridjrp.domain.text import counted, first_few, money, price, quantity
 from hybridjrp.domain.weekdays import NAMES
 from hybridjrp.operating.orders import Drift, LateOrder, Order, Schedule, Shortage
 from hybridjrp.reporting.content import labels
@@ -90,8 +90,12 @@ class Wording:
     def charges(self, order: Order) -> list[tuple[str, float]]:
         """What the supplier adds to the goods."""
         bill, supplier = order.bill, self.instance.supplier_by_id[order.supplier]
-        freight = [("Freight" if bill.freight else "Free freight", bill.freight)] if supplier.freight else []
-        return freight + ([(counted(bill.trucks, "truck"), bill.truck_cost)] if bill.trucks else [])
+        charges = []
+        if supplier.freight:
+            charges.append(("Freight" if bill.freight else "Free freight", bill.freight))
+        if bill.trucks:
+            charges.append((counted(bill.trucks, "truck"), bill.truck_cost))
+        return charges
 
     def reasons(self, order: Order) -> list[str]:
         """Why the order, or a line, differs from the plan. Top-ups share a sentence, as they share one saving."""
@@ -103,12 +107,8 @@ class Wording:
             if line.aim:
                 top_ups[line.aim].append(f"{self.items[line.item]} by {units(line.top_up)}")
         for aim, added in top_ups.items():
-            rest = f"; and {len(added) - _TOP_UPS:,} more" if added[_TOP_UPS:] else ""
-            reasons.append(f"Topped up {aim}: {'; '.join(added[:_TOP_UPS])}{rest}.")
+            reasons.append(f"Topped up {aim}: {'; '.join(first_few(added, _TOP_UPS))}.")
         return reasons
-
-    def notices(self) -> list[str]:
-        return [printable(notice) for notice in self.schedule.notices]
 
 
 def drift(found: Drift) -> str:

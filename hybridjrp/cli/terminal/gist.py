@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
+from rich.text import Text
+
+from hybridjrp.cli.terminal.lines import cut
 from hybridjrp.domain.cost import order_up_to
 from hybridjrp.domain.text import counted, quantity
 from hybridjrp.reporting import changes, terms
@@ -13,42 +15,37 @@ from hybridjrp.reporting.quantities import level
 _SHOWN = 5
 
 
-class Row(NamedTuple):
-    text: str
-    style: str = ""
-
-
-def stock(report: Report, full: bool) -> Iterator[Row]:
+def stock(report: Report, full: bool) -> Iterator[Text]:
     if service := terms.service(report):
-        yield Row(service)
+        yield Text(service)
         guarded = sorted((x for x in report.evaluation.lines if x.safety_stock), key=lambda x: -x.safety_cost)
-        for each in guarded if full else guarded[:_SHOWN]:
+        shown, rest = cut(guarded, _SHOWN, full)
+        for each in shown:
             safety, up_to = level(each.safety_stock), level(order_up_to(report.plan.groups[each.group], each))
             name = f"{report.item_labels[each.line.item]} from {report.supplier_labels[each.line.supplier]}"
-            yield Row(f"  {name}: safety stock {quantity(safety)}, order up to {quantity(up_to)}")
-        if not full and len(guarded) > _SHOWN:
-            yield Row(f"  ... and {counted(len(guarded) - _SHOWN, 'more line')}.", "dim")
+            yield Text(f"  {name}: safety stock {quantity(safety)}, order up to {quantity(up_to)}")
+        if rest:
+            yield Text(f"  ... and {counted(len(rest), 'more line')}.", "dim")
     if report.evaluation.costs.waste:
-        yield Row(terms.waste(report))
+        yield Text(terms.waste(report))
 
 
-def differences(report: Report, full: bool) -> Iterator[Row]:
+def differences(report: Report, full: bool) -> Iterator[Text]:
     if not (found := report.derived(changes.differences)):
         return
-    moves = [each for each in found if each.kind == "moves"]
-    shown = moves if full or len(moves) <= _SHOWN + 1 else moves[:_SHOWN]
+    shown, rest = cut([each for each in found if each.kind == "moves"], _SHOWN, full)
     for each in shown:
         source, target = changes.sides(report, each)
-        yield Row(f"{each.subject} moves from {source} to {target}: {changes.effect(each.saving)}")
-    if rest := moves[len(shown) :]:
-        yield Row(f"{len(rest):,} smaller moves: {changes.effect(math.fsum(each.saving for each in rest))}")
-    yield from (Row(f"{each.subject}: {changes.effect(each.saving)}") for each in found if each.kind == "stay")
+        yield Text(f"{each.subject} moves from {source} to {target}: {changes.effect(each.saving)}")
+    if rest:
+        yield Text(f"{len(rest):,} smaller moves: {changes.effect(math.fsum(each.saving for each in rest))}")
+    yield from (Text(f"{each.subject}: {changes.effect(each.saving)}") for each in found if each.kind == "stay")
     shared = math.fsum(each.saving for each in found if each.kind == "shared")
-    yield Row(f"{changes.shared_costs(report)}: {changes.effect(shared)}")
-    yield Row(f"In all: {changes.effect(math.fsum(each.saving for each in found))}", "bold")
+    yield Text(f"{changes.shared_costs(report)}: {changes.effect(shared)}")
+    yield Text(f"In all: {changes.effect(math.fsum(each.saving for each in found))}", "bold")
 
 
-def negotiation(report: Report, full: bool) -> Iterator[Row]:
+def negotiation(report: Report, full: bool) -> Iterator[Text]:
     from hybridjrp.reporting.negotiation import wording
     from hybridjrp.reporting.negotiation.levers import levers
     from hybridjrp.reporting.negotiation.winning import winning_prices
@@ -59,6 +56,8 @@ def negotiation(report: Report, full: bool) -> Iterator[Row]:
         bids = [*{each.item: each for each in reversed(bids)}.values()][::-1]  # each item's nearest rival
     prices = [wording.winning_price(report, each) for each in bids]
     shown = terms + prices if full else terms[:_SHOWN] + prices[:2]
-    yield from map(Row, shown)
-    if shown:
-        yield Row(wording.LABELS + " --full or -o plan.html has more." * (len(shown) < len(terms + prices)), "dim")
+    yield from map(Text, shown)
+    if len(shown) < len(terms + prices):
+        yield Text(f"{wording.LABELS} --full or -o plan.html has more.", "dim")
+    elif shown:
+        yield Text(wording.LABELS, "dim")

@@ -1,4 +1,4 @@
-"""A simulation's summary in a terminal."""
+"""A simulation's summary."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,6 +6,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from hybridjrp.cli.terminal.lines import INDENT, more, sentence
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.text import printable, quantity
 from hybridjrp.reporting.content import labels
@@ -31,7 +32,7 @@ def _lines(instance: Instance, found: Simulation, full: bool) -> Iterator[Text]:
     yield from (Text(), Text("Items, delivered (promised)", "bold"))
     yield from _items(instance, found, full)
     yield Text()
-    yield from (Text(printable(notice)) for notice in found.notices)
+    yield from (sentence(notice) for notice in found.notices if notice not in instance.notices)
     yield Text(f"{content.ERRORS} Seed {found.seed}.", "dim")
 
 
@@ -39,7 +40,7 @@ def _items(instance: Instance, found: Simulation, full: bool) -> Iterator[Text]:
     names, ranked = labels(instance.items, "item"), content.worst_first(found)
     shown = ranked if full or len(ranked) <= 2 * _ITEMS else ranked[:_ITEMS]
     columns = {"Service level": "service_level", "Fill rate": "fill_rate", "Stock": "stock", "Waste": "waste"}
-    if not any(each.waste.promised or each.waste.delivered for each in found.items):
+    if not content.spoils(found):
         del columns["Waste"]
     columns["Cost a year"] = "cost"
     rows = [("", *columns, "")]
@@ -50,12 +51,13 @@ def _items(instance: Instance, found: Simulation, full: bool) -> Iterator[Text]:
         rows.append((name.plain, *cells, "short" if each.shortfall else ""))
     yield from _aligned(rows)
     if len(shown) < len(ranked):
-        yield Text(f"  ... and {len(ranked) - len(shown):,} more; --full or -o items.csv lists them.", "dim")
+        yield more(f"{len(ranked) - len(shown):,} more", "items.csv", INDENT)
 
 
 def _cell(figure: Figure, is_share: bool) -> str:
     _, promised, delivered, _ = content.row("", figure, content.percent if is_share else quantity)
-    return f"{delivered or '-'} ({promised})" if promised else delivered or "-"
+    delivered = delivered or "-"
+    return f"{delivered} ({promised})" if promised else delivered
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[Text]:
