@@ -74,27 +74,13 @@ def plan(
     weeks (or days, where weeks cost noticeably more). It stops at `gap`, or once nothing improves. The plan begins on
     the next working day by default.
     """
+    keywords = dict(locals())
     from hybridjrp.operating.schedule import with_dates
 
-    first_day = Window.of(start).start
+    first_day = Window.of(keywords.pop("start")).start
     instance, whole_cycles = buyers_rules(_under(instance, policy, cycles), algo, bool(cycles or candidates))
-    settings = Settings(
-        algo=algo,
-        time_limit=time_limit,
-        seed=seed,
-        iterations=iterations,
-        gap=gap,
-        warm_start=warm_start,
-        population=population,
-        mutation=mutation,
-        crossover=crossover,
-        threads=threads,
-        candidates=candidates,
-        whole_cycles=whole_cycles,
-        impatient=True,
-    )
-    found = solver.run(instance, settings, baseline=baseline, progress=progress, notice=notice, stop=stop)
-    return _public(with_dates(instance, found, first_day))
+    keywords |= {"instance": instance, "policy": None, "whole_cycles": whole_cycles, "impatient": True}
+    return with_dates(instance, _run(**keywords), first_day)
 
 
 def buyers_rules(instance: Instance, algo: str, cycles_chosen: bool) -> tuple[Instance, bool]:
@@ -143,21 +129,7 @@ def solve(
     Raises InputError for bad data, InfeasibleError where no plan meets the terms, and NoPlanFoundError where none was
     found in time.
     """
-    settings = Settings(
-        algo=algo,
-        time_limit=time_limit,
-        seed=seed,
-        iterations=iterations,
-        gap=gap,
-        warm_start=warm_start,
-        population=population,
-        mutation=mutation,
-        crossover=crossover,
-        threads=threads,
-        candidates=candidates,
-    )
-    instance = _under(instance, policy, cycles)
-    return _public(solver.run(instance, settings, baseline=baseline, progress=progress, notice=notice, stop=stop))
+    return _run(**locals())
 
 
 def bound(
@@ -177,9 +149,14 @@ def bound(
 
     With `candidates`, the MILP stays on a fixed grid of that many cycles, and the bound is the one that it gives.
     """
-    settings = Settings(algo="bound", time_limit=time_limit, gap=gap, candidates=candidates, threads=threads)
-    instance = _under(instance, policy, cycles)
-    return _public(solver.run(instance, settings, progress=progress, notice=notice, stop=stop))
+    return _run(algo="bound", **locals())
+
+
+def _run(instance: Instance, policy: Policy | None, cycles: str | Sequence[str] | None, **keywords: Any) -> Result:
+    """The keywords that are not the solver's own are its settings."""
+    own = {name: keywords.pop(name, None) for name in ("baseline", "progress", "notice", "stop")}
+    found = solver.run(_under(instance, policy, cycles), Settings(**keywords), **own)
+    return Result(**{each.name: getattr(found, each.name) for each in fields(found)}, _priced=found._solved)
 
 
 def _under(instance: Instance, policy: Policy | None, cycles: str | Sequence[str] | None) -> Instance:
@@ -188,7 +165,3 @@ def _under(instance: Instance, policy: Policy | None, cycles: str | Sequence[str
     if cycles is not None and (calendar := parse_calendar(cycles)) != instance.cycles:
         instance = with_rules(instance, cycles=calendar)
     return instance
-
-
-def _public(found: SolverResult) -> Result:
-    return Result(**{each.name: getattr(found, each.name) for each in fields(found)}, _priced=found._solved)

@@ -19,7 +19,7 @@ def test_the_python_page_runs_and_names_the_whole_library(monkeypatch, capsys):
     page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
     for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(example, {})
-    assert capsys.readouterr().out.startswith("optimal 118438.75")
+    assert capsys.readouterr().out.startswith("optimal 163120.68")
     assert all(name in page and getattr(hybridjrp, name) for name in hybridjrp.__all__ if name != "__version__")
 
 

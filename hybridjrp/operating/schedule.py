@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from typing import TypeVar
 
 from hybridjrp.domain.cost import Evaluation, PricedLine
 from hybridjrp.domain.durations import DAYS_A_YEAR
@@ -17,6 +18,7 @@ from hybridjrp.operating.orders import MOST_LINES, Schedule, Window
 from hybridjrp.operating.placing import Placing
 from hybridjrp.plumbing.garbage import collector_paused
 
+_Result = TypeVar("_Result", bound=SolverResult)
 _NO_STOCK = "The data gives no stock on hand, so the orders begin from none, and shortages are not listed."
 
 
@@ -32,7 +34,7 @@ def dated_orders(
     return replace(schedule, notices=(*instance.notices, *schedule.notices))
 
 
-def with_dates(instance: Instance, result: SolverResult, start: date) -> SolverResult:
+def with_dates(instance: Instance, result: _Result, start: date) -> _Result:
     """The result with each line's first turn in its plan."""
     window, evaluation = Window(start, 1), evaluation_of(instance, result.plan, result)
     plan = replace(result.plan, dates=None)
