@@ -155,7 +155,7 @@ def test_a_program_that_ends_while_highs_is_at_work_does_not_abort():
     script = f"""
 import time, hybridjrp
 from hybridjrp.solving.exact import highs
-poll = highs._Run._poll
+poll = highs._HighsRun._poll
 def slow_poll(self, event):
     if not hasattr(self, "slept"):
         self.slept = self.stop.__closure__[0].cell_contents._watch.stop("time_limit")
@@ -163,7 +163,7 @@ def slow_poll(self, event):
             time.sleep(0.005)
         print("left", flush=True)
     poll(self, event)
-highs._Run._poll = slow_poll
+highs._HighsRun._poll = slow_poll
 print(hybridjrp.solve(hybridjrp.read({str(SMALL.with_name("small-conflicts.json"))!r}), "exact", iterations=9).stopped)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
