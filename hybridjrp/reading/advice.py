@@ -24,7 +24,7 @@ def read_as(field: str, header: str | EllipsisType, label: str = "") -> Choice:
     return Choice(label or f"read {header!r} as the {field.replace('_', ' ')}", columns={field: header})
 
 
-def skip(field: str, label: str = "leave the column unread") -> Choice:
+def skip(field: str, label: str = "skip the column") -> Choice:
     return Choice(label, columns={field: ""})
 
 

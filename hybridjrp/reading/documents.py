@@ -28,9 +28,7 @@ def looks_like_json(path: Path, text: str) -> bool:
 
 
 def parse_json(text: str, path: Path) -> dict[str, Any]:
-    too_deep = refusal(
-        "too-large", path, f"the JSON is nested beyond the limit of {limits.JSON_DEPTH} levels; it needs only 6."
-    )
+    deep = f"the JSON is nested beyond the limit of {limits.JSON_DEPTH} levels; it needs only 6."
     try:
         if _is_plain(document := json.loads(text), text):
             return document
@@ -41,11 +39,11 @@ def parse_json(text: str, path: Path) -> dict[str, Any]:
         place = in_file(path).within(f", line {error.lineno}, column {error.colno}", row=error.lineno)
         raise refusal("broken-json", place, f"broken JSON ({error.msg}) near {near!r}. {fix}") from None
     except RecursionError:
-        raise too_deep from None
+        raise refusal("too-large", path, deep) from None
     except ValueError:
         raise refusal("out-of-range", path, "a number has thousands of digits. Correct it.") from None
     if _too_deep(document):
-        raise too_deep
+        raise refusal("too-large", path, deep)
     if not isinstance(document, dict):
         text = "the JSON must be one object, in { }. `hybridjrp template example.json` writes one."
         raise refusal("wrong-structure", path, text)
@@ -184,13 +182,13 @@ def json_value(kind: Kind, value: Any) -> Any:
     form = type(value)
     if kind == "calendar":
         return value
-    if kind == "weekdays" and (form is str or (form is list and all(type(day) is str for day in value))):
-        return read_weekdays(value if form is str else ",".join(value))
+    if kind == "weekdays" and form is list and all(type(day) is str for day in value):
+        return read_weekdays(",".join(value))
     if kind == "count":
         return int_if_whole(json_value("number", value))
     if kind in ("id", "text", "choice"):
         if form is str:  # half of a surrogate pair could not be printed or written
-            return (value if value.isascii() else value.encode(errors="replace").decode()).strip() or None
+            return value.encode(errors="replace").decode().strip() or None
         if form is float:
             return number_text(value)
         return str(value) if form is int else value
@@ -200,6 +198,8 @@ def json_value(kind: Kind, value: Any) -> Any:
         return value
     if not value.strip():
         return None
+    if kind == "weekdays":
+        return read_weekdays(value)
     if kind == "duration":
         return parse_duration(value) or value
     if kind == "date":

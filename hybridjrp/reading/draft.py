@@ -98,8 +98,7 @@ def _clear_negative_stock(items: Records, options: Options) -> None:
 def _heed_costs(draft: Draft, instance: Instance, options: Options) -> None:
     for table, found in draft.tables.items():
         for key in FILLABLE.keys() & TABLES[table].fields.keys():
-            is_filler = getattr(options, key, None) is not None and draft.settings.get(key) is None
-            if is_filler and None in found.values(key):
+            if draft.settings.get(key) is None and None in found.values(key):
                 options.heed(key)
     if options.holding_rate is not None:
         lacking = {item.id for item in instance.items if item.holding_cost is None}

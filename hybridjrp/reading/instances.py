@@ -1,5 +1,6 @@
 """Instances from files."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -95,10 +96,8 @@ def read(
 def _options(keywords: dict[str, Any]) -> Options:
     """Each keyword of `read` in the one form that the readers take."""
     given = {name: value for name, value in keywords.items() if value is not None and name != "path"}
-    given["columns"] = {
-        field.lower().replace("-", "_").replace(" ", "_"): [headers] if isinstance(headers, str) else headers
-        for field, headers in given.get("columns", {}).items()
-    }
+    columns = given.get("columns", {}).items()
+    given["columns"] = {re.sub("[- ]", "_", field.lower()): _each(headers) for field, headers in columns}
     given["leave_out"] = {header: list(map(str, _each(x))) for header, x in given.get("leave_out", {}).items()}
     given["prices"] = _each(given.get("prices"))
     if "supplier" in given:
@@ -109,7 +108,7 @@ def _options(keywords: dict[str, Any]) -> Options:
 
 
 def _each(given: Input) -> list[Input]:
-    if isinstance(given, list | tuple):
+    if isinstance(given, list | tuple | set):
         return list(given)
     return [] if given is None else [given]
 

@@ -93,14 +93,12 @@ def parse_amount(text: str) -> Amount | None:
     signs = [word for word in words if word in CURRENCIES]
     if any(word not in CURRENCIES and word not in PIECES and word not in ("%", "per") for word in words):
         return None
-    values: list[float | None] = []
-    for pattern in _DIGITS.values():
+    values: list[float | None] = [None, None]
+    for n, pattern in enumerate(_DIGITS.values()):
         if parts := pattern.fullmatch(digits):
             number = Decimal(f"{re.sub(r'[^0-9]', '', parts[1]) or 0}.{parts[2] or 0}{exponent or ''}")
             number = number.scaleb(-2) if "%" in words else number
-            values.append(float(-number if negative else number))
-        else:
-            values.append(None)
+            values[n] = float(-number if negative else number)
     currency = min(signs, key=lambda each: len(CURRENCIES[each]), default=None)
     return None if values == [None, None] else Amount(values[0], values[1], currency, "%" in words)
 
@@ -109,9 +107,9 @@ def parse_amount(text: str) -> Amount | None:
 def parse_duration(text: str, unit: str | None = None) -> str | None:
     """`2 Weeks` as `2w`. A bare number takes `unit`."""
     match = _DURATION.fullmatch(WORKING_DAYS.sub("wd", plain(text)))
-    if match and (unit := TIME_UNITS.get(match[2]) if match[2] else unit):
-        return match[1].replace(",", ".") + unit
-    return None
+    if match and match[2]:
+        unit = TIME_UNITS.get(match[2])
+    return match[1].replace(",", ".") + unit if match and unit else None
 
 
 def parse_date(text: str) -> str | None:
@@ -127,9 +125,8 @@ def int_if_whole(value: Any) -> Any:
 def parse_calendar(cycles: Sequence[Any]) -> tuple[Any, ...] | str | None:
     """`weeks`, `days`, `any` or durations, as one text or a list. What is not understood is left for validation."""
     if isinstance(cycles, str):
-        cycles = [part for part in re.split(r"[,;]|(?<=[a-z]) (?=\d)", plain(cycles).strip("[]")) if part.strip()] or [
-            ""
-        ]
+        parts = re.split(r"[,;]|(?<=[a-z]) (?=\d)", plain(cycles).strip("[]"))
+        cycles = [part for part in parts if part.strip()] or [""]
     if len(cycles) == 1 and isinstance(cycles[0], str):
         word = plain(cycles[0]).removeprefix("whole ")
         if word == "any" or word in WHOLE_UNITS:

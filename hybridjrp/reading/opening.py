@@ -17,24 +17,17 @@ if TYPE_CHECKING:
 TEXT_TABLES = (".csv", ".tsv", ".txt")
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
-
-def is_path(source: Input) -> bool:
-    return isinstance(source, str | PathLike)
-
-
-def is_several(source: Input) -> bool:
-    return isinstance(source, list | tuple | Mapping)
+_PATH, _SEVERAL = str | PathLike, list | tuple | Mapping
 
 
 def input_name(source: Input) -> Path:
     """What messages call it."""
-    if is_several(source):
+    if isinstance(source, _SEVERAL):
         return Path("the tables given")
     if _is_frame(source):
         return Path("DataFrame")
     for name in (source, getattr(source, "name", None)):
-        if isinstance(name, str | PathLike):
+        if isinstance(name, _PATH):
             return Path(name)
     return Path("the open file")
 
@@ -45,14 +38,14 @@ def _is_frame(source: Input) -> bool:
 
 def open_input(source: Input, options: Options) -> "dict[str, Any] | list[Grid]":
     path = input_name(source)
-    if is_several(source):
+    if isinstance(source, _SEVERAL):
         return _open_several(source, options)
     if _is_frame(source):
         from hybridjrp.reading.tables.frames import frame_contents
         from hybridjrp.reading.tables.grid import Grid
 
         return [Grid(path, None, partial(frame_contents, source, in_file(path)))]
-    if not is_path(source):
+    if not isinstance(source, _PATH):
         if not hasattr(source, "read"):
             text = f"A {type(source).__name__} cannot be read. Give a path, an open file or a pandas DataFrame."
             raise refusal("wrong-file-type", "", text)
@@ -67,7 +60,8 @@ def open_input(source: Input, options: Options) -> "dict[str, Any] | list[Grid]"
 def _open_several(sources: Input, options: Options) -> "list[Grid]":
     """A dict's keys name its tables, as the names of sheets do."""
     grids = []
-    for key, source in sources.items() if isinstance(sources, Mapping) else enumerate(sources, 1):
+    keyed = sources.items() if isinstance(sources, Mapping) else enumerate(sources, 1)
+    for key, source in keyed:
         opened = open_grids(source, options)
         if isinstance(sources, Mapping) and len(opened) == 1:
             opened[0].sheet = str(key)
@@ -104,11 +98,8 @@ def open_grids(source: Input, options: Options) -> "list[Grid]":
 def _open_folder(folder: Path, entries: list[Path], options: Options) -> "list[Grid]":
     from hybridjrp.reading.tables.grid import Grid
 
-    files = [
-        path
-        for path in entries
-        if path.suffix.lower() in TEXT_TABLES + WORKBOOKS and not path.name.startswith((".", "~")) and path.is_file()
-    ]
+    files = [path for path in entries if path.suffix.lower() in TEXT_TABLES + WORKBOOKS and path.is_file()]
+    files = [path for path in files if not path.name.startswith((".", "~"))]
     if not files:
         raise refusal("no-data", folder, "this folder has no CSV files. It needs items.csv and offers.csv.")
     names = frozenset(path.stem for path in files)

@@ -91,10 +91,10 @@ class _JsonPlan:
             text = f'a list of records is needed. Write "{key}": [{{...}}, {{...}}].'
             self.faults.add("wrong-structure", at_key(place, key), text, kind=key)
             return []
-        places = [at_key(place, f"{key}[{number}]") for number in range(len(entries))]
-        for entry, at in zip(entries, places, strict=True):
+        placed = [(entry, at_key(place, f"{key}[{number}]")) for number, entry in enumerate(entries)]
+        for entry, at in placed:
             self._check_spelling(entry, at)
-        return list(zip(entries, places, strict=True))
+        return placed
 
     def _check_spelling(self, record: dict[str, Any], place: Place) -> None:
         """A plan may carry other keys, but one that is nearly ours is a slip."""
@@ -108,12 +108,7 @@ class _JsonPlan:
         return Group(cycle, tuple(self._line(line, cycle, at) for line, at in self._entries(group, "lines", place)))
 
     def _line(self, line: dict[str, Any], cycle: float, place: Place) -> Line:
-        ids = [json_value("id", line.get(key)) for key in ("item", "supplier")]
-        for key, value in zip(("item", "supplier"), ids, strict=True):
-            if not isinstance(value, str):
-                self.faults.add(
-                    "missing-id", at_key(place, key), "an id is needed here, as text or a number.", kind=key
-                )
+        item, supplier = self._id(line, "item", place), self._id(line, "supplier", place)
         every = 1.0 if line.get("every") is None else self._number(line, "every", place)
         size = None if line.get("order_quantity") is None else self._number(line, "order_quantity", place)
         if line.get("annual_quantity") is None and size is not None and every * cycle:
@@ -122,13 +117,18 @@ class _JsonPlan:
             annual = self._number(line, "annual_quantity", place)
         if size is not None and abs(size - annual * every * cycle) > 1e-5 * abs(size):
             self.stale.append(at_key(place, "order_quantity"))
-        pair = str(ids[0]), str(ids[1])
+        pair = item, supplier
         self.places[pair] = place
         if first := self._date(line, "first_order", place):
             self.first_orders[pair] = first
         if line.get("safety_stock"):
             self.safety_stocks[pair] = self._number(line, "safety_stock", place)
-        return Line(ids[0], ids[1], annual, int_if_whole(every))
+        return Line(item, supplier, annual, int_if_whole(every))
+
+    def _id(self, line: dict[str, Any], key: str, place: Place) -> str:
+        if not isinstance(value := json_value("id", line.get(key)), str):
+            self.faults.add("missing-id", at_key(place, key), "an id is needed here, as text or a number.", kind=key)
+        return str(value)
 
     def _date(self, record: dict[str, Any], key: str, place: Place) -> date | None:
         try:

@@ -63,11 +63,9 @@ def read_sales(source: Input, instance: Instance, options: Options | None = None
 def _as_far_as_they_apply(options: Options, dated: Dated) -> Options:
     """The columns named, and the rows to leave out, may be meant for the price list."""
     seen = {plain(shown(cell)) for grid in dated if grid for row in grid.rows[:HEADER_WITHIN] for cell in row}
-    columns = {
-        field: own for field, named in options.columns.items() if (own := [x for x in named if plain(x) in seen])
-    }
+    columns = {field: [x for x in named if plain(x) in seen] for field, named in options.columns.items()}
     leave_out = {header: values for header, values in options.leave_out.items() if plain(header) in seen}
-    return replace(options, columns=columns, leave_out=leave_out)
+    return replace(options, columns={field: own for field, own in columns.items() if own}, leave_out=leave_out)
 
 
 def _count_once(periods: list[Rows]) -> None:

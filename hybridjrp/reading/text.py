@@ -64,7 +64,8 @@ def _read_to_limit(file: IO[Any]) -> bytes:
     """A pipe has no size to check first. It is read in pieces, since `read(n)` reserves n bytes whatever is there."""
     data = io.BytesIO()
     while data.tell() <= limits.FILE_BYTES and (piece := file.read(_PIECE_BYTES)):
-        data.write(piece.encode("utf-8" if data.tell() else "utf-8-sig") if isinstance(piece, str) else piece)
+        encoding = "utf-8" if data.tell() else "utf-8-sig"
+        data.write(piece.encode(encoding) if isinstance(piece, str) else piece)
     return data.getvalue()
 
 

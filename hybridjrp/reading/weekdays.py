@@ -7,16 +7,13 @@ from hybridjrp.domain.weekdays import NAMES
 from hybridjrp.reading.notation import plain
 
 # The first language that fits all the words counts, so Di is a German Tuesday rather than a French Sunday.
-_LANGUAGES = [
-    names.split()
-    for names in (
-        "monday tuesday wednesday thursday friday saturday sunday",
-        "montag dienstag mittwoch donnerstag freitag samstag sonntag",
-        "lundi mardi mercredi jeudi vendredi samedi dimanche",
-        "lunes martes miercoles jueves viernes sabado domingo",
-        "一 二 三 四 五 六 日",
-    )
-]
+_LANGUAGES = (
+    "monday tuesday wednesday thursday friday saturday sunday",
+    "montag dienstag mittwoch donnerstag freitag samstag sonntag",
+    "lundi mardi mercredi jeudi vendredi samedi dimanche",
+    "lunes martes miercoles jueves viernes sabado domingo",
+    "一 二 三 四 五 六 日",
+)
 _ANY_DAY = {"", "any", "any day", "all", "daily", "every day", "everyday"}
 _ANY_DAY |= {"täglich", "tous les jours", "diario", "每天"}
 _WORKING_WEEK = re.compile(r"(week|work(ing)? ?|business )days|werktags|jours ouvrés|工作日")
@@ -43,7 +40,7 @@ def parse_weekdays(text: str) -> str | None:
     if not words or words[0] in _TO or words[-1] in _TO:
         return None
     for names in _LANGUAGES:
-        if days := _days(words, names):
+        if days := _days(words, names.split()):
             return ",".join(NAMES[day] for day in sorted(days))
     return None
 

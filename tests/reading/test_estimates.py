@@ -91,8 +91,7 @@ def test_what_the_data_gives_wins(tmp_path):
 def test_spreads_are_mentioned_only_with_a_target(tmp_path):
     sales = {"fan": [5, 9, 2]}
     assert not said(monthly(tmp_path, sales)[1], "demand_sd")
-    notices = monthly(tmp_path, sales, fill_rate=0.9)[1]
-    assert said(notices, "demand_sd and forecast_error") and said(notices, "Warning", "too short", "fan")
+    assert said(monthly(tmp_path, sales, fill_rate=0.9)[1], "demand_sd and forecast_error", "too short", "fan")
     prices = "item,supplier,price,service_level\nfan,S,5,0.9"
     assert said(monthly(tmp_path, sales, prices=prices)[1], "demand_sd")
 

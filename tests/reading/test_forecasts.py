@@ -124,7 +124,7 @@ def test_a_row_for_each_period(tmp_path, text):
         ("Item,Jan 2027,Feb 2027,Apr 2027\nice,1,2,3\n", "a period is missing"),
         ("Item,Date,Qty\nice,2027-01-04,5\n", "the period is not clear"),
         ("Item,From,To,Qty\nice,2027-01-04,2027-01-10,5\nice,2027-01-10,2027-01-17,5\n", "already has a forecast"),
-        ("Item,Qty\nice,5\n", "a column for each week or month"),
+        ("Item,Qty\nice,5\n", "a column for each week, month or quarter"),
     ],
 )
 def test_an_unclear_forecast_is_refused(tmp_path, text, words):

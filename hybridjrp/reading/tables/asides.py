@@ -50,10 +50,9 @@ def drop_non_data(
             continue
         kept.append(row)
         if grid.contents.delimiter and len(cells) > len(header) and any(cell != "" for cell in cells[len(header) :]):
-            fix = f"Put quotes around a value that holds {grid.contents.delimiter!r}, or give the column a header."
-            faults.add(
-                "long-row", grid.place(row), f"this row has more cells than the header has. {fix}", kind=str(grid)
-            )
+            text = "this row has more cells than the header has. Put quotes around a value that holds"
+            text += f" {grid.contents.delimiter!r}, or give the column a header."
+            faults.add("long-row", grid.place(row), text, kind=str(grid))
     for view in (table, *views):
         view.rows = kept
     if dropped:

@@ -13,7 +13,7 @@ from hybridjrp.reading.notation import CURRENCIES, parse_amount, plain
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
 from hybridjrp.reading.tables.grid import Cell, shown
 from hybridjrp.reading.tables.headers.vocabulary import RANKS
-from hybridjrp.reading.tables.statuses import is_out, is_return, status_word
+from hybridjrp.reading.tables.statuses import RETURNS, is_out, status_word
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.dates import readings
 from hybridjrp.reading.tables.values.units import Unit, parse_unit
@@ -44,7 +44,7 @@ def check_unread(views: Sequence[Table], options: Options, faults: Faults) -> No
         if column not in read and (cells := _distinct(table, column)):
             for field, problem, choice in _risks(table, column, cells, options):
                 if field not in options.columns:
-                    choice = choice or read_as(field, table.headers[column].text or table.label(column))
+                    choice = choice or read_as(field, table.headers[column].text or table.label(column), "read it")
                     passing = skip(field, "pass it over")
                     faults.add("unread-column", table.header_place(column), f"{problem}.", choice, passing)
                     break
@@ -66,7 +66,7 @@ def _risks(table: Table, column: int, cells: set[Cell], options: Options) -> Ite
         yield "currency", f"this column is not read, and holds several currencies ({', '.join(sorted(codes))})", None
     words = [text for text in texts[:2000] if _rules_out(text, table.is_dated)]
     if words and table.kind in ("offers", "items", "suppliers", "history", "orders", "sales"):
-        fix = None if is_return(status_word(words[0])) else leave_out(header.text, words[0])
+        fix = None if status_word(words[0]) in RETURNS else leave_out(header.text, words[0])
         yield "status", f"this column is not read, and says {some(words, 3)}", fix
     if table.kind in ("offers", "history", "sales") and not {"unit", "price_unit"} & table.columns.keys():
         units = {text: unit for text in few if re.search(r"[^\W\d]{2}", text) and (unit := parse_unit(text)).is_known}
@@ -79,7 +79,8 @@ def _risks(table: Table, column: int, cells: set[Cell], options: Options) -> Ite
         if not is_net and any(re.search("[1-9]", shown(cell)) for cell in cells):
             yield "discount", "this column is not read, and may lower the prices", None
     if _changes_prices(table, name, cells):
-        yield "adjustment", "this column is not read, and may change the prices", Choice("work it in and delete it")
+        by_hand = Choice("work it into them and delete it")
+        yield "adjustment", "this column is not read, and may change the prices", by_hand
     if table.kind in ("offers", "items"):
         yield from _date_risks(table, name, cells, options)
 
@@ -88,7 +89,8 @@ def _changes_prices(table: Table, name: str, cells: set[Cell]) -> bool:
     """A surcharge or a multiplier on a quote; or exchange rates that differ, where no column names the currencies."""
     figures = {text for text in map(shown, cells) if re.search("[1-9]", text)}
     if table.kind == "offers" and _ON_THE_PRICE.search(name):
-        return bool(figures - {"1"} if "multiplier" in name or "factor" in name else figures)
+        is_factor = "multiplier" in name or "factor" in name
+        return bool(figures - {"1"}) if is_factor else bool(figures)
     unnamed = table.kind in ("offers", "history") and "currency" not in table.columns
     return unnamed and len(figures) > 1 and bool(_EXCHANGE_RATE.search(name))
 
@@ -96,7 +98,7 @@ def _changes_prices(table: Table, name: str, cells: set[Cell]) -> bool:
 def _rules_out(text: str, dated: bool) -> bool:
     word = status_word(text[:60])
     if dated:
-        return is_out(word, dated) or (is_return(word) and word != "credit")  # which may be a way to pay
+        return is_out(word, dated) or (word in RETURNS and word != "credit")  # which may be a way to pay
     return is_out(word, dated) or bool(_WITHDRAWN.match(word))
 
 
@@ -131,7 +133,8 @@ def _check_tiers(table: Table, read: set[int], faults: Faults) -> None:
     if "min_quantity" not in table.columns and not table.has_gaps:
         return
     problem = "incremental tiers cannot be planned: a price here must hold for all the units of an order."
-    average, all_units = Choice("give each break's average price instead"), skip("tiers", "confirm that these do")
+    average = Choice("give each break's average price instead")
+    all_units = skip("tiers", "confirm that these prices hold for all units")
     if any(_INCREMENTAL.search(plain(text)) for text in (table.title(), *(each.text for each in table.headers))):
         flags = [n for n, each in enumerate(table.headers) if n not in read and _INCREMENTAL.search(plain(each.text))]
         if not flags or any(status_word(x) not in ("no", "n", "false", "0") for x in _distinct(table, flags[0])):

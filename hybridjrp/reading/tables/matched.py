@@ -31,10 +31,8 @@ class Tables:
 
     @property
     def all(self) -> list[Table]:
-        return [
-            *self.offers,
-            *self.others,
-            *(each for ledger in (*self.purchases, *self.sales) for each in ledger.tables),
-            *self.inventory.values(),
-            *((*self.forecast.past, *self.forecast.ahead) if isinstance(self.forecast, Outlook) else ()),
-        ]
+        dated = [table for ledger in (*self.purchases, *self.sales) for table in ledger.tables]
+        tables = [*self.offers, *self.others, *dated, *self.inventory.values()]
+        if isinstance(self.forecast, Outlook):
+            tables += self.forecast.past + self.forecast.ahead
+        return tables

@@ -53,9 +53,8 @@ def match_tables(
         _match_ledger(ledger, bool(tables.price_lists), options, faults)
     with_periods = _match_lists(tables, options, faults)
     _name_suppliers(tables, options, faults)
-    if any(not table.has(field) for table in (*tables.offers, *tables.others) for field in NEEDED[table.kind]):
-        faults.check()
-    if tables.purchases or tables.sales or tables.inventory:
+    lacks_column = any(not x.has(field) for x in (*tables.offers, *tables.others) for field in NEEDED[x.kind])
+    if lacks_column or tables.purchases or tables.sales or tables.inventory:
         faults.check()
     _drop_non_data(tables, options, faults)
     has_target = has_target or any(table.columns.keys() & TARGETS for table in tables.all)
@@ -97,7 +96,8 @@ def _check_named(keyword: str, field: str, wanted: str, tables: list[Table], fau
         headers = {header.text: None for table in tables for header in table.headers if header.text}
         hint = suggestion(wanted, headers) or f" The headers are {some(headers, 20)}."
         where = joint_place((table.grid for table in tables), " or ")
-        faults.add("unknown-column", option(keyword), f"there is no column {wanted!r} in {where}.{hint}")
+        purpose = f" for the {field}" if field else ""
+        faults.add("unknown-column", option(keyword), f"there is no column {wanted!r}{purpose} in {where}.{hint}")
 
 
 def _match_ledger(ledger: Ledger, has_price_list: bool, options: Options, faults: Faults) -> None:
@@ -120,11 +120,7 @@ def _match_ledger(ledger: Ledger, has_price_list: bool, options: Options, faults
         if lines.kind == "history" and not (has_price_list or "amount" in lines.columns):
             needed += ("price",)
     for name in needed:
-        if ledger.home(name).has(name):
-            continue
-        if lines.kind == "sales" and name != "item":
-            report_missing(lines, name, faults, Choice("give a column for each week, month or quarter"))
-        else:
+        if not ledger.home(name).has(name):
             report_missing(lines, name, faults)
 
 

@@ -25,8 +25,7 @@ from hybridjrp.reading.tables.selection import Dated, select_grids
 from hybridjrp.reading.tables.settings import read_settings, sets_target
 from hybridjrp.reading.tables.table import Table, find_table
 from hybridjrp.reading.tables.terms.freight import finish_freight, settle_freight
-from hybridjrp.reading.tables.terms.load_values import finish_loads
-from hybridjrp.reading.tables.terms.loads import settle_loads
+from hybridjrp.reading.tables.terms.loads import finish_loads, settle_loads
 from hybridjrp.reading.tables.terms.risk import finish_risk, settle_risk
 from hybridjrp.reading.tables.terms.unread import warn_of_unread_terms
 from hybridjrp.reading.tables.timelines import take_periods

@@ -30,7 +30,7 @@ _VOID = re.compile(
     r"|borrador|geannuleerd|已?取消|已?作废|草稿)"
 )
 _NEVER_ORDERED = listed("rfq, rfq sent, quotation, quote, to approve, proposed")
-_RETURNS = listed(
+RETURNS = listed(
     "return, returns, purchase return, sales return, vendor return, return to vendor, rtv, credit, credit note, "
     "credit memo, vendor credit, debit note, refund, retoure, rückgabe, rücksendung, gutschrift, retour, avoir, "
     "devolución, abono, 退货"
@@ -68,7 +68,8 @@ _RETURN_FLAG = listed("return, is return, return flag, returned, retoure, retour
 
 def is_out(word: str, dated: bool) -> bool:
     """Whether a status rules out a price or, if `dated`, an order line. A closed order did happen."""
-    return bool(_VOID.fullmatch(word) or (word in _NEVER_ORDERED if dated else _NOT_FOR_SALE.fullmatch(word)))
+    ruled_out = word in _NEVER_ORDERED if dated else _NOT_FOR_SALE.fullmatch(word)
+    return bool(ruled_out or _VOID.fullmatch(word))
 
 
 def status_word(cell: Cell) -> str:
@@ -125,7 +126,7 @@ class Statuses:
         else:
             text = f"it is not clear if rows with {some(list(map(shown, unknown)))} can be bought."
             keep = skip("status", "keep all rows")
-            self.faults.add("unknown-status", place, f"{text} Leave out each status that cannot.", drop, keep)
+            self.faults.add("unknown-status", place, f"{text} Name every status that cannot.", drop, keep)
 
 
 def status_columns(table: Table, options: Options) -> Iterator[tuple[int, str]]:
@@ -178,7 +179,7 @@ def _verdict(word: str, role: str, dated: bool) -> str | None:
     if role in _FLAG_VERDICTS and (word in _FLAGS or word in ("l", "all")):
         if_yes, if_no = _FLAG_VERDICTS[role]
         return if_yes if _FLAGS.get(word, True) else if_no
-    if dated and (word in _RETURNS or (role == "type" and word in (*_CAME_BACK, "cr"))):
+    if dated and (word in RETURNS or (role == "type" and word in (*_CAME_BACK, "cr"))):
         return RETURN
     if is_out(word, dated) or (dated and word in _CAME_BACK):
         return OUT
@@ -187,7 +188,3 @@ def _verdict(word: str, role: str, dated: bool) -> str | None:
     if dated or len(word) < 2 or word not in FLAGS:
         return None
     return KEPT if FLAGS[word] else OUT
-
-
-def is_return(word: str) -> bool:
-    return word in _RETURNS

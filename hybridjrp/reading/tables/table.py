@@ -1,6 +1,7 @@
 """A grid with its header found, its columns matched to fields, and its rows of data picked out."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -45,6 +46,9 @@ class Table:
     def has(self, field: str) -> bool:
         return field in self.columns or field in self.given
 
+    def counts(self, record: int) -> bool:
+        return self.rows[record] not in self.left_out
+
     def is_blocked(self, record: int) -> bool:
         return self.rows[record] in self.blocked
 
@@ -53,6 +57,10 @@ class Table:
 
     def header(self, field: str) -> Header:
         return self.headers[self.columns[field]]
+
+    def without(self, columns: Collection[int | None]) -> list[Header]:
+        """The headers, with these columns named so that no field takes them."""
+        return [Header(each.text, "") if n in columns else each for n, each in enumerate(self.headers)]
 
     def column(self, column: int) -> list[Cell]:
         rows = self.grid.rows
@@ -96,13 +104,8 @@ class Table:
 
     def merged_rows(self, field: str) -> dict[int, int]:
         """The rows that a merged cell of this column covers, each with the row where that cell begins."""
-        merges, height = self.grid.contents.merges, len(self.grid.rows)
-        return {
-            row: top
-            for top, bottom, column in merges
-            if column == self.columns[field]
-            for row in range(top, min(bottom + 1, height))
-        }
+        merges = [merge for merge in self.grid.contents.merges if merge.column == self.columns[field]]
+        return {row: top for top, bottom, _ in merges for row in range(top, min(bottom + 1, len(self.grid.rows)))}
 
     def label(self, column: int) -> str:
         return column_label(column, self.headers[column].text)
@@ -128,22 +131,17 @@ def find_table(grid: Grid, kind: str, options: Options) -> Table:
         return Table(grid, kind, 0, [], [])
     header_row = max(filled, key=lambda row: (known_headers(top[row], options), not _has_digits(top[row]), -row))
     if _lacks_header(top, filled, options):
-        width = max(map(len, top))
-        return Table(grid, kind, -1, [Header("", "")] * width, _filled_rows(grid, 0))
+        return Table(grid, kind, -1, [Header("", "")] * max(map(len, top)), _filled_rows(grid, 0))
     texts = [" ".join(shown(cell).split()) for cell in top[header_row]]
     rows = _filled_rows(grid, header_row + 1)
     if rows and _is_units_row(grid.rows[rows[0]], texts):
-        units = [shown(cell) for cell in grid.rows[rows.pop(0)]] + [""] * len(texts)
-        texts = [
-            f"{text} ({unit})" if unit not in ("", text, *NO_VALUE) else text
-            for text, unit in zip(texts, units, strict=False)
-        ]
+        for column, unit in enumerate(map(shown, grid.rows[rows.pop(0)][: len(texts)])):
+            if unit not in ("", texts[column], *NO_VALUE):
+                texts[column] += f" ({unit})"
     if header_row:  # a header cell left blank under a label that spans two rows
-        above = [shown(cell) for cell in top[header_row - 1]] + [""] * len(texts)
-        texts = [
-            text or (over if parse_header(over).name in ALL_HEADERS else "")
-            for text, over in zip(texts, above, strict=False)
-        ]
+        for column, over in enumerate(map(shown, top[header_row - 1][: len(texts)])):
+            if not texts[column] and parse_header(over).name in ALL_HEADERS:
+                texts[column] = over
     standard = standard_headers(tuple(texts), kind == "offers")
     headers = [parse_header(each)._replace(text=text) for each, text in zip(standard, texts, strict=True)]
     is_export = standard != texts or any(header.name in ("product tmpl id", "product template") for header in headers)
@@ -158,9 +156,8 @@ def _lacks_header(top: list[list[Cell]], filled: list[int], options: Options) ->
     """The first row is data if it has numbers wherever the second has, and names no more than one field."""
     first, second = top[filled[0]], top[filled[min(1, len(filled) - 1)]]
     numeric = [[bool(parse_amount(shown(cell))) for cell in row] for row in (first, second)]
-    if not any(numeric[0]) or any(
-        below and not above and cell != "" for above, below, cell in zip(*numeric, first, strict=False)
-    ):
+    pairs = zip(*numeric, first, strict=False)
+    if not any(numeric[0]) or any(below and not above and cell != "" for above, below, cell in pairs):
         return False
     headers = [header for each in options.columns.values() for header in each]
     named = {plain(header) for header in headers if not header.isalpha() or len(header) > 2} - {""}
@@ -176,14 +173,12 @@ def _has_digits(cells: list[Cell]) -> bool:
     return any(re.search(r"\d", re.sub(r"per \d+", "", shown(cell))) for cell in cells)
 
 
+def _is_unit_of(text: str, header: str) -> bool:
+    is_unit = not without_units(words_of(plain(text))) or parse_header(text).name == "quantity"
+    return is_unit and parse_header(header).name not in ID_HEADERS
+
+
 def _is_units_row(cells: list[Cell], texts: list[str]) -> bool:
     """Such a row has no ids and no numbers, only units: `EUR`, `per month`, `(kg)`."""
     units = [(shown(cell), text) for cell, text in zip(cells, texts, strict=False) if cell not in ("", text)]
-    return not _has_digits(cells) and all(
-        unit[0] in "(["
-        or (
-            (not without_units(words_of(plain(unit))) or parse_header(unit).name == "quantity")
-            and (parse_header(text).name not in ID_HEADERS)
-        )
-        for unit, text in units
-    )
+    return not _has_digits(cells) and all(unit[0] in "([" or _is_unit_of(unit, text) for unit, text in units)

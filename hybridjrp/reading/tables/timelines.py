@@ -10,7 +10,6 @@ from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.histories.ledger import Ledger
-from hybridjrp.reading.tables.inventory.matching import is_wide
 from hybridjrp.reading.tables.matched import Tables
 from hybridjrp.reading.tables.shapes.outlook import Outlook, split_periods
 from hybridjrp.reading.tables.shapes.periods import period_columns, period_views
@@ -20,7 +19,7 @@ from hybridjrp.reading.tables.table import Table
 def take_periods(tables: Tables, giving: list[Table], has_target: bool, options: Options, faults: Faults) -> None:
     """`giving` are the lists whose periods give the demand. Other past periods matter only to a service target."""
     if table := tables.inventory.get("forecasts"):
-        tables.forecast = _filled(table, split_periods(table, options, True)) if is_wide(table) else table
+        tables.forecast = _filled(table, split_periods(table, options, True)) if period_columns(table) else table
     wide = [ledger.lines for ledger in tables.sales if not ledger.home("date").has("date")]
     tables.sales = [ledger for ledger in tables.sales if ledger.lines not in wide]
     for table in (*wide, *(_once_each(each, options, faults) for each in giving)):
@@ -40,7 +39,8 @@ def _take_beside_demand(tables: Tables, table: Table, wants_past: bool, options:
         if wants_past or split_periods(table, options).ahead:
             past, ahead = split_periods(_once_each(table, options, clashes := Faults()), options)
             clashes.check()
-            _take(tables, Outlook(past if wants_past else [], ahead), wants_past, options)
+            past = past if wants_past else []
+            _take(tables, Outlook(past, ahead), wants_past, options)
 
 
 def _filled(table: Table, outlook: Outlook) -> Outlook:

@@ -39,8 +39,7 @@ def match_columns(
     table: Table, options: Options, faults: Faults, taken: Collection[int | None] = (), wants_demand: bool = True
 ) -> None:
     """Fill in `table.columns`, from those not `taken`. Without `wants_demand`, a plain "Quantity" is no demand."""
-    if taken:
-        table.headers = [Header(each.text, "") if n in taken else each for n, each in enumerate(table.headers)]
+    table.headers = table.without(taken)
     fields = COLUMNS[table.kind]
     chosen = {field: column for field in fields if (column := _mapped(table, field, options)) is not None}
     chosen = {field: n for field, n in chosen.items() if field not in table.given or field == "min_quantity"}
@@ -81,15 +80,15 @@ def _chained_discounts(table: Table) -> dict[str, int]:
     """`Discount 1, Discount 2`, or `Discount, Extra Discount`. Their order does not change the price."""
     names = vocabulary.RANKS["offers"]["discount"]
     free = {n: each for n, each in enumerate(table.headers) if n not in table.columns.values()}
-    further = [
-        column
-        for column, header in free.items()
-        if (header.name in names and header.odd_unit in ("1", "2", "3", "4"))
-        or (header.name.partition(" ")[0] in _FURTHER and header.name.partition(" ")[2] in names)
-    ]
+    further = [column for column, header in free.items() if _is_further(header, names)]
     first = [column for column, header in free.items() if header.name in names and not header.odd_unit]
     chain = [*first, *further]
     return dict(zip(DISCOUNTS, chain, strict=False)) if further and len(first) < 2 else {}
+
+
+def _is_further(header: Header, names: Collection[str]) -> bool:
+    first, _, rest = header.name.partition(" ")
+    return (header.name in names and header.odd_unit in ("1", "2", "3", "4")) or (first in _FURTHER and rest in names)
 
 
 def report_missing(table: Table, field: str, faults: Faults, *other_ways: Choice) -> None:
@@ -98,7 +97,9 @@ def report_missing(table: Table, field: str, faults: Faults, *other_ways: Choice
         text += " There is no row of headers."
         ways = [Choice("add one"), read_as(field, ..., "name the column by its letter, such as C")]
     elif table.kind != "plan":
-        ways.append(read_as(field, ..., "name it"))
+        ways.append(read_as(field, ..., "name the column"))
+    if table.kind in ("sales", "forecasts") and field != "item":
+        ways.append(Choice("give a column for each week, month or quarter"))
     if unused := [each.text for n, each in enumerate(table.headers) if each.text and n not in table.columns.values()]:
         text += f" Not recognised: {some(unused, 15)}."
     faults.add("missing-column", table.grid.place(max(0, table.header_row)), text, *ways, *other_ways)
@@ -194,7 +195,7 @@ def _other_prices(table: Table, field: str) -> Iterator[int]:
     for column, header in enumerate(table.headers):
         if "price" in header.words and header.name not in vocabulary.ALL_HEADERS and not header.percent:
             numbers = any(_is_numeric(cell) for cell in table.column(column))
-            if numbers and vocabulary.NOT_A_PURCHASE_PRICE.isdisjoint(header.words):
+            if numbers and set(header.words).isdisjoint(vocabulary.NOT_A_PURCHASE_PRICE):
                 yield column
 
 

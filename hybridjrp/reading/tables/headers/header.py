@@ -29,11 +29,8 @@ _COMPOUNDS = {
     r"(?<=[(/])m3\b|(?<=per )m3\b": " cbm ",
 }
 
-_UNIT_WORDS = "|".join(
-    word
-    for word in (*MEASURES, *PACKS, *COUNTS, "roll", "bottle", "sheet", "tube")
-    if word not in ("m", "gross", "lot", "pr", "pal")
-)
+_NO_UNITS = ("m", "gross", "lot", "pr", "pal")
+_UNIT_WORDS = "|".join(x for x in (*MEASURES, *PACKS, *COUNTS, "roll", "bottle", "sheet", "tube") if x not in _NO_UNITS)
 _UNIT = re.compile(
     rf"\b(?:(?:per|pro|par|por|je) )?(?P<unit>(?:(?!(?:19|20)[1-9]\d )[1-9]\d*(?: 000)* )?"  # a year is no count
     rf"(?P<word>{_UNIT_WORDS})(?: of \d+)?)\b"
@@ -42,18 +39,14 @@ _MARKED = r"(?i)[(\[（/_\d]|\b(per|in|pro|par|por|je) | t$"  # a single letter 
 _SCALE = re.compile(  # as in kEUR, TEUR, M$ and "000 kg"
     r"(?<!\S)((?:k|t|m|mn|mio|tsd)(?:\$|eur|usd|gbp|chf|cny|rmb|[dns]kk|[ns][eo]k)|tsd|mio|(?<!\d )000)(?!\S)"
 )
-_MEASURED = {
-    header
-    for table, fields in {
-        "offers": ("price", "demand", "min_quantity", "pack_size", "capacity", "on_hand", "holding_cost"),
-        "items": ("safety_stock", "on_order"),
-        "sales": ("quantity",),
-        "open_orders": ("quantity", "received"),
-        "history": ("quantity",),
-    }.items()
-    for field in fields
-    for header in RANKS[table][field]
+_MEASURED_FIELDS = {
+    "offers": ("price", "demand", "min_quantity", "pack_size", "capacity", "on_hand", "holding_cost"),
+    "items": ("safety_stock", "on_order"),
+    "sales": ("quantity",),
+    "open_orders": ("quantity", "received"),
+    "history": ("quantity",),
 }
+_MEASURED = {name for table, fields in _MEASURED_FIELDS.items() for field in fields for name in RANKS[table][field]}
 # A phrase may correct the reading of these terms, as of "Freight (per truck)", but not that of other fields.
 _SETTLED = ALL_HEADERS - {*RANKS["offers"]["freight"], *RANKS["offers"]["annual_fee"]}
 
@@ -96,7 +89,9 @@ def parse_header(text: str) -> Header:
     period = next((PERIODS[token] for token in tokens if token in PERIODS), None)
     span = re.search(rf"\b([1-9]\d{{0,2}}) ({'|'.join(TIME_UNITS)})\b", spelt)
     per = re.search(r"\bper (1(?: ?0)+)\b", spelt)
-    rest = re.sub(r"\b(19|20)\d\d\b", "", spelt.replace(span[0] if span else per[0] if per else "\0", "")).split()
+    counted = span or per
+    bare = spelt.replace(counted[0], "") if counted else spelt
+    rest = re.sub(r"\b(19|20)\d\d\b", "", bare).split()
     name, unit, of_unit = _with_unit(text, tokens, name)
     rest = [token for token in rest if token not in of_unit]
     if (phrase := find_phrase(tokens)) and (phrase.overrules or name not in _SETTLED):
@@ -104,16 +99,19 @@ def parse_header(text: str) -> Header:
         rest = [] if name.startswith("truck") else [token for token in rest if token != "value"]
     odd = [token for token in rest if (token in BULK_WORDS and token not in name.split()) or token.isdigit()]
     odd += _SCALE.findall(spelt)
-    odd += re.findall(r"(?:/|\bper )([MC])\b", text) if name in RANKS["offers"]["price"] else []  # 1000, or metres
+    if name in RANKS["offers"]["price"]:
+        odd += re.findall(r"(?:/|\bper )([MC])\b", text)  # 1000, or metres
+    if not name and "units" in tokens:
+        name = "quantity"
     return Header(
         text,
-        name or ("quantity" if "units" in tokens else ""),
+        name,
         tuple(tokens),
         currency=next((token for token in tokens if token in CURRENCIES), None),
         period=span[1] + TIME_UNITS[span[2]] if span else period,
         percent=not {"%", "percent", "pct"}.isdisjoint(tokens),
         per=float(per[1].replace(" ", "")) if per and not set(per[1].split()) <= set(of_unit) else 1.0,
-        odd_unit=odd[0] if odd else None,
+        odd_unit=next(iter(odd), None),
         unit=unit,
     )
 
@@ -127,25 +125,31 @@ def _with_unit(text: str, tokens: list[str], name: str) -> tuple[str, Unit | Non
     rest = without_units(_UNIT.sub(" ", spelt).split())
     counts = not PIECES.isdisjoint(tokens)
     if packs and rest in ("", "qty", "quantity", "count") and not packs[0]["word"].endswith("s"):
-        content = parse_unit(measures[0]["unit"]) if measures else None
-        if name in ALL_HEADERS or content or counts or rest:  # as in "Pcs per Carton" or "kg per Bag"
-            return name if name in ALL_HEADERS else "pack", content or PIECE if content or counts else None, tokens
+        content = PIECE if counts else None
+        if measures:
+            content = parse_unit(measures[0]["unit"])
+        if name in ALL_HEADERS:
+            return name, content, tokens
+        if content or rest:  # as in "Pcs per Carton" or "kg per Bag"
+            return "pack", content, tokens
     if matches and not rest and (not PERIODS.keys().isdisjoint(tokens) or tokens[-1] in ("cases", "boxes", "cartons")):
         rest = "quantity"  # as in "Annual Tonnes"
     for found in reversed(matches):
         unit, words = parse_unit(found["unit"]), found[0].split()
         bare = rest if rest in _MEASURED else without_units(f"{spelt[: found.start()]} {spelt[found.end() :]}".split())
-        is_price = (bare if bare in _MEASURED else name) in RANKS["offers"]["price"]
+        measured = bare if bare in _MEASURED else name
+        is_price = measured in RANKS["offers"]["price"]
         if (unit.is_multiple and not is_price) or (unit.pack and found["word"] in name.split() and name in ALL_HEADERS):
             continue
         if found in packs and measures and is_price:  # as in "Price per 25 kg bag"
             unit, words = parse_unit(f"{measures[0]['unit']} {found['unit']}"), words + measures[0][0].split()
-        if bare in _MEASURED or name in _MEASURED or not unit.pack:
-            return bare if bare in _MEASURED else name, unit, words
-    if name in RANKS["offers"]["price"] and re.search(r"(/|per )[\d ]*m\b", text):
-        return name, parse_unit("m"), []
-    each = re.search(r"\b(each|ea|piece|pc|stück)\b", spelt) and "per 1" not in spelt
-    return name, PIECE if (each if name in RANKS["offers"]["price"] else counts) else None, []
+        if measured in _MEASURED or not unit.pack:
+            return measured, unit, words
+    if name in RANKS["offers"]["price"]:
+        if re.search(r"(/|per )[\d ]*m\b", text):
+            return name, parse_unit("m"), []
+        counts = bool(re.search(r"\b(each|ea|piece|pc|stück)\b", spelt)) and "per 1" not in spelt
+    return name, PIECE if counts else None, []
 
 
 def known_headers(row: Sequence[Cell], options: Options) -> int:

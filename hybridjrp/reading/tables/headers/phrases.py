@@ -99,8 +99,7 @@ def bare_words(tokens: Sequence[str]) -> set[str]:
 
 def find_phrase(tokens: Sequence[str]) -> Phrase | None:
     words = bare_words(tokens)
-    if (
-        words and words <= _VEHICLES and ("per" in tokens[1:] or MEASURES.keys() & set(tokens) - {"ft", "m"})
-    ):  # as in "kg per Truck"
+    has_measure = "per" in tokens[1:] or MEASURES.keys() & set(tokens) - {"ft", "m"}
+    if words and words <= _VEHICLES and has_measure:  # as in "kg per Truck"
         words.add("capacity")
     return next((each for each in _PHRASES if words <= each.allows and all(words & x for x in each.needs)), None)

@@ -193,10 +193,11 @@ def _ranks(table: str, column: str, field: Field) -> dict[str, int]:
     at_home = column in FLAT_NAMES.get("items" if table == "stock" else table, {}).values()
     if field.key not in ("", "id", column) and (table == "offers" or not at_home):
         return ranks  # in a flat table, the usual headers belong to the field that has the plain name
-    usual = dict.fromkeys(_bare(f"{field.headers},{field.synonyms}"), 0)
-    vague = dict.fromkeys(_bare(f"{field.last_resort},{field.last_resort_at_home if at_home else ''}"), 1)
-    own_key = {field.key.replace("_", " "): 0} if at_home else {}
-    return own_key | usual | vague | ranks
+    usual, vague = _bare(f"{field.headers},{field.synonyms}"), _bare(field.last_resort)
+    if at_home:
+        usual.append(field.key.replace("_", " "))
+        vague += _bare(field.last_resort_at_home)
+    return dict.fromkeys(usual, 0) | dict.fromkeys(vague, 1) | ranks
 
 
 # Table -> field -> header -> rank, from 0 for the best.
@@ -212,17 +213,12 @@ ID_HEADERS = {*RANKS["items"]["item"], *RANKS["suppliers"]["supplier"]}
 
 PLAINLY_YEARLY = listed("demand, eau, annual quantity, annual qty")  # other words for demand need a period beside them
 ORDER_KEYS = {*RANKS["orders"]["order"], "id", "name", "number", "no", "reference"}  # in a table of orders' headers
-NOT_A_PURCHASE_PRICE = set(
-    listed(
-        "sale, sales, selling, sell, retail, total, extended, date, valid, break, type, currency, id, note, notes, "
-        "variance"
-    )
+NOT_A_PURCHASE_PRICE = listed(
+    "sale, sales, selling, sell, retail, total, extended, date, valid, break, type, currency, id, note, notes, variance"
 )
-BULK_WORDS = set(
-    listed(
-        "case, cases, box, boxes, pack, packs, carton, cartons, pallet, pallets, dozen, dozens, "
-        "k, thousand, thousands, million, millions, cent, cents, ct, pence, business, working, value"
-    )
+BULK_WORDS = listed(
+    "case, cases, box, boxes, pack, packs, carton, cartons, pallet, pallets, dozen, dozens, "
+    "k, thousand, thousands, million, millions, cent, cents, ct, pence, business, working, value"
 )
 TOTAL_WORDS = listed(
     "total, totals, subtotal, sum, summe, gesamt, gesamtsumme, totaal, totale, average, 合计, 总计, 小计"

@@ -26,7 +26,8 @@ class Buckets:
         edges = _own_periods(series)
         if edges is None:
             first, end = timeline.first.toordinal(), timeline.last.toordinal() + 1
-            edges = np.arange(end, first - 1, -(days or (7 if end - first >= _WEEKS_FROM else 1)))[::-1]
+            usual = 7 if end - first >= _WEEKS_FROM else 1
+            edges = np.arange(end, first - 1, -(days or usual))[::-1]
         edges = edges[edges >= min(edges[-2], edges[-1] - most_years * (DAYS_A_YEAR + 1))]
         quantities = np.zeros((len(items), len(edges) - 1))
         for row, item in zip(quantities, items, strict=True):

@@ -78,7 +78,7 @@ def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[
     if usual.years != 1:
         summed += f", times {1 / usual.years:.4g} for a year"
     if wanted and usual.years < 0.45:
-        options.warn("short-history", place, f"{summed}. So short a time may not be typical of the year.")
+        options.warn("demand-scaled-up", place, f"{summed}. So short a time may not be typical of the year.")
     elif wanted:
         options.note("demand-summed", place, f"{summed}.")
     if "date" in table.given and len(yearly) > 2 and not any(any(rows.values("quantity")) for rows in ledgers[-2:]):
@@ -145,5 +145,5 @@ def _check_last_days(ledgers: Sequence[Rows], series: Series) -> None:
             rows = next(rows for rows in ledgers if stray in rows.values("date"))
             place = rows.table.place(rows.values("date").index(stray), "date")
             text = f"{stray} lies far beyond the other rows, which end on {days[-strays - 1]}."
-            keep = Choice("keep it, and go by the year up to it", demand_window="1y")
+            keep = Choice("keep it as the end of the latest year", demand_window="1y")
             raise refusal("stray-date", place, text, Choice("correct it"), keep)

@@ -81,11 +81,10 @@ def _estimate(history: PastDemand, items: list[str], options: Options) -> tuple[
 
 def _say_estimated(history: PastDemand, fields: list[str], few: list[str], options: Options) -> None:
     subject = f"{' and '.join(fields)} are" if len(fields) > 1 else f"{fields[0]} is"
-    if history.sales:
-        options.note("estimated", history.place, f"{subject} estimated from these sales.")
-    else:
+    text, ways = f"{subject} estimated from these sales.", []
+    if not history.sales:
         text = f"{subject} estimated from the sizes and gaps of these orders."
-        options.note("estimated", history.place, text, Choice("add sales or usage, which tell them better", sales=...))
+        ways = [Choice("add sales or usage, which would tell them better", sales=...)]
     if few:
-        text = f"the history is too short to be sure how much the demand of {some(few, 3)} varies."
-        options.warn("unsure-spread", history.place, text)
+        text += f" The history is too short to be sure for {some(few, 3)}."
+    options.note("estimated", history.place, text, *ways)

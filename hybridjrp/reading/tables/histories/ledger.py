@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections import Counter
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -62,8 +63,10 @@ class Ledger:
         cells = lines.cells("item")
         charges = {cell for cell in set(cells) if plain(shown(cell)) in _CHARGES}
         for row, cell in zip(lines.rows, cells, strict=True):
-            if cell == "" or cell in charges:
-                out.setdefault(row, f"{quoted(cell)} is a charge" if cell else "no item is named")
+            if cell == "":
+                out.setdefault(row, "no item is named")
+            elif cell in charges:
+                out.setdefault(row, f"{quoted(cell)} is a charge")
         header_of = self._link(self.headers, out, options, faults) if self.headers else {}
         reasons = ", ".join(f"{count:,} where {reason}" for reason, count in Counter(out.values()).most_common(8))
         lines.rows = [row for row in lines.rows if row not in out]
@@ -145,34 +148,40 @@ class Ledger:
 
 
 def _fill_down(lines: Table, options: Options) -> None:
-    """Odoo and ERPNext write what belongs to an order only on its first line."""
-    keys = [lines.columns[field] for field in ("date", "supplier", "order") if field in lines.columns]
-    if len(keys) < 2:
-        return
-    columns = [lines.columns[field] for field in _OF_THE_ORDER if field in lines.columns]
+    keys = [field for field in ("date", "supplier", "order") if field in lines.columns]
+    if len(keys) > 1 and (filled := fill_down(lines, _OF_THE_ORDER, keys[:2], keys[2:], options)):
+        text = f"lines with no date belong to the order above them: row {some([row + 1 for row in filled])}."
+        options.note("filled-down", lines.grid.where, text)
+
+
+def fill_down(
+    lines: Table, fields: Sequence[str], blank: Sequence[str], alike: Sequence[str], options: Options
+) -> list[int]:
+    """Odoo and ERPNext write an order's `fields` and status only on its first line. Gives the rows of the others.
+
+    These have nothing in the `blank` fields, and nothing new in those that must be `alike`.
+    """
+    columns, keys, same = ([lines.columns[x] for x in each if x in lines.columns] for each in (fields, blank, alike))
     columns += [column for column, role in status_columns(lines, options) if role == "status"]
     rows, above, filled = lines.grid.rows, None, []
     for row in lines.rows:
         cells = rows[row]
-        if above and cells[keys[0]] == cells[keys[1]] == "" and cells[keys[-1]] in ("", above[keys[-1]]):
+        if above and cells[keys[0]] == cells[keys[-1]] == "" and all(cells[n] in ("", above[n]) for n in same):
             filled.append(row)
             for column in columns:
                 cells[column] = above[column] if cells[column] == "" else cells[column]
         else:
             above = cells
-    if filled:
-        text = f"lines with no date belong to the order above them: row {some([row + 1 for row in filled])}."
-        options.note("filled-down", lines.grid.where, text)
+    return filled
 
 
 def _drop_unsteady_facts(table: Table, options: Options) -> None:
     """What varies from order to order, such as freight or the stock on the day, is no fact to plan with."""
-    for owner, kind in (("item", "items"), ("supplier", "suppliers")):
-        for field in (table.columns.keys() & FLAT_NAMES[kind].values()) - options.columns.keys():
-            if table.declared(field).kind != "text":
-                is_freight = not {"freight", "shipping", "delivery"}.isdisjoint(table.header(field).words)
-                if is_freight or table.varies(field, owner):
-                    del table.columns[field]
+    for owner in ("item", "supplier"):
+        for field in (table.columns.keys() & FLAT_NAMES[f"{owner}s"].values()) - options.columns.keys():
+            is_freight = not {"freight", "shipping", "delivery"}.isdisjoint(table.header(field).words)
+            if table.declared(field).kind != "text" and (is_freight or table.varies(field, owner)):
+                del table.columns[field]
 
 
 def _periods(table: Table) -> list[date | None] | None:

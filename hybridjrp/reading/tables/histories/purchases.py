@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import combinations, repeat
+from itertools import combinations
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -83,19 +83,15 @@ class Purchases:
                 if (ratio := most.quantity / least.quantity) > 1.2:
                     votes[0.85 < most.price / least.price / ratio < 1.18] += 1
         if votes[True] > votes[False]:
-            header = table.header("price").text
-            place = table.header_place(table.columns["price"])
-            ways = (
-                read_as("amount", header, "read them as totals"),
-                read_as("price", header, "keep them as unit prices"),
-            )
-            self.faults.add("totals-as-prices", place, "these grow with the quantity, like the totals of lines.", *ways)
+            header, place = table.header("price").text, table.header_place(table.columns["price"])
+            ways = read_as("amount", header, "read as totals"), read_as("price", header, "read as unit prices")
+            self.faults.add("totals-as-prices", place, "these grow with the quantity, like line totals.", *ways)
 
     def current_prices(self, quoted_pairs: set[Pair]) -> Iterator[tuple[Rows, int]]:
         """The line that sets the price of each offer that no price list settles."""
         last = self.demand.series.timeline.last
         latest = {pair: line for pair, purchases in self.by_pair.items() if (line := self._price_line(purchases))}
-        blocked = [pair for pair in latest if self._is_blocked(self.by_pair[pair][-1]) and pair not in quoted_pairs]
+        blocked = [pair for pair in latest if self._is_blocked(pair) and pair not in quoted_pairs]
         for pair in blocked:
             del latest[pair]
         of_item: dict[str, date] = {}
@@ -130,8 +126,9 @@ class Purchases:
         if last < years_before(options.day, 1):
             options.warn("old-prices", place, f"the history ends on {last}, so its prices may be out of date.")
 
-    def _is_blocked(self, purchase: Purchase) -> bool:
-        return self.ledgers[purchase.ledger].table.is_blocked(purchase.record)
+    def _is_blocked(self, pair: Pair) -> bool:
+        last = self.by_pair[pair][-1]
+        return self.ledgers[last.ledger].table.is_blocked(last.record)
 
     def _price_line(self, purchases: list[Purchase]) -> Purchase | None:
         """Free goods set no price, and neither does one slip."""
@@ -197,13 +194,13 @@ class Purchases:
         for record, (pair, least, price) in enumerate(terms):
             breaks[pair].append((least or 0.0, record))
             cheapest[pair[0]] = min((price, pair), cheapest.get(pair[0], (price, pair)))
-        numbers = [rows.columns.get("order") for rows in self.ledgers]
+        numbers = [rows.values("order") for rows in self.ledgers]
 
         def sizes(pair: Pair) -> dict[tuple[Any, ...], float]:
             """By order. With no order numbers, what went to one supplier on one day is one order."""
             found: dict[tuple[Any, ...], float] = defaultdict(float)
             for day, quantity, _, ledger, record in self.by_pair[pair]:
-                found[pair[1], day, column[record] if (column := numbers[ledger]) else None] += quantity
+                found[pair[1], day, numbers[ledger][record]] += quantity
             return found
 
         planned = [pair for pair in self.by_pair if pair[0] in cheapest and self.demand.yearly[pair[0]] > 0]
@@ -222,7 +219,7 @@ class Purchases:
                     totals[1] += 1 / window.years
                     totals[2] += 1 / window.years / lines_on[order]
         for place, field in enumerate(("history_quantity", "history_lines", "history_orders")):
-            offers.columns[field] = column = list[Any](repeat(None, len(offers.spots)))
+            offers.columns[field] = column = list[Any]([None] * len(offers.spots))
             for record, totals in sums.items():
                 column[record] = float(f"{totals[place]:.10g}")
 

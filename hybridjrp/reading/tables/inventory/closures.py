@@ -29,7 +29,6 @@ def closures(tables: Sequence[Table], master: MasterData) -> list[Record]:
                 found.setdefault(key, Record(values, partial(table.place, record)))
         if unknown:
             text = f"there is no supplier {some(unknown)}, so those closed days are left out."
-            master.options.warn(
-                "unknown-suppliers", table.grid.where, f"{text} For your own, leave the supplier blank."
-            )
+            text += " For your own, leave the supplier blank."
+            master.options.warn("unknown-suppliers", table.grid.where, text)
     return list(found.values())

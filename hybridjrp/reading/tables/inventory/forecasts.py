@@ -54,11 +54,8 @@ def add_forecasts(source: Outlook | Table, master: MasterData, is_stated: bool) 
     master.draft.tables["forecasts"] = Records(len(figures), columns, place)
     if spans:
         first, last = min(spans)[0], max(last for _, last in spans)
-        text = f"the forecast runs from {first} to {last}."
-        if last < master.options.day:
-            master.options.warn("forecast-over", table.grid.where, text)
-        else:
-            master.options.note("forecast-span", table.grid.where, text)
+        say = master.options.warn if last < master.options.day else master.options.note
+        say("forecast-span", table.grid.where, f"the forecast runs from {first} to {last}.")
     if master.options.forecast is not None or not is_stated:
         both = {item: past.get(item, {}) | ahead.get(item, {}) for item in past | ahead}
         _set_demands(table, both, bool(past), master)
@@ -114,9 +111,8 @@ def _added_up(table: Table, rows: Iterator[tuple[str | None, Span, _Figure]], ma
         if item and (earlier := figures[item].setdefault(span, figure)) is not figure:
             figures[item][span], repeated[item] = earlier._replace(quantity=earlier.quantity + figure.quantity), None
     if repeated:
-        master.options.note(
-            "rows-added-up", table.grid.where, f"the rows of {some(repeated)} for one period are added up."
-        )
+        text = f"the rows of {some(repeated)} for one period are added up."
+        master.options.note("rows-added-up", table.grid.where, text)
     return figures
 
 
@@ -162,7 +158,7 @@ def _set_demands(table: Table, figures: Figures, has_past: bool, master: MasterD
     items.columns["demand"] = [0.0 if demand is None else demand for demand in demands]
     text = f"the demand of {some(changed, 3)} is that of the year ahead."
     if is_short:
-        options.warn("short-forecast", place, f"{text} Less than a year is scaled up, and may not be typical.")
+        options.warn("demand-scaled-up", place, f"{text} Less than a year is scaled up, and may not be typical.")
     elif changed:
         options.note("demand-replaced", place, text)
 
@@ -171,13 +167,12 @@ def _coming_year(spans: tuple[Span, ...], today: date) -> tuple[list[Span], floa
     """Up to a year of the periods, and their length. Past ones make up for what the future lacks."""
     ordered = sorted(span for span in spans if span[1] >= today)
     ordered += sorted((span for span in spans if span[1] < today), reverse=True)
-    chosen, lengths = list[Span](), list[float]()
-    for span in ordered:
-        if chosen and math.fsum(lengths) + _years(span) / 2 > 1:
+    lengths: list[float] = []
+    for length in map(_years, ordered):
+        if lengths and math.fsum(lengths) + length / 2 > 1:
             break
-        chosen.append(span)
-        lengths.append(_years(span))
-    return chosen, math.fsum(lengths)
+        lengths.append(length)
+    return ordered[: len(lengths)], math.fsum(lengths)
 
 
 def _years(span: Span) -> float:

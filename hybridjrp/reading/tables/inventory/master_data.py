@@ -6,7 +6,7 @@ from typing import Any
 
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.messages import Choice
-from hybridjrp.reading.advice import MISSING_ID, NAME_THE_IDS, skip
+from hybridjrp.reading.advice import NAME_THE_IDS, skip
 from hybridjrp.reading.draft import Draft
 from hybridjrp.reading.tables.joining.ids import Ids, stored_as_numbers
 from hybridjrp.reading.tables.offers.measures import Measures
@@ -56,9 +56,7 @@ class MasterData:
 
     def listed_items(self, table: Table) -> Column:
         """An export has many items that are not bought by this plan. But one with no others is a slip."""
-        items, texts = self.ids(table, "item"), self.values.read(table, "item")
-        for record in (record for record, text in enumerate(texts) if text is None):
-            self.faults.add("missing-id", table.place(record, "item"), MISSING_ID, kind="ids")
+        items, texts = self.ids(table, "item"), self.values.ids(table, "item")
         unknown = {text: None for text, item in zip(texts, items, strict=True) if text and not item}
         if unknown and not any(items) and table.kind != "open_orders":
             text = f"none of these items, such as {some(unknown, 3)}, is in {self.draft.origin}."
@@ -78,8 +76,8 @@ class MasterData:
         if not units:
             return numbers
         numbers = [number if item else None for item, number in zip(items, numbers, strict=True)]
-        units = self._unpacked(Rows(table, {"item": items, field: numbers}), field, units, suppliers)
-        self.measures.scale(Rows(table, {"item": items, field: numbers}), field, units)
+        rows = Rows(table, {"item": items, field: numbers})
+        self.measures.scale(rows, field, self._unpacked(rows, field, units, suppliers))
         return numbers
 
     def _unpacked(self, rows: Rows, field: str, units: Units, suppliers: Column | None) -> Units:
@@ -97,18 +95,15 @@ class MasterData:
                 self.values.remarks[rows.table, field] = "packs are turned into units"
             else:
                 text = f"it is not clear how many units of {quoted(item)} are in a {quoted(unit.text)}."
-                ways = (
-                    Choice("write the unit as in 'case of 12'"),
-                    skip("unit", "confirm that the demand counts these too"),
-                )
+                ways = (Choice("write the unit as in 'case of 12'"), skip("unit", "count the demand in these too"))
                 self.faults.add("unclear-unit", rows.table.place(record, field), text, *ways, kind="units")
         return left
 
     def fill_safety_stock(self, amounts: dict[str, float]) -> None:
         """For the items that have no target of their own."""
         items = self.draft.tables["items"]
-        own = zip(*map(items.values, ("safety_stock", "service_level", "fill_rate")), strict=True)
-        items.columns["safety_stock"] = [
-            max(0.0, amounts[item]) if item in amounts and targets == (None, None, None) else targets[0]
-            for item, targets in zip(self.items, own, strict=True)
-        ]
+        stocks = items.columns["safety_stock"] = items.values("safety_stock")
+        own = zip(stocks, items.values("service_level"), items.values("fill_rate"), strict=True)
+        for record, (item, targets) in enumerate(zip(self.items, own, strict=True)):
+            if item in amounts and targets == (None, None, None):
+                stocks[record] = max(0.0, amounts[item])

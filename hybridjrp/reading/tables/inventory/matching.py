@@ -3,19 +3,14 @@
 from dataclasses import replace
 
 from hybridjrp.domain.faults import Faults, some
-from hybridjrp.messages import Choice
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.asides import drop_non_data, is_not_total
-from hybridjrp.reading.tables.grid import widen
 from hybridjrp.reading.tables.headers.columns import match_columns, report_missing
 from hybridjrp.reading.tables.headers.layout import NEEDED
+from hybridjrp.reading.tables.histories.ledger import fill_down
 from hybridjrp.reading.tables.shapes.periods import period_columns
-from hybridjrp.reading.tables.statuses import Statuses, status_columns
+from hybridjrp.reading.tables.statuses import Statuses
 from hybridjrp.reading.tables.table import Table
-
-
-def is_wide(table: Table) -> bool:
-    return table.kind == "forecasts" and bool(period_columns(table))
 
 
 def match_inventory(table: Table, options: Options, faults: Faults) -> None:
@@ -28,32 +23,14 @@ def match_inventory(table: Table, options: Options, faults: Faults) -> None:
     needed = ("item",) if periods else NEEDED[table.kind]
     missing = [field for field in needed if field not in table.columns]
     for field in missing:
-        if table.kind == "forecasts" and field != "item":
-            report_missing(table, field, faults, Choice("give a column for each week or month"))
-        else:
-            report_missing(table, field, faults)
+        report_missing(table, field, faults)
     if missing:
         return
     drop_non_data(table, options, faults, None if table.kind == "closures" else is_not_total)
     as_lines = replace(table, kind="history")  # whose statuses speak of the row, not of what can be bought
     if "order" in table.columns:
-        _fill_down(as_lines, options)
+        fill_down(as_lines, ("supplier", "date", "arrival"), ("order", "supplier"), (), options)
     if out := Statuses(as_lines, options, faults).out:
         text = f"left out row {some([row + 1 for row in sorted(out)])}: {out[min(out)]}."
         options.note("rows-left-out", table.grid.where, text)
         table.rows = [row for row in table.rows if row not in out]
-
-
-def _fill_down(table: Table, options: Options) -> None:
-    """Odoo and ERPNext write what belongs to an order only on its first line."""
-    columns = [table.columns[field] for field in ("supplier", "date", "arrival") if field in table.columns]
-    keys = [table.columns[field] for field in ("order", "supplier") if field in table.columns]
-    columns += [column for column, role in status_columns(table, options) if role == "status"]
-    above = None
-    for row in table.rows:
-        cells = widen(table.grid.rows[row], len(table.headers))
-        if above and all(cells[key] == "" for key in keys):
-            for column in columns:
-                cells[column] = above[column] if cells[column] == "" else cells[column]
-        else:
-            above = cells

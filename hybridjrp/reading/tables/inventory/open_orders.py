@@ -1,12 +1,16 @@
-"""Open orders from a table of their own: what was ordered, less what has come."""
+"""Open orders, from a table of their own or from a column such as On Order beside an item's other fields."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import partial
+from typing import NamedTuple
 
 from hybridjrp.domain.durations import DAYS_A_YEAR, DURATION, years
-from hybridjrp.domain.faults import some
+from hybridjrp.domain.faults import quoted, some
 from hybridjrp.domain.schema import TABLES
+from hybridjrp.messages import Place
 from hybridjrp.reading.draft import Record
 from hybridjrp.reading.notation import FLAGS
 from hybridjrp.reading.tables.headers.vocabulary import RANKS, listed
@@ -26,6 +30,7 @@ _RECEIPTS = RANKS["history"]["receipt_date"]
 
 
 def listed_orders(table: Table, master: MasterData) -> list[Record]:
+    """What was ordered, less what has come."""
     items, values, options = master.listed_items(table), master.values, master.options
     suppliers, named = master.ids(table, "supplier"), values.read(table, "supplier")
     rows = zip(items, named, suppliers, strict=True)
@@ -70,7 +75,8 @@ def _finished(table: Table, today: date) -> set[int]:
     for column, header in enumerate(table.headers):
         cells = table.column(column)
         if table.also_read.get(column) == "status" and not {"billing", "invoice"}.intersection(header.words):
-            ended = {x for x in set(cells) if status_word(x) in (_OVER if counted else _OVER + _LIKELY_OVER)}
+            endings = _OVER if counted else _OVER + _LIKELY_OVER
+            ended = {x for x in set(cells) if status_word(x) in endings}
         elif column in table.unread() and header.name in _OVER_FLAGS and not any(map(readings, cells)):
             ended = {x for x in set(cells) if FLAGS.get(status_word(x))}
         elif column in table.unread() and header.name in _RECEIPTS and "delivery" not in header.name and not counted:
@@ -96,3 +102,56 @@ def _arrivals(table: Table, items: Column, suppliers: Column, master: MasterData
         if longest is not None and placed.year + longest < 9000:
             arrivals[record] = (placed + timedelta(math.ceil(longest * DAYS_A_YEAR - 1e-9))).isoformat()
     return arrivals
+
+
+class _Mention(NamedTuple):
+    quantity: float
+    arrival: str | None
+    supplier: str | None
+    table: Table
+    record: int
+
+    def place(self, field: str) -> Place:
+        return self.table.place(self.record, "on_order" if field == "quantity" else field)
+
+
+def orders_on_rows(tables: Sequence[Table], master: MasterData) -> list[Record]:
+    """Beside each of an item's prices, what is on order is said again. One quantity due on one day is one order."""
+    mentions: dict[str, list[_Mention]] = defaultdict(list)
+    for table in tables:
+        items = master.ids(table, "item")
+        columns = master.quantities(table, items, "on_order"), master.values.read(table, "arrival")
+        for record, (item, *told) in enumerate(zip(items, *columns, master.ids(table, "supplier"), strict=True)):
+            if item and told[0]:
+                mentions[item].append(_Mention(told[0], told[1], told[2], table, record))
+    orders, shared = [], []
+    for item, found in mentions.items():
+        by_location = found[0].table.kind == "stock"
+        alike = [[each] for each in found] if by_location else _distinct(item, found, master)
+        for first, *others in alike:
+            suppliers = {each.supplier for each in (first, *others)} - {None}
+            if len(suppliers) > 1:
+                shared.append(item)
+            supplier = suppliers.pop() if len(suppliers) == 1 else None
+            values = {"item": item, "supplier": supplier, "quantity": first.quantity, "arrival": first.arrival}
+            orders.append(Record(values, first.place))
+    if shared:
+        text = f"what is on order of {some(shared)} stands beside several suppliers, and is counted once."
+        master.options.note("counted-once", tables[0].grid.where, text)
+    return orders
+
+
+def _distinct(item: str, mentions: list[_Mention], master: MasterData) -> list[list[_Mention]]:
+    dates = {each.quantity: each.arrival for each in mentions if each.arrival}  # one row may give it for all
+    orders: dict[tuple[float, str | None], list[_Mention]] = defaultdict(list)
+    firsts: dict[tuple[str | None, str | None], _Mention] = {}
+    for each in mentions:
+        each = each._replace(arrival=each.arrival or dates.get(each.quantity))
+        orders[each.quantity, each.arrival].append(each)
+        first = firsts.setdefault((each.supplier, each.arrival), each)
+        if abs(first.quantity - each.quantity) > 0:
+            both = f"{quoted(each.quantity)} and {quoted(first.quantity)} ({first.place('quantity')})"
+            fix = "Keep one, or list the orders in a table of their own."
+            text = f"item {quoted(item)} has two quantities on order: {both}. {fix}"
+            master.faults.add("conflicting-values", each.place("quantity"), text, kind="on order")
+    return list(orders.values())

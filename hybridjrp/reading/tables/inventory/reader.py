@@ -4,10 +4,8 @@ from hybridjrp.reading.draft import Draft, Records
 from hybridjrp.reading.tables.inventory.closures import closures
 from hybridjrp.reading.tables.inventory.forecasts import add_forecasts
 from hybridjrp.reading.tables.inventory.master_data import MasterData
-from hybridjrp.reading.tables.inventory.on_order import orders_on_rows
-from hybridjrp.reading.tables.inventory.open_orders import listed_orders
-from hybridjrp.reading.tables.inventory.safety_times import add_safety_times
-from hybridjrp.reading.tables.inventory.stock import add_stock
+from hybridjrp.reading.tables.inventory.open_orders import listed_orders, orders_on_rows
+from hybridjrp.reading.tables.inventory.stock import add_safety_times, add_stock
 from hybridjrp.reading.tables.matched import Tables
 from hybridjrp.reading.tables.offers.measures import Measures
 from hybridjrp.reading.tables.table import Table

@@ -14,7 +14,7 @@ from hybridjrp.reading.tables.offers.prices import net_prices
 from hybridjrp.reading.tables.offers.rows import Column, Rows
 from hybridjrp.reading.tables.offers.terms import convert_terms
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.terms.load_values import in_truck_units, of_one_unit
+from hybridjrp.reading.tables.terms.loads import in_truck_units, of_one_unit
 from hybridjrp.reading.tables.values.reader import Values
 from hybridjrp.reading.tables.values.units import Unit
 
@@ -80,11 +80,10 @@ class Gathering:
     def _gather(self, facts: Facts, table: Table, ids: Column, field: str, column: Column) -> None:
         if field in ("unit_load", "truck_capacity"):
             column = in_truck_units(table, field, column, self._of_trucks, self.values)
+        is_of_item = facts is self.items and field != "pack_size"
         if field == "demand":
             column = self.measures.state_demand(table, ids, column)
-        elif field == "unit_load" or (
-            facts is self.items and field != "pack_size" and self.measures.units.of_fact(table, field)
-        ):
+        elif field == "unit_load" or (is_of_item and self.measures.units.of_fact(table, field)):
             self._in_other_units.append((table, ids, field, column))
             return
         facts.gather(table, ids, field, column)
@@ -110,8 +109,7 @@ class Gathering:
                 self.suppliers.gather(home, suppliers, field, values.read(home, field, values.read(home, "currency")))
         columns = self._with_terms(rows).columns
         columns["date"] = ledger.dates(values)
-        if ledger.home("receipt_date").has("receipt_date"):
-            table = ledger.home("receipt_date")
+        if (table := ledger.home("receipt_date")).has("receipt_date"):
             columns["receipt_date"] = ledger.spread(table, values.days(table, "receipt_date"))
         signed = rows.values("price" if "price" in lines.columns else "amount")
         columns["quantity"] = ledger.quantities(values, signed)

@@ -43,7 +43,7 @@ class Join:
         if purchases:
             self.faults.check()
             # An expired or missing quote leaves the history's price standing. A blocked one does not.
-            speaking = [(rows, n) for rows, n in lines if self._counts(rows.table, n) or rows.table.is_blocked(n)]
+            speaking = [(rows, n) for rows, n in lines if rows.table.counts(n) or rows.table.is_blocked(n)]
             lines += purchases.current_prices(set(Offers.of(speaking).pairs))
         rows = Offers.of(lines)
         self._take_settings(rows)
@@ -74,10 +74,6 @@ class Join:
         """List by list and row by row, so that a wide table's prices for one item stay together."""
         lists = (list(views) for _, views in groupby(self.read.quoted, key=lambda rows: rows.table.grid))
         return [(rows, n) for views in lists for n in range(len(views[0].table.rows)) for rows in views]
-
-    @staticmethod
-    def _counts(table: Table, record: int) -> bool:
-        return table.rows[record] not in table.left_out
 
     def _take_demands(self) -> "Purchases | None":
         """Sales come first, then a demand that is stated, and then purchases."""
@@ -143,8 +139,9 @@ class Join:
         lost = _items_of(self.read.bought)
         of_reason: dict[tuple[str, Place, str], list[str]] = defaultdict(list)
         for record, ((item, supplier), price) in enumerate(zip(rows.pairs, rows.values("price"), strict=True)):
+            table, row = rows.spots[record]
             is_blocked = blocked and (("item", item) in blocked or ("supplier", supplier) in blocked)
-            if is_blocked or not self._counts(*rows.spots[record]):
+            if is_blocked or not table.counts(row):
                 lost.add(item)
             elif item is None or supplier is not None or price is not None:  # or else it tells of the item alone
                 kept.append(record)
@@ -152,10 +149,9 @@ class Join:
             of_reason[noun, place, why].append(known)
             if noun == "item":
                 lost.add(known)
-        reasons: list[Message] = [
-            Note("ruled-out", f"left out {noun} {some(ids)}: {why}.", at=place)
-            for (noun, place, why), ids in of_reason.items()
-        ]
+        reasons: list[Message] = []
+        for (noun, place, why), ids in of_reason.items():
+            reasons.append(Note("ruled-out", f"left out {noun} {some(ids)}: {why}.", at=place))
         reasons += reasons_left_out(self.tables.offers)
         for reason in reasons:
             self.options.notice(reason)
@@ -207,10 +203,9 @@ class Join:
             given = holding_costs[record], self.items.of("holding_cost").get(rows.values("item")[record])
             if rate is not None and given == (None, None) and (price := rows.values("price")[record]) is not None:
                 if fault := rate_fault(rate):
-                    self.faults.add(
-                        "out-of-range", self._place(rows, record, "holding_rate"), fault, kind="holding_rate"
-                    )
-                holding_costs[record] = (1.0 if fault else rate) * abs(price)
+                    place, rate = self._place(rows, record, "holding_rate"), 1.0
+                    self.faults.add("out-of-range", place, fault, kind="holding_rate")
+                holding_costs[record] = rate * abs(price)
 
     def _place(self, rows: Offers, row: int, field: str) -> Place:
         """Where an offer's value came from."""

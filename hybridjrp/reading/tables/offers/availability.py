@@ -7,7 +7,7 @@ from datetime import date
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.messages import Caution, Choice, Message, Note, Place
 from hybridjrp.reading.notation import parse_amount, plain
-from hybridjrp.reading.tables.grid import Cell, Formatted, shown
+from hybridjrp.reading.tables.grid import Cell, shown
 from hybridjrp.reading.tables.headers.vocabulary import NO_VALUE, listed
 from hybridjrp.reading.tables.offers.rows import Column
 from hybridjrp.reading.tables.saved import is_saved_table
@@ -17,9 +17,7 @@ from hybridjrp.reading.tables.values.dates import readings, years_before
 from hybridjrp.reading.tables.values.reader import Values
 
 _GAP = Note("gap", "")  # the reason for an empty cell of a wide table, which needs no notice
-_ZERO = Caution(
-    "zero-price", "the price is 0, which means not quoted", Choice("keep it as free", keep_zero_prices=True)
-)
+_ZERO = Caution("zero-price", "the price is 0, which means not quoted", Choice("take 0 as free", keep_zero_prices=True))
 _SUPERSEDED = Note("superseded-price", "a later price replaces it")
 _DECLINED = listed(
     "x, /, nq, n/q, no quote, not quoted, no bid, no offer, nb, poa, por, tbd, tbc, tba, on request, "
@@ -66,7 +64,7 @@ def _zeros(table: Table) -> list[int]:
 def _is_zero(cell: Cell) -> bool:
     if isinstance(cell, str):
         return bool((amount := parse_amount(cell)) and not any(amount[:2]))
-    return (cell.number if isinstance(cell, Formatted) else cell) == 0
+    return getattr(cell, "number", cell) == 0
 
 
 def _out_of_date(table: Table, values: Values) -> dict[int, Message]:
@@ -94,7 +92,7 @@ def leave_out_superseded(table: Table, ids: dict[str, Column], values: Values) -
     terms = [[plain(shown(cell)) for cell in table.cells(each)] for each in ("min_quantity", "pack_size", "unit")]
     alike = defaultdict(list)
     for record, key in enumerate(zip(ids["item"], ids["supplier"], *terms, strict=True)):
-        if table.rows[record] not in table.left_out:
+        if table.counts(record):
             alike[key].append(record)
     rivals = [records for records in alike.values() if len(records) > 1]
     if not rivals or ("min_quantity" not in table.columns and table.unread_break(values.options)):
@@ -107,7 +105,7 @@ def leave_out_superseded(table: Table, ids: dict[str, Column], values: Values) -
 
 def _warn_of_old_quotes(table: Table, values: Values) -> None:
     """The lowest price may be low only because it is old."""
-    days = [max(found.values()) if (found := readings(cell)) else None for cell in table.cells("price_date")]
+    days = [max(readings(cell).values(), default=None) for cell in table.cells("price_date")]
     latest = max(filter(None, days), default=None)
     if latest and (old := [record for record, day in enumerate(days) if day and day < years_before(latest, 2)]):
         text = f"this is over two years older than the latest price ({len(old):,} in all). Check that it still holds."

@@ -8,6 +8,7 @@ from itertools import repeat
 from hybridjrp.domain.faults import quoted
 from hybridjrp.messages import Choice
 from hybridjrp.reading.advice import skip
+from hybridjrp.reading.tables.headers.vocabulary import RANKS
 from hybridjrp.reading.tables.offers.row_units import RowUnits, Units
 from hybridjrp.reading.tables.offers.rows import Column, Rows, Spot
 from hybridjrp.reading.tables.table import Table
@@ -149,14 +150,19 @@ class Measures:
             return 1 / pack_size
         table, record = spot
         column = next((each for each in ("price_unit", "unit") if each in table.columns), field)
-        by_hand = Choice("add a column Units per Pack" if unit.pack or own.pack else "convert it")
-        other = Choice("give the price's unit", price_unit=...) if column == "price" else skip(column)
+        ways = [Choice("add a column Units per Pack" if unit.pack or own.pack else "convert it")]
+        if column == "price":
+            ways.append(Choice("give the price's unit", price_unit=...))
+        elif column == "price_unit" and table.header(column).name in RANKS["offers"]["price_per"]:
+            ways.append(skip("price_per"))  # as which it was matched, before its cells showed units
+        elif column not in ("quantity", "demand"):
+            ways.append(skip(column))
         text = f"{quoted(unit.text)} cannot be turned into {quoted(own.text)}, the unit of {quoted(item)}."
-        self.faults.add("unlike-units", table.place(record, column), text, by_hand, other, kind="units")
+        self.faults.add("unlike-units", table.place(record, column), text, *ways, kind="units")
         return 1.0
 
     def scale(self, rows: Rows, field: str, units: Units, per: bool = False) -> None:
-        if not units or field not in rows.columns:
+        if not any(units) or field not in rows.columns:
             return
         numbers, sizes = rows.columns[field], dict[tuple[str, Unit], float]()
         for record, (item, unit, number) in enumerate(zip(rows.values("item"), units, numbers, strict=True)):
@@ -164,7 +170,7 @@ class Measures:
                 continue
             if (size := sizes.get((item, unit))) is None:
                 counts = unit.pack or (unit.is_multiple and unit.size_in(PIECE))
-                own = self.of_item.get(item) or (PIECE if counts else self.of_item.setdefault(item, unit))
+                own = self.of_item.get(item, PIECE) if counts else self.of_item.setdefault(item, unit)
                 pack_size = rows.columns["pack_size"][record] if "pack_size" in rows.columns else None
                 size = self._size(unit, own, (rows.table, record), field, item, pack_size)
                 if unit.size_in(own):
@@ -173,7 +179,8 @@ class Measures:
                     converted = f"{number / size:g} per {own.text}"
                     self._example = f"For {quoted(item)}, {number:g} per {unit.text} is {converted}."
             if size != 1:
-                numbers[record] = float(f"{number / size if per else number * size:.14g}")
+                scaled = number / size if per else number * size
+                numbers[record] = float(f"{scaled:.14g}")
 
 
 def _demand_units(units: list[Unit], base: Unit | None) -> Iterator[Choice]:

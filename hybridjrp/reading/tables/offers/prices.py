@@ -43,9 +43,8 @@ def check_repeats(offers: Offers, place: Locate, options: Options, faults: Fault
         return
     record, first = repeats[0]
     (table, later), (first_table, earlier) = offers.spots[record], offers.spots[first]
-    text = (
-        f"a second price for {quoted(offers.values('item')[record])} from {quoted(offers.values('supplier')[record])}"
-    )
+    item, supplier = offers.values("item")[record], offers.values("supplier")[record]
+    text = f"a second price for {quoted(item)} from {quoted(supplier)}"
     if first_table.grid is not table.grid:
         text += f". The first is at {place(first, 'price')}"
         ways = [Choice("keep one list"), Choice("give both a column Valid From")]
@@ -59,7 +58,7 @@ def check_repeats(offers: Offers, place: Locate, options: Options, faults: Fault
         ways = [read_as("price_date", dates, "take the later price"), skip("price_date", "take the lower")]
     else:
         text += f" at the same minimum ({len(repeats):,} in all). The lowest counts."
-        options.warn("second-price", place(record, "price"), text)
+        options.warn("lowest-price-counts", place(record, "price"), text)
         return
     faults.add("second-price", place(record, "price"), f"{text}.", *ways)
 

@@ -66,7 +66,7 @@ class RowUnits:
             units = [unit or given for unit in own] or [given] * len(table.rows)
         elif not units and (cells := self.values.cell_units.get((table, "pack_size"))):
             text = "it is not clear if this is the price of a pack."
-            ways = Choice("take it as that", price_unit="pack"), Choice("give its unit, such as kg", price_unit=...)
+            ways = Choice("take it as a pack's", price_unit="pack"), Choice("name its unit", price_unit=...)
             self.faults.add("no-price-unit", table.place(min(cells), "price"), text, *ways)
         return self.with_contents(rows, units)
 
@@ -84,9 +84,9 @@ class RowUnits:
         keys = list(zip(units, rows.values("pack_size"), contents, rows.values("item"), strict=True))
         for unit, size, content, item in set(keys):
             own = self.of_item.get(item)
-            measure = content or (PIECE if counts_pieces or not own or own.pack else own)
+            usual = PIECE if counts_pieces or not own or own.pack else own
             fill = unit and unit.pack and not unit.sizes and size and size > 0
-            found[unit, size, content, item] = unit.holding(size, measure) if unit and fill else unit
+            found[unit, size, content, item] = unit.holding(size, content or usual) if unit and fill else unit
         return [found[key] for key in keys]
 
     def of_fact(self, table: Table, field: str) -> Units:

@@ -32,10 +32,10 @@ class Offers:
     @classmethod
     def of(cls, records: Iterable[tuple[Rows, int]]) -> "Offers":
         picked = list(records)
-        fields = {field: None for rows in dict.fromkeys(rows for rows, _ in picked) for field in rows.columns}
-        columns = {
-            field: [rows.columns[field][n] if field in rows.columns else None for rows, n in picked] for field in fields
-        }
+        tables, columns = dict.fromkeys(rows for rows, _ in picked), {}
+        for name in {name: None for rows in tables for name in rows.columns}:
+            own = {rows: rows.values(name) for rows in tables}
+            columns[name] = [own[rows][n] for rows, n in picked]
         return cls([(rows.table, record) for rows, record in picked], columns)
 
     def values(self, field: str) -> Column:

@@ -12,9 +12,8 @@ def convert_terms(measures: Measures, rows: Rows, price_units: Units) -> None:
     packs = [unit if unit and unit.pack else None for unit in price_units] or blank
     sold_in = measures.units.with_contents(rows, measures.units.first(table, (), ("unit",))) or blank
     # A minimum is in the unit that the goods are sold in, which "per 1000" and "per 100 g" are not.
-    sold_in = [
-        pack or (None if not unit or unit.is_multiple else unit) for pack, unit in zip(packs, sold_in, strict=True)
-    ]
+    single = [None if unit and unit.is_multiple else unit for unit in sold_in]
+    sold_in = [pack or unit for pack, unit in zip(packs, single, strict=True)]
     for field in ("min_quantity", "capacity"):
         written = measures.units.with_contents(rows, measures.units.first(table, (field,)))
         written = [pack if pack and unit and unit.pack else unit for unit, pack in zip(written, packs, strict=False)]
@@ -22,16 +21,14 @@ def convert_terms(measures: Measures, rows: Rows, price_units: Units) -> None:
             written = sold_in
         measures.scale(rows, field, written)
     if has_multiples(table):
-        measures.scale(rows, "pack_size", sold_in if any(sold_in) else [])
+        measures.scale(rows, "pack_size", sold_in)
     else:
-        loose = [None if pack else unit for pack, unit in zip(packs, sold_in, strict=True)]
-        written = measures.units.first(table, ("pack_size",)) or (loose if any(loose) else [])
-        measures.scale(rows, "pack_size", [None if pack else unit for pack, unit in zip(packs, written, strict=False)])
+        written = measures.units.first(table, ("pack_size",)) or sold_in
+        measures.scale(rows, "pack_size", [None if pack else unit for pack, unit in zip(packs, written, strict=True)])
     if "pack_size" in rows.columns and measures.in_packs:  # the pack is the item's unit, so any number of them will do
-        counted = [item in measures.in_packs and bool(measures.of_item[item].pack) for item in items]
-        rows.columns["pack_size"] = [
-            None if x else size for x, size in zip(counted, rows.columns["pack_size"], strict=True)
-        ]
+        for record, item in enumerate(items):
+            if item in measures.in_packs and measures.of_item[item].pack:
+                rows.columns["pack_size"][record] = None
     if any(packs):
         sizes = rows.columns["pack_size"] = rows.values("pack_size")
         for record, (item, pack) in enumerate(zip(items, packs, strict=True)):

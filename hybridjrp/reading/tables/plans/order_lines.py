@@ -10,7 +10,7 @@ from hybridjrp.domain.faults import Faults, quoted, some
 from hybridjrp.domain.instance import POLICIES, Instance, Policy
 from hybridjrp.domain.limits import LARGEST
 from hybridjrp.domain.plan import Dates, Group, Line, Plan
-from hybridjrp.reading.advice import MISSING_ID, refusal
+from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.notation import int_if_whole, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.asides import drop_non_data
@@ -33,18 +33,17 @@ def read_order_lines(
     values = Values([table], options, faults)
     numbers = {field: values.read(table, field) for field in _NUMBERS}
     for field, column in numbers.items():
-        for record, number in enumerate(column):
-            if number is not None and not abs(number) < LARGEST:
-                faults.add(
-                    "out-of-range", table.place(record, field), "this number is too large. Correct it.", kind=field
-                )
+        for record in (record for record, number in enumerate(column) if number and not abs(number) < LARGEST):
+            faults.add("out-of-range", table.place(record, field), "this number is too large. Correct it.", kind=field)
     items = _ids(table, "item", {item.id: item.name for item in instance.items}, values)
     suppliers = _ids(table, "supplier", {each.id: each.name for each in instance.suppliers}, values)
     columns = zip(values.read(table, "group"), items, suppliers, *numbers.values(), strict=True)
     rows = [PlanRow(record, *cells) for record, cells in enumerate(columns)]
     for row in rows:
         row.every = 1 if row.every is None else row.every
-    policy = _policy(table, values) or ("nested" if any(row.every != 1 for row in rows) else None)
+    policy, skips_orders = _policy(table, values), any(row.every != 1 for row in rows)
+    if skips_orders and not policy:
+        policy = "nested"
     dates = _dates(table, rows, values)
     safety = {(row.item, row.supplier): x for row, x in zip(rows, values.read(table, "safety_stock"), strict=True) if x}
     faults.check()
@@ -54,7 +53,7 @@ def read_order_lines(
     faults.check()
     rounding = {field: _rounding(column) for field, column in numbers.items()}
     cycles = [_on_calendar(group, instance) for group in groups]
-    Quantities(table, instance, rounding, values, nested or any(row.every != 1 for row in rows)).settle(groups)
+    Quantities(table, instance, rounding, values, nested or skips_orders).settle(groups)
     planned = tuple(
         Group(cycle, tuple(Line(row.item, row.supplier, row.annual, int_if_whole(row.every)) for row in group))
         for cycle, group in zip(cycles, groups, strict=True)
@@ -96,10 +95,7 @@ def _table(grids: Sequence[Grid], path: Path, options: Options, faults: Faults) 
 
 
 def _ids(table: Table, field: str, names: dict[str, str | None], values: Values) -> list[str]:
-    texts = values.read(table, field)
-    for record, text in enumerate(texts):
-        if text is None:
-            values.faults.add("missing-id", table.place(record, field), MISSING_ID, kind=field)
+    texts = values.ids(table, field)
     known = Ids(names).match(texts, stored_as_numbers(table, field))
     return [known.get(text, text) for text in texts]
 
@@ -119,7 +115,8 @@ def _grouped(rows: list[PlanRow], table: Table, faults: Faults, by_supplier: boo
     """Rows with no group are ordered together where their cycles are equal."""
     groups: dict[object, list[PlanRow]] = defaultdict(list)
     for row in rows:
-        groups[plain(str(row.group)) if row.group else (row.days, by_supplier and row.supplier)].append(row)
+        key = plain(str(row.group)) if row.group else (row.days, by_supplier and row.supplier)
+        groups[key].append(row)
     for group in groups.values():
         first = next((row for row in group if row.days is not None), None)
         if first is None:

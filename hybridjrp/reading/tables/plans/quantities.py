@@ -24,6 +24,11 @@ class PlanRow:
     annual: Any
 
     @property
+    def discrepancy(self) -> float:
+        """Between the order quantity that is stated and the one that follows from the year's."""
+        return abs(self.size - self.annual * self.interval)
+
+    @property
     def interval(self) -> float:
         return self.every * self.days / DAYS_A_YEAR
 
@@ -48,12 +53,15 @@ class Quantities:
         self.faults.check()
         stale = []
         for group in groups:
-            clashing = [row for row in group if not self._agrees(row)]
+            sized = [row for row in group if row.size is not None and row.interval]
+            clashing = [row for row in sized if row.discrepancy > self._size_slack(row)]
             for row in clashing:
                 if self._is_size_edit(row, by_item[row.item], cycle_stands=len(clashing) < len(group)):
-                    fix = "Make them agree, or leave blank the one that should follow. Orders grow with cycle_days."
+                    text = f"orders of {row.size:.6g} every {row.every * row.days:.6g} days make"
+                    text += f" {row.size / row.interval:.6g} a year, but annual_quantity is {row.annual:.6g}."
+                    text += " Make them agree, or leave blank the one that should follow. Orders grow with cycle_days."
                     place = self.table.place(row.record, "order_quantity")
-                    self.faults.add("conflicting-values", place, f"{_clash(row)}. {fix}", kind="sizes")
+                    self.faults.add("conflicting-values", place, text, kind="sizes")
             stale += clashing
         if stale and not self.faults:
             row = stale[0]
@@ -76,9 +84,8 @@ class Quantities:
                 row.annual = item.demand if item else 0.0
             else:
                 text = "the quantity is missing. Give annual_quantity or order_quantity."
-                self.faults.add(
-                    "missing-value", self.table.place(row.record, "annual_quantity"), text, kind="quantities"
-                )
+                place = self.table.place(row.record, "annual_quantity")
+                self.faults.add("missing-value", place, text, kind="quantities")
                 return
         if item and 1e-9 * item.demand < abs(item.demand - sum(row.annual for row in rows)) <= slack:
             self._undo_rounding(rows, item.demand)
@@ -96,26 +103,14 @@ class Quantities:
         of_annual = row.interval * self.rounding["annual_quantity"]
         return self.rounding["order_quantity"] + abs(of_cycle) + abs(of_annual) + 1e-6 * abs(row.size)
 
-    def _agrees(self, row: PlanRow) -> bool:
-        return (
-            row.size is None or not row.interval or abs(row.size - row.annual * row.interval) <= self._size_slack(row)
-        )
-
     def _is_size_edit(self, row: PlanRow, of_item: list[PlanRow], cycle_stands: bool) -> bool:
         """Whether order_quantity may be what the buyer changed, by more than a rounding to whole units."""
         item = self.instance.item_by_id.get(row.item)
         if not item or not math.isclose(sum(each.annual for each in of_item), item.demand, rel_tol=1e-6):
             return False  # the annual quantity was changed, and `evaluate` will say what follows
         by_size = sum(each.size / each.interval if each.size and each.interval else each.annual for each in of_item)
-        if math.isclose(by_size, item.demand, rel_tol=1e-3) and abs(row.size - row.annual * row.interval) >= 1:
+        if math.isclose(by_size, item.demand, rel_tol=1e-3) and row.discrepancy >= 1:
             return True  # demand is met either way
         orders = row.size * row.every / (row.annual * row.interval) if row.annual else 0.0
         changed_every = self.nested and abs(orders - round(orders)) < 1e-3
-        return cycle_stands and not changed_every and abs(row.size - row.annual * row.interval) >= 1
-
-
-def _clash(row: PlanRow) -> str:
-    return (
-        f"orders of {row.size:.6g} every {row.every * row.days:.6g} days make {row.size / row.interval:.6g} a year, "
-        f"but annual_quantity is {row.annual:.6g}"
-    )
+        return cycle_stands and not changed_every and row.discrepancy >= 1

@@ -63,7 +63,9 @@ def labelled(column: int, text: str) -> Labelled:
     (label, units), (other, more_units) = _without_units(before, leading=True), _without_units(after)
     header = parse_header(f"{core} {units} {more_units}")._replace(text=text)
     is_remark = label and after.lstrip().startswith(("(", "["))  # as in "Acme Price (FOB)"
-    return Labelled(column, label if is_remark else f"{label} {other}".strip(), field, header, start, end)
+    if not is_remark:
+        label = f"{label} {other}".strip()
+    return Labelled(column, label, field, header, start, end)
 
 
 def _core(words: list[str]) -> tuple[str | None, int, int]:
@@ -97,7 +99,7 @@ def _without_units(text: str, leading: bool = False) -> tuple[str, str]:
             break
         units.append(words.pop())
     label = " ".join(words).strip(" -–:/|,")
-    return (label[1:-1] if re.fullmatch(r"[(\[][^()]*[)\]]", label) else label).strip(), " ".join(units)
+    return re.sub(r"\A[(\[]([^()]*)[)\]]\Z", r"\1", label).strip(), " ".join(units)
 
 
 def _without_break(text: str) -> tuple[str, float | None, float | None]:

@@ -79,11 +79,12 @@ def parse_period(text: str) -> CalendarPeriod | None:
 def period_columns(table: Table) -> list[int]:
     """Those of the commonest kind, so that totals by quarter or year are passed over. One alone is none."""
     kinds = defaultdict(list)
-    packed = r"20\d{6}" + (r"|4\d{4}" if table.kind in ("sales", "forecasts") else "")  # or a spreadsheet's day number
+    is_of_periods = table.kind in ("sales", "forecasts")
+    packed = r"20\d{6}|4\d{4}" if is_of_periods else r"20\d{6}"  # the second is a spreadsheet's day number
     for column, header in enumerate(table.headers):
         text = label(header)
         if text and (period := parse_period(text)):
-            if period.kind != "year" or table.kind in ("sales", "forecasts") or text == plain(header.text):
+            if period.kind != "year" or is_of_periods or text == plain(header.text):
                 kinds[period.kind].append(column)
         elif (readings(text) and not text.isdigit()) or re.fullmatch(packed, text):
             kinds["day"].append(column)
@@ -108,8 +109,8 @@ def period_views(table: Table, options: Options) -> list[Table]:
     for column, day in sorted(days.items(), key=lambda pair: pair[1]):
         if filled and min(filled) <= day <= max(filled):
             text, headers = table.headers[column].text, list(table.headers)
-            word = next((word for word in re.findall(r"\((\w+)\)", plain(text)) if word in MEASURES), None)
-            headers[column] = Header(text, "quantity", unit=parse_unit(word) if word else None)
+            units = (parse_unit(word) for word in re.findall(r"\((\w+)\)", plain(text)) if word in MEASURES)
+            headers[column] = Header(text, "quantity", unit=next(units, None))
             columns = shared | {"quantity": column}
             views.append(replace(table, kind="sales", headers=headers, columns=columns, given={"date": day}))
     return views

@@ -11,7 +11,7 @@ from hybridjrp.reading.notation import CURRENCIES, parse_amount, plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import Cell, Formatted, shown
 from hybridjrp.reading.tables.headers.columns import found_columns
-from hybridjrp.reading.tables.headers.header import Header, parse_header
+from hybridjrp.reading.tables.headers.header import parse_header
 from hybridjrp.reading.tables.headers.vocabulary import ALL_HEADERS, NOT_A_PURCHASE_PRICE, RANKS, TOTAL_WORDS, listed
 from hybridjrp.reading.tables.shapes.labels import Labelled, bare_quantity, labelled
 from hybridjrp.reading.tables.shapes.periods import period_columns
@@ -75,7 +75,8 @@ def _with_stacked_header(table: Table) -> Table:
         return table
     joined, label = [], ""
     for over, under in zip(upper, lower, strict=True):
-        label = over or (label if under else "")
+        if over or not under:
+            label = over
         is_own = over == "" and parse_header(under).is_about_item
         joined.append(under if is_own or label == under else f"{label} {under}".strip())
     return replace(table, headers=[parse_header(text) for text in joined], rows=rows)
@@ -147,12 +148,12 @@ def _by_supplier(table: Table, parts: list[Labelled], named: set[int], found: di
     if named:
         return _with_starts([part for part in parts if part.column in named and part.label])
     names = [part for part in parts if _is_name(part.label) and not part.header.percent]
-    prices = [part for part in names if part.field == "price" and parse_header(part.header.text).name not in _OTHERS]
+    prices = [part for part in names if _is_price(part)]
     if "price" not in found and not prices:
         read = {column for field, column in found.items() if not field.startswith("supplier")}
         bare = [part for part in names if part.field is None and part.column not in read]
         prices = [part for part in bare if _NO_NAME.isdisjoint(parse_header(part.label).words)]
-        prices = [part for part in prices if _is_numeric(table, part.column) and plain(part.label) not in ALL_HEADERS]
+        prices = [x for x in prices if any(_numbers(table, [x.column])) and plain(x.label) not in ALL_HEADERS]
         prices = prices if _are_alike(table, prices) else []
     if len({part.block for part in prices}) < 2:
         return []
@@ -187,7 +188,7 @@ def _with_starts(prices: list[Labelled]) -> list[Labelled]:
 
 def _views(table: Table, parts: list[Labelled], prices: list[Labelled]) -> list[Table]:
     blocks = {price.block for price in prices if price.label}
-    taken = {part.column for part in parts if part.block in blocks or (part.field == "price" and _is_price(part))}
+    taken = {part.column for part in parts if part.block in blocks or _is_price(part)}
     taken |= {price.column for price in prices}
     views = []
     for price in prices:
@@ -196,7 +197,7 @@ def _views(table: Table, parts: list[Labelled], prices: list[Labelled]) -> list[
         own |= {"price": prices[0], "discount": price} if price.field == "discount" else {"price": price}
         if (quantity := own.pop("break", None)) and _is_tier(price):
             own.setdefault("min_quantity", quantity)
-        headers = [Header(each.text, "") if column in taken else each for column, each in enumerate(table.headers)]
+        headers = table.without(taken)
         for part in own.values():
             headers[part.column] = part.header
         given: dict[str, Any] = {"min_quantity": price.start} if price.start and price.start > 1 else {}
@@ -209,7 +210,7 @@ def _views(table: Table, parts: list[Labelled], prices: list[Labelled]) -> list[
 
 def _is_price(part: Labelled) -> bool:
     """Rather than another cost, such as that of holding."""
-    return parse_header(part.header.text).name not in _OTHERS
+    return part.field == "price" and parse_header(part.header.text).name not in _OTHERS
 
 
 def _numbers(table: Table, columns: Sequence[int]) -> list[list[float]]:
@@ -223,10 +224,6 @@ def _number(cell: Cell) -> float | None:
     if not amount or amount.percent:
         return None
     return amount.with_comma if amount.with_point is None or "," in shown(cell)[-4:-3] else amount.with_point
-
-
-def _is_numeric(table: Table, column: int) -> bool:
-    return any(_numbers(table, [column]))
 
 
 def _are_alike(table: Table, parts: list[Labelled]) -> bool:

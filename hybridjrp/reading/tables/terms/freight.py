@@ -1,5 +1,6 @@
 """Tells the freight and the minimum of a whole order from those of a unit or a line."""
 
+import re
 from collections.abc import Sequence
 
 from hybridjrp.domain.faults import Faults, some
@@ -11,17 +12,22 @@ from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.headers.columns import is_percentage
 from hybridjrp.reading.tables.headers.vocabulary import FREIGHT_AS_ORDER_COST, VAGUE_MINIMUMS
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.terms.small_orders import settle_small_orders
+from hybridjrp.reading.tables.values.amounts import written_amount
 
 _FREIGHT = {"freight", "shipping", "carriage", "fracht", "frachtkosten", "flete", "运费"}
 _OF_AN_ORDER = {"order", "shipment", "flat", "fixed", "bestellung", "commande", "pedido"}
+_SMALL = re.compile(
+    r"\b((small|low|low value|min\w*) orders?|below|under)\b|\b(minder|klein)mengen|petites? commandes?"
+)
+_FEE = re.compile(r"\b(fees?|(sur)?charges?|penalty|frais)\b|zuschlag")
+_LIMIT = re.compile(r"\b(threshold|limit|below|under|up to|bis|unter|seuil)$|grenze")
 
 
 def settle_freight(tables: Sequence[Table], options: Options, faults: Faults) -> None:
     lists = [table for table in tables if table.kind in ("offers", "suppliers")]
     is_taken = any({"freight", "free_freight_from"} & table.columns.keys() for table in lists)
     for table in lists:
-        settle_small_orders(table, is_taken, options, faults)
+        _settle_small_orders(table, is_taken, options, faults)
     has_threshold = any("free_freight_from" in table.columns for table in lists)
     has_freight = any("freight" in table.columns for table in lists)
     for table in lists:
@@ -78,10 +84,8 @@ def _check_minimum(table: Table, options: Options, faults: Faults) -> None:
     for column, header in enumerate(table.headers):
         if header.name not in VAGUE_MINIMUMS or header.name == "moq" or header.unit or table.kind != "offers":
             continue
-        place, as_value = (
-            table.header_place(column),
-            read_as("min_order_value", header.text, "read it as an order's value"),
-        )
+        place = table.header_place(column)
+        as_value = read_as("min_order_value", header.text, "read it as an order's value")
         if column in table.unread() and _may_be_money(table, column):
             as_units = read_as("min_quantity", header.text, "read it as units of each item")
             faults.add("unclear-minimum", place, "this may be a value or a quantity.", as_value, as_units)
@@ -116,3 +120,40 @@ def finish_freight(draft: Draft, tables: Sequence[Table], options: Options) -> N
         text = f"0 is taken as no threshold, so every order from {names} pays freight."
         place = suppliers.place(charging[0], "free_freight_from")
         options.warn("zero-threshold", place, f"{text} If it is always free, give a freight of 0.")
+
+
+def _settle_small_orders(table: Table, has_freight: bool, options: Options, faults: Faults) -> None:
+    """Their fee is freight that larger orders are spared. `has_freight`: a table gives freight or its threshold."""
+    names = {column: _name(table, column) for column in table.unread()}
+    small = [column for column, name in names.items() if _SMALL.search(name) and _figures(table, column)]
+    limits = [column for column in small if _LIMIT.search(names[column])]
+    fees = [column for column in small if column not in limits and _FEE.search(names[column])]
+    if not fees or {"freight", "adjustment"} & options.columns.keys():
+        return
+    fee, minimum = fees[0], table.columns.get("min_order_value")
+    is_amount = not (table.headers[fee].percent or any(map(is_percentage, set(table.column(fee)))))
+    if is_amount and not has_freight and len(fees) == 1 and len(limits) == 1:
+        table.columns |= {"freight": fee, "free_freight_from": limits[0]}
+        return
+    fix = Choice("give it as an amount in a column Freight, and the order value that avoids it as Free Freight From")
+    if has_freight:
+        fix = Choice("add it to the freight if the thresholds are alike, as a supplier has one freight and threshold")
+    elif is_amount and minimum is not None:
+        columns = {"freight": table.headers[fee].text, "free_freight_from": table.headers[minimum].text}
+        fix = Choice("read it as freight, if it lifts the minimum", columns=columns)
+    place, text = table.header_place(fee), "this fee on small orders is not read."
+    if "surcharge" in names[fee] or "zuschlag" in names[fee]:
+        faults.add("unread-column", place, text, fix, skip("adjustment", "pass it over"))
+        table.also_read[fee] = "a fee"  # so that it is reported once
+    else:
+        options.warn("unread-term", place, text, fix)
+
+
+def _name(table: Table, column: int) -> str:
+    header = table.headers[column]
+    return " ".join(word for word in header.words if word != header.currency)
+
+
+def _figures(table: Table, column: int) -> bool:
+    texts = (text for text in map(shown, set(table.column(column))) if re.search("[1-9]", text))
+    return any(written_amount(text, "freight")[0] for text in texts)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hybridjrp.domain.faults import quoted
+from hybridjrp.messages import Choice
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.grid import shown
@@ -16,6 +17,7 @@ class _Term(NamedTuple):
     header: str  # a pattern
     advice: str
     needs_target: bool = False
+    choices: tuple[Choice, ...] = ()
 
 
 _LEAD = r"(lead ?time|lt)"
@@ -34,9 +36,10 @@ _TERMS = (
     _Term(
         "demand_sd",
         rf"^(?!.*\b(price|cost)\b).*\b({_SCATTER}|[ws]?mape|forecast accuracy)",
-        "Give a history of sales, or a column such as Monthly Demand SD: that is a CV times the month's demand, "
-        "about 1.25 times a MAD or a MAPE in units, or the root of a variance",
+        "Give a column such as Monthly Demand SD: that is a CV times the month's demand, about 1.25 times a MAD or a "
+        "MAPE in units, or the root of a variance",
         needs_target=True,
+        choices=(Choice("add a history of sales instead", sales=...),),
     ),
     _Term(
         "service_level",
@@ -84,22 +87,20 @@ def warn_of_unread_terms(tables: Sequence[Table], has_target: bool, options: Opt
     read = {(table.grid, column) for table in tables for column in table.columns.values()}
     for table in {table.grid: table for table in tables if table.kind in ("offers", "items", "suppliers")}.values():
         for column in range(len(table.headers)):
-            if (table.grid, column) not in read and (text := _warning(table, column, terms, options)):
-                options.warn("unread-term", table.header_place(column), f"{text}.")
+            if (table.grid, column) not in read:
+                _warn_of_column(table, column, terms, options)
 
 
-def _warning(table: Table, column: int, terms: Sequence[_Term], options: Options) -> str | None:
-    name = " ".join(table.headers[column].words)
+def _warn_of_column(table: Table, column: int, terms: Sequence[_Term], options: Options) -> None:
+    name, place = " ".join(table.headers[column].words), table.header_place(column)
     texts = [text for cell in list(dict.fromkeys(table.column(column)))[:_LOOKED_AT] if (text := shown(cell))]
-    for term in terms:
-        if re.search(rf"\b(?:{term.header})(?!\w)", name) and _says_something(term, texts):
-            return f"this is not read. {term.advice}"
-    if not {"min_order_value", "free_freight_from"} & options.columns.keys():
-        for text in texts:
-            if _IN_WORDS.search(plain(text[:300])):
-                fix = "Give them as numbers, in the columns Minimum Order Value, Freight and Free Freight From"
-                return f"terms in words are not read, such as {quoted(text)}. {fix}"
-    return None
+    named = (term for term in terms if re.search(rf"\b(?:{term.header})(?!\w)", name))
+    in_words = (text for text in texts if _IN_WORDS.search(plain(text[:300])))
+    if term := next((term for term in named if _says_something(term, texts)), None):
+        options.warn("unread-term", place, f"this is not read. {term.advice}.", *term.choices)
+    elif not {"min_order_value", "free_freight_from"} & options.columns.keys() and (text := next(in_words, None)):
+        fix = "Give them as numbers, in the columns Minimum Order Value, Freight and Free Freight From."
+        options.warn("unread-term", place, f"terms in words are not read, such as {quoted(text)}. {fix}")
 
 
 def _says_something(term: _Term, texts: Sequence[str]) -> bool:

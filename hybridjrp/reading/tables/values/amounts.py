@@ -11,6 +11,8 @@ from hybridjrp.reading.tables.values.units import Unit, parse_unit, split_unit
 
 _WITH_UNITS = {"price", "demand", "quantity", "min_quantity", "pack_size", "capacity", "on_hand", "on_order"}
 _WITH_UNITS |= {"safety_stock", "demand_sd", "unit_load", "truck_capacity"}
+_ABOVE = re.compile(r"(?:>=?|≥|over|above|from|ab) ?(.+)|(.+)\+")
+_RANGE = re.compile(r"(?:>=|≥)? ?(\d[\d.,]*) ?(?:\+|(?:-|–|to) ?\d[\d.,]*)?")
 _NO_FREIGHT = {FREE, "included", "incl", "incl.", "frei", "frei haus", "franco", "gratis", "gratuit", "包邮"}
 
 
@@ -20,13 +22,9 @@ def written_amount(text: str, field: str) -> tuple[Amount | None, Unit | None]:
         return amount, None
     if (field == "price" and plain(text) == FREE) or (field == "freight" and plain(text) in _NO_FREIGHT):
         return Amount(0.0, 0.0), None
-    if field == "free_freight_from" and (
-        found := re.fullmatch(r"(?:>=?|≥|over|above|from|ab) ?(.+)|(.+)\+", plain(text))
-    ):
+    if field == "free_freight_from" and (found := _ABOVE.fullmatch(plain(text))):
         return parse_amount(found[1] or found[2]), None
-    if field == "min_quantity" and (
-        found := re.fullmatch(r"(?:>=|≥)? ?(\d[\d.,]*) ?(?:\+|(?:-|–|to) ?\d[\d.,]*)?", text)
-    ):
+    if field == "min_quantity" and (found := _RANGE.fullmatch(text)):
         return parse_amount(found[1]), None
     if field in DISCOUNTS and re.fullmatch(r"\d\d?([.,]\d\d?)? ?%?( ?[+/] ?\d\d?([.,]\d\d?)? ?%?)+", text):
         left = math.prod(1 - float(each) / 100 for each in re.findall(r"[\d.]+", text.replace(",", ".")))

@@ -32,7 +32,7 @@ def read_days(column: ColumnReading) -> list[date | None]:
         if len(choices) > 1:
             ways = [Choice(f"read it as {found[order]}", date_order=order) for order in orders]
             column.fault("unclear-date", cells.index(cell), f"{quoted(shown(cell))} can be read two ways.", *ways)
-            return [None if cell not in filled else _STAND_IN for cell in cells]
+            return list(map(dict.fromkeys(filled, _STAND_IN).get, cells))
         if not choices and len(days) < 10_000:
             problem = f"does not fit the order of the other dates ({orders[0]})" if found else "is not a date"
             ways = [Choice("write the year, month and day, such as 2027-01-04")]

@@ -6,7 +6,7 @@ A general date parser will not do: it decides cell by cell, and fills what a cel
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from functools import lru_cache
 
 from hybridjrp.reading.notation import plain
@@ -37,7 +37,9 @@ Readings = dict[str, date]  # by the order of day, month and year that gives eac
 
 
 def full_year(year: int) -> int:
-    return year if year > 99 else year + (2000 if year < 70 else 1900)
+    if year > 99:
+        return year
+    return year + (2000 if year < 70 else 1900)
 
 
 def is_no_date(cell: Cell) -> bool:
@@ -48,7 +50,7 @@ def is_no_date(cell: Cell) -> bool:
 def readings(cell: Cell) -> Readings:
     """The dates that a cell can stand for. One that can only be read one way has the key ""."""
     if isinstance(cell, date):
-        return {"": cell.date() if isinstance(cell, datetime) else cell}
+        return {"": date(cell.year, cell.month, cell.day)}
     return _readings(_TIME.sub("", shown(cell)[:60].lower()))
 
 

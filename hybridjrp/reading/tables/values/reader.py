@@ -9,7 +9,7 @@ from typing import Any
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import Faults, quoted
 from hybridjrp.messages import Choice
-from hybridjrp.reading.advice import skip
+from hybridjrp.reading.advice import MISSING_ID, skip
 from hybridjrp.reading.notation import FLAGS, LEAST_PERCENT, TARGETS, Amount, int_if_whole, plain
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
 from hybridjrp.reading.tables.grid import LONG_TABLE, Cell, Formatted, Unreadable, shown
@@ -76,14 +76,17 @@ class Values:
         numbers = self._scaled(table, field, numbers)
         if field in table.given:  # a price break begins no lower than the minimum order
             numbers = [max(number or 0, table.given[field]) for number in numbers]
-        if self._has_zero_for_none(table, field):
-            numbers = [number or None for number in numbers]
+        is_foreign = table.header(field).text != field
+        if (field == "pack_size" and table.is_export) or (is_foreign and field in (*TARGETS, "truck_capacity")):
+            numbers = [number or None for number in numbers]  # there, 0 stands for none
         return list(map(int_if_whole, numbers)) if declared.kind == "count" else numbers
 
-    @staticmethod
-    def _has_zero_for_none(table: Table, field: str) -> bool:
-        is_foreign = table.header(field).text != field
-        return (field == "pack_size" and table.is_export) or (is_foreign and field in (*TARGETS, "truck_capacity"))
+    def ids(self, table: Table, field: str) -> list[Any]:
+        """A column in which every row needs an id."""
+        texts = self.read(table, field)
+        for record in (record for record, text in enumerate(texts) if text is None):
+            self._column(table, field).fault("missing-id", record, MISSING_ID)
+        return texts
 
     def days(self, table: Table, field: str) -> list[date | None]:
         return read_days(self._column(table, field))
@@ -141,11 +144,9 @@ class Values:
 
     def _numbers(self, table: Table, field: str, amounts: list[Amount | None]) -> list[float | None]:
         unclear = [record for record, amount in enumerate(amounts) if amount and is_unclear(amount)]
-        comma = bool(unclear) and self._decimal_mark(table, field, unclear) == "comma"
-        return [
-            each and (each.with_comma if each.with_point is None or (comma and is_unclear(each)) else each.with_point)
-            for each in amounts
-        ]
+        if unclear and self._decimal_mark(table, field, unclear) == "comma":
+            return [each and (each.with_point if each.with_comma is None else each.with_comma) for each in amounts]
+        return [each and (each.with_comma if each.with_point is None else each.with_point) for each in amounts]
 
     def _decimal_mark(self, table: Table, field: str, unclear: list[int]) -> str | None:
         """For numbers such as 1,234: the mark that the column shows, or else the table, or else its neighbours."""
@@ -218,7 +219,4 @@ def _origin(table: Table) -> object:
 
 
 def _numeric_cells(tables: Iterable[Table]) -> Iterable[Cell]:
-    for table in tables:
-        for field in table.columns:
-            if table.declared(field).is_number:
-                yield from table.cells(field)
+    return (cell for x in tables for field in x.columns if x.declared(field).is_number for cell in x.cells(field))

@@ -97,7 +97,9 @@ class Unit:
     def holding(self, count: float, content: "Unit") -> "Unit":
         """This pack, with what it holds."""
         sizes = tuple((measure, count * size) for measure, size in content.sizes)
-        what = f"{count:g}" if content == PIECE else content.text if count == 1 else f"{count:g} {content.text}"
+        what = content.text if count == 1 else f"{count:g} {content.text}"
+        if content == PIECE:
+            what = f"{count:g}"
         return Unit(f"{self.text} of {what}", sizes, self.pack)
 
 
@@ -123,13 +125,15 @@ def parse_unit(text: str) -> Unit:
     pack = next((PACKS[word] for word in words if word in PACKS), None)
     count = math.prod(numbers) * math.prod(COUNTS.get(word, 1) for word in words)
     if measures:
-        (measure, size), single = measures[0], not SINGLES.isdisjoint(words)
-        pieces = [("piece", numbers[0])] if len(numbers) > 1 else [("piece", 1.0)] if single else []
-        pack = pack or ("pack" if pieces else None)
-        return Unit(text, ((measure, count * size), *pieces), pack, count != 1)
+        measure, size = measures[0]
+        if len(numbers) < 2 and SINGLES.isdisjoint(words):
+            return Unit(text, ((measure, count * size),), pack, count != 1)
+        pieces = numbers[0] if len(numbers) > 1 else 1.0
+        return Unit(text, ((measure, count * size), ("piece", pieces)), pack or "pack", count != 1)
     if pack and count == 1:
         return Unit(text, (), pack)
-    pack = pack or ("pack" if any(COUNTS.get(word) in (2, 12) for word in words) else None)
+    if not pack and any(COUNTS.get(word) in (2, 12) for word in words):
+        pack = "pack"
     return Unit(text, (("piece", count),), pack, count != 1)
 
 

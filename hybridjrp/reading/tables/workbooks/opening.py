@@ -1,4 +1,4 @@
-"""Tells a workbook's format by its contents, and turns its failures into clear faults."""
+"""Tells a workbook's format by its contents, loads its sheets, and turns its failures into clear faults."""
 
 import io
 import zipfile
@@ -15,7 +15,6 @@ from hybridjrp.reading import limits
 from hybridjrp.reading.advice import in_file, refusal
 from hybridjrp.reading.tables.grid import Contents, Grid, widen
 from hybridjrp.reading.tables.headers.header import HEADER_WITHIN
-from hybridjrp.reading.tables.workbooks.merges import spread_merges
 from hybridjrp.reading.tables.workbooks.ods import Ods
 from hybridjrp.reading.tables.workbooks.package import Package
 from hybridjrp.reading.tables.workbooks.xlsb import Xlsb
@@ -72,8 +71,22 @@ def _load(book: Book, name: str, path: Path) -> Contents:
     place = in_file(path).within(f", sheet {name!r}", sheet=name)
     with _clear_faults(path):
         contents = book.sheet(name, place)
-    spread_merges(contents, place)
+    _spread_merges(contents, place)
     width = max(map(len, contents.rows), default=0)
     for cells in contents.rows[:HEADER_WITHIN]:  # so that a column with no header is still a column
         widen(cells, width)
     return contents
+
+
+def _spread_merges(contents: Contents, place: str) -> None:
+    """A cell merged downwards speaks for each of its rows. It adds none, though it may reach the end of the sheet."""
+    rows = contents.rows
+    width = max(map(len, rows), default=0)
+    merges = [(merge, range(merge.top + 1, min(merge.bottom + 1, len(rows)))) for merge in contents.merges]
+    merges = [(merge, below) for merge, below in merges if below and merge.column < width]
+    if sum(len(below) for _, below in merges) > min(len(rows) * width, limits.CELLS):
+        raise refusal("damaged-workbook", place, "merged cells overlap. Unmerge them, and save the workbook again.")
+    for (top, _, column), below in merges:
+        cell = widen(rows[top], column + 1)[column]
+        for row in below:
+            widen(rows[row], column + 1)[column] = cell
