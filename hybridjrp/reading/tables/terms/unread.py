@@ -98,9 +98,9 @@ def _warn_of_column(table: Table, column: int, terms: Sequence[_Term], options: 
     in_words = (text for text in texts if _IN_WORDS.search(plain(text[:300])))
     if term := next((term for term in named if _says_something(term, texts)), None):
         options.warn("unread-term", place, f"this is not read. {term.advice}.", *term.choices)
-    elif not {"min_order_value", "free_freight_from"} & options.columns.keys() and (text := next(in_words, None)):
+    elif not {"min_order_value", "free_freight_from"} & options.columns.keys() and (said := next(in_words, None)):
         fix = "Give them as numbers, in the columns Minimum Order Value, Freight and Free Freight From."
-        options.warn("unread-term", place, f"terms in words are not read, such as {quoted(text)}. {fix}")
+        options.warn("unread-term", place, f"terms in words are not read, such as {quoted(said)}. {fix}")
 
 
 def _says_something(term: _Term, texts: Sequence[str]) -> bool:
