@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault, Place
 
 _ACCESS_LIST = "system.posix_acl_access"
 
@@ -21,7 +22,8 @@ class UnwritableError(InputError):
 
 def unwritable(path: str | os.PathLike[str], error: OSError | UnwritableError, noun: str = "file") -> UnwritableError:
     reason = error.reason if isinstance(error, UnwritableError) else error.strerror or str(error)
-    failure = UnwritableError(f"{path}: cannot write this {noun} ({reason}). Choose another path.")
+    text = f"cannot write this {noun} ({reason}). Choose another path."
+    failure = UnwritableError(Fault("unwritable", text, at=Place(path, file=str(path))))
     failure.reason = reason
     return failure
 
@@ -37,7 +39,8 @@ def scratch_in(folder: Path, suffix: str = "") -> Iterator[Path]:
         yield scratch
     finally:
         with suppress(OSError):
-            shutil.rmtree(scratch) if scratch.is_dir() else scratch.unlink()
+            scratch.unlink()
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def try_writing(folder: Path) -> None:
@@ -72,7 +75,8 @@ def move_together(source: Path, folder: Path) -> None:
             if (folder / name).is_dir():
                 raise IsADirectoryError(f"{name} is a folder")
             copy_permissions(folder / name, source / name)
-            moves += [(folder / name, old / name)] if os.path.lexists(folder / name) else []
+            if os.path.lexists(folder / name):
+                moves.append((folder / name, old / name))
         moves += [(source / name, folder / name) for name in names]
         try:
             for here, there in moves:

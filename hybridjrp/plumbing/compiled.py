@@ -1,32 +1,36 @@
 """Kernels: how they are declared and called, and their first compilation.
 
 Numba compiles them, once. Running them takes only their machine code, so a later run never imports Numba, which
-would take longer than most solves.
+would take longer than most solves. That rests on Numba's insides, so `self_check` must pass in a child process before
+any code is kept. Wherever this fails, `plain_numba` takes over.
 """
 
-import ctypes
 import os
 import pickle
-import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextvars import ContextVar
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
-import numpy as np
-
+from hybridjrp.messages import Note, Notify, unheard
 from hybridjrp.plumbing import machine_code
 from hybridjrp.plumbing.clock import Clock
 
-if TYPE_CHECKING:
-    from subprocess import Popen
-
 F = TypeVar("F", bound=Callable[..., Any])
 
-jitables: list[Callable[..., Any]] = []
+SWITCH = "HYBRIDJRP_PLAIN_NUMBA"
+_SELF_CHECK = f"{__package__}.self_check"
+
+# Why this process uses plain Numba, or nothing. It is never saved, since the cause may pass.
+why_plain = f"{SWITCH} is set" if os.environ.get(SWITCH, "") not in ("", "0") else ""
+_in_child = False
+_only_cached = ContextVar("only_cached", default=False)  # raise _NotCachedError rather than compile
+_lock = threading.RLock()  # LLVM's engine is not for two threads at once
+
+jitables: list[Callable[..., Any]] = []  # those that Numba has not been told of yet
 stand_ins: dict[Callable[..., Any], Any] = {}
 
 
@@ -63,56 +67,69 @@ def plain(function: F) -> F:
     own = cast(_Kernel, function)
 
     def call(*arguments: Any) -> Any:
-        loaded = tuple(_pass(argument, []) for argument in arguments) in own.entries
-        return (own if loaded else own.function)(*arguments)
+        loaded = tuple(machine_code.add_argument(argument, []) for argument in arguments) in own.entries
+        return own(*arguments) if loaded else own.function(*arguments)
 
     return cast(F, call)
+
+
+class _NotCachedError(Exception):
+    pass
 
 
 class _Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
-        self.entries: dict[Any, machine_code.Entry] = {}
+        self.entries: dict[Any, Callable[..., Any]] = {}
 
     def __call__(self, *arguments: Any) -> Any:
         passed: list[Any] = []
-        signature = tuple(_pass(argument, passed) for argument in arguments)
+        signature = tuple(machine_code.add_argument(argument, passed) for argument in arguments)
         if not (entry := self.entries.get(signature)):
-            entry = self.entries[signature] = machine_code.entry(self.function, signature, arguments, passed)
-        return entry(passed)
+            with _lock:
+                entry = self._machine_code(signature, arguments, passed) or self._plain_numba(signature, arguments)
+                self.entries[signature] = entry
+        return entry(arguments, passed)
+
+    def _machine_code(self, signature: Any, arguments: tuple[Any, ...], passed: list[Any]) -> Callable[..., Any] | None:
+        global why_plain
+        if why_plain:
+            return None
+        try:
+            symbol, code = machine_code.find(self.function, signature)
+            if not code and not _only_cached.get() and _passes_self_check():
+                code = machine_code.build(self.function, arguments, symbol)
+                if not _in_child:
+                    machine_code.save({symbol: code})
+            return machine_code.entry(symbol, code, passed) if code else None
+        except Exception as error:
+            if _in_child:
+                raise
+            why_plain = _in_a_line(error)
+            return None
+
+    def _plain_numba(self, signature: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+        if _only_cached.get():  # Numba cannot be asked to load without compiling
+            raise _NotCachedError
+        symbol, folder = machine_code.symbol_for(self.function, signature), machine_code.cache_folders()[1]
+        return import_module(f"{__package__}.plain_numba").entry(self.function, symbol, arguments, folder)
 
 
-def _pass(value: Any, passed: list[Any]) -> Any:
-    """Add an argument in Numba's calling convention, and return its type. A named tuple goes by reference."""
-    if isinstance(value, float):
-        passed.append(ctypes.c_double(value))
-        return "float"
-    words: list[int] = []
-    kind = _lay_out(value, words)
-    passed += [(ctypes.c_int64 * len(words))(*words)] if isinstance(value, tuple) else map(ctypes.c_int64, words)
-    return kind
+def _passes_self_check() -> bool:
+    """Its code is in the cache only if it has passed before."""
+    if not _in_child and not is_cached(_SELF_CHECK):
+        _compile([_SELF_CHECK], Clock(float("inf")), unheard)
+    return not why_plain
 
 
-def _lay_out(value: Any, words: list[int]) -> Any:
-    """Add a value as Numba keeps it in memory, where every part is one word, and return its type."""
-    if isinstance(value, np.ndarray):
-        if not value.flags.c_contiguous:
-            raise TypeError("a kernel takes only contiguous arrays")
-        words += 0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides
-        return value.dtype, value.ndim
-    if isinstance(value, tuple):
-        return type(value), *(_lay_out(field, words) for field in value)
-    if isinstance(value, float):
-        words.append(int.from_bytes(ctypes.c_double(value), sys.byteorder, signed=True))
-        return "float"
-    words.append(int(value))
-    return "int"
+def _in_a_line(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}".splitlines()[0][:200]
 
 
 @cache
 def _warm(module: str) -> None:
     name, _, variant = module.partition(":")
-    import_module(name).warm_up(**{variant: True} if variant else {})
+    import_module(name).warm_up(**dict.fromkeys(variant.split(), True))
 
 
 def is_cached(module: str) -> bool:
@@ -120,57 +137,86 @@ def is_cached(module: str) -> bool:
 
     "module:extended" stands for `warm_up(extended=True)`.
     """
-    before = machine_code.only_cached.set(True)
+    before = _only_cached.set(True)
     try:
         _warm(module)
-    except machine_code.NotCachedError:
+    except _NotCachedError:
         return False
     finally:
-        machine_code.only_cached.reset(before)
+        _only_cached.reset(before)
     return True
 
 
-def load(clock: Clock, tell: Callable[[str], None], *modules: str) -> bool:
+def load(clock: Clock, tell: Notify, *modules: str) -> bool:
     """Make the modules' kernels ready, unless the clock stops first. A first compilation is off the clock."""
     missing = [module for module in modules if not is_cached(module)]
     if not missing:
         return True
-    from hybridjrp.plumbing import children
-
-    what, seconds = ("the solver for these terms", 20) if ":" in missing[0] else ("the solver", 10)
-    tell(f"Compiling {what}. This happens once, and takes about {seconds} seconds on two free cores.")
     with clock.paused():
-        # In child processes, compilation uses several cores, and Ctrl-C can end it.
-        began, compilers = time.monotonic(), [children.start(__name__, module) for module in missing]
-        collectors = [threading.Thread(target=_collect, args=(child,), daemon=True) for child in compilers]
-        try:
-            for collector in collectors:
-                collector.start()
-            told = 0
-            while told < len(missing) and not clock.done:
-                time.sleep(0.02)
-                if (ended := sum(not collector.is_alive() for collector in collectors)) > told:
-                    told = ended
-                    tell(f"Compiled {told} of {len(missing)} parts in {time.monotonic() - began:.0f} s.")
-        finally:
-            for child in compilers:
-                children.kill(child)
-        for module in () if clock.done else missing:
-            _warm(module)
+        if not why_plain:
+            what, seconds = ("the solver for these terms", 20) if ":" in missing[0] else ("the solver", 10)
+            text = f"Compiling {what}. This happens once, and takes about {seconds} seconds on two free cores."
+            tell(Note("compiling", text))
+            _compile(missing, clock, tell)
+        if why_plain and not clock.done:
+            cost = "It counts references to every array at every call, so it compiles and searches far more slowly."
+            tell(Note("plain-numba", f"Using plain Numba ({why_plain}). {cost}"))
+            if machine_code.cache_folders()[1]:  # the children's work comes back only through Numba's cache
+                _compile([module for module in missing if machine_code.read(_receipt(module)) is None], clock, tell)
+        for module in missing:
+            if not clock.done:
+                _warm(module)
     return not clock.done
 
 
-def _collect(child: "Popen[bytes]") -> None:
-    """The code comes back through the pipe as well, since the disk may have taken none of it."""
-    with suppress(EOFError, pickle.UnpicklingError):
-        machine_code.in_memory.update(pickle.loads(child.communicate()[0]))
+def _compile(modules: list[str], clock: Clock, tell: Notify) -> None:
+    """In child processes, compilation uses several cores, Ctrl-C can end it, and a crash does no harm."""
+    global why_plain
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    from hybridjrp.plumbing import children
+
+    began, compilers = time.monotonic(), [children.start(__name__, module, why_plain) for module in modules]
+    with ThreadPoolExecutor(len(modules) or 1) as readers:
+        try:
+            running = {readers.submit(child.communicate): child for child in compilers}
+            while running and not clock.done:
+                for ended in wait(running, 0.02).done:
+                    status, (output, _) = running.pop(ended).returncode, ended.result()
+                    answer = f"the compiler ended with status {status}"
+                    if output and not status:
+                        answer = pickle.loads(output)
+                    if isinstance(answer, str):
+                        why_plain = why_plain or answer
+                        return
+                    machine_code.save(answer)
+                    parts = f"{len(modules) - len(running)} of {len(modules)} parts"
+                    tell(Note("compiled-part", f"Compiled {parts} in {time.monotonic() - began:.0f} s."))
+        finally:
+            for child in compilers:
+                children.kill(child)
 
 
-def main(module: str) -> None:
-    """As a child process. Numba would optimise each jitable again in every caller; `compiler` does it once."""
+def _receipt(module: str) -> str:
+    """The name of an empty entry in the cache, which says that Numba's own cache has the module's kernels."""
+    return "plain-" + module.replace(":", "-")
+
+
+def main(module: str, reason: str) -> None:
+    """As a child process: answer with the code, once all of it has run, or else with what went wrong."""
+    global why_plain, _in_child
+    why_plain, _in_child = reason, True
     with os.fdopen(os.dup(1), "wb") as parent:
         os.dup2(2, 1)  # nothing else may write into the pickle
-        os.environ |= {"NUMBA_OPT": "0", "NUMBA_LOOP_VECTORIZE": "0"}
-        _warm(module)
-        pickle.dump(machine_code.in_memory, parent)
+        try:
+            if why_plain:
+                machine_code.in_memory[_receipt(module)] = b""
+            else:
+                # Numba would optimise each jitable again in every caller; `compiler` does it once.
+                os.environ |= {"NUMBA_OPT": "0", "NUMBA_LOOP_VECTORIZE": "0"}
+                _warm(_SELF_CHECK)
+            _warm(module)
+            pickle.dump(machine_code.in_memory, parent)
+        except Exception as error:
+            pickle.dump(_in_a_line(error), parent)
     os._exit(0)

@@ -1,15 +1,13 @@
-"""Keeps kernels' machine code between runs, and loads it. A file that is not exactly right counts as missing."""
+"""Keeps kernels' machine code between runs, and calls it. A file that is not exactly right counts as missing."""
 
 import ctypes
 import hashlib
 import os
 import re
 import sys
-import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from contextvars import ContextVar
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -17,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import llvmlite
+import numpy as np
 
 from hybridjrp.plumbing.atomic import UnwritableError, replacing
 from hybridjrp.plumbing.cache import folders
@@ -25,12 +24,7 @@ from hybridjrp.plumbing.cache import folders
 NEVER_COMPILED = {"cli", "api.py", "studies", "reporting", "operating", "simulating", "reading", "writing", "editing"}
 UNUSED_SECONDS = 30 * 86_400  # after which another version's folder goes
 
-in_memory: dict[str, bytes] = {}  # by file name: what was compiled by or for this process, whether or not it was saved
-only_cached = ContextVar("only_cached", default=False)  # raise NotCachedError rather than compile
-
-
-class NotCachedError(Exception):
-    pass
+in_memory: dict[str, bytes] = {}  # by symbol: what was compiled by or for this process, whether or not it was saved
 
 
 def source_key(package: Path) -> str:
@@ -49,38 +43,72 @@ def source_key(package: Path) -> str:
 
 KEY = source_key(Path(__file__).parents[1])  # now, while the files are the ones being imported
 
-
-Entry = Callable[[list[Any]], Any]
-_RESULTS: dict[str, Any] = {"float": ctypes.c_double, "int": ctypes.c_int64, "none": ctypes.c_void_p}
-_lock = threading.RLock()  # LLVM's engine is not for two threads at once
+_RESULTS: dict[bytes, Any] = {b"float": ctypes.c_double, b"int": ctypes.c_int64, b"none": ctypes.c_void_p}
 
 
-def entry(function: Callable[..., Any], signature: Any, arguments: tuple[Any, ...], passed: list[Any]) -> Entry:
-    """A kernel's machine code for arguments of these types: from the cache, or else compiled now."""
-    with _lock:
-        llvm, machine, engine, processor = _engine()
-        variant = repr((KEY, function.__module__, function.__name__, signature, processor))
-        symbol = f"{function.__name__}_{hashlib.sha256(variant.encode()).hexdigest()[:16]}"
-        name = f"{symbol}.nbc"
-        code = next((each[32:] for each in _copies(name) if each[:32] == _seal(name, each[32:])), None)
-        if code is None:
-            if only_cached.get():
-                raise NotCachedError
-            returns, made = import_module(f"{__package__}.compiler").compile_kernel(
-                function, arguments, symbol, machine
-            )
-            _save(name, code := returns.encode() + b"\n" + made)
-        kind, _, object_file = code.partition(b"\n")
-        if not engine.get_function_address(symbol):
-            engine.add_object_file(llvm.ObjectFileRef.from_data(object_file))
-            engine.finalize_object()
-        prototype = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *map(type, passed))
-        native = prototype(engine.get_function_address(symbol))
+def add_argument(value: Any, passed: list[Any]) -> Any:
+    """Add an argument in Numba's calling convention, and return its type. A named tuple goes by reference."""
+    if isinstance(value, float):
+        passed.append(ctypes.c_double(value))
+        return "float"
+    words: list[int] = []
+    kind = _lay_out(value, words)
+    if isinstance(value, tuple):
+        passed.append((ctypes.c_int64 * len(words))(*words))
+    else:
+        passed += map(ctypes.c_int64, words)
+    return kind
 
-    def call(words: list[Any]) -> Any:
-        result, exception = _RESULTS[kind.decode()](), ctypes.c_void_p()
+
+def _lay_out(value: Any, words: list[int]) -> Any:
+    """Add a value as Numba keeps it in memory, where every part is one word, and return its type."""
+    if isinstance(value, np.ndarray):
+        if not value.flags.c_contiguous:
+            raise TypeError("a kernel takes only contiguous arrays")
+        words += 0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides
+        return value.dtype, value.ndim
+    if isinstance(value, tuple):
+        return type(value), *(_lay_out(field, words) for field in value)
+    if isinstance(value, float):
+        words.append(int.from_bytes(ctypes.c_double(value), sys.byteorder, signed=True))
+        return "float"
+    words.append(int(value))
+    return "int"
+
+
+def symbol_for(function: Callable[..., Any], *variant: Any) -> str:
+    about = repr((KEY, function.__module__, function.__name__, variant))
+    return f"{function.__name__}_{hashlib.sha256(about.encode()).hexdigest()[:16]}"
+
+
+def find(function: Callable[..., Any], signature: Any) -> tuple[str, bytes | None]:
+    """The kernel's symbol for these types on this processor, and its code if that is at hand."""
+    *_, processor = _engine()
+    symbol = symbol_for(function, signature, processor)
+    return symbol, read(symbol)
+
+
+def build(function: Callable[..., Any], arguments: tuple[Any, ...], symbol: str) -> bytes:
+    _, machine, _, _ = _engine()
+    in_memory[symbol] = import_module(f"{__package__}.compiler").compile_kernel(function, arguments, symbol, machine)
+    return in_memory[symbol]
+
+
+def entry(symbol: str, code: bytes, passed: list[Any]) -> Callable[..., Any]:
+    """Load the code, for arguments like those `passed`."""
+    llvm, _, engine, _ = _engine()
+    kind, _, object_file = code.partition(b"\n")
+    if not engine.get_function_address(symbol):
+        engine.add_object_file(llvm.ObjectFileRef.from_data(object_file))
+        engine.finalize_object()
+    if not (address := engine.get_function_address(symbol)):
+        raise RuntimeError(f"{symbol} could not be loaded")
+    native = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *map(type, passed))(address)
+
+    def call(arguments: tuple[Any, ...], words: list[Any]) -> Any:
+        result, exception = _RESULTS[kind](), ctypes.c_void_p()
         if native(ctypes.byref(result), ctypes.byref(exception), *words) not in (0, -2):  # a value, or None
-            raise RuntimeError(f"The kernel {function.__name__} failed. Please report this.")
+            raise RuntimeError(f"The kernel {symbol} failed. Please report this.")
         return None if kind == b"none" else result.value
 
     return call
@@ -96,35 +124,37 @@ def _engine() -> tuple[Any, Any, Any, str]:
     target, features = llvm.Target.from_triple(llvm.get_process_triple()), ""
     with suppress(RuntimeError):  # some systems do not tell
         features = llvm.get_host_cpu_features().flatten()
-    relocation = "static" if target.name.startswith("x86") else "pic" if target.name.startswith("ppc") else "default"
+    relocation = {"x86": "static", "ppc": "pic"}.get(target.name[:3], "default")
     options = {"cpu": llvm.get_host_cpu_name(), "features": features, "reloc": relocation, "codemodel": "jitdefault"}
     machine, owned = (target.create_target_machine(jit=True, **options) for _ in range(2))
     return llvm, machine, llvm.create_mcjit_compiler(llvm.parse_assembly(""), owned), repr((target.triple, options))
 
 
-def _save(name: str, code: bytes) -> None:
-    in_memory[name] = _seal(name, code) + code
-    if folder := _folders()[1]:
+def save(codes: dict[str, bytes]) -> None:
+    in_memory.update(codes)
+    if folder := cache_folders()[1]:
         with suppress(OSError, UnwritableError):
             folder.mkdir(parents=True, exist_ok=True)  # the cache may be deleted at any time
-            with replacing(folder / name) as scratch:
-                scratch.write_bytes(in_memory[name])
+            for symbol, code in codes.items():
+                with replacing(folder / f"{symbol}.nbc") as scratch:
+                    scratch.write_bytes(_sealed(symbol, code))
 
 
-def _seal(name: str, code: bytes) -> bytes:
-    return hashlib.sha256(name.encode() + code).digest()
+def _sealed(symbol: str, code: bytes) -> bytes:
+    return hashlib.sha256(symbol.encode() + code).digest() + code
 
 
-def _copies(name: str) -> Iterator[bytes]:
-    if name in in_memory:
-        yield in_memory[name]
-    for folder in _folders()[0]:
+def read(symbol: str) -> bytes | None:
+    for folder in cache_folders()[0]:
         with suppress(OSError):
-            yield (folder / name).read_bytes()
+            content = (folder / f"{symbol}.nbc").read_bytes()
+            if content == _sealed(symbol, content[32:]):
+                return content[32:]
+    return in_memory.get(symbol)
 
 
 @cache
-def _folders() -> tuple[list[Path], Path | None]:
+def cache_folders() -> tuple[list[Path], Path | None]:
     readable, writable = folders(KEY)  # its trial file also dates the folder as used
     if writable:
         with suppress(OSError):

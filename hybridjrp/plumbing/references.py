@@ -46,19 +46,21 @@ def _field(context: Any, builder: Any, reference: Reference, pointer: Any, name:
     address = cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(name))
     if isinstance(kind := reference.field_type(name), Reference):
         return address
+    model = context.data_model_manager[kind]
     if not isinstance(kind, types.Array):
-        return _load_constant(builder, address)
+        return _load_constant(builder, address, model.get_value_type())
     # Only an array's place and shape are ever read.
-    array = ir.Constant(address.type.pointee, None)
+    array = ir.Constant(model.get_value_type(), None)
     for part in ("nitems", "data", "shape", "strides", "itemsize"):
-        position = context.data_model_manager[kind].get_field_position(part)
-        value = _load_constant(builder, cgutils.gep_inbounds(builder, address, 0, position))
+        position = model.get_field_position(part)
+        part_address = cgutils.gep_inbounds(builder, address, 0, position)
+        value = _load_constant(builder, part_address, array.type.elements[position])
         array = builder.insert_value(array, value, position)
     return array
 
 
-def _load_constant(builder: Any, address: Any) -> Any:
+def _load_constant(builder: Any, address: Any, kind: Any) -> Any:
     """A tuple never changes. Told so, LLVM can keep its fields in registers across a loop that writes to arrays."""
-    value = builder.load(address)
+    value = builder.load(address, typ=kind)  # llvmlite's pointers will stop knowing what they point to
     value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value

@@ -37,7 +37,7 @@ def double(number):
 def compiles():
     """Whether a new process would have to compile the kernel. Either way, it must work."""
     machine_code.in_memory.clear()
-    machine_code._folders.cache_clear()
+    machine_code.cache_folders.cache_clear()
     assert compiled.kernel(double)(21) == 42
     return bool(machine_code.in_memory)
 
@@ -51,9 +51,10 @@ def root(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path / "temp"))
     monkeypatch.setattr(tempfile, "tempdir", None)
     monkeypatch.setattr(machine_code, "in_memory", {})
-    machine_code._folders.cache_clear()
+    monkeypatch.setattr(compiled, "_passes_self_check", lambda: True)  # or each new cache would start a child
+    machine_code.cache_folders.cache_clear()
     yield tmp_path / "cache" / "hybridjrp"
-    machine_code._folders.cache_clear()
+    machine_code.cache_folders.cache_clear()
 
 
 def flip_a_bit(content):
@@ -66,7 +67,7 @@ def flip_a_bit(content):
 )
 def test_a_damaged_file_is_compiled_again_once(root, damage):
     assert compiles()
-    (file,) = root.rglob("*.nbc")
+    (file,) = root.rglob("double_*.nbc")
     file.write_bytes(damage(file.read_bytes()))
     assert compiles() and not compiles()
 
@@ -126,7 +127,7 @@ def test_several_processes_fill_one_cache(root):
     environment = os.environ | {"PYTHONPATH": str(PACKAGE.parent)}
     started = [subprocess.Popen(command, stdout=subprocess.PIPE, env=environment, text=True) for _ in range(3)]
     assert [process.communicate()[0] for process in started] == ["42\n"] * 3
-    assert [file.suffix for file in root.glob("*/*")] == [".nbc"]
+    assert sorted(file.name[:6] for file in root.glob("*/*")) == ["_probe", "_probe", "double"]
 
 
 def test_the_key_follows_what_is_compiled_in_and_nothing_else(tmp_path, monkeypatch):
