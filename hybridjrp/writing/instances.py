@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from hybridjrp.domain.declaration import Field
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.schema import FORMAT, SETTINGS, TABLES, column, heading
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault, Place
 from hybridjrp.plumbing.atomic import UnwritableError, move_together, replacing, scratch_in, unwritable
 from hybridjrp.reading.instances import read
 from hybridjrp.reading.notation import FREE, int_if_whole
@@ -19,12 +21,14 @@ from hybridjrp.writing.sheets import Sheet, write_csv, write_workbook
 
 FOLDER_FILES = tuple(f"{table}.csv" for table in (*TABLES, "settings"))
 
+# A chosen policy never goes without saying, since the commands' defaults differ.
+_SETTINGS = SETTINGS | {"policy": replace(SETTINGS["policy"], default=None)}
 _dumps = json.JSONEncoder(ensure_ascii=False, default=float).encode
 
 
 def instance_json(instance: Instance) -> str:
     """The instance as JSON, with a record on each line."""
-    head = {"format": FORMAT} | _stated_settings(instance, _settings(instance) | {"cycles": instance.cycles})
+    head = {"format": FORMAT} | _stated(_settings(instance) | {"cycles": instance.cycles}, _SETTINGS)
     parts = [f' "{key}": {_dumps(value)}' for key, value in head.items()]
     for table in TABLES:
         lines = ",\n".join(f"  {_dumps(record)}" for record in _records(instance, table))
@@ -33,31 +37,36 @@ def instance_json(instance: Instance) -> str:
     return "{\n" + ",\n".join(parts) + "\n}\n"
 
 
-def write_instance(instance: Instance, path: FilePath) -> None:
-    """Write .json, a workbook (.xlsx), one flat table (.csv), or a folder of CSV files (no extension)."""
-    write_with_extras(instance, Path(path))
+def write_instance(instance: Instance, path: FilePath, guide: Sheet | None = None) -> None:
+    """Write .json, a workbook (.xlsx), one flat table (.csv), or a folder of CSV files (no extension).
 
-
-def write_with_extras(instance: Instance, path: Path, extras: Sequence[Sheet] = (), every_column: bool = False) -> None:
-    """`extras` are further sheets for a workbook or a folder. `every_column` keeps the columns that are empty."""
-    form = "" if path.is_dir() and path.suffix.lower() not in (".json", ".xlsx", ".csv") else path.suffix.lower()
-    if form not in (".json", ".xlsx", ".csv", ""):
-        raise InputError(f"{path}: cannot write {form} files. Use .json, .xlsx, .csv, or no extension for a folder.")
+    With a `guide` to the columns, a workbook or a folder is one to fill in, and keeps the columns that are empty.
+    """
+    path = Path(path)
+    if (form := path.suffix.lower()) not in (".json", ".xlsx", ".csv", ""):
+        if not path.is_dir():
+            text = f"cannot write {form} files. Use .json, .xlsx, .csv, or no extension for a folder."
+            raise _refusal("bad-output-format", path, text)
+        form = ""
     if not path.parent.is_dir():
-        raise InputError(f"{path}: there is no folder {path.parent}. Make it, or choose another path.")
+        raise _refusal("no-such-folder", path, f"there is no folder {path.parent}. Make it, or choose another path.")
     if not form:
-        _write_folder(instance, path, [*_sheets(instance, every_column), *extras])
+        _write_folder(instance, path, _sheets(instance, guide))
         return
     with replacing(path) as scratch:
         if form == ".json":
             scratch.write_text(instance_json(instance), encoding="utf-8")
             return
         if form == ".xlsx":
-            write_workbook(scratch, [*_sheets(instance, every_column), *extras])
+            write_workbook(scratch, _sheets(instance, guide))
         else:
             flat = _flat_sheet(instance, path)
             write_csv(scratch, flat.header, flat.rows)
         _check_reads_back(instance, scratch, path)
+
+
+def _refusal(code: str, path: Path, text: str) -> InputError:
+    return InputError(Fault(code, text, at=Place(path, file=str(path))))
 
 
 def _write_folder(instance: Instance, folder: Path, sheets: Sequence[Sheet]) -> None:
@@ -88,35 +97,35 @@ def _stated(record: dict[str, Any], fields: dict[str, Field]) -> dict[str, Any]:
     }
 
 
-def _stated_settings(instance: Instance, settings: dict[str, Any]) -> dict[str, Any]:
-    """A chosen policy never goes without saying, since the commands' defaults differ."""
-    stated = _stated(settings, SETTINGS) | ({"policy": instance.policy} if instance.policy_is_set else {})
-    return {name: stated[name] for name in SETTINGS if name in stated}
-
-
 def _settings(instance: Instance) -> dict[str, Any]:
     settings = {name: getattr(instance, name) for name in SETTINGS}
-    settings |= {} if instance.policy_is_set else {"policy": None}
-    return settings | ({"cycles": ",".join(instance.cycles)} if isinstance(instance.cycles, tuple | list) else {})
+    if not instance.policy_is_set:
+        settings["policy"] = None
+    if isinstance(instance.cycles, tuple | list):
+        settings["cycles"] = ",".join(instance.cycles)
+    return settings
 
 
 def _sheet(name: str, fields: Sequence[str], records: Sequence[dict[str, Any]], every_column: bool = False) -> Sheet:
-    asked = {field for field in fields if field not in TABLES[name].fields or not TABLES[name].fields[field].derived}
-    used = set().union(*records) | (asked if every_column or not records else set())
-    records = [record | {"price": FREE} if record.get("price") == 0 else record for record in records]
+    declared, used = TABLES[name].fields, set().union(*records)
+    if every_column or not records:
+        used.update(field for field in fields if field not in declared or not declared[field].derived)
+    for record in records:
+        if record.get("price") == 0:
+            record["price"] = FREE
     kept = [field for field in fields if field in used]
     header = [heading(name, field) for field in kept]
-    ids = [heading(name, key) for key, field in TABLES[name].fields.items() if field.kind == "id"]
-    text_columns = dict.fromkeys(ids, "@")  # typed zeros then stay
+    text_columns = {heading(name, key): "@" for key in declared if declared[key].kind == "id"}  # typed zeros then stay
     return Sheet(name, header, [[record.get(field) for field in kept] for record in records], text_columns)
 
 
-def _sheets(instance: Instance, every_column: bool) -> list[Sheet]:
+def _sheets(instance: Instance, guide: Sheet | None) -> list[Sheet]:
     """All the tables, even empty ones: in a folder, an old file of conflicts would otherwise stay in force."""
-    keys = usual_first if every_column else lambda table: list(TABLES[table].fields)
-    sheets = [_sheet(table, keys(table), list(_records(instance, table)), every_column) for table in TABLES]
-    settings = [pair for pair in _settings(instance).items() if every_column or pair[1] is not None]
-    return sorted([*sheets, Sheet("settings", ("setting", "value"), settings)], key=lambda sheet: not sheet.rows)
+    keys = usual_first if guide else lambda table: list(TABLES[table].fields)
+    sheets = [_sheet(table, keys(table), list(_records(instance, table)), bool(guide)) for table in TABLES]
+    settings = [pair for pair in _settings(instance).items() if guide or pair[1] is not None]
+    sheets.append(Sheet("settings", ("setting", "value"), settings))
+    return [*sorted(sheets, key=lambda sheet: not sheet.rows), *filter(None, [guide])]
 
 
 def usual_first(table: str) -> list[str]:
@@ -125,16 +134,15 @@ def usual_first(table: str) -> list[str]:
 
 
 def _flat_sheet(instance: Instance, path: Path) -> Sheet:
-    offering = {offer.supplier for offer in instance.offers}
     lost = [f"the {table.replace('_', ' ')}" for table in SIDE_TABLES if getattr(instance, table)]
-    lost += ["the suppliers that have no offers"] if len(offering) < len(instance.suppliers) else []
+    if len({offer.supplier for offer in instance.offers}) < len(instance.suppliers):
+        lost.append("the suppliers that have no offers")
     if lost:
-        raise InputError(
-            f"{path}: one flat table would lose {lost[0]}. Write .xlsx, .json, or a folder (no extension)."
-        )
+        text = f"one flat table would lose {lost[0]}. Write .xlsx, .json, or a folder (no extension)."
+        raise _refusal("lossy-format", path, text)
     items = {record.pop("id"): _flat("items", record) for record in _records(instance, "items")}
     suppliers = {record.pop("id"): _flat("suppliers", record) for record in _records(instance, "suppliers")}
-    settings = _flat("settings", _stated_settings(instance, _settings(instance)))
+    settings = _flat("settings", _stated(_settings(instance), _SETTINGS))
     rows = [_flat("offers", offer) | suppliers[offer["supplier"]] for offer in _records(instance, "offers")]
     rows += [{"item": item} for item, offers in instance.offers_by_item.items() if not offers]
     rows = [row | items[row["item"]] | settings for row in rows]
@@ -162,4 +170,4 @@ def _check_reads_back(instance: Instance, written: Path, path: Path) -> None:
         if not changed:
             return
         loss = f"{changed[0]} would change"
-    raise InputError(f"{path}: this form cannot hold the data without loss ({loss}). Write .json.")
+    raise _refusal("lossy-format", path, f"this form cannot hold the data without loss ({loss}). Write .json.")

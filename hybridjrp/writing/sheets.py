@@ -7,16 +7,19 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import islice, zip_longest
 from numbers import Real
 from typing import Any
 
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault
 from hybridjrp.plumbing.atomic import replacing
 from hybridjrp.reading.notation import FORMULA, number_text
 from hybridjrp.reading.options import FilePath
 
 EXCEL_ROWS = 1_048_576
 WIDEST_COLUMN = 70
+_WIDE_SIGNS = re.compile(r"[^\x00-\u2e7f]")  # Chinese and Japanese signs count twice
 _LINE_HEIGHT, _TALLEST_ROW = 15, 409  # points
 
 
@@ -37,15 +40,18 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     for row in (header, *rows):
         cells = [_csv_cell(value) for value in row]
         # Where the list separator is a semicolon or a tab, an unquoted cell would split, and could start a formula.
-        (quoting if re.search(r"[;\t\r]", "".join(cells)) else writer).writerow(cells)
+        if re.search(r"[;\t\r]", "".join(cells)):
+            quoting.writerow(cells)
+        else:
+            writer.writerow(cells)
     return buffer.getvalue()
 
 
 def write_csv(path: FilePath, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     text = csv_text(header, rows)
+    encoding = "utf-8" if text.isascii() else "utf-8-sig"  # without a byte-order mark, Excel garbles all beyond ASCII
     with replacing(path) as scratch:
-        # Without a byte-order mark, Excel garbles everything beyond ASCII.
-        scratch.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace"))
+        scratch.write_bytes(text.encode(encoding, errors="replace"))
 
 
 def _csv_cell(value: Any) -> str:
@@ -66,7 +72,8 @@ def write_workbook(path: FilePath, sheets: Iterable[Sheet]) -> None:
         for sheet in sheets:
             rows = list(sheet.rows)
             if len(rows) >= EXCEL_ROWS:
-                raise InputError(f"{path}: {len(rows):,} rows of {sheet.name} do not fit a sheet. Write CSV or JSON.")
+                text = f"{len(rows):,} rows of {sheet.name} do not fit a sheet. Write CSV or JSON."
+                raise InputError(Fault("too-many-rows", text, at=path))
             _write_sheet(book, sheet, rows)
     with replacing(path) as scratch:
         scratch.write_bytes(buffer.getvalue())
@@ -88,21 +95,22 @@ def _write_sheet(book: Any, sheet: Sheet, rows: list[Sequence[Any]]) -> None:
     page.set_margins(left=0.5, right=0.5)
     page.set_header("&L&B&A&RPage &P of &N")
     depths: dict[int, int] = {}  # lines of wrapped text in a row: not every spreadsheet works out the height itself
-    for column, title in enumerate(sheet.header):
-        values = [row[column] if column < len(row) else None for row in rows]
-        dated = any(isinstance(value, date) for value in values)
-        number_format = sheet.formats.get(title, "yyyy-mm-dd" if dated else "General")
-        worded = isinstance(next((value for value in values if value is not None), ""), str)
-        width = max([len(title) + 1, *map(_width, values if worded else values[:2000])]) + 3
-        look = {"align": "left", "indent": 1} if worded else {"align": "right"}
+    for column, (title, *values) in enumerate(islice(zip_longest(sheet.header, *rows), len(sheet.header))):
+        usual_format = "yyyy-mm-dd" if any(isinstance(value, date) for value in values) else "General"
+        number_format = sheet.formats.get(title, usual_format)
+        if isinstance(next((value for value in values if value is not None), ""), str):
+            look, measured = {"align": "left", "indent": 1}, values
+        else:
+            look, measured = {"align": "right"}, values[:2000]
+        width = max([len(title) + 1, *(_width(value) for value in measured if value is not None)]) + 3
         heading = book.add_format(look | {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
         wrapped = width > WIDEST_COLUMN
         style = book.add_format(look | {"num_format": number_format, "text_wrap": wrapped, "valign": "top"})
         page.set_column(column, column, min(width, WIDEST_COLUMN), style)
         page.write_string(0, column, title, heading)
-        for row, value in enumerate(values if wrapped else (), 1):
-            depths[row] = max(depths.get(row, 1), _depth(value))
         for row, value in enumerate(values, 1):
+            if wrapped:
+                depths[row] = max(depths.get(row, 1), _depth(value))
             if isinstance(value, bool):
                 page.write_boolean(row, column, value, style)
             elif isinstance(value, Real) and math.isfinite(value):
@@ -125,9 +133,7 @@ def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None
 def _width(value: Any) -> int:
     if isinstance(value, float):
         return len(f"{value:,.2f}")
-    text = "" if value is None else str(value)
-    wide = 0 if text.isascii() else sum(sign > "\u2e7f" for sign in text)  # Chinese and Japanese signs count twice
-    return len(text) + wide
+    return len(str(value)) + len(_WIDE_SIGNS.findall(str(value)))
 
 
 def _depth(value: Any) -> int:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hybridjrp.domain.schema import SETTINGS, TABLES, heading
 from hybridjrp.reading.instances import read
-from hybridjrp.writing.instances import usual_first, write_with_extras
+from hybridjrp.writing.instances import usual_first, write_instance
 from hybridjrp.writing.sheets import Sheet
 
 _EXAMPLE = Path(__file__).with_name("example.json")
@@ -23,7 +23,4 @@ def write_template(path: Path) -> None:
         for table, column, field in fields
         if not field.derived
     ]
-    example = read(_EXAMPLE)
-    write_with_extras(
-        example, path, [Sheet("guide", ("table", "column", "needed", "meaning"), guide)], every_column=True
-    )
+    write_instance(read(_EXAMPLE), path, Sheet("guide", ("table", "column", "needed", "meaning"), guide))

@@ -135,7 +135,8 @@ def test_the_template_has_its_column_and_explains_it(python, tmp_path):
 
 def test_the_schema_and_the_manual_describe_it(python, tmp_path):
     shutil.copy(ROOT / "docs/data.md", tmp_path)
-    python("-m", "hybridjrp.writing.manual", ".")
+    shutil.copytree(ROOT / "tools", tmp_path / "tools")
+    python("-m", "tools.manual", ".")
     row = "| `toll` | money a year, at most 900 | Paid at the bridge. Implies a calendar. | Road Tax |"
     assert row in (tmp_path / "data.md").read_text(encoding="utf-8")
     schema = Draft202012Validator(json.loads((tmp_path / "instance.schema.json").read_text(encoding="utf-8")))

@@ -10,9 +10,9 @@ from hybridjrp.domain.schema import SETTINGS, TABLES
 from hybridjrp.reading.tables.headers.header import parse_header
 from hybridjrp.reading.tables.headers.layout import COLUMNS
 from hybridjrp.reading.tables.headers.vocabulary import RANKS
-from hybridjrp.writing.manual import generated
+from tools.manual import generated
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 SCHEMA = json.loads((ROOT / "docs/instance.schema.json").read_text(encoding="utf-8"))
 SAVED = ROOT / "tests/formats/instance-1.json"
 INSTANCES = [*sorted(ROOT.glob("instances/*.json")), *SAVED.parent.glob("instance-*.json")]
@@ -20,7 +20,7 @@ INSTANCES = [*sorted(ROOT.glob("instances/*.json")), *SAVED.parent.glob("instanc
 
 def test_the_generated_parts_of_the_manual_are_up_to_date():
     stale = [path.name for path, text in generated(ROOT / "docs").items() if path.read_text(encoding="utf-8") != text]
-    assert stale == [], "Run: python -m hybridjrp.writing.manual docs"
+    assert stale == [], "Run: python -m tools.manual docs"
 
 
 def test_the_manual_names_every_field():

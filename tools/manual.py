@@ -1,6 +1,6 @@
 """The parts of the manual that follow from the fields' declarations. To bring them up to date:
 
-python -m hybridjrp.writing.manual docs
+python -m tools.manual docs
 """
 
 import json
@@ -11,7 +11,7 @@ from pathlib import Path
 from hybridjrp.domain.declaration import Field
 from hybridjrp.domain.limits import range_in_words
 from hybridjrp.domain.schema import SETTINGS, TABLES, heading
-from hybridjrp.writing.json_schema import json_schema
+from tools.json_schema import json_schema
 
 _TABLE = re.compile(r"^\| Table \| Field \|.*\n(\|.*\n)*", re.MULTILINE)
 
