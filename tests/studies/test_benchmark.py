@@ -4,12 +4,13 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from pytest import approx
 
 from benchmarks import best_known as recorder
-from benchmarks import methods, race, run
+from benchmarks import methods, race, run, service
 from hybridjrp import Instance, Item, Offer, Supplier, evaluate, solve
 from hybridjrp.studies import best_known
 from hybridjrp.writing.instances import write_instance
@@ -55,3 +56,21 @@ def test_the_race_prints_two_proofs_and_draws_them(tmp_path, monkeypatch):
     printed = CliRunner().invoke(race.main, words, catch_exceptions=False).stdout
     assert re.search(r"catalogue-10x3 \| [\d.]+ s \| [\d.]+ s \|", printed)
     assert (tmp_path / "race.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_delivered_service_is_counted_as_by_hand():
+    sales = np.full((1, 13), 10.0)
+    sales[0, 5] = 18  # two of the twelve orders must cover 28 with a level of 25
+    expected = {"service_level": 10 / 12, "fill_rate": 1 - 6 / 128, "cover": 12 * 25 / 256}
+    assert service.delivered(np.array([25]), sales, 1) == approx(expected)
+
+
+def test_steady_made_up_sales_get_about_the_promised_service(tmp_path):
+    sales = np.random.default_rng(0).poisson(100, (300, 39))
+    rows = [["series", *(f"{2020 + month // 12}-{month % 12 + 1:02}" for month in range(39))]]
+    rows += [[number, *row] for number, row in enumerate(sales)] + [["ended", 5, *[""] * 38]]
+    (path := tmp_path / "sales.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    printed = CliRunner().invoke(service.main, [str(path)] * 2, catch_exceptions=False).stdout
+    found = re.findall(r"(\d+)% \w+ \| ([\d.]+)% \(([\d.]+)\) \|\n", printed)
+    assert len(found) == 4
+    assert all(float(got) > int(promised) - 1 and 1 < float(cover) < 1.3 for promised, got, cover in found)
