@@ -27,7 +27,7 @@ from hybridjrp.plumbing.tasks import cores
 from hybridjrp.solving import solver
 from hybridjrp.studies.columns import gap_text
 from hybridjrp.studies.generate import generate
-from hybridjrp.studies.tables import Column, Row, Table
+from hybridjrp.studies.tables import Column, ResultTable, Row
 
 INSTANCES = {
     "comparison": ("paper-30x5", "catalogue-1000x50", "freight-1000x50"),
@@ -106,7 +106,7 @@ def benchmark(names: list[str], suites: dict[str, dict[str, Method]], seconds: f
             }
             everything = [row for row in saved if row["instance"] == instance.name]
             rows = [summary(method, own, everything, instance.price_floor) for method, own in runs.items()]
-            click.echo("\n" + Table(f"{instance.name}: {suite}", COLUMNS, rows).text(markdown=True))
+            click.echo("\n" + ResultTable(f"{instance.name}: {suite}", COLUMNS, rows).text(markdown=True))
 
 
 @click.command(help=__doc__)

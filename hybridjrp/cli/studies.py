@@ -1,7 +1,9 @@
 """The commands for researchers: generate, gap, sweep and paper."""
 
 import functools
+import re
 from collections.abc import Callable, Iterable
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +20,8 @@ if TYPE_CHECKING:
     from hybridjrp.studies.tables import Study
 
 PICTURES = (".png", ".svg")
-FORMATS = (".csv", ".json", ".md", *PICTURES)
+TEXTS = (".csv", ".json", ".md")
+FORMATS = (*TEXTS, *PICTURES)
 
 _STUDY_OPTIONS = (
     click.option(
@@ -53,13 +56,10 @@ def study_command(function: Callable[..., "Study"]) -> Callable[..., None]:
 
     @functools.wraps(function)
     def command(outputs: tuple[Path, ...], style: str | None, **given: Any) -> None:
-        from hybridjrp.studies.runner import Runner
+        from hybridjrp.studies.runner import StudyRunner
 
-        limits = ("time_limit", "iterations", "seed", "population", "mutation", "crossover")
-        settings = Settings(
-            **{name: given.pop(name) for name in (*limits, "algo", "gap", "warm_start") if name in given}
-        )
-        runner = Runner(**{name: given.pop(name) for name in ("workers", "scheduler", "journal", "quiet")})
+        settings = Settings(**{each.name: given.pop(each.name) for each in fields(Settings) if each.name in given})
+        runner = StudyRunner(**{name: given.pop(name) for name in ("workers", "scheduler", "journal", "quiet")})
 
         def guard(inputs: Iterable[Path], formats: tuple[str, ...] = FORMATS) -> None:
             options.check_outputs(outputs, formats, inputs)
@@ -68,8 +68,9 @@ def study_command(function: Callable[..., "Study"]) -> Callable[..., None]:
         study = function(settings=settings, runner=runner, guard=guard, **given)
         spare = outputs[0].with_suffix(".json") if outputs else Path(f"{study.kind}.json")
         handover = Handover(spare, study.write)
-        for path in sorted(outputs, key=lambda path: path.suffix.lower() in PICTURES) if study.rows else ():
-            handover.write(path, study.write, whole=path.suffix.lower() in (".json", ".csv"))
+        if study.rows:
+            for path in sorted(outputs, key=lambda path: path.suffix.lower() in PICTURES):
+                handover.write(path, study.write, whole=path.suffix.lower() in (".json", ".csv"))
         handover.faults += runner.faults
         handover.keep_spare()
         handover.finish(
@@ -82,11 +83,10 @@ def study_command(function: Callable[..., "Study"]) -> Callable[..., None]:
 
 
 def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> list[float]:
-    def number(word: str) -> float:
-        return float(f"{word[:-1]}e-2" if word.endswith("%") else word)
-
+    if text is None:
+        return []
     try:
-        return [] if text is None else [number(word.strip()) for word in text.split(",")]
+        return [float(re.sub("%$", "e-2", word.strip())) for word in text.split(",")]
     except ValueError:
         raise click.BadParameter(f"{text!r} is not a list of numbers, such as 0.5,1,2.") from None
 
@@ -227,5 +227,5 @@ def paper(tables: tuple[str, ...], runs: int | None, guard: Any, **study: Any) -
     """
     from hybridjrp.studies.paper import repeat
 
-    guard([], FORMATS if "2" in tables else tuple(each for each in FORMATS if each not in PICTURES))
+    guard([], FORMATS if "2" in tables else TEXTS)
     return repeat(tables, runs, **study)

@@ -1,7 +1,7 @@
 """Short fingerprints, by which saved runs and best-known costs are matched to their data."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
@@ -20,22 +20,18 @@ _FIRST_SETTINGS = (
 )
 
 
-class _Verbatim(str):
-    def __repr__(self) -> str:
-        return str(self)
-
-
 def digest(parts: Iterable[Any]) -> str:
-    return _hashed(map(ascii, parts))
+    return hashed(map(ascii, parts))
 
 
 def settings_text(settings: Settings) -> str:
-    """For `digest`. A run keeps to one core whatever `threads` says, and the first journals hold a 2 there."""
+    """A run keeps to one core whatever `threads` says, and the first journals hold a 2 there."""
     values = vars(settings) | {"threads": 2}
     later = [
         each.name for each in fields(settings) if each.name not in _FIRST_SETTINGS and values[each.name] != each.default
     ]
-    return _Verbatim(f"Settings({', '.join(f'{name}={values[name]!r}' for name in (*_FIRST_SETTINGS, *later))})")
+    listed = ", ".join(f"{name}={values[name]!a}" for name in (*_FIRST_SETTINGS, *later))
+    return f"Settings({listed})"
 
 
 def data_digest(instance: Instance) -> str:
@@ -49,13 +45,10 @@ def data_digest(instance: Instance) -> str:
         later |= {f"{table}.{each.key}": (each, column(instance, table, each.key)) for each in own[count:]}
     for key in SETTINGS.keys() - {"name", "policy", "cycles", "holding_rate"}:
         later[key] = SETTINGS[key], [getattr(instance, SETTINGS[key].name)]
-    return _hashed([*texts, *_given(later)])
-
-
-def _given(columns: dict[str, tuple[Field, list[Any]]]) -> Iterator[str]:
-    for name, (field, values) in sorted(columns.items()):
+    for name, (field, values) in sorted(later.items()):
         if values.count(field.default) < len(values):
-            yield f"{name}={_texts(values)}"
+            texts.append(f"{name}={_texts(values)}")
+    return hashed(texts)
 
 
 def _texts(values: list[Any]) -> list[str]:
@@ -65,5 +58,5 @@ def _texts(values: list[Any]) -> list[str]:
     return [ascii(float(value) if isinstance(value, int) else value) for value in values]
 
 
-def _hashed(texts: Iterable[str]) -> str:
+def hashed(texts: Iterable[str]) -> str:
     return hashlib.sha256("".join(texts).encode()).hexdigest()[:16]

@@ -2,9 +2,11 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from random import Random
+from typing import Any
 
 from hybridjrp.domain.cost import economic_cycle, evaluate
 from hybridjrp.domain.durations import years
@@ -13,7 +15,12 @@ from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.domain.records import Item, Offer
 
 SERVICE_LEVEL = 0.95
+_NEAR, _FAR = ((2, 28), (0, 0.2)), ((30, 70), (0.1, 0.3))  # a lead time in days, and its spread as a share
 _QUARTER, _YEAR = "13w", "52w"  # the shortest max_cycle that is drawn, and the calendar's longest cycle
+
+
+def sometimes(random: Random, chance: float, draw: Callable[..., Any], *arguments: Any) -> Any:
+    return draw(*arguments) if random.random() < chance else None
 
 
 def with_order_terms(instance: Instance, random: Random, order_costs: dict[str, float]) -> Instance:
@@ -34,7 +41,7 @@ def with_order_terms(instance: Instance, random: Random, order_costs: dict[str, 
         else:
             capacity = _round_figure(load * random.uniform(0.5, 1.5))
             supplier = replace(supplier, truck_capacity=capacity, truck_cost=random.randint(150, 400))
-        suppliers.append(replace(supplier, annual_fee=100 * random.randint(2, 20) if random.random() < 0.5 else None))
+        suppliers.append(replace(supplier, annual_fee=sometimes(random, 0.5, random.randrange, 200, 2001, 100)))
     return replace(instance, suppliers=tuple(suppliers))
 
 
@@ -42,19 +49,17 @@ def with_uncertainty(instance: Instance, random: Random) -> Instance:
     """A quarter of the suppliers are far away: slow, and less punctual."""
     items = tuple(replace(i, demand_sd=round(i.demand * random.uniform(0.05, 0.3), 1)) for i in instance.items)
     far = {supplier.id for supplier in instance.suppliers if random.random() < 0.25}
-    times = {}
+    times: dict[tuple[str, str], dict[str, Any]] = {}
     for offer in instance.offers:
         if (pair := (offer.item, offer.supplier)) not in times:
-            days = random.randint(*((30, 70) if offer.supplier in far else (2, 28)))
-            days = int(offer.lead_time[:-1]) if offer.lead_time else days
-            spread = days * random.uniform(*((0.1, 0.3) if offer.supplier in far else (0, 0.2)))
-            times[pair] = f"{days}d", f"{round(spread, 1):g}d"
-    offers = (
-        replace(offer, lead_time=lead, lead_time_sd=spread)
-        for offer in instance.offers
-        for lead, spread in [times[offer.item, offer.supplier]]
-    )
-    return replace(instance, items=items, offers=tuple(offers), service_level=SERVICE_LEVEL)
+            usual_days, usual_spread = _FAR if offer.supplier in far else _NEAR
+            days = random.randint(*usual_days)  # drawn in any case, so that later draws stay the same
+            if offer.lead_time:
+                days = int(offer.lead_time[:-1])
+            spread = round(days * random.uniform(*usual_spread), 1)
+            times[pair] = {"lead_time": f"{days}d", "lead_time_sd": f"{spread:g}d"}
+    offers = tuple(replace(offer, **times[offer.item, offer.supplier]) for offer in instance.offers)
+    return replace(instance, items=items, offers=offers, service_level=SERVICE_LEVEL)
 
 
 def one_purchase(item: Item, offers: list[Offer]) -> dict[str, float]:

@@ -2,29 +2,29 @@
 
 import math
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from hybridjrp.domain.result import PROOF_GAP, share_above
 from hybridjrp.domain.text import money
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault, Note
 from hybridjrp.solving import baselines
 from hybridjrp.solving.baselines.runner import GENERATIONS
 from hybridjrp.solving.settings import BASELINES, Settings
 from hybridjrp.studies import best_known, columns
 from hybridjrp.studies.plots import Race, draw_convergence
-from hybridjrp.studies.runner import Runner
+from hybridjrp.studies.runner import StudyRunner
 from hybridjrp.studies.runs import Case, Finished, NoPlan, Outcome, Run, planned
-from hybridjrp.studies.tables import Reference, Row, Study, Table
+from hybridjrp.studies.tables import ReferenceCost, ResultTable, Row, Study
 
 LEGEND = (
     "Gaps are shares of the cost above the price floor. Hits: runs that reached the optimum.",
     "Wins: seeds on which no other algorithm did as well. CV: standard deviation over mean.",
 )
 NOT_FOUND_NOTE = "No plan: runs that found none in time. Costs, gaps and seconds are those of the others."
-_NO_STATISTICS: Row = dict.fromkeys(("runs", "best", "mean", "worst", "variation", "best_gap", "mean_gap", "worst_gap"))
-_NO_STATISTICS |= {"hit_rate": None, "seconds": None}
+_STATISTICS = ("best", "mean", "worst", "variation", "best_gap", "mean_gap", "worst_gap", "hit_rate", "seconds")
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,9 @@ class Contest:
     keep_plans: bool = False
     ide_iterations: int | None = None  # for `ide` alone, whose generations include a local search
 
-    @cached_property
-    def bound_runs(self) -> list[Run]:
-        settings = Settings(algo="bound", time_limit=self.bound_time_limit)
-        return [] if self.known else [Run(self.case, settings, self.keep_plans)]
+    @property
+    def title(self) -> str:
+        return f"{self.case.name}, {self.case.instance.policy} policy"
 
     @cached_property
     def entries(self) -> dict[str, list[Run]]:
@@ -56,89 +55,78 @@ class Contest:
                 try:
                     baselines.check(self.case.instance, settings)
                 except InputError as error:
-                    raise InputError(*(f"{self.case.name}: {fault}" for fault in error.faults)) from None
+                    raise InputError(*(fault.under(self.case.name) for fault in error.faults)) from None
             seeds = range(settings.seed, settings.seed + self.seeds)
             entries[algo] = [Run(self.case, replace(settings, seed=seed), self.keep_plans) for seed in seeds]
         return entries
 
-    @property
+    @cached_property
     def runs(self) -> list[Run]:
         """Seed by seed, so that an interrupted study has about as many runs of each algorithm."""
-        return [*self.bound_runs, *(run for heat in zip(*self.entries.values(), strict=True) for run in heat)]
+        runs = [run for heat in zip(*self.entries.values(), strict=True) for run in heat]
+        if not self.known:
+            runs.insert(0, Run(self.case, Settings(algo="bound", time_limit=self.bound_time_limit), self.keep_plans))
+        return runs
 
-    def outcomes(self, finished: Finished) -> dict[str, dict[int, Outcome]]:
-        """Algorithm -> seed -> outcome."""
-        found = {algo: planned(finished, runs) for algo, runs in self.entries.items()}
-        return {algo: {run.settings.seed: outcome for run, outcome in own.items()} for algo, own in found.items()}
-
-    def reference(self, finished: Finished) -> Reference:
-        outcomes = list(planned(finished, self.runs).values())
-        evidence: list[Outcome | best_known.Known] = [*outcomes, *filter(None, [self.known])]
+    def reference(self, finished: Finished) -> ReferenceCost:
+        evidence: list[Outcome | best_known.Known] = [*planned(finished, self.runs), *filter(None, [self.known])]
         cost = min((each.cost for each in evidence), default=math.inf)
         bound = max((each.lower_bound for each in evidence if each.lower_bound is not None), default=None)
         if bound is None:
-            return Reference("none", None)
+            return ReferenceCost("none", None)
         if self.known and self.known.lower_bound > cost * (1 + 1e-9):
-            raise InputError(f"{self.case.name}: a run beat the lower_bound in the best-known table. Remove that row.")
-        if cost < math.inf and share_above(cost, bound, self.case.instance.price_floor) <= PROOF_GAP:
-            return Reference("optimum", cost)
-        return Reference("bound", bound)
+            text = "a run beat the lower_bound in the best-known table. Remove that row."
+            raise InputError(Fault("false-best-known-bound", text, at=self.case.name))
+        if share_above(cost, bound, self.case.instance.price_floor) <= PROOF_GAP:
+            return ReferenceCost("optimum", cost)
+        return ReferenceCost("bound", bound)
 
     def rows(self, finished: Finished) -> list[Row]:
-        outcomes, reference = self.outcomes(finished), self.reference(finished)
-        about = {"instance": self.case.name, "policy": self.case.instance.policy}
-        failed = {
-            algo: {run.settings.seed for run in runs if isinstance(finished.get(run), NoPlan)}
-            for algo, runs in self.entries.items()
-        }
-        return [
-            about
-            | {"algorithm": algo, "wins": _wins(algo, outcomes, failed)}
-            | (_statistics(own, reference, len(failed[algo])) if own else _NO_STATISTICS)
-            | {"runs": len(own) + len(failed[algo]), "not_found": len(failed[algo])}
-            | {"price_floor": self.case.instance.price_floor, "reference": reference}
-            for algo, own in outcomes.items()
-            if own or failed[algo]
-        ]
+        rows, reference, floor = [], self.reference(finished), self.case.instance.price_floor
+        for algo, runs in self.entries.items():
+            if count := sum(run in finished for run in runs):
+                outcomes = planned(finished, runs)
+                row: Row = {"instance": self.case.name, "policy": self.case.instance.policy, "algorithm": algo}
+                row |= {"wins": self._wins(algo, finished), "runs": count} | _statistics(outcomes, reference, count)
+                rows.append(row | {"not_found": count - len(outcomes), "price_floor": floor, "reference": reference})
+        return rows
 
     def race(self, finished: Finished) -> Race:
-        outcomes = {algo: list(own.values()) for algo, own in self.outcomes(finished).items()}
+        outcomes = {algo: planned(finished, runs) for algo, runs in self.entries.items()}
         generations = self.settings.iterations
         if generations is None and set(self.algos) <= set(BASELINES):
             generations = GENERATIONS
         if any(outcome.stopped == "time_limit" for own in outcomes.values() for outcome in own):
             generations = None
-        reference = self.reference(finished)
-        title = f"{self.case.name}, {self.case.instance.policy} policy"
-        return Race(title, outcomes, reference.level, reference.name, generations or None)
+        return Race(self.title, outcomes, self.reference(finished), generations)
+
+    def _wins(self, algo: str, finished: Finished) -> int | None:
+        rivals = [map(finished.get, runs) for other, runs in self.entries.items() if other != algo]
+        heats = zip(map(finished.get, self.entries[algo]), *rivals, strict=True)
+        won = sum(isinstance(own, Outcome) and all(_beats(own, each) for each in others) for own, *others in heats)
+        return won if rivals else None
 
 
-def _wins(algo: str, outcomes: Mapping[str, Mapping[int, Outcome]], failed: Mapping[str, set[int]]) -> int | None:
-    rivals = [other for other in outcomes if other != algo]
-
-    def beats(outcome: Outcome, other: str, seed: int) -> bool:
-        if rival := outcomes[other].get(seed):
-            return share_above(rival.cost, outcome.cost, outcome.price_floor) > PROOF_GAP
-        return seed in failed[other]
-
-    won = sum(all(beats(outcome, other, seed) for other in rivals) for seed, outcome in outcomes[algo].items())
-    return won if rivals else None
+def _beats(own: Outcome, rival: Outcome | NoPlan | None) -> bool:
+    if isinstance(rival, Outcome):
+        return share_above(rival.cost, own.cost, own.price_floor) > PROOF_GAP
+    return rival is not None
 
 
-def _statistics(outcomes: Mapping[int, Outcome], reference: Reference, failures: int) -> Row:
-    costs, level = [outcome.cost for outcome in outcomes.values()], reference.level
-    floor, mean = next(iter(outcomes.values())).price_floor, statistics.mean(costs)
-    summary = {"best": min(costs), "mean": mean, "worst": max(costs)}
-    gaps = {f"{name}_gap": None if level is None else share_above(cost, level, floor) for name, cost in summary.items()}
-    hits = sum(share_above(cost, level or 0, floor) <= PROOF_GAP for cost in costs)
-    return {
-        "runs": len(costs),
-        **summary,
-        "variation": statistics.stdev(costs) / mean if len(costs) > 1 and mean else None,
-        **gaps,
-        "hit_rate": hits / (len(costs) + failures) if reference.kind == "optimum" else None,
-        "seconds": statistics.mean(outcome.seconds for outcome in outcomes.values()),
-    }
+def _statistics(outcomes: list[Outcome], reference: ReferenceCost, runs: int) -> Row:
+    row: Row = dict.fromkeys(_STATISTICS)
+    if not outcomes:
+        return row
+    costs, floor = [outcome.cost for outcome in outcomes], outcomes[0].price_floor
+    row.update(best=min(costs), mean=statistics.mean(costs), worst=max(costs))
+    row["seconds"] = statistics.mean(outcome.seconds for outcome in outcomes)
+    if len(costs) > 1 and row["mean"]:
+        row["variation"] = statistics.stdev(costs) / row["mean"]
+    if reference.level is not None:
+        row |= {f"{name}_gap": share_above(row[name], reference.level, floor) for name in ("best", "mean", "worst")}
+        if reference.kind == "optimum":
+            row["hit_rate"] = sum(share_above(cost, reference.level, floor) <= PROOF_GAP for cost in costs) / runs
+    return row
 
 
 def compare(
@@ -146,10 +134,10 @@ def compare(
     algos: Sequence[str],
     seeds: int,
     settings: Settings,
-    runner: Runner,
+    runner: StudyRunner,
     *,
     bound_time_limit: float | None = None,
-    known: best_known.Catalogue | None = None,
+    known: best_known.BestKnown | None = None,
 ) -> Study:
     """Run each algorithm on each instance. The reference comes from `known`, or else from a run of `bound`."""
     limit = settings.time_limit if bound_time_limit is None else bound_time_limit
@@ -157,21 +145,28 @@ def compare(
     for case in cases:
         entry = best_known.look_up(known or {}, case)
         if known is not None and entry is None:
-            runner.notice(f"{case.name}: the best-known table has no row for this data, policy and calendar.")
+            text = "the best-known table has no row for this data, policy and calendar."
+            runner.notice(Note("no-best-known-row", text, at=case.name))
         contests.append(Contest(case, list(dict.fromkeys(algos)), seeds, settings, limit, entry))
     runs = [run for contest in contests for run in contest.runs]
     finished = runner.complete(runs)
-    failures = any(isinstance(finished.get(run), NoPlan) for run in runs if run.settings.algo != "bound")
-    shown = (*columns.GAP[:2], *[columns.NOT_FOUND] * failures, *columns.GAP[2:])
-    tables = [Table(_title(contest, finished), shown, contest.rows(finished)) for contest in contests]
-    tables[-1] = tables[-1]._replace(notes=(*LEGEND, *[NOT_FOUND_NOTE] * failures))
+    shown, notes = list(columns.GAP), list(LEGEND)
+    if any(isinstance(finished.get(run), NoPlan) for run in runs if run.settings.algo != "bound"):
+        shown.insert(2, columns.NOT_FOUND)
+        notes.append(NOT_FOUND_NOTE)
+    tables = [ResultTable(_title(contest, finished), shown, contest.rows(finished)) for contest in contests]
+    tables[-1] = tables[-1]._replace(notes=notes)
     draw = partial(draw_convergence, races=[contest.race(finished) for contest in contests])
     return Study("gap", tables, draw, complete=all(run in finished for run in runs))
 
 
 def _title(contest: Contest, finished: Finished) -> str:
-    reference, title = contest.reference(finished), f"{contest.case.name}, {contest.case.instance.policy} policy"
+    reference = contest.reference(finished)
     if reference.level is None:
-        return f"{title}: no bound yet"
-    title += f": {reference.name} {money(reference.level)}" + " (best-known table)" * bool(contest.known)
-    return title if reference.kind == "optimum" else f"{title}. The optimum is not proven: true gaps may be smaller."
+        return f"{contest.title}: no bound yet"
+    title = f"{contest.title}: {reference.name} {money(reference.level)}"
+    if contest.known:
+        title += " (best-known table)"
+    if reference.kind != "optimum":
+        title += ". The optimum is not proven: true gaps may be smaller."
+    return title

@@ -1,11 +1,14 @@
 """Finished runs, saved a line each as they come, so that an interrupted study resumes."""
 
 import json
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
+from typing import BinaryIO
 
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault, Place
 from hybridjrp.plumbing import cache
 from hybridjrp.studies.digests import digest
 from hybridjrp.studies.runs import NoPlan, Outcome, Run
@@ -24,35 +27,41 @@ def load(path: Path, *, ours: bool = False) -> dict[str, Outcome | NoPlan]:
 
     A file that is no journal is refused, unless it is `ours`: then it is a damaged one, and starts again.
     """
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("ab+") as file:
-            file.seek(0)
-            content = file.read()
-            if content and not content.startswith(HEADER):
-                if not ours:
-                    raise InputError(f"{path}: this is not a journal of runs. Give --journal another path.")
-                file.truncate(0)
-                content = b""
-            file.write(HEADER if not content else b"" if content.endswith(b"\n") else b"\n")
-    except OSError as error:
-        raise _unwritable(path, error) from None
+    with _opened(path, make_folder=True) as file:
+        file.seek(0)
+        content = file.read()
+        if not content.startswith(HEADER):
+            if content and not ours:
+                raise _refusal("not-a-journal", path, "this is not a journal of runs")
+            file.truncate(0)
+            file.write(content := HEADER)
+        if not content.endswith(b"\n"):
+            file.write(b"\n")
     saved: dict[str, Outcome | NoPlan] = {}
     for line in content.splitlines()[1:]:
         with suppress(ValueError, TypeError, KeyError):  # a line cut short by a crash: that run is done again
-            key, fields = (entry := json.loads(line))["key"], entry["outcome"]
-            saved[key] = NoPlan(**fields) if "faults" in fields else Outcome(**fields)
+            entry = json.loads(line)
+            kind = NoPlan if "faults" in entry["outcome"] else Outcome
+            saved[entry["key"]] = kind(**entry["outcome"])
     return saved
 
 
 def append(path: Path, run: Run, outcome: Outcome | NoPlan) -> None:
     about = {"key": run.key, "instance": run.case.name, "algorithm": run.settings.algo, "seed": run.settings.seed}
+    with _opened(path) as file:
+        file.write(json.dumps(about | {"outcome": asdict(outcome)}).encode() + b"\n")
+
+
+@contextmanager
+def _opened(path: Path, make_folder: bool = False) -> Iterator[BinaryIO]:
     try:
-        with path.open("a", encoding="ascii") as file:
-            file.write(json.dumps(about | {"outcome": asdict(outcome)}) + "\n")
+        if make_folder:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("ab+") as file:
+            yield file
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise _refusal("unwritable", path, f"cannot save runs here ({error.strerror})") from None
 
 
-def _unwritable(path: Path, error: OSError) -> InputError:
-    return InputError(f"{path}: cannot save runs here ({error.strerror}). Give --journal another path.")
+def _refusal(code: str, path: Path, text: str) -> InputError:
+    return InputError(Fault(code, f"{text}. Give --journal another path.", at=Place(path, file=str(path))))

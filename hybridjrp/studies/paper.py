@@ -15,13 +15,14 @@ from hybridjrp.studies.gap import Contest
 from hybridjrp.studies.generate import generate
 from hybridjrp.studies.parameters import with_order_cost
 from hybridjrp.studies.plots import draw_convergence
-from hybridjrp.studies.runner import Runner
+from hybridjrp.studies.runner import StudyRunner
 from hybridjrp.studies.runs import Case, Finished, Outcome, Run, plan_lines, planned
-from hybridjrp.studies.tables import Row, Study, Table
+from hybridjrp.studies.tables import ResultTable, Row, Study
 
 IDE_GENERATIONS = 10
 IDE_NOTE = f"ide is hybridjrp's own search: up to {IDE_GENERATIONS} generations with local search, and no warm start."
 GAP_NOTE = "Gaps are shares of the cost above the price floor."
+SPLIT_NOTE = "5 (3,000) is 3,000 units of a split item 5."
 BOUND_NOTE = "A figure marked (bound) is a lower bound: the optimum was not proven within the time limit."
 
 
@@ -29,10 +30,10 @@ class Part(NamedTuple):
     """One experiment: its runs, and how to make its tables of them."""
 
     contests: list[Contest]
-    tables: Callable[[Finished], list[Table]]
+    tables: Callable[[Finished], list[ResultTable]]
 
 
-def repeat(tables: Collection[str], seeds: int | None, settings: Settings, runner: Runner) -> Study:
+def repeat(tables: Collection[str], seeds: int | None, settings: Settings, runner: StudyRunner) -> Study:
     """`tables` picks among "2" (with table 3 and figure 2), "5" and "7". `seeds` replaces the paper's run counts."""
     generations = GENERATIONS if settings.iterations is None else settings.iterations
     settings = replace(settings, iterations=generations, warm_start="none")
@@ -46,7 +47,7 @@ def repeat(tables: Collection[str], seeds: int | None, settings: Settings, runne
     runs = {name: [run for each in part.contests for run in each.runs] for name, part in parts.items()}
     finished = runner.complete([run for own in runs.values() for run in own])
     done = {name: part for name, part in parts.items() if all(run in finished for run in runs[name])}
-    races = [replace(done["2"].contests[0], algos=BASELINES).race(finished)] if "2" in done else []
+    races = [replace(part.contests[0], algos=BASELINES).race(finished) for name, part in done.items() if name == "2"]
     found = [table for part in done.values() for table in part.tables(finished)]
     return Study("paper", found, partial(draw_convergence, races=races), complete=len(done) == len(parts))
 
@@ -56,7 +57,7 @@ def _example(contest: Callable[..., Contest]) -> Part:
     direct = replace(contest("The paper's example", example, (*BASELINES, "ide")), keep_plans=True)
     nested = replace(contest("The paper's example", replace(example, policy="nested")), keep_plans=True)
 
-    def tables(finished: Finished) -> list[Table]:
+    def tables(finished: Finished) -> list[ResultTable]:
         costs, plans = [], []
         for row in direct.rows(finished):
             algo, cost, repriced = row["algorithm"], None, None
@@ -70,30 +71,24 @@ def _example(contest: Callable[..., Contest]) -> Part:
             plans.append(_plan_row(f"{algo}, our best", best.cost, best.lines))
         best = _best(finished, direct.runs)
         optima = [each.reference(finished) for each in (direct, nested)]
-        plans.append(_plan_row("optimum" if optima[0].kind == "optimum" else "best found", best.cost, best.lines))
+        name = "optimum" if optima[0].kind == "optimum" else "best found"
+        plans.append(_plan_row(name, best.cost, best.lines))
         notes = [f"Optimum: {optima[0]}. Under the nested policy: {optima[1]}.", *_notes([direct, nested], finished)]
         return [
-            Table(f"Table 2: the example, {direct.seeds} runs each", columns.TABLE_2, costs, notes),
-            Table(
-                "Table 3: groups and allocation",
-                columns.TABLE_3,
-                plans,
-                ["5 (3,000) is 3,000 units of a split item 5."],
-            ),
+            ResultTable(f"Table 2: the example, {direct.seeds} runs each", columns.TABLE_2, costs, notes),
+            ResultTable("Table 3: groups and allocation", columns.TABLE_3, plans, [SPLIT_NOTE]),
         ]
 
     return Part([direct, nested], tables)
 
 
 def _random_instances(contest: Callable[..., Contest], seed: int) -> Part:
-    contests = {
-        (n, a, k): contest(
-            f"N={n}, A={a}, K={k}", generate("paper", n, k, seed, order_cost=a), ("ide-paper", "sa"), 100
-        )
-        for n, a, k in printed.TABLE_5
-    }
+    contests = {}
+    for n, a, k in printed.TABLE_5:
+        instance = generate("paper", n, k, seed, order_cost=a)
+        contests[n, a, k] = contest(f"N={n}, A={a}, K={k}", instance, ("ide-paper", "sa"), 100)
 
-    def tables(finished: Finished) -> list[Table]:
+    def tables(finished: Finished) -> list[ResultTable]:
         rows = []
         for (n, a, k), each in contests.items():
             ide, sa = each.rows(finished)
@@ -106,7 +101,7 @@ def _random_instances(contest: Callable[..., Contest], seed: int) -> Part:
             row |= {f"{key}_saving": 1 - ide[key] / sa[key] for key in ("best", "worst", "mean")}
             rows.append(row | {"reference": ide["reference"]})
         notes = ["IDE is ide-paper, and a saving is its cost against SA's.", *_notes(list(contests.values()), finished)]
-        return [Table(f"Table 5: random instances, {rows[0]['runs']} runs each", columns.TABLE_5, rows, notes)]
+        return [ResultTable(f"Table 5: random instances, {rows[0]['runs']} runs each", columns.TABLE_5, rows, notes)]
 
     return Part(list(contests.values()), tables)
 
@@ -119,7 +114,7 @@ def _conflicts(contest: Callable[..., Contest]) -> Part:
     forbidden = {a: contest(f"A={a}, all forbidden", with_order_cost(strict, a)) for a in printed.TABLE_7}
     contests = [*penalised.values(), *forbidden.values()]
 
-    def tables(finished: Finished) -> list[Table]:
+    def tables(finished: Finished) -> list[ResultTable]:
         rows = []
         for a, each in penalised.items():
             for row in each.rows(finished):
@@ -129,13 +124,13 @@ def _conflicts(contest: Callable[..., Contest]) -> Part:
                 figures |= {"all_forbidden": forbidden[a].reference(finished)}
                 rows.append({"table": 7, "order_cost": a} | row | figures)
         notes = ["All forbidden: the optimum if no pair of table 6 may share an order.", *_notes(contests, finished)]
-        return [Table(f"Table 7: conflicts, {contests[0].seeds} runs each", columns.TABLE_7, rows, notes)]
+        return [ResultTable(f"Table 7: conflicts, {contests[0].seeds} runs each", columns.TABLE_7, rows, notes)]
 
     return Part(contests, tables)
 
 
 def _best(finished: Finished, runs: list[Run]) -> Outcome:
-    return min(planned(finished, runs).values(), key=lambda outcome: outcome.cost)
+    return min(planned(finished, runs), key=lambda outcome: outcome.cost)
 
 
 def _plan_row(name: str, cost: float | None, lines: list[list[Any]]) -> Row:
@@ -143,7 +138,8 @@ def _plan_row(name: str, cost: float | None, lines: list[list[Any]]) -> Row:
     items = [item for _, item, *_ in lines]
     for group, item, supplier, quantity in sorted(lines, key=lambda line: int(line[1])):
         groups[group].add(int(item))
-        bought[supplier].append(item if items.count(item) == 1 else f"{item} ({quantity:,.0f})")
+        label = item if items.count(item) == 1 else f"{item} ({quantity:,.0f})"
+        bought[supplier].append(label)
     grouping = " ".join("{" + " ".join(map(str, sorted(group))) + "}" for group in groups.values())
     allocation = {supplier: " ".join(bought[supplier]) for supplier in ("S1", "S2", "S3", "S4")}
     return {"table": 3, "plan": name, "cost": cost, "grouping": grouping} | allocation
@@ -154,6 +150,6 @@ def _notes(contests: list[Contest], finished: Finished) -> list[str]:
     if any(each.reference(finished).kind != "optimum" for each in contests):
         notes.append(BOUND_NOTE)
     searches = (run for each in contests for runs in each.entries.values() for run in runs)
-    if any(outcome.stopped == "time_limit" for outcome in planned(finished, searches).values()):
+    if any(outcome.stopped == "time_limit" for outcome in planned(finished, searches)):
         notes.append("The time limit cut some runs short, so their figures may not repeat.")
     return notes

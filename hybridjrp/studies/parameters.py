@@ -4,15 +4,18 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.names import Names
 from hybridjrp.domain.stock import NO_RISK, risk_of
 from hybridjrp.domain.what_if import what_if
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault
 from hybridjrp.solving.repair.nearest import ANY_CYCLE
 from hybridjrp.solving.repair.purchases import Purchases
+from hybridjrp.studies.columns import EXTRA, SAFETY_COST, SPEND
+from hybridjrp.studies.tables import Column
 
 FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
 PRICE_FACTORS = (0.85, 0.9, 0.95, 1.0, 1.05, 1.1, 1.15)
@@ -27,7 +30,8 @@ class Parameter(NamedTuple):
     values: Sequence[float]
     at: Callable[[float], Instance]
     show: Callable[[float], str] = "{:,.12g}".format
-    supplier: str | None = None  # the one whose prices vary
+    extra: Column | None = None  # the figure that answers this sweep's own question
+    supplier: str = ""  # the one whose prices vary
 
 
 def parameter(
@@ -43,20 +47,20 @@ def parameter(
             f"price factor at {names.label(supplier)}",
             factors or PRICE_FACTORS,
             lambda factor: what_if(instance, price_change={supplier: factor - 1}),
+            extra=SPEND,
             supplier=supplier,
         )
     if name == "suppliers":
         limits = [int(value) for value in values] or _limits(instance)
-        return Parameter("most suppliers", limits, lambda most: what_if(instance, max_suppliers=int(most)))
+        return Parameter("most suppliers", limits, lambda n: what_if(instance, max_suppliers=int(n)), extra=EXTRA)
     if name in TARGETS:
 
         def at(target: float) -> Instance:
-            return (
-                what_if(instance, fill_rate=target) if name == "fill-rate" else what_if(instance, service_level=target)
-            )
+            target_by_keyword: dict[str, Any] = {name.replace("-", "_"): target}
+            return what_if(instance, **target_by_keyword)
 
         _check_uncertain(at(0.9), at(0.99), label)
-        return Parameter(label, values or TARGETS[name], at, lambda share: f"{100 * share:.10g}%")
+        return Parameter(label, values or TARGETS[name], at, lambda share: f"{100 * share:.10g}%", SAFETY_COST)
     if values:
         return Parameter(label, values, partial(with_order_cost, instance))
     return Parameter(f"{label} factor", factors or FACTORS, partial(scaled, instance, name))
@@ -80,17 +84,16 @@ def _check(name: str, factors: Sequence[float], values: Sequence[float], of: str
             name not in TARGETS or all(0 < x < 1 for x in values)
         ),
     }
-    if faults := [fault for fault, holds in rules.items() if not holds]:
+    if faults := [Fault("bad-sweep", text) for text, holds in rules.items() if not holds]:
         raise InputError(*faults)
 
 
 def _check_uncertain(low: Instance, high: Instance, label: str) -> None:
     risks = ((risk_of(low, offer), risk_of(high, offer)) for offer in low.offers)
     if all(one is NO_RISK or one == other for one, other in risks):
-        raise InputError(
-            f"the {label} changes nothing here: no item without a target of its own is uncertain. "
-            "Give a demand_sd, a forecast_error or a lead_time_sd, or a history with --sales."
-        )
+        text = f"the {label} changes nothing here: no item without a target of its own is uncertain. "
+        text += "Give a demand_sd, a forecast_error or a lead_time_sd, or a history with --sales."
+        raise InputError(Fault("nothing-uncertain", text))
 
 
 def _limits(instance: Instance) -> list[int]:
@@ -122,8 +125,7 @@ def scaled(instance: Instance, name: str, factor: float) -> Instance:
     if name == "demand":
         items = (replace(item, demand=item.demand * factor, demand_sd=times(item.demand_sd)) for item in instance.items)
         return replace(instance, items=tuple(items))
-    if name != "holding-cost":
-        raise InputError(f"the parameter must be order-cost, holding-cost or demand, not {name!r}")
+    assert name == "holding-cost", name
     return replace(
         instance,
         items=tuple(replace(item, holding_cost=times(item.holding_cost)) for item in instance.items),

@@ -10,7 +10,7 @@ import numpy as np
 from hybridjrp.domain.text import printable, quantity
 from hybridjrp.solving.settings import ALGORITHMS
 from hybridjrp.studies.runs import Outcome
-from hybridjrp.studies.tables import Column, Row
+from hybridjrp.studies.tables import Column, ReferenceCost, Row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,9 +22,8 @@ class Race(NamedTuple):
 
     title: str
     outcomes: Mapping[str, Sequence[Outcome]]
-    level: float | None
-    level_name: str
-    generations: int | None  # None: set the runs against time
+    reference: ReferenceCost
+    generations: int | None  # without any, set the runs against time
 
 
 def draw_convergence(figure: "Figure", races: Sequence[Race]) -> None:
@@ -38,21 +37,23 @@ def draw_convergence(figure: "Figure", races: Sequence[Race]) -> None:
 
 def _draw_race(axes: "Axes", race: Race) -> None:
     runs = [outcome for own in race.outcomes.values() for outcome in own]
-    floor, against = runs[0].price_floor, 0 if race.generations is None else 1
-    moments = np.linspace(0, race.generations or max(outcome.seconds for outcome in runs) * (1 - against), 401)
+    floor, level = runs[0].price_floor, race.reference.level
+    if race.generations:
+        against, last, label = 1, float(race.generations), "Generation"
+    else:
+        against, last, label = 0, max(outcome.seconds for outcome in runs), "Seconds"
+    moments = np.linspace(0, last, 401)
     for algo, own in race.outcomes.items():
         if own:
             costs = np.sort([_best_at(moments, outcome, against) for outcome in own], axis=0) - floor
             colour = f"C{ALGORITHMS[::-1].index(algo)}"
             axes.step(moments, np.median(costs, axis=0), where="post", color=colour, label=algo)
             axes.fill_between(moments, costs[0], costs[-1], step="post", color=colour, alpha=0.13, linewidth=0)
-    if race.level is not None:
-        axes.axhline(race.level - floor, color="black", linestyle="--", linewidth=1, label=race.level_name)
-    if min(race.level or math.inf, *(outcome.cost for outcome in runs)) > floor:
+    if level is not None:
+        axes.axhline(level - floor, color="black", linestyle="--", linewidth=1, label=race.reference.name)
+    if min(level or math.inf, *(outcome.cost for outcome in runs)) > floor:
         _logarithmic(axes)
-    axes.set_title(_caption(race.title))
-    axes.set_xlabel("Seconds" if race.generations is None else "Generation")
-    axes.set_ylabel("Annual cost above the price floor")
+    axes.set(title=_caption(race.title), xlabel=label, ylabel="Annual cost above the price floor")
     axes.margins(x=0)
     axes.grid(alpha=0.25, which="both")
     axes.legend(title="Median, and best to worst", loc="upper right")
@@ -90,9 +91,9 @@ def draw_sweep(figure: "Figure", title: str, across: Column, rows: Sequence[Row]
     if any(row["status"] == "feasible" for row in rows):
         costs.plot(places, series("lower_bound"), "k_--", linewidth=1, label="Lower bound")
     changes = [place - 0.5 for place, row in enumerate(rows) if row["changes"]]
-    for change in changes:
-        costs.axvline(change, color="grey", linestyle=":", label="The plan changes" if change == changes[0] else None)
-        lower.axvline(change, color="grey", linestyle=":")
+    marks = [axes.axvline(change, color="grey", linestyle=":") for change in changes for axes in (costs, lower)]
+    if marks:
+        marks[0].set_label("The plan changes")
     costs.set(title=_caption(title), ylabel="Annual cost")
     costs.margins(y=0.1)
     costs.legend(loc="upper left" if rising else "upper right")
@@ -101,13 +102,14 @@ def draw_sweep(figure: "Figure", title: str, across: Column, rows: Sequence[Row]
         labels = ["" if row[below.key] is None or stride > 1 else quantity(row[below.key]) for row in rows]
         lower.bar_label(lower.bar(places, np.nan_to_num(series(below.key)), 0.6, color="C1"), labels, fontsize=8)
         lower.margins(y=0.15)
+        lower.set_ylabel(below.heading)
     else:
         lower.plot(places, series("groups"), "s-", color="C1", label="Groups")
         lower.plot(places, series("suppliers"), "^-", color="C2", label="Suppliers")
         lower.locator_params(axis="y", integer=True)
         lower.legend()
-    lower.set(xlabel=_caption(across.heading), ylabel=below.heading if below else "Number used", ylim=(0, None))
-    lower.set_xlim(-0.5, len(rows) - 0.5)
+        lower.set_ylabel("Number used")
+    lower.set(xlabel=_caption(across.heading), ylim=(0, None), xlim=(-0.5, len(rows) - 0.5))
     lacking = {"infeasible": "\nno plan", "not found": "\nnot found"}
     names = [(across.show or str)(row["value"]) + lacking.get(row["status"], "") for row in rows]
     lower.set_xticks(places[::stride], names[::stride])

@@ -101,7 +101,7 @@ def example(*, conflicts: bool = False) -> Instance:
         for k, terms in enumerate(zip(prices, line_costs, capacities, strict=True), 1):
             offers.append(Offer(str(i), f"S{k}", *terms))
     pairs = [
-        Conflict(str(i), str(j), factor=None if mark == "*" else int(mark), forbidden=mark == "*")
+        Conflict(str(i), str(j), factor={"2": 2, "3": 3}.get(mark), forbidden=mark == "*")
         for i, row in enumerate(TABLE_6, 1)
         for j, mark in enumerate(row.split(), 1)
         if conflicts and mark != "0"

@@ -12,6 +12,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 
 from hybridjrp.domain.text import counted, printable
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Fault, Message, Note
 from hybridjrp.plumbing import signals
 from hybridjrp.plumbing.tasks import cores
 from hybridjrp.studies import journal
@@ -20,23 +21,25 @@ from hybridjrp.studies.workers import Outcomes, on_cluster, on_this_machine
 
 
 @dataclass(frozen=True, kw_only=True)
-class Runner:
+class StudyRunner:
     workers: int | None = None  # None: one for each core
     scheduler: str | None = None  # the address of a Dask cluster, instead of this machine
     journal: Path | None = None  # None: a file in the user's cache, removed once the study is complete
     quiet: bool = True
-    faults: list[str] = field(default_factory=list)  # why `journal` could not be kept up, to report at the end
+    faults: list[Message] = field(default_factory=list)  # why `journal` could not be kept up, to report at the end
 
     def __post_init__(self) -> None:
         if self.workers is not None and self.scheduler is not None:
-            raise InputError("--workers is for this machine, and --scheduler for a cluster. Give only one.")
+            text = "--workers is for this machine, and --scheduler for a cluster. Give only one."
+            raise InputError(Fault("conflicting-options", text))
 
     def complete(self, runs: list[Run]) -> Finished:
         """Each run's outcome. After a signal, only those that had finished. From here on, signals are held."""
         path, saved = self._open_journal(runs)
         finished: Finished = {run: saved[run.key] for run in runs if run.key in saved}
         if finished:
-            self.notice(f"Resuming: {len(finished):,} of {counted(len(runs), 'run')} are saved in {path}.")
+            text = f"Resuming: {len(finished):,} of {counted(len(runs), 'run')} are saved in {path}."
+            self.notice(Note("study-resumed", text))
         waiting = defaultdict(list)
         for run in runs:
             if run not in finished:
@@ -54,7 +57,7 @@ class Runner:
         except KeyboardInterrupt:
             signals.hold()
             fate = "saved. Repeat the command to resume" if path else "done"
-            self.notice(f"{len(finished):,} of {counted(len(runs), 'run')} are {fate}.")
+            self.notice(Note("study-interrupted", f"{len(finished):,} of {counted(len(runs), 'run')} are {fate}."))
         if path and not self.journal and all(run in finished for run in runs):
             with suppress(OSError):
                 path.unlink()
@@ -66,19 +69,21 @@ class Runner:
         if path := journal.default_path(runs):
             with suppress(InputError):
                 return path, journal.load(path, ours=True)
-        self.notice("The cache cannot be written, so this study could not be resumed. For that, give --journal.")
+        text = "The cache cannot be written, so this study could not be resumed. For that, give --journal."
+        self.notice(Note("runs-not-saved", text))
         return None, {}
 
     def _save(self, path: Path, run: Run, outcome: Outcome | NoPlan) -> bool:
         try:
             journal.append(path, run, outcome)
         except InputError as error:
-            self.notice(f"{error} The study goes on, without saving its runs.")
-            self.faults.extend(error.faults if self.journal else ())
+            self.notice(Note("runs-not-saved", f"{error} The study goes on, without saving its runs."))
+            if self.journal:
+                self.faults.extend(error.faults)
             return False
         return True
 
-    def notice(self, text: str) -> None:
+    def notice(self, text: Message) -> None:
         if not self.quiet:
             with suppress(OSError):  # nobody reading is no reason to lose the study
                 print(printable(text), file=sys.stderr, flush=True)

@@ -9,12 +9,13 @@ from typing import Any
 
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
-from hybridjrp.domain.result import SolverResult, evaluation_of
+from hybridjrp.domain.result import SolverResult, evaluation_of, share_above
 from hybridjrp.errors import InfeasibleError, InputError, NoPlanFoundError
+from hybridjrp.messages import Fault, worded
 from hybridjrp.plumbing import signals
 from hybridjrp.solving import solver
 from hybridjrp.solving.settings import Settings
-from hybridjrp.studies.digests import data_digest, digest, settings_text
+from hybridjrp.studies.digests import data_digest, digest, hashed, settings_text
 from hybridjrp.version import __version__
 
 
@@ -46,7 +47,7 @@ class Run:
         """Equal for two runs only if the outcome of one may stand for the other."""
         data = self.case.instance
         about = __version__, self.case.data_digest, data.policy, data.cycles
-        return digest((*about, settings_text(self.settings), self.keep_plan))
+        return hashed([*map(ascii, about), settings_text(self.settings), str(self.keep_plan)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +68,10 @@ class Outcome:
     spend: dict[str, float] | None = None  # on goods, by supplier; an older journal has none
     safety_cost: float = 0.0
 
+    @property
+    def gap(self) -> float | None:
+        return None if self.lower_bound is None else share_above(self.cost, self.lower_bound, self.price_floor)
+
 
 @dataclass(frozen=True)
 class NoPlan:
@@ -75,6 +80,7 @@ class NoPlan:
 
 
 Finished = dict[Run, Outcome | NoPlan]
+_unpack = lru_cache(maxsize=1)(pickle.loads)
 
 
 def perform(packed: bytes, name: str, settings: Settings, keep_plan: bool) -> Outcome | NoPlan:
@@ -86,9 +92,9 @@ def perform(packed: bytes, name: str, settings: Settings, keep_plan: bool) -> Ou
     except (InfeasibleError, NoPlanFoundError) as error:
         if signals.received():  # cut short, so it must not be saved as a run that found nothing
             raise KeyboardInterrupt from None
-        return NoPlan(list(error.faults), proven=isinstance(error, InfeasibleError))
+        return NoPlan(list(map(worded, error.faults)), proven=isinstance(error, InfeasibleError))
     except InputError as error:
-        raise InputError(*(f"{name}: {fault}" for fault in error.faults)) from None
+        raise InputError(*(fault.under(name) for fault in error.faults)) from None
     if result.stopped == "interrupted":
         raise KeyboardInterrupt
     spend: dict[str, float] = defaultdict(float)
@@ -120,24 +126,19 @@ def has_extended_terms(instance: Instance) -> bool:
     )
 
 
-def planned(finished: Finished, runs: Iterable[Run]) -> dict[Run, Outcome]:
+def planned(finished: Finished, runs: Iterable[Run]) -> list[Outcome]:
     """The outcomes of those runs that found a plan, in a study where every instance must have one."""
-    outcomes = {}
+    outcomes = []
     for run in runs:
-        if isinstance(outcome := finished.get(run), NoPlan) and outcome.proven:
-            raise InfeasibleError(*(f"{run.case.name}: {fault}" for fault in outcome.faults))
-        if isinstance(outcome, Outcome):
-            outcomes[run] = outcome
+        if isinstance(outcome := finished.get(run), Outcome):
+            outcomes.append(outcome)
+        elif outcome and outcome.proven:
+            raise InfeasibleError(*(Fault("no-plan", text, at=run.case.name) for text in outcome.faults))
     return outcomes
 
 
 def plan_lines(plan: Plan) -> list[list[Any]]:
     return [[g, x.item, x.supplier, x.annual_quantity] for g, group in enumerate(plan.groups) for x in group.lines]
-
-
-@lru_cache(maxsize=1)
-def _unpack(packed: bytes) -> Instance:
-    return pickle.loads(packed)
 
 
 def _shape(result: SolverResult) -> dict[str, str]:

@@ -1,28 +1,28 @@
 """Solve again across the values of a parameter, and mark where the plan changes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from hybridjrp.domain.result import PROOF_GAP, share_above
+from hybridjrp.domain.result import PROOF_GAP
 from hybridjrp.solving.settings import Settings
 from hybridjrp.studies import columns
-from hybridjrp.studies.parameters import TARGETS, parameter
+from hybridjrp.studies.parameters import Parameter, parameter
 from hybridjrp.studies.plots import draw_sweep
-from hybridjrp.studies.runner import Runner
+from hybridjrp.studies.runner import StudyRunner
 from hybridjrp.studies.runs import Case, NoPlan, Outcome, Run
-from hybridjrp.studies.tables import Column, Row, Study, Table
+from hybridjrp.studies.tables import Column, ResultTable, Row, Study
 
 Found = dict[float, Outcome | NoPlan]  # by rising value
 
-_NO_PLAN: Row = dict.fromkeys(("cost", "lower_bound", "price_floor", "controllable_gap", "groups", "suppliers"))
+_FIGURES = ("cost", "lower_bound", "price_floor", "controllable_gap", "groups", "suppliers", "status", "changes")
 
 
 def sweep(
     case: Case,
     vary: str,
     settings: Settings,
-    runner: Runner,
+    runner: StudyRunner,
     *,
     factors: Sequence[float] = (),
     values: Sequence[float] = (),
@@ -40,16 +40,15 @@ def sweep(
         found = _shared_between_limits(found, bool(case.instance.cycles) or not case.instance.has_order_terms)
 
     about = {"instance": case.name, "policy": case.instance.policy, "parameter": varied.label}
-    rows = [about | row for row in _rows(found)]
-    extra = _add_column(rows, found, vary, varied.supplier)
+    rows = [about | row for row in _rows(found, varied)]
     notes = [f"At {varied.show(value)}: {each.faults[0]}" for value, each in found.items() if isinstance(each, NoPlan)]
     if any(row["status"] == "feasible" for row in rows):
         notes.append("Gaps are shares of the cost above the price floor. Where one remains, a change may be chance.")
     title = f"{case.name}, {case.instance.policy} policy"
     across = Column("value", varied.label[0].upper() + varied.label[1:], varied.show)
-    table = Table(title, (across, columns.SWEEP[0], *filter(None, [extra]), *columns.SWEEP[1:]), rows, notes)
-    draw = partial(draw_sweep, title=title, across=across, rows=rows, below=extra)
-    return Study("sweep", [table], draw, complete=len(rows) == len(runs))
+    shown = across, columns.SWEEP[0], *filter(None, [varied.extra]), *columns.SWEEP[1:]
+    draw = partial(draw_sweep, title=title, across=across, rows=rows, below=varied.extra)
+    return Study("sweep", [ResultTable(title, shown, rows, notes)], draw, complete=len(rows) == len(runs))
 
 
 def _shared_between_limits(found: Found, one_calendar: bool) -> Found:
@@ -59,54 +58,30 @@ def _shared_between_limits(found: Found, one_calendar: bool) -> Found:
         looser = [each for other, each in found.items() if other >= limit]
         plans = [each for each in (own, *found.values()) if isinstance(each, Outcome) and each.suppliers <= limit]
         if best := min(plans, key=lambda each: each.cost, default=None):
-            bounds = [each.lower_bound for each in (looser if one_calendar else [own]) if isinstance(each, Outcome)]
+            bounding = looser if one_calendar else [own]
+            bounds = [each.lower_bound for each in bounding if isinstance(each, Outcome)]
             bound = max((min(each, best.cost) for each in bounds if each is not None), default=None)
-            proven = bound is not None and share_above(best.cost, bound, best.price_floor) <= PROOF_GAP
-            shared[limit] = replace(best, lower_bound=bound, status="optimal" if proven else "feasible")
+            best = replace(best, lower_bound=bound, status="feasible")
+            if best.gap is not None and best.gap <= PROOF_GAP:
+                best = replace(best, status="optimal")
+            shared[limit] = best
         else:
             shared[limit] = next((each for each in looser if isinstance(each, NoPlan) and each.proven), own)
     return shared
 
 
-def _rows(found: Found) -> list[Row]:
-    rows, previous = [], None
+def _rows(found: Found, varied: Parameter) -> Iterator[Row]:
+    least, previous = min((each.cost for each in found.values() if isinstance(each, Outcome)), default=0.0), None
+    keys = [*_FIGURES, varied.extra.key] if varied.extra else _FIGURES
     for value, outcome in found.items():
         if isinstance(outcome, NoPlan):
-            status = "infeasible" if outcome.proven else "not found"
-            rows.append({"value": value} | _NO_PLAN | {"status": status, "changes": ""})
+            figures: Row = {"status": "infeasible" if outcome.proven else "not found", "changes": ""}
         else:
-            rows.append({"value": value} | _row(outcome, previous or outcome))
+            # The parts of a shape go from coarse to fine: new suppliers always bring a new grouping too.
+            changes = (part for part, shape in outcome.shape.items() if previous and shape != previous.shape[part])
+            figures = vars(outcome) | {"controllable_gap": outcome.gap, "changes": next(changes, "")}
+            figures["extra_cost"] = outcome.cost - least
+            if outcome.spend is not None:
+                figures["spend"] = outcome.spend.get(varied.supplier, 0.0)
             previous = outcome
-    return rows
-
-
-def _row(outcome: Outcome, previous: Outcome) -> Row:
-    bound = outcome.lower_bound
-    # The parts of a shape go from coarse to fine: new suppliers always bring a new grouping too.
-    changes = [part for part, shape in outcome.shape.items() if shape != previous.shape[part]]
-    return {
-        "cost": outcome.cost,
-        "lower_bound": bound,
-        "price_floor": outcome.price_floor,
-        "controllable_gap": None if bound is None else share_above(outcome.cost, bound, outcome.price_floor),
-        "groups": outcome.groups,
-        "suppliers": outcome.suppliers,
-        "status": outcome.status,
-        "changes": changes[0] if changes else "",
-    }
-
-
-def _add_column(rows: list[Row], found: Found, vary: str, supplier: str | None) -> Column | None:
-    """The figure that answers this sweep's own question."""
-    column = columns.SAFETY_COST if vary in TARGETS else {"prices": columns.SPEND, "suppliers": columns.EXTRA}.get(vary)
-    least = min((each.cost for each in found.values() if isinstance(each, Outcome)), default=0.0)
-
-    def figure(outcome: Outcome) -> float | None:
-        if supplier is not None:
-            return None if outcome.spend is None else outcome.spend.get(supplier, 0.0)
-        return outcome.cost - least if vary == "suppliers" else outcome.safety_cost
-
-    for row, outcome in zip(rows, found.values(), strict=True):
-        if column:
-            row[column.key] = figure(outcome) if isinstance(outcome, Outcome) else None
-    return column
+        yield {"value": value} | {key: figures.get(key) for key in keys}

@@ -20,10 +20,8 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 
-_MARKUP = re.compile(r"[\\`*_\[\]<>|&$~]")
 
-
-class Reference(NamedTuple):
+class ReferenceCost(NamedTuple):
     """What runs are measured against. In JSON and CSV it fills two fields, so that a bound stays marked."""
 
     kind: str  # "optimum" only where proven; "bound"; or "none", if the study was interrupted first
@@ -34,7 +32,9 @@ class Reference(NamedTuple):
         return "proven optimum" if self.kind == "optimum" else "lower bound"
 
     def __str__(self) -> str:
-        return "-" if self.level is None else money(self.level) + " (bound)" * (self.kind == "bound")
+        if self.level is None:
+            return "-"
+        return money(self.level) + {"bound": " (bound)", "optimum": ""}[self.kind]
 
 
 class Column(NamedTuple):
@@ -42,8 +42,11 @@ class Column(NamedTuple):
     heading: str
     show: Callable[[Any], str] | None = None  # None: text, which is set to the left
 
+    def cell(self, row: Row) -> str:
+        return "-" if row[self.key] is None else (self.show or str)(row[self.key])
 
-class Table(NamedTuple):
+
+class ResultTable(NamedTuple):
     """People see the columns. JSON and CSV hold every field of the rows, unrounded."""
 
     title: str
@@ -52,25 +55,33 @@ class Table(NamedTuple):
     notes: Sequence[str] = ()
 
     def text(self, markdown: bool = False) -> str:
-        def safe(text: str) -> str:
-            return _MARKUP.sub(r"\\\g<0>", printable(text)) if markdown else printable(text)
-
+        if markdown:
+            safe, title, rule_end, frame = _escaped, "### {}", ":", lambda cells: f"| {' | '.join(cells)} |"
+        else:
+            safe, title, rule_end, frame = printable, "{}", "-", lambda cells: "  ".join(cells).rstrip()
         columns = []
-        for key, heading, show in self.columns:
-            cells = [safe(heading), *("-" if r[key] is None else safe((show or str)(r[key])) for r in self.rows)]
+        for column in self.columns:
+            cells = [safe(text) for text in (column.heading, *map(column.cell, self.rows))]
             width = max(3, *map(cell_len, cells))
-            padding = [" " * (width - cell_len(cell)) for cell in cells]
-            head, *body = (pad + cell if show else cell + pad for cell, pad in zip(cells, padding, strict=True))
-            columns.append([head, "-" * (width - 1) + (":" if show and markdown else "-"), *body])
-        lines = [f"| {' | '.join(r)} |" if markdown else "  ".join(r).rstrip() for r in zip(*columns, strict=True)]
-        parts = ["### " * markdown + safe(self.title), "\n".join(lines), "\n".join(map(safe, self.notes))]
+            if column.show:
+                cells.insert(1, rule_end.rjust(width, "-"))
+                columns.append([" " * (width - cell_len(cell)) + cell for cell in cells])
+            else:
+                cells.insert(1, "-" * width)
+                columns.append([cell + " " * (width - cell_len(cell)) for cell in cells])
+        lines = map(frame, zip(*columns, strict=True))
+        parts = [title.format(safe(self.title)), "\n".join(lines), "\n".join(map(safe, self.notes))]
         return "\n\n".join(filter(None, parts))
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|&$~]", r"\\\g<0>", printable(text))
 
 
 @dataclass(frozen=True)
 class Study:
     kind: str
-    tables: list[Table]
+    tables: list[ResultTable]
     draw: Callable[["Figure"], None]
     complete: bool  # False after Ctrl-C: the tables cover the runs that had finished
 
@@ -119,7 +130,7 @@ class Study:
 
 def _plain_fields(row: Row) -> Iterator[tuple[str, Any]]:
     for key, value in row.items():
-        if isinstance(value, Reference):
+        if isinstance(value, ReferenceCost):
             yield from ((key, value.level), (f"{key}_kind", value.kind))
         else:
             yield key, value

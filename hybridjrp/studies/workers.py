@@ -3,20 +3,18 @@
 import logging
 import os
 import pickle
-import subprocess
 import sys
 import threading
 import traceback
 import warnings
-from collections import Counter
+from collections import deque
 from collections.abc import Callable, Generator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from hybridjrp.errors import InputError, UserError
-from hybridjrp.messages import Note, Notify
+from hybridjrp.messages import Fault, Note, Notify
 from hybridjrp.plumbing import children, signals
 from hybridjrp.solving import solver
 from hybridjrp.studies.runs import Case, NoPlan, Outcome, Run, has_extended_terms, perform
@@ -35,26 +33,20 @@ def on_this_machine(runs: list[Run], workers: int, notice: Notify) -> Outcomes:
             yield run, perform(run.case.packed, run.case.name, run.settings, run.keep_plan)
         return
     # Not multiprocessing: these children need no `__main__` guard, miss Ctrl-C, and can be killed in mid-run.
-    pool = [_Worker() for _ in range(min(workers, len(runs)))]
-    idle: SimpleQueue[_Worker] = SimpleQueue()
-    for worker in pool:
-        idle.put(worker)
-    threads = ThreadPoolExecutor(len(pool))
+    waiting = deque(runs)
     done: SimpleQueue[Any] = SimpleQueue()
+    pool = [_Worker(waiting, done, notice) for _ in range(min(workers, len(runs)))]
     try:
-        futures = {threads.submit(_delegate, run, idle, notice): run for run in runs}
-        for future in futures:
-            future.add_done_callback(done.put)
+        for worker in pool:
+            worker.start()
         for _ in runs:
-            future = _next(done)
-            yield futures[future], future.result()
+            if isinstance(answer := _next(done), Exception):
+                raise answer
+            yield answer
     finally:
-        threads.shutdown(wait=False, cancel_futures=True)
+        waiting.clear()
         for worker in pool:
             worker.dismiss()
-        threads.shutdown()
-        for worker in pool:
-            worker.clear()
 
 
 def _next(done: SimpleQueue[Any], meanwhile: Callable[[], None] = lambda: None) -> Any:
@@ -66,59 +58,54 @@ def _next(done: SimpleQueue[Any], meanwhile: Callable[[], None] = lambda: None) 
     raise KeyboardInterrupt
 
 
-class _Worker:
-    """A child process, and another whenever that has died."""
+class _Worker(threading.Thread):
+    """Hands the waiting runs to a child process, and starts another whenever that has died."""
 
-    def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = children.start(__name__)
-        self._lock = threading.Lock()  # so that none starts after `dismiss`
-        self.dismissed = False
+    def __init__(self, waiting: deque[Run], done: SimpleQueue[Any], notice: Notify) -> None:
+        super().__init__()
+        self._waiting, self._done, self._notice = waiting, done, notice
+        self._process, self._dismissed = children.start(__name__), False
+        self._lock = threading.Lock()  # so that no process starts after `dismiss`
 
-    def ask(self, run: Run) -> Outcome | NoPlan | Exception | None:
-        """None if the process died."""
-        with self._lock:
-            if self.dismissed:
-                return None
-            process = self._process = self._process or children.start(__name__)
-        assert process.stdin and process.stdout
-        try:
-            pickle.dump((run.case.packed, run.case.name, run.settings, run.keep_plan), process.stdin)
-            process.stdin.flush()
-            return pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            self.clear()
-            return None
+    def run(self) -> None:
+        with suppress(IndexError):  # no run is left
+            while run := self._waiting.popleft():
+                try:
+                    self._done.put((run, self._outcome(run)))
+                except Exception as error:
+                    self._done.put(error)
+
+    def _outcome(self, run: Run) -> Outcome | NoPlan:
+        for attempt in range(ATTEMPTS):
+            with self._lock:
+                if attempt and not self._dismissed:
+                    self._notice(Note("worker-died", "a worker died. Trying its run again.", at=run.case.name))
+                    self._close()
+                    self._process = children.start(__name__)
+            assert self._process.stdin and self._process.stdout
+            try:
+                pickle.dump((run.case.packed, run.case.name, run.settings, run.keep_plan), self._process.stdin)
+                self._process.stdin.flush()
+                answer = pickle.load(self._process.stdout)
+            except (OSError, EOFError, pickle.UnpicklingError):
+                continue
+            if isinstance(answer, Exception):
+                raise answer
+            return answer
+        text = f"a worker died {ATTEMPTS} times on one run, perhaps for lack of memory. Try fewer --workers."
+        raise UserError(Fault("run-lost", text, at=run.case.name))
 
     def dismiss(self) -> None:
         with self._lock:
-            self.dismissed = True
-            if process := self._process:
-                children.kill(process)
+            self._dismissed = True
+            children.kill(self._process)
+        if self.is_alive():
+            self.join()
+        self._close()
 
-    def clear(self) -> None:
-        process, self._process = self._process, None
-        if process:
-            children.kill(process)
-            for pipe in filter(None, (process.stdin, process.stdout)):
-                with suppress(OSError):
-                    pipe.close()
-
-
-def _delegate(run: Run, idle: SimpleQueue[_Worker], notice: Notify) -> Outcome | NoPlan:
-    worker = idle.get()
-    try:
-        for attempt in range(ATTEMPTS):
-            if attempt and not worker.dismissed:
-                notice(Note("worker-died", "a worker died. Trying its run again.", at=run.case.name))
-            if isinstance(answer := worker.ask(run), Exception):
-                raise answer
-            if answer:
-                return answer
-    finally:
-        idle.put(worker)
-    raise UserError(
-        f"{run.case.name}: a worker died {ATTEMPTS} times on one run, perhaps for lack of memory. Try fewer --workers."
-    )
+    def _close(self) -> None:
+        with suppress(OSError), self._process:  # which closes its pipes
+            children.kill(self._process)
 
 
 def main() -> None:
@@ -139,78 +126,72 @@ def main() -> None:
 
 
 def on_cluster(runs: list[Run], address: str, notice: Notify) -> Outcomes:
+    at = f"--scheduler {address}"
     try:
         import distributed
     except ImportError:
-        raise InputError('--scheduler needs Dask. In the checkout, run: pip install ".[cluster]"') from None
+        text = '--scheduler needs Dask. In the checkout, run: pip install ".[cluster]"'
+        raise InputError(Fault("missing-package", text)) from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # a lost scheduler gets our own message
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        hint = "Give the address that `dask scheduler` prints."
-        raise InputError(f"--scheduler {address}: no Dask scheduler answers there ({error}). {hint}") from None
+        text = f"no Dask scheduler answers there ({error}). Give the address that `dask scheduler` prints."
+        raise InputError(Fault("no-scheduler", text, at=at)) from None
+    deserted = False
+
+    def check_cluster() -> None:
+        nonlocal deserted
+        if client.status != "running":
+            raise UserError(Fault("no-scheduler", "the scheduler has gone. Repeat the command to resume.", at=at))
+        with suppress(OSError):
+            before, deserted = deserted, not client.nthreads()
+            if deserted and not before:
+                notice(Note("no-worker", f"Waiting for a worker to join {address}."))
+
     with client:
-        if not client.nthreads():
-            notice(Note("no-worker", f"Waiting for a worker to join {address}."))
+        check_cluster()
         client.wait_for_workers(1)
         try:
             answers = client.run(_installed_version, on_error="return").values()
         except ImportError as error:
             answers = [error]
         if any(answer != __version__ and not isinstance(answer, OSError) for answer in answers):  # OSError: it died
-            raise InputError(f"--scheduler {address}: install hybridjrp {__version__} on every worker.")
-        yield from _ClusterStudy(client, address, notice).outcomes(runs)
+            raise InputError(Fault("worker-version", f"install hybridjrp {__version__} on every worker.", at=at))
+        yield from _gather(client, runs, check_cluster)
 
 
-class _ClusterStudy:
+def _gather(client: Any, runs: list[Run], check_cluster: Callable[[], None]) -> Outcomes:
     """Dask itself moves a dead worker's runs to others, but gives up on those that have seen several deaths."""
+    from distributed import CancelledError, KilledWorker
 
-    def __init__(self, client: Any, address: str, notice: Notify) -> None:
-        self._client, self._address, self._notice = client, address, notice
-        self._sent: dict[Case, Any] = {}
-        self._running: dict[Any, Run] = {}
-        self._done: SimpleQueue[Any] = SimpleQueue()
-        self._deserted = False
+    sent: dict[Case, Any] = {}
+    running: dict[Any, tuple[Run, int]] = {}
+    done: SimpleQueue[Any] = SimpleQueue()
 
-    def outcomes(self, runs: list[Run]) -> Outcomes:
-        from distributed import CancelledError, KilledWorker
-
-        losses: Counter[Run] = Counter()
-        for run in runs:
-            self._submit(run)
-        while self._running:
-            future = _next(self._done, self._check_cluster)
-            run = self._running.pop(future)
-            try:
-                outcome = future.result()
-            except (KilledWorker, CancelledError, OSError) as error:
-                self._check_cluster()
-                losses[run] += 1
-                if losses[run] == ATTEMPTS:
-                    lost = f"{run.case.name}: the cluster lost a run ({error})"
-                    raise UserError(f"{lost}. Repeat the command to resume.") from None
-                self._submit(run)
-            else:
-                yield run, outcome
-
-    def _submit(self, run: Run) -> None:
-        data = self._sent.get(run.case)
-        if data is None or data.status in ("error", "cancelled"):
+    def submit(run: Run, attempt: int) -> None:
+        if run.case not in sent or sent[run.case].status in ("error", "cancelled"):
             # As a task, which the scheduler keeps. Scattered data would die with the worker that holds it.
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                data = self._sent[run.case] = self._client.submit(bytes, run.case.packed, pure=False)
-        future = self._client.submit(perform, data, run.case.name, run.settings, run.keep_plan, pure=False)
-        self._running[future] = run
-        future.add_done_callback(self._done.put)
+                sent[run.case] = client.submit(bytes, run.case.packed, pure=False)
+        future = client.submit(perform, sent[run.case], run.case.name, run.settings, run.keep_plan, pure=False)
+        running[future] = run, attempt
+        future.add_done_callback(done.put)
 
-    def _check_cluster(self) -> None:
-        if self._client.status != "running":
-            raise UserError(f"--scheduler {self._address}: the scheduler has gone. Repeat the command to resume.")
-        with suppress(OSError):
-            before, self._deserted = self._deserted, not self._client.nthreads()
-            if self._deserted and not before:
-                self._notice(Note("no-worker", f"No worker is left. Waiting for one to join {self._address}."))
+    for run in runs:
+        submit(run, 1)
+    while running:
+        future = _next(done, check_cluster)
+        run, attempt = running.pop(future)
+        try:
+            yield run, future.result()
+        except (KilledWorker, CancelledError, OSError) as error:
+            check_cluster()
+            if attempt == ATTEMPTS:
+                text = f"the cluster lost a run ({error}). Repeat the command to resume."
+                raise UserError(Fault("run-lost", text, at=run.case.name)) from None
+            submit(run, attempt + 1)
 
 
 def _installed_version() -> str:

@@ -18,12 +18,14 @@ from xml.etree import ElementTree
 import psutil
 import pytest
 from brute_force import optimum
+from click import ClickException
 from click.testing import CliRunner
 from pytest import approx
 from tiny import tiny_instance
 
 import hybridjrp
-from hybridjrp import InputError, Instance, Item, Offer, Supplier
+from benchmarks.best_known import update
+from hybridjrp import Instance, Item, Offer, Supplier
 from hybridjrp.cli import main
 from hybridjrp.plumbing import children
 from hybridjrp.solving import solver
@@ -67,7 +69,7 @@ def rows(*words, status=0):
 
 def known_table(folder, cost, lower_bound):
     path = folder / "known.csv"
-    best_known.update(path, [best_known.entry(Case("small.json", hybridjrp.read(SMALL)), cost, lower_bound)])
+    update(path, best_known.entry(Case("small.json", hybridjrp.read(SMALL)), cost, lower_bound))
     return path
 
 
@@ -123,7 +125,7 @@ def test_the_best_known_table_only_improves(tmp_path):
     known_table(tmp_path, 10, 5)
     (row,) = best_known.read(known_table(tmp_path, 11, 6)).values()
     assert (row.cost, row.lower_bound) == (10, 6)
-    with pytest.raises(InputError, match="above a plan's cost"):
+    with pytest.raises(ClickException, match="above a plan's cost"):
         known_table(tmp_path, 4, 3)
 
 
@@ -136,9 +138,10 @@ def test_a_broken_best_known_table_names_its_row(tmp_path):
 def test_every_format_keeps_a_name_as_text(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     name = "=$a_{$ [bold]<b>.json"
-    Path(name).write_bytes(SMALL.read_bytes())
+    # No file can have that name on Windows, so only the study knows the instance by it.
+    monkeypatch.setattr("hybridjrp.studies.runs.Case", lambda _, instance: Case(name, instance))
     outputs = [word for kind in ("csv", "md", "svg", "png", "json") for word in ("-o", f"out.{kind}")]
-    assert name in invoke("gap", name, "--algo", "de", "--runs", 2, *outputs).stdout
+    assert name in invoke("gap", SMALL, "--algo", "de", "--runs", 2, *outputs).stdout
     assert next(csv.DictReader(io.StringIO(Path("out.csv").read_text())))["instance"] == f"'{name}"
     assert r"\[bold\]\<b\>" in Path("out.md").read_text()
     assert name in "".join(ElementTree.parse("out.svg").getroot().itertext())
