@@ -1,12 +1,15 @@
-"""How a field is declared: once, in its annotation. Reading, checking, writing and the manual all follow from that.
+"""How a field is declared: once, in its dataclass. Reading, checking, writing and the manual all follow from that.
 
-truck_cost: Annotated[float | None, Field("money", "Paid for each truck.", headers="Cost per Truck")] = None
+truck_cost: float | None = optional("money", "Paid for each truck.", headers="Cost per Truck")
 """
 
-from dataclasses import KW_ONLY, MISSING, dataclass, fields, replace
+from collections.abc import Callable
+from dataclasses import KW_ONLY, MISSING, dataclass, field, fields, replace
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar, dataclass_transform
 
+_T = TypeVar("_T")
+NOT_DATA = {"declaration": None}  # the metadata of a field that no file holds
 Kind = Literal[
     "id",
     "text",  # only for display
@@ -24,7 +27,7 @@ Kind = Literal[
 ]
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True)
 class Field:
     """Lists of headers are separated by commas, and match whatever their case, punctuation and units."""
 
@@ -65,9 +68,6 @@ class Field:
     default: Any = None
     required: bool = False
 
-    def __repr__(self) -> str:
-        return f"Field({self.kind!r})"
-
     @property
     def is_number(self) -> bool:
         return self.kind in ("money", "quantity", "number", "count", "share")
@@ -77,7 +77,7 @@ class Field:
         return self.kind in ("id", "text", "choice", "calendar", "weekdays")
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True)
 class RecordType:
     """Declares a table of an instance. An optional one stands by itself, and refers to items and suppliers by id."""
 
@@ -86,12 +86,28 @@ class RecordType:
     sheets: str = ""  # other names for its sheet or file, separated by commas
     required: bool = False
 
-    def __repr__(self) -> str:
-        return f"RecordType({self.record.__name__})"
-
     @property
     def fields(self) -> dict[str, Field]:
         return declared(self.record)
+
+
+def optional(kind: Kind, help: str, *, default: Any = None, **details: Any) -> Any:
+    """A field of a record, or a setting. The details are those of `Field`."""
+    return field(default=default, metadata={"declaration": Field(kind, help, **details)})
+
+
+def required(kind: Kind, help: str, **details: Any) -> Any:
+    return optional(kind, help, default=MISSING, **details)
+
+
+def table(record: type, noun: str, sheets: str = "", *, default: Any = MISSING) -> Any:
+    return field(default=default, metadata={"declaration": RecordType(record, noun, sheets, default is MISSING)})
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(required, table, field))
+def record(**options: bool) -> Callable[[type[_T]], type[_T]]:
+    """A frozen dataclass, for which type checkers know that a `required` field has no default."""
+    return dataclass(frozen=True, **options)
 
 
 @cache
@@ -99,18 +115,18 @@ def declared(record: type) -> dict[str, Field]:
     """The fields of a dataclass, in its order, by their keys in files."""
     found = {}
     for each in fields(record):
-        if isinstance(field := _declaration(each), Field):
-            key, required = field.key or each.name, each.default is MISSING and not field.may_be_blank
+        if isinstance(given := _declaration(each), Field):
+            key, needed = given.key or each.name, each.default is MISSING and not given.may_be_blank
             default = None if each.default is MISSING else each.default
-            found[key] = replace(field, name=each.name, key=key, default=default, required=required)
+            found[key] = replace(given, name=each.name, key=key, default=default, required=needed)
     return found
 
 
 def declared_tables(instance: type) -> dict[str, RecordType]:
-    return {each.name: table for each in fields(instance) if isinstance(table := _declaration(each), RecordType)}
+    return {each.name: given for each in fields(instance) if isinstance(given := _declaration(each), RecordType)}
 
 
 def _declaration(attribute: Any) -> Field | RecordType | None:
-    if not hasattr(attribute.type, "__metadata__"):
-        raise TypeError(f"{attribute.name} is not declared. Write its type as Annotated[type, Field(kind, help)].")
-    return attribute.type.__metadata__[0]
+    if "declaration" not in attribute.metadata:
+        raise TypeError(f"{attribute.name} is not declared. Give it required(kind, help) or optional(kind, help).")
+    return attribute.metadata["declaration"]

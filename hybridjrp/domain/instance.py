@@ -4,12 +4,12 @@ import copy
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from operator import attrgetter
-from typing import Annotated, Any, Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
 
-from hybridjrp.domain.declaration import Field, RecordType, declared
+from hybridjrp.domain.declaration import NOT_DATA, declared, optional, record, table
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.records import Closure, Conflict, Forecast, Item, Offer, OpenOrder, Supplier
 from hybridjrp.messages import Message
@@ -30,90 +30,65 @@ class _Unset(str):
 _UNSET_POLICY = cast(Policy, _Unset("direct"))
 
 
-@dataclass(frozen=True, repr=False)
+@record(repr=False)
 class Instance:
     """A buying problem. `cycles` is a tuple of durations, "weeks", "days", or None for any cycle."""
 
-    items: Annotated[
-        tuple[Item, ...],
-        RecordType(
-            Item, "item", "products, demand, demands, parts, articles, materials, skus, 物料, 需求", required=True
-        ),
-    ]
-    suppliers: Annotated[
-        tuple[Supplier, ...], RecordType(Supplier, "supplier", "vendors, vendor, 供应商", required=True)
-    ]
-    offers: Annotated[
-        tuple[Offer, ...],
-        RecordType(
-            Offer, "offer", "prices, price list, pricelist, vendor pricelist, quotes, 报价, 报价单", required=True
-        ),
-    ]
-    conflicts: Annotated[tuple[Conflict, ...], RecordType(Conflict, "conflict")] = ()
-    holding_rate: Annotated[
-        float | None,
-        Field(
-            "share",
-            "Yearly cost of stock as a share of its price, such as 0.2 or 20%, where no holding_cost is given.",
-            per="year",
-            headers="Carrying Rate",
-            synonyms="holding cost rate, carrying cost rate",
-            also_in=("items",),
-        ),
-    ] = None
-    policy: Annotated[
-        Policy,
-        Field(
-            "choice",
-            "nested: slow items may skip orders. direct: a group's items are on all its orders. "
-            "Blank: nested for plan, direct for solve.",
-            choices=POLICIES,
-        ),
-    ] = _UNSET_POLICY
-    cycles: Annotated[
-        tuple[str, ...] | str | None,
-        Field(
-            "calendar",
-            "weeks or days for whole ones, or a list such as 1w,2w,4w. Blank: weeks for plan, any cycle for solve.",
-            above_zero=True,
-        ),
-    ] = None
-    name: Annotated[str | None, Field("text", "The title of the reports.")] = None
-    max_suppliers: Annotated[
-        int | None,
-        Field(
-            "count",
-            "The most suppliers that a plan may use.",
-            above_zero=True,
-            synonyms="maximum suppliers, max number of suppliers, maximum number of suppliers, max vendors",
-        ),
-    ] = None
-    service_level: Annotated[
-        float | None,
-        Field(
-            "share",
-            "The service_level of the items that have no target of their own.",
-            above_zero=True,
-            below=1,
-            implies_calendar=True,
-        ),
-    ] = None
-    fill_rate: Annotated[
-        float | None,
-        Field(
-            "share",
-            "The fill_rate of the items that have no target of their own. Give this or service_level.",
-            above_zero=True,
-            below=1,
-            implies_calendar=True,
-        ),
-    ] = None
-    forecast_error: Annotated[float | None, Field("share", "The forecast_error of the items that have none.")] = None
-    open_orders: Annotated[tuple[OpenOrder, ...], RecordType(OpenOrder, "open order")] = ()
-    closures: Annotated[tuple[Closure, ...], RecordType(Closure, "closure")] = ()
-    forecasts: Annotated[tuple[Forecast, ...], RecordType(Forecast, "forecast")] = ()
+    items: tuple[Item, ...] = table(
+        Item, "item", "products, demand, demands, parts, articles, materials, skus, 物料, 需求"
+    )
+    suppliers: tuple[Supplier, ...] = table(Supplier, "supplier", "vendors, vendor, 供应商")
+    offers: tuple[Offer, ...] = table(
+        Offer, "offer", "prices, price list, pricelist, vendor pricelist, quotes, 报价, 报价单"
+    )
+    conflicts: tuple[Conflict, ...] = table(Conflict, "conflict", default=())
+    holding_rate: float | None = optional(
+        "share",
+        "Yearly cost of stock as a share of its price, such as 0.2 or 20%, where no holding_cost is given.",
+        per="year",
+        headers="Carrying Rate",
+        synonyms="holding cost rate, carrying cost rate",
+        also_in=("items",),
+    )
+    policy: Policy = optional(
+        "choice",
+        "nested: slow items may skip orders. direct: a group's items are on all its orders. "
+        "Blank: nested for plan, direct for solve.",
+        default=_UNSET_POLICY,
+        choices=POLICIES,
+    )
+    cycles: tuple[str, ...] | str | None = optional(
+        "calendar",
+        "weeks or days for whole ones, or a list such as 1w,2w,4w. Blank: weeks for plan, any cycle for solve.",
+        above_zero=True,
+    )
+    name: str | None = optional("text", "The title of the reports.")
+    max_suppliers: int | None = optional(
+        "count",
+        "The most suppliers that a plan may use.",
+        above_zero=True,
+        synonyms="maximum suppliers, max number of suppliers, maximum number of suppliers, max vendors",
+    )
+    service_level: float | None = optional(
+        "share",
+        "The service_level of the items that have no target of their own.",
+        above_zero=True,
+        below=1,
+        implies_calendar=True,
+    )
+    fill_rate: float | None = optional(
+        "share",
+        "The fill_rate of the items that have no target of their own. Give this or service_level.",
+        above_zero=True,
+        below=1,
+        implies_calendar=True,
+    )
+    forecast_error: float | None = optional("share", "The forecast_error of the items that have none.")
+    open_orders: tuple[OpenOrder, ...] = table(OpenOrder, "open order", default=())
+    closures: tuple[Closure, ...] = table(Closure, "closure", default=())
+    forecasts: tuple[Forecast, ...] = table(Forecast, "forecast", default=())
     # The warnings from reading, which results repeat. They are no part of the data, so no file holds them.
-    notices: Annotated[tuple[Message, ...], None] = field(default=(), compare=False)
+    notices: tuple[Message, ...] = field(default=(), compare=False, metadata=NOT_DATA)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.items)} items, {len(self.suppliers)} suppliers, {len(self.offers)} offers"
@@ -249,9 +224,9 @@ class Instance:
         )
 
 
-def _implying_calendar(record: type, records: Sequence[Any]) -> list[Any]:
+def _implying_calendar(kind: type, records: Sequence[Any]) -> list[Any]:
     """Those of the records that give a term which implies a calendar, once for each such term."""
-    terms = [attrgetter(each.name) for each in declared(record).values() if each.implies_calendar]
+    terms = [attrgetter(each.name) for each in declared(kind).values() if each.implies_calendar]
     return [each for term in terms for each in filter(term, records)]
 
 

@@ -9,14 +9,14 @@ from hybridjrp.domain.plan import Group, Line
 from hybridjrp.domain.result import SolverResult
 from hybridjrp.messages import worded
 from hybridjrp.operating.orders import Order, OrderLine, Schedule
-from hybridjrp.reporting.content import Report
-from hybridjrp.reporting.findings import findings
+from hybridjrp.reporting.content import Report, has_supplier_terms
 
 
 def json_text(report: Report) -> str:
     document = _result(report.result) if report.result else _evaluation(report)
     document["penalties"] = [penalty._asdict() for penalty in report.evaluation.penalties]
-    document |= findings(report)
+    if report.evaluation.feasible:
+        document |= _findings(report)
     document["plan"] = _plan(report)
     if report.window and report.evaluation.feasible:
         document["schedule"] = _schedule(report.schedule)
@@ -67,6 +67,35 @@ def _evaluation(report: Report) -> dict[str, Any]:
         "cycles": report.cycles,
         "notices": list(map(worded, report.instance.notices)),
     }
+
+
+def _findings(report: Report) -> dict[str, Any]:
+    """Each key is there only if the data has what it is about."""
+    found: dict[str, Any] = {}
+    if has_supplier_terms(report.instance):
+        found["standing_orders"] = [
+            {"group": each.group, "supplier": each.supplier, "value": each.value, "load": each.load}
+            | {"freight": each.bill.freight, "trucks": each.bill.trucks}
+            for each in report.evaluation.orders
+        ]
+    if report.negotiates:
+        from hybridjrp.reporting.negotiation.levers import levers
+        from hybridjrp.reporting.negotiation.winning import winning_prices
+
+        keys = ("supplier", "item", "units", "paid", "quoted", "winning", "exact", "note")
+        found["negotiation"] = {
+            "terms": [each._asdict() for each in report.derived(levers)],
+            "prices": [{key: getattr(each, key) for key in keys} for each in report.derived(winning_prices)],
+        }
+    if report.result and report.result.baseline and report.result.baseline.kind != "rule_of_thumb":
+        from hybridjrp.reporting.changes import differences
+
+        found["changes"] = [
+            {"kind": each.kind, "item": each.item, "supplier": each.supplier, "shifts": each.shifts}
+            | {"before": each.before, "after": each.after}
+            for each in report.derived(differences)
+        ]
+    return found
 
 
 def _plan(report: Report) -> dict[str, Any]:

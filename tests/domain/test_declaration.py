@@ -20,28 +20,29 @@ SAVED = ROOT / "tests/formats/instance-1.json"
 # Each goes in after the last field of its class.
 DECLARATIONS = {
     "Item": """
-    wobble: Annotated[float | None, Field("quantity", "Its ups.", per="root of a year", headers="Spread")] = None
-    purity: Annotated[float | None, Field("share", "The item's own.", above_zero=True, below=1)] = None
+    wobble: float | None = optional("quantity", "Its ups.", per="root of a year", headers="Spread")
+    purity: float | None = optional("share", "The item's own.", above_zero=True, below=1)
 """,
     "Supplier": """
-    toll: Annotated[
-        float, Field("money", "Paid at the bridge.", per="year", at_most=900, headers="Road Tax", implies_calendar=True)
-    ] = 0.0
+    toll: float = optional(
+        "money", "Paid at the bridge.", default=0.0, per="year", at_most=900, headers="Road Tax", implies_calendar=True
+    )
 """,
     "Offer": """
-    curing: Annotated[str | None, Field("duration", "Time to set.", bare_unit="d", also_in=("suppliers",))] = None
+    curing: str | None = optional("duration", "Time to set.", bare_unit="d", also_in=("suppliers",))
 """,
     "Instance": """
-    purity: Annotated[float | None, Field("share", "For all items.", above_zero=True, below=1)] = None
-    docks: Annotated[int | None, Field("count", "Places to unload.", above_zero=True, headers="Loading Bays")] = None
-    site_visits: Annotated[tuple[Visit, ...], RecordType(Visit, "site visit", "audits")] = ()
+    purity: float | None = optional("share", "For all items.", above_zero=True, below=1)
+    docks: int | None = optional("count", "Places to unload.", above_zero=True, headers="Loading Bays")
+    site_visits: tuple[Visit, ...] = table(Visit, "site visit", "audits", default=())
 """,
 }
 RECORD = """
-@dataclass(frozen=True, slots=True)
+from hybridjrp.domain.declaration import required
+@record(slots=True)
 class Visit:
-    supplier: Annotated[str, Field("id", "Who is visited.", refers_to="suppliers")]
-    due: Annotated[str, Field("date", "When.", headers="Visit Date")]
+    supplier: str = required("id", "Who is visited.", refers_to="suppliers")
+    due: str = required("date", "When.", headers="Visit Date")
 """
 
 
