@@ -2,11 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hybridjrp.domain.durations import DAYS_A_YEAR, WHOLE_UNITS, years
+from hybridjrp.domain.calendar import Calendar
+from hybridjrp.domain.durations import DAYS_A_YEAR, years
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.domain.records import Offer, Supplier
@@ -129,12 +130,12 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     priced: list[PricedLine] = []
     penalties: list[Penalty] = []
     orders: list[PricedOrder] = []
-    on_calendar = _calendar_test(instance)
+    calendar = Calendar.of(instance.cycles)
     for number, group in enumerate(plan.groups):
         if not 0 < group.cycle < math.inf:
             violations.append(_violation("bad-cycle", f"the cycle must be above 0, not {group.cycle:g}", number))
             continue
-        if not on_calendar(group.cycle):
+        if not calendar.allows(group.cycle):
             text = f"a cycle of {group.cycle * DAYS_A_YEAR:g} days is not on the calendar"
             violations.append(_violation("off-calendar", text, number))
         lines = []
@@ -146,7 +147,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
             if line.every != 1 and plan.policy == "direct":
                 text = f"{_label(line)} has `every` {line.every:g}, which needs the nested policy"
                 violations.append(_violation("needs-nested-policy", text, number, line.item, line.supplier))
-            for fault in _broken_terms(instance, group, lines[-1]):
+            for fault in broken_terms(instance, group, lines[-1]):
                 violations.append(_violation(*fault, number, line.item, line.supplier))
         own = price_orders(instance, number, group.cycle, lines)
         if plan.policy == "nested" and len(own) > 1:
@@ -240,18 +241,8 @@ def line_cost(instance: Instance, cycle: float, line: Line) -> float:
     """What one line would cost a year in a group with this cycle, or infinity if it would break its terms there."""
     group = Group(cycle, ())
     priced = price_line(instance, 0, group, line)
-    broken = any(_broken_terms(instance, group, priced))
+    broken = any(broken_terms(instance, group, priced))
     return math.inf if broken else priced.cost
-
-
-def _calendar_test(instance: Instance) -> Callable[[float], bool]:
-    if not instance.cycles:
-        return lambda cycle: True
-    if isinstance(instance.cycles, str):
-        unit = years("1" + WHOLE_UNITS[instance.cycles])
-        return lambda cycle: math.isclose(cycle, round(cycle / unit) * unit)
-    allowed = {years(duration) for duration in instance.cycles}
-    return lambda cycle: cycle in allowed or any(math.isclose(cycle, each) for each in allowed)
 
 
 def _unpriceable(instance: Instance, line: Line) -> _Breach | None:
@@ -291,7 +282,7 @@ def price_line(instance: Instance, number: int, group: Group, line: Line) -> Pri
     return priced
 
 
-def _broken_terms(instance: Instance, group: Group, priced: PricedLine) -> Iterator[_Breach]:
+def broken_terms(instance: Instance, group: Group, priced: PricedLine) -> Iterator[_Breach]:
     line, item = priced.line, instance.item_by_id[priced.line.item]
     if (interval := line.every * group.cycle) > item.longest_interval * (1 + TOLERANCE):
         term = " of ".join(item.interval_limit or ())

@@ -7,135 +7,84 @@ estimate tends to be low.
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
-from hybridjrp.domain.cost import PricedLine, cargo, economic_cycle, line_cost, price_line, price_orders
-from hybridjrp.domain.cost import bill as bill_of
-from hybridjrp.domain.durations import UNIT_DAYS, years
+from hybridjrp.domain.calendar import Calendar
+from hybridjrp.domain.cost import TOLERANCE, PricedLine
 from hybridjrp.domain.instance import Instance
-from hybridjrp.domain.plan import Group, Line, Plan
+from hybridjrp.domain.plan import Plan
+from hybridjrp.editing.editable import EditablePlan, Move
+from hybridjrp.editing.placing import Places
+from hybridjrp.editing.pricing import price
+from hybridjrp.editing.timing import Requirement, on_cycle, order_cycles, timings
 from hybridjrp.operating.orders import Drift
 
 # Worth a buyer's time: more than an order costs, and than these shares of the controllable cost and of the whole.
 _OF_CONTROLLABLE, _OF_ALL = 0.03, 0.001
-_TRIAL_CYCLES = ("1w", "2w", "4w", "8w", "13w", "26w", "52w")  # for a supplier that the plan does not use
-_Key = tuple[int, str]  # a group and a supplier
 
 
 def drift_of(instance: Instance, plan: Plan, lines: Sequence[PricedLine]) -> Drift | None:
     """None unless it is large enough to act on."""
+    editable = EditablePlan(instance, plan, lines, [Calendar.of(instance.cycles or "weeks")])
+    editable.horizon = max([1.0, *editable.cycles])
     by_group = defaultdict(list)
     for priced in lines:
         by_group[priced.group].append(priced)
-    cycles = {number: plan.groups[number].cycle for number in by_group}
-    costs = {number: _group_cost(instance, cycles[number], own) for number, own in by_group.items()}
-    from_cycles = math.fsum(_cycle_saving(instance, cycles[n], own, costs[n]) for n, own in by_group.items())
-    from_suppliers = _Moving(instance, cycles, lines).saving()
-    saving, cost = from_cycles + from_suppliers, math.fsum(costs.values())
+    cost = math.fsum(priced.cost for priced in lines)
+    cost += sum(editable.bill(key[1], each).cost / editable.cycles[key[0]] for key, each in editable.contents.items())
+    from_cycles = math.fsum(_cycle_saving(editable, own) for own in by_group.values())
+    from_suppliers = _supplier_saving(editable, lines)
+    saving = from_cycles + from_suppliers
     an_order = min((instance.supplier_by_id[priced.line.supplier].order_cost for priced in lines), default=0.0)
-    if saving > max(an_order, _OF_ALL * cost) and saving > _OF_CONTROLLABLE * (cost - instance.price_floor):
+    if saving > max(an_order, _OF_ALL * cost, _OF_CONTROLLABLE * (cost - instance.price_floor)):
         return Drift(saving, from_suppliers, from_cycles)
     return None
 
 
-def _group_cost(instance: Instance, cycle: float, lines: Sequence[PricedLine]) -> float:
-    bills = (order.bill.cost for order in price_orders(instance, 0, cycle, lines))
-    return math.fsum(priced.cost for priced in lines) + math.fsum(bills) / cycle
-
-
-def _cycle_saving(instance: Instance, cycle: float, lines: Sequence[PricedLine], cost: float) -> float:
+def _cycle_saving(plan: EditablePlan, lines: Sequence[PricedLine]) -> float:
     """From giving a group the cycle that balances today's ordering and holding."""
-    fixed = sum(instance.supplier_by_id[name].fixed_order_cost for name in {each.line.supplier for each in lines})
-    fixed += sum(each.line_cost for each in lines) * cycle
-    holding = sum(instance.holding_cost(x.offer) * x.line.annual_quantity * x.line.every for x in lines)
-    best = _on_calendar(instance, min(economic_cycle(fixed, holding), max(1.0, cycle)))
-    if math.isclose(best, cycle, rel_tol=0.15) or any(line_cost(instance, best, x.line) == math.inf for x in lines):
+    cycle = plan.cycles[lines[0].group]
+    requirements = [Requirement.as_priced(plan.instance, cycle, each) for each in lines]
+    best = order_cycles(plan, requirements)
+    if not best or math.isclose(best[0], cycle, rel_tol=0.15):
         return 0.0
-    repriced = [price_line(instance, 0, Group(best, ()), each.line) for each in lines]
-    if any(order.bill.short for order in price_orders(instance, 0, best, repriced)):
+    move = on_cycle(plan, requirements, best[0], lines)
+    return 0.0 if move.obstacles else max(0.0, -move.cost)
+
+
+def _supplier_saving(plan: EditablePlan, lines: Sequence[PricedLine]) -> float:
+    """From moving lines to lower prices: one at a time to the plan's own orders, and then together to new suppliers."""
+    saved = 0.0
+    outside: dict[str, dict[str, tuple[PricedLine, Requirement]]] = defaultdict(dict)
+    for priced in lines:
+        if cheaper := [*_cheaper(plan, priced)]:
+            moves = [move for each in cheaper for move in Places(plan, [each], [priced]).moves(new_order=False)]
+            gain = _take_best(plan, moves)
+            saved += gain
+            if not gain and (new := [each for each in cheaper if not plan.orders[each.offer.supplier]]):
+                outside[new[0].offer.supplier][priced.line.item] = priced, new[0]._replace(interval=None)
+    for pairs in outside.values():
+        now, requirements = zip(*pairs.values(), strict=True)
+        moves = []
+        for everything in timings(plan, requirements):
+            won = {old: new for old, new in zip(now, everything.new, strict=True) if new[1].cost < old.cost}
+            moves.append(price(plan, [*won], [*won.values()]))
+        saved += _take_best(plan, moves)
+    return saved
+
+
+def _cheaper(plan: EditablePlan, priced: PricedLine) -> Iterator[Requirement]:
+    item, units = priced.line.item, priced.line.annual_quantity
+    for supplier, breaks in plan.instance.offers_by_item[item].items():
+        if breaks[0].price >= priced.offer.price:
+            break
+        if supplier not in plan.lines[item] and plan.instance.supply_limit(item, supplier) * (1 + TOLERANCE) >= units:
+            yield Requirement.at_any_price(plan.instance, item, supplier, units, plan.interval(priced))
+
+
+def _take_best(plan: EditablePlan, moves: Sequence[Move]) -> float:
+    """Apply the move that saves most and breaks no term, if there is one, and give its saving."""
+    best = min((move for move in moves if not move.obstacles), key=lambda move: move.cost, default=None)
+    if not best or best.cost >= 0:
         return 0.0
-    return max(0.0, cost - _group_cost(instance, best, repriced))
-
-
-def _on_calendar(instance: Instance, cycle: float) -> float:
-    if isinstance(instance.cycles, tuple):
-        return min(map(years, instance.cycles), key=lambda each: each / (cycle or 1e-9) + cycle / each)
-    unit = UNIT_DAYS["d" if instance.cycles == "days" else "w"] * years("1d")
-    return max(1, round(cycle / unit)) * unit
-
-
-class _Moving:
-    """Moves lines to lower prices, one at a time, while the orders that they leave and join keep to their terms."""
-
-    def __init__(self, instance: Instance, cycles: dict[int, float], lines: Sequence[PricedLine]) -> None:
-        self.instance, self.cycles, self.lines = instance, cycles, lines
-        self.orders: dict[_Key, list[float]] = defaultdict(lambda: [0.0, 0.0, 0])  # value, load and lines
-        self.groups_at: dict[str, dict[int, None]] = defaultdict(dict)
-        self.taken = {(each.line.item, each.line.supplier) for each in lines}
-        for priced in lines:
-            self._enter(priced, 1)
-            self.groups_at[priced.line.supplier][priced.group] = None
-
-    def saving(self) -> float:
-        saved, outside = 0.0, defaultdict(list)
-        tangled = {name for conflict in self.instance.conflicts for name in (conflict.item, conflict.other)}
-        for priced in self.lines:
-            if priced.line.item in tangled or not (cheaper := list(self._cheaper(priced))):
-                continue
-            freed = priced.cost - self._change(priced, -1)
-            moves = [(freed - x.cost - self._change(x, 1), x) for line in cheaper for x in self._joinings(priced, line)]
-            gain, moved = max(moves, key=lambda move: move[0], default=(0.0, priced))
-            if gain > 0:
-                saved += gain
-                self._enter(priced, -1)
-                self._enter(moved, 1)
-                self.taken.add((moved.line.item, moved.line.supplier))
-            elif freed > -math.inf and (new := next((x for x in cheaper if x.supplier not in self.groups_at), None)):
-                outside[new.supplier].append((freed, new))
-        gains = sorted((self._opening(name, offers) for name, offers in outside.items()), reverse=True)
-        room = max(0, (self.instance.max_suppliers or len(self.instance.suppliers)) - len(self.groups_at))
-        return saved + sum(gains[: int(room)])
-
-    def _cheaper(self, priced: PricedLine) -> Iterator[Line]:
-        line = priced.line
-        for supplier, breaks in self.instance.offers_by_item[line.item].items():
-            if breaks[0].price >= priced.offer.price:
-                break
-            room = self.instance.supply_limit(line.item, supplier)
-            if (line.item, supplier) not in self.taken and room >= line.annual_quantity * (1 - 1e-6):
-                yield Line(line.item, supplier, line.annual_quantity)
-
-    def _joinings(self, priced: PricedLine, line: Line) -> Iterator[PricedLine]:
-        interval = priced.line.every * self.cycles[priced.group]
-        for group in self.groups_at.get(line.supplier, ()):
-            cycle = self.cycles[group]
-            moved = replace(line, every=max(1, round(interval / cycle)))
-            if line_cost(self.instance, cycle, moved) < math.inf:
-                yield price_line(self.instance, group, Group(cycle, ()), moved)
-
-    def _opening(self, supplier: str, offers: list[tuple[float, Line]]) -> float:
-        """The saving from taking on a supplier, for those of these lines that would cost less there."""
-        best, listed = 0.0, self.instance.cycles
-        for cycle in map(years, listed if isinstance(listed, tuple) else _TRIAL_CYCLES):
-            won = [(now, line) for now, line in offers if line_cost(self.instance, cycle, line) < now]
-            lines = [price_line(self.instance, 0, Group(cycle, ()), line) for _, line in won]
-            if won and not price_orders(self.instance, 0, cycle, lines)[0].bill.short:
-                fee = self.instance.supplier_by_id[supplier].annual_fee or 0.0
-                best = max(best, sum(now for now, _ in won) - _group_cost(self.instance, cycle, lines) - fee)
-        return best
-
-    def _after(self, priced: PricedLine, sign: int) -> list[float]:
-        added = (*cargo(self.instance, self.cycles[priced.group], priced), 1)
-        before = self.orders[priced.group, priced.line.supplier]
-        return [had + sign * more for had, more in zip(before, added, strict=True)]
-
-    def _enter(self, priced: PricedLine, sign: int) -> None:
-        self.orders[priced.group, priced.line.supplier] = self._after(priced, sign)
-
-    def _change(self, priced: PricedLine, sign: int) -> float:
-        """In the yearly bills of an order that this line joins or leaves. Infinite if it would become too small."""
-        supplier, costs = self.instance.supplier_by_id[priced.line.supplier], []
-        for value, load, lines in (self.orders[priced.group, supplier.id], self._after(priced, sign)):
-            bill = bill_of(supplier, value, max(0.0, load))
-            costs.append(bill.cost if lines else 0.0)
-        return math.inf if lines and bill.short and sign < 0 else (costs[1] - costs[0]) / self.cycles[priced.group]
+    plan.apply(best)
+    return -best.cost

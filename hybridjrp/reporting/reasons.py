@@ -4,14 +4,16 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from hybridjrp.domain.cost import PricedLine
+from hybridjrp.domain.calendar import Calendar
+from hybridjrp.domain.cost import TOLERANCE, PricedLine
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.records import Offer
 from hybridjrp.domain.result import PROOF_GAP, ROUNDING
 from hybridjrp.domain.text import counted, days, money, price, quantity
-from hybridjrp.reporting.alternative import Alternatives, Placement, Purchase, shortest_interval
+from hybridjrp.editing.editable import EditablePlan, Move, Obstacle
+from hybridjrp.editing.placing import Placement, Purchase, best_placement
+from hybridjrp.editing.pricing import price as price_move
 from hybridjrp.reporting.content import Report
-from hybridjrp.reporting.moves import Move, Obstacle, Without
 from hybridjrp.reporting.sentences import listed
 
 # For each kind of cost but the goods: the cause that it stands for, and its name in a sentence.
@@ -27,10 +29,10 @@ _KINDS = {
     "waste": ("Waste", "waste"),
 }
 _OBSTACLES = {
-    "min_order_value": "Minimum order value",
-    "holds_up": "Holds up an order",
-    "max_suppliers": "Supplier limit",
-    "forbidden": "Conflict",
+    "below-min-order-value": "Minimum order value",
+    "holds-up-order": "Holds up an order",
+    "too-many-suppliers": "Supplier limit",
+    "forbidden-pair": "Conflict",
 }
 _LIMITS = {"max_cycle": "its longest cycle", "shelf_life": "its shelf life"}
 
@@ -52,20 +54,26 @@ class _Finding(NamedTuple):
     avoided: float | None = None
 
 
+def editable(report: Report) -> EditablePlan:
+    """For trying moves. Reports share it, so none is applied."""
+    return EditablePlan(report.instance, report.plan, report.evaluation.lines, [Calendar.of(report.cycles)])
+
+
 def price_reasons(report: Report) -> list[Reason]:
     """One for each item that pays more than its lowest price, the largest premium first."""
-    alternatives = report.derived(Alternatives)
-    reasons = []
-    for item, by_supplier in alternatives.ledger.lines.items():
+    plan, reasons = report.derived(editable), []
+    for item, by_supplier in plan.lines.items():
         lines, purchase = [*by_supplier.values()], report.instance.cheapest_purchase(item)
         lowest = purchase[0][0].price
         if all(each.offer.price <= lowest for each in lines):
             continue
         premium = math.fsum((each.offer.price - lowest) * each.line.annual_quantity for each in lines)
         forced = math.fsum((offer.price - lowest) * units for offer, units in purchase)
-        findings, placement = [_limit(report, purchase, forced)] if forced > 0 else [], None
+        findings, placement = [], None
+        if forced > 0:
+            findings.append(_limit(report, purchase, forced))
         if premium - forced > 1e-5 * premium:
-            placement = alternatives.cheapest(purchase)
+            placement = best_placement(plan, purchase)
             findings.append(_trade_off(report, lines, purchase, placement, premium - forced))
         if findings:
             causes, sentences, avoided = zip(*findings, strict=True)
@@ -77,10 +85,12 @@ def price_reasons(report: Report) -> list[Reason]:
 def _limit(report: Report, purchase: Purchase, forced: float) -> _Finding:
     offer, units = purchase[0]
     item = report.instance.item_by_id[offer.item]
-    by_share = item.max_share is not None and math.isclose(units, item.max_share * item.demand)
+    cause, can = "Capacity", "can"
+    if item.max_share is not None and math.isclose(units, item.max_share * item.demand):
+        cause, can = "Share limit", "may"
     return _Finding(
-        "Share limit" if by_share else "Capacity",
-        f"At {price(offer.price)}, {report.supplier_labels[offer.supplier]} {'may' if by_share else 'can'} supply "
+        cause,
+        f"At {price(offer.price)}, {report.supplier_labels[offer.supplier]} {can} supply "
         f"only {quantity(units)} of the {quantity(item.demand)} needed a year; the rest costs at least "
         f"{money(forced)} more.",
     )
@@ -92,15 +102,17 @@ def _trade_off(
     bought = {each.offer: each.line.annual_quantity for each in lines}
     passed_over = [offer for offer, units in purchase if bought.get(offer, 0) < units * (1 - 1e-9)]
     where = " and ".join(_named(report, passed_over or [purchase[0][0]]))
-    opening = f"Buying {'more ' if any(offer in bought for offer in passed_over) else ''}from {where}"
-    opening += f" would save {money(saving)} a year on price"
+    buying = "Buying more" if bought.keys() & passed_over else "Buying"
+    opening = f"{buying} from {where} would save {money(saving)} a year on price"
     if not placement:
         return _Finding("Minimum", f"{opening}, but then {_too_long(report, purchase)}.")
     allowed, unhindered, held_up = placement
     if not allowed:
         obstacle = unhindered.obstacles[0]
-        anyway = f" It would add {money(unhindered.cost + saving)} in other costs, too." if unhindered.cost > 0 else ""
-        return _Finding(_OBSTACLES[obstacle.term], f"{opening}, but {obstacle_text(report, obstacle)}.{anyway}")
+        sentence = f"{opening}, but {obstacle_text(report, obstacle)}."
+        if unhindered.cost > 0:
+            sentence += f" It would add {money(unhindered.cost + saving)} in other costs, too."
+        return _Finding(_OBSTACLES[obstacle.code], sentence)
 
     added = allowed.cost + saving
     if allowed.cost < -ROUNDING * report.evaluation.cost:
@@ -112,7 +124,7 @@ def _trade_off(
     cause, remark = _KINDS[kind][0], ""
     if unhindered.obstacles and unhindered.cost < 0:
         obstacle = unhindered.obstacles[0]
-        cause, remark = _OBSTACLES[obstacle.term], f" A cheaper way is closed, as {obstacle_text(report, obstacle)}."
+        cause, remark = _OBSTACLES[obstacle.code], f" A cheaper way is closed, as {obstacle_text(report, obstacle)}."
     elif held_up and kind == "holding":
         cause, remark = "Minimum", f" This is because {_minimum(report, held_up, dict(purchase)[held_up])}."
     elif kind == "waste":
@@ -141,37 +153,35 @@ def _amounts(move: Move, added: float) -> str:
 
 def obstacle_text(report: Report, obstacle: Obstacle) -> str:
     name = report.supplier_labels[obstacle.supplier]
-    if obstacle.term == "forbidden":
-        return f"it must not share an order with {report.item_labels[obstacle.other]}"
-    if obstacle.term == "max_suppliers":
+    if obstacle.code == "forbidden-pair":
+        return f"it must not share an order with {report.item_labels[obstacle.item]}"
+    if obstacle.code == "too-many-suppliers":
         return f"the plan may use only {counted(int(report.instance.max_suppliers or 0), 'supplier')}"
     least = money(report.instance.supplier_by_id[obstacle.supplier].min_order_value or 0.0)
-    order = f"without it the order at {name}" if obstacle.term == "holds_up" else f"the order at {name}"
+    order = f"without it the order at {name}" if obstacle.code == "holds-up-order" else f"the order at {name}"
     return f"{order} would be worth {money(obstacle.value)}, below the minimum of {least}"
 
 
 def _spoilage(report: Report, move: Move) -> str:
-    cycle, worst = max(move.lines, key=lambda each: each[1].waste)
+    cycle, worst = max(move.new, key=lambda each: each[1].waste)
     life = report.instance.item_by_id[worst.line.item].shelf_life or "0d"
     packs = f" in packs of {quantity(worst.offer.pack_size)}" if worst.offer.pack_size else ""
     return f" It would come every {days(worst.line.every * cycle)}{packs}, and keeps for {days(years(life))}."
 
 
 def _free_freight_lost(report: Report, lines: Sequence[PricedLine]) -> str:
-    without = Without(report.derived(Alternatives).ledger, lines[0].line.item)
     for each in lines:
-        key = each.group, each.line.supplier
-        if without.order(*key)[2].freight > report.standing_orders[key].priced.bill.freight:
-            return f" Each order at {report.supplier_labels[key[1]]} needs it to travel free."
+        if price_move(report.derived(editable), [each], []).change.freight > 0:
+            return f" Each order at {report.supplier_labels[each.line.supplier]} needs it to travel free."
     return ""
 
 
 def _too_long(report: Report, purchase: Purchase) -> str:
-    offer, units = max(purchase, key=lambda part: shortest_interval(*part))
+    offer, units = max(purchase, key=lambda part: part[0].least_order / part[1])
     fits = "any cycle"
     if limit := report.instance.item_by_id[offer.item].interval_limit:
         fits = f"{_LIMITS[limit[0]]} of {days(years(limit[1]))}"
-        if report.cycles and shortest_interval(offer, units) <= years(limit[1]):
+        if report.cycles and offer.least_order / units <= years(limit[1]) * (1 + TOLERANCE):
             fits += " on this calendar"
     return f"{_minimum(report, offer, units)}, too long for {fits}"
 

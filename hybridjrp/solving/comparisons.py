@@ -1,7 +1,7 @@
 """Other plans to set beside a solve's own: past orders, the rule of thumb, and a quickly found nested plan."""
 
 import math
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 from hybridjrp.domain.calendar import Calendar
 from hybridjrp.domain.cost import Evaluation, evaluate
@@ -13,12 +13,11 @@ from hybridjrp.domain.result import PROOF_GAP, Comparison
 from hybridjrp.domain.text import counted, money
 from hybridjrp.domain.what_if import at_old_prices
 from hybridjrp.errors import InputError
-from hybridjrp.messages import Note, Notify
+from hybridjrp.messages import Fault, Note, Notify
 from hybridjrp.solving.choices import rhythms
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.solution import Solution, to_plan
 
-_WEEKS, _DAYS = Calendar.of("weeks"), Calendar.of("days")
 _REPAIRED = "cannot be ordered as it stands, so the comparison is with the nearest plan that can"
 
 
@@ -38,15 +37,17 @@ def given(instance: Instance, plan: Plan, notice: Notify) -> tuple[Plan, Compari
     free = with_rules(instance.unrestricted, cycles=None, max_suppliers=None)
     priced, old = evaluate(free, plan), at_old_prices(instance)
     if not priced.feasible:
-        from hybridjrp.solving.repair.changes import changes
-        from hybridjrp.solving.repair.nearest import ANY_CYCLE, repair
+        from hybridjrp.editing.changes import changes
+        from hybridjrp.editing.repair import buyers_calendars, nonsense, repaired
 
-        calendars = [Calendar.of(instance.cycles) if instance.cycles else _WEEKS, _DAYS, ANY_CYCLE]
-        if not (found := repair(free, plan, calendars) if _is_for(free, plan) else None):
-            _refuse(priced.violations)
-        repairs = changes(free, plan, found[0]) or "its lines are regrouped"
+        if nonsense(plan) or not _is_for(free, plan):
+            raise _refusal(priced)
+        found = Plan(repaired(free, plan, buyers_calendars(instance)).groups()).as_nested()
+        if not (checked := evaluate(free, found)).feasible:
+            raise _refusal(priced)
+        repairs = changes(free, plan, found) or "its lines are regrouped"
         notice(Note("comparison-repaired", f"Your plan {_REPAIRED}: {repairs}."))
-        plan, priced = found
+        plan, priced = found, checked
     if old:
         before = money(evaluate(old, plan).cost)
         costs = f"Your plan costs {before} a year at today's prices, and {money(priced.cost)} at the changed ones."
@@ -54,25 +55,16 @@ def given(instance: Instance, plan: Plan, notice: Notify) -> tuple[Plan, Compari
     return plan, Comparison("given_plan", priced.cost)
 
 
-def _refuse(violations: tuple[str, ...]) -> NoReturn:
-    faults = [f"the baseline is not a feasible plan: {each}" for each in violations[:SHOWN_OF_A_KIND]]
-    count = counted(len(violations), "fault")
-    raise InputError(*faults, f"with {count}, it is too far from any plan to repair. Correct it, or leave it out.")
+def _refusal(priced: Evaluation) -> InputError:
+    faults = [each.under("the baseline is not a feasible plan") for each in priced.violations[:SHOWN_OF_A_KIND]]
+    too_far = f"with {counted(len(priced.violations), 'fault')}, it is too far from any plan to repair."
+    return InputError(*faults, Fault("baseline-beyond-repair", f"{too_far} Correct it, or leave it out."))
 
 
 def _is_for(instance: Instance, plan: Plan) -> bool:
-    """Whether its numbers make sense, and it has half of the items or of the spend: a repair must not invent a plan."""
-    lines = [(group.cycle, line) for group in plan.groups for line in group.lines]
-    for cycle, line in lines:
-        if not (
-            0 < cycle < math.inf and 0 <= line.annual_quantity < math.inf and line.every >= 1 and not line.every % 1
-        ):
-            return False
-    known = {
-        line.item
-        for _, line in lines
-        if line.annual_quantity and line.supplier in instance.offers_by_item.get(line.item, ())
-    }
+    """Whether it has half of the items or of the spend: a repair must not invent a plan."""
+    lines = [line for group in plan.groups for line in group.lines if line.annual_quantity]
+    known = {line.item for line in lines if line.supplier in instance.offers_by_item.get(line.item, ())}
     wanted = [item.id for item in instance.items if item.demand]
     if 2 * len(known.intersection(wanted)) >= len(wanted):
         return True
@@ -88,9 +80,10 @@ def rule_of_thumb(catalogue: Catalogue, notice: Notify, plan: Plan | None = None
     if not thumb:
         why = "the rule of thumb cannot be ordered, and no plan near it was found that can"
         notice(Note("no-comparison", f"There is no comparison: {why}."))
-    elif thumb.repairs:
+        return None
+    if thumb.repairs:
         notice(Note("comparison-repaired", f"The rule of thumb {_REPAIRED}: {thumb.repairs}."))
-    return Comparison("rule_of_thumb", thumb.cost) if thumb else None
+    return Comparison("rule_of_thumb", thumb.cost)
 
 
 def rule_of_thumb_plan(catalogue: Catalogue) -> Plan | None:
@@ -106,21 +99,11 @@ def _thumb(catalogue: Catalogue) -> _Rival | None:
     return vars(catalogue)["_thumb"]
 
 
-def _repaired(catalogue: Catalogue, plan: Plan | None = None) -> _Rival | None:
-    """With a `plan` to lean on: at the lowest prices among its suppliers, or else with its very purchases."""
-    from hybridjrp.solving.repair import nearest
-    from hybridjrp.solving.repair.changes import changes
-    from hybridjrp.solving.repair.nearest import ANY_CYCLE, repair
+def _repaired(catalogue: Catalogue, solved: Plan | None = None) -> _Rival | None:
+    from hybridjrp.editing.rule_of_thumb import repaired_rule_of_thumb
 
-    instance, calendars = catalogue.instance, [catalogue.calendar or ANY_CYCLE]
-    plain = nearest.rule_of_thumb(instance, calendars)
-    if plan is None:
-        found = repair(instance, plain, calendars)
-    else:
-        lines = [line for group in plan.groups for line in group.lines]
-        found = repair(instance, plain, calendars, {line.supplier for line in lines})
-        found = found or repair(instance, nearest.one_cycle_each(instance, lines, calendars), calendars)
-    return _Rival(found[0], found[1].cost, changes(instance, plain, found[0])) if found else None
+    found = repaired_rule_of_thumb(catalogue.instance, catalogue.calendar or Calendar(), solved)
+    return _Rival(*found) if found else None
 
 
 def nested_cost(catalogue: Catalogue, direct: Solution) -> float | None:

@@ -6,14 +6,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from hybridjrp.domain.calendar import Calendar
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.names import Names
 from hybridjrp.domain.stock import NO_RISK, risk_of
 from hybridjrp.domain.what_if import what_if
+from hybridjrp.editing.sourcing import Sourcing
 from hybridjrp.errors import InputError
 from hybridjrp.messages import Fault
-from hybridjrp.solving.repair.nearest import ANY_CYCLE
-from hybridjrp.solving.repair.purchases import Purchases
 from hybridjrp.studies.columns import EXTRA, SAFETY_COST, SPEND
 from hybridjrp.studies.tables import Column
 
@@ -98,13 +98,10 @@ def _check_uncertain(low: Instance, high: Instance, label: str) -> None:
 
 def _limits(instance: Instance) -> list[int]:
     """Where a limit bites: from the suppliers that have the lowest prices to just below a set that none can leave."""
-    purchases = Purchases(instance, ANY_CYCLE, instance.supplier_by_id)
-    for item in instance.items:
-        if item.demand:
-            purchases.buy(item.id, {})
-    cheapest = max(1, sum(map(bool, purchases.by_supplier.values())))
-    purchases.thin_to(1)
-    fewest = min(cheapest, len(purchases.allowed))
+    sourcing = Sourcing(instance, Calendar())
+    cheapest = max(1, len(set().union(*sourcing.cheapest().values())))
+    sourcing.cheapest(most=1)
+    fewest = min(cheapest, len(sourcing.allowed))
     between = range(cheapest, fewest, -max(1, math.ceil((cheapest - fewest) / _STEPS)))
     return [len(instance.suppliers), *between, fewest, max(1, fewest - 1)]
 

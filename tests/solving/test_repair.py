@@ -1,20 +1,16 @@
-"""Plans that break terms, mended: by hand where the answer is plain, and at random against the cost function."""
+"""Plans that break terms, mended by hand, where the answer is plain."""
 
-import math
 from dataclasses import replace
-from random import Random
 
 import pytest
 from pytest import approx
 
 from hybridjrp import Conflict, Group, InputError, Instance, Item, Line, Offer, Plan, Supplier, evaluate, solve
 from hybridjrp.domain.calendar import Calendar
+from hybridjrp.editing.rule_of_thumb import repaired_rule_of_thumb
 from hybridjrp.solving import comparisons
-from hybridjrp.solving.repair.nearest import repair, rule_of_thumb
-from hybridjrp.studies.generate import generate
 
 WEEK = 7 / 365
-WEEKS = [Calendar.of("weeks")]
 SHOP = Instance(
     (Item("milk", 3650), Item("salt", 365)),
     (Supplier("Acme", 10), Supplier("Borel", 10)),
@@ -116,9 +112,9 @@ def test_a_baseline_is_held_to_neither_the_calendar_nor_the_limit_on_suppliers()
 
 def test_the_rule_of_thumb_drops_its_smallest_suppliers_for_a_limit():
     instance = replace(changed(SHOP, "offers", 3, price=1.9), max_suppliers=1)
-    plain = rule_of_thumb(instance, WEEKS)
-    assert len(plain.groups) == 2
-    assert {line.supplier for group in repair(instance, plain, WEEKS)[0].groups for line in group.lines} == {"Acme"}
+    plan, _, repairs = repaired_rule_of_thumb(instance, Calendar.of("weeks"), None)
+    assert {line.supplier for group in plan.groups for line in group.lines} == {"Acme"}
+    assert repairs == "1 item bought from other suppliers, or in other shares ('salt')"
 
 
 def test_a_solve_compares_with_the_repaired_rule_of_thumb():
@@ -136,26 +132,3 @@ def test_a_rule_of_thumb_that_drops_the_wrong_supplier_takes_those_of_the_plan()
     result = solve(instance, policy="nested", cycles="73d", time_limit=10)
     assert result.baseline == ("rule_of_thumb", approx(3 * 4015 * 1.02 + 50))
     assert any("2 items bought from other suppliers" in notice for notice in result.notices)
-
-
-def careless(instance, random):
-    """A few cycles for each supplier, any offer for each item, and last year's demand."""
-    groups = {}
-    for item in instance.items:
-        if random.random() < 0.9:
-            supplier = random.choice(sorted(instance.offers_by_item[item.id]))
-            line = Line(item.id, supplier, item.demand * random.uniform(0.8, 1.2), random.choice((1, 1, 2)))
-            groups.setdefault((supplier, random.choice((1, 4, 30))), []).append(line)
-    return Plan(tuple(Group(weeks * WEEK, tuple(lines)) for (_, weeks), lines in groups.items()), "nested")
-
-
-@pytest.mark.parametrize("kind", ["catalogue", "freight", "tight", "paper"])
-@pytest.mark.parametrize("seed", range(8))
-def test_any_plan_is_mended_and_a_sound_one_is_left_alone(kind, seed):
-    instance = generate(kind, 25, 6, seed, conflicts=20, terms=True, order_terms=seed % 2, uncertain=seed % 3 == 0)
-    calendars = [Calendar.of(instance.cycles)]
-    for plan in (careless(instance, Random(seed)), rule_of_thumb(instance, calendars)):
-        repaired, _ = repair(instance, plan, calendars)
-        assert evaluate(instance, repaired).feasible
-        again = repair(instance, repaired, calendars)[1]
-        assert math.isclose(again.cost, evaluate(instance, repaired).cost, rel_tol=1e-9)

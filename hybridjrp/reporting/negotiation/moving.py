@@ -7,11 +7,13 @@ from collections.abc import Iterator, Sequence
 from hybridjrp.domain.cost import TOLERANCE, PricedLine, bill, cargo
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.text import counted
-from hybridjrp.reporting.alternative import Alternatives
+from hybridjrp.editing.placing import best_placement
 from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.negotiation import excerpts
 from hybridjrp.reporting.negotiation.lever import CAPACITY, FEE, FREIGHT, LEAST, MINIMUM, TRUCKS, Lever
-from hybridjrp.reporting.reasons import Reason, price_reasons
+from hybridjrp.reporting.reasons import Reason, editable, price_reasons
+
+_TOO_SMALL = ("below-min-order-value", "holds-up-order")
 
 
 def freed_items(report: Report) -> Iterator[Lever]:
@@ -25,7 +27,9 @@ def freed_items(report: Report) -> Iterator[Lever]:
         saving, alone = math.fsum(gain for gain, _ in gains), len(gains) == 1
         if term == FEE:
             saving = min(saving, report.instance.supplier_by_id[supplier].annual_fee or 0.0)
-        moving = report.item_labels[max(gains)[1]] + ("" if alone else f" and {counted(len(gains) - 1, 'other item')}")
+        moving = report.item_labels[max(gains)[1]]
+        if not alone:
+            moving += f" and {counted(len(gains) - 1, 'other item')}"
         yield Lever(supplier, term, saving, alone, f"With {moving} moved to a lower price.")
 
 
@@ -33,11 +37,10 @@ def _gains(report: Report, reason: Reason) -> Iterator[tuple[str, str, float]]:
     instance, placement = report.instance, reason.placement
     allowed = placement and placement.allowed
     anyway = min(0.0, allowed.cost) if allowed else 0.0
-    obstacles = placement.unhindered.obstacles if placement else ()
-    if placement and len(obstacles) == 1 and obstacles[0].term in ("min_order_value", "holds_up"):
+    if placement and len(obstacles := placement.unhindered.obstacles) == 1 and obstacles[0].code in _TOO_SMALL:
         yield obstacles[0].supplier, MINIMUM, anyway - placement.unhindered.cost
-    if allowed and len(allowed.lines) == 1 and allowed.lines[0][1].line.supplier not in report.orders_by_supplier:
-        cycle, priced = allowed.lines[0]
+    if allowed and len(allowed.new) == 1 and allowed.new[0][1].line.supplier not in report.orders_by_supplier:
+        cycle, priced = allowed.new[0]
         supplier = instance.supplier_by_id[priced.line.supplier]
         paid = bill(supplier, *cargo(instance, cycle, priced))
         charges = {FEE: supplier.annual_fee or 0.0, FREIGHT: paid.freight / cycle, TRUCKS: paid.truck_cost / cycle}
@@ -45,7 +48,7 @@ def _gains(report: Report, reason: Reason) -> Iterator[tuple[str, str, float]]:
     if (not placement or placement.held_up) and len(purchase := instance.cheapest_purchase(reason.item)) == 1:
         (offer, units), breaks = purchase[0], instance.offers_by_item[reason.item][purchase[0][0].supplier]
         if len(breaks) == 1 and (free := excerpts.without_least_quantity(breaks, offer)) is not breaks:
-            freed = report.derived(Alternatives).cheapest([(free[0], units)], excerpts.excerpt(instance, free))
+            freed = best_placement(report.derived(editable), [(free[0], units)], excerpts.excerpt(instance, free))
             if freed and freed.allowed:
                 yield offer.supplier, LEAST, anyway - freed.allowed.cost
 
@@ -53,7 +56,7 @@ def _gains(report: Report, reason: Reason) -> Iterator[tuple[str, str, float]]:
 def capacities(report: Report) -> Iterator[Lever]:
     """By the difference in price alone."""
     found, instance = defaultdict(list), report.instance
-    for item, by_supplier in report.derived(Alternatives).ledger.lines.items():
+    for item, by_supplier in report.derived(editable).lines.items():
         lines = sorted(by_supplier.values(), key=lambda each: -each.offer.price)
         for each in lines[1:]:
             full = each.line.annual_quantity >= instance.supply_limit(item, each.line.supplier) * (1 - TOLERANCE)
@@ -67,7 +70,9 @@ def capacities(report: Report) -> Iterator[Lever]:
 def _displaced(instance: Instance, cheap: PricedLine, dearest_first: Sequence[PricedLine]) -> float:
     item = instance.item_by_id[cheap.line.item]
     room, gain = (item.max_share or 1) * item.demand - cheap.line.annual_quantity, 0.0
-    for each in dearest_first if room > TOLERANCE * item.demand else ():
+    if room <= TOLERANCE * item.demand:
+        return 0.0
+    for each in dearest_first:
         units = min(room, each.line.annual_quantity)
         room, gain = room - units, gain + units * max(0.0, each.offer.price - cheap.offer.price)
     return gain

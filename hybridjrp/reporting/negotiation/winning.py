@@ -2,18 +2,17 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.records import Offer
 from hybridjrp.domain.text import quantity
-from hybridjrp.reporting.alternative import Alternatives
+from hybridjrp.editing.editable import Move
+from hybridjrp.editing.placing import best_placement
 from hybridjrp.reporting.content import Report
-from hybridjrp.reporting.moves import Move
 from hybridjrp.reporting.negotiation.excerpts import excerpt
-from hybridjrp.reporting.reasons import obstacle_text
+from hybridjrp.reporting.reasons import editable, obstacle_text
 
 _FOR_A_SUPPLIER, _IN_ALL = 3, 600
 _AMONG = 1000  # items, from the largest spend
@@ -34,8 +33,7 @@ class WinningPrice(NamedTuple):
 
 def winning_prices(report: Report) -> list[WinningPrice]:
     """For each supplier's largest lost items, from the item with the largest spend and its nearest rival."""
-    alternatives = report.derived(Alternatives)
-    bought = alternatives.ledger.lines
+    bought = report.derived(editable).lines
     spend = {item: math.fsum(each.purchase for each in lines.values()) for item, lines in bought.items()}
     found: list[WinningPrice] = []
     lost: Counter[str] = Counter()
@@ -43,7 +41,7 @@ def winning_prices(report: Report) -> list[WinningPrice]:
         for supplier in report.instance.offers_by_item[item]:
             if supplier in bought[item] or lost[supplier] == _FOR_A_SUPPLIER or lost.total() >= _IN_ALL:
                 continue
-            if bid := _Bid(alternatives, item, supplier).winning(spend[item]):
+            if bid := _Bid(report, item, supplier).winning(spend[item]):
                 found.append(bid)
             lost[supplier] += 1
     return sorted(found, key=lambda each: (-spend[each.item], each.item, -each.winning / each.quoted))
@@ -52,13 +50,13 @@ def winning_prices(report: Report) -> list[WinningPrice]:
 class _Bid:
     """A supplier takes all that it may of an item, in place of the dearest supply, at a share of its quoted prices."""
 
-    def __init__(self, alternatives: Alternatives, item: str, supplier: str) -> None:
-        self.alternatives, self.instance = alternatives, alternatives.report.instance
+    def __init__(self, report: Report, item: str, supplier: str) -> None:
+        self.report, self.instance, self.plan = report, report.instance, report.derived(editable)
         self.item, self.supplier = self.instance.item_by_id[item], supplier
         self.breaks = self.instance.offers_by_item[item][supplier]
         self.units = self.instance.supply_limit(item, supplier)
         self.rest, left = [], self.item.demand - self.units
-        for each in sorted(alternatives.ledger.lines[item].values(), key=lambda each: each.offer.price):
+        for each in sorted(self.plan.lines[item].values(), key=lambda each: each.offer.price):
             if left > TOLERANCE * self.item.demand:
                 self.rest.append((each.offer, min(left, each.line.annual_quantity)))
                 left -= each.line.annual_quantity
@@ -75,14 +73,15 @@ class _Bid:
             if move.cost <= 0:
                 break
             # On one timing the cost is linear in the price. A lower one can miss a threshold, which takes another step.
-            new = move.lines[0][1]
-            on_price = self.instance.holding_cost(replace(offer, price=0.0)) == 0
-            slope = new.purchase + new.waste + (new.holding + new.safety_cost) * on_price
+            new = move.new[0][1]
+            slope = new.purchase + new.waste
+            if not self.instance.holding_cost(replace(offer, price=0.0)):
+                slope += new.holding + new.safety_cost
             if move.cost >= slope:
                 return None
             price = _rounded_down(price * (1 - move.cost / slope))
             move = self._move(offer, price) or move
-        obstacles = [obstacle_text(self.alternatives.report, each) for each in move.obstacles[:2]]
+        obstacles = [obstacle_text(self.report, each) for each in move.obstacles[:2]]
         note = f"A term would have to give way too, as {' and '.join(obstacles)}." if obstacles else ""
         if self.rest:
             note = f"For {quantity(self.units)} of the {quantity(self.item.demand)} a year. {note}".strip()
@@ -95,11 +94,9 @@ class _Bid:
         if not offer.price:
             return None
         scaled = {each: replace(each, price=each.price * price / offer.price) for each in self.breaks}
-        others: Sequence[Offer] = [
-            each for kept, _ in self.rest for each in self.instance.offers_by_item[kept.item][kept.supplier]
-        ]
+        others = [each for kept, _ in self.rest for each in self.instance.offers_by_item[kept.item][kept.supplier]]
         quotes = excerpt(self.instance, [*scaled.values(), *others])
-        placement = self.alternatives.cheapest([(scaled[offer], self.units), *self.rest], quotes)
+        placement = best_placement(self.plan, [(scaled[offer], self.units), *self.rest], quotes)
         return placement and (placement.allowed or placement.unhindered)
 
 

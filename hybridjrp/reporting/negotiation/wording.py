@@ -33,6 +33,7 @@ def other_terms(levers: Sequence[Lever]) -> str:
 
 
 def winning_price(report: Report, bid: WinningPrice) -> str:
-    part = "part of " * (bid.units < report.instance.item_by_id[bid.item].demand)
-    names = f"{report.supplier_labels[bid.supplier]} would win {part}{report.item_labels[bid.item]}"
-    return f"{names} at {price(bid.winning)} instead of {price(bid.quoted)} ({label(bid)})."
+    name, won = report.supplier_labels[bid.supplier], report.item_labels[bid.item]
+    if bid.units < report.instance.item_by_id[bid.item].demand:
+        won = f"part of {won}"
+    return f"{name} would win {won} at {price(bid.winning)} instead of {price(bid.quoted)} ({label(bid)})."

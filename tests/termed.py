@@ -9,8 +9,8 @@ from shop import RESULT
 
 from hybridjrp import Conflict, Group, Instance, Item, Line, Offer, Plan, Supplier, evaluate
 from hybridjrp.domain.result import Comparison
+from hybridjrp.editing.editable import NEW_GROUP
 from hybridjrp.reporting.content import Report
-from hybridjrp.reporting.moves import NEW_GROUP
 
 WEEKS = (1, 2, 4, 8, 13)
 
@@ -72,10 +72,10 @@ def against(instance, plan, today):
 
 
 def moved(plan, move):
-    item = move.lines[0][1].line.item
+    item = move.new[0][1].line.item
     groups = [(group.cycle, [line for line in group.lines if line.item != item]) for group in plan.groups]
     new = {}
-    for cycle, priced in move.lines:
+    for cycle, priced in move.new:
         if priced.group == NEW_GROUP:
             new.setdefault(plan.policy == "nested" and priced.line.supplier, (cycle, []))[1].append(priced.line)
         else:

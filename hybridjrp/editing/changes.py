@@ -31,14 +31,12 @@ def changes(instance: Instance, before: Plan, after: Plan) -> str:
     for item in old | new:
         if item not in instance.item_by_id:
             found["unknown"].append(item)
-        elif kind := _change(old.get(item, {}), new.get(item, {})) or ("apart" if item in parted else None):
+        elif kind := _change(old[item], new[item]):
             found[kind].append(names.label(item))
-    said = [
-        f"{counted(len(found[kind]), 'item')} {words} ({some(found[kind], 3)})"
-        for kind, words in _KINDS.items()
-        if kind in found
-    ]
-    return "; ".join(said)
+        elif item in parted:
+            found["apart"].append(names.label(item))
+    kinds = [kind for kind in _KINDS if kind in found]
+    return "; ".join(f"{counted(len(found[kind]), 'item')} {_KINDS[kind]} ({some(found[kind], 3)})" for kind in kinds)
 
 
 def _lines(plan: Plan) -> Lines:

@@ -1,0 +1,148 @@
+"""A plan that is indexed for pricing moves, and can take them."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterable, Sequence
+from typing import NamedTuple
+
+from hybridjrp.domain.calendar import Calendar
+from hybridjrp.domain.cost import Bill, PricedLine, bill, cargo, price_line
+from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.plan import Group, Line, Plan
+from hybridjrp.domain.records import Conflict
+
+NEW_GROUP = -1  # in a move, a group that the plan does not have yet
+TimedLine = tuple[float, PricedLine]  # with its group's cycle
+OrderKey = tuple[int, str]  # a group and a supplier
+Contents = tuple[int, float, float]  # what an order's bill depends on: its lines, value and load
+EMPTY = 0, 0.0, 0.0
+NO_ORDER = Bill(0.0, 0.0, 0, 0.0, 0.0)
+
+
+class Change(NamedTuple):
+    """What is added a year to each kind of cost. The fields are those of `Costs`."""
+
+    purchase: float
+    holding: float
+    lines: float
+    safety_stock: float
+    waste: float
+    ordering: float
+    freight: float
+    trucks: float
+    fees: float
+    penalties: float
+
+
+class Obstacle(NamedTuple):
+    """A term that a move breaks."""
+
+    code: str  # of the violation; but "holds-up-order" where an order falls below its minimum value by losing lines
+    supplier: str
+    value: float = 0.0  # of the order that is too small
+    item: str = ""  # whose own term it is; of a forbidden pair, the one that the new line meets
+
+
+class Move(NamedTuple):
+    """Some lines in place of others."""
+
+    old: Sequence[PricedLine]
+    new: Sequence[TimedLine]
+    change: Change
+    obstacles: Sequence[Obstacle]
+
+    @property
+    def cost(self) -> float:
+        return sum(self.change)
+
+
+class EditablePlan:
+    """The groups of `plan`, holding these of its priced lines. Groups keep their numbers, and new ones come last.
+
+    A new cycle comes from the first of the `calendars` that has one to suit. The plan need not be feasible.
+    """
+
+    horizon = 100.0  # years: no longer interval is aimed at, unless a term asks for it
+
+    def __init__(
+        self, instance: Instance, plan: Plan, lines: Iterable[PricedLine], calendars: Sequence[Calendar]
+    ) -> None:
+        self.instance, self.calendars, self.nested = instance, calendars, plan.policy == "nested"
+        self.cycles = [group.cycle for group in plan.groups]
+        self.lines: dict[str, dict[str, PricedLine]] = defaultdict(dict)  # by item and supplier
+        self.orders: dict[str, dict[int, dict[str, PricedLine]]] = defaultdict(dict)  # by supplier, group and item
+        self.contents: dict[OrderKey, Contents] = {}
+        self.conflicts: dict[str, list[tuple[str, Conflict]]] = defaultdict(list)  # each with the other item
+        for conflict in instance.conflicts:
+            self.conflicts[conflict.item].append((conflict.other, conflict))
+            self.conflicts[conflict.other].append((conflict.item, conflict))
+        for priced in lines:
+            self.add(priced)
+
+    def groups(self) -> tuple[Group, ...]:
+        """With those that are left empty."""
+        lines: list[list[Line]] = [[] for _ in self.cycles]
+        for orders in self.orders.values():
+            for group, own in orders.items():
+                lines[group] += [priced.line for priced in own.values()]
+        return tuple(Group(cycle, tuple(own)) for cycle, own in zip(self.cycles, lines, strict=True))
+
+    def priced(self, line: Line, group: int, cycle: float, quotes: Instance | None = None) -> PricedLine:
+        """`quotes` holds the line's offers, if they are not the plan's own."""
+        return price_line(quotes or self.instance, group, Group(cycle, ()), line)
+
+    def interval(self, priced: PricedLine) -> float:
+        return priced.line.every * self.cycles[priced.group]
+
+    def may_join(self, item: str, others: Container[str]) -> bool:
+        """Whether it makes no forbidden pair with these items."""
+        return not any(each.forbidden and other in others for other, each in self.conflicts.get(item, ()))
+
+    def bill(self, supplier: str, contents: Contents) -> Bill:
+        lines, value, load = contents
+        return bill(self.instance.supplier_by_id[supplier], value, load) if lines else NO_ORDER
+
+    def shortfall(self, group: int, supplier: str) -> float:
+        """What an order lacks of its minimum value."""
+        return self.bill(supplier, self.contents.get((group, supplier), EMPTY)).short
+
+    def tally(self, changed: dict[OrderKey, Contents], cycle: float, priced: PricedLine, sign: int) -> None:
+        """Note in `changed` what a line's order holds once the line is added (1) or taken out (-1)."""
+        key = priced.group, priced.line.supplier
+        lines, value, load = changed.get(key) or self.contents.get(key, EMPTY)
+        own_value, own_load = cargo(self.instance, cycle, priced)
+        if sign < 0 and own_load > load * (1 - 1e-9):  # a rounding error must not fill a truck
+            own_load = load
+        changed[key] = lines + sign, max(0.0, value + sign * own_value), load + sign * own_load
+
+    def add(self, priced: PricedLine) -> None:
+        item, supplier = priced.line.item, priced.line.supplier
+        self.lines[item][supplier] = self.orders[supplier].setdefault(priced.group, {})[item] = priced
+        self.tally(self.contents, self.cycles[priced.group], priced, 1)
+
+    def remove(self, priced: PricedLine) -> None:
+        item, supplier = priced.line.item, priced.line.supplier
+        del self.lines[item][supplier], self.orders[supplier][priced.group][item]
+        self.tally(self.contents, self.cycles[priced.group], priced, -1)
+        if not self.orders[supplier][priced.group]:
+            del self.orders[supplier][priced.group], self.contents[priced.group, supplier]
+
+    def apply(self, move: Move) -> None:
+        """A new group takes the number of one that the move empties, so that an order keeps it on a new cycle."""
+        for priced in move.old:
+            self.remove(priced)
+        numbers: dict[str | None, int] = {}
+        for cycle, priced in sorted(move.new, key=lambda each: each[1].group == NEW_GROUP):
+            if priced.group == NEW_GROUP:
+                owner = priced.line.supplier if self.nested else None
+                if owner not in numbers:
+                    numbers[owner] = self._open(cycle, sorted({each.group for each in move.old}))
+                priced = self.priced(priced.line, numbers[owner], cycle)
+            self.add(priced)
+
+    def _open(self, cycle: float, left: list[int]) -> int:
+        for group in left:
+            if not any(group in orders for orders in self.orders.values()):
+                self.cycles[group] = cycle
+                return group
+        self.cycles.append(cycle)
+        return len(self.cycles) - 1
