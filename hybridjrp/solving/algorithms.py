@@ -2,17 +2,20 @@
 
 from itertools import chain
 
+from hybridjrp.plumbing.tasks import Task
 from hybridjrp.solving.hybrid.stages import Stages
 
 
 def auto(s: Stages) -> None:
     """The search and the proof side by side. Whichever ends first helps the other."""
     s.prove_before_compiling()
-    s.run(
-        chain(s.evolve(), s.branch()),
-        chain(s.relax(), s.sharpen(), s.prove(), s.assist()),
-        further=lambda n: s.evolve_apart(n) if n % 3 == 0 else chain(s.branch(), s.evolve_apart(n)),
-    )
+
+    def further(thread: int) -> Task:
+        if thread % 3:  # two in three work on the tree first
+            yield from s.branch()
+        yield from s.evolve_apart(thread)
+
+    s.run(chain(s.evolve(), s.branch()), chain(s.relax(), s.sharpen(), s.prove(), s.assist()), further=further)
 
 
 def ide(s: Stages) -> None:
@@ -29,9 +32,8 @@ def exact(s: Stages) -> None:
 def bound(s: Stages) -> None:
     """As `auto`, but it ends with the proof."""
     s.prove_before_compiling()
-    s.run(
-        chain(s.evolve(), s.branch()), chain(s.relax(), s.sharpen(), s.prove(), s.stop()), further=lambda _: s.branch()
-    )
+    proving = chain(s.relax(), s.sharpen(), s.prove(), s.stop())
+    s.run(chain(s.evolve(), s.branch()), proving, further=lambda _: s.branch())
 
 
 ALGORITHMS = {algorithm.__name__: algorithm for algorithm in (auto, ide, exact, bound)}

@@ -15,11 +15,12 @@ from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.domain.plan import Group, Line, Plan
 
 Purchase = list[tuple[str, float]]  # suppliers and annual quantities
+_NEW = -1  # a group that the plan does not have yet
 
 
 class _Place(NamedTuple):
     cost: float
-    group: int | None  # None: a new one
+    group: int
     cycle: float
     lines: tuple[Line, ...]
 
@@ -30,7 +31,9 @@ def cheaper_plan(
     """A checked plan that costs less than `below`, with one item moved to any of its offers, alone or on an order."""
     moves, gain = _Moves(instance, calendar, plan, priced), priced.cost - below
     for item in instance.items:
-        for places in moves.within(item, moves.present_cost(item) - gain) if item.demand else ():
+        if not item.demand:
+            continue
+        for places in moves.within(item, moves.present_cost(item) - gain):
             moved = moves.made(item, places)
             if (again := evaluate(instance, moved)).feasible and again.cost < below:
                 return moved, again
@@ -72,7 +75,9 @@ class _Moves:
         for first, breaks in offers.items():
             if whole and breaks[0].price * item.demand >= budget:
                 return  # the rest are dearer still
-            purchase = [(first, item.demand)] if whole else self._purchase(item, first)
+            purchase = [(first, item.demand)]
+            if not whole:
+                purchase = [(offer.supplier, units) for offer, units in self.instance.cheapest_purchase(item.id, first)]
             goods = sum(offers[supplier][0].price * quantity for supplier, quantity in purchase)
             if goods + self._least_order_cost(purchase[0][0]) + self._least_upkeep(item, purchase) < budget:
                 together = [[each] for each in purchase] if self.plan.policy == "nested" else [purchase]
@@ -94,7 +99,7 @@ class _Moves:
         instance, groups = self.instance, self.plan.groups
         moved = [(-1, groups[each.group].cycle, each) for each in self.lines[item.id]]
         for number, (_, group, cycle, lines) in enumerate(places, len(groups)):
-            at = number if group is None else group
+            at = number if group == _NEW else group
             moved += [(1, cycle, price_line(instance, at, Group(cycle, ()), line)) for line in lines]
         change = sum(sign for sign, _, each in moved if self._only_for(item, each.line.supplier))
         if change > 0 and sum(map(bool, self.orders.values())) + change > (instance.max_suppliers or math.inf):
@@ -108,26 +113,29 @@ class _Moves:
                 if (each.group, each.line.supplier) == (group, name):
                     more = cargo(instance, cycle, each)
                     value, load, count = value + sign * more[0], max(0.0, load + sign * more[1]), count + sign
-            after = bill(supplier, value, load)
-            total += (math.inf if after.short else after.cost - supplier.order_cost) / cycle if count else 0.0
-            total -= (before.bill.cost - supplier.order_cost) / cycle if before else 0.0
+            if count:
+                after = bill(supplier, value, load)
+                if after.short:
+                    return math.inf
+                total += (after.cost - supplier.order_cost) / cycle
+            if before:
+                total -= (before.bill.cost - supplier.order_cost) / cycle
         return total
 
     def made(self, item: Item, places: list[_Place]) -> Plan:
         groups = [Group(g.cycle, tuple(x for x in g.lines if x.item != item.id)) for g in self.plan.groups]
         for _, group, cycle, lines in places:
-            if group is None:
+            if group == _NEW:
                 groups.append(Group(cycle, lines))
             else:
                 groups[group] = Group(cycle, groups[group].lines + lines)
         return Plan(tuple(sorted((g for g in groups if g.lines), key=lambda g: g.cycle)), self.plan.policy)
 
-    def _purchase(self, item: Item, first: str) -> Purchase:
-        return [(offer.supplier, quantity) for offer, quantity in self.instance.cheapest_purchase(item.id, first)]
-
     def _least_order_cost(self, supplier: str) -> float:
         """A supplier that the plan does not use needs a new order, at least on the longest cycle."""
-        return 0.0 if self.orders[supplier] else self.instance.supplier_by_id[supplier].order_cost / self.longest
+        if self.orders[supplier]:
+            return 0.0
+        return self.instance.supplier_by_id[supplier].order_cost / self.longest
 
     def _least_upkeep(self, item: Item, purchase: Purchase) -> float:
         """Holding and line costs, if each line could have its economic interval at its best break."""
@@ -137,17 +145,19 @@ class _Moves:
             for supplier, quantity in purchase
         )
 
-    def _order_cost(self, item: Item, supplier: str, group: int | None) -> float:
+    def _order_cost(self, item: Item, supplier: str, group: int) -> float:
         """Nothing, where other items bring the order about anyway."""
-        there = self.orders[supplier].get(-1 if group is None else group, ())
-        return 0.0 if len(there) > (item.id in there) else self.instance.supplier_by_id[supplier].order_cost
+        there = self.orders[supplier].get(group, ())
+        if len(there) > (item.id in there):
+            return 0.0
+        return self.instance.supplier_by_id[supplier].order_cost
 
     def _places(self, item: Item, purchase: Purchase) -> Iterator[_Place]:
         """In each group that orders from one of these suppliers and holds none of the item's rivals, or a new one."""
-        yield _Place(math.inf, None, 0.0, ())
+        yield _Place(math.inf, _NEW, 0.0, ())
         groups = {group for supplier, _ in purchase for group in self.orders[supplier]}
-        for group in (None, *sorted(groups)):
-            if any(self.rivals[item.id] & self.orders[s].get(group, set()) for s, _ in purchase if group is not None):
+        for group in (_NEW, *sorted(groups)):
+            if any(self.rivals[item.id] & self.orders[s].get(group, set()) for s, _ in purchase):
                 continue
             orders = sum(self._order_cost(item, supplier, group) for supplier, _ in purchase)
             for cycle, every in self._timings(item, purchase, group, orders):
@@ -155,8 +165,8 @@ class _Moves:
                 cost = orders / cycle + sum(line_cost(self.instance, cycle, line) for line in lines)
                 yield _Place(cost, group, cycle, lines)
 
-    def _timings(self, item: Item, purchase: Purchase, group: int | None, orders: float) -> list[tuple[float, int]]:
-        if group is None:
+    def _timings(self, item: Item, purchase: Purchase, group: int, orders: float) -> list[tuple[float, int]]:
+        if group == _NEW:
             wanted = self._intervals(item, purchase, orders)
             if calendar := self.calendar:
                 wanted = {near(each) or 0.0 for each, near in product(wanted, (calendar.at_most, calendar.at_least))}

@@ -152,7 +152,7 @@ def test_a_neighbourhood_of_every_order_finds_the_calendars_optimum(policy):
     catalogue, watch = prepare(instance, print, lambda: False), Watch(math.inf, 0, 0)
     table = build_table(catalogue, grid.segments_for(catalogue))
     local_search, milp = LocalSearch(catalogue, table), runner.MilpRunner(watch)
-    everything = local_search.empty(0).orders["open"] == 0
+    everything = local_search.start().orders["open"] == 0
     poor = Incumbent(catalogue, watch).best
     neighbourhoods = Neighbourhoods(local_search, milp, watch, 0)
     with ThreadPoolExecutor() as pool:  # as in a solve: HiGHS fixes its number of workers for each thread that calls it

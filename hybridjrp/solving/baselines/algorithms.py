@@ -59,8 +59,7 @@ def advance(arrays: Arrays, decoded: Decoded, pool: Pool, rules: Rules, step: in
     while step < until:
         generation, member = step // size, step % size
         row = member if generation == 0 else size + member
-        hurried = 1 + clock * (rules.generations - 1)
-        scheduled = hurried if hurried > generation else float(generation)
+        scheduled = max(float(generation), 1 + clock * (rules.generations - 1))
         if generation == 0:
             _randomise(arrays, pool, row)
         elif rules.algorithm == SA:
@@ -108,11 +107,15 @@ def _breed(arrays: Arrays, pool: Pool, rules: Rules, member: int, leader: int, l
     size, genes = rules.population, len(arrays.span)
     plus = _another(pool, size, member, member, member)
     minus = _another(pool, size, member, plus, plus)
-    base = leader if rules.algorithm == IDE else _another(pool, size, member, plus, minus)
-    block = block_length(genes, rules.crossover, long_block, _uniform(pool)) if rules.algorithm == IDE else 1
+    if rules.algorithm == IDE:
+        base, block = leader, block_length(genes, rules.crossover, long_block, _uniform(pool))
+    else:
+        base, block = _another(pool, size, member, plus, minus), 1
     start = int(_uniform(pool) * genes)
     for offset in range(genes):
-        gene = start + offset if start + offset < genes else start + offset - genes
+        gene = start + offset
+        if gene >= genes:
+            gene -= genes
         value = pool.genes[member, gene]
         if offset < block or (rules.algorithm == DE and _uniform(pool) < rules.crossover):
             value = mutant(pool.genes[base, gene], pool.genes[plus, gene], pool.genes[minus, gene], rules.mutation)
@@ -148,9 +151,7 @@ def _uniform(pool: Pool) -> float:
 
 @jitable
 def _redraw(pool: Pool, row: int) -> None:
-    draw = int(_uniform(pool) * 2.0**53)  # one serves all items: each reads its own part of the sequence
-    for item in range(pool.draws.shape[1]):
-        pool.draws[row, item] = draw
+    pool.draws[row, :] = int(_uniform(pool) * 2.0**53)  # one serves all items: each reads its own part of the sequence
 
 
 @jitable

@@ -48,14 +48,11 @@ def wanted_items(instance: Instance) -> list[str]:
 def tabulate(instance: Instance) -> Arrays:
     items = {name: i for i, name in enumerate(wanted_items(instance))}
     suppliers = {supplier.id: k for k, supplier in enumerate(instance.suppliers)}
-    own_offers = [
-        [
-            instance.offers_by_item[name][supplier][0]
-            for supplier in sorted(instance.offers_by_item[name], key=suppliers.__getitem__)
-            if instance.supply_limit(name, supplier) > 0
-        ]
-        for name in items
-    ]
+    own_offers = []
+    for name in items:
+        offered = instance.offers_by_item[name]
+        usable = [supplier for supplier in offered if instance.supply_limit(name, supplier) > 0]
+        own_offers.append([offered[supplier][0] for supplier in sorted(usable, key=suppliers.__getitem__)])
     own_conflicts = [[c for c in instance.conflicts_by_item.get(name, ()) if c.other in items] for name in items]
     offers = [offer for own in own_offers for offer in own]
     conflicts = [conflict for own in own_conflicts for conflict in own]
@@ -71,7 +68,7 @@ def tabulate(instance: Instance) -> Arrays:
         first_conflict=np.cumsum([0, *map(len, own_conflicts)]),
         other=np.array([items[conflict.other] for conflict in conflicts], int),
         factor=np.array([conflict.factor or 0 for conflict in conflicts], float),
-        amount=np.array([math.inf if conflict.forbidden else conflict.cost or 0 for conflict in conflicts], float),
+        amount=np.where([each.forbidden for each in conflicts], math.inf, [each.cost or 0.0 for each in conflicts]),
         # The paper's rule: an item's group number does not exceed its own.
         span=np.array([*map(len, own_offers), *range(1, len(items) + 1)], float),
     )
@@ -106,10 +103,8 @@ def price(arrays: Arrays, genes: np.ndarray, draws: np.ndarray, decoded: Decoded
     `draws` seeds each item's random allocation, so that an individual keeps its cost.
     """
     items = len(arrays.demand)
-    for group in range(2 * items):
-        decoded.first_item[group] = -1
-    for supplier in range(len(arrays.order_cost)):
-        decoded.ordered_by[supplier] = -1
+    decoded.first_item[:] = -1
+    decoded.ordered_by[:] = -1
     for item in range(items):
         _allocate(arrays, item, int(genes[item]), draws[item], decoded)
         group = int(genes[items + item])
@@ -155,8 +150,7 @@ def _allocate(arrays: Arrays, item: int, gene: int, draw: int, decoded: Decoded)
         decoded.offer[offer] = offer
     while line < end and left > 1e-12 * arrays.demand[item]:
         decoded.offer[line], decoded.offer[pick] = decoded.offer[pick], decoded.offer[line]
-        limit = arrays.limit[decoded.offer[line]]
-        decoded.quantity[line] = limit if limit < left else left
+        decoded.quantity[line] = min(left, arrays.limit[decoded.offer[line]])
         left -= decoded.quantity[line]
         line += 1
         pick = line + int(scrambled(draw + line) * (end - line))

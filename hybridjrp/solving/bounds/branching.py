@@ -26,12 +26,13 @@ def choose_run(problem: DualProblem, dual: Dual) -> float:
                 if label == FREE and total >= _WHOLE:
                     break
                 total, count, end = total + openness[end], count + (labels[end] == label), end + 1
-            within = 0.0
+            within = missing = 0.0
+            if label == FREE:
+                missing = max(0.0, 1 - total)
             for segment in range(first, end):
                 if labels[segment] == label:
                     within, count = within + openness[segment], count - 1
                     if count or label == FREE:
-                        missing = max(0.0, 1 - total) if label == FREE else 0.0
                         score = _score(problem, dual, supplier, first, segment, end, missing)
                         if score > best:
                             best, fractional = score, max(0.0, min(within, 1 - within))
@@ -50,7 +51,9 @@ def _score(problem: DualProblem, dual: Dual, supplier: int, first: int, last: in
     after = last + 1
     while after < len(segments) and dual.labels[supplier, after] == CLOSED:
         after += 1
-    outside = segments[after].cycle if after < len(segments) and segments[after].beta > 0 else math.inf
+    outside = math.inf
+    if after < len(segments) and segments[after].beta > 0:
+        outside = segments[after].cycle
     none, some = _TRACE * _TRACE * costs[last], (_TRACE * _TRACE + missing) * costs[last]
     for segment in range(first, end):
         if openness[segment] > _TRACE:

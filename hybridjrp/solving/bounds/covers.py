@@ -30,15 +30,15 @@ def fractional_cover(candidates: Records, count: int, demand: float) -> float:
     """
     for n in range(count):
         candidates[n].rate = candidates[n].unit + candidates[n].fixed / candidates[n].limit
-    _sort(candidates, count)
-    left, price = demand, math.inf
-    for n in range(count):
-        each = candidates[n]
-        each.taken = min(1.0, left / each.limit) if price == math.inf else 0.0
+    sort_by_rate(candidates, count)
+    _take_chain(candidates, count, -1)
+    left = demand
+    for each in candidates[:count]:
+        each.taken = min(1.0, left / each.limit)
         left -= each.limit
-        if price == math.inf and left <= 1e-8 * demand:
-            price = each.rate
-    return price
+        if left <= 1e-8 * demand:
+            return each.rate
+    return math.inf
 
 
 @jitable
@@ -52,7 +52,7 @@ def whole_cover(candidates: Records, count: int, demand: float, cutoff: float) -
     last, position, steps = -1, 0, 0
     while steps < KNAPSACK_STEPS:
         steps += 1
-        if spent + _fractional(candidates, position, count, left, 1e-8 * demand) < best:
+        if spent + least_for(candidates, position, count, left, 1e-8 * demand) < best:
             each = candidates[position]
             each.before, each.dearest = last, position
             if last >= 0 and candidates[candidates[last].dearest].unit > each.unit:
@@ -62,8 +62,8 @@ def whole_cover(candidates: Records, count: int, demand: float, cutoff: float) -
             elif each.limit - left <= candidates[each.dearest].limit:  # or else the rest cover it, for less
                 cost = spent + each.rate * each.limit - (each.limit - left) * candidates[each.dearest].unit
                 if cost < best:
+                    best = cost
                     _take_chain(candidates, count, position)
-                best = min(best, cost)
             position += 1
         elif last < 0:
             break
@@ -77,7 +77,8 @@ def whole_cover(candidates: Records, count: int, demand: float, cutoff: float) -
 
 
 @jitable
-def _fractional(candidates: Records, first: int, end: int, left: float, slack: float) -> float:
+def least_for(candidates: Records, first: int, end: int, left: float, slack: float) -> float:
+    """The least that these can charge for `left` units: their fixed costs are spread over their limits."""
     total = 0.0
     for n in range(first, end):
         total += candidates[n].rate * min(left, candidates[n].limit)
@@ -96,8 +97,8 @@ def _take_chain(candidates: Records, count: int, last: int) -> None:
 
 
 @jitable
-def _sort(candidates: Records, count: int) -> None:
-    """By rate. The row after the last is scratch."""
+def sort_by_rate(candidates: Records, count: int) -> None:
+    """The row after the last is scratch."""
     for n in range(1, count):
         candidates[count], position = candidates[n], n
         while position and candidates[position - 1].rate > candidates[count].rate:

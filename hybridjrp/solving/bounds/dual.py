@@ -129,7 +129,9 @@ def blank_dual(problem: DualProblem) -> Dual:
     weight = np.where(table.allocations["pooled"][allocation], of_demand, 1.0)
     conflicting = sum_by(sources["supplier"][table.terms.conflicts["source"]], np.sign(problem.penalties), shape[0]) > 0
     multipliers = int(_multiplier_counts(rows).sum())
-    tilted = shape if table.terms.on_orders else (0, 0)
+    tilted, most_rows = (0, 0), 0
+    if table.terms.on_orders:
+        tilted, most_rows = shape, int((table.suppliers["end"] - table.suppliers["first"]).max())
     return Dual(
         tally=records(TALLY, 1),
         items=records(ITEM, len(table.items), ceiling=table.items["alone"], usual=table.items["usual"]),
@@ -155,9 +157,7 @@ def blank_dual(problem: DualProblem) -> Dual:
         gains=np.zeros(len(sources)),
         places=np.full(len(sources), -1),
         rivals=records(RIVAL, int(np.bincount(sources["supplier"]).max()) + 1),
-        candidates=records(
-            CANDIDATE, int((table.suppliers["end"] - table.suppliers["first"]).max()) * (tilted == shape)
-        ),
+        candidates=records(CANDIDATE, most_rows),
         in_hand=records(IN_HAND, 1),
         trial=records(TILT, 1),
     )

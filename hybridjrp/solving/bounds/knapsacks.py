@@ -7,7 +7,7 @@ multiplier, and an order's multipliers sum to its *budget*, what the other items
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def sharpen(root: Relaxation, seconds: float) -> Iterator[tuple[Floats, Floats] 
     table, rest = root.problem.table, root.copy()
     wide = table.allocations["wide"][table.by_supplier["allocation"]] > 0
     rest.dual.offered["least"][wide] = math.inf  # so that they gain nothing
-    subgradient.ascend(rest.problem, rest.dual, tuning.STEPS, 1, 0.0, 1.0, math.inf)
+    subgradient.ascend(rest.problem, rest.dual, 1, 0.0, 1.0, math.inf)
     closed = rest.dual.labels == CLOSED
     by_item, by_supplier = rest.dual.items["charged"], np.where(closed, 0, np.minimum(0, rest.dual.reduced)).sum(1)
     knapsacks = _first_multipliers(root, np.where(closed, -1, np.maximum(0, rest.dual.reduced)))
@@ -78,8 +78,7 @@ def _first_multipliers(root: Relaxation, budgets: Floats) -> Knapsacks:
     for name in ("first_segment", "end_segment"):
         items[name], lines[name] = allocations[name], portions[name]
     for name in ("pack_cost", "line_cost"):
-        least = table.terms.over_tiers(name, np.minimum)
-        lines[name] = least[portions["source"]]
+        lines[name] = table.terms.over_tiers(name, np.minimum)[portions["source"]]
     lines["offset"], items["value"] = offsets(lines), dual.items["charged"][number]
 
     row = problem.row_of[portion]
@@ -156,7 +155,12 @@ def _cover(table: CostTable, knapsacks: Knapsacks, index: int, segment: int, cut
     item, candidates = knapsacks.items[index], knapsacks.candidates
     count = 0
     for line in knapsacks.lines[item.first : item.end]:
-        count += _add_candidate(table, knapsacks, line, segment, candidates[count])
+        full = portion_cost(table, line.portion, segment)
+        if full < math.inf and knapsacks.budgets[line.supplier, segment] >= 0:
+            each, fixed = candidates[count], line.pack_cost + line.line_cost * table.segments[segment].beta
+            each.entry, each.limit, each.unit = line.offset + segment, line.limit, (full - fixed) / line.limit
+            each.fixed = fixed + knapsacks.multipliers[each.entry]
+            count += 1
     if priced_cover(candidates, count, item.demand, knapsacks.prices[index, segment]) >= cutoff:
         return math.inf
     price = fractional_cover(candidates, count, item.demand)
@@ -169,17 +173,6 @@ def _cover(table: CostTable, knapsacks: Knapsacks, index: int, segment: int, cut
     for n in range(count):
         knapsacks.usage[candidates[n].entry] = candidates[n].taken
     return cost
-
-
-@jitable
-def _add_candidate(table: CostTable, knapsacks: Knapsacks, line: Any, segment: int, candidate: Any) -> int:
-    full = portion_cost(table, line.portion, segment)
-    if full == math.inf or knapsacks.budgets[line.supplier, segment] < 0:
-        return 0
-    fixed = line.pack_cost + line.line_cost * table.segments[segment].beta
-    candidate.entry, candidate.limit, candidate.unit = line.offset + segment, line.limit, (full - fixed) / line.limit
-    candidate.fixed = fixed + knapsacks.multipliers[candidate.entry]
-    return 1
 
 
 def warm_up(extended: bool = False) -> None:

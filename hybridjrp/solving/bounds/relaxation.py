@@ -47,7 +47,9 @@ class Relaxation:
         problem = new_problem(table)
         self = cls(problem, blank_dual(problem))
         splits.start(problem, self.dual)
-        usable = np.ones(problem.order_costs.shape, bool) if closed is None else np.ascontiguousarray(~closed)
+        usable = np.ones(problem.order_costs.shape, bool)
+        if closed is not None:
+            usable[closed] = False
         self.value_on(usable)
         items = self.dual.items
         items["floor"] = least = np.where(np.isinf(self.choices["cost"]), items["usual"], self.choices["cost"])
@@ -55,11 +57,8 @@ class Relaxation:
         items["lowest"] = np.where(table.items["loose"], -np.inf, items["floor"])  # it may be worth more than it costs
         tolls, paid = self._first_tolls()
         if prices is None:
-            prices = (
-                least
-                + paid
-                + tuning.FIRST_GAIN * np.maximum(0, np.fmin(table.items["ceiling"], items["usual"]) - least)
-            )
+            order_cost = np.maximum(0, np.fmin(table.items["ceiling"], items["usual"]) - least)
+            prices = least + paid + tuning.FIRST_GAIN * order_cost
         # An order that costs nothing may as well be open.
         sellers = table.terms.sellers
         bound_by_terms = (sellers["has_terms"] > 0) | self._charged
@@ -118,7 +117,7 @@ class Relaxation:
         while progress < 1 and self.bound < (limit := cutoff()):
             count = min(batch, schedule.steps - done)
             lengths = schedule.first * shrink**progress, shrink ** (1 / schedule.steps)
-            subgradient.ascend(self.problem, self.dual, tuning.STEPS, count, *lengths, float(limit))
+            subgradient.ascend(self.problem, self.dual, count, *lengths, float(limit))
             done += count
             progress = max(done / schedule.steps, clock.seconds / seconds)
             yield
@@ -143,10 +142,6 @@ class Relaxation:
         """As of the last step."""
         return Room(cutoff - float(self.dual.tally["bound"][0]), self.dual.items["charged"], self.dual.extra)
 
-    def contributions(self) -> tuple[Floats, Floats]:
-        """What each item and each supplier adds to the bound of the last step."""
-        return self.dual.items["charged"], self.dual.suppliers["value"]
-
     def rounded(self) -> Flags:
         """Open an order wherever a supplier's running total of openness passes a half."""
         passed = np.floor(np.cumsum(self.dual.openness, axis=1) + 0.5)
@@ -161,10 +156,10 @@ class Relaxation:
     def value_on(self, opened: Flags) -> float:
         """What the table's best solution on these orders costs, conflicts aside. Its allocations are in `choices`."""
         cost = rounding.cheapest(self.problem.table, opened, self.choices) + self.problem.order_costs[opened].sum()
-        if self.problem.on_suppliers:
-            used = opened.any(1)
-            cost += math.inf if 0 < self._most < used.sum() else self._fees[used].sum()
-        return cost
+        if not self.problem.on_suppliers:
+            return cost
+        used = opened.any(1)
+        return math.inf if 0 < self._most < used.sum() else cost + self._fees[used].sum()
 
     def children(self) -> tuple[float, list[Branch]]:
         """How fractional the node is, and its two halves. None are left once every order and supplier is fixed."""
@@ -189,10 +184,12 @@ class Relaxation:
         if not self.problem.on_suppliers:
             return -1, 0.0
         undecided = self._charged & ~branch.required & (branch.labels != CLOSED).any(1)
+        if not undecided.any():
+            return -1, 0.0
         usage, orders = self.dual.suppliers["usage"], (self.dual.openness * self.problem.order_costs).sum(1)
         doubt = np.minimum(usage, 1 - usage)
-        score = np.where(undecided, doubt * (self._fees + self.dual.tally["rent"] + orders), -1)
-        return (int(score.argmax()), float(doubt[score.argmax()])) if undecided.any() else (-1, 0.0)
+        best = int(np.where(undecided, doubt * (self._fees + self.dual.tally["rent"] + orders), -1).argmax())
+        return best, float(doubt[best])
 
 
 def warm_up(extended: bool = False) -> None:

@@ -24,17 +24,21 @@ def cheapest(table: CostTable, opened: Flags, choices: Records) -> float:
     total = 0.0
     for number in range(len(table.items)):
         item, choice = table.items[number], choices[number]
-        choice.allocation, choice.cost = ALONE, math.inf if item.tied else item.alone
+        choice.allocation = ALONE
+        choice.cost = math.inf if item.tied else item.alone
         for index in range(item.first, item.end):
             allocation = table.allocations[index]
             if allocation.least >= choice.cost:
                 break
-            cost = math.inf if allocation.wide else 0.0
-            size = 1 if allocation.wide else allocation.bundle
-            for bundle in range(allocation.first, allocation.end, size):
-                own = _best_segment(table, opened, bundle, size)[0]
-                rate = own / table.portions[bundle].quantity
-                cost = min(cost, max(0.0, rate * item.demand)) if allocation.wide else cost + own
+            if allocation.wide:
+                cost = math.inf
+                for portion in range(allocation.first, allocation.end):
+                    rate = _best_segment(table, opened, portion, 1)[0] / table.portions[portion].quantity
+                    cost = min(cost, max(0.0, rate * item.demand))
+            else:
+                cost = 0.0
+                for bundle in range(allocation.first, allocation.end, allocation.bundle):
+                    cost += _best_segment(table, opened, bundle, allocation.bundle)[0]
             if cost < choice.cost:
                 choice.allocation, choice.cost = index, cost
         total += choice.cost
@@ -45,8 +49,10 @@ def cheapest(table: CostTable, opened: Flags, choices: Records) -> float:
 def place(table: CostTable, segments: Records, opened: Flags, choices: Records, lines: Records) -> None:
     """Write the lines of the items' choices, each in the group that is named after its segment."""
     for choice in choices:
-        allocation = table.allocations[max(0, choice.allocation)]
-        for bundle in range(allocation.first, allocation.end * (choice.allocation != ALONE), allocation.bundle):
+        if choice.allocation == ALONE:
+            continue
+        allocation = table.allocations[choice.allocation]
+        for bundle in range(allocation.first, allocation.end, allocation.bundle):
             segment = _best_segment(table, opened, bundle, allocation.bundle)[1]
             for portion in table.portions[bundle : bundle + allocation.bundle]:
                 line = lines[portion.source]
@@ -61,8 +67,9 @@ def _best_segment(table: CostTable, opened: Flags, bundle: int, size: int) -> tu
         if opened[first.supplier, segment]:
             cost = 0.0
             for portion in range(bundle, bundle + size):
-                is_open = opened[table.portions[portion].supplier, segment]
-                cost += portion_cost(table, portion, segment) if is_open else math.inf
+                cost += portion_cost(table, portion, segment)
+                if not opened[table.portions[portion].supplier, segment]:
+                    cost = math.inf
             if cost < best:
                 best, best_segment = cost, segment
     return best, best_segment
@@ -71,8 +78,7 @@ def _best_segment(table: CostTable, opened: Flags, bundle: int, size: int) -> tu
 def lines_on(catalogue: Catalogue, table: CostTable, opened: Flags, choices: Records) -> Records:
     """The lines of a plan, from what `cheapest` chose. The table must have no wide item."""
     lines = records(LINE, len(catalogue.sources))
-    if len(table.allocations):
-        place(table, for_plans(table.segments), opened, choices, lines)
+    place(table, for_plans(table.segments), opened, choices, lines)
     alone: Ints = np.flatnonzero((choices["allocation"] == ALONE)[catalogue.sources["item"]])
     lines[alone] = catalogue.alone[alone]
     lines["group"][alone] += len(table.segments)

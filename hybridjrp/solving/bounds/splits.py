@@ -14,7 +14,7 @@ from typing import Any
 from hybridjrp.plumbing.compiled import jitable, kernel
 from hybridjrp.solving.bounds.dual import Dual, DualProblem
 from hybridjrp.solving.choices.table import portion_cost
-from hybridjrp.solving.tuning import Steps
+from hybridjrp.solving.tuning import STEPS
 
 _GRAIN = 2.0**20  # parts are whole numbers of its inverse, so that their sum is exact
 
@@ -26,64 +26,63 @@ def start(problem: DualProblem, dual: Dual) -> None:
     for allocation in table.allocations:
         for portion in range(allocation.first, allocation.end):
             index, least = problem.row_of[portion], math.inf
-            row, size = problem.rows[index], 1 if allocation.pooled else allocation.bundle
-            first = allocation.first if size > 1 else portion
+            row, first, end = problem.rows[index], portion, portion + 1
+            if allocation.bundle > 1 and not allocation.pooled:
+                first, end = allocation.first, allocation.end
             for segment in range(row.first_segment, row.end_segment):
                 cost = 0.0
-                for each in range(first, first + size):
+                for each in range(first, end):
                     cost += portion_cost(table, each, segment)
                 dual.costs[row.offset + segment], least = cost, min(least, cost)
             dual.offered[index].least = least
         if allocation.wide or allocation.end - allocation.first > 1:
-            bundled = allocation.bundle > 1
-            for segment in range(allocation.first_segment * bundled, allocation.end_segment if bundled else 1):
+            first, end = (allocation.first_segment, allocation.end_segment) if allocation.bundle > 1 else (0, 1)
+            for segment in range(first, end):
                 _first_multipliers(problem, dual, allocation, segment)
-                _apply(problem, dual, allocation, segment)
 
 
 @jitable
 def _first_multipliers(problem: DualProblem, dual: Dual, allocation: Any, segment: int) -> None:
     """Equal parts; or premiums that bring the cheap sources up to the price of the last one that is needed."""
-    marginal = _marginal_price(problem, allocation) if allocation.wide else -math.inf
-    for portion in range(allocation.first, allocation.end * (allocation.pooled and not allocation.wide)):
-        rate = _rate(problem, dual, allocation, portion, segment)
-        marginal = max(marginal, rate) if rate < math.inf else marginal
+    marginal = _marginal_price(problem, dual, allocation, segment) if allocation.pooled else 0.0
     for portion in range(allocation.first, allocation.end):
-        at, premium = _place(problem, portion, segment), 1.0
-        if allocation.pooled:
+        at = _place(problem, portion, segment)
+        if at >= 0 and allocation.pooled:
             below = max(0.0, marginal - _rate(problem, dual, allocation, portion, segment))
-            premium = below * problem.table.portions[portion].quantity
-        if at >= 0:
-            dual.multipliers[at] = premium
+            dual.multipliers[at] = below * problem.table.portions[portion].quantity
+        elif at >= 0:
+            dual.multipliers[at] = 1.0
+    _apply(problem, dual, allocation, segment)
 
 
 @jitable
 def _rate(problem: DualProblem, dual: Dual, allocation: Any, portion: int, segment: int) -> float:
     """About what a unit of the portion costs."""
+    bought, terms = problem.table.portions[portion], problem.table.terms
     if allocation.wide:
-        return _lowest_price(problem, portion)
-    least = dual.offered[problem.row_of[portion]].least
-    cost = portion_cost(problem.table, portion, segment) if allocation.bundle > 1 else least
-    return cost / problem.table.portions[portion].quantity
+        return terms.tiers[terms.sources[bought.source].first_tier].price
+    if allocation.bundle > 1:
+        return portion_cost(problem.table, portion, segment) / bought.quantity
+    return dual.offered[problem.row_of[portion]].least / bought.quantity
 
 
 @jitable
-def _marginal_price(problem: DualProblem, allocation: Any) -> float:
-    left, portion = problem.table.items[allocation.item].demand, allocation.first
-    while portion + 1 < allocation.end and left > problem.table.portions[portion].quantity:
-        left -= problem.table.portions[portion].quantity
-        portion += 1
-    return _lowest_price(problem, portion)
+def _marginal_price(problem: DualProblem, dual: Dual, allocation: Any, segment: int) -> float:
+    """The rate of the dearest portion that the item needs."""
+    left, marginal = problem.table.items[allocation.item].demand, -math.inf
+    for portion in range(allocation.first, allocation.end):
+        rate = _rate(problem, dual, allocation, portion, segment)
+        if allocation.wide:  # its portions run from the cheapest
+            marginal, left = rate, left - problem.table.portions[portion].quantity
+            if left <= 0:
+                break
+        elif rate < math.inf:
+            marginal = max(marginal, rate)
+    return marginal
 
 
 @jitable
-def _lowest_price(problem: DualProblem, portion: int) -> float:
-    terms = problem.table.terms
-    return terms.tiers[terms.sources[problem.table.portions[portion].source].first_tier].price
-
-
-@jitable
-def move_splits(problem: DualProblem, dual: Dual, steps: Steps) -> None:
+def move_splits(problem: DualProblem, dual: Dual) -> None:
     """A portion that is taken more often than the rest of its split gets less, and one that is taken less gets more."""
     for taken in dual.taken[: dual.tally[0].taken]:
         row, segment = problem.rows[taken.row], taken.segment
@@ -93,34 +92,39 @@ def move_splits(problem: DualProblem, dual: Dual, steps: Steps) -> None:
         item, together, total = dual.items[allocation.item], 0.0, 0.0
         for portion in range(allocation.first, allocation.end):
             at = _place(problem, portion, segment)
-            size = _size(problem, dual, steps, allocation, portion, at) if at >= 0 else 0.0
-            together, total = together + size * dual.counts[max(0, at)], total + size
-        step = steps.splits * dual.tally[0].step * item.scale
-        step *= steps.loose if allocation.pooled and not allocation.wide else 1.0
+            if at >= 0:
+                size = _size(problem, dual, allocation, portion, at)
+                together, total = together + size * dual.counts[at], total + size
+        step = STEPS.splits * dual.tally[0].step * item.scale
         if not allocation.pooled:
-            gain = item.charged - (dual.costs[row.offset + segment] if row.bundled else allocation.least)
-            step, together = -min(steps.most_part, 2 * step / gain) / total if gain > 0 else 0.0, together / total
+            cost = dual.costs[row.offset + segment] if row.bundled else allocation.least
+            gain, together = item.charged - cost, together / total
+            step = -min(STEPS.most_part, 2 * step / gain) / total if gain > 0 else 0.0
+        elif not allocation.wide:
+            step *= STEPS.loose
         for portion in range(allocation.first, allocation.end):
             at = _place(problem, portion, segment)
             if at >= 0:
-                excess = min(steps.most_orders, max(-steps.most_orders, dual.counts[at] - together))
-                change = step * _size(problem, dual, steps, allocation, portion, at) * excess
+                excess = min(STEPS.most_orders, max(-STEPS.most_orders, dual.counts[at] - together))
+                change = step * _size(problem, dual, allocation, portion, at) * excess
                 dual.multipliers[at], dual.counts[at] = max(0.0, dual.multipliers[at] + change), 0
         _apply(problem, dual, allocation, segment)
 
 
 @jitable
-def _size(problem: DualProblem, dual: Dual, steps: Steps, allocation: Any, portion: int, at: int) -> float:
+def _size(problem: DualProblem, dual: Dual, allocation: Any, portion: int, at: int) -> float:
     """How far a portion's multiplier moves. A sliver needs a tiny part, and a step too far opens all its orders."""
     of_demand = problem.table.portions[portion].quantity / problem.table.items[allocation.item].demand
-    return of_demand if allocation.pooled else dual.multipliers[at] + steps.idle_part * of_demand
+    return of_demand if allocation.pooled else dual.multipliers[at] + STEPS.idle_part * of_demand
 
 
 @jitable
 def _place(problem: DualProblem, portion: int, segment: int) -> int:
     """Where its multiplier is kept. -1 for a wide item's portion that has no cost in this segment."""
     row = problem.rows[problem.row_of[portion]]
-    return row.multiplier + segment if not row.bundled or row.first_segment <= segment < row.end_segment else -1
+    if row.bundled and not row.first_segment <= segment < row.end_segment:
+        return -1
+    return row.multiplier + segment
 
 
 @jitable
@@ -139,8 +143,9 @@ def _apply_parts(problem: DualProblem, dual: Dual, allocation: Any, segment: int
         least += dual.offered[problem.row_of[portion]].least
     for portion in range(allocation.first, allocation.end):
         row, offered = problem.rows[problem.row_of[portion]], dual.offered[problem.row_of[portion]]
-        part = min(left, int(dual.multipliers[row.multiplier + segment] / total * _GRAIN + 0.5) / _GRAIN)
-        part = left if portion + 1 == allocation.end else part
+        part = left
+        if portion + 1 < allocation.end:
+            part = min(left, int(dual.multipliers[row.multiplier + segment] / total * _GRAIN + 0.5) / _GRAIN)
         dual.multipliers[row.multiplier + segment], left = part, left - part
         if row.bundled:
             dual.parts[row.offset + segment] = part
@@ -153,7 +158,8 @@ def _apply_premiums(problem: DualProblem, dual: Dual, allocation: Any, segment: 
     total, barred = 0.0, 0.0
     for portion in range(allocation.first, allocation.end):
         at = _place(problem, portion, segment)
-        total += dual.multipliers[at] if at >= 0 else 0.0
+        if at >= 0:
+            total += dual.multipliers[at]
         if allocation.bundle > 1 and not allocation.wide and portion_cost(problem.table, portion, segment) == math.inf:
             barred = math.inf  # a listed split needs all its portions
     for portion in range(allocation.first, allocation.end):

@@ -11,18 +11,16 @@ from hybridjrp.solving.bounds.splits import move_splits
 from hybridjrp.solving.bounds.suppliers import choose_suppliers, move_tolls
 from hybridjrp.solving.bounds.thresholds import reduced_cost, take_lines
 from hybridjrp.solving.choices.terms import maybe_extended
-from hybridjrp.solving.tuning import SPAN_MARGIN, TILTING_ALL, TILTING_ENTRIES, Steps
+from hybridjrp.solving.tuning import SPAN_MARGIN, STEPS, TILTING_ALL, TILTING_ENTRIES
 
 
 @kernel
-def ascend(
-    problem: DualProblem, dual: Dual, steps: Steps, count: int, length: float, shrink: float, cutoff: float
-) -> None:
+def ascend(problem: DualProblem, dual: Dual, count: int, length: float, shrink: float, cutoff: float) -> None:
     """Take `count` steps, each `shrink` times the last. Orders that would lift the bound above `cutoff` get fixed."""
     tally = dual.tally[0]
     for _ in range(count):
         tally.steps += 1
-        bound = tally.bound = _solve_subproblem(problem, dual, max(steps.memory, 1 / tally.steps))
+        bound = tally.bound = _solve_subproblem(problem, dual, max(STEPS.memory, 1 / tally.steps))
         if bound > tally.best:
             tally.best = bound
             for item in dual.items:
@@ -31,9 +29,9 @@ def ascend(
         if bound < cutoff:
             for supplier in range(len(dual.suppliers)):
                 _fix_orders(dual, supplier, cutoff - bound)
-            _move_prices(dual, steps, length, cutoff - bound)
-            move_tolls(problem, dual, steps)
-        move_splits(problem, dual, steps)
+            _move_prices(dual, length, cutoff - bound)
+            move_tolls(problem, dual)
+        move_splits(problem, dual)
         if bound >= cutoff:
             return
         length *= shrink
@@ -100,9 +98,10 @@ def _reduce_costs(problem: DualProblem, dual: Dual, supplier: int) -> None:
             end += 1
         _subtract_gains(problem, dual, supplier, position, end)
         position = end
-    for segment in range(low, high if own.conflicting else 0):
-        if reduced[segment] < 0 and dual.labels[supplier, segment] != CLOSED:
-            reduced[segment] = _with_conflicts(problem, dual, supplier, segment)[0]
+    if own.conflicting:
+        for segment in range(low, high):
+            if reduced[segment] < 0 and dual.labels[supplier, segment] != CLOSED:
+                reduced[segment] = _with_conflicts(problem, dual, supplier, segment)[0]
     if problem.table.terms.sellers[supplier].has_terms:
         _add_terms(problem, dual, supplier)
 
@@ -113,7 +112,8 @@ def _add_terms(problem: DualProblem, dual: Dual, supplier: int) -> None:
     closing = dual.tally[0].steps % TILTING_ALL == 0 and len(dual.costs) < TILTING_ENTRIES
     for segment in range(dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment):
         label, plain = dual.labels[supplier, segment], dual.reduced[supplier, segment]
-        enough, cost = math.inf if closing or label > FREE else 0.0, -math.inf
+        cost = -math.inf
+        enough = math.inf if closing or label > FREE else 0.0
         if label != CLOSED and plain < enough:
             cost = reduced_cost(problem, dual, supplier, segment, enough)
         # This leaves out the conflicts, as the other leaves out the terms. The higher one stands.
@@ -199,7 +199,8 @@ def _best_row(problem: DualProblem, dual: Dual, position: int, end: int, segment
         span = dual.spans[np.uint64(row.row)]
         if span.first <= segment < span.end:
             entry = np.uint64(span.offset + segment)
-            gain = (dual.parts[entry] if span.bundled else 1.0) * max(0.0, row.offer - dual.costs[entry]) - toll
+            part = dual.parts[entry] if span.bundled else 1.0
+            gain = part * max(0.0, row.offer - dual.costs[entry]) - toll
             if gain > best_gain:
                 best, best_gain = row.row, gain
         position += 1
@@ -254,7 +255,8 @@ def _open_orders(problem: DualProblem, dual: Dual, supplier: int) -> float:
             usable = labels[each] != CLOSED
             dual.opened[supplier, each] = usable and (reduced[each] < 0 or (label > FREE and each == best))
             dual.extra[supplier, each] = max(0.0, reduced[each]) - paid
-            total += min(0.0, reduced[each]) if usable else 0.0
+            if usable:
+                total += min(0.0, reduced[each])
         segment = end
     return total
 
@@ -270,8 +272,10 @@ def _fix_orders(dual: Dual, supplier: int, room: float) -> None:
         if label != CLOSED and dual.extra[supplier, segment] > room:
             labels[segment], dual.openness[supplier, segment] = CLOSED, 0.0
         elif needed and label != CLOSED and -dual.reduced[supplier, segment] > room:
-            for each in range(own.first_segment, own.end_segment if label > FREE else 0):
-                labels[each] = FREE if labels[each] == label else labels[each]
+            if label > FREE:  # this order is the one that its run needs
+                for each in range(own.first_segment, own.end_segment):
+                    if labels[each] == label:
+                        labels[each] = FREE
             labels[segment] = segment + 1
 
 
@@ -288,22 +292,25 @@ def _take_lines(problem: DualProblem, dual: Dual, supplier: int, segment: int) -
 
 
 @jitable
-def _move_prices(dual: Dual, steps: Steps, longest: float, distance: float) -> None:
+def _move_prices(dual: Dual, longest: float, distance: float) -> None:
     """Step along the running mean of the subgradients, no further than Polyak's rule for a bound at the cutoff.
 
     Each price moves in proportion to its item's gain, so that large and small items settle at one pace.
     """
     tally = dual.tally[0]
-    memory, mean_gain, length = max(steps.deflection, 1 / tally.steps), 0.0, 0.0
+    memory, mean_gain, length = max(STEPS.deflection, 1 / tally.steps), 0.0, 0.0
     for item in dual.items:
         mean_gain += max(0.0, item.price - item.floor) / len(dual.items)
     for item in dual.items:
-        short = 1 - item.cover if item.price < item.ceiling or item.cover > 1 else 0.0  # or else it is bought alone
+        short = 1 - item.cover
+        if item.price >= item.ceiling:  # what is short is then bought alone
+            short = min(0.0, short)
         if len(dual.tolls) or item.lowest == -math.inf:  # dozens of like orders can then open at once
-            short = max(-steps.most_orders, short)
+            short = max(-STEPS.most_orders, short)
         item.direction += memory * (short - item.direction)
-        item.scale = abs(item.price - item.floor) + steps.evenness * mean_gain + 1e-6 * abs(item.usual - item.floor)
+        item.scale = abs(item.price - item.floor) + STEPS.evenness * mean_gain + 1e-6 * abs(item.usual - item.floor)
         length += item.scale * item.direction * item.direction
-    tally.step = min(longest, steps.polyak * distance / length) if length > 0 else 0.0
+    if length > 0:  # or else the step stays at 0
+        tally.step = min(longest, STEPS.polyak * distance / length)
     for item in dual.items:
         item.price = max(item.lowest, min(item.ceiling, item.price + tally.step * item.scale * item.direction))

@@ -9,7 +9,7 @@ import math
 
 from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.bounds.dual import FREE, Dual, DualProblem
-from hybridjrp.solving.tuning import Steps
+from hybridjrp.solving.tuning import STEPS
 
 
 @extension()
@@ -25,7 +25,11 @@ def choose_suppliers(problem: DualProblem, dual: Dual, memory: float) -> float:
         for segment in range(own.first_segment, own.end_segment):
             own.required |= dual.labels[supplier, segment] > FREE
         # For now, the slack only ranks them.
-        own.slack = math.inf if own.required else -own.value if own.first_segment < own.end_segment else -math.inf
+        own.slack = -own.value
+        if own.required:
+            own.slack = math.inf
+        elif own.first_segment >= own.end_segment:
+            own.slack = -math.inf
     most, rent = terms.most_suppliers or len(ranking), 0.0
     if terms.most_suppliers:
         _rank(dual)
@@ -63,12 +67,14 @@ def _rank(dual: Dual) -> None:
 
 
 @extension()
-def move_tolls(problem: DualProblem, dual: Dual, steps: Steps) -> None:
+def move_tolls(problem: DualProblem, dual: Dual) -> None:
     """At a supplier that is used, a source on several orders pays more, and one on none pays less."""
     tally = dual.tally[0]
-    memory = max(steps.deflection, 1 / tally.steps)
+    memory = max(STEPS.deflection, 1 / tally.steps)
     for number in range(len(dual.tolls)):
         source, toll = problem.table.terms.sources[number], dual.tolls[number]
-        excess = min(steps.most_orders, toll.uses - 1) if dual.suppliers[source.supplier].used else 0.0
-        toll.direction += memory * ((excess if toll.amount or excess > 0 else 0.0) - toll.direction)
-        toll.amount = max(0.0, toll.amount + steps.tolls * tally.step * dual.items[source.item].scale * toll.direction)
+        excess = 0.0
+        if dual.suppliers[source.supplier].used and (toll.amount or toll.uses > 1):
+            excess = min(STEPS.most_orders, toll.uses - 1)
+        toll.direction += memory * (excess - toll.direction)
+        toll.amount = max(0.0, toll.amount + STEPS.tolls * tally.step * dual.items[source.item].scale * toll.direction)

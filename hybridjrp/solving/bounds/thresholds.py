@@ -10,13 +10,15 @@ from typing import Any
 
 from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.bounds.dual import Dual, DualProblem, count_line, toll_on
-from hybridjrp.solving.choices.sources import fewest_multiple, most_multiple, price_tier
+from hybridjrp.solving.choices.sources import counted_value, fewest_multiple, most_multiple, price_tier
 from hybridjrp.solving.choices.table import portion_cost
 from hybridjrp.solving.choices.terms import Terms
 from hybridjrp.solving.tuning import TILT_ERROR, TILT_STEPS
 
 _EASED = 1 - 1e-9  # so that rounding cannot put a threshold out of reach
 _PAYING, _SPARED, _FEWER_TRUCKS, _MORE_TRUCKS = range(4)  # the kinds of tilt
+# By kind: how a multiplier moves the bonus and the truck's rate, and how far it may go, as space cannot cost below 0.
+_TO_BONUS, _TO_RATE, _FURTHEST = (1.0, 1.0, 0.0, 0.0), (0.0, 0.0, 1.0, -1.0), (1e5, 1e5, 1e5, 1.0)
 
 
 @jitable
@@ -26,22 +28,29 @@ def reduced_cost(problem: DualProblem, dual: Dual, supplier: int, segment: int, 
     _gather(problem, dual, supplier, segment)
     rate, trial, best = seller.truck_cost, dual.trial[0], math.inf
     gain, value, load = _gains(problem, dual, 0.0, rate, 0.0)
-    for case in range(_SPARED if seller.freight else _PAYING, _PAYING - 1, -1):
-        need = (seller.free_from if case == _SPARED else seller.least_value) * _EASED / own.longest
-        fixed = problem.order_costs[supplier, segment] + (0.0 if case == _SPARED else seller.freight * own.beta)
+    for case in range(_SPARED, _PAYING - 1, -1):
+        fixed, threshold = problem.order_costs[supplier, segment], seller.free_from
+        if case == _PAYING:
+            fixed, threshold = fixed + seller.freight * own.beta, seller.least_value
+        elif not seller.freight:
+            continue
+        need = threshold * _EASED / own.longest
         goal = min(best, enough)
         least = fixed + _climb(problem, dual, case, 0.0, need, -gain, need - value, goal - fixed)
         # In a range of cycles, trucks count as if they all ran full.
         if not rate or own.shortest < own.longest or least >= goal:
             best = _better(dual, least, best)
             continue
-        bonus, tilted, carried = trial.bonus if trial.mix > 0.5 else trial.other_bonus, gain, load
+        tilted, carried = gain, load
+        bonus = trial.bonus if trial.mix > 0.5 else trial.other_bonus
         if bonus:
             tilted, _, carried = _gains(problem, dual, bonus, rate, 0.0)
         fixed, fewer = fixed + bonus * need, float(math.floor(min(1e15, carried * own.cycle)))
-        for side in range(_FEWER_TRUCKS if fewer >= seller.fewest_trucks else _MORE_TRUCKS, _MORE_TRUCKS + 1):
+        for side in range(_FEWER_TRUCKS, _MORE_TRUCKS + 1):
+            if side == _FEWER_TRUCKS and fewer < seller.fewest_trucks:
+                continue
             room = (fewer + side - _FEWER_TRUCKS) / own.cycle
-            slope = (rate if side == _FEWER_TRUCKS else -rate) * (carried * _EASED - room)
+            slope = _TO_RATE[side] * rate * (carried * _EASED - room)
             cost = fixed + _climb(problem, dual, side, bonus, room, -tilted, slope, min(best, enough) - fixed)
             best = _better(dual, max(least, cost), best)
     return best
@@ -76,9 +85,7 @@ def _climb(
     """
     order, trial = dual.in_hand[0], dual.trial[0]
     rate, hints = problem.table.terms.sellers[order.supplier].truck_cost, dual.hints[order.supplier, order.segment]
-    to_bonus = 1.0 if kind < _FEWER_TRUCKS else 0.0
-    to_rate = 0.0 if to_bonus else rate if kind == _FEWER_TRUCKS else -rate
-    furthest = 1.0 if kind == _MORE_TRUCKS else 1e5  # space cannot cost less than nothing
+    to_bonus, to_rate, furthest = _TO_BONUS[kind], _TO_RATE[kind] * rate, _FURTHEST[kind]
     low, low_height, low_slope, high, high_height, high_slope = 0.0, start, slope, math.inf, 0.0, 0.0
     best, at, steps = start, min(furthest, hints[kind]), 0
     while low_slope > 0 and best < enough and steps < TILT_STEPS and low < at < high:
@@ -98,7 +105,9 @@ def _climb(
             if low_height + low_slope * (at - low) - best <= TILT_ERROR * (best - start):
                 break
         steps += 1
-    trial.mix, other = (1.0, low) if high == math.inf else (high_slope / (high_slope - low_slope), high)
+    trial.mix, other = 1.0, low
+    if high < math.inf:
+        trial.mix, other = high_slope / (high_slope - low_slope), high
     trial.bonus, trial.rate = bonus + to_bonus * low, rate + to_rate * low
     trial.other_bonus, trial.other_rate = bonus + to_bonus * other, rate + to_rate * other
     return best
@@ -150,15 +159,14 @@ def _gains(problem: DualProblem, dual: Dual, bonus: float, rate: float, times: f
 def _tilted_line(
     terms: Terms, index: int, quantity: float, segment: Any, bonus: float, rate: float
 ) -> tuple[float, float, float]:
-    """Its least cost over all tiers and multiples, and its value and load at those. Only a multiple of 1 has value."""
-    source = terms.sources[index]
-    best, best_value, best_every, most = math.inf, 0.0, 1.0, most_multiple(source, segment)
+    """Its least cost over all tiers and multiples, and its value and load at those."""
+    source, best, best_value, best_every = terms.sources[index], math.inf, 0.0, 1.0
+    most, haul = most_multiple(source, segment), source.load * rate
     for number in range(source.first_tier, source.end_tier):
-        fewest = fewest_multiple(terms.tiers[number], source.limit, segment)
-        last = most
+        fewest, last = fewest_multiple(terms.tiers[number], source.limit, segment), most
         while fewest <= last:
-            cost, every = price_tier(terms, index, number, quantity, segment, False, fewest, last, source.load * rate)
-            value = quantity * terms.tiers[number].value if every == 1 else 0.0
+            cost, every = price_tier(terms, (index, number, quantity), segment, False, (fewest, last), haul)
+            value = counted_value(terms.tiers[number], quantity, every)
             if cost - bonus * value < best:
                 best, best_value, best_every = cost - bonus * value, value, every
             last = 1.0 if bonus and every > 1 else 0.0

@@ -39,26 +39,27 @@ class Tree:
         self._open = [Node(root.bound, next(self._numbers), root.branch, root.prices, root.tolls)]
         self._busy: dict[int, Node] = {}
         self._leaves: list[Node] = []  # of a table that is not exact: no branch would raise their bounds
-        self._most_open = tuning.TREE_BYTES // (
-            root.branch.labels.nbytes + (root.prices.nbytes + root.tolls.nbytes) // 2 + 500
-        )
+        node_bytes = root.branch.labels.nbytes + (root.prices.nbytes + root.tolls.nbytes) // 2 + 500
+        self._most_open = tuning.TREE_BYTES // node_bytes
         self._lock = threading.RLock()
 
     def cutoff(self) -> float:
         """Whatever costs this much is of no interest."""
-        return min(self._outer_cutoff(), self.value * (1 - tuning.CLOSE) if self.exact else math.inf)
+        if not self.exact:
+            return self._outer_cutoff()
+        return min(self._outer_cutoff(), self.value * (1 - tuning.CLOSE))
 
     @property
     def bound(self) -> float:
         with self._lock:
             left = (*self._open[:1], *self._busy.values(), *self._leaves[:1])
-            return min(self.cutoff(), min((node.bound for node in left), default=math.inf))
+            return min([self.cutoff(), *(node.bound for node in left)])
 
     @property
     def over(self) -> bool:
         """Whether the bound can rise no further, or memory is used up."""
         with self._lock:
-            reached = min(self.cutoff(), self._leaves[0].bound if self._leaves else math.inf)
+            reached = min([self.cutoff(), *(leaf.bound for leaf in self._leaves[:1])])
             return self.bound >= reached or len(self._open) > self._most_open
 
     def closed(self) -> Flags:
@@ -83,23 +84,21 @@ class Tree:
                 pass
             if node.bound - relaxation.bound < tuning.NOTICEABLE_LOSS * (self.cutoff() - node.bound):
                 break
-        children, leaf = self._branch(relaxation, max(node.bound, relaxation.bound))
+        bound, queue = max(node.bound, relaxation.bound), self._open
+        branches: list[Branch] = []
+        if bound < self.cutoff():
+            fractional, branches = relaxation.children()
+            opened = relaxation.rounded() if branches else relaxation.dual.labels != CLOSED
+            self.try_orders(relaxation, opened)
+            if not self.exact and fractional < tuning.NEARLY_WHOLE:
+                queue, branches = self._leaves, [relaxation.branch]
+        prices, tolls = relaxation.prices, relaxation.tolls
         with self._lock:
-            for child in children:
-                heapq.heappush(self._leaves if leaf else self._open, child)
+            for branch in branches:
+                heapq.heappush(queue, Node(bound, next(self._numbers), branch, prices, tolls))
             del self._busy[node.number]
             self.nodes += 1
         return True
-
-    def _branch(self, relaxation: Relaxation, bound: float) -> tuple[list[Node], bool]:
-        """What is left of a node, and whether that is a leaf."""
-        if bound >= self.cutoff():
-            return [], False
-        fractional, children = relaxation.children()
-        self.try_orders(relaxation, relaxation.rounded() if children else relaxation.dual.labels != CLOSED)
-        leaf = not self.exact and fractional < tuning.NEARLY_WHOLE
-        prices, tolls, left = relaxation.prices, relaxation.tolls, [relaxation.branch] if leaf else children
-        return [Node(bound, next(self._numbers), branch, prices, tolls) for branch in left], leaf
 
     def try_orders(self, relaxation: Relaxation, opened: Flags) -> None:
         if (value := relaxation.value_on(opened)) < self.value:

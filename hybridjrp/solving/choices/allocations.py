@@ -15,8 +15,6 @@ from hybridjrp.solving.choices.supply import Allocation, Supply, Tier
 from hybridjrp.solving.tuning import HOPELESS_CHOICE
 
 Listed = tuple[Allocation, float]  # with the only cycle that it is meant for, or 0 for any
-
-
 _NEARLY = 1 - 2 * TOLERANCE  # of a minimum: an order just short of it counts as reaching it
 
 
@@ -92,11 +90,10 @@ class _Lister:
             if not covers and full and n < full[-1]:
                 continue
             least = cost + self._least_cost(n, taken)
-            if prune and least + (0.0 if covers else self._rest(others, left, n)) > self.ceiling:
-                continue
             if covers:
-                yield full, n, taken
-            else:
+                if not prune or least <= self.ceiling:
+                    yield full, n, taken
+            elif not prune or least + self._rest(others, left, n) <= self.ceiling:
                 yield from self._covers((*full, n), left - limit, least, prune)
 
     def _rest(self, others: list[int], left: float, taken: int) -> float:
@@ -127,9 +124,9 @@ class _Lister:
             self._least_costs[n, quantity] = least
         return least
 
-    def _levels(self, chosen: tuple[int, ...], calendar: Calendar) -> Iterator[tuple[list[list[float]], float]]:
+    def _levels(self, chosen: tuple[int, ...], calendar: Calendar) -> Iterator[tuple[dict[int, list[float]], float]]:
         """For each supply, the annual quantities that just reach its minimums; and the cycle, if they share one."""
-        yield [[] for _ in chosen], 0.0
+        yield {n: [] for n in chosen}, 0.0
         if len(chosen) == 1:
             return
         spare = sum(self.limits[n] for n in chosen) - self.item.demand
@@ -141,7 +138,7 @@ class _Lister:
             return
         if not self.nested:
             for cycle in sorted({interval for pairs in times.values() for _, interval in pairs}):
-                yield [[t.least / cycle for t in self.supplies[n].tiers if t.least] for n in chosen], cycle
+                yield {n: [t.least / cycle for t in self.supplies[n].tiers if t.least] for n in chosen}, cycle
             return
         dearest = max(
             tier.price
@@ -155,25 +152,23 @@ class _Lister:
                 # Past this interval it would be the dearest line itself.
                 reach = 2 * (dearest - self.prices[n]) / self.holdings[n] if self.holdings[n] else math.inf
                 times[n] = self._at_minimum(n, 0.0, min(longest, reach), calendar)
-        yield [[tier.least / interval for tier, interval in times.get(n, [])] for n in chosen], 0.0
+        yield {n: [tier.least / interval for tier, interval in times.get(n, [])] for n in chosen}, 0.0
 
     def _at_minimum(self, n: int, fewest: float, longest: float, calendar: Calendar) -> list[tuple[Tier, float]]:
         """The (tier, interval) at which the minimum comes to between `fewest` units a year and the limit."""
         pairs = []
         for tier in self.supplies[n].tiers:
             if tier.least:
-                high = min(longest, tier.least / fewest if fewest else math.inf)
+                high = min(longest, tier.least / fewest) if fewest else longest
                 intervals = calendar.intervals(tier.least / self.limits[n], high, self.nested, self.most)
                 if intervals is None:
                     raise _TooManyError
                 pairs += [(tier, interval) for interval in intervals]
         return pairs
 
-    def _corners(self, chosen: tuple[int, ...], levels: list[list[float]]) -> Iterator[Allocation]:
+    def _corners(self, chosen: tuple[int, ...], levels: dict[int, list[float]]) -> Iterator[Allocation]:
         """Each supply in turn takes what the others leave, when they are at a limit or at one of their levels."""
-        options = [
-            [self.limits[n], *(q for q in at if q < self.limits[n])] for n, at in zip(chosen, levels, strict=True)
-        ]
+        options = [[self.limits[n], *(q for q in levels[n] if q < self.limits[n])] for n in chosen]
         for free, n in enumerate(chosen):
             for quantities in product(*options[:free], [0.0], *options[free + 1 :]):
                 self._step(1)
@@ -192,11 +187,9 @@ class _Lister:
 
     def _least_cost_at(self, n: int, quantity: float, cycle: float) -> float:
         supply = self.supplies[n]
-        return (
-            supply.cost(quantity, cycle)
-            if supply.regular and supply.life == math.inf
-            else self._least_cost(n, quantity)
-        )
+        if supply.regular and supply.life == math.inf:
+            return supply.cost(quantity, cycle)
+        return self._least_cost(n, quantity)
 
     def _step(self, count: int) -> None:
         self.steps -= count

@@ -5,6 +5,7 @@ Terms on whole orders and on suppliers are left out here: see `Catalogue.ceiling
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 from hybridjrp.domain.calendar import SLACK, Calendar
@@ -27,24 +28,22 @@ def order_alone(
 
     A `thorough` look tries every single supplier, and every price break.
     """
-    tried = [[(n, supply.cheapest) for n, supply in enumerate(supplies) if supply.cheapest]]
-    if sum(quantity for _, quantity in tried[0]) < item.demand * (1 - SLACK):
+    cheapest = [(n, supply.cheapest) for n, supply in enumerate(supplies) if supply.cheapest]
+    if sum(quantity for _, quantity in cheapest) < item.demand * (1 - SLACK):
         return None
-    if len(tried[0]) > 1 or calendar:
-        singles = [
-            [(n, item.demand)] for n, supply in enumerate(supplies) if supply.limit >= item.demand > supply.cheapest
-        ]
-        tried += singles if thorough else singles[: 1 + (len(tried[0]) > 1)]
-    depth = max(len(supply.tiers) for supply in supplies) if thorough else 1
-    found = [
-        alone
-        for each in tried
-        for level in range(depth)
-        for alone in _timings(item, supplies, each, calendar, nested, level)
-    ]
-    if not found and calendar and (longest := calendar.longest_interval(item.longest_interval, nested)):
-        allocation = meet_minimums(item.demand, supplies, longest)
-        found = list(_timings(item, supplies, allocation, calendar, nested)) if allocation else []
+    singles, depth = [], 1
+    if len(cheapest) > 1 or calendar:
+        singles = [[(n, item.demand)] for n, each in enumerate(supplies) if each.limit >= item.demand > each.cheapest]
+    if thorough:
+        depth = max(len(supply.tiers) for supply in supplies)
+    else:
+        singles = singles[: min(2, len(cheapest))]
+    found: list[Alone] = []
+    for tried, level in product([cheapest, *singles], range(depth)):
+        found += _timings(item, supplies, tried, calendar, nested, level)
+    longest = not found and calendar and calendar.longest_interval(item.longest_interval, nested)
+    if longest and (allocation := meet_minimums(item.demand, supplies, longest)):
+        found += _timings(item, supplies, allocation, calendar, nested)
     return min(found, default=None)
 
 

@@ -66,7 +66,9 @@ class Catalogue:
     def spoiling(self) -> Flags:
         """The items whose packs can add waste that the table leaves out, since a split might avoid it."""
         sources, risks = self.sources, self.terms.risks
-        packed = np.maximum.reduceat(risks["pack"], sources["first_tier"]) > 0 if len(risks) else False
+        if not len(risks):
+            return np.zeros(len(self.items), bool)
+        packed = np.maximum.reduceat(risks["pack"], sources["first_tier"]) > 0
         avoidable = packed & (sources["life"] < np.inf) & (sources["escape"] < np.inf)
         return np.bincount(sources["item"][avoidable], minlength=len(self.items)) > 0
 
@@ -86,13 +88,10 @@ class Bundles:
     def __init__(self, catalogue: Catalogue) -> None:
         allocation, distinct = catalogue.portions["allocation"], catalogue.portions["distinct"]
         source, quantity = catalogue.distinct["source"][distinct], catalogue.distinct["quantity"][distinct]
-        begins = (np.arange(len(source)) - catalogue.allocations["first"][allocation]) % catalogue.allocations[
-            "bundle"
-        ][allocation] == 0
+        first, end, size = (catalogue.allocations[name] for name in ("first", "end", "bundle"))
+        begins = (np.arange(len(source)) - first[allocation]) % size[allocation] == 0
         firsts, bundle = np.flatnonzero(begins), np.cumsum(begins) - 1
-        whole = (catalogue.allocations["end"] - catalogue.allocations["first"] == catalogue.allocations["bundle"])[
-            allocation
-        ]
+        whole = (end - first == size)[allocation]
         item = catalogue.sources["item"][source]
         wide = catalogue.wide[item]
 
@@ -103,10 +102,10 @@ class Bundles:
             return how.reduceat(values, firsts)[bundle]
 
         # A wide item's portions add up to more than its demand, and any of them may be left out.
-        wide_holding = np.minimum.reduceat(lowest("holding"), catalogue.allocations["first"])[allocation]
+        wide_holding = np.minimum.reduceat(lowest("holding"), first)[allocation]
         wide_holding *= whole * catalogue.demand[item]
-        purchase = np.add.reduceat(lowest("price") * quantity, catalogue.allocations["first"])[allocation]
-        scale = np.add.reduceat(np.abs(lowest("price")) * quantity, catalogue.allocations["first"])[allocation]
+        purchase = np.add.reduceat(lowest("price") * quantity, first)[allocation]
+        scale = np.add.reduceat(np.abs(lowest("price")) * quantity, first)[allocation]
         room = catalogue.ceiling[item] * (1 + SLACK) + SLACK * scale - np.where(wide, 0, purchase)
         holding = np.where(wide, wide_holding, pooled(lowest("holding") * quantity))
         deepest = take(catalogue.terms.tiers, catalogue.sources["first_tier"][source])

@@ -44,22 +44,26 @@ def default_calendar(supplies: Supplies, whole: bool) -> tuple[Calendar, Note | 
     days = (each for seller in supplies.instance.suppliers for each in (seller.order_days, seller.delivery_days))
     weekly = whole and any(len(weekdays(each)) < 5 for each in days if each)
     loss = math.inf if stranded else sample.loss(_WEEKS)
-    if whole and little < loss < math.inf:  # the only other choice is whole days, which lose something too
-        loss = 0.0 if weekly else loss - sample.loss(_DAYS)
-    if loss <= little:
-        return _WEEKS, None if whole else _notice(_HAS_TERMS, "whole weeks")
+    if loss <= little and not whole:
+        return _WEEKS, _notice(_HAS_TERMS, "whole weeks")
+    # The only other whole cycles are days, which lose something too.
+    if whole and loss < math.inf and (loss <= little or weekly or loss - sample.loss(_DAYS) <= little):
+        return _WEEKS, None
     why = "cannot meet the terms" if stranded else "would cost noticeably more"
     why = f"Whole weeks {why}" if whole else f"{_HAS_TERMS} and whole weeks {why}"
     if not (stranded or few) and sample.loss(_DAYS_THEN_WEEKS) <= little:
         return _DAYS_THEN_WEEKS, _notice(why, "whole days up to 8 weeks, then whole weeks")
-    for _ in range(0 if whole else _MOST_ODD_CYCLES):
+    for _ in range(_MOST_ODD_CYCLES):
         calendar = Calendar.of(odd, "1d")
-        if sample.loss(calendar) <= little or not (missed := sample.most_missed(calendar)):
+        if whole or sample.loss(calendar) <= little or not (missed := sample.most_missed(calendar)):
             break
         odd.add(missed)
-    calendar = Calendar.of(odd, "1d")
-    more = f" and {len(calendar.listed) - 8} more" if len(calendar.listed) > 8 else ""
-    return calendar, _notice(why, "whole days" + f", and also {', '.join(calendar.listed[:8])}{more}" * bool(odd))
+    calendar, cycles = Calendar.of(odd, "1d"), "whole days"
+    if odd:
+        cycles += f", and also {', '.join(calendar.listed[:8])}"
+    if len(calendar.listed) > 8:
+        cycles += f" and {len(calendar.listed) - 8} more"
+    return calendar, _notice(why, cycles)
 
 
 def finest_calendar(items: list[Item]) -> tuple[Calendar, Note]:
@@ -109,17 +113,15 @@ class _Sample:
             if found := self._alone(item, supplies, nested):
                 alone.append(found[0])
                 for n, quantity in found[1].allocation:
-                    lines[supplies[n].supplier].append(
-                        _Line(supplies[n], quantity, item.longest_interval, item.unit_load or 0.0)
-                    )
-        together = [
-            want
-            for name, own in sorted(lines.items())
-            for want in _together(own, _JointOrders(everything.instance, name, own), self._any)
-        ]
+                    line = _Line(supplies[n], quantity, item.longest_interval, item.unit_load or 0.0)
+                    lines[supplies[n].supplier].append(line)
+        together: list[_Want] = []
+        for name, own in sorted(lines.items()):
+            together += _together(own, _JointOrders(everything.instance, name, own), self._any)
+        self._views = [together]
         # Only a nested line can skip orders. A direct one may have to go alone, or take the very cycle of the others.
-        as_one = (want for _, own in sorted(lines.items()) for want in _as_one_order(own, self._any))
-        self._views = [together] if nested else [together, alone, list(as_one)]
+        if not nested:
+            self._views += alone, [want for _, own in sorted(lines.items()) for want in _as_one_order(own, self._any)]
         self._losses: dict[Calendar, list[list[float]]] = {}
 
     def loss(self, calendar: Calendar) -> float:
@@ -134,11 +136,10 @@ class _Sample:
 
     def _shares_lost(self, calendar: Calendar) -> list[list[float]]:
         if calendar not in self._losses:
-            self._losses[calendar] = [
-                [max(0.0, want.cost_on(calendar) - want.cost) / total for want in view]
-                for view in self._views
-                for total in [max(sum(want.cost for want in view), 1e-300)]
-            ]
+            self._losses[calendar] = losses = []
+            for view in self._views:
+                total = max(sum(want.cost for want in view), 1e-300)
+                losses.append([max(0.0, want.cost_on(calendar) - want.cost) / total for want in view])
         return self._losses[calendar]
 
     def _alone(self, item: Item, supplies: list[Supply], nested: bool) -> tuple[_Want, Alone] | None:
@@ -159,7 +160,9 @@ class _Sample:
         with localcontext(prec=3, rounding=ROUND_CEILING):
             days = +Decimal(f"{cycle * DAYS_A_YEAR:.5g}")
         passed = [limit for limit in self._limits if cycle * (1 - SLACK) <= limit < float(days) / DAYS_A_YEAR]
-        return self._limits[min(passed)] if passed else f"{days.normalize():f}d"
+        if passed:
+            return self._limits[min(passed)]
+        return f"{days.normalize():f}d"
 
 
 class _Line(NamedTuple):
@@ -190,6 +193,8 @@ class _JointOrders:
         self.load = sum(line.unit_load * line.quantity for line in lines)
 
     def cost(self, cycle: float) -> float:
+        if cycle == math.inf:
+            return 0.0
         paid = bill(self.supplier, self.value * cycle, self.load * cycle)
         return math.inf if paid.short else paid.cost / cycle
 
@@ -213,16 +218,13 @@ def _together(lines: list[_Line], orders: _JointOrders, finest: Calendar) -> Ite
             fixed, holding = fixed + tier.line_cost, holding + tier.holding * line.quantity
             cycle = min(max(interval, economic_cycle(fixed, holding) or _DAY), line.longest, cycle)
     cycle = min(cycle, *(line.longest for line in lines))
-
-    targets = [cycle, *(orders.boundaries(cycle) if cycle < math.inf else ())]
+    targets = [cycle]
+    if cycle < math.inf:
+        targets += orders.boundaries(cycle)
 
     def cost_near(target: float, calendar: Calendar) -> float:
         near = {calendar.at_most(target), calendar.at_least(target)}
-        return min(
-            (orders.cost(t) if t < math.inf else 0.0) + sum(line.best(calendar, t)[0] for line in lines)
-            for t in near
-            if t
-        )
+        return min(orders.cost(t) + sum(line.best(calendar, t)[0] for line in lines) for t in near if t)
 
     cost, cycle = min((cost_near(each, finest), each) for each in targets)
     if cost < math.inf:
@@ -238,11 +240,8 @@ def _as_one_order(lines: list[_Line], finest: Calendar) -> Iterator[_Want]:
 
     def cost_on(calendar: Calendar) -> float:
         near = {calendar.at_most(cycle), calendar.at_least(cycle)}
-        as_one = [
-            order_cost / each + sum(line.supply.cost(line.quantity, each) for line in lines)
-            for each in near
-            if each and each <= longest * (1 + SLACK) and each < math.inf
-        ]
+        allowed = [each for each in near if each and each <= longest * (1 + SLACK) and each < math.inf]
+        as_one = [order_cost / each + sum(line.supply.cost(line.quantity, each) for line in lines) for each in allowed]
         return min([*as_one, sum(line.best(calendar, 0.0, order_cost)[0] for line in lines)])
 
     if order_cost and (cost := cost_on(finest)) < math.inf:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hybridjrp.solving.choices.catalogue import Catalogue
+from hybridjrp.solving.choices.grid import nearest
 from hybridjrp.solving.choices.records import Flags, Records, sum_by
 from hybridjrp.solving.choices.solution import Solution, settle
 
@@ -28,8 +29,9 @@ def first_plans(catalogue: Catalogue) -> Iterator[Solution]:
 def _sharing_cycles(catalogue: Catalogue, lines: Records, sharing: Flags) -> Records:
     """Put the `sharing` lines of each cycle in one group; with no calendar, all of them."""
     lines = lines.copy()
-    cycle = np.unique(lines["cycle"], return_inverse=True)[1] if catalogue.calendar else np.zeros(len(lines), int)
-    lines["group"][sharing] = len(catalogue.items) + cycle[sharing]
+    lines["group"][sharing] = len(catalogue.items)
+    if catalogue.calendar:
+        lines["group"][sharing] += np.unique(lines["cycle"], return_inverse=True)[1][sharing]
     return lines
 
 
@@ -43,7 +45,7 @@ def _on_common_cycles(catalogue: Catalogue, free: Flags) -> Records:
     suppliers = len(catalogue.order_cost)
     fixed = catalogue.order_cost + sum_by(supplier[rows], tiers["line_cost"], suppliers)
     ideal = np.sqrt(2 * fixed[supplier[rows]]) / np.sqrt(sum_by(supplier[rows], holding, suppliers)[supplier[rows]])
-    cycle = catalogue.cycles[np.searchsorted(np.sqrt(catalogue.cycles[:-1] * catalogue.cycles[1:]), ideal)]
+    cycle = catalogue.cycles[nearest(catalogue.cycles, ideal)]
     wanted = np.round(np.sqrt(2 * tiers["line_cost"]) / np.sqrt(holding) / cycle)
     every = np.maximum(wanted, np.ceil(tiers["least"] / (quantity * cycle)))
     lines["cycle"][rows] = cycle

@@ -9,7 +9,7 @@ import numpy as np
 
 from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.solving.choices.catalogue import Catalogue
-from hybridjrp.solving.choices.records import Flags, Floats, Records, record, records
+from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records, record, records
 from hybridjrp.solving.tuning import MOST_SEGMENTS
 
 # Plans that are made from a segment take its `cycle`. It stands for all from `shortest` to `longest` in order terms.
@@ -18,9 +18,8 @@ SEGMENT = record(floats="cycle alpha beta shortest longest")
 
 def points(cycles: Floats) -> Records:
     """Segments that are single cycles, at their true cost."""
-    return records(
-        SEGMENT, len(cycles), cycle=cycles, alpha=cycles / 2, beta=1 / cycles, shortest=cycles, longest=cycles
-    )
+    alpha, beta = cycles / 2, 1 / cycles
+    return records(SEGMENT, len(cycles), cycle=cycles, alpha=alpha, beta=beta, shortest=cycles, longest=cycles)
 
 
 def ranges(calendar: Calendar, cycles: Floats) -> Records:
@@ -66,10 +65,8 @@ def error(ratio: float) -> float:
 def cycle_range(catalogue: Catalogue) -> tuple[float, float]:
     """No group of some optimal plan is shorter than the first; the second is the longest cycle of a bundle alone."""
     sources = catalogue.sources
-    order_cost, line_cost = (
-        catalogue.order_cost[sources["supplier"]],
-        catalogue.terms.over_tiers("line_cost", np.minimum),
-    )
+    order_cost = catalogue.order_cost[sources["supplier"]]
+    line_cost = catalogue.terms.over_tiers("line_cost", np.minimum)
     holding = catalogue.terms.over_tiers("holding", np.maximum) * sources["limit"]
     if catalogue.nested:
         # An order must save its lines at least its own cost, or they would each go alone.
@@ -87,9 +84,8 @@ def cycle_range(catalogue: Catalogue) -> tuple[float, float]:
 def geometric(catalogue: Catalogue, ratio: float) -> Floats:
     """Candidate cycles over the whole range, each at most `ratio` times the last, unless that takes too many."""
     shortest, longest = cycle_range(catalogue)
-    return np.geomspace(
-        shortest, longest, min(MOST_SEGMENTS, 1 + math.ceil(math.log(longest / shortest) / math.log(ratio)))
-    )
+    count = 1 + math.ceil(math.log(longest / shortest) / math.log(ratio))
+    return np.geomspace(shortest, longest, min(MOST_SEGMENTS, count))
 
 
 def segments_for(catalogue: Catalogue, candidates: Floats | None = None) -> Records:
@@ -98,3 +94,8 @@ def segments_for(catalogue: Catalogue, candidates: Floats | None = None) -> Reco
     if not catalogue.calendar:
         return chords(cycles)
     return ranges(catalogue.calendar, cycles) if catalogue.calendar.step else points(cycles)
+
+
+def nearest(cycles: Floats, wanted: Floats) -> Ints:
+    """For each wanted cycle, the index of the one that is closest to it as a ratio."""
+    return np.searchsorted(np.sqrt(cycles[:-1] * cycles[1:]), wanted)

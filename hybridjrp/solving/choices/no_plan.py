@@ -22,12 +22,10 @@ def explain(instance: Instance, item: Item, supplies: list[Supply], calendar: Ca
 
 def _too_little_supply(instance: Instance, item: Item, supplies: list[Supply]) -> str:
     if not supplies:
-        return (
-            f"no supplier offers it, so all {_number(item.demand)} units a year are short. "
-            "Add an offer with a capacity above 0, or set its demand to 0."
-        )
-    offers = instance.offers_by_item[item.id]
-    capacities = [min(math.inf if o.capacity is None else o.capacity for o in offers[s.supplier]) for s in supplies]
+        fix = "Add an offer with a capacity above 0, or set its demand to 0."
+        return f"no supplier offers it, so all {_number(item.demand)} units a year are short. {fix}"
+    offers = [instance.offers_by_item[item.id][supply.supplier] for supply in supplies]
+    capacities = [min((o.capacity for o in own if o.capacity is not None), default=math.inf) for own in offers]
     if (total := sum(capacities)) < item.demand * (1 - SLACK):
         return (
             f"its demand of {_number(item.demand)} a year is above its suppliers' total capacity of {_number(total)}, "
@@ -89,7 +87,10 @@ def _too_short_an_interval(item: Item, supplies: list[Supply], calendar: Calenda
 def _least(holds: Callable[[float], bool], low: float, high: float) -> float:
     for _ in range(50):
         middle = (low + high) / 2
-        low, high = (low, middle) if holds(middle) else (middle, high)
+        if holds(middle):
+            high = middle
+        else:
+            low = middle
     return high
 
 

@@ -12,6 +12,7 @@ from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.errors import InfeasibleError
 from hybridjrp.messages import Notify
+from hybridjrp.solving import tuning
 from hybridjrp.solving.choices.allocations import list_allocations
 from hybridjrp.solving.choices.alone import order_alone
 from hybridjrp.solving.choices.catalogue import ALLOCATION, DISTINCT, LINE, PORTION, Catalogue
@@ -21,13 +22,6 @@ from hybridjrp.solving.choices.records import Floats, Ints, Records, least_by, r
 from hybridjrp.solving.choices.sources import MANY
 from hybridjrp.solving.choices.supply import Allocation, Supplies, Supply
 from hybridjrp.solving.choices.terms import CONFLICT, ExtendedTerms, Terms
-from hybridjrp.solving.tuning import (
-    ALLOCATIONS_AN_ITEM,
-    ALLOCATIONS_IN_ALL,
-    LOOSE_ALLOCATIONS,
-    MEMO_ENTRIES,
-    MEMO_STEPS,
-)
 
 
 def prepare(
@@ -48,42 +42,45 @@ def prepare(
 def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[[], bool]) -> Catalogue:
     instance, items, sources = supplies.instance, supplies.items, supplies.sources
     nested = instance.policy == "nested"
-    most = allowed = float(np.clip(ALLOCATIONS_IN_ALL // len(items), *ALLOCATIONS_AN_ITEM))
+    most = allowed = float(np.clip(tuning.ALLOCATIONS_IN_ALL // len(items), *tuning.ALLOCATIONS_AN_ITEM))
     found = _Allocations()
-    alone_lines: list[tuple[float, ...]] = []
+    alone_lines: dict[int, tuple[float, ...]] = {}  # by source
     alone_cost, ceilings, irregular, faults = [], [], [], []
     fees, limited = supplies.sellers["fee"][sources["supplier"]].tolist(), bool(supplies.most_suppliers)
     columns = (supplies.first, supplies.end, supplies.unrestricted(), _best_alone(supplies, calendar), supplies.loose)
-    for index, (item, first, end, unrestricted, best, loose) in enumerate(
-        zip(items, *(c.tolist() for c in columns), strict=True)
-    ):
-        # An unrestricted item may have hundreds of sources, and only one of them needs a closer look.
-        own = (
-            [supplies.between(best, best + 1)[0]._replace(cheapest=item.demand)] if unrestricted else supplies.of(index)
-        )
+    for index, (first, end, unrestricted, best, loose) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
+        item = items[index]
+        if unrestricted:  # it may have hundreds of sources, and only one of them needs a closer look
+            base, own = best, [supplies.between(best, best + 1)[0]._replace(cheapest=item.demand)]
+        else:
+            base, own = first, supplies.of(index)
         if not (alone := order_alone(item, own, calendar, nested)):
             from hybridjrp.solving.choices import no_plan
 
             faults.append(no_plan.explain(instance, item, own, calendar))
         if faults or not alone:
             continue
-        base = best if unrestricted else first
-        alone_lines += [(base + n, index, quantity, alone.every, alone.cycle) for n, quantity in alone.allocation]
+        alone_lines |= {base + n: (index, quantity, alone.every, alone.cycle) for n, quantity in alone.allocation}
         alone_cost.append(alone.cost)
         ceiling = alone.cost + sum(fees[base + n] for n, _ in alone.allocation)
-        ceilings.append(math.inf if loose or limited else ceiling)
+        if loose or limited:
+            ceiling = math.inf
+        ceilings.append(ceiling)
         irregular.append(not all(supply.regular for supply in own))
-        room = min(int(most), LOOSE_ALLOCATIONS) if loose else int(most)
         if unrestricted:
             found.add_singles(index, range(first, end), item.demand)
-        elif listed := list_allocations(item, own, calendar, nested, ceilings[-1], 0 if hurry() else room, loose):
+            continue
+        room = 0 if hurry() else int(most)
+        if loose:
+            room = min(room, tuning.LOOSE_ALLOCATIONS)
+        if listed := list_allocations(item, own, calendar, nested, ceiling, room, loose):
             for allocation, cycle in listed:
                 found.add(index, first, allocation, cycle)
             most = min(allowed, 1.1 * most)
         else:
             found.add(index, first, [(n, supply.limit) for n, supply in enumerate(own)], wide=True)
-            # Where most lists overflow, give up on the next ones sooner.
-            most = most if loose else max(ALLOCATIONS_AN_ITEM[0], 0.7 * most)
+            if not loose:  # where most lists overflow, give up on the next ones sooner
+                most = max(tuning.ALLOCATIONS_AN_ITEM[0], 0.7 * most)
         if item.shelf_life:
             sources["escape"][first:end] = _escapes(item, own, wide=not listed)
     if faults:
@@ -95,9 +92,7 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
     conflicts = _conflicts(instance, items, sources)
     sources["first_conflict"], sources["end_conflict"] = spans(conflicts["source"], len(sources))
     first_plan = records(LINE, len(sources))
-    first_plan[[int(line[0]) for line in alone_lines]] = _rows(
-        LINE, "group quantity every cycle", [line[1:] for line in alone_lines]
-    )
+    first_plan[list(alone_lines)] = _rows(LINE, "group quantity every cycle", list(alone_lines.values()))
     distinct, portions, allocations = found.as_records(nested)
     return Catalogue(
         instance=instance,
@@ -126,12 +121,12 @@ def _escapes(item: Item, supplies: list[Supply], wide: bool) -> list[float]:
     longest = item.longest_interval * (1 + TOLERANCE)
     fewest = [supply.tiers[-1].least / longest / (1 + TOLERANCE) for supply in supplies]
     fixed = [min(tier.pack_cost + tier.line_cost / longest for tier in supply.tiers) for supply in supplies]
-
-    def escape(n: int) -> float:
-        partners = (m for m in range(len(supplies)) if m != n and fewest[m] + fewest[n] <= item.demand)
-        return min((fixed[m] for m in partners), default=math.inf)
-
-    return [0.0 if wide or supply.limit < item.demand else escape(n) for n, supply in enumerate(supplies)]
+    costs = [0.0] * len(supplies)
+    for n, supply in enumerate(supplies):
+        if supply.limit >= item.demand and not wide:
+            partners = (m for m in range(len(supplies)) if m != n and fewest[m] + fewest[n] <= item.demand)
+            costs[n] = min((fixed[m] for m in partners), default=math.inf)
+    return costs
 
 
 def _terms(supplies: Supplies, conflicts: Records, calendar: Calendar | None) -> Terms:
@@ -144,10 +139,12 @@ def _terms(supplies: Supplies, conflicts: Records, calendar: Calendar | None) ->
         sellers=supplies.sellers,
         most_suppliers=supplies.most_suppliers,
         risks=supplies.risks,
-        memo=np.zeros((filled.sum(), min(MEMO_STEPS, MEMO_ENTRIES // max(1, filled.sum())))),
+        memo=np.zeros((filled.sum(), min(tuning.MEMO_STEPS, tuning.MEMO_ENTRIES // max(1, filled.sum())))),
         step=calendar.shortest if calendar else 1.0,
     )
-    return ExtendedTerms(*terms) if terms.on_orders or terms.on_suppliers or terms.sources["stocked"].any() else terms
+    if terms.on_orders or terms.on_suppliers or terms.sources["stocked"].any():
+        return ExtendedTerms(*terms)
+    return terms
 
 
 def _best_alone(supplies: Supplies, calendar: Calendar | None) -> Ints:
@@ -172,13 +169,12 @@ class _Allocations:
         self.item: list[int] = []
         self.size: list[int] = []
         self.cycle: list[float] = []
-        self.wide: list[int] = []  # the numbers of those that are
+        self.wide: list[bool] = []
         self.source: list[int] = []
         self.quantity: list[float] = []
 
     def add(self, item: int, first: int, allocation: Allocation, cycle: float = 0.0, wide: bool = False) -> None:
-        if wide:
-            self.wide.append(len(self.item))
+        self.wide.append(wide)
         self.item.append(item)
         self.size.append(len(allocation))
         self.cycle.append(cycle)
@@ -188,6 +184,7 @@ class _Allocations:
 
     def add_singles(self, item: int, sources: range, demand: float) -> None:
         self.item += [item] * len(sources)
+        self.wide += [False] * len(sources)
         self.size += [1] * len(sources)
         self.cycle += [0.0] * len(sources)
         self.source += sources
@@ -197,8 +194,8 @@ class _Allocations:
         """The distinct portions, all portions, and the allocations."""
         size, source, quantity = np.array(self.size), np.array(self.source), np.array(self.quantity, float)
         allocations = records(ALLOCATION, len(size), item=self.item, cycle=self.cycle, end=np.cumsum(size))
-        allocations["first"], allocations["bundle"] = allocations["end"] - size, 1 if nested else size
-        allocations["wide"][self.wide] = 1
+        allocations["first"], allocations["wide"] = allocations["end"] - size, self.wide
+        allocations["bundle"] = 1 if nested else size
         order = np.lexsort((quantity, source))
         new = (np.diff(source[order], prepend=-1) != 0) | (np.diff(quantity[order], prepend=0) != 0)
         portions = records(PORTION, len(source), allocation=np.repeat(np.arange(len(size)), size))

@@ -9,28 +9,22 @@ from collections.abc import Iterable
 import numpy as np
 
 from hybridjrp.domain.calendar import SLACK, Calendar
+from hybridjrp.solving import tuning
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Floats, sum_by
-from hybridjrp.solving.tuning import (
-    CALENDAR_CYCLES,
-    CALENDAR_ENTRIES,
-    CALENDAR_ORDERS,
-    CALENDAR_YEARS,
-    FEW_ITEMS,
-    LOOSE_REACH,
-)
 
 
 def likely_cycles(catalogue: Catalogue) -> Floats:
-    calendar = catalogue.calendar
-    if not (calendar and calendar.step):
-        return np.array(calendar.cycles if calendar else [])
+    if not (calendar := catalogue.calendar):
+        return np.empty(0)
+    if not calendar.step:
+        return np.array(calendar.cycles)
     bundles = catalogue.bundles
     # Beyond twice its own cycle, a bundle's stock alone costs more than ordering it alone does.
     useful = np.minimum(2 * bundles.own_cycle + 2 * calendar.step, np.minimum(2 * bundles.most_alpha, bundles.longest))
     source = catalogue.distinct["source"][catalogue.portions["distinct"]]
     item, stored = catalogue.sources["item"][source], np.minimum(2 * bundles.most_alpha, bundles.longest)
-    useful = np.where(catalogue.loose[item], np.minimum(LOOSE_REACH * useful, bundles.longest), useful)
+    useful = np.where(catalogue.loose[item], np.minimum(tuning.LOOSE_REACH * useful, bundles.longest), useful)
     # A range is charged no stock for a fill rate, so it must begin where holding alone costs as much.
     if len(risks := catalogue.terms.risks):
         holding = catalogue.terms.over_tiers("holding", np.minimum)[source] * catalogue.demand[item]
@@ -41,12 +35,11 @@ def likely_cycles(catalogue: Catalogue) -> Floats:
     useful = np.where(catalogue.ceiling[item] > catalogue.alone_cost[item], stored, useful)  # so much is in the table
     # An allocation that is meant for one cycle takes one entry in the table, and any other one for each useful unit.
     units = np.where(catalogue.allocations["cycle"][catalogue.portions["allocation"]] > 0, 1, useful / calendar.step)
-    fewest, most = CALENDAR_CYCLES
-    if len(catalogue.items) > FEW_ITEMS:
-        most = max(fewest, min(most, round(CALENDAR_YEARS / calendar.step)))
-    while most > fewest and (
-        np.minimum(units, most).sum() > CALENDAR_ENTRIES or most * len(catalogue.order_cost) > CALENDAR_ORDERS
-    ):
+    fewest, most = tuning.CALENDAR_CYCLES
+    if len(catalogue.items) > tuning.FEW_ITEMS:
+        most = max(fewest, min(most, round(tuning.CALENDAR_YEARS / calendar.step)))
+    affordable = tuning.CALENDAR_ORDERS // len(catalogue.order_cost)
+    while most > fewest and (most > affordable or np.minimum(units, most).sum() > tuning.CALENDAR_ENTRIES):
         most = most * 4 // 5
     last = max(1, math.ceil(reach / calendar.step * (1 - SLACK)))
     if last <= most:
@@ -78,7 +71,7 @@ def _filling_time(catalogue: Catalogue) -> float:
         return 0.0
     value = catalogue.terms.tiers["value"][sources["first_tier"]] * catalogue.alone["quantity"]
     spend = sum_by(sources["supplier"], value, len(least))
-    return LOOSE_REACH * float((least[spend > 0] / spend[spend > 0]).max(initial=0))
+    return tuning.LOOSE_REACH * float((least[spend > 0] / spend[spend > 0]).max(initial=0))
 
 
 def cycle_names(catalogue: Catalogue, used: Iterable[float]) -> tuple[str, ...] | None:
@@ -88,6 +81,6 @@ def cycle_names(catalogue: Catalogue, used: Iterable[float]) -> tuple[str, ...] 
     if not calendar.step:
         return calendar.listed
     cycles = snapped(calendar, [*catalogue.cycles.tolist(), *used]).tolist()
-    if cycles[-1] / calendar.step <= CALENDAR_CYCLES[1]:
+    if cycles[-1] / calendar.step <= tuning.CALENDAR_CYCLES[1]:
         cycles = calendar.up_to(cycles[-1])
     return tuple(dict.fromkeys(map(calendar.name, cycles)))

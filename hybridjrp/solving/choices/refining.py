@@ -20,9 +20,9 @@ def first_candidates(catalogue: Catalogue, count: int | None = None) -> Floats:
         raise InputError(Fault("grid-with-calendar", text, at=option("candidates")))
     if catalogue.calendar:
         return catalogue.cycles
-    return (
-        np.geomspace(*grid.cycle_range(catalogue), count) if count else grid.geometric(catalogue, tuning.COARSE_RATIO)
-    )
+    if count:
+        return np.geomspace(*grid.cycle_range(catalogue), count)
+    return grid.geometric(catalogue, tuning.COARSE_RATIO)
 
 
 def affordable_candidates(catalogue: Catalogue, seconds: float, gap: float = 0.0) -> Floats:
@@ -38,19 +38,20 @@ def affordable_candidates(catalogue: Catalogue, seconds: float, gap: float = 0.0
     return candidates
 
 
-def coarser(catalogue: Catalogue, candidates: Floats, gap: float) -> Floats | None:
-    """A smaller grid that would serve a proof as well, where the relaxation leaves this gap; None if there is none."""
+def coarser(catalogue: Catalogue, candidates: Floats, gap: float) -> Floats:
+    """A smaller grid that would serve a proof as well, where the relaxation leaves this gap; or else the same one."""
     if calendar := catalogue.calendar:
         # A flexible item has variables in every segment, so a few are proven sooner from wide ranges of cycles.
         # Not so with a fill rate or a shelf life, whose costs a range leaves out.
         few = catalogue.flexible.any() and len(catalogue.items) <= tuning.FEW_ITEMS
         few &= not (catalogue.terms.risks["fill_rate"].any() or (catalogue.sources["life"] < np.inf).any())
         if not (few and calendar.step and len(candidates) > tuning.PIECES):
-            return None
+            return candidates
         return snapped(calendar, np.geomspace(candidates[0], candidates[-1], tuning.PIECES).tolist())
     ratios = [r for r in tuning.RATIOS if grid.error(r) <= gap * tuning.GRID_ERROR and r <= tuning.COARSE_RATIO]
-    fewer = grid.geometric(catalogue, ratios[-1]) if ratios else candidates
-    return fewer if len(fewer) < len(candidates) else None
+    if ratios and len(fewer := grid.geometric(catalogue, ratios[-1])) < len(candidates):
+        return fewer
+    return candidates
 
 
 class AdaptiveGrid:

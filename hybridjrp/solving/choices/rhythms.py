@@ -46,14 +46,8 @@ def one_cycle_each(view: Catalogue, quantity: Floats) -> Solution:
     if view.calendar or view.sources["most_every"].max() > 1:
         cycles = view.cycles if view.calendar else _likely_cycles(view, quantity)
         choose = _choose if len(used) * len(cycles) > PLAIN_PYTHON else plain(_choose)
-        choose(
-            view.terms,
-            view.order_cost,
-            grid.points(cycles),
-            used,
-            *spans(view.sources["supplier"][used], len(view.order_cost)),
-            lines,
-        )
+        first, end = spans(view.sources["supplier"][used], len(view.order_cost))
+        choose(view.terms, view.order_cost, grid.points(cycles), used, first, end, lines)
     return settle(view, lines, part_free_orders=False)
 
 
@@ -73,13 +67,15 @@ def _choose(
     terms: Terms, order_cost: Floats, segments: Records, used: Ints, first: Ints, end: Ints, lines: Records
 ) -> None:
     for supplier in range(len(order_cost)):
-        best, best_segment = math.inf, 0
-        for segment in range(len(segments) if first[supplier] < end[supplier] else 0):
+        own, best, best_segment = used[first[supplier] : end[supplier]], math.inf, 0
+        if not len(own):
+            continue
+        for segment in range(len(segments)):
             cost = order_cost[supplier] * segments[segment].beta
-            for source in used[first[supplier] : end[supplier]]:
+            for source in own:
                 cost += price_line(terms, source, lines[source].quantity, segments[segment], True, ANY)[0]
             if cost < best:
                 best, best_segment = cost, segment
-        for source in used[first[supplier] : end[supplier]]:
+        for source in own:
             line, chosen = lines[source], segments[best_segment]
             line.cycle, line.every = chosen.cycle, price_line(terms, source, line.quantity, chosen, True, ANY)[1]

@@ -1,6 +1,7 @@
 """Plans as arrays: their best groups and cycles, their cost, and the way to and from a `Plan`."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -87,9 +88,8 @@ def settle(
         """Each group's P and Q."""
         meetings = every[one] * every[other] / np.gcd(every[one].astype(np.int64), every[other].astype(np.int64))
         penalties = np.bincount(group[one], penalty / meetings, len(major))
-        return sum_by(group, holding * every, len(major)), major + np.bincount(
-            group, tiers["line_cost"] / every
-        ) + penalties
+        line_costs = np.bincount(group, tiers["line_cost"] / every)
+        return sum_by(group, holding * every, len(major)), major + line_costs + penalties
 
     p, q = rates(every)
     cycles = cycle[leader] if catalogue.calendar else np.sqrt(2 * q / p)
@@ -105,9 +105,8 @@ def settle(
             cycles = np.sqrt(2 * q / p)
 
     settled, costs = records(LINE, len(lines)), np.zeros(len(lines))
-    settled[used] = records(
-        LINE, len(used), group=used[leader][group], quantity=quantity, every=every, cycle=cycles[group]
-    )
+    settled["group"][used], settled["cycle"][used] = used[leader][group], cycles[group]
+    settled["quantity"][used], settled["every"][used] = quantity, every
     steady = np.where(reached, tiers["price"] * quantity + tiers["pack_cost"], np.inf)
     terms = catalogue.terms
     if sources["stocked"].any():
@@ -120,7 +119,9 @@ def settle(
         steady[opener] += extra
     if terms.on_suppliers:
         suppliers, first = np.unique(sources["supplier"], return_index=True)
-        steady[first] += np.inf if 0 < terms.most_suppliers < len(suppliers) else terms.sellers["fee"][suppliers]
+        steady[first] += terms.sellers["fee"][suppliers]
+        if 0 < terms.most_suppliers < len(suppliers):
+            steady[first] = np.inf
     costs[used[leader]] = np.bincount(group, steady) + p * cycles / 2 + q / cycles
     return Solution(settled, costs)
 
@@ -171,10 +172,8 @@ def to_plan(catalogue: Catalogue, solution: Solution) -> Plan:
         for item, supplier, quantity, every in zip(*(column.tolist() for column in columns), strict=True)
     ]
     starts = np.flatnonzero(np.diff(lines["group"], prepend=-1)).tolist()
-    groups = (
-        Group(float(lines["cycle"][start]), tuple(made[start:end]))
-        for start, end in zip(starts, [*starts[1:], len(made)], strict=True)
-    )
+    ranges = pairwise([*starts, len(made)])
+    groups = (Group(float(lines["cycle"][start]), tuple(made[start:end])) for start, end in ranges)
     return Plan(tuple(groups), catalogue.instance.policy)
 
 

@@ -12,6 +12,9 @@ from hybridjrp.solving.tuning import STOCK_MULTIPLES
 ANY = 0.0
 MANY = 1e15  # stands for "no limit" on a multiple: floats soon stop counting in ones
 
+Pair = tuple[float, float]
+AtTier = tuple[int, int, float]  # a line's source, tier and annual quantity
+
 
 @jitable
 def price_line(
@@ -23,21 +26,30 @@ def price_line(
     lower bound. Unless it is ANY, `only` fixes the multiple. Trucks are paid for as if they all ran full.
     """
     source = terms.sources[index]
-    most = min(most_multiple(source, segment), only) if only else most_multiple(source, segment)
-    haul = source.load * terms.sellers[source.supplier].truck_cost if maybe_extended(terms) and source.load else 0.0
-    # A loose portion stands for part of a line that may be as large as its limit.
-    size = source.limit if maybe_extended(terms) and source.loose and not forced else quantity
+    most, haul, size = most_multiple(source, segment), 0.0, quantity
+    if only:
+        most = min(most, only)
+    if maybe_extended(terms) and source.loose:
+        haul = source.load * terms.sellers[source.supplier].truck_cost
+        if not forced:  # the portion stands for part of a line that may be as large as its limit
+            size = source.limit
     best, best_every, best_tier = math.inf, 1.0, int(source.first_tier)
     for number in range(source.first_tier, source.end_tier):
         fewest = max(only, fewest_multiple(terms.tiers[number], size, segment))
         if fewest > most:
             continue
-        cost, every = price_tier(terms, index, number, quantity, segment, forced, fewest, most, haul)
+        cost, every = price_tier(terms, (index, number, quantity), segment, forced, (fewest, most), haul)
         if cost < best:
             best, best_every, best_tier = cost, every, number
         if forced:
             most = fewest - 1
     return best, best_every, best_tier
+
+
+@jitable
+def counted_value(tier: Any, quantity: float, every: float) -> float:
+    """What a line adds to its order's value in a year. It counts only if it is on every order."""
+    return quantity * tier.value if every == 1 else 0.0
 
 
 @jitable
@@ -56,18 +68,9 @@ def fewest_multiple(tier: Any, quantity: float, segment: Any) -> float:
 
 
 @jitable
-def price_tier(
-    terms: Terms,
-    index: int,
-    number: int,
-    quantity: float,
-    segment: Any,
-    forced: bool,
-    fewest: float,
-    most: float,
-    haul: float,
-) -> tuple[float, float]:
-    """The least cost at one tier from `fewest` to `most` multiples, and that multiple. A unit's load costs `haul`."""
+def price_tier(terms: Terms, line: AtTier, segment: Any, forced: bool, multiples: Pair, haul: float) -> Pair:
+    """The least cost from the first of the `multiples` to the last, and that multiple. A unit's load costs `haul`."""
+    (index, number, quantity), (fewest, most) = line, multiples
     tier = terms.tiers[number]
     holding, ordering = (tier.holding * segment.alpha + haul) * quantity, tier.line_cost * segment.beta
     every = fewest
@@ -77,39 +80,31 @@ def price_tier(
         every = max(fewest, float(math.ceil(ideal)))
     steady = tier.price * quantity + tier.pack_cost
     if maybe_extended(terms) and terms.sources[index].stocked:
-        cost, best = _with_stock(
-            terms, index, number, quantity, segment, forced, fewest, every, most, holding, ordering
-        )
+        cost, best = _with_stock(terms, line, segment, forced, multiples, every, (holding, ordering))
         return steady + cost, best
     return steady + holding * every + ordering / every, every
 
 
 @extension((0.0, 0.0))
 def _with_stock(
-    terms: Terms,
-    index: int,
-    number: int,
-    quantity: float,
-    segment: Any,
-    forced: bool,
-    fewest: float,
-    every: float,
-    most: float,
-    holding: float,
-    ordering: float,
-) -> tuple[float, float]:
+    terms: Terms, line: AtTier, segment: Any, forced: bool, multiples: Pair, every: float, rates: Pair
+) -> Pair:
     """Safety stock and waste follow no formula: try the multiples around `every` until the rest alone is too dear."""
+    (index, number, quantity), (fewest, most), (holding, ordering) = line, multiples, rates
     best = holding * every + ordering / every + stock_cost(terms, index, number, quantity, segment, every, forced)
+    if fewest == most:
+        return best, every
     best_every, rising = every, terms.sources[index].life == math.inf and not terms.risks[number].fill_rate
-    floor = quantity * least_stock_cost(terms, number, fewest * segment.shortest) if most > fewest else 0.0
-    for side in range(1 if rising else 2):
-        step = 2.0 * side - 1
+    floor = quantity * least_stock_cost(terms, number, fewest * segment.shortest)
+    for step in (-1.0, 1.0):
         other, tried = every + step, 0
         while fewest <= other <= most and holding * other + ordering / other + floor < best:
             cost, tried = holding * other + ordering / other, tried + 1
             if tried > STOCK_MULTIPLES:
                 if not forced:  # any of the rest might be the best
-                    best, best_every = cost + floor, best_every if side else fewest
+                    best = cost + floor
+                    if step < 0:
+                        best_every = fewest
                 break
             cost += stock_cost(terms, index, number, quantity, segment, other, forced)
             if cost < best:
@@ -117,4 +112,6 @@ def _with_stock(
             elif rising:  # then the cost has a single trough: see models/README.md
                 break
             other += step
+        if rising:  # a larger multiple only adds stock
+            break
     return best, best_every

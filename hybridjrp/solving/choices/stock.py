@@ -21,9 +21,10 @@ def stock_cost(
         return quantity * least_stock_cost(terms, number, every * segment.shortest)
     source, interval = terms.sources[index], every * segment.cycle
     cost = quantity * unit_stock_cost(terms, index, number, interval)
-    most = math.inf if forced else source.escape if quantity >= source.limit else 0.0
-    if most and source.life < math.inf:
-        cost += min(most, remainder_cost(terms, index, number, quantity, interval))
+    if source.life < math.inf and forced:
+        cost += remainder_cost(terms, index, number, quantity, interval)
+    elif source.life < math.inf and source.escape and quantity >= source.limit:
+        cost += min(source.escape, remainder_cost(terms, index, number, quantity, interval))
     return cost
 
 
@@ -31,7 +32,9 @@ def stock_cost(
 def unit_stock_cost(terms: Terms, index: int, number: int, interval: float) -> float:
     """The part that is linear in the quantity: safety stock, and the waste that there would be without packs."""
     tier, life, safety = terms.tiers[number], terms.sources[index].life, safety_time(terms, number, interval)
-    return tier.holding * safety + (tier.value * waste(1.0, interval, life, safety, 0.0) if life < math.inf else 0.0)
+    if life == math.inf:
+        return tier.holding * safety
+    return tier.holding * safety + tier.value * waste(1.0, interval, life, safety, 0.0)
 
 
 @jitable
@@ -53,16 +56,18 @@ def least_stock_cost(terms: Terms, number: int, shortest: float) -> float:
 @jitable
 def safety_time(terms: Terms, number: int, interval: float) -> float:
     risk = terms.risks[number]
+    if not (risk.fill_rate or risk.safety_factor):
+        return risk.fixed
     if not risk.fill_rate:
-        spread = variance(risk.noise, risk.error, risk.lateness, risk.lead + interval) if risk.safety_factor else 0.0
+        spread = variance(risk.noise, risk.error, risk.lateness, risk.lead + interval)
         return risk.fixed + risk.safety_factor * math.sqrt(spread)
     steps = int(min(interval / terms.step + 0.5, 1e15))
     kept = steps < terms.memo.shape[1] and abs(steps * terms.step - interval) < 1e-12 * interval
     if kept and terms.memo[risk.memo, steps] > 0:
         return max(0.0, terms.memo[risk.memo, steps] - 1e-300)
-    found = fill_time(
-        risk.fill_rate, risk.lead, risk.noise, risk.error, risk.lateness, steps * terms.step if kept else interval
-    )
+    if kept:
+        interval = steps * terms.step
+    found = fill_time(risk.fill_rate, risk.lead, risk.noise, risk.error, risk.lateness, interval)
     if kept:  # threads may race here, but they write the same one word. A plain 0 means "not yet".
         terms.memo[risk.memo, steps] = found + 1e-300
     return found

@@ -13,8 +13,7 @@ from hybridjrp.domain.durations import years
 from hybridjrp.domain.instance import Instance, Offer
 from hybridjrp.domain.stock import NO_RISK, Risk, risk_of, safety_time, waste
 from hybridjrp.solving.choices.records import Floats, records, spans, sum_by
-from hybridjrp.solving.choices.sellers import sellers_and_loads
-from hybridjrp.solving.choices.terms import RISK, SOURCE, TIER
+from hybridjrp.solving.choices.terms import RISK, SOURCE, TIER, sellers_and_loads
 
 
 class Tier(NamedTuple):
@@ -75,8 +74,10 @@ class Supply(NamedTuple):
     def stock_cost(self, tier: Tier, quantity: float, interval: float) -> float:
         """Of safety stock and waste."""
         safety = 0.0 if tier.risk is NO_RISK else safety_time(tier.risk, interval)
-        spoiled = waste(quantity, interval, self.life, safety, tier.pack) if self.life < math.inf else 0.0
-        return tier.holding * quantity * safety + tier.value * spoiled
+        cost = tier.holding * quantity * safety
+        if self.life < math.inf:
+            cost += tier.value * waste(quantity, interval, self.life, safety, tier.pack)
+        return cost
 
     def sparing_intervals(self, tier: Tier, quantity: float, interval: float) -> list[float]:
         """Near this one, those at which no pack's remainder spoils: it keeps long enough, or there is none."""
@@ -116,7 +117,7 @@ class Supplies:
             counts.append(len(usable))
             suppliers += map(number.__getitem__, usable)
             limits += usable.values()
-            breaks += map(offered.__getitem__, usable)
+            breaks += map(_reachable, map(offered.__getitem__, usable))
 
         item_of = np.repeat(np.arange(len(counts)), counts)
         self.first, self.end = spans(item_of, len(counts))
@@ -124,7 +125,6 @@ class Supplies:
         self.cheapest[list(cheapest)] = list(cheapest.values())
         self.sources = records(SOURCE, len(limits), item=item_of, supplier=suppliers, limit=limits)
         self.sources["longest"] = _floats(item.longest_interval for item in self.items)[item_of]
-        breaks = [own if len(own) == 1 else _reachable(own) for own in breaks]
         source_of = np.repeat(np.arange(len(breaks)), list(map(len, breaks)))
         self.sources["first_tier"], self.sources["end_tier"] = spans(source_of, len(breaks))
         offers = list(chain.from_iterable(breaks))
@@ -138,15 +138,15 @@ class Supplies:
         self.sellers, self.sources["load"] = sellers_and_loads(instance.suppliers, self.items, self.sources)
         self.loose = sum_by(item_of, self.sellers["has_terms"][self.sources["supplier"]], len(counts)) > 0
         self.sources["loose"] = self.loose[item_of]
-        self.sources["life"] = _floats(years(i.shelf_life) if i.shelf_life else math.inf for i in self.items)[item_of]
+        lives = (years(item.shelf_life) if item.shelf_life else math.inf for item in self.items)
+        self.sources["life"] = _floats(lives)[item_of]
         self._stocks: list[tuple[Risk, float]] = []  # [tier]
         self.risks = records(RISK, 0)
         if any(item.shelf_life or instance.target(item) for item in self.items):
             self._stocks = [(risk_of(instance, offer), offer.pack_size or 0.0) for offer in offers]
-            columns = np.array([(*risk, pack) for risk, pack in self._stocks]).reshape(
-                len(offers), len(Risk._fields) + 1
-            )
-            self.risks = records(RISK, len(offers), **dict(zip((*Risk._fields, "pack"), columns.T, strict=True)))
+            names = (*Risk._fields, "pack")
+            columns = np.array([(*risk, pack) for risk, pack in self._stocks]).reshape(len(offers), len(names))
+            self.risks = records(RISK, len(offers), **dict(zip(names, columns.T, strict=True)))
             risky = sum_by(source_of, columns[:, :3].sum(1), len(breaks)) > 0
             self.sources["stocked"] = risky | (self.sources["life"] < math.inf)
 
@@ -167,18 +167,11 @@ class Supplies:
         base, top = rows[0][low], rows[-1][high]
         stocks = self._stocks[base:top] or repeat((NO_RISK, 0.0))
         tiers = list(map(Tier._make, map(add, self.tiers[base:top].tolist(), stocks)))
-        return [
-            Supply(
-                seller.id,
-                seller.fixed_order_cost,
-                row[limit],
-                cheapest,
-                tiers[row[low] - base : row[high] - base],
-                row[life],
-            )
-            for row, cheapest in zip(rows, self.cheapest[first:end].tolist(), strict=True)
-            for seller in [suppliers[row[supplier]]]
-        ]
+        found = []
+        for row, cheapest in zip(rows, self.cheapest[first:end].tolist(), strict=True):
+            seller, own = suppliers[row[supplier]], tiers[row[low] - base : row[high] - base]
+            found.append(Supply(seller.id, seller.fixed_order_cost, row[limit], cheapest, own, row[life]))
+        return found
 
     def unrestricted(self) -> np.ndarray:
         """The items that any one of their sources can supply in full, in orders of any size and at any interval."""
@@ -190,6 +183,8 @@ class Supplies:
 
 def _reachable(breaks: list[Offer]) -> list[Offer]:
     """Without those for which an earlier one always applies."""
+    if len(breaks) == 1:
+        return breaks
     kept = breaks[:1]
     for offer in breaks[1:]:
         if offer.least_order < kept[-1].least_order:

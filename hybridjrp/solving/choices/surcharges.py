@@ -24,4 +24,6 @@ def trucks(cycle: float, load: float) -> float:
 @jitable
 def shortfall(seller: Any, cycle: float, value: float) -> float:
     """The share of the minimum value that an order lacks."""
-    return 1 - value * cycle / seller.least_value if value * cycle * LEEWAY < seller.least_value else 0.0
+    if value * cycle * LEEWAY >= seller.least_value:
+        return 0.0
+    return 1 - value * cycle / seller.least_value

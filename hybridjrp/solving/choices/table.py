@@ -51,7 +51,8 @@ def build_table(
 
     See `price_line` for `forced`. A table for a bound must not set it.
     """
-    closed = np.zeros((len(catalogue.order_cost), len(segments)), bool) if closed is None else closed
+    if closed is None:
+        closed = np.zeros((len(catalogue.order_cost), len(segments)), bool)
     first, end = _useful_segments(catalogue, segments)
     source, quantity = catalogue.distinct["source"], catalogue.distinct["quantity"]
     supplier = catalogue.sources["supplier"][source]
@@ -64,30 +65,26 @@ def build_table(
     portions = take(priced, catalogue.portions["distinct"])
 
     listed = catalogue.allocations
-    allocations = records(
-        ALLOCATION, len(listed), **{name: listed[name] for name in ("item", "first", "end", "bundle")}
-    )
-    allocations["wide"] = listed["wide"]
+    copied = {name: listed[name] for name in ("item", "first", "end", "bundle", "wide")}
+    allocations = records(ALLOCATION, len(listed), **copied)
     allocations["pooled"] = listed["wide"] | (catalogue.loose[listed["item"]] & (listed["end"] - listed["first"] > 1))
-    allocations["first_segment"], allocations["end_segment"] = hull(
-        catalogue.portions["allocation"], first, end, len(listed)
-    )
+    owner = catalogue.portions["allocation"]
+    allocations["first_segment"], allocations["end_segment"] = hull(owner, first, end, len(listed))
     items = records(ITEM, len(catalogue.items), demand=catalogue.demand, ceiling=catalogue.ceiling)
-    sellers = catalogue.terms.sellers
-    forfeit = FORFEIT * float(
-        catalogue.alone_cost.sum() + sum(sellers[n].sum() for n in ("fee", "freight", "truck_cost")) or 1
-    )
+    charges = sum(catalogue.terms.sellers[name].sum() for name in ("fee", "freight", "truck_cost"))
+    forfeit = FORFEIT * float(catalogue.alone_cost.sum() + charges or 1)
     items["usual"], items["loose"], items["tied"] = catalogue.alone_cost, catalogue.loose, np.isinf(catalogue.ceiling)
     items["alone"] = np.where(items["tied"], 2 * forfeit, catalogue.ceiling)
     items["first_source"], items["end_source"] = spans(catalogue.sources["item"], len(items))
     items["conflicting"][catalogue.sources["item"][catalogue.terms.conflicts["source"]]] = 1
     suppliers = records(SUPPLIER, len(catalogue.order_cost), order_cost=catalogue.order_cost)
     costs = np.empty((priced["end_segment"] - priced["first_segment"]).sum())
-    unsorted = records(BY_SUPPLIER, 0)
+    terms, unsorted = catalogue.terms, records(BY_SUPPLIER, 0)
     table = CostTable(
-        catalogue.nested, catalogue.terms, segments, items, allocations, portions, suppliers, unsorted, costs, forfeit
+        catalogue.nested, terms, segments, items, allocations, portions, suppliers, unsorted, costs, forfeit
     )
-    (_price if compiled else plain(_price))(table, priced, forced, np.ascontiguousarray(closed))
+    price = _price if compiled else plain(_price)
+    price(table, priced, forced, np.ascontiguousarray(closed))
     return _indexed(table)
 
 
@@ -146,6 +143,8 @@ def _price(table: CostTable, priced: Records, forced: bool, closed: Flags) -> No
 def _appraise_allocation(table: CostTable, allocation: Any, narrow: bool) -> None:
     item = table.items[allocation["item"]]  # in plain Python, `.item` is a method
     least = alone = 0.0
+    whole = allocation.bundle == allocation.end - allocation.first
+    most = item.ceiling if whole else math.inf
     for bundle in range(allocation.first, allocation.end, allocation.bundle):
         bundle_least, bundle_alone, first, end = math.inf, math.inf, len(table.segments), 0
         for segment in range(allocation.first_segment, allocation.end_segment):
@@ -157,16 +156,18 @@ def _appraise_allocation(table: CostTable, allocation: Any, narrow: bool) -> Non
             if table.segments[segment].beta > 0:
                 bundle_alone = min(bundle_alone, cost + orders * table.segments[segment].beta)
             # The segments so far only overstate the bundle's cost alone, so the range errs on the wide side.
-            whole = allocation.bundle == allocation.end - allocation.first
-            ceiling = math.inf if item.loose else min(bundle_alone, item.ceiling if whole else math.inf)
-            if cost < math.inf and cost <= ceiling + 1e-9 * abs(ceiling):
+            ceiling = min(bundle_alone, most)
+            if cost < math.inf and (item.loose or cost <= ceiling + 1e-9 * abs(ceiling)):
                 first, end = min(first, segment), segment + 1
         least, alone = least + bundle_least, alone + bundle_alone
-        for portion in range(bundle, bundle + allocation.bundle * narrow):
-            table.portions[portion].first_segment, table.portions[portion].end_segment = min(first, end), end
+        if narrow:
+            for portion in range(bundle, bundle + allocation.bundle):
+                table.portions[portion].first_segment, table.portions[portion].end_segment = min(first, end), end
     for portion in range(allocation.first, allocation.end):
         alone += table.terms.sellers[table.portions[portion].supplier].fee
-    item.ceiling, allocation.least = math.inf if item.tied else min(item.ceiling, alone), least
+    allocation.least = least
+    if not item.tied:
+        item.ceiling = min(item.ceiling, alone)
 
 
 def _indexed(table: CostTable) -> CostTable:

@@ -1,12 +1,14 @@
 """Sources, their price breaks and conflicts, and the suppliers' terms, as arrays."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from hybridjrp.domain.records import Item, Supplier
 from hybridjrp.domain.stock import Risk
 from hybridjrp.plumbing.compiled import extension
-from hybridjrp.solving.choices.records import Floats, Records, record
+from hybridjrp.solving.choices.records import Floats, Records, record, records, sum_by
 
 # `load` is the trucks that a unit fills. A `loose` source's item has a supplier with terms on whole orders. A `stocked`
 # one has safety stock or a shelf `life`, and `escape` is the least that a second line of its item would cost.
@@ -59,3 +61,23 @@ class ExtendedTerms(Terms):
 def maybe_extended(terms: Terms) -> bool:
     """False in the kernels for plain terms, whose machine code then leaves out whatever this guards."""
     return True
+
+
+def sellers_and_loads(suppliers: Sequence[Supplier], items: list[Item], sources: Records) -> tuple[Records, Floats]:
+    """Each supplier's terms that can have an effect; and the trucks that a source's unit fills, if those cost."""
+    supplier, count, loads = sources["supplier"], len(suppliers), np.zeros(len(sources))
+
+    def column(name: str) -> Floats:
+        return np.array([getattr(each, name) or 0.0 for each in suppliers], float)
+
+    sells = np.bincount(supplier, minlength=count) > 0
+    sellers = records(SELLER, count, fee=column("annual_fee") * sells, least_value=column("min_order_value"))
+    if (truck_cost := column("truck_cost")).any():
+        size = np.where(truck_cost > 0, column("truck_capacity"), np.inf)
+        loads = np.array([item.unit_load or 0.0 for item in items], float)[sources["item"]] / size[supplier]
+        sellers["truck_cost"] = truck_cost * (sum_by(supplier, loads, count) > 0)
+        sellers["fewest_trucks"] = sum_by(supplier, loads == 0, count) == 0
+    payable = (column("free_freight_from") > sellers["least_value"]) & (column("freight") > 0)
+    sellers["freight"], sellers["free_from"] = column("freight") * payable, column("free_freight_from") * payable
+    sellers["has_terms"] = sells & (sellers["least_value"] + sellers["freight"] + sellers["truck_cost"] > 0)
+    return sellers, loads

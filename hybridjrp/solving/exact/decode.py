@@ -1,6 +1,7 @@
 """From a MILP's answer to the lines of a plan."""
 
 from collections import defaultdict
+from itertools import count
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from hybridjrp.solving.choices.records import Records
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.exact.problem import Answer, Flexible, GroupKey, Milp, MilpLine
+
+Placed = list[tuple[int, GroupKey, MilpLine]]  # each line with its item and group
 
 
 def decode(catalogue: Catalogue, table: CostTable, problem: Milp, answer: Answer) -> Records:
@@ -25,18 +28,14 @@ def decode(catalogue: Catalogue, table: CostTable, problem: Milp, answer: Answer
     lines["group"] = -1 - lines["group"]
     numbers: dict[tuple[GroupKey, int], int] = {}
     for (_, group), own in placed.items():
-        rivals = [
-            conflict.other
-            for line in own
-            for conflict in table.terms.conflicts[
-                sources[line.source].first_conflict : sources[line.source].end_conflict
-            ]
-            if (line.supplier, group) in crowded or conflict.amount == np.inf
-        ]
-        taken = {lines[other].group for other in rivals if lines[other].quantity > 0}
-        number = next(
-            n for part in range(len(taken) + 1) if (n := numbers.setdefault((group, part), len(numbers))) not in taken
-        )
+        taken = set()
+        for line in own:
+            source, parted = sources[line.source], (line.supplier, group) in crowded
+            for conflict in table.terms.conflicts[source.first_conflict : source.end_conflict]:
+                if (parted or conflict.amount == np.inf) and lines[conflict.other].quantity > 0:
+                    taken.add(lines[conflict.other].group)
+        parts = (numbers.setdefault((group, part), len(numbers)) for part in count())
+        number = next(each for each in parts if each not in taken)
         segment = segments[group[0]]
         for line in own:
             row = lines[line.source]
@@ -46,7 +45,7 @@ def decode(catalogue: Catalogue, table: CostTable, problem: Milp, answer: Answer
     return lines
 
 
-def _listed_lines(problem: Milp, answer: Answer) -> list[tuple[int, GroupKey, MilpLine]]:
+def _listed_lines(problem: Milp, answer: Answer) -> Placed:
     """Where choices tie, a solution may spread an item over several. Any one of them will do."""
     bundles = {problem.allocations[index][0]: problem.allocations[index][1] for index in _rising(answer.allocation)}
     option = {problem.options[index].bundle: problem.options[index] for index in _rising(answer.option)}
@@ -63,9 +62,7 @@ def _rising(values: dict[int, float]) -> list[int]:
     return sorted((index for index in values if values[index] > 1e-6), key=values.__getitem__)
 
 
-def _flexible_lines(
-    catalogue: Catalogue, table: CostTable, problem: Milp, answer: Answer
-) -> list[tuple[int, GroupKey, MilpLine]]:
+def _flexible_lines(catalogue: Catalogue, table: CostTable, problem: Milp, answer: Answer) -> Placed:
     """The shares are worked out again, cheapest first, so that they carry none of the solver's tolerances.
 
     Terms on an order, or whole packs, can set an item's shares too. Those start from the solver's, and only their sum
@@ -76,12 +73,18 @@ def _flexible_lines(
     for index, value in answer.flexible.items():
         if value > 0.5:
             each = problem.flexibles[index]
-            share = answer.share.get(index, 0.0) if held[each.item] else 0.0
-            chosen[each.item].append((each, min(each.high, max(each.low, share if share > 1e-7 else 0.0))))
+            share = answer.share.get(index, 0.0)
+            if share <= 1e-7 or not held[each.item]:
+                share = 0.0
+            chosen[each.item].append((each, min(each.high, max(each.low, share))))
     found = []
     for item, own in chosen.items():
         left, lines = 1 - sum(share for _, share in own), []
-        for each, share in sorted(own, key=lambda pair: -pair[1] if held[item] else pair[0].unit):
+        if held[item]:
+            own.sort(key=lambda pair: -pair[1])
+        else:
+            own.sort(key=lambda pair: pair[0].unit)
+        for each, share in own:
             extra = max(each.low - share, min(left, each.high - share))
             left -= extra
             if share + extra > 1e-12:

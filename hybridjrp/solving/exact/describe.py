@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -28,26 +29,17 @@ def most_groups(table: CostTable) -> int:
 
 def describe(table: CostTable, choices: Shortlist, copies: Ints | None, cuts: Cuts | None = None) -> Milp:
     """The MILP with `copies[segment]` groups in each segment. With None, it ignores the conflicts."""
-    groups = [
-        [(segment, copy) for copy in range(1 if copies is None else copies[segment])]
-        for segment in range(len(table.segments))
-    ]
-    pairs = zip(*(column.tolist() for column in choices.allocation_bundles), strict=True)
     items = np.concatenate([choices.listed, choices.flexible])
     alone = np.where(table.items["tied"], np.inf, table.items["alone"])
-    problem = Milp(
-        nested=table.nested,
-        alone=dict(zip(items.tolist(), alone[items].tolist(), strict=True)),
-        order_cost={},
-        allocations=[
-            (int(table.allocations[index]["item"]), tuple(bundle for _, bundle in rows))
-            for index, rows in groupby(pairs, key=lambda pair: pair[0])
-        ],
-        options=[],
-        flexibles=[],
-    )
-    if copies is not None:
+    problem = Milp(table.nested, dict(zip(items.tolist(), alone[items].tolist(), strict=True)))
+    pairs = zip(*(column.tolist() for column in choices.allocation_bundles), strict=True)
+    for index, paired in groupby(pairs, key=lambda pair: pair[0]):
+        problem.allocations.append((int(table.allocations[index]["item"]), tuple(bundle for _, bundle in paired)))
+    if copies is None:
+        copies = np.ones(len(table.segments), int)
+    else:
         _add_conflicts(problem, table, copies)
+    groups = [[(segment, copy) for copy in range(count)] for segment, count in enumerate(copies.tolist())]
 
     option, portion = choices.option_portions
     bought = table.portions[portion][["source", "supplier", "quantity"]].tolist()
@@ -57,7 +49,7 @@ def describe(table: CostTable, choices: Shortlist, copies: Ints | None, cuts: Cu
     for bundle, segment, cost, spare, (_, own) in zip(*columns, rows, strict=True):
         lines = tuple(_line(table, problem, segment, *row) for _, row in own)
         dodging = table.nested and exposure.get(lines[0].source)
-        ways = _dodges(table, lines[0], segment, dodging, spare) if dodging else None
+        ways = _dodges(table, lines[0], segment, dodging, spare) if dodging else []
         for own_cost, own_lines in ways or [(cost, lines)]:
             problem.options += [Option(bundle, group, own_cost, own_lines) for group in groups[segment]]
 
@@ -68,16 +60,16 @@ def describe(table: CostTable, choices: Shortlist, copies: Ints | None, cuts: Cu
 
     used = {(line.supplier, each.group) for each in problem.options for line in each.lines}
     used |= {(each.line.supplier, each.group) for each in problem.flexibles}
-    problem.order_cost = {
-        (supplier, group): float(choices.order_cost[supplier, group[0]]) for supplier, group in sorted(used)
-    }
-    _add_terms(problem, table)
+    for supplier, group in sorted(used):
+        problem.order_cost[supplier, group] = float(choices.order_cost[supplier, group[0]])
+    if table.terms.on_orders or table.terms.on_suppliers:
+        _add_terms(problem, table)
     return problem
 
 
 def _add_terms(problem: Milp, table: CostTable) -> None:
     sellers, problem.most_suppliers = table.terms.sellers, table.terms.most_suppliers or None
-    for supplier, group in problem.order_cost if table.terms.on_orders or table.terms.on_suppliers else ():
+    for supplier, group in problem.order_cost:
         seller, segment = sellers[supplier], table.segments[group[0]]
         if seller.fee or problem.most_suppliers:
             problem.fees[supplier] = float(seller.fee)
@@ -110,10 +102,9 @@ def _exposures(table: CostTable, problem: Milp) -> dict[int, float]:
     found: dict[int, float] = defaultdict(float)
     for pair in problem.conflicts:
         if pair.amount < math.inf:
-            for source in (pair.source, pair.other):
-                found[source] += (
-                    pair.amount + pair.factor * dearest[pair.source] + pair.other_factor * dearest[pair.other]
-                )
+            most = pair.amount + pair.factor * dearest[pair.source] + pair.other_factor * dearest[pair.other]
+            found[pair.source] += most
+            found[pair.other] += most
     return dict(found)
 
 
@@ -123,13 +114,12 @@ def _line(table: CostTable, problem: Milp, segment: int, source: int, supplier: 
     if source in problem.conflicting:
         tier = price_line(table.terms, source, quantity, table.segments[segment], True, ANY)[2]
         line_cost = float(table.terms.tiers[tier].line_cost)
-    return MilpLine(source, supplier, quantity, 0 if table.nested else 1, line_cost)
+    every = 0 if table.nested else 1
+    return MilpLine(source, supplier, quantity, every, line_cost)
 
 
-def _dodges(
-    table: CostTable, line: MilpLine, index: int, exposure: float, spare: float
-) -> list[tuple[float, tuple[MilpLine, ...]]] | None:
-    """A nested line at each multiple that might pay by meeting its rivals less often; None if there are too many.
+def _dodges(table: CostTable, line: MilpLine, index: int, exposure: float, spare: float) -> list[tuple[float, Any]]:
+    """A nested line, with its cost, at each multiple that might meet its rivals less often; none if too many might.
 
     On its best multiple it pays at most its `exposure` on each of its orders, so no dearer multiple is of use.
     """
@@ -141,13 +131,14 @@ def _dodges(
     # Past this multiple, its stock alone would pass the limit.
     stock = tiers["holding"].min() * line.quantity * segment.alpha
     most = min(source.most_every, source.longest * (1 + TOLERANCE) / segment.shortest)
-    most = min(most, (limit - tiers["price"].min() * line.quantity) / stock if stock else math.inf)
+    if stock:
+        most = min(most, (limit - tiers["price"].min() * line.quantity) / stock)
     if most > 10 * PENALISED_MULTIPLES:
-        return None
+        return []
     priced = (price_line(terms, line.source, line.quantity, segment, True, every) for every in range(1, int(most) + 2))
-    found: list[tuple[float, tuple[MilpLine, ...]]] = [
+    found = [
         (cost, (line._replace(every=every, line_cost=float(terms.tiers[tier].line_cost)),))
         for cost, every, tier in priced
         if cost <= limit
     ]
-    return found if len(found) <= PENALISED_MULTIPLES else None
+    return found if len(found) <= PENALISED_MULTIPLES else []

@@ -38,17 +38,15 @@ def write_milp(
     if size > SHORTLIST_ENTRIES:
         raise too_large
     table = build_table(catalogue, segments, compiled=size > PLAIN_PYTHON)
-    choices = shortlist(
-        table, np.arange(len(catalogue.items)), catalogue.flexible | catalogue.spoiling, order_costs(table)
-    )
+    with_shares = catalogue.flexible | catalogue.spoiling
+    choices = shortlist(table, np.arange(len(catalogue.items)), with_shares, order_costs(table))
     copies = min(_COPIES, most_groups(table))
     if choices.size * copies > LARGEST:
         raise too_large
     model = build_model(describe(table, choices, np.full(len(segments), copies)), constant=instance.price_floor)
-    kind = Path(path).suffix.lower()[1:]
-    # Minimising is the default in MPS, and some readers refuse the section that says so.
-    options = {"symbolic_solver_labels": True} | ({"skip_objective_sense": True} if kind == "mps" else {})
+    kind, options = ProblemFormat.cpxlp, {"symbolic_solver_labels": True}
+    if Path(path).suffix.lower() == ".mps":
+        # Minimising is the default in MPS, and some readers refuse the section that says so.
+        kind, options["skip_objective_sense"] = ProblemFormat.mps, True
     with replacing(path) as scratch:
-        model.write(
-            str(scratch), format=ProblemFormat.mps if kind == "mps" else ProblemFormat.cpxlp, io_options=options
-        )
+        model.write(str(scratch), format=kind, io_options=options)

@@ -29,7 +29,8 @@ class Cuts:
         self.starts.setdefault((source, float(table.segments[used.group[0]].cycle)), set()).update(starts)
         known = self.quantities.setdefault(source, set())
         unknown = bool(used.remainders) and quantity > 0 and quantity not in known
-        known.update([quantity] * unknown)
+        if unknown:
+            known.add(quantity)
         return bool(starts) or unknown
 
 
@@ -37,7 +38,7 @@ def flexible_lines(table: CostTable, index: int, segment_index: int, penalised: 
     """One for each tier and multiple. A range of multiples gets the best of each cost within it, which relaxes it."""
     terms, source, segment = table.terms, table.terms.sources[index], table.segments[segment_index]
     item, seller = table.items[source["item"]], terms.sellers[source.supplier]
-    demand, limit, ceiling = float(item.demand), float(source.limit), math.inf if item.tied else float(item.alone)
+    demand, limit = float(item.demand), float(source.limit)
     alpha, beta, shortest, longest = (float(segment[name]) for name in ("alpha", "beta", "shortest", "longest"))
     most, load = int(most_multiple(source, segment)), float(source.load * bool(seller.truck_cost))
     haul, own_cuts = load * float(seller.truck_cost), cuts.starts.get((index, float(segment.cycle)), set())
@@ -47,11 +48,13 @@ def flexible_lines(table: CostTable, index: int, segment_index: int, penalised: 
         fewest = first = int(fewest_multiple(terms.tiers[number], limit, segment))
         if cheaper == math.inf and holding and most > fewest and not (penalised or load or source.life < math.inf):
             # Smaller quantities only want larger multiples than the best one for the limit; or 1, which has a value.
-            first = int(price_tier(terms, index, number, limit, segment, False, fewest, most, 0.0)[1])
+            first = int(price_tier(terms, (index, number, limit), segment, False, (fewest, most), 0.0)[1])
         # A larger multiple only saves on the line cost, reaches a minimum, dodges a penalty or changes the stock.
         last = most if line_cost or least or penalised or source.stocked else min(first, most)
-        lightest = [(1, 1)] if fewest == 1 < first and (seller.least_value or seller.freight) else []
-        for low_every, high_every in (*lightest, *_multiples(first, last, own_cuts)):
+        ranges = _multiples(first, last, own_cuts)
+        if fewest == 1 < first and (seller.least_value or seller.freight):
+            ranges.insert(0, (1, 1))
+        for low_every, high_every in ranges:
             low = min(limit, least / (high_every * longest))
             reaching = cheaper / (low_every * shortest)
             high = limit if limit * (1 + TOLERANCE) < reaching else reaching * (1 - 2 * TOLERANCE)
@@ -64,29 +67,19 @@ def flexible_lines(table: CostTable, index: int, segment_index: int, penalised: 
             elif source.stocked:
                 running += float(unit_stock_cost(terms, index, number, low_every * longest))
                 spoiling = remainders(table, index, number, low_every * longest, cuts.quantities.get(index, set()))
-            if fixed + running * low <= ceiling * (1 + 1e-9):
-                line = MilpLine(
-                    index, int(source.supplier), 0.0, low_every if low_every == high_every else 0, line_cost
-                )
-                yield Flexible(
-                    int(source["item"]),
-                    (segment_index, 0),
-                    line,
-                    fixed,
-                    (price + running) * demand,
-                    low / demand,
-                    high / demand,
-                    (low_every, high_every),
-                    value * demand * (low_every == 1),
-                    load * demand * low_every,
-                    spoiling,
-                )
+            if item.tied or fixed + running * low <= float(item.alone) * (1 + 1e-9):
+                every = low_every if low_every == high_every else 0
+                line = MilpLine(index, int(source.supplier), 0.0, every, line_cost)
+                costs, shares = (fixed, (price + running) * demand), (low / demand, high / demand)
+                cargo = value * demand * (low_every == 1), load * demand * low_every
+                where = int(source["item"]), (segment_index, 0)
+                yield Flexible(*where, line, *costs, *shares, (low_every, high_every), *cargo, spoiling)
         cheaper = least
 
 
-def _multiples(fewest: int, most: int, cuts: set[int]) -> Iterator[tuple[int, int]]:
+def _multiples(fewest: int, most: int, cuts: set[int]) -> list[tuple[int, int]]:
     starts = [fewest + step for step in range(EXACT_MULTIPLES + 1)]
     for _ in range(MULTIPLE_RANGES):
         starts.append(2 * starts[-1] + 1)
     within = sorted(start for start in {*starts, *cuts} if fewest <= start <= most)
-    return ((first, following - 1) for first, following in pairwise([*within, most + 1]))
+    return [(first, following - 1) for first, following in pairwise([*within, most + 1])]

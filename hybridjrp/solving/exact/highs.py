@@ -5,6 +5,7 @@ import pickle
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import highspy
@@ -34,6 +35,7 @@ _PROVING: dict[str, Any] = {
     "mip_heuristic_run_root_reduced_cost": False,
 }
 _MODEL = highspy.HighsModelStatus
+_KINDS = {True: highspy.HighsVarType.kInteger, False: highspy.HighsVarType.kContinuous}
 _FINISHED = (_MODEL.kOptimal, _MODEL.kInfeasible)
 _STOPPED = (_MODEL.kTimeLimit, _MODEL.kInterrupt, _MODEL.kSolutionLimit)
 # HiGHS drops a solution that misses a tolerance once presolve is undone, along with its branch, and only logs that.
@@ -46,40 +48,36 @@ def solve(
 ) -> bool:
     """Report each better bound and solution as it comes. Return whether the search was completed."""
     deadline = time.monotonic() + limits.seconds
-    scale = _SCALED_COST / (limits.cutoff if limits.cutoff < np.inf else limits.size)
-    matrix, fields = _matrix(
-        cover_model(problem, scale) if isinstance(problem, SupplierCover) else build_model(problem, scale)
-    )
+    size = limits.cutoff if limits.cutoff < np.inf else limits.size
+    scale = _SCALED_COST / size
+    build: Any = cover_model if isinstance(problem, SupplierCover) else build_model
+    matrix, fields = _matrix(build(problem, scale))
+    options = _OPTIONS | {"objective_bound": limits.cutoff * scale, "mip_rel_gap": limits.gap}
+    options["mip_max_nodes"] = limits.nodes or 2**31 - 1
+    if not limits.searching:
+        options |= _PROVING
     for attempt in _ATTEMPTS:
-        options = {
-            "time_limit": max(1e-3, deadline - time.monotonic()),
-            "objective_bound": limits.cutoff * scale,
-            "mip_rel_gap": limits.gap,
-            "mip_max_nodes": limits.nodes or 2**31 - 1,
-        }
         run = _HighsRun(matrix, fields, scale, limits.cutoff, problem.surely_enough, report, stop)
-        status = run.go(_OPTIONS | ({} if limits.searching else _PROVING) | attempt | options)
+        status = run.go(options | attempt | {"time_limit": max(1e-3, deadline - time.monotonic())})
         if run.trusted:
             return status in _FINISHED
     return False
 
 
+@dataclass
 class _HighsRun:
     """One call of HiGHS. Its bounds are passed on only while nothing has cast doubt on them."""
 
-    def __init__(
-        self,
-        matrix: highspy.HighsLp,
-        fields: list[tuple[str, Any]],
-        scale: float,
-        cutoff: float,
-        alone: float,
-        report: Callable[[float | Answer], None],
-        stop: Callable[[], bool],
-    ) -> None:
-        self.matrix, self.fields, self.scale, self.report, self.stop = matrix, fields, scale, report, stop
-        self.cutoff, self.alone = cutoff, alone  # solutions above the cutoff are thrown away: no bound goes past it
-        self.proven, self.trusted, self.solved = -np.inf, True, False
+    matrix: highspy.HighsLp
+    fields: list[tuple[str, Any]]
+    scale: float
+    cutoff: float  # solutions above it are thrown away: no bound goes past it
+    alone: float
+    report: Callable[[float | Answer], None]
+    stop: Callable[[], bool]
+    proven: float = -np.inf
+    trusted: bool = True
+    solved: bool = False
 
     def go(self, options: dict[str, Any]) -> Any:
         highs = highspy.Highs()
@@ -167,7 +165,7 @@ def _matrix(model: Any) -> tuple[highspy.HighsLp, list[tuple[str, Any]]]:
     whole = [variable.is_integer() for variable in variables]
     if not any(whole):  # free orders leave none, and HiGHS gives a MILP's bound only for a MILP
         whole = [name == "alone" for name, _ in fields]
-    lp.integrality_ = [highspy.HighsVarType.kInteger if each else highspy.HighsVarType.kContinuous for each in whole]
+    lp.integrality_ = [_KINDS[each] for each in whole]
     return lp, fields
 
 

@@ -11,9 +11,8 @@ from hybridjrp.solving.exact.model_terms import add_terms
 from hybridjrp.solving.exact.problem import ConflictPair, Flexible, GroupKey, Milp, MilpLine, Order, SupplierCover
 from hybridjrp.solving.tuning import COVERED_SOURCES
 
-Users = dict[
-    tuple[int, int, GroupKey], list[tuple[Any, MilpLine]]
-]  # (source, supplier, group) -> the variables that put it there
+# (source, supplier, group) -> the variables that put it there
+Users = dict[tuple[int, int, GroupKey], list[tuple[Any, MilpLine]]]
 
 
 def build_model(problem: Milp, scale: float = 1.0, constant: float = 0.0) -> pyo.ConcreteModel:
@@ -79,7 +78,8 @@ def _add_flexible(model: Any, problem: Milp, costs: list, users: Users, ways: di
     homes: dict[tuple[int, GroupKey | None], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, each in enumerate(problem.flexibles):
         used, share = model.flexible[index], model.share[index]
-        homes[each.item, None if problem.nested else each.group][each.line.source].append(index)
+        group = None if problem.nested else each.group
+        homes[each.item, group][each.line.source].append(index)
         users[each.line.source, each.line.supplier, each.group].append((used, each.line))
         costs += [(each.fixed, used), (each.unit, share)]
         model.sharing.add(share <= each.high * used)
@@ -101,7 +101,9 @@ def _add_waste(model: Any, line: Flexible, share: Any, costs: list) -> None:
     unit, waste = line.remainders[0].each, model.waste.add()
     waste.bounds = 0, max(each.each * (each.packs + 1) for each in line.remainders) / (unit or 1)
     costs.append((unit, waste))
-    for each in line.remainders if unit else ():
+    if not unit:
+        return
+    for each in line.remainders:
         packs = model.packs.add()
         packs.setub(math.ceil(each.packs * line.high))
         model.sharing.add(packs >= each.packs * share)
@@ -112,7 +114,9 @@ def _add_covers(model: Any, problem: Milp, sources: list[list[int]], home: Any) 
     """Where some sources fall short together, one of the others is needed, and pays its fixed costs in full."""
     limits = [max(problem.flexibles[index].high for index in indices) for indices in sources]
     limited = [n for n, limit in enumerate(limits) if limit < 1 - 1e-7]
-    for size in range(1, len(limited) + 1 if len(limited) <= COVERED_SOURCES else 0):
+    if len(limited) > COVERED_SOURCES:
+        return
+    for size in range(1, len(limited) + 1):
         for short in combinations(limited, size):
             left = 1 - sum(limits[n] for n in short)
             others = [n for n in range(len(sources)) if n not in short]
@@ -127,14 +131,11 @@ def _add_orders(model: Any, problem: Milp, costs: list, users: Users) -> dict[Or
     costs += [(problem.order_cost[order], variable) for order, variable in opened.items()]
     model.linking = pyo.ConstraintList()
     for (_, supplier, group), using in users.items():
-        if (
-            problem.order_cost[supplier, group] > 0
-            or supplier in problem.fees
-            or (supplier, group) in problem.order_terms
-        ):
-            model.linking.add(sum(variable for variable, _ in using) <= opened[supplier, group])
+        order = supplier, group
+        if problem.order_cost[order] > 0 or supplier in problem.fees or order in problem.order_terms:
+            model.linking.add(sum(variable for variable, _ in using) <= opened[order])
         else:
-            opened[supplier, group].setlb(1)
+            opened[order].setlb(1)
     for order in problem.kept:
         opened[order].setlb(1)
     return opened
@@ -183,10 +184,13 @@ def _meetings(model: Any, costs: list, pair: ConflictPair, beta: float, ones: li
     met = {terms: model.penalty.add() for terms in product(*sides)}
     for ((paid, every), (also, other_every)), variable in met.items():
         apart = math.lcm(int(every), int(other_every))  # 0 where a multiple is left open, which might hardly ever meet
-        costs.append(((pair.amount + paid + also) * beta / apart if apart else 0.0, variable))
-    for side, classes in enumerate(sides if len(met) > 1 else ()):
-        for terms, variables in classes.items():
-            model.conflict.add(sum(variable for key, variable in met.items() if key[side] == terms) <= sum(variables))
+        if apart:
+            costs.append(((pair.amount + paid + also) * beta / apart, variable))
+    if len(met) > 1:
+        for side, classes in enumerate(sides):
+            for terms, variables in classes.items():
+                meeting = sum(variable for key, variable in met.items() if key[side] == terms)
+                model.conflict.add(meeting <= sum(variables))
     return sum(met.values())
 
 

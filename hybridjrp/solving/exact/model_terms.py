@@ -24,18 +24,18 @@ def add_terms(model: Any, problem: Milp, costs: Costs, users: dict, opened: dict
         lines[each.line.supplier, each.group].append(index)
     for order, terms in problem.order_terms.items():
         if terms.least_value or terms.freight:
-            lowered = model.lowered[order[0]] if problem.elastic and terms.least_value else None
-            _add_value(model, problem, costs, terms, lines[order], opened[order], lowered)
+            _add_value(model, problem, costs, order, lines[order], opened[order])
         if terms.truck_cost and terms.beta and not problem.elastic:
             _add_trucks(model, problem, costs, terms, lines[order], opened[order])
     return [(1.0, lowered) for lowered in model.lowered.values()] + _add_suppliers(model, problem, costs, users, opened)
 
 
-def _add_value(
-    model: Any, problem: Milp, costs: Costs, terms: OrderTerms, lines: list[int], opened: Any, lowered: Any
-) -> None:
+def _add_value(model: Any, problem: Milp, costs: Costs, order: Order, lines: list[int], opened: Any) -> None:
     """An open order reaches its minimum value. It pays freight unless it is `spared`, for which it reaches more."""
-    needed, largest = terms.least_value * (opened if lowered is None else opened - lowered), terms.least_value
+    terms = problem.order_terms[order]
+    needed, largest = terms.least_value * opened, terms.least_value
+    if problem.elastic and terms.least_value:
+        needed = terms.least_value * (opened - model.lowered[order[0]])
     if terms.freight and not problem.elastic:
         spared = model.spared.add()
         costs += [(terms.freight, opened), (-terms.freight, spared)]
@@ -44,15 +44,11 @@ def _add_value(
     valued = [(index, problem.flexibles[index]) for index in lines if problem.flexibles[index].value]
     if not largest:
         return
-    value = terms.value + sum(each.value * model.share[index] for index, each in valued)
-    model.terms.add((value - needed) / largest >= 0)
+    parts = {index: each.value * model.share[index] for index, each in valued}
+    model.terms.add((terms.value + sum(parts.values()) - needed) / largest >= 0)
     # A line that is enough by itself counts for no more than that, however small a part of it the relaxation takes.
-    if any(each.value * each.high > largest for _, each in valued):
-        parts = (
-            largest * model.flexible[index] if each.value * each.high > largest else each.value * model.share[index]
-            for index, each in valued
-        )
-        model.terms.add((terms.value + sum(parts) - needed) / largest >= 0)
+    if capped := {index: largest * model.flexible[index] for index, each in valued if each.value * each.high > largest}:
+        model.terms.add((terms.value + sum((parts | capped).values()) - needed) / largest >= 0)
 
 
 def _add_trucks(model: Any, problem: Milp, costs: Costs, terms: OrderTerms, lines: list[int], opened: Any) -> None:

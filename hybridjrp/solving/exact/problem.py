@@ -73,10 +73,10 @@ class ConflictPair(NamedTuple):
 class Milp:
     nested: bool
     alone: dict[int, float]  # item -> its cost in a group of its own, which is infinite for a tied item
-    order_cost: dict[Order, float]
-    allocations: list[tuple[int, tuple[int, ...]]]  # (item, bundles)
-    options: list[Option]
-    flexibles: list[Flexible]
+    order_cost: dict[Order, float] = field(default_factory=dict)
+    allocations: list[tuple[int, tuple[int, ...]]] = field(default_factory=list)  # (item, bundles)
+    options: list[Option] = field(default_factory=list)
+    flexibles: list[Flexible] = field(default_factory=list)
     conflicts: list[ConflictPair] = field(default_factory=list)
     conflicting: set[int] = field(default_factory=set)  # sources
     beta: dict[int, float] = field(default_factory=dict)  # by segment

@@ -21,17 +21,18 @@ def remainders(
     """Those of a line at a tier and an interval. They are exact at its limit, and at the annual `quantities`."""
     terms, source = table.terms, table.terms.sources[index]
     life, pack, price = float(source.life), float(terms.risks[number].pack), float(terms.tiers[number].value)
-    safety = float(safety_time(terms, number, interval)) if pack and life < math.inf else 0.0
+    if not pack or life == math.inf:
+        return ()
+    safety = float(safety_time(terms, number, interval))
     spare = life - interval - safety
-    if not pack or spare >= interval:  # an order is at least a pack, so then no pack is slow to be used
+    if spare >= interval:  # an order is at least a pack, so then no pack is slow to be used
         return ()
     demand, first = float(table.items[source["item"]].demand), max(1, math.floor(life / interval * (1 + 1e-9)))
     lengths, runs = np.arange(first, first + LONGEST_PATTERN), set(range(first, first + FIRST_RUNS))
     for quantity in (float(source.limit), *quantities):
         lost = pack * np.ceil(quantity * (lengths * interval - spare) / pack - 1e-9) / lengths - quantity * interval
-        runs.add(int(lengths[lost.argmax()]) if lost.max() > 0 else first)
+        if lost.max() > 0:
+            runs.add(int(lengths[lost.argmax()]))
     used = price * demand * (1 + waste(1.0, interval, life, safety, 0.0))  # the waste without packs is paid already
-    return tuple(
-        Remainder(demand * (run * interval - spare) / pack, price * pack / (run * interval), used)
-        for run in sorted(runs)
-    )
+    packs = {run: demand * (run * interval - spare) / pack for run in sorted(runs)}
+    return tuple(Remainder(count, price * pack / (run * interval), used) for run, count in packs.items())

@@ -57,6 +57,12 @@ class MilpRunner:
         self.close()
         return False
 
+    def best_answer(self, problem: Milp, limits: Limits) -> tuple[bool, Answer | None]:
+        """Whether the search was completed, and its last solution. For restricted models, whose bounds are no use."""
+        news: list[float | Answer] = []
+        finished = self.solve(problem, limits, news.append)
+        return finished, next((each for each in reversed(news) if isinstance(each, Answer)), None)
+
     def close(self) -> None:
         """Any thread may call this."""
         child, self._child = self._child, None

@@ -30,11 +30,7 @@ class Shortlist(NamedTuple):
 
 
 def shortlist(
-    table: CostTable,
-    items: Ints,
-    is_flexible: Flags,
-    order_cost: Floats,
-    room: Room | None = None,
+    table: CostTable, items: Ints, is_flexible: Flags, order_cost: Floats, room: Room | None = None
 ) -> Shortlist:
     """The options of some items, where orders cost `order_cost[supplier, segment]` and infinity rules one out.
 
@@ -112,7 +108,8 @@ def shortlist(
     rows = keep[option]
     sources = table.terms.sources[flexible_sources]
     multiples = np.floor(sources["longest"][:, None] * (1 + TOLERANCE) / table.segments["shortest"])
-    multiples = np.minimum(multiples, _LIKELY_MULTIPLES if table.nested else 1) * running[sources["supplier"]]
+    most = _LIKELY_MULTIPLES if table.nested else 1
+    multiples = np.minimum(multiples, most) * running[sources["supplier"]]
     flexible_lines = int(multiples.sum(1) @ (sources["end_tier"] - sources["first_tier"]))
     return Shortlist(
         listed,

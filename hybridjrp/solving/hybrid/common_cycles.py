@@ -25,20 +25,22 @@ def improvements(catalogue: Catalogue, solution: Solution, watch: Watch) -> Iter
     This is a restricted model: its bounds are ignored.
     """
     cycles, prices, best = _common(catalogue, solution), None, None
-    for _ in range(tuning.COMMON_ROUNDS if len(cycles) else 0):
+    for _ in range(tuning.COMMON_ROUNDS):
+        if not len(cycles):
+            break
         table = build_table(catalogue, grid.points(cycles), forced=True)
         relaxation = Relaxation.of(table, prices=prices)
         yield from relaxation.ascend(tuning.COMMON, lambda: solution.cost * tuning.COMMON_CUTOFF)
         search = LocalSearch(catalogue, table)
-        state = search.empty(0)
-        search.reopen(state, search.first_groups(relaxation.rounded()))
+        state = search.start(search.first_groups(relaxation.rounded()))
         search.cool(state, tuning.SETTLING, tuning.SETTLING_EFFORT, watch)
         found = search.solution(state)
         yield found
         gain = best.cost / found.cost - 1 if best and found.cost > 0 else np.inf
-        best = found if not best or gain > 0 else best
+        if gain > 0:
+            best = found
         before, cycles, prices = cycles, _common(catalogue, found), relaxation.prices
-        if gain < tuning.COMMON_GAIN or not len(cycles) or np.array_equal(cycles, before):
+        if gain < tuning.COMMON_GAIN or np.array_equal(cycles, before):
             break
     if best:
         yield polish(catalogue, best, watch)

@@ -1,7 +1,7 @@
 """A limit on suppliers: a first plan within it, or the proof that it is too low."""
 
 import math
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -26,11 +26,8 @@ def plan_within_limit(catalogue: Catalogue, watch: Watch) -> Solution | None:
     """From a set of suppliers that can cover all demand. Raises InfeasibleError if it is proven that none can."""
     kept = _searched(catalogue, _thinned(catalogue), watch)
     if kept.sum() > catalogue.terms.most_suppliers:
-        runner = MilpRunner(watch)
-        try:
+        with closing(MilpRunner(watch)) as runner:
             kept = _covering(catalogue, kept, runner, watch)
-        finally:
-            runner.close()
     if kept.sum() > catalogue.terms.most_suppliers:
         return None
     instance = catalogue.instance
@@ -102,11 +99,9 @@ def _searched(catalogue: Catalogue, kept: Flags, watch: Watch) -> Flags:
 
 def _covering(catalogue: Catalogue, kept: Flags, runner: MilpRunner, watch: Watch) -> Flags:
     """A set within the limit, or else the smallest one known."""
-    sources, most = catalogue.sources, catalogue.terms.most_suppliers
+    pairs, most = catalogue.sources[["item", "supplier"]].tolist(), catalogue.terms.most_suppliers
     cover = SupplierCover([{} for _ in catalogue.items])
-    for item, supplier, share in zip(
-        *(c.tolist() for c in (sources["item"], sources["supplier"], _shares(catalogue))), strict=True
-    ):
+    for (item, supplier), share in zip(pairs, _shares(catalogue).tolist(), strict=True):
         cover.shares[item][supplier] = share
     kept, proven = kept.copy(), [0.0]
 
@@ -128,9 +123,7 @@ def _covering(catalogue: Catalogue, kept: Flags, runner: MilpRunner, watch: Watc
 
 def _too_few(catalogue: Catalogue, enough: Flags, least: int) -> Fault:
     suppliers, needed = catalogue.instance.suppliers, catalogue.sources[needed_sources(catalogue)]
-    sole = {
-        suppliers[supplier].id: catalogue.items[item].id for item, supplier in needed[["item", "supplier"]].tolist()
-    }
+    sole = {suppliers[source.supplier].id: catalogue.items[source["item"]].id for source in needed}
     takes = f"{least}" if least >= enough.sum() else f"at least {least}"
     reason = f"no plan has as few suppliers as max_suppliers, {catalogue.terms.most_suppliers}: "
     reason += f"it takes {takes} to cover every item's demand."

@@ -1,6 +1,7 @@
 """Where terms on suppliers leave no plan: a quick proof of that, what to say, and the smallest change that helps."""
 
 import math
+from contextlib import closing
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from hybridjrp.solving.choices.solution import settle, to_plan
 from hybridjrp.solving.choices.table import build_table, entries, order_costs
 from hybridjrp.solving.exact.decode import decode
 from hybridjrp.solving.exact.describe import describe, most_groups
-from hybridjrp.solving.exact.problem import Answer, Limits
+from hybridjrp.solving.exact.problem import Limits
 from hybridjrp.solving.exact.runner import MilpRunner
 from hybridjrp.solving.exact.shortlist import shortlist
 from hybridjrp.solving.hybrid.few_suppliers import needed_sources
@@ -84,16 +85,12 @@ def _smallest_change(catalogue: Catalogue, seconds: float) -> list[Fault]:
         return []
     problem = describe(table, choices, np.full(len(segments), min(3, most_groups(table))))
     problem.elastic = True
-    news: list[float | Answer] = []
     MilpRunner.load()
-    runner = MilpRunner(Watch(seconds + 1, 0, 0))
-    try:
-        finished = runner.solve(problem, Limits(math.inf, seconds, gap=1e-6, searching=True), news.append)
-    finally:
-        runner.close()
-    if not (answers := [each for each in news if isinstance(each, Answer)]):
+    with closing(MilpRunner(Watch(seconds + 1, 0, 0))) as runner:
+        finished, answer = runner.best_answer(problem, Limits(math.inf, seconds, gap=1e-6, searching=True))
+    if not answer:
         return []
-    changes = _changes(catalogue, to_plan(catalogue, settle(catalogue, decode(catalogue, table, problem, answers[-1]))))
+    changes = _changes(catalogue, to_plan(catalogue, settle(catalogue, decode(catalogue, table, problem, answer))))
     # A price break can take value from an order, and a minimum quantity can ask for a cycle in between.
     complete = len(segments) >= len(catalogue.cycles) or not catalogue.terms.tiers["least"].any()
     which = "The smallest change" if finished and complete else "The smallest change found"
@@ -106,11 +103,13 @@ def _smallest_change(catalogue: Catalogue, seconds: float) -> list[Fault]:
 def _telling_cycles(catalogue: Catalogue) -> Floats:
     """Of a long calendar, the longest that each item allows, as minimums are easiest there; and the shortest."""
     calendar, cycles = catalogue.calendar, catalogue.cycles
-    if not calendar or len(cycles) <= tuning.PIECES:
-        return cycles if calendar else np.ones(1)
-    limits = np.unique(catalogue.sources["longest"]).tolist()
-    last = calendar.at_most(cycles[-1] * tuning.PIECES) or 0.0
-    return snapped(calendar, [*calendar.generators, *(limit if limit < math.inf else last for limit in limits)])
+    if not calendar:
+        return np.ones(1)
+    if len(cycles) <= tuning.PIECES:
+        return cycles
+    limits = np.unique(catalogue.sources["longest"])
+    limits[np.isinf(limits)] = calendar.at_most(cycles[-1] * tuning.PIECES) or 0.0
+    return snapped(calendar, [*calendar.generators, *limits.tolist()])
 
 
 def _changes(catalogue: Catalogue, plan: Plan) -> list[Fault]:

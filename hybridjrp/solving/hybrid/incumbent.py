@@ -65,9 +65,8 @@ class Incumbent:
 
     def components(self) -> list["Component"]:
         """From the smallest to the largest."""
-        return [
-            Component(self, int(number)) for number in np.argsort(np.bincount(self.component_of_source), kind="stable")
-        ]
+        sizes = np.bincount(self.component_of_source)
+        return [Component(self, number) for number in np.argsort(sizes, kind="stable").tolist()]
 
 
 class Component:
@@ -88,17 +87,11 @@ class Component:
             return whole
         instance = whole.instance
         items = {whole.items[index].id: whole.items[index] for index in np.unique(whole.sources["item"][self.sources])}
-        offers = [offer for item in items for breaks in instance.offers_by_item[item].values() for offer in breaks]
+        offers = tuple(offer for item in items for own in instance.offers_by_item[item].values() for offer in own)
         conflicts = [each for item in items for each in instance.conflicts_by_item.get(item, ()) if each.other in items]
-        suppliers = [
-            instance.supplier_by_id[supplier] for supplier in dict.fromkeys(offer.supplier for offer in offers)
-        ]
+        suppliers = tuple(instance.supplier_by_id[name] for name in dict.fromkeys(offer.supplier for offer in offers))
         own = replace(
-            instance,
-            items=tuple(items.values()),
-            suppliers=tuple(suppliers),
-            offers=tuple(offers),
-            conflicts=tuple(conflicts),
+            instance, items=tuple(items.values()), suppliers=suppliers, offers=offers, conflicts=tuple(conflicts)
         )
         part = list_choices(Supplies(own), whole.calendar, lambda: self.incumbent.watch.done)
         return replace(part, cycles=whole.cycles, terms=type(whole.terms)(*part.terms))  # for the same kernels

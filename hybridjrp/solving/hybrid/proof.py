@@ -71,18 +71,21 @@ class Proof:
             if not root:
                 self.grid.match(1 - self.component.bound / self.component.cost)
                 self.grid.refine(self.component.best.cycles)
-                size = entries(self.catalogue, self.grid.segments)
-                if size > (tuning.TREE_ENTRIES if self.effort.kernels else tuning.PLAIN_PYTHON):
+                segments, kernels = self.grid.segments, self.effort.kernels
+                most = tuning.TREE_ENTRIES if kernels else tuning.PLAIN_PYTHON
+                if entries(self.catalogue, segments) > most:
                     self.too_large = not done
                     return
-                table = build_table(
-                    self.catalogue, self.grid.segments, compiled=self.effort.kernels, closed=self.grid.closed
-                )
-                root = Relaxation.of(table, self.grid.closed, prices) if self.effort.kernels else None
-                yield from self._ascend(root, tuning.ROOT[prices is not None :]) if root else ()
-            if not (yield from self._round(root) if root else self._milp(table, None)):
+                table = build_table(self.catalogue, segments, compiled=kernels, closed=self.grid.closed)
+                if kernels:
+                    root = Relaxation.of(table, self.grid.closed, prices)
+                    yield from self._ascend(root, warm=prices is not None)
+            work = self._round(root) if root else self._milp(table, None)
+            if not (yield from work):
                 return
-            prices, root, done = root.prices if root else None, None, done + 1
+            if root:
+                prices, root = root.prices, None
+            done += 1
             yield None
 
     def help(self) -> Task:
@@ -94,7 +97,8 @@ class Proof:
         while tree is self.tree:
             yield self._step(tree, own)
 
-    def _ascend(self, root: Relaxation, schedules: tuple[tuning.StepSchedule, ...]) -> Task:
+    def _ascend(self, root: Relaxation, warm: bool) -> Task:
+        schedules = tuning.ROOT[1:] if warm else tuning.ROOT
         for _ in root.settle(schedules, lambda: self.component.cost):
             self.component.proved(root.bound)
             yield None
@@ -129,11 +133,12 @@ class Proof:
                 yield from self._branch_while_it_pays(tree, own)
                 if self.proven or (tree.value < self._cutoff() and self._learn(found[0], cost)):
                     return not self.proven
-            elif self.effort.tree or self._choices(table, root).size > tuning.SMALL_MILP:
+                return (yield from self._milp(table, root))
+            if self.effort.tree or self._choices(table, root).size > tuning.SMALL_MILP:
                 yield from self._branch(tree, own, lambda: tree.nodes >= tuning.PROBING_NODES)
                 if self.effort.tree and not self._fits(table, self._choices(table, root, tree)):
                     yield from self._branch(tree, own, lambda: False)
-            return (yield from self._milp(table, root, None if self.exact else tree))
+            return (yield from self._milp(table, root, tree))
         finally:
             self.tree = None
 
@@ -152,17 +157,15 @@ class Proof:
             narrow = gap < tuning.NARROW_GAP * self.component.cost
             if gap > before / 2 and (narrow or nodes >= tuning.PROBING_NODES):
                 size = self._choices(own.problem.table, tree.root).size
-                if size <= min(self.effort.largest, tuning.NARROW_MILP if narrow else tuning.SMALL_MILP):
+                easy = tuning.NARROW_MILP if narrow else tuning.SMALL_MILP
+                if size <= min(self.effort.largest, easy):
                     return
             nodes = 2 * tree.nodes
 
     def _branch(self, tree: Tree, own: Relaxation, enough: Callable[[], bool]) -> Task:
-        work = len(own.dual.costs) * tuning.NODE.steps
-        most = (
-            max(tuning.PROBING_NODES, tuning.REPEATABLE_WORK // (work + 10**6)) if self.effort.repeatable else math.inf
-        )
+        most = max(tuning.PROBING_NODES, tuning.REPEATABLE_WORK // (len(own.dual.costs) * tuning.NODE.steps + 10**6))
         self.component.proved(tree.bound)
-        while not (tree.over or enough() or tree.nodes >= most):
+        while not (tree.over or enough() or (self.effort.repeatable and tree.nodes >= most)):
             yield self._step(tree, own)
 
     def _step(self, tree: Tree, own: Relaxation) -> bool:
@@ -188,9 +191,11 @@ class Proof:
         """Those that could beat the best plan."""
         closed = self.grid.closed | tree.closed() if tree else self.grid.closed
         items, order_cost = np.arange(len(table.items)), np.where(closed, np.inf, order_costs(table))
-        if len(root.dual.costs if root else ()) > tuning.SHORTLIST_ENTRIES:
+        if not root:
+            return shortlist(table, items, self._flexible, order_cost)
+        if len(root.dual.costs) > tuning.SHORTLIST_ENTRIES:
             return shortlist(table, items[:0], self._flexible, order_cost)._replace(size=2**62)
-        return shortlist(table, items, self._flexible, order_cost, root.room(self.component.cost) if root else None)
+        return shortlist(table, items, self._flexible, order_cost, root.room(self.component.cost))
 
     def _fits(self, table: CostTable, choices: Shortlist) -> bool:
         return choices.size * self._copies(table).mean() <= self.effort.largest

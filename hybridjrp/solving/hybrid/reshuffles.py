@@ -3,14 +3,15 @@
 import numpy as np
 
 from hybridjrp.solving import tuning
+from hybridjrp.solving.choices.grid import nearest
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records
 from hybridjrp.solving.choices.solution import Solution, settle
-from hybridjrp.solving.choices.sources import price_line
+from hybridjrp.solving.choices.sources import counted_value, price_line
 from hybridjrp.solving.choices.surcharges import surcharge
 from hybridjrp.solving.choices.table import order_costs
 from hybridjrp.solving.exact.decode import decode
 from hybridjrp.solving.exact.describe import describe
-from hybridjrp.solving.exact.problem import Answer, Limits, Milp
+from hybridjrp.solving.exact.problem import Limits, Milp
 from hybridjrp.solving.exact.runner import MilpRunner
 from hybridjrp.solving.exact.shortlist import shortlist
 from hybridjrp.solving.search.local_search import LocalSearch
@@ -26,8 +27,8 @@ class Reshuffles:
 
     def improve(self, solution: Solution, disputed: Flags, seconds: float) -> Solution | None:
         table, sources, lines = self.table, self.catalogue.sources, solution.lines
-        used, cycles = lines["quantity"] > 0, table.segments["cycle"][: self.search.last_segment + 1]
-        segment = np.searchsorted(np.sqrt(cycles[:-1] * cycles[1:]), lines["cycle"])
+        used, cycles = lines["quantity"] > 0, self.search.cycles
+        segment = nearest(cycles, lines["cycle"])
         if solution.cost == np.inf or not np.allclose(cycles[segment[used]], lines["cycle"][used]):
             return None
         opened = np.zeros(order_costs(table).shape, bool)
@@ -40,28 +41,29 @@ class Reshuffles:
         choices = shortlist(table, items, self.catalogue.flexible, np.where(allowed, order_costs(table), np.inf))
         problem, free = describe(table, choices, None), np.isin(sources["item"], items)
         present = self._fix_the_rest(problem, lines, segment, used & free, used & ~free)
-        news: list[float | Answer] = []
         limits = Limits(present - 1e-6 * abs(present), seconds, tuning.NEIGHBOURHOOD_NODES, 1e-5, searching=True)
-        finished = present > 0 and len(items) > 0 and self.runner.solve(problem, limits, news.append)
+        finished, answer = False, None
+        if present > 0 and len(items):
+            finished, answer = self.runner.best_answer(problem, limits)
         self.count = self.count + 1 + self.count // 10 if finished else max(5, self.count * 3 // 4)
-        if not (answers := [each for each in news if isinstance(each, Answer)]):
+        if not answer:
             return None
         found = lines.copy()
-        found[free] = decode(self.catalogue, table, problem, answers[-1])[free]
+        found[free] = decode(self.catalogue, table, problem, answer)[free]
         # One group for each cycle; but lines with conflicts stay apart as they were, if that is cheaper.
-        merged = found.copy()
-        merged["group"] = np.unique(found["cycle"], return_inverse=True)[1]
-        apart = merged.copy()
-        kept = table.items["conflicting"][sources["item"]] > 0
-        apart["group"][kept] = len(lines) + lines["group"][kept]
-        return min((settle(self.catalogue, each) for each in (merged, apart)[: 1 + kept.any()]), key=lambda s: s.cost)
+        found["group"] = np.unique(found["cycle"], return_inverse=True)[1]
+        plans = [settle(self.catalogue, found)]
+        if (kept := table.items["conflicting"][sources["item"]] > 0).any():
+            found["group"][kept] = len(lines) + lines["group"][kept]
+            plans.append(settle(self.catalogue, found))
+        return min(plans, key=lambda plan: plan.cost)
 
     def _chosen(self, used: Flags) -> tuple[Ints, Flags]:
         """Items that a few rival suppliers have or could have, and those suppliers."""
         sources, chain = self.catalogue.sources, self.search.chain
         chain = np.roll(chain, -self.random.integers(len(chain)))
-        if self.random.random() < 0.5:
-            chain[1:] = self.random.permutation(chain[1:]) if len(chain) < 20 else chain[1:]
+        if self.random.random() < 0.5 and len(chain) < 20:
+            chain[1:] = self.random.permutation(chain[1:])
         rivals = np.zeros(len(self.catalogue.order_cost), bool)
         for supplier in chain:
             rivals[supplier] = True
@@ -84,14 +86,12 @@ class Reshuffles:
             line, at = lines[index], (int(supplier[index]), int(segment[index]))
             if at in inside:
                 cost, _, tier = price_line(terms, index, line.quantity, table.segments[at[1]], True, line.every)
-                value = line.quantity * terms.tiers[tier].value * (line.every == 1)
+                value = counted_value(terms.tiers[tier], line.quantity, line.every)
                 totals[int(fixed[index]), :, *at] += 1, value, line.quantity * line.every * terms.sources[index].load
                 present += cost * free[index]
         for order, cost in problem.order_cost.items():
-            (count, value, load), whole = (
-                totals[1, :, order[0], order[1][0]],
-                totals[:, :, order[0], order[1][0]].sum(0),
-            )
+            both = totals[:, :, order[0], order[1][0]]
+            (count, value, load), whole = both[1], both.sum(0)
             if count:
                 problem.kept.add(order)
             if order in problem.order_terms:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from itertools import takewhile
 
 import numpy as np
 
@@ -25,22 +25,21 @@ from hybridjrp.solving.choices.terms import ExtendedTerms
 from hybridjrp.solving.exact.runner import MilpRunner
 from hybridjrp.solving.hybrid.common_cycles import improvements
 from hybridjrp.solving.hybrid.incumbent import Component, Incumbent
+from hybridjrp.solving.hybrid.neighbourhoods import Neighbourhoods
 from hybridjrp.solving.hybrid.proof import Effort, Proof
+from hybridjrp.solving.hybrid.reshuffles import Reshuffles
 from hybridjrp.solving.search.evolution import Evolution
 from hybridjrp.solving.search.local_search import LocalSearch, polish
 from hybridjrp.solving.settings import Settings
 from hybridjrp.solving.watch import Watch
-
-if TYPE_CHECKING:
-    from hybridjrp.solving.hybrid.neighbourhoods import Neighbourhoods
-    from hybridjrp.solving.hybrid.reshuffles import Reshuffles
 
 KERNELS = tuple(f"hybridjrp.solving.{name}" for name in ("search.local_search", "bounds.relaxation"))
 
 
 def kernels_for(catalogue: Catalogue, *more: str) -> list[str]:
     """The modules whose kernels a solve of this catalogue needs, for `compiled.load`."""
-    return [module + ":extended" * isinstance(catalogue.terms, ExtendedTerms) for module in (*KERNELS, *more)]
+    variant = ":extended" if isinstance(catalogue.terms, ExtendedTerms) else ""
+    return [module + variant for module in (*KERNELS, *more)]
 
 
 class Stages:
@@ -55,9 +54,9 @@ class Stages:
         self.incumbent, self.settings, self.watch, self.start = incumbent, settings, watch, start
         self.catalogue = incumbent.catalogue
         self.repeatable = settings.iterations is not None
-        self.threads = 1 if self.repeatable else settings.thread_count
-        # A repeatable run sizes its work as for the default time limit, so that a longer limit changes nothing.
-        self.seconds = Settings.time_limit if self.repeatable else min(watch.remaining, 1e6)
+        self.threads, self.seconds = settings.thread_count, min(watch.remaining, 1e6)
+        if self.repeatable:  # its work is sized as for the default time limit, so that a longer limit changes nothing
+            self.threads, self.seconds = 1, Settings.time_limit
         self.fed = settings.warm_start != "none"  # whether the search may use what the bound's side finds
         self.runner = MilpRunner(watch)
         self.root: Relaxation | None = None
@@ -78,9 +77,11 @@ class Stages:
             side_by_side(self.watch, self._prepare())
             if self.watch.done:
                 return
-            more = [further(n) for n in range(1, self.threads - len(tasks) + 1)] if further else []
-            together = [in_turns(*tasks, by_time=not self.repeatable)] if self.threads == 1 else [*tasks, *more]
-            side_by_side(self.watch, *together)
+            if self.threads == 1:
+                tasks = (in_turns(*tasks, by_time=not self.repeatable),)
+            elif further:
+                tasks += tuple(further(n) for n in range(1, self.threads - len(tasks) + 1))
+            side_by_side(self.watch, *tasks)
         finally:
             self.watch.spare(0)
             self.runner.close()
@@ -98,7 +99,7 @@ class Stages:
             return
         self.runner.load()
         seconds = min(tuning.HEAD_START, max(tuning.ASSURED_SECONDS / 2, (self.seconds - watch.seconds) / 2))
-        end = math.inf if self.repeatable else watch.seconds + seconds
+        end = watch.seconds + self._allow(seconds)
         effort = replace(self._effort(), kernels=False, ready=lambda: True, largest=tuning.SMALL_MILP)
         effort.seconds = lambda: min(watch.remaining, end - watch.seconds)
 
@@ -113,7 +114,8 @@ class Stages:
         side_by_side(watch, attempt())
 
     def _prepare(self) -> Task:
-        kernels = kernels_for(self.catalogue, *[knapsacks.__name__] * self._sharpening)
+        more = [knapsacks.__name__] if self._sharpening else []
+        kernels = kernels_for(self.catalogue, *more)
         if not self.watch.done and compiled.load(self.watch, self.watch.status, *kernels):
             self.watch.spare(tuning.ASSURED_SECONDS * self._assured)
             catalogue = self.catalogue
@@ -124,6 +126,10 @@ class Stages:
                 true = build_table(catalogue, grid.for_plans(segments), forced=True)
             self.local_search = LocalSearch(catalogue, true)
         yield None
+
+    def _allow(self, seconds: float) -> float:
+        """The stages of a repeatable run do not go by the clock."""
+        return math.inf if self.repeatable else seconds
 
     def _reached(self, searched: bool = False, bounded: bool = False) -> None:
         """Once there is a searched plan and a bound, the time limit holds."""
@@ -153,15 +159,12 @@ class Stages:
 
     def evolve_apart(self, stream: int) -> Task:
         """Another population, for as long as the main one lasts."""
-        for _ in () if self.search_ended else self._population(stream).run(None):
-            if self.search_ended:
-                return
-            yield None
+        if not self.search_ended:
+            yield from takewhile(lambda _: not self.search_ended, self._population(stream).run(None))
 
     def anneal_once(self) -> Task:
         search = self.local_search
-        state = search.empty(self.settings.seed % 2**62)
-        search.reopen(state, search.orders_of(self.incumbent.best))
+        state = search.start(search.orders_of(self.incumbent.best), self.settings.seed % 2**62)
         search.cool(state, (tuning.HOT, tuning.COLD), tuning.FIRST_EFFORTS[-1], self.watch)
         self.incumbent.offer(polish(self.catalogue, search.solution(state), self.watch))
         self.search_ended = True
@@ -177,7 +180,8 @@ class Stages:
         wait = waited = 0
         while not self.search_ended:
             if helpful and waited >= wait:  # each neighbourhood that fails doubles the wait for the next
-                wait, waited = 0 if self._improve() else 2 * wait + 1, 0
+                wait = 0 if self._improve() else 2 * wait + 1
+                waited = 0
                 yield None
             else:
                 waited += 1
@@ -194,18 +198,15 @@ class Stages:
         return Evolution(self.local_search, self.settings, self.watch, self.incumbent, stream)
 
     @cached_property
-    def _neighbourhoods(self) -> "Neighbourhoods | Reshuffles":
-        from hybridjrp.solving.hybrid.neighbourhoods import Neighbourhoods
-        from hybridjrp.solving.hybrid.reshuffles import Reshuffles
-
+    def _neighbourhoods(self) -> Neighbourhoods | Reshuffles:
         if self.catalogue.terms.on_orders:
             return Reshuffles(self.local_search, self.runner, self.settings.seed)
         return Neighbourhoods(self.local_search, self.runner, self.watch, self.settings.seed)
 
     def _improve(self) -> bool:
         assert self.evolution
-        best, remaining = self.incumbent.best, self.watch.remaining
-        seconds = remaining if self.repeatable else min(remaining, 1 + self.seconds * tuning.NEIGHBOURHOOD_TIME)
+        best = self.incumbent.best
+        seconds = min(self.watch.remaining, self._allow(1 + self.seconds * tuning.NEIGHBOURHOOD_TIME))
         if found := self._neighbourhoods.improve(best, self.evolution.disputed(), seconds):
             self.incumbent.offer(found)
         return found is not None and found.cost < best.cost * (1 - 1e-6)
@@ -217,16 +218,16 @@ class Stages:
         incumbent, settings = self.incumbent, self.settings
         if not settings.candidates and (settings.certify or self.fed):
             self.root = root = Relaxation.of(self.table)
-            seconds = math.inf if self.repeatable else tuning.ROOT_TIME * self.watch.remaining
+            seconds = self._allow(tuning.ROOT_TIME * self.watch.remaining)
             large = len(root.dual.costs) > tuning.SHARED_TREE_ENTRIES and not (self.repeatable or self._sharpening)
-            batches = root.settle(tuning.LARGE_ROOT if large else tuning.ROOT, lambda: incumbent.cost, seconds)
-            for ended in batches:
+            schedules = tuning.LARGE_ROOT if large else tuning.ROOT
+            for ended in root.settle(schedules, lambda: incumbent.cost, seconds):
                 if not self.bounded:
                     self.watch.expect_gain()
                 if settings.certify and len(incumbent.bounds) == 1:
                     incumbent.proved(np.array([root.bound]))  # the best step's, which need not be the last
                 elif settings.certify:
-                    incumbent.proved_by(*root.contributions())
+                    incumbent.proved_by(root.dual.items["charged"], root.dual.suppliers["value"])
                 if ended and self.fed:
                     self.local_search.steer(root.dual.openness.copy())
                 if self.fed and not self.catalogue.wide.any():
@@ -245,7 +246,7 @@ class Stages:
     def sharpen(self) -> Task:
         """Raise the relaxation's bound by solving a knapsack for each wide item."""
         if self.root and self._sharpening:
-            seconds = math.inf if self.repeatable else tuning.KNAPSACK_TIME * self.watch.remaining + 1e-3
+            seconds = self._allow(tuning.KNAPSACK_TIME * self.watch.remaining + 1e-3)
             for contributions in knapsacks.sharpen(self.root, seconds):
                 if contributions:
                     self.incumbent.proved_by(*contributions)
@@ -257,9 +258,8 @@ class Stages:
         for component in self.incumbent.components():
             own = self._grid(component)
             self.proof = proof = Proof(component, own, effort, self.runner, self.watch)
-            yield from proof.rounds(
-                self.root if self.root and own.candidates is self.candidates and component.whole else None
-            )
+            root = self.root if component.whole and own.candidates is self.candidates else None
+            yield from proof.rounds(root)
             too_large |= proof.too_large and not proof.proven
         self.proofs_ended = True
         if too_large and self.settings.algo != "auto":
@@ -269,7 +269,10 @@ class Stages:
     def branch(self) -> Task:
         """Help with the proofs' trees, until the last proof has ended."""
         while not self.proofs_ended:
-            yield from self.proof.help() if self.proof and self.threads > 1 else [WAITING]
+            if self.proof and self.threads > 1:
+                yield from self.proof.help()
+            else:
+                yield WAITING
 
     def _effort(self, tree: bool = True) -> Effort:
         return Effort(
@@ -285,10 +288,12 @@ class Stages:
         """The first grid of a proof: the relaxation's own, unless a smaller one will do."""
         catalogue, count = component.catalogue, self.settings.candidates
         candidates = self.candidates if self.root and component.whole else first_candidates(catalogue, count)
-        fewer = None if count else coarser(catalogue, candidates, 1 - component.bound / (component.cost or 1))
-        return AdaptiveGrid(catalogue, candidates if fewer is None else fewer, fixed=bool(count))
+        if not count:
+            candidates = coarser(catalogue, candidates, 1 - component.bound / (component.cost or 1))
+        return AdaptiveGrid(catalogue, candidates, fixed=bool(count))
 
     def _milp_seconds(self) -> float:
         """Taking turns on one core, the MILP must leave the search some time."""
-        alone = self.threads > 1 or self.repeatable or self.search_ended
-        return self.watch.remaining * (1 if alone else tuning.MILP_TURN)
+        if self.threads > 1 or self.repeatable or self.search_ended:
+            return self.watch.remaining
+        return self.watch.remaining * tuning.MILP_TURN

@@ -6,31 +6,12 @@ from hybridjrp.plumbing.compiled import jitable, kernel
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.choices.terms import maybe_extended
+from hybridjrp.solving.search import moves
+from hybridjrp.solving.search.draws import between, chance, uniform
 from hybridjrp.solving.search.mending import mend
-from hybridjrp.solving.search.moves import (
-    BARGE_IN,
-    BARGE_IN_HEAT,
-    CAREFUL,
-    FIRST_LINE,
-    NUDGE,
-    ONE_ITEM,
-    barge_in,
-    held_group,
-    propose,
-)
 from hybridjrp.solving.search.nudging import nudge
 from hybridjrp.solving.search.placing import apply_toggles
-from hybridjrp.solving.search.state import (
-    NOWHERE,
-    Guide,
-    State,
-    begin_move,
-    between,
-    chance,
-    segment_of,
-    undo_move,
-    uniform,
-)
+from hybridjrp.solving.search.state import NOWHERE, Guide, State, begin_move, segment_of, undo_move
 
 
 @kernel
@@ -50,20 +31,21 @@ def anneal(table: CostTable, state: State, guide: Guide, heat: float, work: int)
         burst -= 1
         row = table.by_supplier[between(state, table.suppliers[supplier].first, table.suppliers[supplier].end)]
         allowance = -heat * guide.scales[supplier] * math.log(1 - uniform(state))
-        loose, tally.careful = on_orders and table.items[row.item].loose, on_orders and chance(state, CAREFUL)
+        loose, tally.careful = on_orders and table.items[row.item].loose, on_orders and chance(state, moves.CAREFUL)
+        one_item = moves.ONE_ITEM if state.held[supplier, 0] else moves.FIRST_LINE
         if tally.toggles:
             allowance = math.inf
-        elif loose and chance(state, ONE_ITEM if state.held[supplier, 0] else FIRST_LINE):
-            if not state.held[supplier, 0] or chance(state, NUDGE):
+        elif loose and chance(state, one_item):
+            if not state.held[supplier, 0] or chance(state, moves.NUDGE):
                 nudge(table, state, row.source)
             else:
-                barge_in(table, state, row.allocation, held_group(state, supplier))
-            allowance *= BARGE_IN_HEAT
-        elif table.items[row.item].conflicting and state.held[supplier, 0] and chance(state, BARGE_IN):
-            barge_in(table, state, row.allocation, held_group(state, supplier))
-            allowance *= BARGE_IN_HEAT
+                moves.barge_in(table, state, row.allocation, moves.held_group(state, supplier))
+            allowance *= moves.BARGE_IN_HEAT
+        elif table.items[row.item].conflicting and state.held[supplier, 0] and chance(state, moves.BARGE_IN):
+            moves.barge_in(table, state, row.allocation, moves.held_group(state, supplier))
+            allowance *= moves.BARGE_IN_HEAT
         else:
-            propose(table, state, guide, supplier, row.allocation)
+            moves.propose(table, state, guide, supplier, row.allocation)
         if on_orders:
             accepted = apply_toggles(table, state, before + allowance + _at_stake(state)) or not tally.toggles
             accepted = accepted and mend(table, state, before + allowance)
@@ -88,6 +70,5 @@ def fill_multiples(table: CostTable, state: State) -> None:
     for line in state.lines:
         item = table.items[table.terms.sources[line.source].item]
         if line.group != NOWHERE and not (item.conflicting or item.loose):
-            line.every = price_line(
-                table.terms, line.source, line.quantity, table.segments[segment_of(state, line.group)], True, ANY
-            )[1]
+            segment = table.segments[segment_of(state, line.group)]
+            line.every = price_line(table.terms, line.source, line.quantity, segment, True, ANY)[1]

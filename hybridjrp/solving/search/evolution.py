@@ -50,7 +50,7 @@ class Evolution:
         self.generation = 0
         self._founded = True  # whether the last era had new founders
         self._effort_spent = self._seconds_spent = 0.0
-        self._blank = search.empty(0)
+        self._blank = search.start()
         self.elite = search.solution(self._blank)
 
     def disputed(self) -> Flags:
@@ -62,9 +62,9 @@ class Evolution:
         if not len(self.chain):
             return
         if start:
-            self.members.append(self._founder(tuning.FIRST_EFFORTS[0], self.search.orders_of(start), False))
+            self.members.append(self._founder(tuning.FIRST_EFFORTS[0], self.search.orders_of(start), tuning.COLD))
         for effort in tuning.FIRST_EFFORTS:
-            self.members.append(self._founder(self._affordable(effort, 0.6), self._drawn(0), True))
+            self.members.append(self._founder(self._affordable(effort, 0.6), self._drawn(0)))
             yield
         idle = 0
         while idle < tuning.PATIENCE and not self._over:
@@ -73,7 +73,9 @@ class Evolution:
             if self.elite is not before and self.settings.local_search:
                 self.elite = polish(self.search.catalogue, self.elite, self.watch)
                 self.shared.offer(self.elite)
-            idle = 0 if self.elite.cost < before.cost * (1 - 1e-9) else idle + self._founded
+            idle += self._founded
+            if self.elite.cost < before.cost * (1 - 1e-9):
+                idle = 0
 
     def _affordable(self, effort: float, share_of_time: float) -> float:
         """Annealing that is cut off half way is worth little, so the effort shrinks to fit the time."""
@@ -91,17 +93,20 @@ class Evolution:
 
     def _era(self, effort: float) -> Iterator[None]:
         if not self.settings.evolution:  # all the effort goes into one run of the local search
-            self.members = [self._founder(effort, self._drawn(self.generation // tuning.GENERATIONS), True)]
+            self.members = [self._founder(effort, self._drawn(self.generation // tuning.GENERATIONS))]
             self._count(tuning.GENERATIONS)
             yield
             return
         # With too little time for new founders to match the last of the first plans, the present members go on.
         each = effort / tuning.ERA_EFFORT / self.size
         self._founded = each >= tuning.FIRST_EFFORTS[-1]
-        self.members = [] if self._founded else sorted(self.members, key=lambda member: member.cost)[: self.size]
+        if self._founded:
+            self.members, own = [], each
+        else:
+            self.members = sorted(self.members, key=lambda member: member.cost)[: self.size]
+            own = min(each, tuning.FIRST_EFFORTS[0])
         while len(self.members) < self.size:
-            own = each if self._founded else min(each, tuning.FIRST_EFFORTS[0])
-            self.members.append(self._founder(own, self._drawn(len(self.members)), True))
+            self.members.append(self._founder(own, self._drawn(len(self.members))))
             yield
         for generation in range(1, tuning.GENERATIONS + 1):
             if self._over:
@@ -129,13 +134,15 @@ class Evolution:
         if self.members and self.members[-1].cost > self.search.table.forfeit / 4 and known.cost < math.inf:
             return self.search.orders_of(known)
         steered = number % 2 == 0 and self.search.openness is not None
-        return self.search.draw(self.random) if steered or not self.settings.local_search else None
+        if steered or not self.settings.local_search:
+            return self.search.draw(self.random)
+        return None
 
-    def _founder(self, effort: float, orders: Flags | None, melt: bool) -> Member:
+    def _founder(self, effort: float, orders: Flags | None, heat: float = tuning.HOT) -> Member:
         state = self._fresh(self._blank)
         if orders is not None:
             self.search.reopen(state, orders)
-        return self._improved(state, tuning.HOT if melt else tuning.COLD, effort, self.chain)
+        return self._improved(state, heat, effort, self.chain)
 
     def _trial(self, target: int, chance: float, effort: float) -> Member:
         members, random = self.members, self.random
@@ -143,16 +150,17 @@ class Evolution:
         others = random.choice([n for n in range(len(members)) if n != target], 2, replace=False)
         genes = members[target].genes
         parents = [genes, best.genes, *(members[n].genes for n in others)]
-        by_cycle = not self.search.table.nested and random.random() < tuning.BY_CYCLE
-        own, base, plus, minus = (each.T if by_cycle else each for each in parents)
-        rows = np.flatnonzero((own | base | plus | minus).any(1)) if by_cycle else self.chain
+        rows = self.chain
+        if not self.search.table.nested and random.random() < tuning.BY_CYCLE:
+            parents = [each.T for each in parents]
+            rows = np.flatnonzero(np.any(parents, axis=(0, 2)))
+        own, base, plus, minus = parents
         length = block_length(len(rows), self.settings.crossover, chance, random.random())
         block = np.roll(rows, -random.integers(max(1, len(rows))))[:length]
 
         # F is dithered, mostly far below its setting: each difference taken is a whole cycle or supplier to repair.
-        donor = mutant(
-            base[block] * 1.0, plus[block] * 1.0, minus[block] * 1.0, self.settings.mutation * random.random() ** 3
-        )
+        factor = self.settings.mutation * random.random() ** 3
+        donor = mutant(base[block] * 1.0, plus[block] * 1.0, minus[block] * 1.0, factor)
         # One draw rounds a whole row, so that orders that belong together come and go together.
         draw = random.random((len(block), 1))
         own[block] = np.where(base[block], donor > 1 - draw, donor > draw)
@@ -161,18 +169,14 @@ class Evolution:
         self.search.reopen(state, genes)
         changed = self.chain[(genes != members[target].genes).any(1)[self.chain]]
         focus = changed if len(changed) else self.chain  # a population that agrees goes on with the local search alone
-        return self._improved(
-            state,
-            tuning.HOT / 10 ** random.random(),
-            effort * tuning.TRIAL_EFFORT * len(focus) / len(self.chain),
-            focus,
-        )
+        heat = tuning.HOT / 10 ** random.random()
+        return self._improved(state, heat, effort * tuning.TRIAL_EFFORT * len(focus) / len(self.chain), focus)
 
     def _admit(self, solution: Solution) -> None:
         """Let a plan that beats the whole population replace its worst member."""
         costs = [member.cost for member in self.members]
         if solution.cost < min(costs) * (1 - 1e-4):
-            self.members[int(np.argmax(costs))] = self._founder(0, self.search.orders_of(solution), False)
+            self.members[int(np.argmax(costs))] = self._founder(0, self.search.orders_of(solution), tuning.COLD)
 
     def _fresh(self, state: State) -> State:
         copy = state.copy()
@@ -190,4 +194,5 @@ class Evolution:
         if solution.cost < self.elite.cost:
             self.elite = solution
         self.shared.offer(solution)
-        return Member(state, solution.cost if solution.cost < math.inf else float(state.tally["cost"][0]))
+        cost = solution.cost if solution.cost < math.inf else float(state.tally["cost"][0])
+        return Member(state, cost)

@@ -23,22 +23,26 @@ class LocalSearch:
         self.catalogue, self.table = catalogue, table
         self.suppliers = np.flatnonzero(table.suppliers["end"] > table.suppliers["first"])
         self.last_segment = int(np.flatnonzero(table.segments["beta"] > 0)[-1])
+        self.cycles = table.segments["cycle"][: self.last_segment + 1]  # those that a plan can use
         self.copies, self._moves = self._copies(), running_weights(table)
         self.scales, self._own_appeal = self._rhythms()
         self._on_suppliers = table.terms.on_suppliers
-        self._work = len(table.by_supplier) * (tuning.LOOSE_EFFORT if table.terms.on_orders else 1)
-        self.openness: Floats | None
-        self.steer(None)
+        self._work = len(table.by_supplier)
+        if table.terms.on_orders:
+            self._work *= tuning.LOOSE_EFFORT
+        self.openness: Floats | None = None
+        self._appeal = np.cumsum(self._own_appeal, axis=1)
 
     def _copies(self) -> int:
         """Room in a segment for the groups that conflicts can force apart. With any cycle, near ones serve."""
         sources = self.catalogue.sources
         most = 1 + int((sources["end_conflict"] - sources["first_conflict"]).max())
-        return min(most, max(4, 256 // len(self.table.segments)) if self.catalogue.calendar else 2)
+        room = max(4, 256 // len(self.table.segments)) if self.catalogue.calendar else 2
+        return min(most, room)
 
     def _rhythms(self) -> tuple[Floats, Floats]:
         """Each supplier's scale, and the appeal of its segments, from its best cycle for a fair part of its items."""
-        catalogue, sources = self.catalogue, self.catalogue.sources
+        catalogue, sources, cycles = self.catalogue, self.catalogue.sources, self.cycles
         part = 1 / np.bincount(sources["item"])[sources["item"]]
         holding, line_cost = (catalogue.terms.over_tiers(field, np.minimum) for field in ("holding", "line_cost"))
         count = len(catalogue.order_cost)
@@ -46,7 +50,6 @@ class LocalSearch:
         sellers = catalogue.terms.sellers
         order_cost = catalogue.order_cost + (sellers["freight"] + sellers["truck_cost"]) / 2
         q = np.bincount(sources["supplier"], part * line_cost, count) + order_cost
-        cycles = self.table.segments["cycle"][: self.last_segment + 1]
         cycle = np.clip(np.sqrt(2 * q / np.maximum(p, 1e-300)), cycles[0], cycles[-1])
         scales = order_cost / cycle + 0.01 * np.median(catalogue.alone_cost)
         appeal = np.gradient(np.log(cycles)) if len(cycles) > 1 else np.ones(1)
@@ -70,9 +73,9 @@ class LocalSearch:
             shared = np.bincount(seller[expand(first[sold[supplier]], end[sold[supplier]])[1]], minlength=len(left))
         return np.array(chain, int)
 
-    def steer(self, openness: Floats | None) -> None:
+    def steer(self, openness: Floats) -> None:
         """Draw new orders mostly from those that the relaxation opens."""
-        appeal = self._own_appeal if openness is None else 0.3 * self._own_appeal + openness[:, : self.last_segment + 1]
+        appeal = 0.3 * self._own_appeal + openness[:, : self.last_segment + 1]
         self.openness, self._appeal = openness, np.cumsum(appeal, axis=1)
 
     def draw(self, random: np.random.Generator) -> Flags:
@@ -97,8 +100,12 @@ class LocalSearch:
         burst = tuning.BURST if len(self.table.by_supplier) > tuning.FITS_IN_CACHE else 1
         return Guide(suppliers, self.scales, self._appeal, self._moves, burst, self.last_segment, self._on_suppliers)
 
-    def empty(self, seed: int) -> State:
-        return new_state(self.table, self.copies, seed)
+    def start(self, orders: Flags | None = None, seed: int = 0) -> State:
+        """A new state, with these orders open or else none."""
+        state = new_state(self.table, self.copies, seed)
+        if orders is not None:
+            self.reopen(state, orders)
+        return state
 
     def reopen(self, state: State, wanted: Flags) -> None:
         """Make these the open orders, [supplier, group]."""
@@ -113,15 +120,15 @@ class LocalSearch:
         self, state: State, heats: tuple[float, float], effort: float, watch: Watch, suppliers: Ints | None = None
     ) -> None:
         """Anneal from one heat down to another, and end with a descent. Effort is work for each portion."""
-        guide, work = (
-            self._guide(self.suppliers if suppliers is None else suppliers),
-            effort * self._work,
-        )
+        if suppliers is None:
+            suppliers = self.suppliers
+        guide, work = self._guide(suppliers), effort * self._work
         steps = max(10, int(work / tuning.WORK_A_CALL))
-        for step in range(steps if work and len(guide.suppliers) else 0):
-            if watch.done:
+        for step in range(steps):
+            if not (work and len(suppliers)) or watch.done:
                 break
-            heat = heats[0] * (heats[1] / heats[0]) ** (step / (0.9 * steps)) if step < 0.9 * steps else 0.0
+            progress = step / (0.9 * steps)
+            heat = heats[0] * (heats[1] / heats[0]) ** progress if progress < 1 else 0.0
             anneal(self.table, state, guide, float(heat), math.ceil(work / steps))
 
     def solution(self, state: State) -> Solution:
@@ -139,8 +146,7 @@ class LocalSearch:
         """The orders, [supplier, group], that come closest to a plan's."""
         used = np.flatnonzero(solution.lines["quantity"] > 0)
         lines, supplier = solution.lines[used], self.catalogue.sources["supplier"][used]
-        cycles = self.table.segments["cycle"][: self.last_segment + 1]
-        segment = np.searchsorted(np.sqrt(cycles[:-1] * cycles[1:]), lines["cycle"])
+        segment = grid.nearest(self.cycles, lines["cycle"])
         wanted = np.zeros((len(self.scales), len(self.table.segments) * self.copies), bool)
         if self.copies == 1:
             wanted[supplier, segment] = True
@@ -155,17 +161,15 @@ class LocalSearch:
 
 def polish(catalogue: Catalogue, solution: Solution, watch: Watch) -> Solution:
     """Let the items follow the cycles that settling gave the groups, which lie between the table's segments."""
-    for _ in range(0 if catalogue.calendar else 3):
+    if catalogue.calendar:
+        return solution
+    for _ in range(3):
         segments = grid.points(solution.cycles)
-        if (
-            watch.done
-            or max(entries(catalogue, segments), len(segments) * len(catalogue.order_cost) * 10)
-            > tuning.POLISHING_ENTRIES
-        ):
+        orders = len(segments) * len(catalogue.order_cost)
+        if watch.done or max(entries(catalogue, segments), 10 * orders) > tuning.POLISHING_ENTRIES:
             break
         local_search = LocalSearch(catalogue, build_table(catalogue, segments, forced=True))
-        state = local_search.empty(0)
-        local_search.reopen(state, local_search.orders_of(solution))
+        state = local_search.start(local_search.orders_of(solution))
         local_search.cool(state, (1e-3, 1e-4), tuning.POLISHING_EFFORT, watch)
         if (polished := local_search.solution(state)).cost >= solution.cost * (1 - 1e-8):
             break
@@ -175,6 +179,6 @@ def polish(catalogue: Catalogue, solution: Solution, watch: Watch) -> Solution:
 
 def warm_up(extended: bool = False) -> None:
     local_search = LocalSearch(*specimen(False, extended))
-    state = local_search.empty(0)
+    state = local_search.start()
     local_search.cool(state, (1, 1), 10, Watch(math.inf, 0, 0))
     local_search.solution(state)

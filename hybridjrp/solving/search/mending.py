@@ -8,17 +8,12 @@ from hybridjrp.solving.choices.surcharges import LEEWAY, trucks
 from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.search.placing import close_empty
 from hybridjrp.solving.search.state import NOWHERE, State, segment_of
-from hybridjrp.solving.search.transfers import (
-    effect_on,
-    fill_after,
-    movable,
-    present_charge,
-    quote_transfer,
-    transfer,
-)
+from hybridjrp.solving.search.transfers import effect_on, fill_after, movable, present_charge, quote_transfer, transfer
 from hybridjrp.solving.tuning import MENDING_STEPS
 
 _BEST = 1  # in `state.transfers`
+Need = tuple[int, int, float, bool]  # an order's supplier and group, how far it has to go, and whether by value or load
+Route = tuple[int, int, int, float]  # donor, receiver, the receiver's group, and its multiple or ANY
 
 
 @extension(False)
@@ -68,7 +63,7 @@ def _reach(
         left = goal - fill.value if by_value else fill.load - goal
         if left <= 1e-9 * goal:
             return
-        rate = _best_step(table, state, supplier, group, left, by_value)
+        rate = _best_step(table, state, (supplier, group, left, by_value))
         if rate * left > worth:
             return
         before = state.tally[0].cost
@@ -77,8 +72,9 @@ def _reach(
 
 
 @jitable
-def _best_step(table: CostTable, state: State, supplier: int, group: int, left: float, by_value: bool) -> float:
+def _best_step(table: CostTable, state: State, need: Need) -> float:
     """Find the transfer that gains ground most cheaply, and return its cost for each unit of value or load."""
+    supplier, group, _, by_value = need
     best, last, sources = math.inf, -1, table.terms.sources
     state.tally[0].work += (table.suppliers[supplier].end - table.suppliers[supplier].first) // 4
     for position in range(table.suppliers[supplier].first, table.suppliers[supplier].end):
@@ -91,44 +87,35 @@ def _best_step(table: CostTable, state: State, supplier: int, group: int, left: 
             if by_value and state.lines[other].group != NOWHERE:
                 if other != own or line.group != group or line.every > 1:
                     unit = table.terms.tiers[sources[own].first_tier].value
-                    best = _try(table, state, other, own, group, 1.0, left, unit, supplier, group, by_value, best)
+                    best = _try(table, state, (other, own, group, 1.0), unit, need, best)
             elif not by_value:
                 rival, unit = sources[other].supplier, sources[own].load * line.every
                 for held in range(1, 1 + state.held[rival, 0]):
                     to = state.held[rival, held]
                     only = line.every - 1 if other == own and to == group else ANY
                     if only or other != own or to != group:
-                        best = _try(table, state, own, other, to, only, left, unit, supplier, group, by_value, best)
+                        best = _try(table, state, (own, other, to, only), unit, need, best)
     return best
 
 
 @jitable
-def _try(
-    table: CostTable,
-    state: State,
-    donor: int,
-    receiver: int,
-    to: int,
-    only: float,
-    left: float,
-    unit: float,
-    supplier: int,
-    group: int,
-    by_value: bool,
-    best: float,
-) -> float:
+def _try(table: CostTable, state: State, route: Route, unit: float, need: Need, best: float) -> float:
     """Try passing on all that can be, and just enough. Keep whichever beats the best rate so far, and return that."""
-    amount, fill, sources = movable(table, state, donor, receiver), state.fills[supplier, group], table.terms.sources
-    other = sources[donor].supplier if by_value else sources[receiver].supplier
-    other_group = state.lines[donor].group if by_value else to
-    for _ in range(2 if donor != receiver and amount * unit > left else 1):
+    (donor, receiver, to, only), (supplier, group, left, by_value) = route, need
+    amount, fill = movable(table, state, donor, receiver), state.fills[supplier, group]
+    source, other_group = (donor, state.lines[donor].group) if by_value else (receiver, to)
+    other = table.terms.sources[source].supplier
+    tries = 2 if donor != receiver and amount * unit > left else 1
+    for _ in range(tries):
         if quote_transfer(table, state, donor, receiver, to, amount, only):
             value, load, _users = fill_after(table, state, supplier, group)
-            gained, cost = min(left, value - fill.value if by_value else fill.load - load), state.transfers[0].change
+            progress = value - fill.value if by_value else fill.load - load
+            gained, cost = min(left, progress), state.transfers[0].change
             if gained > 1e-6 * left:
                 if other != supplier or other_group != group:
                     cost += effect_on(table, state, other, other_group)
                 if cost < best * gained:
                     best, state.transfers[_BEST] = cost / gained, state.transfers[0]
-        amount = left / unit if unit > 0 else 0.0
+        if tries > 1:
+            amount = left / unit
     return best

@@ -8,19 +8,10 @@ from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.records import Floats
 from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.choices.terms import maybe_extended
+from hybridjrp.solving.search.draws import between, chance, uniform
 from hybridjrp.solving.search.placing import place, place_best
 from hybridjrp.solving.search.quoting import quote
-from hybridjrp.solving.search.state import (
-    ALONE,
-    NOWHERE,
-    Guide,
-    State,
-    between,
-    chance,
-    segment_of,
-    uniform,
-    usable_orders,
-)
+from hybridjrp.solving.search.state import ALONE, NOWHERE, Guide, State, segment_of, usable_orders
 
 # How often each is tried, in percent. Most of a good plan's slack is in its cycles, so most moves change one.
 OPEN, CLOSE, HAND_OVER, SPLIT, MERGE, RETIME, RETIME_LINKED = range(7)
@@ -45,9 +36,10 @@ GUIDED = 0.6  # of the rest go by the guide's appeal, and the others anywhere th
 
 def running_weights(table: CostTable) -> Floats:
     """With no bundle to tie orders together, retiming linked ones is plain retiming."""
-    tied = (table.allocations["bundle"] > 1).any()
-    weights = WEIGHTS if tied else WEIGHTS | {RETIME: WEIGHTS[RETIME] + WEIGHTS[RETIME_LINKED], RETIME_LINKED: 0}
-    return np.cumsum([weights[move] for move in sorted(weights)]) / sum(weights.values())
+    weights = [WEIGHTS[move] for move in sorted(WEIGHTS)]
+    if not (table.allocations["bundle"] > 1).any():
+        weights[RETIME], weights[RETIME_LINKED] = WEIGHTS[RETIME] + WEIGHTS[RETIME_LINKED], 0
+    return np.cumsum(weights) / sum(weights)
 
 
 @jitable
@@ -60,7 +52,7 @@ def propose(table: CostTable, state: State, guide: Guide, supplier: int, index: 
         _change_supplier(table, state, supplier, rival)
         return
     held = held_group(state, supplier) if state.held[supplier, 0] else NOWHERE
-    move, draw = 0, uniform(state)
+    move, draw = OPEN, uniform(state)
     while held != NOWHERE and guide.moves[move] <= draw:
         move += 1
     if move == CLOSE:
@@ -68,13 +60,15 @@ def propose(table: CostTable, state: State, guide: Guide, supplier: int, index: 
     elif move == HAND_OVER:
         _hand_over(state, supplier, rival, held)
     else:
-        group = _new_group(table, state, guide, supplier, rival, index, NOWHERE if move == OPEN else held)
+        near = NOWHERE if move == OPEN else held
+        group = _new_group(table, state, guide, supplier, rival, index, near)
         if move == OPEN:
             _open(table, state, supplier, rival, index, group)
         elif move == RETIME_LINKED:
             _retime_linked(table, state, supplier, held, group)
         else:
-            _retime(state, supplier, held, group)
+            _want(state, supplier, held, 0)
+            _want(state, supplier, group, 1)
             if move == SPLIT:  # in two
                 _want(state, supplier, _new_group(table, state, guide, supplier, rival, index, held), 1)
             elif move == MERGE:  # with the supplier's next order
@@ -84,14 +78,16 @@ def propose(table: CostTable, state: State, guide: Guide, supplier: int, index: 
 @extension()
 def _change_supplier(table: CostTable, state: State, supplier: int, rival: int) -> None:
     """Drop a supplier, or take one on with a rival's cycles; and often the opposite for another."""
-    used = state.held[supplier, 0] > 0
-    leaving, coming, swap = supplier if used else rival, rival if used else supplier, chance(state, SWAPPING)
-    for position in range(1, 1 + state.held[leaving, 0] * (coming != leaving and (swap or not used))):
-        _want(state, coming, state.held[leaving, position], 1)
+    used, swap = state.held[supplier, 0] > 0, chance(state, SWAPPING)
+    leaving, coming = (supplier, rival) if used else (rival, supplier)
+    if coming != leaving and (swap or not used):
+        for position in range(state.held[leaving, 0]):
+            _want(state, coming, state.held[leaving, 1 + position], 1)
     if not used and swap and chance(state, 0.5):
         leaving = between(state, 0, len(table.suppliers))
-    for position in range(1, 1 + state.held[leaving, 0] * (swap or used)):
-        _want(state, leaving, state.held[leaving, position], 0)
+    if swap or used:
+        for position in range(state.held[leaving, 0]):
+            _want(state, leaving, state.held[leaving, 1 + position], 0)
 
 
 @jitable
@@ -112,12 +108,6 @@ def _hand_over(state: State, supplier: int, rival: int, held: int) -> None:
         if chance(state, SWAPPING):
             _want(state, supplier, displaced, 1)
     _want(state, rival, held, 1)
-
-
-@jitable
-def _retime(state: State, supplier: int, held: int, group: int) -> None:
-    _want(state, supplier, held, 0)
-    _want(state, supplier, group, 1)
 
 
 @jitable
@@ -194,7 +184,8 @@ def _nearest_held(state: State, supplier: int, group: int, other_than: int) -> i
 def _new_group(table: CostTable, state: State, guide: Guide, supplier: int, rival: int, index: int, near: int) -> int:
     """A group worth trying: one of a rival's, one close to `near`, or one that the guide or the allocation favours."""
     draw = uniform(state)
-    if draw < (AT_A_RIVALS_NESTED if table.nested else AT_A_RIVALS) and state.held[rival, 0]:
+    at_a_rivals = AT_A_RIVALS_NESTED if table.nested else AT_A_RIVALS
+    if draw < at_a_rivals and state.held[rival, 0]:
         if near == NOWHERE or chance(state, AT_ANY_OF_ITS):
             return held_group(state, rival)
         return _nearest_held(state, rival, near, near)

@@ -3,23 +3,13 @@
 import math
 
 from hybridjrp.plumbing.compiled import extension, jitable
-from hybridjrp.solving.choices.sources import price_line
+from hybridjrp.solving.choices.sources import counted_value, price_line
 from hybridjrp.solving.choices.surcharges import LEEWAY
 from hybridjrp.solving.choices.table import CostTable, portion_cost
 from hybridjrp.solving.choices.terms import maybe_extended
-from hybridjrp.solving.search.quoting import cover, line_quote, portion_quote, quote
-from hybridjrp.solving.search.state import (
-    ALONE,
-    NOWHERE,
-    State,
-    between,
-    carry,
-    penalties,
-    save_item,
-    segment_of,
-    set_group,
-    set_order,
-)
+from hybridjrp.solving.search.draws import between
+from hybridjrp.solving.search.quoting import cover, line_quote, penalties, portion_quote, quote
+from hybridjrp.solving.search.state import ALONE, NOWHERE, State, carry, save_item, segment_of, set_group, set_order
 
 
 @jitable
@@ -37,7 +27,9 @@ def place(table: CostTable, state: State, item: int, index: int, group: int) -> 
     """Move an item to an allocation, which must have a finite quote for the group, or to ALONE."""
     placed, conflicting = state.items[item], table.items[item].conflicting
     save_item(state, item)
-    change = -placed.cost - (paid_penalties(table, state, item) if conflicting else 0.0)
+    change = -placed.cost
+    if conflicting:
+        change -= paid_penalties(table, state, item)
     loose = maybe_extended(table.terms) and table.items[item].loose
     if loose:
         for source in range(table.items[item].first_source, table.items[item].end_source):
@@ -47,25 +39,25 @@ def place(table: CostTable, state: State, item: int, index: int, group: int) -> 
     elif placed.allocation != ALONE:
         for portion in range(table.allocations[placed.allocation].first, table.allocations[placed.allocation].end):
             set_group(state, table.portions[portion].source, table.portions[portion].supplier, NOWHERE)
-    placed.allocation, placed.cost = index, table.items[item].alone if index == ALONE else 0.0
-    if index != ALONE:
-        allocation = table.allocations[index]
-        if allocation.wide and cover(table, state, index, group, math.inf) == math.inf:
-            placed.allocation, placed.cost = ALONE, table.items[item].alone
+    placed.allocation, placed.cost = ALONE, table.items[item].alone
+    covering = index != ALONE and table.allocations[index].wide
+    if index != ALONE and (not covering or cover(table, state, index, group, math.inf) < math.inf):
+        allocation, placed.allocation, placed.cost = table.allocations[index], index, 0.0
         for n in range(allocation.end - allocation.first):
             portion = allocation.first + n
             if not allocation.wide:
-                at, quantity = (
-                    portion_quote(table, state, portion, group, conflicting)[1],
-                    table.portions[portion].quantity,
-                )
+                at = portion_quote(table, state, portion, group, conflicting)[1]
+                quantity = table.portions[portion].quantity
             elif state.picks[n].group == NOWHERE:
                 break
             else:
                 portion, at, quantity = state.picks[n].portion, state.picks[n].group, state.picks[n].chosen
             if quantity > 0:
                 placed.cost += _put_line(table, state, portion, at, quantity, conflicting or allocation.wide or loose)
-    state.tally[0].cost += change + placed.cost + (paid_penalties(table, state, item) if conflicting else 0.0)
+    change += placed.cost
+    if conflicting:
+        change += paid_penalties(table, state, item)
+    state.tally[0].cost += change
     state.tally[0].work += 2
 
 
@@ -79,12 +71,11 @@ def _put_line(table: CostTable, state: State, portion: int, group: int, quantity
     if not in_full:
         return portion_cost(table, portion, segment_of(state, group))
     line.every = line_quote(table, state, bought.source, quantity, group)[1]
-    cost, _, tier = price_line(
-        table.terms, bought.source, quantity, table.segments[segment_of(state, group)], True, line.every
-    )
+    segment = table.segments[segment_of(state, group)]
+    cost, _, tier = price_line(table.terms, bought.source, quantity, segment, True, line.every)
     line.line_cost = table.terms.tiers[tier].line_cost
     if maybe_extended(table.terms):
-        line.value = quantity * table.terms.tiers[tier].value if line.every == 1 else 0.0
+        line.value = counted_value(table.terms.tiers[tier], quantity, line.every)
         carry(table, state, bought.source, 1.0)
     return cost
 
@@ -105,9 +96,9 @@ def place_best(table: CostTable, state: State, item: int) -> None:
         supplier = table.portions[allocation.first].supplier
         count = state.orders.shape[1] if allocation.wide else state.held[supplier, 0]
         turn = between(state, 0, count) if table.items[item].conflicting else 0  # ties fall at random
-        for n in range(count):
-            n = n + turn if n + turn < count else n + turn - count
-            group = n if allocation.wide else state.held[supplier, 1 + n]
+        for n in range(turn, turn + count):
+            at = n if n < count else n - count
+            group = at if allocation.wide else state.held[supplier, 1 + at]
             if state.busy[group] and allocation.first_segment <= segment_of(state, group) < allocation.end_segment:
                 cost = quote(table, state, index, group, best)
                 if cost < best:
@@ -179,11 +170,11 @@ def apply_toggles(table: CostTable, state: State, limit: float) -> bool:
 def close_empty(table: CostTable, state: State, new_ones: bool) -> None:
     """Close the orders that items have left empty; with `new_ones`, also those just opened that nobody took."""
     tally = state.tally[0]
-    for n in range(0 if new_ones else tally.toggles, tally.toggles + tally.saved_lines):
-        if n < tally.toggles:
-            supplier, group = state.toggles[n].supplier, state.toggles[n].group
-        else:
-            saved = state.saved_lines[n - tally.toggles]
-            supplier, group = table.terms.sources[saved.source].supplier, saved.group
-        if group != NOWHERE and not state.orders[supplier, group].users:
-            set_order(table, state, supplier, group, 0)
+    if new_ones:
+        for toggle in state.toggles[: tally.toggles]:
+            if not state.orders[toggle.supplier, toggle.group].users:
+                set_order(table, state, toggle.supplier, toggle.group, 0)
+    for line in state.saved_lines[: tally.saved_lines]:
+        supplier = table.terms.sources[line.source].supplier
+        if line.group != NOWHERE and not state.orders[supplier, line.group].users:
+            set_order(table, state, supplier, line.group, 0)

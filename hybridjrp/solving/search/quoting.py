@@ -3,10 +3,24 @@
 import math
 
 from hybridjrp.plumbing.compiled import jitable
+from hybridjrp.solving.bounds.covers import least_for, sort_by_rate
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import CostTable, portion_cost
-from hybridjrp.solving.search.state import NOWHERE, State, penalties, segment_of, usable_orders
+from hybridjrp.solving.search.state import NOWHERE, State, segment_of, usable_orders
 from hybridjrp.solving.tuning import COVER_STEPS, NEARBY_MULTIPLES
+
+
+@jitable
+def penalties(table: CostTable, state: State, source: int, group: int, every: float, line_cost: float) -> float:
+    """What a line in this group and the lines that it meets there pay for each other."""
+    total = 0.0
+    for index in range(table.terms.sources[source].first_conflict, table.terms.sources[source].end_conflict):
+        conflict = table.terms.conflicts[index]
+        other = state.lines[conflict.other]
+        if other.group == group:
+            each = conflict.amount + conflict.factor * line_cost + conflict.other_factor * other.line_cost
+            total += each * math.gcd(int(every), int(other.every)) / (every * other.every)
+    return total * table.segments[segment_of(state, group)].beta
 
 
 @jitable
@@ -15,12 +29,13 @@ def line_quote(table: CostTable, state: State, source: int, quantity: float, gro
     segment, terms = table.segments[segment_of(state, group)], table.terms
     best, best_every, own = math.inf, ANY, ANY
     # A nested line that pays a penalty may do better on a nearby multiple, which meets the other line less often.
-    for step in range(1 + 2 * NEARBY_MULTIPLES):
-        only = own + (step + 1) // 2 * (1 if step % 2 else -1)
-        if step and only < 1:
+    for step in NEARBY_MULTIPLES:
+        if step and own + step < 1:
             continue
-        cost, every, tier = price_line(terms, source, quantity, segment, True, only)
-        penalty = penalties(table, state, source, group, every, terms.tiers[tier].line_cost) if cost < best else 0.0
+        cost, every, tier = price_line(terms, source, quantity, segment, True, own + step)
+        penalty = 0.0
+        if cost < best:
+            penalty = penalties(table, state, source, group, every, terms.tiers[tier].line_cost)
         if cost + penalty < best:
             best, best_every = cost + penalty, every
         if not step:
@@ -70,38 +85,35 @@ def cover(table: CostTable, state: State, index: int, group: int, cutoff: float)
     for portion in range(allocation.first, allocation.end):
         cost, at = portion_quote(table, state, portion, group, item.conflicting)
         if cost < math.inf:
-            rate, position = cost / table.portions[portion].quantity, count
-            while position and picks[position - 1].rate > rate:
-                picks[position] = picks[position - 1]
-                position -= 1
-            pick = picks[position]
-            pick.portion, pick.group, pick.cost, pick.rate, pick.chosen, pick.least = portion, at, cost, rate, 0.0, -1.0
-            count += 1
+            pick, count = picks[count], count + 1
+            pick.portion, pick.group, pick.cost, pick.limit = portion, at, cost, table.portions[portion].quantity
+            pick.rate, pick.chosen, pick.least = cost / pick.limit, 0.0, -1.0
+    sort_by_rate(picks, count)
     picks[count].group = NOWHERE
     state.tally[0].work += (allocation.end - allocation.first) // 2
 
-    # Depth first over the picks in order of cost a unit. Those taken form a chain through `next`, from `last` back.
+    # Depth first over the picks in order of cost a unit. Those taken form a chain through `before`, from `last` back.
     best, spent, left = math.inf, 0.0, item.demand
-    last, position, steps = -1, 0, 0
-    while steps < (COVER_STEPS if best < math.inf else 10 * COVER_STEPS):
+    last, position, steps, most_steps = -1, 0, 0, 10 * COVER_STEPS
+    while steps < most_steps:
         steps += 1
-        if spent + _fractional(table, state, position, count, left) < min(best, cutoff):
-            pick, limit = picks[position], table.portions[picks[position].portion].quantity
-            pick.next = last
-            if limit < left - 1e-9 * item.demand:
-                spent, left, last = spent + pick.cost, left - limit, position
+        if spent + least_for(picks, position, count, left, 1e-8 * left) < min(best, cutoff):
+            pick = picks[position]
+            pick.before = last
+            if pick.limit < left - 1e-9 * item.demand:
+                spent, left, last = spent + pick.cost, left - pick.limit, position
             else:
-                cost = _trimmed(table, state, position, limit - left)
+                cost = _trimmed(table, state, position, pick.limit - left)
                 if cost < best:
-                    best = cost
+                    best, most_steps = cost, COVER_STEPS
                     _choose(state, position, count)
             position += 1
         elif last < 0:
             break
         else:
             pick = picks[last]
-            spent, left = spent - pick.cost, left + table.portions[pick.portion].quantity
-            position, last = last + 1, pick.next
+            spent, left = spent - pick.cost, left + pick.limit
+            position, last = last + 1, pick.before
     state.tally[0].work += steps
     return best
 
@@ -112,53 +124,38 @@ def _choose(state: State, last: int, count: int) -> None:
         state.picks[n].chosen = 0.0
     while last >= 0:
         state.picks[last].chosen = state.picks[last].quantity
-        last = state.picks[last].next
-
-
-@jitable
-def _fractional(table: CostTable, state: State, first: int, end: int, left: float) -> float:
-    """The least that these picks can charge for `left` units: their fixed costs are spread over their limits."""
-    total, slack = 0.0, 1e-8 * left
-    for n in range(first, end):
-        taken = min(left, table.portions[state.picks[n].portion].quantity)
-        total += taken * state.picks[n].rate
-        left -= taken
-        if left <= slack:
-            return total
-    return math.inf
+        last = state.picks[last].before
 
 
 @jitable
 def _trimmed(table: CostTable, state: State, last: int, excess: float) -> float:
     """The cost of a chain of picks once the excess is taken from those that are dearest by the unit."""
-    picks = state.picks
+    picks, terms = state.picks, table.terms
     total, n = 0.0, last
     while n >= 0:
-        pick, bought = picks[n], table.portions[picks[n].portion]
+        pick = picks[n]
         if pick.least < 0:
-            segment = table.segments[segment_of(state, pick.group)]
-            _, every, tier = price_line(table.terms, bought.source, bought.quantity, segment, True, ANY)
-            pick.unit = table.terms.tiers[tier].price + table.terms.tiers[tier].holding * every * segment.alpha
-            pick.least = table.terms.tiers[table.terms.sources[bought.source].end_tier - 1].least / (
-                every * segment.cycle
-            )
-        pick.quantity = bought.quantity
-        total, n = total + pick.cost, pick.next
-    tolerance = 1e-9 * table.portions[picks[last].portion].quantity
+            source, segment = table.portions[pick.portion].source, table.segments[segment_of(state, pick.group)]
+            _, every, tier = price_line(terms, source, pick.limit, segment, True, ANY)
+            pick.unit = terms.tiers[tier].price + terms.tiers[tier].holding * every * segment.alpha
+            pick.least = terms.tiers[terms.sources[source].end_tier - 1].least / (every * segment.cycle)
+        pick.quantity = pick.limit
+        total, n = total + pick.cost, pick.before
+    tolerance = 1e-9 * picks[last].limit
     while excess > tolerance:
         dearest, n = -1, last
         while n >= 0:
-            untouched = picks[n].least < picks[n].quantity == table.portions[picks[n].portion].quantity
+            untouched = picks[n].least < picks[n].quantity == picks[n].limit
             if untouched and (dearest < 0 or picks[n].unit > picks[dearest].unit):
                 dearest = n
-            n = picks[n].next
+            n = picks[n].before
         if dearest < 0:
             return math.inf
         pick = picks[dearest]
         kept = max(pick.least, pick.quantity - excess)
         excess -= pick.quantity - kept
-        pick.quantity = kept if kept > tolerance else 0.0
-        total -= pick.cost
-        if pick.quantity:
+        pick.quantity, total = 0.0, total - pick.cost
+        if kept > tolerance:
+            pick.quantity = kept
             total += line_quote(table, state, table.portions[pick.portion].source, kept, pick.group)[0]
     return total

@@ -3,7 +3,6 @@
 A group is numbered by its segment, which has room for several where conflicts call for two groups on one cycle.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +25,7 @@ FILL = record("stamp supplier group", "value load charged")
 # A line takes over an amount from another of its item. `change` is in their costs and penalties.
 TRANSFER = record("donor receiver group", "kept kept_every kept_value quantity every value change")
 TOGGLE = record("supplier group open")
-PICK = record("portion group next", "cost rate unit least quantity chosen")
+PICK = record("portion group before", "cost limit rate unit least quantity chosen")
 TALLY = record(
     "random work copies move saved_orders saved_items saved_lines saved_fills toggles suppliers careful", "cost"
 )
@@ -50,12 +49,8 @@ class State(NamedTuple):
 
     def copy(self) -> "State":
         """Another plan that shares this one's scratch space, so the two must stay in one thread."""
-        return self._replace(
-            **{
-                name: getattr(self, name).copy()
-                for name in ("tally", "orders", "held", "busy", "items", "lines", "fills")
-            }
-        )
+        own = "tally", "orders", "held", "busy", "items", "lines", "fills"
+        return self._replace(**{name: getattr(self, name).copy() for name in own})
 
 
 class Guide(NamedTuple):
@@ -75,8 +70,9 @@ def new_state(table: CostTable, copies: int, seed: int) -> State:
     shape = len(table.suppliers), len(table.segments) * copies
     items, sources = len(table.items), len(table.terms.sources)
     widest = int((table.allocations["end"] - table.allocations["first"]).max(initial=0))
-    fills = np.zeros(shape if table.terms.on_orders else (0, 0), FILL)
-    fills["supplier"], fills["group"] = np.indices(fills.shape)
+    filled = shape if table.terms.on_orders else (0, 0)
+    fills = np.zeros(filled, FILL)
+    fills["supplier"], fills["group"] = np.indices(filled)
     return State(
         tally=records(TALLY, 1, random=seed, cost=table.items["alone"].sum(), copies=copies),
         orders=np.zeros(shape, ORDER),
@@ -96,25 +92,6 @@ def new_state(table: CostTable, copies: int, seed: int) -> State:
 
 
 @jitable
-def uniform(state: State) -> float:
-    """A random number in [0, 1), by SplitMix64. Each state has its own stream, so threads do not disturb a seed."""
-    state.tally[0].random = bits = np.uint64(state.tally[0].random) + np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float(bits >> np.uint64(11)) * 2.0**-53
-
-
-@jitable
-def chance(state: State, probability: float) -> bool:
-    return uniform(state) < probability
-
-
-@jitable
-def between(state: State, first: int, end: int) -> int:
-    return first + int(uniform(state) * (end - first))
-
-
-@jitable
 def segment_of(state: State, group: int) -> int:
     copies = state.tally[0].copies
     return group if copies == 1 else group // copies
@@ -130,12 +107,14 @@ def usable_orders(table: CostTable, state: State, supplier: int, group: int) -> 
 def _flip(state: State, supplier: int, group: int) -> None:
     order, held = state.orders[supplier, group], state.held
     order.open = 1 - order.open
-    state.busy[group] += 1 if order.open else -1
-    state.tally[0].suppliers += (held[supplier, 0] == 0) if order.open else -(held[supplier, 0] == 1)
     if order.open:
+        state.busy[group] += 1
+        state.tally[0].suppliers += held[supplier, 0] == 0
         held[supplier, 0] += 1
         held[supplier, held[supplier, 0]] = group
     else:
+        state.busy[group] -= 1
+        state.tally[0].suppliers -= held[supplier, 0] == 1
         position = 1
         while held[supplier, position] != group:
             position += 1
@@ -210,29 +189,15 @@ def begin_move(state: State) -> None:
 @jitable
 def undo_move(table: CostTable, state: State, cost_before: float) -> None:
     tally = state.tally[0]
-    for n in range(tally.saved_lines):
-        saved = state.saved_lines[n]
+    for saved in state.saved_lines[: tally.saved_lines]:
         set_group(state, saved.source, table.terms.sources[saved.source].supplier, saved.group)
         state.lines[saved.source] = saved
-    for n in range(tally.saved_fills if maybe_extended(table.terms) else 0):
-        state.fills[state.saved_fills[n].supplier, state.saved_fills[n].group] = state.saved_fills[n]
+    if maybe_extended(table.terms):
+        for fill in state.saved_fills[: tally.saved_fills]:
+            state.fills[fill.supplier, fill.group] = fill
     for n in range(tally.saved_items):
         state.items[state.saved_items[n].item] = state.saved_items[n]
-    for n in range(tally.saved_orders):
-        order = state.saved_orders[n]
+    for order in state.saved_orders[: tally.saved_orders]:
         if state.orders[order.supplier, order.group].open != order.open:
             _flip(state, order.supplier, order.group)
     tally.cost = cost_before
-
-
-@jitable
-def penalties(table: CostTable, state: State, source: int, group: int, every: float, line_cost: float) -> float:
-    """What a line in this group and the lines that it meets there pay for each other."""
-    total = 0.0
-    for index in range(table.terms.sources[source].first_conflict, table.terms.sources[source].end_conflict):
-        conflict = table.terms.conflicts[index]
-        other = state.lines[conflict.other]
-        if other.group == group:
-            each = conflict.amount + conflict.factor * line_cost + conflict.other_factor * other.line_cost
-            total += each * math.gcd(int(every), int(other.every)) / (every * other.every)
-    return total * table.segments[segment_of(state, group)].beta

@@ -7,44 +7,39 @@ import math
 from typing import Any
 
 from hybridjrp.plumbing.compiled import jitable
-from hybridjrp.solving.choices.sources import ANY, price_line
+from hybridjrp.solving.choices.sources import ANY, counted_value, price_line
 from hybridjrp.solving.choices.surcharges import shortfall, surcharge
 from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.search.placing import paid_penalties
-from hybridjrp.solving.search.state import (
-    NOWHERE,
-    OWN_SHARES,
-    State,
-    carry,
-    penalties,
-    save_item,
-    segment_of,
-    set_group,
-)
+from hybridjrp.solving.search.quoting import penalties
+from hybridjrp.solving.search.state import NOWHERE, OWN_SHARES, State, carry, save_item, segment_of, set_group
 
 
 @jitable
 def charge(table: CostTable, state: State, supplier: int, group: int, value: float, load: float) -> float:
     """The surcharge of an order with lines. Missing the minimum value forfeits a lot, and more the further it is."""
     seller, cycle = table.terms.sellers[supplier], table.segments[segment_of(state, group)].cycle
-    short = shortfall(seller, cycle, value)
-    return surcharge(seller, cycle, value, load) + (table.forfeit * (1 + short) / 2 if short else 0.0)
+    cost, short = surcharge(seller, cycle, value, load), shortfall(seller, cycle, value)
+    if short:
+        cost += table.forfeit * (1 + short) / 2
+    return cost
 
 
 @jitable
 def present_charge(table: CostTable, state: State, supplier: int, group: int) -> float:
+    if not state.orders[supplier, group].users:
+        return 0.0
     fill = state.fills[supplier, group]
-    return charge(table, state, supplier, group, fill.value, fill.load) if state.orders[supplier, group].users else 0.0
+    return charge(table, state, supplier, group, fill.value, fill.load)
 
 
 @jitable
 def movable(table: CostTable, state: State, donor: int, receiver: int) -> float:
     """The most that can pass between the two."""
-    if donor == receiver:
-        return state.lines[donor].quantity
-    held = state.lines[receiver].quantity if state.lines[receiver].group != NOWHERE else 0.0
-    room = table.terms.sources[receiver].limit - held
-    return state.lines[donor].quantity if state.lines[donor].quantity <= room * (1 + 1e-12) else room
+    quantity, room = state.lines[donor].quantity, table.terms.sources[receiver].limit
+    if state.lines[receiver].group != NOWHERE:
+        room -= state.lines[receiver].quantity
+    return quantity if donor == receiver or quantity <= room * (1 + 1e-12) else room
 
 
 @jitable
@@ -55,8 +50,8 @@ def quote_transfer(
     deal, giving, taking = state.transfers[0], state.lines[donor], state.lines[receiver]
     item = table.items[table.terms.sources[donor].item]
     joins = donor != receiver and taking.group != NOWHERE
-    deal.donor, deal.receiver, deal.group = donor, receiver, group
-    deal.kept, deal.quantity = giving.quantity - amount, amount + (taking.quantity if joins else 0.0)
+    deal.donor, deal.receiver, deal.group, deal.kept = donor, receiver, group, giving.quantity - amount
+    deal.quantity = amount + taking.quantity if joins else amount
     if amount <= 1e-6 * item.demand or 0 < deal.kept <= 1e-6 * item.demand or (joins and taking.group != group):
         return False
     if not table.nested and group != giving.group and amount < item.demand * (1 - 1e-9):
@@ -80,12 +75,11 @@ def _line_cost(
     table: CostTable, state: State, source: int, quantity: float, group: int, only: float
 ) -> tuple[float, float, float]:
     """With its penalties; its multiple; and its value."""
-    cost, every, number = price_line(
-        table.terms, source, quantity, table.segments[segment_of(state, group)], True, only
-    )
+    segment = table.segments[segment_of(state, group)]
+    cost, every, number = price_line(table.terms, source, quantity, segment, True, only)
     tier = table.terms.tiers[number]
     cost += penalties(table, state, source, group, every, tier.line_cost)
-    return cost, every, quantity * tier.value if every == 1 else 0.0
+    return cost, every, counted_value(tier, quantity, every)
 
 
 @jitable
@@ -130,10 +124,11 @@ def transfer(table: CostTable, state: State, deal: Any) -> None:
 @jitable
 def _set_line(table: CostTable, state: State, source: int, group: int, quantity: float, every: float) -> None:
     carry(table, state, source, -1.0)
-    set_group(state, source, table.terms.sources[source].supplier, group if quantity else NOWHERE)
+    group = group if quantity else NOWHERE
+    set_group(state, source, table.terms.sources[source].supplier, group)
     if quantity:
         line, segment = state.lines[source], table.segments[segment_of(state, group)]
         tier = table.terms.tiers[price_line(table.terms, source, quantity, segment, True, every)[2]]
         line.quantity, line.every, line.line_cost = quantity, every, tier.line_cost
-        line.value = quantity * tier.value if every == 1 else 0.0
+        line.value = counted_value(tier, quantity, every)
         carry(table, state, source, 1.0)
