@@ -113,6 +113,22 @@ def unheard(message: Message) -> None:
     """The place for notices when nobody asked for them."""
 
 
+class Transcript:
+    """Passes each message on once, and keeps the warnings."""
+
+    def __init__(self, notice: Notify | None) -> None:
+        self._notice, self._said = notice or unheard, dict[Message, None]()
+
+    def __call__(self, message: Message) -> None:
+        if message not in self._said:
+            self._said[message] = None
+            self._notice(message)
+
+    @property
+    def warnings(self) -> tuple[Message, ...]:
+        return tuple(each for each in self._said if each.severity == "warning")
+
+
 def keyword(name: str, value: Any) -> str:
     """The spelling of an option in Python."""
     if value is None:

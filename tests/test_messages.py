@@ -5,7 +5,8 @@ import copy
 import json
 import pickle
 import re
-import shlex
+import shutil
+import subprocess
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -45,10 +46,14 @@ def test_a_message_is_a_string_in_three_spellings():
     assert (nested, in_flags(nested)) == ("what if: fill_rate: too high.", "what if: --fill-rate: too high.")
 
 
-@pytest.mark.parametrize("header", ["Net EUR", 'Size 5"', "Price $", "a`b", "C:\\x", "价格", "it's", "a;b", ""])
+@pytest.mark.skipif(not shutil.which("sh"), reason="it needs a POSIX shell")
+@pytest.mark.parametrize(
+    "header", ["Net EUR", 'Size 5"', "Price $", "Price ($)", "US$net", "a`b", "C:\\x", "x\\", "价格", "it's", "a;b", ""]
+)
 def test_a_flag_survives_the_shell(header):
-    words = shlex.split(flag("columns", {"price": header}))
-    assert [word.replace("\\$", "$").replace("\\`", "`") for word in words] == ["--column", f"price={header}"]
+    command = "printf '%s\\n' " + flag("columns", {"price": header})
+    words = subprocess.run(["sh", "-c", command], capture_output=True, encoding="utf-8").stdout.splitlines()
+    assert words == ["--column", f"price={header}"]
 
 
 def test_a_program_may_raise_our_errors_with_sentences_of_its_own():
@@ -124,6 +129,17 @@ def test_warnings_from_reading_reach_every_file(tmp_path, monkeypatch):
         if "xlsx" in kinds:
             cells = [cell for sheet in load_workbook(f"{command}.xlsx") for row in sheet.values for cell in row]
             assert cells.count(worded(warning)) == 1
+
+
+def test_so_do_the_warnings_from_reading_a_plan(tmp_path):
+    line = {"item": "a", "supplier": "S", "annual_quantity": 365, "order_quantity": 99}
+    groups = [{"cycle": "1w", "lines": [line, line | {"item": "b", "order_quantity": 7}]}]
+    (tmp_path / "plan.json").write_text(json.dumps({"groups": groups}))
+    plan = hybridjrp.read_plan(tmp_path / "plan.json", SHOP)
+    (warning,) = plan.notices
+    assert warning.place.endswith("lines[0].order_quantity")
+    results = hybridjrp.solve(SHOP, baseline=plan), hybridjrp.orders_due(SHOP, plan), hybridjrp.simulate(SHOP, plan)
+    assert all(warning in each.notices for each in results)
 
 
 def test_only_the_command_line_names_flags():

@@ -31,9 +31,9 @@ def flag(name: str, value: Any) -> str:
 
 
 def _word(name: str, value: Any) -> str:
-    """In double quotes where a shell needs them, since those work on Windows too."""
+    """In double quotes where a shell needs them, which work on Windows too; and escaped only where it must be."""
     if value is ...:
         return _BLANKS.get(name, "VALUE")
     if re.fullmatch(r"[\w.,%+-]*", text := str(value)):
         return text
-    return '"' + re.sub(r'(["$`\\])', r"\\\1", text) + '"'
+    return '"' + re.sub(r'["`]|\$(?=[\w{(\[$@*#?!-])|\\(?=["`$\\]|$)', r"\\\g<0>", text) + '"'

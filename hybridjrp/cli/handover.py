@@ -5,8 +5,9 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from hybridjrp.cli.flags import in_flags
 from hybridjrp.cli.rescue import SavedElsewhereError, Writer, save, save_elsewhere
@@ -111,6 +112,12 @@ def say(text: str) -> None:
     with suppress(OSError):
         if sys.stderr:
             print(printable(in_flags(text)), file=sys.stderr, flush=True)  # click.echo would bypass a status line
+
+
+def untold(found: Any, *inputs: Any) -> Any:
+    """Orders or a simulation without the warnings of their inputs, which were printed as those were read."""
+    told = {notice for each in inputs for notice in each.notices}
+    return replace(found, notices=tuple(each for each in found.notices if each not in told))
 
 
 def printer(quiet: bool) -> Callable[[str], None]:

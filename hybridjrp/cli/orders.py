@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from hybridjrp.cli import options
-from hybridjrp.cli.handover import Handover
+from hybridjrp.cli.handover import Handover, untold
 from hybridjrp.cli.help import GroupedCommand, GroupedOption
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.errors import InputError
@@ -66,7 +66,8 @@ def orders(
         raise InputError(Fault("option-does-not-apply", text, at=option("csv_for")))
     instance = source.read(file, quiet=quiet, solvable=False, needs_target=False)
     gc.freeze()  # a large instance is millions of objects, which every collection and the exit would walk again
-    due = orders_due(instance, source.read_plan(plan, instance, quiet), start, horizon)
+    given = source.read_plan(plan, instance, quiet)
+    due = orders_due(instance, given, start, horizon)
 
     def save(path: Path) -> None:
         write(instance, due, path, csv_for=system if path.suffix.lower() == ".csv" else None)
@@ -77,7 +78,7 @@ def orders(
         else:
             from hybridjrp.cli.terminal.orders import print_orders
 
-            print_orders(instance, due, full=full or handover.at_risk)
+            print_orders(instance, untold(due, instance, given), full=full or handover.at_risk)
 
     handover = Handover.of(outputs, save, "orders")
     handover.finish(show, quiet=quiet)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from hybridjrp.cli import options
-from hybridjrp.cli.handover import Handover, printer
+from hybridjrp.cli.handover import Handover, printer, untold
 from hybridjrp.cli.help import GroupedCommand
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.reporting import SIMULATION_EXTENSIONS
@@ -82,7 +82,7 @@ def simulate(
         if as_json:
             click.echo(json_text(found), nl=False)
         else:
-            print_simulation(instance, found, full=full)
+            print_simulation(instance, untold(found, instance, given), full=full)
 
     handover = Handover.of(outputs, partial(write, instance, found), "simulation")
     if known and not replay:

@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from hybridjrp.domain.instance import Policy
+from hybridjrp.messages import Message
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +50,7 @@ class Plan:
     # If it was read from a file: where each line stands there, and the safety stock beside it. By item and supplier.
     places: Mapping[tuple[str, str], str] | None = field(default=None, compare=False)
     safety_stocks: Mapping[tuple[str, str], float] | None = field(default=None, compare=False)
+    notices: tuple[Message, ...] = field(default=(), compare=False)  # the warnings from reading it
 
     def __repr__(self) -> str:
         return f"<Plan {self.policy}: {len(self.groups)} groups, {sum(len(g.lines) for g in self.groups)} lines>"

@@ -39,7 +39,7 @@ def orders_due(
     else:
         schedule = schedule_of(instance, today.plan, today.lines, window, for_a_buyer=True)
     notices = [each for each in instance.notices if each.code != "no-target"]  # the plan has the safety stock
-    notices += [*today.notices, *schedule.notices]
+    notices += [*plan.notices, *today.notices, *schedule.notices]
     if kept:
         text = f"The data sets no safety stock for {counted(len(kept), 'item')}, so the plan's is kept."
         notices.append(Note("planned-safety-stock-kept", text))

@@ -30,8 +30,9 @@ def dated_orders(
     Raises InfeasibleError if the plan breaks a rule of the instance.
     """
     window = Window.of(start or own_start(plan), horizon)
-    schedule = schedule_for(instance, *priced_plan(instance, plan), window)
-    return replace(schedule, notices=(*instance.notices, *schedule.notices))
+    plan, evaluation = priced_plan(instance, plan)
+    schedule = schedule_for(instance, plan, evaluation, window)
+    return replace(schedule, notices=(*instance.notices, *plan.notices, *schedule.notices))
 
 
 def with_dates(instance: Instance, result: _Result, start: date) -> _Result:

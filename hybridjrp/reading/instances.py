@@ -11,7 +11,7 @@ from typing import Any
 from hybridjrp.domain.faults import Faults
 from hybridjrp.domain.instance import Instance
 from hybridjrp.errors import InputError
-from hybridjrp.messages import Caution, Message, Notify, option
+from hybridjrp.messages import Notify, Transcript, option
 from hybridjrp.plumbing.garbage import collector_paused
 from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.documents import json_draft
@@ -77,19 +77,12 @@ def read(
     Raises InputError with all the faults, each with its place.
     """
     keywords = dict(locals())
-    said: dict[Message, None] = {}
-
-    def say_once(message: Message) -> None:
-        """A wide table is read once for each of its price columns, with the same things to say."""
-        if notice and message not in said:
-            notice(message)
-        said[message] = None
-
-    options, faults = _options(keywords | {"notice": say_once}), Faults()
+    said = Transcript(notice)  # a wide table is read once for each price column, with the same things to say
+    options, faults = _options(keywords | {"notice": said}), Faults()
     with collector_paused():
         instance = finish(_draft(path, options, faults), options, faults)
     # In place, since validation knows an instance by its identity, and nobody else has this one yet.
-    object.__setattr__(instance, "notices", tuple(each for each in said if isinstance(each, Caution)))
+    object.__setattr__(instance, "notices", said.warnings)
     return instance
 
 

@@ -11,12 +11,12 @@ from hybridjrp.domain.faults import Faults, quoted, suggestion
 from hybridjrp.domain.instance import POLICIES, Instance, Policy
 from hybridjrp.domain.limits import LARGEST
 from hybridjrp.domain.plan import Dates, Group, Line, Plan
-from hybridjrp.messages import Caution, Notify, Place
+from hybridjrp.messages import Caution, Notify, Place, Transcript
 from hybridjrp.reading.advice import in_file, refusal
 from hybridjrp.reading.documents import at_key, check_keys, json_value
 from hybridjrp.reading.notation import int_if_whole, parse_duration
 from hybridjrp.reading.opening import open_input
-from hybridjrp.reading.options import FilePath, Options, unheard
+from hybridjrp.reading.options import FilePath, Options
 
 _LINE_KEYS = ("item", "supplier", "annual_quantity", "order_quantity", "every")
 _KEYS = ("policy", "groups", "cycle", "lines", *_LINE_KEYS, "plan_start", "first_order")
@@ -35,8 +35,8 @@ def read_plan(
     `notice`, such as `print`, is told of edited values that no longer agree, and of lines that were regrouped because
     their supplier was changed. Raises InputError with all the faults.
     """
-    file, faults = Path(path), Faults()
-    options = Options(encoding=encoding, decimal=decimal, notice=notice or unheard)
+    file, faults, said = Path(path), Faults(), Transcript(notice)
+    options = Options(encoding=encoding, decimal=decimal, notice=said)
     opened = open_input(file, options)
     if isinstance(opened, list):
         from hybridjrp.reading.tables.plans.order_lines import read_order_lines
@@ -45,6 +45,7 @@ def read_plan(
     else:
         plan, policy = _JsonPlan(file, options.notice, faults).read(opened)
     faults.check()
+    plan = replace(plan, notices=said.warnings)
     from hybridjrp.reading.regrouping import regrouped
 
     return regrouped(instance, replace(plan, policy=policy or _implied_policy(plan.groups, instance)), options.notice)

@@ -80,6 +80,10 @@ class Report:
     def cycles(self) -> tuple[str, ...] | str | None:
         return self.result.cycles if self.result else self.instance.cycles
 
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return self.result.notices if self.result else (*self.instance.notices, *self.plan.notices)
+
     def derived(self, analysis: "Callable[[Report], _T]") -> _T:
         """`analysis(self)`, worked out once however many views show it."""
         if analysis not in self._derived:

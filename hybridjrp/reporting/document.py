@@ -65,7 +65,7 @@ def _evaluation(report: Report) -> dict[str, Any]:
         "price_floor": report.instance.price_floor,
         "costs": asdict(report.evaluation.costs),
         "cycles": report.cycles,
-        "notices": list(map(worded, report.instance.notices)),
+        "notices": list(map(worded, report.notices)),
     }
 
 

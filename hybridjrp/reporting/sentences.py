@@ -131,8 +131,7 @@ def what_if(instance: Instance) -> str | None:
 
 def notices(report: Report) -> list[Message]:
     """For a page or a workbook, which show the what-if at the top."""
-    told = report.result.notices if report.result else report.instance.notices
-    messages = (as_message(each, Note) for each in (*told, *report.schedule.notices))
+    messages = (as_message(each, Note) for each in (*report.notices, *report.schedule.notices))
     return [each for each in messages if each.code != "what-if"]
 
 

@@ -70,7 +70,7 @@ def simulate(
         journal = buy(rng, lines, demand, warm_up)
         tally.add(take_stock(lines, demand, journal, warm_up), journal.tills)
 
-    period, said = None, list(instance.notices)
+    period, said = None, [*instance.notices, *plan.notices]
     if sales:
         start, end = (date.fromordinal(sales.edges[-1] - back) for back in (days, 1))
         period = Replay(sales.source, start, end, sales.gave_the_demand)

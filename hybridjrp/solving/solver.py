@@ -61,7 +61,10 @@ def run(
             from hybridjrp.solving import baselines
 
             baselines.check(instance, settings)
-        baseline, given = comparisons.given(instance, baseline, watch.notice) if baseline else (None, None)
+        warnings, given = instance.notices, None
+        if baseline:
+            warnings += baseline.notices
+            baseline, given = comparisons.given(instance, baseline, watch.notice)
         _mention_unwanted(instance, watch)
         catalogue = prepare(instance, watch.notice, _hurry(settings, watch), settings.whole_cycles)
         watch.price_floor = instance.price_floor
@@ -92,7 +95,7 @@ def run(
             baseline=compared,
             nested_cost=nested_cost,
             history=(*watch.history, Progress(watch.seconds, priced.cost, bound, watch.iteration)),
-            notices=(*instance.notices, *watch.notices),
+            notices=(*warnings, *watch.notices),
             seconds=watch.seconds,
             baseline_plan=baseline,
             _priced=(instance, priced),

@@ -34,8 +34,7 @@ def _summary(words: Wording, full: bool) -> Iterator[Text]:
             yield more(f"{len(others):,} more", _FILE, INDENT)
     if rest:
         yield more(f"{len(rest):,} more", _FILE)
-    untold = [each for each in words.schedule.notices if each not in words.instance.notices]
-    yield from section("About these orders", listed(untold, _EXCEPTIONS, full, _FILE))
+    yield from section("About these orders", listed(words.schedule.notices, _EXCEPTIONS, full, _FILE))
 
 
 def _order(words: Wording, order: Order, lines: Sequence[OrderLine]) -> Iterator[Text]:

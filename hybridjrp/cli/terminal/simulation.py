@@ -32,7 +32,7 @@ def _lines(instance: Instance, found: Simulation, full: bool) -> Iterator[Text]:
     yield from (Text(), Text("Items, delivered (promised)", "bold"))
     yield from _items(instance, found, full)
     yield Text()
-    yield from (sentence(notice) for notice in found.notices if notice not in instance.notices)
+    yield from map(sentence, found.notices)
     yield Text(f"{content.ERRORS} Seed {found.seed}.", "dim")
 
 
