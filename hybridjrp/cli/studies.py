@@ -227,5 +227,6 @@ def paper(tables: tuple[str, ...], runs: int | None, guard: Any, **study: Any) -
     """
     from hybridjrp.studies.paper import repeat
 
-    guard([], FORMATS if "2" in tables else TEXTS)
+    formats = FORMATS if "2" in tables else TEXTS
+    guard([], formats)
     return repeat(tables, runs, **study)

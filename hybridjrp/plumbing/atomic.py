@@ -55,7 +55,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     target = Path(os.path.realpath(path))
     try:
         with scratch_in(target.parent, target.suffix) as scratch:
-            scratch.touch(0o600 if target.exists() else 0o666)  # the file that it replaces may be private
+            mode = 0o600 if target.exists() else 0o666  # the file that it replaces may be private
+            scratch.touch(mode)
             yield scratch
             with scratch.open("rb+") as file:
                 os.fsync(file.fileno())  # or a power cut could leave neither the old content nor the new

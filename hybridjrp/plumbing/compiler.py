@@ -9,7 +9,7 @@ import numpy as np
 from numba import types
 
 from hybridjrp.plumbing.plain_numba import OPTIONS, register_jitables
-from hybridjrp.plumbing.references import Reference
+from hybridjrp.plumbing.references import referred
 
 # `_nrt`: with nothing allocated there are no references to count, and so no calls into Numba's runtime.
 _PRIVATE_OPTIONS: dict[str, Any] = {"no_cfunc_wrapper": True, "no_cpython_wrapper": True, "_nrt": False}
@@ -19,7 +19,7 @@ _RETURNS = {types.float64: b"float", types.int64: b"int", types.none: b"none"}
 def compile_kernel(function: Callable[..., Any], arguments: tuple[Any, ...], symbol: str, machine: Any) -> bytes:
     """A line with the kind of number that the kernel returns, and then an object file that defines it as `symbol`."""
     register_jitables(no_cfunc_wrapper=True)
-    signature = tuple(Reference(_type(each)) if isinstance(each, tuple) else _type(each) for each in arguments)
+    signature = tuple(referred(_type(each)) for each in arguments)
     dispatcher: Any = numba.njit(**OPTIONS, **_PRIVATE_OPTIONS)(function)
     dispatcher.compile(signature)
     compiled = dispatcher.overloads[signature]

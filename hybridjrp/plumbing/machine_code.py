@@ -35,7 +35,8 @@ def source_key(package: Path) -> str:
         digest.update(Path(str(numba and numba.origin)).with_name("_version.py").read_bytes())
     for part in sorted(package.iterdir()):
         if part.name not in NEVER_COMPILED and part.name != "__pycache__":
-            for path in [part] if part.suffix == ".py" else sorted(part.rglob("*.py")):
+            paths = [part] if part.suffix == ".py" else sorted(part.rglob("*.py"))
+            for path in paths:
                 with suppress(OSError):  # such as an editor's lock, which is a dangling link
                     digest.update(path.name.encode() + path.read_bytes())
     return digest.hexdigest()[:16]

@@ -1,8 +1,8 @@
 """Kernels through Numba's public interface alone: slower, but it assumes nothing of how Numba works inside."""
 
 import pickle
+import shutil
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -23,19 +23,18 @@ def entry(function: Any, symbol: str, arguments: tuple[Any, ...], folder: Path |
     renamed = FunctionType(function.__code__, function.__globals__, symbol, closure=function.__closure__)
     renamed.__qualname__ = symbol
     signature = tuple(map(numba.typeof, _widened(arguments)))
+    own_folder = str(folder / symbol) if folder else ""
     try:
-        dispatcher = _compile(renamed, signature, folder)
+        dispatcher = _compile(renamed, signature, own_folder)
     except (OSError, EOFError, pickle.UnpicklingError):  # the cache is full or damaged
-        dispatcher = _compile(renamed, signature, None)
-        with suppress(OSError):
-            for file in list(folder.rglob(f"*{symbol}*") if folder else ()):
-                file.unlink()
+        shutil.rmtree(own_folder, ignore_errors=True)
+        dispatcher = _compile(renamed, signature, "")
     return lambda arguments, words: dispatcher(*_widened(arguments))
 
 
-def _compile(function: Any, signature: tuple[Any, ...], folder: Path | None) -> Any:
+def _compile(function: Any, signature: tuple[Any, ...], folder: str) -> Any:
     config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
+    usual, config.CACHE_DIR = config.CACHE_DIR, folder
     try:
         dispatcher: Any = numba.njit(nogil=True, cache=bool(folder), **OPTIONS)(function)
     finally:
@@ -67,8 +66,9 @@ def _register(jitable: Callable[..., Any], options: Any) -> None:
 
     @overload(jitable, jit_options=options, strict=False)
     def choose(*arguments: Any) -> Callable[..., Any]:
-        needed = jitable not in stand_ins or any(map(_is_extended, arguments))
-        return jitable if needed else nothing
+        if jitable in stand_ins and not any(map(_is_extended, arguments)):
+            return nothing
+        return jitable
 
 
 def _is_extended(kind: Any) -> bool:

@@ -23,8 +23,11 @@ class Reference(types.Type):
         return f"Reference{self.target.instance_class.__name__}", ()  # the full name would run to kilobytes
 
     def field_type(self, name: str) -> Any:
-        found = self.target.types[self.target.fields.index(name)]
-        return Reference(found) if isinstance(found, types.BaseNamedTuple) else found
+        return referred(self.target.types[self.target.fields.index(name)])
+
+
+def referred(kind: Any) -> Any:
+    return Reference(kind) if isinstance(kind, types.BaseNamedTuple) else kind
 
 
 @register_model(Reference)

@@ -102,9 +102,10 @@ class Contest:
 
     def _wins(self, algo: str, finished: Finished) -> int | None:
         rivals = [map(finished.get, runs) for other, runs in self.entries.items() if other != algo]
+        if not rivals:
+            return None
         heats = zip(map(finished.get, self.entries[algo]), *rivals, strict=True)
-        won = sum(isinstance(own, Outcome) and all(_beats(own, each) for each in others) for own, *others in heats)
-        return won if rivals else None
+        return sum(isinstance(own, Outcome) and all(_beats(own, each) for each in others) for own, *others in heats)
 
 
 def _beats(own: Outcome, rival: Outcome | NoPlan | None) -> bool:
@@ -140,14 +141,15 @@ def compare(
     known: best_known.BestKnown | None = None,
 ) -> Study:
     """Run each algorithm on each instance. The reference comes from `known`, or else from a run of `bound`."""
-    limit = settings.time_limit if bound_time_limit is None else bound_time_limit
+    if bound_time_limit is None:
+        bound_time_limit = settings.time_limit
     contests = []
     for case in cases:
         entry = best_known.look_up(known or {}, case)
         if known is not None and entry is None:
             text = "the best-known table has no row for this data, policy and calendar."
             runner.notice(Note("no-best-known-row", text, at=case.name))
-        contests.append(Contest(case, list(dict.fromkeys(algos)), seeds, settings, limit, entry))
+        contests.append(Contest(case, list(dict.fromkeys(algos)), seeds, settings, bound_time_limit, entry))
     runs = [run for contest in contests for run in contest.runs]
     finished = runner.complete(runs)
     shown, notes = list(columns.GAP), list(LEGEND)

@@ -118,8 +118,7 @@ def _check(kind: str, items: int, suppliers: int, seed: int, conflicts: int, ord
 
 
 def _some_suppliers(random: Random, kind: Kind, suppliers: list[Supplier], popularity: list[float]) -> list[Supplier]:
-    wanted = random.randint(*kind.offers) if kind.offers else len(suppliers)
-    if wanted >= len(suppliers):
+    if not kind.offers or (wanted := random.randint(*kind.offers)) >= len(suppliers):
         return suppliers
     chosen: set[int] = set()
     while missing := wanted - len(chosen):
@@ -128,20 +127,17 @@ def _some_suppliers(random: Random, kind: Kind, suppliers: list[Supplier], popul
 
 
 def _offers(random: Random, kind: Kind, item: Item, price: float, suppliers: list[Supplier]) -> list[Offer]:
-    shares = [sometimes(random, kind.limited, random.uniform, *kind.capacity) or math.inf for _ in suppliers]
+    shares = [sometimes(random, kind.limited, random.uniform, *kind.capacity) for _ in suppliers]  # None: no limit
     if kind.limited < 1:
-        shares[random.randrange(len(shares))] = math.inf
-    stretch = max(1.0, SPARE_CAPACITY / sum(shares))
-    return [
-        Offer(
-            item.id,
-            supplier.id,
-            price=round(price * (1 + random.uniform(-kind.price_spread, kind.price_spread)), 4),
-            line_cost=round(random.uniform(*kind.line_cost), 2),
-            capacity=math.ceil(share * stretch * item.demand) if share < math.inf else None,
-        )
-        for supplier, share in zip(suppliers, shares, strict=True)
-    ]
+        shares[random.randrange(len(shares))] = None
+    stretch = max(1.0, SPARE_CAPACITY / sum(share or math.inf for share in shares))
+    offers = []
+    for supplier, share in zip(suppliers, shares, strict=True):
+        own_price = round(price * (1 + random.uniform(-kind.price_spread, kind.price_spread)), 4)
+        line_cost = round(random.uniform(*kind.line_cost), 2)
+        capacity = math.ceil(share * stretch * item.demand) if share else None
+        offers.append(Offer(item.id, supplier.id, price=own_price, line_cost=line_cost, capacity=capacity))
+    return offers
 
 
 def _with_terms(random: Random, item: Item, offers: list[Offer]) -> tuple[Item, list[Offer]]:

@@ -22,6 +22,7 @@ from hybridjrp.studies.tables import ResultTable, Row, Study
 IDE_GENERATIONS = 10
 IDE_NOTE = f"ide is hybridjrp's own search: up to {IDE_GENERATIONS} generations with local search, and no warm start."
 GAP_NOTE = "Gaps are shares of the cost above the price floor."
+TIME_NOTE = "The time limit cut some runs short, so their figures may not repeat."
 SPLIT_NOTE = "5 (3,000) is 3,000 units of a split item 5."
 BOUND_NOTE = "A figure marked (bound) is a lower bound: the optimum was not proven within the time limit."
 
@@ -146,10 +147,11 @@ def _plan_row(name: str, cost: float | None, lines: list[list[Any]]) -> Row:
 
 
 def _notes(contests: list[Contest], finished: Finished) -> list[str]:
-    notes = [IDE_NOTE, GAP_NOTE] if "ide" in contests[0].algos else [GAP_NOTE]
-    if any(each.reference(finished).kind != "optimum" for each in contests):
-        notes.append(BOUND_NOTE)
-    searches = (run for each in contests for runs in each.entries.values() for run in runs)
-    if any(outcome.stopped == "time_limit" for outcome in planned(finished, searches)):
-        notes.append("The time limit cut some runs short, so their figures may not repeat.")
-    return notes
+    searches = planned(finished, (run for each in contests for runs in each.entries.values() for run in runs))
+    notes = {
+        IDE_NOTE: "ide" in contests[0].algos,
+        GAP_NOTE: True,
+        BOUND_NOTE: any(each.reference(finished).kind != "optimum" for each in contests),
+        TIME_NOTE: any(outcome.stopped == "time_limit" for outcome in searches),
+    }
+    return [note for note, applies in notes.items() if applies]

@@ -71,9 +71,14 @@ def _logarithmic(axes: "Axes") -> None:
 
     axes.set_yscale("log")
     low, high = axes.get_ylim()
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 8 * low else MaxNLocator())
-    axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.8g}" if value < 1e7 else quantity(value))
-    axes.yaxis.set_minor_locator(NullLocator())
+    locator = LogLocator(subs=(1, 2, 5)) if high > 8 * low else MaxNLocator()
+    axes.yaxis.set(major_locator=locator, major_formatter=_tick, minor_locator=NullLocator())
+
+
+def _tick(value: float, _: object) -> str:
+    if value < 1e7:
+        return f"{value:,.8g}"
+    return quantity(value)
 
 
 def draw_sweep(figure: "Figure", title: str, across: Column, rows: Sequence[Row], below: Column | None) -> None:
@@ -86,7 +91,7 @@ def draw_sweep(figure: "Figure", title: str, across: Column, rows: Sequence[Row]
         return np.array([row[key] for row in rows], float)
 
     found = [row["cost"] for row in rows if row["cost"] is not None]
-    rising = found[:1] <= found[-1:]
+    free_corner = "upper left" if found[:1] <= found[-1:] else "upper right"
     costs.plot(places, series("cost"), "o-", label="Best plan")
     if any(row["status"] == "feasible" for row in rows):
         costs.plot(places, series("lower_bound"), "k_--", linewidth=1, label="Lower bound")
@@ -96,11 +101,12 @@ def draw_sweep(figure: "Figure", title: str, across: Column, rows: Sequence[Row]
         marks[0].set_label("The plan changes")
     costs.set(title=_caption(title), ylabel="Annual cost")
     costs.margins(y=0.1)
-    costs.legend(loc="upper left" if rising else "upper right")
+    costs.legend(loc=free_corner)
     stride = 1 + len(rows) // 14
     if below:
-        labels = ["" if row[below.key] is None or stride > 1 else quantity(row[below.key]) for row in rows]
-        lower.bar_label(lower.bar(places, np.nan_to_num(series(below.key)), 0.6, color="C1"), labels, fontsize=8)
+        bars = lower.bar(places, series(below.key), 0.6, color="C1")
+        if stride == 1:
+            lower.bar_label(bars, fmt=quantity, fontsize=8)
         lower.margins(y=0.15)
         lower.set_ylabel(below.heading)
     else:

@@ -70,13 +70,19 @@ class Outcome:
 
     @property
     def gap(self) -> float | None:
-        return None if self.lower_bound is None else share_above(self.cost, self.lower_bound, self.price_floor)
+        if self.lower_bound is None:
+            return None
+        return share_above(self.cost, self.lower_bound, self.price_floor)
 
 
 @dataclass(frozen=True)
 class NoPlan:
     faults: list[str]
     proven: bool = True  # or else none was found in the time given
+
+    @property
+    def status(self) -> str:
+        return "infeasible" if self.proven else "not found"
 
 
 Finished = dict[Run, Outcome | NoPlan]
@@ -100,6 +106,7 @@ def perform(packed: bytes, name: str, settings: Settings, keep_plan: bool) -> Ou
     spend: dict[str, float] = defaultdict(float)
     for priced in evaluation_of(instance, result.plan, result).lines:
         spend[priced.line.supplier] += priced.purchase
+    lines = plan_lines(result.plan) if keep_plan else []
     return Outcome(
         cost=result.cost,
         lower_bound=result.lower_bound,
@@ -111,7 +118,7 @@ def perform(packed: bytes, name: str, settings: Settings, keep_plan: bool) -> Ou
         suppliers=len(spend),
         shape=_shape(result),
         curve=[[now.seconds, now.iteration, now.cost] for now in result.history if now.cost is not None],
-        lines=plan_lines(result.plan) if keep_plan else [],
+        lines=lines,
         spend=dict(spend),
         safety_cost=result.costs.safety_stock,
     )

@@ -75,7 +75,7 @@ def _rows(found: Found, varied: Parameter) -> Iterator[Row]:
     keys = [*_FIGURES, varied.extra.key] if varied.extra else _FIGURES
     for value, outcome in found.items():
         if isinstance(outcome, NoPlan):
-            figures: Row = {"status": "infeasible" if outcome.proven else "not found", "changes": ""}
+            figures: Row = {"status": outcome.status, "changes": ""}
         else:
             # The parts of a shape go from coarse to fine: new suppliers always bring a new grouping too.
             changes = (part for part, shape in outcome.shape.items() if previous and shape != previous.shape[part])

@@ -71,7 +71,8 @@ def _refusal(code: str, path: Path, text: str) -> InputError:
 
 def _write_folder(instance: Instance, folder: Path, sheets: Sequence[Sheet]) -> None:
     try:
-        with scratch_in(folder if folder.is_dir() else folder.parent) as scratch:
+        nearest = folder if folder.is_dir() else folder.parent
+        with scratch_in(nearest) as scratch:
             scratch.mkdir()
             for sheet in sheets:
                 write_csv(scratch / f"{sheet.name}.csv", sheet.header, sheet.rows)

@@ -122,7 +122,7 @@ def test_plain_numba_keeps_its_code_but_never_stale_or_damaged_code(run, tmp_pat
     index.write_bytes(index.read_bytes()[:5])
     assert run(**forced)[:2] == [41, ["plain-numba"]] and not index.exists()
     run(**forced)
-    # In the package, an edit changes the key. Keep to the same folder, where Numba alone would find the old code.
+    # Numba alone would miss this edit. In the package it changes the key.
     (tmp_path / "helper.py").write_text(HELPER.replace("2", "3"))
     edited = "from hybridjrp.plumbing import machine_code as code; code.cache_folders(); code.KEY = 'edited'"
     assert index.exists() and run(sabotage=edited, **forced)[0] == 61
