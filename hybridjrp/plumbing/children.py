@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 _WINDOWS = os.name == "nt"
+_NEW_PROCESS_GROUP = 0x200  # subprocess names it only on Windows
 
 # Ctrl-C is for the parent, which decides what to keep. On Windows, Ctrl-Break reaches even a new process group.
 _LAUNCH = """\
@@ -35,7 +36,7 @@ def start(module: str, *arguments: str) -> "subprocess.Popen[bytes]":
         stdout=subprocess.PIPE,
         # Out of the terminal's reach from the start, before the child can ignore anything.
         start_new_session=not _WINDOWS,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        creationflags=_NEW_PROCESS_GROUP if _WINDOWS else 0,
         env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
     )
 
