@@ -177,7 +177,7 @@ def _run_baseline(catalogue: Catalogue, settings: Settings, watch: Watch) -> Pla
         if compiled.load(watch, watch.status, *KERNELS, baselines.KERNELS):
             _bound_baseline(catalogue, watch)
     plan = baselines.search(catalogue.instance, settings, watch)
-    return plan or to_plan(catalogue, settle(catalogue, catalogue.alone))
+    return plan or to_plan(catalogue, settle(catalogue, catalogue.standalone_plan))
 
 
 def _bound_baseline(catalogue: Catalogue, watch: Watch) -> None:

@@ -28,16 +28,16 @@ WASTE_SECONDS = 20.0  # or so long, for the first gain from a MILP that prices a
 
 # Allocations and grids
 
-ALLOCATIONS_IN_ALL, ALLOCATIONS_AN_ITEM = 1_500_000, (40, 6000)  # the items share this memory; past it, one is wide
-LOOSE_ALLOCATIONS = 50  # none of a loose item's can be ruled out, and as a wide one its bound is nearly as good
-HOPELESS_CHOICE = 12  # sources: with more both needed and to spare, an item is wide without a try
+ALLOCATIONS_IN_ALL, ALLOCATIONS_AN_ITEM = 1_500_000, (40, 6000)  # the items share this memory; past it, one is unlisted
+ORDER_TERMS_ALLOCATIONS = 50  # none can be ruled out there, and an unlisted item's bound is nearly as good
+HOPELESS_CHOICE = 12  # sources: with more both needed and to spare, an item is unlisted without a try
 PLAIN_PYTHON = 8_000  # entries that are priced sooner in Python than the kernels compile
 RATIOS = (1.04, 1.06, 1.09, 1.13, 1.2, 1.35, 1.6)  # between a grid's cycles; they err by 0.02% to 2.8%
 COARSE_RATIO, FINEST_RATIO = 1.2, 1.03  # a proof starts no coarser; and adds single cycles rather than go finer
 MOST_SEGMENTS = 400  # of a first grid, whatever the range of cycles
 GRID_ERROR = 1 / 8  # of a gap: a grid that errs by less is not what keeps it open
 ENTRIES_A_SECOND, MOST_ENTRIES = 200_000, 30_000_000  # of the time limit; and what fits in about a gigabyte
-WIDE_ENTRY = 4  # further entries that one of a wide item counts as: its premiums make each step that much slower
+UNLISTED_ENTRY = 4  # further entries that one of an unlisted item counts as: its linking duals slow each step so much
 CALENDAR_ENTRIES, CALENDAR_ORDERS = 12_000_000, 500_000  # past these, an endless calendar's long cycles become ranges
 CALENDAR_CYCLES = (60, 4000)  # over a year of weeks at least, and over ten years of days at most
 CALENDAR_YEARS = 10  # worth of cycles at most: one slow item must not give every supplier decades of weeks
@@ -45,8 +45,8 @@ FEW_ITEMS = 12  # so few can afford many rounds of splitting ranges
 PIECES, NEAR_PIECES = 16, 1_000  # into which a range of cycles is split once it is used, and the ranges around it
 STOCK_MULTIPLES = 2_000  # tried on each side of a line's best without safety stock and waste; then a bound stands in
 MEMO_ENTRIES, MEMO_STEPS = 20_000_000, 4_000  # of a fill rate's safety times: in all, and for one tier
-FORFEIT = 1e4  # times the cost of all items alone: what the search charges for a broken rule
-LOOSE_REACH = 2  # times further than other items' cycles: terms on orders can make a long cycle the lesser evil
+BIG_M = 1e4  # times the cost of all items alone: what the search charges for a broken rule
+ORDER_TERMS_REACH = 2  # times further than other items' cycles: terms on orders can make a long cycle the lesser evil
 
 # The Lagrangian bound
 
@@ -55,15 +55,15 @@ class Steps(NamedTuple):
     """How multipliers move. Tried on the generated kinds and on facility location; none is sensitive within 2x."""
 
     polyak: float = 1.0  # of the step that would reach the cutoff, were the bound linear
-    memory: float = 0.05  # of the openness is the last step's: about the last twenty count
+    memory: float = 0.05  # of `mean_open` is the last step's: about the last twenty count
     deflection: float = 0.15  # of the direction is the last subgradient, which alone would zigzag
     evenness: float = 0.2  # of the mean gain is added to each item's scale, so that one with no gain can move
-    splits: float = 3.0  # times a price's step: the portions of a split must keep up with their item
-    idle_part: float = 0.5  # of a portion's share of the demand is added to its part's scale, to get it off 0
+    splits: float = 3.0  # times a dual price's step: the portions of a split must keep up with their item
+    idle_share: float = 0.5  # of a portion's part of the demand is added to its gain share's scale, to get it off 0
     most_orders: float = 1.5  # that a portion counts as being on: on a fine grid, dozens open at once
-    most_part: float = 1.0  # the longest step of a part, which takes it to about 0
-    loose: float = 6.0  # times that again for a loose item's premiums, which must cover whole orders' costs
-    tolls: float = 4.0  # times a price's step: they must keep up, or a supplier opens dozens of like orders
+    most_share: float = 1.0  # the longest step of a gain share, which takes it to about 0
+    order_terms: float = 6.0  # times that again for linking duals under order terms, which must cover orders' costs
+    source_duals: float = 4.0  # times a dual price's step: any slower, and a supplier opens dozens of like orders
 
 
 class StepSchedule(NamedTuple):
@@ -86,13 +86,13 @@ FIRST_GAIN = 0.05  # of an item's order cost alone: a guess at its part of a sha
 QUICK_ROUNDING = 1_000_000  # entries: a smaller table is rounded after each batch of steps
 STEPS_A_CALL, ENTRIES_A_CALL = 50, 50_000_000  # between looks at the clock and the cutoff: a twentieth of a second
 CONFLICT_STEPS = 3_000  # enough for a dozen items that conflict in any way
-SPAN_MARGIN = 0.5  # of a row's gain: its offer can move so far before the segments where it gains are sought again
-TILT_STEPS, TILT_ERROR = 12, 1e-3  # to find an order's multiplier; enough once within this share of what it adds
-FIRST_TILT = 0.05  # of the goods' value, or of a truck's cost
-TILTING_ALL, TILTING_ENTRIES = 8, 300_000  # every so many steps, a small table prices the terms of orders that are shut
+SPAN_MARGIN = 0.5  # of a row's gain: its credit can move so far before the segments where it gains are sought again
+ORDER_DUAL_STEPS, ORDER_DUAL_ERROR = 12, 1e-3  # to find one; enough once within this share of what it adds
+FIRST_ORDER_DUAL = 0.05  # of the goods' value, or of a truck's cost
+ALL_ORDERS_EVERY, ALL_ORDERS_ENTRIES = 8, 300_000  # steps after which a small table prices shut orders' terms too
 FRACTIONAL_SUPPLIER = 0.05  # one that is used less often, or left out less often, is not branched on first
 
-# The knapsacks of wide items
+# The knapsacks of unlisted items
 
 KNAPSACKS = StepSchedule(400, 0.3, 0.02)  # of a multiplier; twice the steps gain a tenth of what is left
 KNAPSACK_HEAT = (0.01, 0.001)  # of an item's cost: segments this near its best count as used
@@ -118,9 +118,9 @@ IN_PROCESS = 2_500  # variables: HiGHS can go many seconds without a look at the
 REPEATABLE_WORK, REPEATABLE_MILP_NODES = 3_000_000_000, 20_000  # entries times steps, and nodes: some seconds a round
 CROWD_REACH = 0.4  # in the logarithm of the cycle: with less, a crowd of groups would just move next door
 ITEMS_IN_A_COMPONENT = 40  # smaller ones are pooled, as each proof has a fixed cost
-EXACT_MULTIPLES, MULTIPLE_RANGES = 12, 6  # of a flexible line have variables one by one, and then in doubling ranges
+EXACT_MULTIPLES, MULTIPLE_RANGES = 12, 6  # of a share line have variables one by one, and then in doubling ranges
 FIRST_RUNS = 2  # lengths of a run of orders whose remainder a line starts with; the shortest spoil most
-COVERED_SOURCES = 6  # with limits, of a flexible item: with more, the sets that fall short are too many to list
+COVERED_SOURCES = 6  # with limits, of an item with shares: with more, too many sets of them fall short
 PENALISED_MULTIPLES = 40  # of a nested line with penalties: with more to choose from, it is taken to pay none
 
 # The local search. Heat is the loss accepted with a chance of 1/e, as a share of an order's annual cost.
@@ -131,9 +131,9 @@ WORK_A_CALL = 500_000  # a few hundredths of a second: the longest that the sear
 BURST, FITS_IN_CACHE = 8, 2_000  # moves in a row at one supplier, where the portions overflow the processor's cache
 POLISHING_ENTRIES, POLISHING_EFFORT = 20_000_000, 40  # a descent on the plan's own cycles needs little
 NEARBY_MULTIPLES = (0, 1, -1, 2, -2)  # steps from a line's best, tried to dodge a penalty
-COVER_STEPS = 80  # sets of suppliers that a wide item tries, once it has one that works
+COVER_STEPS = 80  # sets of suppliers that an unlisted item tries, once it has one that works
 MENDING_STEPS = 60  # transfers to bring one order up to a threshold, or down by a truck
-LOOSE_EFFORT = 4  # times the usual: under terms on orders, items no longer simply follow the orders
+ORDER_TERMS_EFFORT = 4  # times the usual: under terms on orders, items no longer simply follow the orders
 
 # The evolution
 
@@ -146,10 +146,8 @@ ERA_EFFORT = 1.5  # of its founders'
 
 # The relaxation on a plan's common cycles
 
-COMMON, COMMON_CUTOFF = (
-    StepSchedule(400, 0.1, 0.002),
-    1.02,
-)  # of the plan's cost: on so few cycles, the best may be dearer
+COMMON = StepSchedule(400, 0.1, 0.002)
+COMMON_CUTOFF = 1.02  # of the plan's cost: on so few cycles, the best may be dearer
 COMMON_APART = 1.6  # times each other: with cycles any closer, the relaxation is far from whole
 COMMON_ROUNDS, COMMON_GAIN = 8, 3e-5  # a round that gains less of the cost is the last
 

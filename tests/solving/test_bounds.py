@@ -1,4 +1,4 @@
-"""The tree against the MILP, and the knapsacks of wide items against brute force."""
+"""The tree against the MILP, and the knapsacks of unlisted items against brute force."""
 
 import math
 from dataclasses import replace
@@ -112,15 +112,17 @@ def test_closed_orders_are_the_same_whether_or_not_the_table_stores_their_costs(
     catalogue = prepare(replace(generate("tight", 3, 9, seed=seed), policy=policy), print, lambda: False)
     segments = grid.chords(grid.geometric(catalogue, 1.2))
     closed = np.zeros((9, len(segments)), bool)
-    best = np.searchsorted(segments["cycle"], np.median(catalogue.alone["cycle"][catalogue.alone["quantity"] > 0]))
+    best = np.searchsorted(
+        segments["cycle"], np.median(catalogue.standalone_plan["cycle"][catalogue.standalone_plan["quantity"] > 0])
+    )
     for row, random in zip(closed, map(Random, range(9 * seed, 9 * seed + 9)), strict=True):
         row[: max(0, best - random.randrange(4))] = row[best + random.randrange(1, 4) :] = True
     bounds = []
     for stored in (None, closed):
         relaxation = Relaxation.of(build_table(catalogue, segments, closed=stored), closed)
-        list(relaxation.settle(tuning.ROOT, lambda: catalogue.alone_cost.sum()))
+        list(relaxation.settle(tuning.ROOT, lambda: catalogue.standalone_cost.sum()))
         bounds.append(relaxation.bound)
-    assert bounds[1] == pytest.approx(bounds[0], rel=0.01) and max(bounds) <= catalogue.alone_cost.sum()
+    assert bounds[1] == pytest.approx(bounds[0], rel=0.01) and max(bounds) <= catalogue.standalone_cost.sum()
 
 
 @policies

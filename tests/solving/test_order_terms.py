@@ -162,9 +162,9 @@ def test_the_relaxation_needs_no_plan_to_aim_at_where_many_like_orders_open():
     assert 0.97 * found < root.bound <= found
 
 
-def test_loose_items_with_thousands_of_splits_are_not_listed():
+def test_items_under_order_terms_with_thousands_of_splits_are_not_listed():
     instance = generate("tight", 6, 12, order_terms=True)
-    assert prepare(instance, print, lambda: False).wide.all()
+    assert prepare(instance, print, lambda: False).unlisted.all()
     assert solve(instance, time_limit=600, gap=0.2).controllable_gap <= 0.2
 
 

@@ -61,8 +61,8 @@ def test_a_lines_best_multiple_is_found_among_all(seed, monkeypatch):
     segment = grid.segments_for(catalogue)[0]
     priced = (one_line(instance, 7 / 365, every) for every in range(1, 200))
     best = min(each.lines[0].cost for each in priced if each.feasible) - instance.price_floor
-    for forced in (True, False):
-        assert sources.price_line(catalogue.terms, 0, 1000.0, segment, forced, sources.ANY)[0] == approx(best)
+    for for_plan in (True, False):
+        assert sources.price_line(catalogue.terms, 0, 1000.0, segment, for_plan, sources.ANY)[0] == approx(best)
     monkeypatch.setattr(sources, "STOCK_MULTIPLES", random.randint(0, 2))  # a search cut short still gives a bound
     assert sources.price_line(catalogue.terms, 0, 1000.0, segment, False, sources.ANY)[0] <= best * (1 + 1e-9)
 

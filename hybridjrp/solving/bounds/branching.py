@@ -9,8 +9,8 @@ import math
 from hybridjrp.plumbing.compiled import jitable, kernel
 from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, DualProblem
 
-_WHOLE = 0.95  # of an order: openness that sums to this is taken for one order, and a new run begins
-_TRACE = 1e-3  # of an order: less openness is noise. It is also the least that a branch is taken to change.
+_WHOLE = 0.95  # of an order: `mean_open` that sums to this is taken for one order, and a new run begins
+_TRACE = 1e-3  # of an order: less is noise. It is also the least that a branch is taken to change.
 
 
 @kernel
@@ -18,20 +18,20 @@ def choose_run(problem: DualProblem, dual: Dual) -> float:
     """Put the most promising run in the tally. Return how fractional it is; -1 if all orders are fixed."""
     best, fractional, tally = 0.0, -1.0, dual.tally[0]
     for supplier in range(len(dual.suppliers)):
-        labels, openness = dual.labels[supplier], dual.openness[supplier]
+        labels, mean_open = dual.labels[supplier], dual.mean_open[supplier]
         first, last = dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment
         while first < last:
             label, end, total, count = labels[first], first, 0.0, 0
             while end < last and label != CLOSED and (labels[end] == label or labels[end] == CLOSED):
                 if label == FREE and total >= _WHOLE:
                     break
-                total, count, end = total + openness[end], count + (labels[end] == label), end + 1
+                total, count, end = total + mean_open[end], count + (labels[end] == label), end + 1
             within = missing = 0.0
             if label == FREE:
                 missing = max(0.0, 1 - total)
             for segment in range(first, end):
                 if labels[segment] == label:
-                    within, count = within + openness[segment], count - 1
+                    within, count = within + mean_open[segment], count - 1
                     if count or label == FREE:
                         score = _score(problem, dual, supplier, first, segment, end, missing)
                         if score > best:
@@ -45,9 +45,9 @@ def choose_run(problem: DualProblem, dual: Dual) -> float:
 def _score(problem: DualProblem, dual: Dual, supplier: int, first: int, last: int, end: int, missing: float) -> float:
     """The product of guesses at what the two branches add, for the run from `first` to `last` of those up to `end`.
 
-    Openness must move out of the run, or into it. That costs more the further its cycle has to move.
+    The fractional orders must move out of the run, or into it. That costs more the further their cycles have to move.
     """
-    segments, costs, openness = problem.table.segments, problem.order_costs[supplier], dual.openness[supplier]
+    segments, costs, mean_open = problem.table.segments, problem.order_costs[supplier], dual.mean_open[supplier]
     after = last + 1
     while after < len(segments) and dual.labels[supplier, after] == CLOSED:
         after += 1
@@ -56,11 +56,11 @@ def _score(problem: DualProblem, dual: Dual, supplier: int, first: int, last: in
         outside = segments[after].cycle
     none, some = _TRACE * _TRACE * costs[last], (_TRACE * _TRACE + missing) * costs[last]
     for segment in range(first, end):
-        if openness[segment] > _TRACE:
+        if mean_open[segment] > _TRACE:
             if segment <= last:
                 apart = 1 - segments[segment].cycle / outside
-                none += openness[segment] * costs[segment] * apart * apart
+                none += mean_open[segment] * costs[segment] * apart * apart
             else:
                 apart = 1 - segments[last].cycle / segments[segment].cycle
-                some += openness[segment] * costs[last] * apart * apart
+                some += mean_open[segment] * costs[last] * apart * apart
     return none * some

@@ -1,4 +1,4 @@
-"""The cheapest way to cover a wide item's demand in one segment: a knapsack, in which the last line may be partial.
+"""The cheapest cover of an unlisted item's demand in one segment: a knapsack, in which the last line may be partial.
 
 A candidate that is taken at all pays its `fixed` cost, and `unit` for each unit up to its `limit`.
 """

@@ -1,8 +1,8 @@
 """The Lagrangian dual's data. models/README.md states it, and proves that it is a bound.
 
-The rule that each item is bought exactly once is relaxed, with a *price* for each item. A portion then *gains* its
-part of that price less its cost, and an order's *reduced cost* is its own cost less its lines' gains. The prices and
-the negative reduced costs sum to a lower bound, whatever the prices.
+The rule that each item is bought exactly once is relaxed, with a multiplier for each item: its *dual price*. A portion
+then *gains* what it is credited of that, less its cost, and an order's reduced cost is its own cost less its lines'
+gains. The dual prices and the negative reduced costs sum to a lower bound, whatever the dual prices.
 
 The rule that the portions of a split come together is relaxed too; see `splits`. Terms on whole orders are priced in
 `thresholds`, and fees and a limit on suppliers in `suppliers`.
@@ -16,32 +16,32 @@ from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.records import Floats, Ints, Records, record, records, sum_by
 from hybridjrp.solving.choices.table import CostTable, offsets, order_costs
 from hybridjrp.solving.choices.terms import maybe_extended
-from hybridjrp.solving.tuning import FIRST_TILT
+from hybridjrp.solving.tuning import FIRST_ORDER_DUAL
 
 # What a node of the tree says of an order. Orders that share a label above 0 must have at least one open.
 CLOSED, FREE = -1, 0
 
-# The rows are the table's `by_supplier`. In segment c a row gains parts[offset + c] x (its offer - costs[offset + c]).
-# If it is one of a `split`, its multiplier there is multipliers[multiplier + c * bundled].
+# The rows are the table's `by_supplier`. With n = offset + c, a row gains gain_shares[n] x (its credit - costs[n]) in
+# segment c. If it is one of a `split`, its multiplier there is multipliers[multiplier + c * bundled].
 ROW = record("offset first_segment end_segment allocation multiplier split bundled")
-# A row is offered `weight` times its item's price, plus `shift`. Below `least` it gains in no segment.
-OFFERED = record("item source", "weight shift least")
-# Up to an offer of `high`, a row gains only in these segments. Below `low`, a shorter span is worth finding.
+# A row is credited `weight` times its item's dual price, plus `shift`. Below `least` it gains in no segment.
+CREDITED = record("item source", "weight shift least")
+# Up to a credit of `high`, a row gains only in these segments. Below `low`, a shorter span is worth finding.
 # It repeats what the inner loops need of the row, so that they read one line of memory.
 SPAN = record("first end offset split bundled", "low high")
-ITEM = record(floats="price charged best floor lowest ceiling usual cover direction scale")
+ITEM = record(floats="dual_price charged best floor lowest ceiling usual cover direction scale")
 # A node may have `required` the supplier. `usage` is the running mean of `used`, and leaving it out would add `slack`.
 SUPPLIER = record("first_gaining end_gaining first_segment end_segment conflicting required used", "value usage slack")
-TOLL = record(floats="amount uses direction")
+SOURCE_DUAL = record(floats="amount uses direction")
 # An order's lines are `mix` of the best under one bonus on value and price of a truck, and the rest under the other.
-TILT = record("active", "bonus rate other_bonus other_rate mix")
+ORDER_DUAL = record("active", "bonus rate other_bonus other_rate mix")
 IN_HAND = record("supplier segment count")  # the order whose candidates are listed
-# A `plain` row has one tier and one multiple, so its cost, value and load are known before any tilt.
-CANDIDATE = record("row source plain", "offer quantity cost value load")
+# A `plain` row has one tier and one multiple, so its cost, value and load are known before any order duals.
+CANDIDATE = record("row source plain", "credit quantity cost value load")
 TAKEN = record("row segment")
-GAINING = record("row source", "offer")
+GAINING = record("row source", "credit")
 RIVAL = record("source taken chosen", "rest value")
-TALLY = record("steps taken supplier first end", "bound best step rent")
+TALLY = record("steps taken supplier first end", "bound best step limit_dual")
 
 
 class DualProblem(NamedTuple):
@@ -54,28 +54,29 @@ class DualProblem(NamedTuple):
     penalties: Floats  # [conflict]: the least that the pair pays on an order
     flat: bool  # one segment, no splits and no conflicts: facility location, where a row is just a cost
     on_suppliers: bool
+    multipliers: int  # how many the splits have
 
 
 class Dual(NamedTuple):
-    """One thread's prices and multipliers, and what follows from them."""
+    """One thread's multipliers, and what follows from them."""
 
     tally: Records  # one row
     items: Records
-    offered: Records  # [row]
+    credited: Records  # [row]
     spans: Records  # [row]
     costs: Floats
-    parts: np.ndarray  # like `costs`
+    gain_shares: np.ndarray  # like `costs`
     multipliers: np.ndarray  # of splits
     counts: np.ndarray  # like `multipliers`: on how many open orders each portion is
     labels: np.ndarray  # [supplier, segment]
     reduced: Floats  # [supplier, segment]
     extra: Floats  # [supplier, segment]: what opening the order would add to the bound
     opened: np.ndarray  # [supplier, segment]: in the last step
-    openness: Floats  # [supplier, segment]: the running mean of that, which tends to the linear relaxation's solution
+    mean_open: Floats  # [supplier, segment]: the running mean of that, which tends to the linear relaxation's solution
     suppliers: Records
-    tolls: Records  # [source], or empty unless there are fees or a limit on suppliers
+    source_duals: Records  # [source], or empty unless there are fees or a limit on suppliers
     ranking: Ints  # the suppliers, from the most valuable
-    tilts: Records  # [supplier, segment], or empty unless there are terms on whole orders
+    order_duals: Records  # [supplier, segment], or empty unless there are terms on whole orders
     hints: Floats  # [supplier, segment, kind]: the multipliers that last served
     # Scratch
     gaining: Records
@@ -86,7 +87,7 @@ class Dual(NamedTuple):
     rivals: Records
     candidates: Records
     in_hand: Records  # one row
-    trial: Records  # one tilt
+    trial: Records  # one row of order duals
 
     def copy(self) -> "Dual":
         return Dual._make(array.copy() for array in self)
@@ -96,20 +97,17 @@ def new_problem(table: CostTable) -> DualProblem:
     given = table.by_supplier
     rows = records(ROW, len(given), **{n: given[n] for n in ("first_segment", "end_segment", "allocation")})
     rows["offset"] = offsets(rows)
-    allocations = table.allocations
-    rows["split"] = ((allocations["end"] - allocations["first"] > 1) | (allocations["wide"] > 0))[given["allocation"]]
-    rows["bundled"] = (allocations["bundle"] > 1)[given["allocation"]]
-    sizes = _multiplier_counts(rows)
+    allocations, owner = table.allocations, given["allocation"]
+    rows["split"] = ((allocations["end"] - allocations["first"] > 1) | (allocations["unlisted"] > 0))[owner]
+    rows["bundled"] = (allocations["bundle"] > 1)[owner]
+    sizes = np.where(rows["bundled"], rows["end_segment"] - rows["first_segment"], rows["split"])
     rows["multiplier"] = np.cumsum(sizes) - sizes - rows["first_segment"] * rows["bundled"]
     row_of = np.zeros(len(rows), np.int64)
     row_of[given["portion"]] = np.arange(len(rows))
     flat = len(table.segments) == 1 and not (rows["split"].any() or len(table.terms.conflicts))
     flat &= not (table.terms.on_orders or table.terms.on_suppliers)
-    return DualProblem(table, rows, row_of, order_costs(table), _least_penalties(table), flat, table.terms.on_suppliers)
-
-
-def _multiplier_counts(rows: Records) -> Ints:
-    return np.where(rows["bundled"], rows["end_segment"] - rows["first_segment"], rows["split"])
+    penalties, on_suppliers = _least_penalties(table), table.terms.on_suppliers
+    return DualProblem(table, rows, row_of, order_costs(table), penalties, flat, on_suppliers, int(sizes.sum()))
 
 
 def _least_penalties(table: CostTable) -> Floats:
@@ -126,31 +124,30 @@ def blank_dual(problem: DualProblem) -> Dual:
     shape, sources = problem.order_costs.shape, table.terms.sources
     allocation, item = table.by_supplier["allocation"], table.by_supplier["item"]
     of_demand = table.portions["quantity"][table.by_supplier["portion"]] / table.items["demand"][item]
-    weight = np.where(table.allocations["pooled"][allocation], of_demand, 1.0)
+    weight = np.where(table.allocations["by_unit"][allocation], of_demand, 1.0)
     conflicting = sum_by(sources["supplier"][table.terms.conflicts["source"]], np.sign(problem.penalties), shape[0]) > 0
-    multipliers = int(_multiplier_counts(rows).sum())
-    tilted, most_rows = (0, 0), 0
+    with_terms, most_rows = (0, 0), 0
     if table.terms.on_orders:
-        tilted, most_rows = shape, int((table.suppliers["end"] - table.suppliers["first"]).max())
+        with_terms, most_rows = shape, int((table.suppliers["end"] - table.suppliers["first"]).max())
     return Dual(
         tally=records(TALLY, 1),
-        items=records(ITEM, len(table.items), ceiling=table.items["alone"], usual=table.items["usual"]),
-        offered=records(OFFERED, len(rows), item=item, source=table.by_supplier["source"], weight=weight),
+        items=records(ITEM, len(table.items), ceiling=table.items["standalone"], usual=table.items["usual"]),
+        credited=records(CREDITED, len(rows), item=item, source=table.by_supplier["source"], weight=weight),
         spans=records(SPAN, len(rows), high=-np.inf, **{name: rows[name] for name in ("offset", "split", "bundled")}),
         costs=np.empty(size := (rows["end_segment"] - rows["first_segment"]).sum()),
-        parts=np.ones(size, np.float32),
-        multipliers=np.zeros(multipliers, np.float32),
-        counts=np.zeros(multipliers, np.float32),
+        gain_shares=np.ones(size, np.float32),
+        multipliers=np.zeros(problem.multipliers, np.float32),
+        counts=np.zeros(problem.multipliers, np.float32),
         labels=np.zeros(shape, np.int32),
         reduced=np.zeros(shape),
         extra=np.zeros(shape),
         opened=np.zeros(shape, bool),
-        openness=np.zeros(shape),
+        mean_open=np.zeros(shape),
         suppliers=records(SUPPLIER, shape[0], conflicting=conflicting, slack=np.inf),
-        tolls=records(TOLL, len(sources) * problem.on_suppliers),
+        source_duals=records(SOURCE_DUAL, len(sources) * problem.on_suppliers),
         ranking=np.arange(shape[0]),
-        tilts=np.zeros(tilted, TILT),
-        hints=np.full((*tilted, 4), FIRST_TILT),
+        order_duals=np.zeros(with_terms, ORDER_DUAL),
+        hints=np.full((*with_terms, 4), FIRST_ORDER_DUAL),
         gaining=records(GAINING, len(rows)),
         taken=records(TAKEN, 2 * int(rows["split"].sum()) + 1),
         most=np.zeros(shape[1]),
@@ -159,23 +156,23 @@ def blank_dual(problem: DualProblem) -> Dual:
         rivals=records(RIVAL, int(np.bincount(sources["supplier"]).max()) + 1),
         candidates=records(CANDIDATE, most_rows),
         in_hand=records(IN_HAND, 1),
-        trial=records(TILT, 1),
+        trial=records(ORDER_DUAL, 1),
     )
 
 
 @extension()
-def toll_on(problem: DualProblem, dual: Dual, source: int) -> float:
-    return dual.tolls[source].amount if problem.on_suppliers else 0.0
+def source_dual_of(problem: DualProblem, dual: Dual, source: int) -> float:
+    return dual.source_duals[source].amount if problem.on_suppliers else 0.0
 
 
 @jitable
 def count_line(problem: DualProblem, dual: Dual, index: int, segment: int, times: float) -> None:
-    """Count a row that is on an open order towards its item's demand, its split and its toll."""
-    offered, span, tally = dual.offered[np.uint64(index)], dual.spans[np.uint64(index)], dual.tally[0]
-    part = dual.parts[span.offset + segment] if span.bundled else 1.0
-    dual.items[np.uint64(offered.item)].cover += offered.weight * part * times
+    """Count a row that is on an open order towards its item's demand, its split and its source."""
+    credited, span, tally = dual.credited[np.uint64(index)], dual.spans[np.uint64(index)], dual.tally[0]
+    share = dual.gain_shares[span.offset + segment] if span.bundled else 1.0
+    dual.items[np.uint64(credited.item)].cover += credited.weight * share * times
     if maybe_extended(problem.table.terms) and problem.on_suppliers:
-        dual.tolls[offered.source].uses += times
+        dual.source_duals[credited.source].uses += times
     if span.split and tally.taken < len(dual.taken):
         dual.counts[problem.rows[index].multiplier + segment * span.bundled] += times
         dual.taken[tally.taken].row, dual.taken[tally.taken].segment = index, segment * span.bundled

@@ -1,6 +1,6 @@
-"""A sharper bound for wide items under the direct policy. models/README.md proves it.
+"""A sharper bound for unlisted items under the direct policy. models/README.md proves it.
 
-Item prices let such an item pay only a fraction of its last line's fixed costs. Here it keeps the rule that it is
+Dual prices let such an item pay only a fraction of its last line's fixed costs. Here it keeps the rule that it is
 bought in full, and solves a knapsack. What is relaxed instead is that a line needs its order: each line pays a
 multiplier, and an order's multipliers sum to its *budget*, what the other items' gains leave of its cost.
 """
@@ -24,7 +24,7 @@ from hybridjrp.solving.choices.warming import specimen
 
 # An item has a range of lines, and `home` is the segment where it costs least. A line's multiplier in segment c
 # is multipliers[offset + c]. Whatever its size, it pays `pack_cost` and `line_cost`.
-ITEM = record("number first end first_segment end_segment home", "demand alone value")
+ITEM = record("number first end first_segment end_segment home", "demand standalone value")
 LINE = record("portion supplier offset first_segment end_segment", "limit pack_cost line_cost")
 
 
@@ -44,8 +44,8 @@ class Knapsacks(NamedTuple):
 def sharpen(root: Relaxation, seconds: float) -> Iterator[tuple[Floats, Floats] | None]:
     """Yield bounds as what each item and each supplier contributes, and None at the pauses between them."""
     table, rest = root.problem.table, root.copy()
-    wide = table.allocations["wide"][table.by_supplier["allocation"]] > 0
-    rest.dual.offered["least"][wide] = math.inf  # so that they gain nothing
+    unlisted = table.allocations["unlisted"][table.by_supplier["allocation"]] > 0
+    rest.dual.credited["least"][unlisted] = math.inf  # so that they gain nothing
     subgradient.ascend(rest.problem, rest.dual, 1, 0.0, 1.0, math.inf)
     closed = rest.dual.labels == CLOSED
     by_item, by_supplier = rest.dual.items["charged"], np.where(closed, 0, np.minimum(0, rest.dual.reduced)).sum(1)
@@ -67,12 +67,12 @@ def sharpen(root: Relaxation, seconds: float) -> Iterator[tuple[Floats, Floats] 
 
 
 def _first_multipliers(root: Relaxation, budgets: Floats) -> Knapsacks:
-    """Each line's gain at the root's prices, which gives the root's bound or better."""
+    """Each line's gain at the root's dual prices, which gives the root's bound or better."""
     problem, dual, table = root.problem, root.dual, root.problem.table
-    allocations = table.allocations[table.allocations["wide"] > 0]
+    allocations = table.allocations[table.allocations["unlisted"] > 0]
     owner, portion = expand(allocations["first"], allocations["end"])
     number, portions = allocations["item"], take(table.portions, portion)
-    items = records(ITEM, len(number), number=number, **{n: table.items[n][number] for n in ("demand", "alone")})
+    items = records(ITEM, len(number), number=number, **{n: table.items[n][number] for n in ("demand", "standalone")})
     items["first"], items["end"] = spans(owner, len(items))
     lines = records(LINE, len(portion), portion=portion, supplier=portions["supplier"], limit=portions["quantity"])
     for name in ("first_segment", "end_segment"):
@@ -82,9 +82,9 @@ def _first_multipliers(root: Relaxation, budgets: Floats) -> Knapsacks:
     lines["offset"], items["value"] = offsets(lines), dual.items["charged"][number]
 
     row = problem.row_of[portion]
-    offer = dual.offered["weight"][row] * items["value"][owner] + dual.offered["shift"][row]
+    credit = dual.credited["weight"][row] * items["value"][owner] + dual.credited["shift"][row]
     line, segment = expand(lines["first_segment"], lines["end_segment"])
-    multipliers = np.maximum(0, offer[line] - dual.costs[problem.rows["offset"][row][line] + segment])
+    multipliers = np.maximum(0, credit[line] - dual.costs[problem.rows["offset"][row][line] + segment])
     order = lines["supplier"][line] * budgets.shape[1] + segment
     multipliers += tuning.FIRST_MULTIPLIER * np.maximum(0, budgets.ravel()[order]) / np.bincount(order)[order]
     return Knapsacks(
@@ -119,8 +119,8 @@ def move_multipliers(knapsacks: Knapsacks, length: float) -> None:
             totals[line.supplier, segment] += multipliers[line.offset + segment]
     for line in knapsacks.lines:
         for segment in range(line.first_segment, line.end_segment):
-            part = multipliers[line.offset + segment] / totals[line.supplier, segment]
-            multipliers[line.offset + segment] = part * max(0.0, budgets[line.supplier, segment])
+            share = multipliers[line.offset + segment] / totals[line.supplier, segment]
+            multipliers[line.offset + segment] = share * max(0.0, budgets[line.supplier, segment])
 
 
 @kernel
@@ -134,13 +134,13 @@ def cover_items(table: CostTable, knapsacks: Knapsacks, first: int, end: int, he
     for index in range(first, min(end, len(knapsacks.items))):
         item = knapsacks.items[index]
         spread, count = heat * abs(item.value) + 1e-300, item.end_segment - item.first_segment
-        item.value, start = item.alone, max(0, item.home - item.first_segment)
+        item.value, start = item.standalone, max(0, item.home - item.first_segment)
         for turn in range(count):
             segment = item.first_segment + (start + turn) % count
             values[segment] = _cover(table, knapsacks, index, segment, item.value + 5 * spread)
             if values[segment] < item.value:
                 item.value, item.home = values[segment], segment
-        total = math.exp((item.value - item.alone) / spread)
+        total = math.exp((item.value - item.standalone) / spread)
         for segment in range(item.first_segment, item.end_segment):
             values[segment] = math.exp((item.value - values[segment]) / spread)
             total += values[segment]

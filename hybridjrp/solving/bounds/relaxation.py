@@ -18,10 +18,10 @@ from hybridjrp.solving.choices.warming import specimen
 
 
 class Room(NamedTuple):
-    """A solution costs at least the bound, plus what its items cost above their prices, plus its orders' extras."""
+    """A solution costs at least the bound, plus its items' costs above their dual prices, plus its orders' extras."""
 
     left: float  # between the bound and a cutoff
-    prices: Floats
+    dual_prices: Floats
     extra: Floats
 
 
@@ -42,8 +42,8 @@ class Relaxation:
         self._charged = (self._fees > 0) | bool(self._most)  # the suppliers that it matters to use at all
 
     @classmethod
-    def of(cls, table: CostTable, closed: Flags | None = None, prices: Floats | None = None) -> "Relaxation":
-        """At the root, from the `prices` of a like table if there are any."""
+    def of(cls, table: CostTable, closed: Flags | None = None, dual_prices: Floats | None = None) -> "Relaxation":
+        """At the root, from the `dual_prices` of a like table if there are any."""
         problem = new_problem(table)
         self = cls(problem, blank_dual(problem))
         splits.start(problem, self.dual)
@@ -53,40 +53,43 @@ class Relaxation:
         self.value_on(usable)
         items = self.dual.items
         items["floor"] = least = np.where(np.isinf(self.choices["cost"]), items["usual"], self.choices["cost"])
-        items["floor"][table.allocations["item"][table.allocations["wide"] > 0]] = 0  # premiums let it gain at less
-        items["lowest"] = np.where(table.items["loose"], -np.inf, items["floor"])  # it may be worth more than it costs
-        tolls, paid = self._first_tolls()
-        if prices is None:
+        items["floor"][table.allocations["item"][table.allocations["unlisted"] > 0]] = 0  # it can gain at less
+        # Under order terms, an item may be worth more to its order than it costs.
+        items["lowest"] = np.where(table.items["under_order_terms"], -np.inf, items["floor"])
+        source_duals, paid = self._first_source_duals()
+        if dual_prices is None:
             order_cost = np.maximum(0, np.fmin(table.items["ceiling"], items["usual"]) - least)
-            prices = least + paid + tuning.FIRST_GAIN * order_cost
+            dual_prices = least + paid + tuning.FIRST_GAIN * order_cost
         # An order that costs nothing may as well be open.
         sellers = table.terms.sellers
         bound_by_terms = (sellers["has_terms"] > 0) | self._charged
         labels = np.where((problem.order_costs > 0) | bound_by_terms[:, None], FREE, 1 + np.arange(len(table.segments)))
         root = Branch(np.where(usable, labels, CLOSED), np.zeros(len(sellers), bool))
-        self.move_to(root, np.clip(prices, items["lowest"], items["ceiling"]), tolls)
+        self.move_to(root, np.clip(dual_prices, items["lowest"], items["ceiling"]), source_duals)
         return self
 
-    def _first_tolls(self) -> tuple[Floats, Floats]:
+    def _first_source_duals(self) -> tuple[Floats, Floats]:
         """Each fee shared among the items that are cheapest at its supplier; and what that comes to for each item."""
         table, chosen = self.problem.table, self.choices["allocation"]
         if not self._fees.any():
-            return self.tolls, np.zeros(len(table.items))
+            return self.source_duals, np.zeros(len(table.items))
         allocations = table.allocations[chosen[chosen != rounding.ALONE]]
         owner, portion = expand(allocations["first"], allocations["end"])
-        item, portions, tolls = allocations["item"][owner], table.portions[portion], self.tolls
+        item, portions, source_duals = allocations["item"][owner], table.portions[portion], self.source_duals
         weight, supplier = np.sqrt(np.abs(table.items["usual"][item])) + 1e-100, portions["supplier"]
-        tolls[portions["source"]] = each = self._fees[supplier] * weight / np.bincount(supplier, weight)[supplier]
-        return tolls, sum_by(item, each, len(table.items))
+        each = self._fees[supplier] * weight / np.bincount(supplier, weight)[supplier]
+        source_duals[portions["source"]] = each
+        return source_duals, sum_by(item, each, len(table.items))
 
     def copy(self) -> "Relaxation":
         return Relaxation(self.problem, self.dual.copy())
 
-    def move_to(self, branch: Branch, prices: Floats, tolls: Floats) -> None:
+    def move_to(self, branch: Branch, dual_prices: Floats, source_duals: Floats) -> None:
         """Begin at another node. The splits' multipliers stay as they are, since any will do."""
         dual, labels = self.dual, branch.labels
-        dual.suppliers["required"], dual.tolls["amount"] = branch.required, tolls
-        dual.labels[:], dual.openness[:], dual.items["price"], dual.items["best"] = labels, 0, prices, prices
+        dual.suppliers["required"], dual.source_duals["amount"] = branch.required, source_duals
+        dual.labels[:], dual.mean_open[:] = labels, 0
+        dual.items["dual_price"] = dual.items["best"] = dual_prices
         dual.suppliers["first_segment"], dual.suppliers["end_segment"] = 0, labels.shape[1]
         dual.tally["steps"], dual.tally["best"], dual.tally["bound"] = 0, -math.inf, -math.inf
 
@@ -96,12 +99,12 @@ class Relaxation:
         return float(self.dual.tally["best"][0])
 
     @property
-    def prices(self) -> Floats:
+    def dual_prices(self) -> Floats:
         return self.dual.items["best"].copy()
 
     @property
-    def tolls(self) -> Floats:
-        return self.dual.tolls["amount"].astype(np.float32)
+    def source_duals(self) -> Floats:
+        return self.dual.source_duals["amount"].astype(np.float32)
 
     @property
     def branch(self) -> Branch:
@@ -143,8 +146,8 @@ class Relaxation:
         return Room(cutoff - float(self.dual.tally["bound"][0]), self.dual.items["charged"], self.dual.extra)
 
     def rounded(self) -> Flags:
-        """Open an order wherever a supplier's running total of openness passes a half."""
-        passed = np.floor(np.cumsum(self.dual.openness, axis=1) + 0.5)
+        """Open an order wherever a supplier's running total of `mean_open` passes a half."""
+        passed = np.floor(np.cumsum(self.dual.mean_open, axis=1) + 0.5)
         opened = np.diff(passed, axis=1, prepend=0) > 0
         opened |= (self.problem.order_costs == 0) & (self.dual.labels != CLOSED)
         if self.problem.on_suppliers:
@@ -186,9 +189,9 @@ class Relaxation:
         undecided = self._charged & ~branch.required & (branch.labels != CLOSED).any(1)
         if not undecided.any():
             return -1, 0.0
-        usage, orders = self.dual.suppliers["usage"], (self.dual.openness * self.problem.order_costs).sum(1)
+        usage, orders = self.dual.suppliers["usage"], (self.dual.mean_open * self.problem.order_costs).sum(1)
         doubt = np.minimum(usage, 1 - usage)
-        best = int(np.where(undecided, doubt * (self._fees + self.dual.tally["rent"] + orders), -1).argmax())
+        best = int(np.where(undecided, doubt * (self._fees + self.dual.tally["limit_dual"] + orders), -1).argmax())
         return best, float(doubt[best])
 
 

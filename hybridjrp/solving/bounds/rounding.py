@@ -19,18 +19,18 @@ CHOICE = record("allocation", "cost")
 def cheapest(table: CostTable, opened: Flags, choices: Records) -> float:
     """Give each item its cheapest allocation on the open orders, and return their cost without the orders.
 
-    For a wide item this is only a lower bound: all its demand at the lowest cost a unit.
+    For an unlisted item this is only a lower bound: all its demand at the lowest cost a unit.
     """
     total = 0.0
     for number in range(len(table.items)):
         item, choice = table.items[number], choices[number]
         choice.allocation = ALONE
-        choice.cost = math.inf if item.tied else item.alone
+        choice.cost = math.inf if item.no_standalone else item.standalone
         for index in range(item.first, item.end):
             allocation = table.allocations[index]
             if allocation.least >= choice.cost:
                 break
-            if allocation.wide:
+            if allocation.unlisted:
                 cost = math.inf
                 for portion in range(allocation.first, allocation.end):
                     rate = _best_segment(table, opened, portion, 1)[0] / table.portions[portion].quantity
@@ -76,10 +76,10 @@ def _best_segment(table: CostTable, opened: Flags, bundle: int, size: int) -> tu
 
 
 def lines_on(catalogue: Catalogue, table: CostTable, opened: Flags, choices: Records) -> Records:
-    """The lines of a plan, from what `cheapest` chose. The table must have no wide item."""
+    """The lines of a plan, from what `cheapest` chose. The table must have no unlisted item."""
     lines = records(LINE, len(catalogue.sources))
     place(table, for_plans(table.segments), opened, choices, lines)
     alone: Ints = np.flatnonzero((choices["allocation"] == ALONE)[catalogue.sources["item"]])
-    lines[alone] = catalogue.alone[alone]
+    lines[alone] = catalogue.standalone_plan[alone]
     lines["group"][alone] += len(table.segments)
     return lines

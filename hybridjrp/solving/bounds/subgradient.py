@@ -6,12 +6,12 @@ import numpy as np
 
 from hybridjrp.plumbing.compiled import extension, jitable, kernel
 from hybridjrp.solving.bounds.conflicts import conflict_loss
-from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, DualProblem, count_line, toll_on
+from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, DualProblem, count_line, source_dual_of
 from hybridjrp.solving.bounds.splits import move_splits
-from hybridjrp.solving.bounds.suppliers import choose_suppliers, move_tolls
+from hybridjrp.solving.bounds.suppliers import choose_suppliers, move_source_duals
 from hybridjrp.solving.bounds.thresholds import reduced_cost, take_lines
 from hybridjrp.solving.choices.terms import maybe_extended
-from hybridjrp.solving.tuning import SPAN_MARGIN, STEPS, TILTING_ALL, TILTING_ENTRIES
+from hybridjrp.solving.tuning import ALL_ORDERS_ENTRIES, ALL_ORDERS_EVERY, SPAN_MARGIN, STEPS
 
 
 @kernel
@@ -24,13 +24,13 @@ def ascend(problem: DualProblem, dual: Dual, count: int, length: float, shrink: 
         if bound > tally.best:
             tally.best = bound
             for item in dual.items:
-                item.best = item.price
+                item.best = item.dual_price
         tally.step = 0.0
         if bound < cutoff:
             for supplier in range(len(dual.suppliers)):
                 _fix_orders(dual, supplier, cutoff - bound)
             _move_prices(dual, length, cutoff - bound)
-            move_tolls(problem, dual)
+            move_source_duals(problem, dual)
         move_splits(problem, dual)
         if bound >= cutoff:
             return
@@ -39,12 +39,12 @@ def ascend(problem: DualProblem, dual: Dual, count: int, length: float, shrink: 
 
 @jitable
 def _solve_subproblem(problem: DualProblem, dual: Dual, memory: float) -> float:
-    """Return the bound at the present prices. One supplier at a time, while its costs are in the processor's cache."""
+    """Return the bound at these multipliers. One supplier at a time, while its costs are in the processor's cache."""
     bound, dual.tally[0].taken = 0.0, 0
     on_suppliers = maybe_extended(problem.table.terms) and problem.on_suppliers
     for item in dual.items:
-        bound += item.price
-        item.charged, item.cover = item.price, 0.0
+        bound += item.dual_price
+        item.charged, item.cover = item.dual_price, 0.0
     for supplier in range(len(dual.suppliers)):
         own = dual.suppliers[supplier]
         _reduce_costs(problem, dual, supplier)
@@ -61,13 +61,13 @@ def _solve_subproblem(problem: DualProblem, dual: Dual, memory: float) -> float:
 
 @jitable
 def _take_orders(problem: DualProblem, dual: Dual, supplier: int, memory: float) -> None:
-    on_orders = maybe_extended(problem.table.terms) and len(dual.tilts) > 0
+    on_orders = maybe_extended(problem.table.terms) and len(dual.order_duals) > 0
     for segment in range(dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment):
         opened = dual.opened[supplier, segment]
-        dual.openness[supplier, segment] += memory * (opened - dual.openness[supplier, segment])
+        dual.mean_open[supplier, segment] += memory * (opened - dual.mean_open[supplier, segment])
         if opened and problem.flat:
             _take_flat(problem, dual, supplier)
-        elif opened and on_orders and dual.tilts[supplier, segment].active:
+        elif opened and on_orders and dual.order_duals[supplier, segment].active:
             take_lines(problem, dual, supplier, segment)
         elif opened:
             _take_lines(problem, dual, supplier, segment)
@@ -109,7 +109,7 @@ def _reduce_costs(problem: DualProblem, dual: Dual, supplier: int) -> None:
 @extension()
 def _add_terms(problem: DualProblem, dual: Dual, supplier: int) -> None:
     """They only add to a reduced cost, so they matter where that is negative; and now and then, for closing orders."""
-    closing = dual.tally[0].steps % TILTING_ALL == 0 and len(dual.costs) < TILTING_ENTRIES
+    closing = dual.tally[0].steps % ALL_ORDERS_EVERY == 0 and len(dual.costs) < ALL_ORDERS_ENTRIES
     for segment in range(dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment):
         label, plain = dual.labels[supplier, segment], dual.reduced[supplier, segment]
         cost = -math.inf
@@ -117,34 +117,34 @@ def _add_terms(problem: DualProblem, dual: Dual, supplier: int) -> None:
         if label != CLOSED and plain < enough:
             cost = reduced_cost(problem, dual, supplier, segment, enough)
         # This leaves out the conflicts, as the other leaves out the terms. The higher one stands.
-        dual.tilts[supplier, segment].active = cost >= plain - 1e-9 * abs(plain)
+        dual.order_duals[supplier, segment].active = cost >= plain - 1e-9 * abs(plain)
         dual.reduced[supplier, segment] = max(plain, cost)
 
 
 @jitable
 def _flat_gains(problem: DualProblem, dual: Dual, supplier: int) -> float:
     total = 0.0
-    for row in dual.offered[problem.table.suppliers[supplier].first : problem.table.suppliers[supplier].end]:
-        total += max(0.0, dual.items[np.uint64(row.item)].price - row.least)
+    for row in dual.credited[problem.table.suppliers[supplier].first : problem.table.suppliers[supplier].end]:
+        total += max(0.0, dual.items[np.uint64(row.item)].dual_price - row.least)
     return total
 
 
 @jitable
 def _take_flat(problem: DualProblem, dual: Dual, supplier: int) -> None:
-    for row in dual.offered[problem.table.suppliers[supplier].first : problem.table.suppliers[supplier].end]:
+    for row in dual.credited[problem.table.suppliers[supplier].first : problem.table.suppliers[supplier].end]:
         item = dual.items[np.uint64(row.item)]
-        item.cover += item.price > row.least
+        item.cover += item.dual_price > row.least
 
 
 @jitable
 def _list_gaining(problem: DualProblem, dual: Dual, supplier: int) -> None:
     listed = dual.suppliers[supplier].first_gaining = problem.table.suppliers[supplier].first
     for index in range(listed, problem.table.suppliers[supplier].end):
-        row, entry = dual.offered[np.uint64(index)], dual.gaining[np.uint64(listed)]
+        row, entry = dual.credited[np.uint64(index)], dual.gaining[np.uint64(listed)]
         # Written without a branch, which the processor could not foresee.
-        offer = row.weight * dual.items[np.uint64(row.item)].price + row.shift
-        entry.row, entry.source, entry.offer = index, row.source, offer
-        listed += offer > row.least
+        credit = row.weight * dual.items[np.uint64(row.item)].dual_price + row.shift
+        entry.row, entry.source, entry.credit = index, row.source, credit
+        listed += credit > row.least
     dual.suppliers[supplier].end_gaining = listed
 
 
@@ -152,37 +152,38 @@ def _list_gaining(problem: DualProblem, dual: Dual, supplier: int) -> None:
 def _subtract_gains(problem: DualProblem, dual: Dual, supplier: int, first: int, end: int) -> None:
     """Of one source's gaining rows, only the best counts in each segment."""
     own, reduced = dual.suppliers[supplier], dual.reduced[supplier]
-    costs, parts, most = dual.costs, dual.parts, dual.most
-    low, high, toll = own.end_segment, own.first_segment, toll_on(problem, dual, dual.gaining[np.uint64(first)].source)
+    costs, shares, most = dual.costs, dual.gain_shares, dual.most
+    low, high = own.end_segment, own.first_segment
+    paid = source_dual_of(problem, dual, dual.gaining[np.uint64(first)].source)
     for position in range(np.uint64(first), np.uint64(end)):
-        index, offer = dual.gaining[position].row, dual.gaining[position].offer
+        index, credit = dual.gaining[position].row, dual.gaining[position].credit
         span = dual.spans[np.uint64(index)]
-        if not span.low <= offer <= span.high:
-            _find_span(problem, dual, index, offer)
+        if not span.low <= credit <= span.high:
+            _find_span(problem, dual, index, credit)
         start, stop = max(own.first_segment, span.first), min(own.end_segment, span.end)
         # Unsigned, so that no test for a negative index keeps these loops from being vectorised.
         segments, offset = range(np.uint64(start), np.uint64(stop)), np.uint64(span.offset)
         if end > first + 1:
             low, high = min(low, start), max(high, stop)
             for each in segments:
-                most[each] = max(most[each], parts[offset + each] * max(0.0, offer - costs[offset + each]) - toll)
+                most[each] = max(most[each], shares[offset + each] * max(0.0, credit - costs[offset + each]) - paid)
         elif span.bundled:
             for each in segments:
-                reduced[each] -= max(0.0, parts[offset + each] * max(0.0, offer - costs[offset + each]) - toll)
-        else:  # its parts are all 1, and slow to fetch
-            offer -= toll
+                reduced[each] -= max(0.0, shares[offset + each] * max(0.0, credit - costs[offset + each]) - paid)
+        else:  # its gain shares are all 1, and slow to fetch
+            credit -= paid
             for each in segments:
-                reduced[each] -= max(0.0, offer - costs[offset + each])
+                reduced[each] -= max(0.0, credit - costs[offset + each])
     for each in range(np.uint64(low), np.uint64(high)):
         reduced[each] -= most[each]
         most[each] = 0.0
 
 
 @jitable
-def _find_span(problem: DualProblem, dual: Dual, index: int, offer: float) -> None:
+def _find_span(problem: DualProblem, dual: Dual, index: int, credit: float) -> None:
     row, span = problem.rows[index], dual.spans[index]
-    margin = SPAN_MARGIN * (offer - dual.offered[index].least)
-    span.low, span.high, span.first, span.end = offer - margin, offer + margin, row.first_segment, row.end_segment
+    margin = SPAN_MARGIN * (credit - dual.credited[index].least)
+    span.low, span.high, span.first, span.end = credit - margin, credit + margin, row.first_segment, row.end_segment
     while span.first < span.end and dual.costs[row.offset + span.first] >= span.high:
         span.first += 1
     while span.first < span.end and dual.costs[row.offset + span.end - 1] >= span.high:
@@ -193,14 +194,14 @@ def _find_span(problem: DualProblem, dual: Dual, index: int, offer: float) -> No
 def _best_row(problem: DualProblem, dual: Dual, position: int, end: int, segment: int) -> tuple[int, float, int]:
     """Of the gaining rows of one source: the one that gains most in the segment, its gain, and where they end."""
     best, best_gain, source = -1, 0.0, dual.gaining[np.uint64(position)].source
-    toll = toll_on(problem, dual, source)
+    source_dual = source_dual_of(problem, dual, source)
     while position < end and dual.gaining[np.uint64(position)].source == source:
         row = dual.gaining[np.uint64(position)]
         span = dual.spans[np.uint64(row.row)]
         if span.first <= segment < span.end:
             entry = np.uint64(span.offset + segment)
-            part = dual.parts[entry] if span.bundled else 1.0
-            gain = part * max(0.0, row.offer - dual.costs[entry]) - toll
+            share = dual.gain_shares[entry] if span.bundled else 1.0
+            gain = share * max(0.0, row.credit - dual.costs[entry]) - source_dual
             if gain > best_gain:
                 best, best_gain = row.row, gain
         position += 1
@@ -266,11 +267,11 @@ def _fix_orders(dual: Dual, supplier: int, room: float) -> None:
     """Close the orders that would add more than `room` to the bound, and require those whose loss would."""
     own, labels = dual.suppliers[supplier], dual.labels[supplier]
     needed = own.slack > room  # or else a plan may do without the whole supplier
-    own.required |= needed and len(dual.tolls) > 0
+    own.required |= needed and len(dual.source_duals) > 0
     for segment in range(own.first_segment, own.end_segment):
         label = labels[segment]
         if label != CLOSED and dual.extra[supplier, segment] > room:
-            labels[segment], dual.openness[supplier, segment] = CLOSED, 0.0
+            labels[segment], dual.mean_open[supplier, segment] = CLOSED, 0.0
         elif needed and label != CLOSED and -dual.reduced[supplier, segment] > room:
             if label > FREE:  # this order is the one that its run needs
                 for each in range(own.first_segment, own.end_segment):
@@ -287,7 +288,7 @@ def _take_lines(problem: DualProblem, dual: Dual, supplier: int, segment: int) -
     position = own.first_gaining
     while position < own.end_gaining:
         index, _, position = _best_row(problem, dual, position, own.end_gaining, segment)
-        if index >= 0 and not (groups and dual.gains[dual.offered[index].source] < 0):
+        if index >= 0 and not (groups and dual.gains[dual.credited[index].source] < 0):
             count_line(problem, dual, index, segment, float(max(1, groups)))
 
 
@@ -295,22 +296,24 @@ def _take_lines(problem: DualProblem, dual: Dual, supplier: int, segment: int) -
 def _move_prices(dual: Dual, longest: float, distance: float) -> None:
     """Step along the running mean of the subgradients, no further than Polyak's rule for a bound at the cutoff.
 
-    Each price moves in proportion to its item's gain, so that large and small items settle at one pace.
+    Each dual price moves in proportion to its item's gain, so that large and small items settle at one pace.
     """
     tally = dual.tally[0]
     memory, mean_gain, length = max(STEPS.deflection, 1 / tally.steps), 0.0, 0.0
     for item in dual.items:
-        mean_gain += max(0.0, item.price - item.floor) / len(dual.items)
+        mean_gain += max(0.0, item.dual_price - item.floor) / len(dual.items)
     for item in dual.items:
         short = 1 - item.cover
-        if item.price >= item.ceiling:  # what is short is then bought alone
+        if item.dual_price >= item.ceiling:  # what is short is then bought alone
             short = min(0.0, short)
-        if len(dual.tolls) or item.lowest == -math.inf:  # dozens of like orders can then open at once
+        if len(dual.source_duals) or item.lowest == -math.inf:  # dozens of like orders can then open at once
             short = max(-STEPS.most_orders, short)
         item.direction += memory * (short - item.direction)
-        item.scale = abs(item.price - item.floor) + STEPS.evenness * mean_gain + 1e-6 * abs(item.usual - item.floor)
+        gain = abs(item.dual_price - item.floor)
+        item.scale = gain + STEPS.evenness * mean_gain + 1e-6 * abs(item.usual - item.floor)
         length += item.scale * item.direction * item.direction
     if length > 0:  # or else the step stays at 0
         tally.step = min(longest, STEPS.polyak * distance / length)
     for item in dual.items:
-        item.price = max(item.lowest, min(item.ceiling, item.price + tally.step * item.scale * item.direction))
+        moved = item.dual_price + tally.step * item.scale * item.direction
+        item.dual_price = max(item.lowest, min(item.ceiling, moved))

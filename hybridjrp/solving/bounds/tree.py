@@ -19,14 +19,14 @@ class Node(NamedTuple):
     bound: float
     number: int
     branch: Branch
-    prices: Floats
-    tolls: Floats
+    dual_prices: Floats
+    source_duals: Floats
 
 
 class Tree:
     """With an `exact` table, whose solutions cost what `Relaxation.value_on` says, the tree finds the best of them.
 
-    Otherwise (conflicts, flexible items) it only bounds them, and ends once branching on orders has done all it can.
+    Otherwise (conflicts, items that need shares) it only bounds them, and ends once branching has done all it can.
     """
 
     def __init__(
@@ -36,10 +36,10 @@ class Tree:
         self.value = math.inf  # of the best solution of the table so far
         self.nodes = 0
         self._numbers = count()
-        self._open = [Node(root.bound, next(self._numbers), root.branch, root.prices, root.tolls)]
+        self._open = [Node(root.bound, next(self._numbers), root.branch, root.dual_prices, root.source_duals)]
         self._busy: dict[int, Node] = {}
         self._leaves: list[Node] = []  # of a table that is not exact: no branch would raise their bounds
-        node_bytes = root.branch.labels.nbytes + (root.prices.nbytes + root.tolls.nbytes) // 2 + 500
+        node_bytes = root.branch.labels.nbytes + (root.dual_prices.nbytes + root.source_duals.nbytes) // 2 + 500
         self._most_open = tuning.TREE_BYTES // node_bytes
         self._lock = threading.RLock()
 
@@ -78,7 +78,7 @@ class Tree:
                 return False
             node = heapq.heappop(self._open)
             self._busy[node.number] = node
-        relaxation.move_to(node.branch, node.prices, node.tolls)
+        relaxation.move_to(node.branch, node.dual_prices, node.source_duals)
         for schedule in (tuning.NODE, tuning.PATIENT_NODE):
             for _ in relaxation.ascend(schedule, self.cutoff):
                 pass
@@ -92,10 +92,10 @@ class Tree:
             self.try_orders(relaxation, opened)
             if not self.exact and fractional < tuning.NEARLY_WHOLE:
                 queue, branches = self._leaves, [relaxation.branch]
-        prices, tolls = relaxation.prices, relaxation.tolls
+        dual_prices, source_duals = relaxation.dual_prices, relaxation.source_duals
         with self._lock:
             for branch in branches:
-                heapq.heappush(queue, Node(bound, next(self._numbers), branch, prices, tolls))
+                heapq.heappush(queue, Node(bound, next(self._numbers), branch, dual_prices, source_duals))
             del self._busy[node.number]
             self.nodes += 1
         return True

@@ -23,11 +23,11 @@ class _TooManyError(Exception):
 
 
 def list_allocations(
-    item: Item, supplies: list[Supply], calendar: Calendar | None, nested: bool, ceiling: float, most: int, loose: bool
+    item: Item, supplies: list[Supply], calendar: Calendar | None, nested: bool, ceiling: float, most: int, every: bool
 ) -> list[Listed] | None:
     """All that may cost no more than `ceiling`, or None if that takes over `most`: a cut-off list proves nothing.
 
-    Any purchase of a `loose` item may be needed, so it gets those of which every purchase is a mixture.
+    Under order terms any purchase may be needed. That takes `every` corner, of which all purchases are mixtures.
     """
     if all(supply.limit >= item.demand for supply in supplies):
         return [([(n, item.demand)], 0.0) for n in range(len(supplies))]
@@ -39,7 +39,7 @@ def list_allocations(
         if calendar and any(supply.tiers[0].least for supply in supplies):
             lister.with_minimums(calendar)  # it begins with those that have no line at its minimum
         else:
-            lister.without_minimums(plain=not (nested or loose or any(supply.stocked for supply in supplies)))
+            lister.without_minimums(plain=not (nested or every or any(each.safety_or_waste for each in supplies)))
     except _TooManyError:
         return None
     return lister.found
@@ -187,7 +187,7 @@ class _Lister:
 
     def _least_cost_at(self, n: int, quantity: float, cycle: float) -> float:
         supply = self.supplies[n]
-        if supply.regular and supply.life == math.inf:
+        if supply.monotone and supply.life == math.inf:
             return supply.cost(quantity, cycle)
         return self._least_cost(n, quantity)
 

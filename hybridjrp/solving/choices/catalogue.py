@@ -14,10 +14,10 @@ from hybridjrp.solving.choices.terms import Terms
 LINE = record("group", "quantity every cycle")
 DISTINCT = record("source", "quantity")
 PORTION = record("allocation distinct")
-# A wide item has too many allocations to list. Its one allocation holds all its sources at their limits, to pick from.
+# An unlisted item has too many allocations to list. Its one allocation holds all its sources at their limits.
 # A *bundle* is the portions that must share a cycle: all of an allocation under the direct policy, and each one alone
 # under the nested one. That, and a source's `most_every`, is how the policies differ.
-ALLOCATION = record("item first end bundle wide", "cycle")
+ALLOCATION = record("item first end bundle unlisted", "cycle")
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,12 @@ class Catalogue:
     portions: Records  # those of each allocation
     allocations: Records  # sorted by item
     cheapest: Floats  # [source]: its quantity when everything is bought at the lowest prices
-    alone: Records  # a first plan: every item in a group of its own
-    alone_cost: Floats  # without terms on whole orders, and without fees
-    # What an item can cost at most in a best plan, as it could go alone instead. Infinite for a *tied* item, which may
-    # not be allowed to, or may be needed where it is.
+    standalone_plan: Records  # a first plan: every item in a group of its own
+    standalone_cost: Floats  # without terms on whole orders, and without fees
+    # What an item can cost at most in a best plan, as it could go alone instead. Infinite if it may not be allowed
+    # to (under `max_suppliers`), or may be needed where it is (under order terms).
     ceiling: Floats
-    irregular: Flags  # items that a price break can make dearer
+    nonmonotone: Flags  # items that a price break can make dearer
 
     @property
     def nested(self) -> bool:
@@ -49,18 +49,18 @@ class Catalogue:
         return self.terms.sources
 
     @cached_property
-    def wide(self) -> Flags:
-        return np.bincount(self.allocations["item"], self.allocations["wide"], len(self.items)) > 0
+    def unlisted(self) -> Flags:
+        return np.bincount(self.allocations["item"], self.allocations["unlisted"], len(self.items)) > 0
 
     @cached_property
-    def flexible(self) -> Flags:
+    def needs_shares(self) -> Flags:
         """The items whose listed allocations would not make an exact MILP."""
-        return self.wide | self.irregular | self.loose
+        return self.unlisted | self.nonmonotone | self.under_order_terms
 
     @cached_property
-    def loose(self) -> Flags:
+    def under_order_terms(self) -> Flags:
         """The items that have a supplier with terms on whole orders. Any split of one may be of use."""
-        return sum_by(self.sources["item"], self.sources["loose"], len(self.items)) > 0
+        return sum_by(self.sources["item"], self.sources["under_order_terms"], len(self.items)) > 0
 
     @cached_property
     def spoiling(self) -> Flags:
@@ -69,13 +69,13 @@ class Catalogue:
         if not len(risks):
             return np.zeros(len(self.items), bool)
         packed = np.maximum.reduceat(risks["pack"], sources["first_tier"]) > 0
-        avoidable = packed & (sources["life"] < np.inf) & (sources["escape"] < np.inf)
+        avoidable = packed & (sources["life"] < np.inf) & (sources["second_line_cost"] < np.inf)
         return np.bincount(sources["item"][avoidable], minlength=len(self.items)) > 0
 
     @cached_property
     def understated(self) -> bool:
         """Whether a table for a bound can price a line below its real cost, even on a single cycle."""
-        return bool(self.irregular.any() or self.loose.any() or (self.sources["life"] < np.inf).any())
+        return bool(self.nonmonotone.any() or self.under_order_terms.any() or (self.sources["life"] < np.inf).any())
 
     @cached_property
     def bundles(self) -> "Bundles":
@@ -93,30 +93,30 @@ class Bundles:
         firsts, bundle = np.flatnonzero(begins), np.cumsum(begins) - 1
         whole = (end - first == size)[allocation]
         item = catalogue.sources["item"][source]
-        wide = catalogue.wide[item]
+        unlisted, skipping = catalogue.unlisted[item], catalogue.sources["most_every"][source] > 1
 
         def lowest(field: str) -> Floats:
             return catalogue.terms.over_tiers(field, np.minimum)[source]
 
-        def pooled(values: Floats, how: np.ufunc = np.add) -> Floats:
+        def by_bundle(values: Floats, how: np.ufunc = np.add) -> Floats:
             return how.reduceat(values, firsts)[bundle]
 
-        # A wide item's portions add up to more than its demand, and any of them may be left out.
-        wide_holding = np.minimum.reduceat(lowest("holding"), first)[allocation]
-        wide_holding *= whole * catalogue.demand[item]
+        # An unlisted item's portions add up to more than its demand, and any of them may be left out.
+        unlisted_holding = np.minimum.reduceat(lowest("holding"), first)[allocation]
+        unlisted_holding *= whole * catalogue.demand[item]
         purchase = np.add.reduceat(lowest("price") * quantity, first)[allocation]
         scale = np.add.reduceat(np.abs(lowest("price")) * quantity, first)[allocation]
-        room = catalogue.ceiling[item] * (1 + SLACK) + SLACK * scale - np.where(wide, 0, purchase)
-        holding = np.where(wide, wide_holding, pooled(lowest("holding") * quantity))
+        room = catalogue.ceiling[item] * (1 + SLACK) + SLACK * scale - np.where(unlisted, 0, purchase)
+        holding = np.where(unlisted, unlisted_holding, by_bundle(lowest("holding") * quantity))
         deepest = take(catalogue.terms.tiers, catalogue.sources["first_tier"][source])
-        fixed = pooled(catalogue.order_cost[catalogue.sources["supplier"][source]] + deepest["line_cost"])
+        fixed = by_bundle(catalogue.order_cost[catalogue.sources["supplier"][source]] + deepest["line_cost"])
         with np.errstate(divide="ignore", invalid="ignore"):
             # Ordered alone at its deepest price break, the bundle would take this cycle.
-            own = np.where(wide & whole, holding, pooled(deepest["holding"] * quantity))
-            self.own_cycle = np.sqrt(2 * fixed / np.where(own > 0, own, pooled(deepest["holding"] * quantity)))
-            self.own_cycle = np.fmax(self.own_cycle, pooled(deepest["least"] / quantity, np.maximum))
+            own = np.where(unlisted & whole, holding, by_bundle(deepest["holding"] * quantity))
+            self.own_cycle = np.sqrt(2 * fixed / np.where(own > 0, own, by_bundle(deepest["holding"] * quantity)))
+            self.own_cycle = np.fmax(self.own_cycle, by_bundle(deepest["least"] / quantity, np.maximum))
             # In a segment whose coefficients pass these, the item would be cheaper alone.
             self.most_alpha = np.where(holding > 0, room / holding, np.inf)
-            line_costs = np.where(wide | (catalogue.sources["most_every"][source] > 1), 0, pooled(lowest("line_cost")))
+            line_costs = np.where(unlisted | skipping, 0, by_bundle(lowest("line_cost")))
             self.most_beta = np.where(line_costs > 0, room / line_costs, np.inf)
         self.longest = catalogue.sources["longest"][source]

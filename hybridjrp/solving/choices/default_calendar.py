@@ -14,7 +14,7 @@ from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.domain.stock import NO_RISK
 from hybridjrp.domain.weekdays import weekdays
 from hybridjrp.messages import Note
-from hybridjrp.solving.choices.alone import Alone, order_alone
+from hybridjrp.solving.choices.standalone import Standalone, order_alone
 from hybridjrp.solving.choices.supply import Supplies, Supply
 
 # The most that a calendar should lose against any cycle at all, as a share of the controllable cost. With more than
@@ -142,7 +142,7 @@ class _Sample:
                 losses.append([max(0.0, want.cost_on(calendar) - want.cost) / total for want in view])
         return self._losses[calendar]
 
-    def _alone(self, item: Item, supplies: list[Supply], nested: bool) -> tuple[_Want, Alone] | None:
+    def _alone(self, item: Item, supplies: list[Supply], nested: bool) -> tuple[_Want, Standalone] | None:
         # Where orders cost nothing, ever shorter cycles gain ever less: a day stands for them all.
         free = any(not supply.order_cost + tier.line_cost for supply in supplies for tier in supply.tiers)
         finest = Calendar(self._any.listed, "1d") if free else self._any

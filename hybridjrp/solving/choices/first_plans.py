@@ -11,17 +11,17 @@ from hybridjrp.solving.choices.solution import Solution, settle
 
 
 def first_plans(catalogue: Catalogue) -> Iterator[Solution]:
-    """Every item alone, and then the same purchases on shared orders. Unless an item is tied, the first is feasible."""
-    yield settle(catalogue, catalogue.alone)
+    """Every item alone, which only terms on orders or `max_suppliers` can forbid; then the same on shared orders."""
+    yield settle(catalogue, catalogue.standalone_plan)
     item = catalogue.sources["item"]
     sociable = ~np.isin(item, item[catalogue.terms.conflicts["source"]])
-    yield settle(catalogue, _sharing_cycles(catalogue, catalogue.alone, sociable))
-    split = np.bincount(item, catalogue.alone["quantity"] > 0)[item] > 1
+    yield settle(catalogue, _sharing_cycles(catalogue, catalogue.standalone_plan, sociable))
+    split = np.bincount(item, catalogue.standalone_plan["quantity"] > 0)[item] > 1
     free = sociable & (catalogue.nested | ~split)  # a split item would tie its suppliers to one cycle
     if catalogue.calendar:
         yield settle(catalogue, _sharing_cycles(catalogue, _on_common_cycles(catalogue, free), sociable))
     elif not catalogue.nested:
-        lines = _sharing_cycles(catalogue, catalogue.alone, sociable)
+        lines = _sharing_cycles(catalogue, catalogue.standalone_plan, sociable)
         lines["group"][free] = len(lines) + len(catalogue.items)
         yield settle(catalogue, lines)
 
@@ -37,7 +37,7 @@ def _sharing_cycles(catalogue: Catalogue, lines: Records, sharing: Flags) -> Rec
 
 def _on_common_cycles(catalogue: Catalogue, free: Flags) -> Records:
     """Move each `free` item to its suppliers' best common cycles, where that beats ordering it alone."""
-    sources, lines = catalogue.sources, catalogue.alone.copy()
+    sources, lines = catalogue.sources, catalogue.standalone_plan.copy()
     supplier, used = sources["supplier"], lines["quantity"] > 0
     rows = np.flatnonzero(free & used)
     tiers, quantity = catalogue.terms.tiers[sources["end_tier"][rows] - 1], lines["quantity"][rows]
@@ -54,6 +54,6 @@ def _on_common_cycles(catalogue: Catalogue, free: Flags) -> Records:
     # Settled with each item in a group of its own, a line's cost can be told from its order's.
     apart = sum_by(sources["item"], settle(catalogue, lines).costs, len(catalogue.items))
     orders = sum_by(sources["item"][rows], catalogue.order_cost[supplier[rows]] / cycle, len(catalogue.items))
-    stays = (apart - orders >= catalogue.alone_cost)[sources["item"]]
-    lines[stays] = catalogue.alone[stays]
+    stays = (apart - orders >= catalogue.standalone_cost)[sources["item"]]
+    lines[stays] = catalogue.standalone_plan[stays]
     return lines

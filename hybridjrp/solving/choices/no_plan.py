@@ -7,7 +7,7 @@ from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance, Item
 from hybridjrp.messages import Fault, Place
-from hybridjrp.solving.choices.alone import meet_minimums
+from hybridjrp.solving.choices.standalone import meet_minimums
 from hybridjrp.solving.choices.supply import Supply
 
 

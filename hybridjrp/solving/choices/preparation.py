@@ -14,12 +14,12 @@ from hybridjrp.errors import InfeasibleError
 from hybridjrp.messages import Notify
 from hybridjrp.solving import tuning
 from hybridjrp.solving.choices.allocations import list_allocations
-from hybridjrp.solving.choices.alone import order_alone
 from hybridjrp.solving.choices.catalogue import ALLOCATION, DISTINCT, LINE, PORTION, Catalogue
 from hybridjrp.solving.choices.default_calendar import default_calendar, finest_calendar
 from hybridjrp.solving.choices.reach import likely_cycles
 from hybridjrp.solving.choices.records import Floats, Ints, Records, least_by, records, spans, take
 from hybridjrp.solving.choices.sources import MANY
+from hybridjrp.solving.choices.standalone import order_alone
 from hybridjrp.solving.choices.supply import Allocation, Supplies, Supply
 from hybridjrp.solving.choices.terms import CONFLICT, ExtendedTerms, Terms
 
@@ -45,11 +45,11 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
     most = allowed = float(np.clip(tuning.ALLOCATIONS_IN_ALL // len(items), *tuning.ALLOCATIONS_AN_ITEM))
     found = _Allocations()
     alone_lines: dict[int, tuple[float, ...]] = {}  # by source
-    alone_cost, ceilings, irregular, faults = [], [], [], []
+    standalone_cost, ceilings, nonmonotone, faults = [], [], [], []
     fees, limited = supplies.sellers["fee"][sources["supplier"]].tolist(), bool(supplies.most_suppliers)
-    columns = (supplies.first, supplies.end, supplies.unrestricted(), _best_alone(supplies, calendar), supplies.loose)
-    for index, (first, end, unrestricted, best, loose) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
-        item = items[index]
+    columns = supplies.first, supplies.end, supplies.unrestricted(), _best_alone(supplies, calendar)
+    for index, (first, end, unrestricted, best) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
+        item, under_order_terms = items[index], supplies.under_order_terms[index]
         if unrestricted:  # it may have hundreds of sources, and only one of them needs a closer look
             base, own = best, [supplies.between(best, best + 1)[0]._replace(cheapest=item.demand)]
         else:
@@ -61,28 +61,28 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
         if faults or not alone:
             continue
         alone_lines |= {base + n: (index, quantity, alone.every, alone.cycle) for n, quantity in alone.allocation}
-        alone_cost.append(alone.cost)
+        standalone_cost.append(alone.cost)
         ceiling = alone.cost + sum(fees[base + n] for n, _ in alone.allocation)
-        if loose or limited:
+        if under_order_terms or limited:
             ceiling = math.inf
         ceilings.append(ceiling)
-        irregular.append(not all(supply.regular for supply in own))
+        nonmonotone.append(not all(supply.monotone for supply in own))
         if unrestricted:
             found.add_singles(index, range(first, end), item.demand)
             continue
         room = 0 if hurry() else int(most)
-        if loose:
-            room = min(room, tuning.LOOSE_ALLOCATIONS)
-        if listed := list_allocations(item, own, calendar, nested, ceiling, room, loose):
+        if under_order_terms:
+            room = min(room, tuning.ORDER_TERMS_ALLOCATIONS)
+        if listed := list_allocations(item, own, calendar, nested, ceiling, room, under_order_terms):
             for allocation, cycle in listed:
                 found.add(index, first, allocation, cycle)
             most = min(allowed, 1.1 * most)
         else:
-            found.add(index, first, [(n, supply.limit) for n, supply in enumerate(own)], wide=True)
-            if not loose:  # where most lists overflow, give up on the next ones sooner
+            found.add(index, first, [(n, supply.limit) for n, supply in enumerate(own)], unlisted=True)
+            if not under_order_terms:  # where most lists overflow, give up on the next ones sooner
                 most = max(tuning.ALLOCATIONS_AN_ITEM[0], 0.7 * most)
         if item.shelf_life:
-            sources["escape"][first:end] = _escapes(item, own, wide=not listed)
+            sources["second_line_cost"][first:end] = _second_line_costs(item, own, unlisted=not listed)
     if faults:
         raise InfeasibleError(*faults)
 
@@ -106,14 +106,14 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
         portions=portions,
         allocations=allocations,
         cheapest=supplies.cheapest,
-        alone=first_plan,
-        alone_cost=np.array(alone_cost),
+        standalone_plan=first_plan,
+        standalone_cost=np.array(standalone_cost),
         ceiling=np.array(ceilings),
-        irregular=np.array(irregular),
+        nonmonotone=np.array(nonmonotone),
     )
 
 
-def _escapes(item: Item, supplies: list[Supply], wide: bool) -> list[float]:
+def _second_line_costs(item: Item, supplies: list[Supply], unlisted: bool) -> list[float]:
     """For each source that can supply it all, the least that a second line would cost. Infinite if there can be none.
 
     A split might leave no remainder to spoil, so a bound can charge a single line no more for that.
@@ -123,7 +123,7 @@ def _escapes(item: Item, supplies: list[Supply], wide: bool) -> list[float]:
     fixed = [min(tier.pack_cost + tier.line_cost / longest for tier in supply.tiers) for supply in supplies]
     costs = [0.0] * len(supplies)
     for n, supply in enumerate(supplies):
-        if supply.limit >= item.demand and not wide:
+        if supply.limit >= item.demand and not unlisted:
             partners = (m for m in range(len(supplies)) if m != n and fewest[m] + fewest[n] <= item.demand)
             costs[n] = min((fixed[m] for m in partners), default=math.inf)
     return costs
@@ -142,7 +142,7 @@ def _terms(supplies: Supplies, conflicts: Records, calendar: Calendar | None) ->
         memo=np.zeros((filled.sum(), min(tuning.MEMO_STEPS, tuning.MEMO_ENTRIES // max(1, filled.sum())))),
         step=calendar.shortest if calendar else 1.0,
     )
-    if terms.on_orders or terms.on_suppliers or terms.sources["stocked"].any():
+    if terms.on_orders or terms.on_suppliers or terms.sources["safety_or_waste"].any():
         return ExtendedTerms(*terms)
     return terms
 
@@ -157,8 +157,8 @@ def _best_alone(supplies: Supplies, calendar: Calendar | None) -> Ints:
         cycle = cycle.clip(calendar.shortest, calendar.at_most(math.inf))
     cost = tiers["price"] * demand + holding * cycle / 2 + fixed / cycle + supplies.sellers["fee"][sources["supplier"]]
     best = np.zeros(len(supplies.items), int)
-    tied = np.flatnonzero(cost == least_by(sources["item"], cost, len(best))[sources["item"]])[::-1]
-    best[sources["item"][tied]] = tied
+    cheapest = np.flatnonzero(cost == least_by(sources["item"], cost, len(best))[sources["item"]])[::-1]
+    best[sources["item"][cheapest]] = cheapest
     return best
 
 
@@ -169,12 +169,12 @@ class _Allocations:
         self.item: list[int] = []
         self.size: list[int] = []
         self.cycle: list[float] = []
-        self.wide: list[bool] = []
+        self.unlisted: list[bool] = []
         self.source: list[int] = []
         self.quantity: list[float] = []
 
-    def add(self, item: int, first: int, allocation: Allocation, cycle: float = 0.0, wide: bool = False) -> None:
-        self.wide.append(wide)
+    def add(self, item: int, first: int, allocation: Allocation, cycle: float = 0.0, unlisted: bool = False) -> None:
+        self.unlisted.append(unlisted)
         self.item.append(item)
         self.size.append(len(allocation))
         self.cycle.append(cycle)
@@ -184,7 +184,7 @@ class _Allocations:
 
     def add_singles(self, item: int, sources: range, demand: float) -> None:
         self.item += [item] * len(sources)
-        self.wide += [False] * len(sources)
+        self.unlisted += [False] * len(sources)
         self.size += [1] * len(sources)
         self.cycle += [0.0] * len(sources)
         self.source += sources
@@ -194,7 +194,7 @@ class _Allocations:
         """The distinct portions, all portions, and the allocations."""
         size, source, quantity = np.array(self.size), np.array(self.source), np.array(self.quantity, float)
         allocations = records(ALLOCATION, len(size), item=self.item, cycle=self.cycle, end=np.cumsum(size))
-        allocations["first"], allocations["wide"] = allocations["end"] - size, self.wide
+        allocations["first"], allocations["unlisted"] = allocations["end"] - size, self.unlisted
         allocations["bundle"] = 1 if nested else size
         order = np.lexsort((quantity, source))
         new = (np.diff(source[order], prepend=-1) != 0) | (np.diff(quantity[order], prepend=0) != 0)

@@ -24,15 +24,17 @@ def likely_cycles(catalogue: Catalogue) -> Floats:
     useful = np.minimum(2 * bundles.own_cycle + 2 * calendar.step, np.minimum(2 * bundles.most_alpha, bundles.longest))
     source = catalogue.distinct["source"][catalogue.portions["distinct"]]
     item, stored = catalogue.sources["item"][source], np.minimum(2 * bundles.most_alpha, bundles.longest)
-    useful = np.where(catalogue.loose[item], np.minimum(tuning.LOOSE_REACH * useful, bundles.longest), useful)
+    further = np.minimum(tuning.ORDER_TERMS_REACH * useful, bundles.longest)
+    useful = np.where(catalogue.under_order_terms[item], further, useful)
     # A range is charged no stock for a fill rate, so it must begin where holding alone costs as much.
     if len(risks := catalogue.terms.risks):
         holding = catalogue.terms.over_tiers("holding", np.minimum)[source] * catalogue.demand[item]
         filled = (risks["fill_rate"][catalogue.sources["first_tier"][source]] > 0) & (holding > 0)
-        outweighed = 2 * catalogue.alone_cost[item] / np.where(filled, holding, np.inf)
+        outweighed = 2 * catalogue.standalone_cost[item] / np.where(filled, holding, np.inf)
         useful = np.maximum(useful, np.minimum(outweighed, stored))
-    reach = max(useful.max(), catalogue.alone["cycle"].max(), _longest_remainder(catalogue), _filling_time(catalogue))
-    useful = np.where(catalogue.ceiling[item] > catalogue.alone_cost[item], stored, useful)  # so much is in the table
+    alone = catalogue.standalone_plan["cycle"].max()
+    reach = max(useful.max(), alone, _longest_remainder(catalogue), _filling_time(catalogue))
+    useful = np.where((catalogue.ceiling > catalogue.standalone_cost)[item], stored, useful)  # so much is in the table
     # An allocation that is meant for one cycle takes one entry in the table, and any other one for each useful unit.
     units = np.where(catalogue.allocations["cycle"][catalogue.portions["allocation"]] > 0, 1, useful / calendar.step)
     fewest, most = tuning.CALENDAR_CYCLES
@@ -56,10 +58,10 @@ def snapped(calendar: Calendar, intervals: Iterable[float]) -> Floats:
 
 
 def _longest_remainder(catalogue: Catalogue) -> float:
-    """A wide item's portions stand at their limits, but its last supplier may deliver far less, and far less often."""
-    sources, quantity = catalogue.sources, catalogue.alone["quantity"]
+    """An unlisted item's portions stand at their limits, but its last supplier may deliver far less, and less often."""
+    sources, quantity = catalogue.sources, catalogue.standalone_plan["quantity"]
     holding = catalogue.terms.over_tiers("holding", np.minimum) * quantity
-    own = np.flatnonzero(catalogue.wide[sources["item"]] & (holding > 0) & catalogue.nested)
+    own = np.flatnonzero(catalogue.unlisted[sources["item"]] & (holding > 0) & catalogue.nested)
     fixed = catalogue.order_cost[sources["supplier"]] + catalogue.terms.over_tiers("line_cost", np.maximum)
     return float(np.minimum(2 * np.sqrt(2 * fixed[own] / holding[own]), sources["longest"][own]).max(initial=0))
 
@@ -69,9 +71,9 @@ def _filling_time(catalogue: Catalogue) -> float:
     sources, least = catalogue.sources, catalogue.terms.sellers["least_value"]
     if not least.any():
         return 0.0
-    value = catalogue.terms.tiers["value"][sources["first_tier"]] * catalogue.alone["quantity"]
+    value = catalogue.terms.tiers["value"][sources["first_tier"]] * catalogue.standalone_plan["quantity"]
     spend = sum_by(sources["supplier"], value, len(least))
-    return tuning.LOOSE_REACH * float((least[spend > 0] / spend[spend > 0]).max(initial=0))
+    return tuning.ORDER_TERMS_REACH * float((least[spend > 0] / spend[spend > 0]).max(initial=0))
 
 
 def cycle_names(catalogue: Catalogue, used: Iterable[float]) -> tuple[str, ...] | None:

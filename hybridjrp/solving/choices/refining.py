@@ -30,7 +30,7 @@ def affordable_candidates(catalogue: Catalogue, seconds: float, gap: float = 0.0
     if catalogue.calendar:
         return catalogue.cycles
     budget = min(tuning.MOST_ENTRIES, tuning.ENTRIES_A_SECOND * max(5, seconds))
-    budget /= 1 + tuning.WIDE_ENTRY * catalogue.wide[catalogue.sources["item"]].mean()
+    budget /= 1 + tuning.UNLISTED_ENTRY * catalogue.unlisted[catalogue.sources["item"]].mean()
     harmless = [ratio for ratio in tuning.RATIOS if grid.error(ratio) <= gap * tuning.GRID_ERROR]
     for ratio in tuning.RATIOS[max(0, len(harmless) - 1) :]:
         if entries(catalogue, grid.chords(candidates := grid.geometric(catalogue, ratio))) <= budget:
@@ -41,9 +41,9 @@ def affordable_candidates(catalogue: Catalogue, seconds: float, gap: float = 0.0
 def coarser(catalogue: Catalogue, candidates: Floats, gap: float) -> Floats:
     """A smaller grid that would serve a proof as well, where the relaxation leaves this gap; or else the same one."""
     if calendar := catalogue.calendar:
-        # A flexible item has variables in every segment, so a few are proven sooner from wide ranges of cycles.
+        # An item that needs shares has variables in every segment, so a few are proven sooner from ranges of cycles.
         # Not so with a fill rate or a shelf life, whose costs a range leaves out.
-        few = catalogue.flexible.any() and len(catalogue.items) <= tuning.FEW_ITEMS
+        few = catalogue.needs_shares.any() and len(catalogue.items) <= tuning.FEW_ITEMS
         few &= not (catalogue.terms.risks["fill_rate"].any() or (catalogue.sources["life"] < np.inf).any())
         if not (few and calendar.step and len(candidates) > tuning.PIECES):
             return candidates
@@ -66,10 +66,10 @@ class AdaptiveGrid:
         """Halve the segments until they err by less than the gap that is left: more is then ruled out."""
         while not (self.catalogue.calendar or self.fixed):
             low, high = self.candidates[:-1], self.candidates[1:]
-            wide = (high > low * tuning.FINEST_RATIO) & (np.cosh(np.log(high / low) / 2) - 1 > gap / 2)
-            if not wide.any() or entries(self.catalogue, self.segments) > tuning.TREE_ENTRIES / 3:
+            too_wide = (high > low * tuning.FINEST_RATIO) & (np.cosh(np.log(high / low) / 2) - 1 > gap / 2)
+            if not too_wide.any() or entries(self.catalogue, self.segments) > tuning.TREE_ENTRIES / 3:
                 return
-            self._add(np.sqrt(low * high)[wide])
+            self._add(np.sqrt(low * high)[too_wide])
 
     def refine(self, cycles: Floats) -> bool:
         """Make the segments exact at these cycles, or more nearly so. Return whether anything changed."""
@@ -93,7 +93,7 @@ class AdaptiveGrid:
             return False
         pieces = np.geomspace(used["shortest"], np.minimum(used["longest"], 2 * used["cycle"]), tuning.PIECES)
         new = [*pieces.ravel().tolist(), *cycles.tolist()]
-        if len(self.catalogue.items) <= tuning.FEW_ITEMS and not self.catalogue.flexible.any():
+        if len(self.catalogue.items) <= tuning.FEW_ITEMS and not self.catalogue.needs_shares.any():
             # Cost rises with the square of the distance from the best cycle, so ranges this near can undercut it too.
             near, count = 1 + np.sqrt(2 * np.log(used["cycle"] / used["shortest"])), tuning.NEAR_PIECES // len(used)
             new += np.geomspace(used["cycle"] / near, used["cycle"] * near, count).ravel().tolist()

@@ -10,9 +10,9 @@ from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.plumbing.compiled import kernel, plain
 from hybridjrp.solving.choices.catalogue import LINE, Catalogue
+from hybridjrp.solving.choices.freight import extra_freight, shortfall
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records, records, sum_by, take
 from hybridjrp.solving.choices.stock import remainder_cost, unit_stock_cost
-from hybridjrp.solving.choices.surcharges import shortfall, surcharge
 from hybridjrp.solving.choices.terms import Terms
 
 
@@ -109,13 +109,13 @@ def settle(
     settled["quantity"][used], settled["every"][used] = quantity, every
     steady = np.where(reached, tiers["price"] * quantity + tiers["pack_cost"], np.inf)
     terms = catalogue.terms
-    if sources["stocked"].any():
+    if sources["safety_or_waste"].any():
         plain(_add_stock_costs)(terms, used, numbers, quantity, every * cycles[group], steady)
     if terms.on_orders:
         loads, sellers = quantity * every * sources["load"], take(terms.sellers, sources["supplier"][opener])
         steady += loads * sellers["truck_cost"][order]
         values, extra = sum_by(order, quantity * tiers["value"] * (every == 1), len(opener)), np.zeros(len(opener))
-        plain(_surcharges)(sellers, cycles[group[opener]], values, sum_by(order, loads, len(opener)), extra)
+        plain(_extra_freights)(sellers, cycles[group[opener]], values, sum_by(order, loads, len(opener)), extra)
         steady[opener] += extra
     if terms.on_suppliers:
         suppliers, first = np.unique(sources["supplier"], return_index=True)
@@ -129,23 +129,23 @@ def settle(
 @kernel
 def _add_stock_costs(terms: Terms, used: Ints, tiers: Ints, quantity: Floats, interval: Floats, costs: Floats) -> None:
     for n in range(len(used)):
-        if terms.sources[used[n]].stocked and costs[n] < math.inf:
+        if terms.sources[used[n]].safety_or_waste and costs[n] < math.inf:
             costs[n] += quantity[n] * unit_stock_cost(terms, used[n], tiers[n], interval[n])
             if terms.sources[used[n]].life < math.inf:
                 costs[n] += remainder_cost(terms, used[n], tiers[n], quantity[n], interval[n])
 
 
 @kernel
-def _surcharges(sellers: Records, cycles: Floats, values: Floats, loads: Floats, extra: Floats) -> None:
+def _extra_freights(sellers: Records, cycles: Floats, values: Floats, loads: Floats, extra: Floats) -> None:
     for n in range(len(sellers)):
         short = shortfall(sellers[n], cycles[n], values[n])
-        extra[n] = math.inf if short else surcharge(sellers[n], cycles[n], values[n], loads[n])
+        extra[n] = math.inf if short else extra_freight(sellers[n], cycles[n], values[n], loads[n])
 
 
 def warm_up(catalogue: Catalogue) -> None:
     rows, none = np.zeros(0, int), np.zeros(0)
     _add_stock_costs(catalogue.terms, rows, rows, none, none, none)
-    _surcharges(catalogue.terms.sellers[:0], none, none, none, none)
+    _extra_freights(catalogue.terms.sellers[:0], none, none, none, none)
 
 
 def _tiers(catalogue: Catalogue, sources: Records, size: Floats) -> tuple[Ints, Flags]:
@@ -159,18 +159,18 @@ def _tiers(catalogue: Catalogue, sources: Records, size: Floats) -> tuple[Ints, 
         index += step
 
 
+def _ids(catalogue: Catalogue, sources: Records) -> tuple[list[str], list[str]]:
+    items, suppliers = catalogue.items, catalogue.instance.suppliers
+    return [items[n].id for n in sources["item"].tolist()], [suppliers[n].id for n in sources["supplier"].tolist()]
+
+
 def to_plan(catalogue: Catalogue, solution: Solution) -> Plan:
     """The groups from the shortest cycle to the longest, and their lines by supplier."""
     used = np.flatnonzero(solution.lines["quantity"] > 0)
     lines, sources = solution.lines[used], take(catalogue.sources, used)
     order = np.lexsort((sources["item"], sources["supplier"], lines["group"], lines["cycle"]))
     lines, sources = lines[order], sources[order]
-    items, suppliers = catalogue.items, catalogue.instance.suppliers
-    columns = (sources["item"], sources["supplier"], lines["quantity"], lines["every"].astype(int))
-    made = [
-        Line(items[item].id, suppliers[supplier].id, quantity, every)
-        for item, supplier, quantity, every in zip(*(column.tolist() for column in columns), strict=True)
-    ]
+    made = list(map(Line, *_ids(catalogue, sources), lines["quantity"].tolist(), lines["every"].astype(int).tolist()))
     starts = np.flatnonzero(np.diff(lines["group"], prepend=-1)).tolist()
     ranges = pairwise([*starts, len(made)])
     groups = (Group(float(lines["cycle"][start]), tuple(made[start:end])) for start, end in ranges)
@@ -179,10 +179,8 @@ def to_plan(catalogue: Catalogue, solution: Solution) -> Plan:
 
 def from_plan(catalogue: Catalogue, plan: Plan) -> Records:
     """The lines of a feasible plan."""
-    items, suppliers = catalogue.items, catalogue.instance.suppliers
-    pairs = catalogue.sources[["item", "supplier"]].tolist()
-    source = {(items[item].id, suppliers[supplier].id): index for index, (item, supplier) in enumerate(pairs)}
-    lines = records(LINE, len(pairs))
+    source = {pair: index for index, pair in enumerate(zip(*_ids(catalogue, catalogue.sources), strict=True))}
+    lines = records(LINE, len(source))
     for number, group in enumerate(plan.groups):
         for line in group.lines:
             row = lines[source[line.item, line.supplier]]

@@ -5,7 +5,7 @@ from typing import Any
 
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.plumbing.compiled import extension, jitable
-from hybridjrp.solving.choices.stock import least_stock_cost, stock_cost
+from hybridjrp.solving.choices.stock import AtTier, least_stock_cost, stock_cost
 from hybridjrp.solving.choices.terms import Terms, maybe_extended
 from hybridjrp.solving.tuning import STOCK_MULTIPLES
 
@@ -13,35 +13,34 @@ ANY = 0.0
 MANY = 1e15  # stands for "no limit" on a multiple: floats soon stop counting in ones
 
 Pair = tuple[float, float]
-AtTier = tuple[int, int, float]  # a line's source, tier and annual quantity
 
 
 @jitable
 def price_line(
-    terms: Terms, index: int, quantity: float, segment: Any, forced: bool, only: float
+    terms: Terms, index: int, quantity: float, segment: Any, for_plan: bool, only: float
 ) -> tuple[float, float, int]:
     """The (annual cost, multiple, tier) of a line in a segment at its best multiple, without the order cost.
 
-    A real plan is `forced` to take the cheapest price in reach, and pays for all its waste. Otherwise the cost is a
+    A real plan is `for_plan` to take the cheapest price in reach, and pays for all its waste. Otherwise the cost is a
     lower bound. Unless it is ANY, `only` fixes the multiple. Trucks are paid for as if they all ran full.
     """
     source = terms.sources[index]
     most, haul, size = most_multiple(source, segment), 0.0, quantity
     if only:
         most = min(most, only)
-    if maybe_extended(terms) and source.loose:
+    if maybe_extended(terms) and source.under_order_terms:
         haul = source.load * terms.sellers[source.supplier].truck_cost
-        if not forced:  # the portion stands for part of a line that may be as large as its limit
+        if not for_plan:  # the portion stands for part of a line that may be as large as its limit
             size = source.limit
     best, best_every, best_tier = math.inf, 1.0, int(source.first_tier)
     for number in range(source.first_tier, source.end_tier):
         fewest = max(only, fewest_multiple(terms.tiers[number], size, segment))
         if fewest > most:
             continue
-        cost, every = price_tier(terms, (index, number, quantity), segment, forced, (fewest, most), haul)
+        cost, every = price_tier(terms, (index, number, quantity), segment, for_plan, (fewest, most), haul)
         if cost < best:
             best, best_every, best_tier = cost, every, number
-        if forced:
+        if for_plan:
             most = fewest - 1
     return best, best_every, best_tier
 
@@ -68,7 +67,7 @@ def fewest_multiple(tier: Any, quantity: float, segment: Any) -> float:
 
 
 @jitable
-def price_tier(terms: Terms, line: AtTier, segment: Any, forced: bool, multiples: Pair, haul: float) -> Pair:
+def price_tier(terms: Terms, line: AtTier, segment: Any, for_plan: bool, multiples: Pair, haul: float) -> Pair:
     """The least cost from the first of the `multiples` to the last, and that multiple. A unit's load costs `haul`."""
     (index, number, quantity), (fewest, most) = line, multiples
     tier = terms.tiers[number]
@@ -79,19 +78,19 @@ def price_tier(terms: Terms, line: AtTier, segment: Any, forced: bool, multiples
         ideal = min(most, math.sqrt(0.25 + ordering / holding) - 0.5) if holding > 0 else most
         every = max(fewest, float(math.ceil(ideal)))
     steady = tier.price * quantity + tier.pack_cost
-    if maybe_extended(terms) and terms.sources[index].stocked:
-        cost, best = _with_stock(terms, line, segment, forced, multiples, every, (holding, ordering))
+    if maybe_extended(terms) and terms.sources[index].safety_or_waste:
+        cost, best = _with_stock(terms, line, segment, for_plan, multiples, every, (holding, ordering))
         return steady + cost, best
     return steady + holding * every + ordering / every, every
 
 
 @extension((0.0, 0.0))
 def _with_stock(
-    terms: Terms, line: AtTier, segment: Any, forced: bool, multiples: Pair, every: float, rates: Pair
+    terms: Terms, line: AtTier, segment: Any, for_plan: bool, multiples: Pair, every: float, rates: Pair
 ) -> Pair:
     """Safety stock and waste follow no formula: try the multiples around `every` until the rest alone is too dear."""
     (index, number, quantity), (fewest, most), (holding, ordering) = line, multiples, rates
-    best = holding * every + ordering / every + stock_cost(terms, index, number, quantity, segment, every, forced)
+    best = holding * every + ordering / every + stock_cost(terms, line, segment, every, for_plan)
     if fewest == most:
         return best, every
     best_every, rising = every, terms.sources[index].life == math.inf and not terms.risks[number].fill_rate
@@ -101,12 +100,12 @@ def _with_stock(
         while fewest <= other <= most and holding * other + ordering / other + floor < best:
             cost, tried = holding * other + ordering / other, tried + 1
             if tried > STOCK_MULTIPLES:
-                if not forced:  # any of the rest might be the best
+                if not for_plan:  # any of the rest might be the best
                     best = cost + floor
                     if step < 0:
                         best_every = fewest
                 break
-            cost += stock_cost(terms, index, number, quantity, segment, other, forced)
+            cost += stock_cost(terms, line, segment, other, for_plan)
             if cost < best:
                 best, best_every = cost, other
             elif rising:  # then the cost has a single trough: see models/README.md

@@ -8,23 +8,24 @@ from hybridjrp.domain.stock import fill_time, variance, waste
 from hybridjrp.plumbing.compiled import jitable
 from hybridjrp.solving.choices.terms import Terms
 
+AtTier = tuple[int, int, float]  # a line's source, tier and annual quantity
+
 for _formula in (fill_time, variance, waste, *gamma.FORMULAS):
     jitable(_formula)
 
 
 @jitable
-def stock_cost(
-    terms: Terms, index: int, number: int, quantity: float, segment: Any, every: float, forced: bool
-) -> float:
-    """Of a line in a segment. Unless it is `forced`, only so much counts as no plan could avoid."""
+def stock_cost(terms: Terms, line: AtTier, segment: Any, every: float, for_plan: bool) -> float:
+    """Of a line in a segment. Unless it is `for_plan`, only so much counts as no plan could avoid."""
+    index, number, quantity = line
     if segment.shortest < segment.longest * (1 - 1e-9):
         return quantity * least_stock_cost(terms, number, every * segment.shortest)
     source, interval = terms.sources[index], every * segment.cycle
     cost = quantity * unit_stock_cost(terms, index, number, interval)
-    if source.life < math.inf and forced:
+    if source.life < math.inf and for_plan:
         cost += remainder_cost(terms, index, number, quantity, interval)
-    elif source.life < math.inf and source.escape and quantity >= source.limit:
-        cost += min(source.escape, remainder_cost(terms, index, number, quantity, interval))
+    elif source.life < math.inf and source.second_line_cost and quantity >= source.limit:
+        cost += min(source.second_line_cost, remainder_cost(terms, index, number, quantity, interval))
     return cost
 
 

@@ -40,11 +40,11 @@ class Supply(NamedTuple):
     life: float = math.inf
 
     @property
-    def stocked(self) -> bool:
+    def safety_or_waste(self) -> bool:
         return self.life < math.inf or any(tier.risk != NO_RISK for tier in self.tiers)
 
     @property
-    def regular(self) -> bool:
+    def monotone(self) -> bool:
         """Whether reaching a cheaper tier never costs more in some other way."""
         return len(self.tiers) == 1 or all(
             a.holding <= b.holding and a.line_cost <= b.line_cost and a.pack_cost <= b.pack_cost and self._as_safe(a, b)
@@ -136,8 +136,8 @@ class Supplies:
             self.tiers["least"] = _floats(offer.least_order for offer in offers)
             self.tiers["pack_cost"] = self.tiers["holding"] * _floats(offer.pack_size or 0 for offer in offers) / 2
         self.sellers, self.sources["load"] = sellers_and_loads(instance.suppliers, self.items, self.sources)
-        self.loose = sum_by(item_of, self.sellers["has_terms"][self.sources["supplier"]], len(counts)) > 0
-        self.sources["loose"] = self.loose[item_of]
+        self.under_order_terms = sum_by(item_of, self.sellers["has_terms"][self.sources["supplier"]], len(counts)) > 0
+        self.sources["under_order_terms"] = self.under_order_terms[item_of]
         lives = (years(item.shelf_life) if item.shelf_life else math.inf for item in self.items)
         self.sources["life"] = _floats(lives)[item_of]
         self._stocks: list[tuple[Risk, float]] = []  # [tier]
@@ -148,7 +148,7 @@ class Supplies:
             columns = np.array([(*risk, pack) for risk, pack in self._stocks]).reshape(len(offers), len(names))
             self.risks = records(RISK, len(offers), **dict(zip(names, columns.T, strict=True)))
             risky = sum_by(source_of, columns[:, :3].sum(1), len(breaks)) > 0
-            self.sources["stocked"] = risky | (self.sources["life"] < math.inf)
+            self.sources["safety_or_waste"] = risky | (self.sources["life"] < math.inf)
 
     @property
     def most_suppliers(self) -> int:

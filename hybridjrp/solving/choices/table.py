@@ -11,15 +11,17 @@ from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records, expand, record, records, spans, take
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.terms import Terms
-from hybridjrp.solving.tuning import FORFEIT
+from hybridjrp.solving.tuning import BIG_M
 
-# `alone` is the cost of the first plan's group for the item; `ceiling` is the least that it costs alone in the table.
-# A `tied` item has no such choice: its `alone` is a forfeit, for the search only. `usual` gives the size of its costs.
-ITEM = record("first end first_source end_source conflicting loose tied", "demand alone ceiling usual")
+# `standalone` is the cost of the first plan's group for the item; `ceiling` is the least that it costs alone in the
+# table. With `no_standalone`, the former is a big M, for the search only. `usual` gives the size of its costs.
+ITEM = record(
+    "first end first_source end_source conflicting under_order_terms no_standalone", "demand standalone ceiling usual"
+)
 SUPPLIER = record("first end", "order_cost")
 # Its portions come in bundles of `bundle` each. `least` is its cost in its best segments.
-# In the Lagrangian bound, premiums hold the portions of a `pooled` one together.
-ALLOCATION = record("item first end bundle first_segment end_segment wide pooled", "least")
+# In the Lagrangian bound, the portions of one that is credited `by_unit` have linking duals.
+ALLOCATION = record("item first end bundle first_segment end_segment unlisted by_unit", "least")
 # From first_segment to end_segment, a portion's cost in segment c is costs[offset + c].
 PORTION = record("distinct source supplier offset first_segment end_segment", "quantity")
 BY_SUPPLIER = record("allocation portion source item first_segment end_segment", "least")
@@ -35,7 +37,7 @@ class CostTable(NamedTuple):
     suppliers: Records  # each with its range in `by_supplier`
     by_supplier: Records  # the portions again, by supplier and then by source
     costs: Floats
-    forfeit: float  # more than any sensible plan costs
+    big_m: float  # more than any sensible plan costs
 
 
 def entries(catalogue: Catalogue, segments: Records) -> int:
@@ -45,11 +47,11 @@ def entries(catalogue: Catalogue, segments: Records) -> int:
 
 
 def build_table(
-    catalogue: Catalogue, segments: Records, *, forced: bool = False, compiled: bool = True, closed: Flags | None = None
+    catalogue: Catalogue, segments: Records, for_plan: bool = False, compiled: bool = True, closed: Flags | None = None
 ) -> CostTable:
     """Price the catalogue, leaving out the `closed` orders and every choice that is dearer than its item alone.
 
-    See `price_line` for `forced`. A table for a bound must not set it.
+    See `price_line` for `for_plan`. A table for a bound must not set it.
     """
     if closed is None:
         closed = np.zeros((len(catalogue.order_cost), len(segments)), bool)
@@ -65,26 +67,26 @@ def build_table(
     portions = take(priced, catalogue.portions["distinct"])
 
     listed = catalogue.allocations
-    copied = {name: listed[name] for name in ("item", "first", "end", "bundle", "wide")}
+    copied = {name: listed[name] for name in ("item", "first", "end", "bundle", "unlisted")}
     allocations = records(ALLOCATION, len(listed), **copied)
-    allocations["pooled"] = listed["wide"] | (catalogue.loose[listed["item"]] & (listed["end"] - listed["first"] > 1))
+    split_under_terms = catalogue.under_order_terms[listed["item"]] & (listed["end"] - listed["first"] > 1)
+    allocations["by_unit"] = listed["unlisted"] | split_under_terms
     owner = catalogue.portions["allocation"]
     allocations["first_segment"], allocations["end_segment"] = hull(owner, first, end, len(listed))
-    items = records(ITEM, len(catalogue.items), demand=catalogue.demand, ceiling=catalogue.ceiling)
+    items = records(ITEM, len(catalogue.items), demand=catalogue.demand, usual=catalogue.standalone_cost)
+    items["ceiling"] = catalogue.ceiling
     charges = sum(catalogue.terms.sellers[name].sum() for name in ("fee", "freight", "truck_cost"))
-    forfeit = FORFEIT * float(catalogue.alone_cost.sum() + charges or 1)
-    items["usual"], items["loose"], items["tied"] = catalogue.alone_cost, catalogue.loose, np.isinf(catalogue.ceiling)
-    items["alone"] = np.where(items["tied"], 2 * forfeit, catalogue.ceiling)
+    big_m = BIG_M * float(catalogue.standalone_cost.sum() + charges or 1)
+    items["under_order_terms"], items["no_standalone"] = catalogue.under_order_terms, np.isinf(catalogue.ceiling)
+    items["standalone"] = np.where(items["no_standalone"], 2 * big_m, catalogue.ceiling)
     items["first_source"], items["end_source"] = spans(catalogue.sources["item"], len(items))
     items["conflicting"][catalogue.sources["item"][catalogue.terms.conflicts["source"]]] = 1
     suppliers = records(SUPPLIER, len(catalogue.order_cost), order_cost=catalogue.order_cost)
     costs = np.empty((priced["end_segment"] - priced["first_segment"]).sum())
-    terms, unsorted = catalogue.terms, records(BY_SUPPLIER, 0)
-    table = CostTable(
-        catalogue.nested, terms, segments, items, allocations, portions, suppliers, unsorted, costs, forfeit
-    )
+    nested, terms, unsorted = catalogue.nested, catalogue.terms, records(BY_SUPPLIER, 0)
+    table = CostTable(nested, terms, segments, items, allocations, portions, suppliers, unsorted, costs, big_m)
     price = _price if compiled else plain(_price)
-    price(table, priced, forced, np.ascontiguousarray(closed))
+    price(table, priced, for_plan, np.ascontiguousarray(closed))
     return _indexed(table)
 
 
@@ -126,16 +128,16 @@ def portion_cost(table: CostTable, portion: int, segment: int) -> float:
 
 
 @kernel
-def _price(table: CostTable, priced: Records, forced: bool, closed: Flags) -> None:
+def _price(table: CostTable, priced: Records, for_plan: bool, closed: Flags) -> None:
     for row in priced:
         for segment in range(row.first_segment, row.end_segment):
             cost = math.inf
             if not closed[row.supplier, segment]:
-                cost, _, _ = price_line(table.terms, row.source, row.quantity, table.segments[segment], forced, ANY)
+                cost, _, _ = price_line(table.terms, row.source, row.quantity, table.segments[segment], for_plan, ANY)
             table.costs[row.offset + segment] = cost
     for narrow in (False, True):  # the first pass finds each item's cost alone, and the second narrows the ranges to it
         for allocation in table.allocations:
-            if not allocation.wide:
+            if not allocation.unlisted:
                 _appraise_allocation(table, allocation, narrow)
 
 
@@ -155,9 +157,9 @@ def _appraise_allocation(table: CostTable, allocation: Any, narrow: bool) -> Non
             bundle_least = min(bundle_least, cost)
             if table.segments[segment].beta > 0:
                 bundle_alone = min(bundle_alone, cost + orders * table.segments[segment].beta)
-            # The segments so far only overstate the bundle's cost alone, so the range errs on the wide side.
+            # The segments so far only overstate the bundle's cost alone, so the range errs on the safe side.
             ceiling = min(bundle_alone, most)
-            if cost < math.inf and (item.loose or cost <= ceiling + 1e-9 * abs(ceiling)):
+            if cost < math.inf and (item.under_order_terms or cost <= ceiling + 1e-9 * abs(ceiling)):
                 first, end = min(first, segment), segment + 1
         least, alone = least + bundle_least, alone + bundle_alone
         if narrow:
@@ -166,7 +168,7 @@ def _appraise_allocation(table: CostTable, allocation: Any, narrow: bool) -> Non
     for portion in range(allocation.first, allocation.end):
         alone += table.terms.sellers[table.portions[portion].supplier].fee
     allocation.least = least
-    if not item.tied:
+    if not item.no_standalone:
         item.ceiling = min(item.ceiling, alone)
 
 

@@ -10,11 +10,11 @@ from hybridjrp.domain.stock import Risk
 from hybridjrp.plumbing.compiled import extension
 from hybridjrp.solving.choices.records import Floats, Records, record, records, sum_by
 
-# `load` is the trucks that a unit fills. A `loose` source's item has a supplier with terms on whole orders. A `stocked`
-# one has safety stock or a shelf `life`, and `escape` is the least that a second line of its item would cost.
+# `load` is the trucks that a unit fills. A source is `under_order_terms` if any supplier of its item has terms on whole
+# orders. `life` is the shelf life, and `second_line_cost` the least that a second line of its item would cost.
 SOURCE = record(
-    "item supplier first_tier end_tier first_conflict end_conflict loose stocked",
-    "limit longest most_every load life escape",
+    "item supplier first_tier end_tier first_conflict end_conflict under_order_terms safety_or_waste",
+    "limit longest most_every load life second_line_cost",
 )
 # `value` is the real price, and `price` that less the item's part of the price floor.
 TIER = record(floats="price holding line_cost least pack_cost value")
@@ -31,7 +31,7 @@ class Terms(NamedTuple):
     conflicts: Records  # both ways round, sorted by source
     sellers: Records  # [supplier]
     most_suppliers: int  # 0 if there is no limit, or it cannot bind
-    risks: Records  # [tier], or empty if no source is stocked
+    risks: Records  # [tier], or empty if no source has safety stock or waste
     # A fill rate's safety times are slow to work out. That of a tier at n steps is kept in memo[its row, n].
     memo: Floats
     step: float
@@ -52,7 +52,7 @@ class Terms(NamedTuple):
 
 
 class ExtendedTerms(Terms):
-    """With terms on orders or on suppliers, or a stocked source. Kernels are compiled for these separately."""
+    """With terms on orders or suppliers, safety stock or waste. Kernels are compiled for these separately."""
 
     extended = True
 

@@ -10,7 +10,7 @@ from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Records
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import CostTable
-from hybridjrp.solving.exact.problem import Answer, Flexible, GroupKey, Milp, MilpLine
+from hybridjrp.solving.exact.problem import Answer, GroupKey, Milp, MilpLine, ShareLine
 
 Placed = list[tuple[int, GroupKey, MilpLine]]  # each line with its item and group
 
@@ -18,12 +18,12 @@ Placed = list[tuple[int, GroupKey, MilpLine]]  # each line with its item and gro
 def decode(catalogue: Catalogue, table: CostTable, problem: Milp, answer: Answer) -> Records:
     """Where a second order stood for further groups, the group's items are parted so that no pair in conflict meets."""
     placed: dict[tuple[int, GroupKey], list[MilpLine]] = defaultdict(list)  # by (item, group)
-    for item, group, line in _listed_lines(problem, answer) + _flexible_lines(catalogue, table, problem, answer):
+    for item, group, line in _listed_lines(problem, answer) + _share_lines(catalogue, table, problem, answer):
         placed[item, group].append(line)
     orders = list(problem.order_cost)
     crowded = {orders[index] for index, value in answer.second.items() if value > 0.5}
 
-    lines, sources, segments = catalogue.alone.copy(), catalogue.sources, grid.for_plans(table.segments)
+    lines, sources, segments = catalogue.standalone_plan.copy(), catalogue.sources, grid.for_plans(table.segments)
     lines["quantity"][np.isin(sources["item"], [item for item, _ in placed])] = 0
     lines["group"] = -1 - lines["group"]
     numbers: dict[tuple[GroupKey, int], int] = {}
@@ -62,17 +62,17 @@ def _rising(values: dict[int, float]) -> list[int]:
     return sorted((index for index in values if values[index] > 1e-6), key=values.__getitem__)
 
 
-def _flexible_lines(catalogue: Catalogue, table: CostTable, problem: Milp, answer: Answer) -> Placed:
+def _share_lines(catalogue: Catalogue, table: CostTable, problem: Milp, answer: Answer) -> Placed:
     """The shares are worked out again, cheapest first, so that they carry none of the solver's tolerances.
 
     Terms on an order, or whole packs, can set an item's shares too. Those start from the solver's, and only their sum
     is mended.
     """
-    chosen: dict[int, list[tuple[Flexible, float]]] = defaultdict(list)
-    held = catalogue.loose | catalogue.spoiling
+    chosen: dict[int, list[tuple[ShareLine, float]]] = defaultdict(list)
+    held = catalogue.under_order_terms | catalogue.spoiling
     for index, value in answer.flexible.items():
         if value > 0.5:
-            each = problem.flexibles[index]
+            each = problem.share_lines[index]
             share = answer.share.get(index, 0.0)
             if share <= 1e-7 or not held[each.item]:
                 share = 0.0
@@ -94,10 +94,10 @@ def _flexible_lines(catalogue: Catalogue, table: CostTable, problem: Milp, answe
     return found
 
 
-def _sized(table: CostTable, flexible: Flexible, quantity: float) -> MilpLine:
+def _sized(table: CostTable, chosen: ShareLine, quantity: float) -> MilpLine:
     """Of a range of multiples, a line with a load takes the nearest to its best."""
-    line = flexible.line._replace(quantity=quantity)
-    if line.every or not flexible.load:
+    line = chosen.line._replace(quantity=quantity)
+    if line.every or not chosen.load:
         return line
-    best = price_line(table.terms, line.source, quantity, table.segments[flexible.group[0]], True, ANY)[1]
-    return line._replace(every=min(max(best, flexible.multiples[0]), flexible.multiples[1]))
+    best = price_line(table.terms, line.source, quantity, table.segments[chosen.group[0]], True, ANY)[1]
+    return line._replace(every=min(max(best, chosen.multiples[0]), chosen.multiples[1]))

@@ -11,8 +11,8 @@ from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.solving.choices.records import Ints
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import CostTable
-from hybridjrp.solving.exact.flexible import Cuts, flexible_lines
 from hybridjrp.solving.exact.problem import ConflictPair, Milp, MilpLine, Option, OrderTerms
+from hybridjrp.solving.exact.share_lines import Cuts, share_lines
 from hybridjrp.solving.exact.shortlist import Shortlist
 from hybridjrp.solving.tuning import PENALISED_MULTIPLES
 
@@ -29,8 +29,8 @@ def most_groups(table: CostTable) -> int:
 
 def describe(table: CostTable, choices: Shortlist, copies: Ints | None, cuts: Cuts | None = None) -> Milp:
     """The MILP with `copies[segment]` groups in each segment. With None, it ignores the conflicts."""
-    items = np.concatenate([choices.listed, choices.flexible])
-    alone = np.where(table.items["tied"], np.inf, table.items["alone"])
+    items = np.concatenate([choices.listed, choices.with_shares])
+    alone = np.where(table.items["no_standalone"], np.inf, table.items["standalone"])
     problem = Milp(table.nested, dict(zip(items.tolist(), alone[items].tolist(), strict=True)))
     pairs = zip(*(column.tolist() for column in choices.allocation_bundles), strict=True)
     for index, paired in groupby(pairs, key=lambda pair: pair[0]):
@@ -53,13 +53,13 @@ def describe(table: CostTable, choices: Shortlist, copies: Ints | None, cuts: Cu
         for own_cost, own_lines in ways or [(cost, lines)]:
             problem.options += [Option(bundle, group, own_cost, own_lines) for group in groups[segment]]
 
-    for source in np.flatnonzero(np.isin(table.terms.sources["item"], choices.flexible)).tolist():
+    for source in np.flatnonzero(np.isin(table.terms.sources["item"], choices.with_shares)).tolist():
         for segment in np.flatnonzero(choices.orders[table.terms.sources[source].supplier]).tolist():
-            for each in flexible_lines(table, source, segment, source in exposure, cuts or Cuts()):
-                problem.flexibles += [each._replace(group=group) for group in groups[segment]]
+            for each in share_lines(table, source, segment, source in exposure, cuts or Cuts()):
+                problem.share_lines += [each._replace(group=group) for group in groups[segment]]
 
     used = {(line.supplier, each.group) for each in problem.options for line in each.lines}
-    used |= {(each.line.supplier, each.group) for each in problem.flexibles}
+    used |= {(each.line.supplier, each.group) for each in problem.share_lines}
     for supplier, group in sorted(used):
         problem.order_cost[supplier, group] = float(choices.order_cost[supplier, group[0]])
     if table.terms.on_orders or table.terms.on_suppliers:

@@ -38,7 +38,7 @@ def write_milp(
     if size > SHORTLIST_ENTRIES:
         raise too_large
     table = build_table(catalogue, segments, compiled=size > PLAIN_PYTHON)
-    with_shares = catalogue.flexible | catalogue.spoiling
+    with_shares = catalogue.needs_shares | catalogue.spoiling
     choices = shortlist(table, np.arange(len(catalogue.items)), with_shares, order_costs(table))
     copies = min(_COPIES, most_groups(table))
     if choices.size * copies > LARGEST:

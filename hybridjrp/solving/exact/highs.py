@@ -72,7 +72,7 @@ class _HighsRun:
     fields: list[tuple[str, Any]]
     scale: float
     cutoff: float  # solutions above it are thrown away: no bound goes past it
-    alone: float
+    standalone: float
     report: Callable[[float | Answer], None]
     stop: Callable[[], bool]
     proven: float = -np.inf
@@ -97,7 +97,7 @@ class _HighsRun:
             self._solution(solution.col_value)
         if status == _MODEL.kInfeasible:
             # Nothing beats the cutoff, then. That cannot be so if ordering everything alone does.
-            self.trusted &= not self.solved and self.alone >= self.cutoff * (1 - 1e-12)
+            self.trusted &= not self.solved and self.standalone >= self.cutoff * (1 - 1e-12)
             self._bound(np.inf)
         elif status in _FINISHED + _STOPPED:
             self._dual_bound(highs.getInfo().mip_dual_bound)
@@ -120,7 +120,7 @@ class _HighsRun:
             self._bound(scaled / self.scale)
 
     def _bound(self, value: float) -> None:
-        if self.trusted and (value := min(value, self.cutoff, self.alone)) > self.proven:
+        if self.trusted and (value := min(value, self.cutoff, self.standalone)) > self.proven:
             self.proven = value
             self.report(value)
 

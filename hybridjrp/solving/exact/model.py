@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.core as pyo  # pyomo.environ would load every solver plugin
 
 from hybridjrp.solving.exact.model_terms import add_terms
-from hybridjrp.solving.exact.problem import ConflictPair, Flexible, GroupKey, Milp, MilpLine, Order, SupplierCover
+from hybridjrp.solving.exact.problem import ConflictPair, GroupKey, Milp, MilpLine, Order, ShareLine, SupplierCover
 from hybridjrp.solving.tuning import COVERED_SOURCES
 
 # (source, supplier, group) -> the variables that put it there
@@ -21,11 +21,12 @@ def build_model(problem: Milp, scale: float = 1.0, constant: float = 0.0) -> pyo
     costs: list[tuple[float, Any]] = []
     users: Users = defaultdict(list)
 
-    model.alone = pyo.Var(list(problem.alone), bounds=lambda _, item: (0, int(problem.alone[item] < math.inf)))
-    costs += [(cost, model.alone[item]) for item, cost in problem.alone.items() if cost < math.inf]
-    ways: dict[int, list[Any]] = {item: [model.alone[item]] for item in problem.alone}
+    standalone = {item: cost for item, cost in problem.standalone.items() if cost < math.inf}
+    model.alone = pyo.Var(list(problem.standalone), bounds=lambda _, item: (0, int(item in standalone)))
+    costs += [(cost, model.alone[item]) for item, cost in standalone.items()]
+    ways: dict[int, list[Any]] = {item: [model.alone[item]] for item in problem.standalone}
     _add_listed(model, problem, costs, users, ways)
-    _add_flexible(model, problem, costs, users, ways)
+    _add_shares(model, problem, costs, users, ways)
     model.demand = pyo.Constraint(list(ways), rule=lambda _, item: sum(ways[item]) == 1)
 
     opened = _add_orders(model, problem, costs, users)
@@ -66,17 +67,17 @@ def _add_listed(model: Any, problem: Milp, costs: list, users: Users, ways: dict
     model.placing = pyo.Constraint(list(needed), rule=lambda _, bundle: sum(placed[bundle]) == sum(needed[bundle]))
 
 
-def _add_flexible(model: Any, problem: Milp, costs: list, users: Users, ways: dict[int, list]) -> None:
+def _add_shares(model: Any, problem: Milp, costs: list, users: Users, ways: dict[int, list]) -> None:
     """Items with no list of allocations have a share of demand on each line."""
-    model.flexible = pyo.Var(range(len(problem.flexibles)), domain=pyo.Binary)
-    model.share = pyo.Var(range(len(problem.flexibles)), bounds=(0, 1))
+    model.flexible = pyo.Var(range(len(problem.share_lines)), domain=pyo.Binary)
+    model.share = pyo.Var(range(len(problem.share_lines)), bounds=(0, 1))
     model.home = pyo.VarList(domain=pyo.Binary)
     model.packs = pyo.VarList(domain=pyo.NonNegativeIntegers)
     model.waste = pyo.VarList()
     model.sharing = pyo.ConstraintList()
     # A direct item has one home among the groups. A nested one has a single home that holds them all.
     homes: dict[tuple[int, GroupKey | None], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for index, each in enumerate(problem.flexibles):
+    for index, each in enumerate(problem.share_lines):
         used, share = model.flexible[index], model.share[index]
         group = None if problem.nested else each.group
         homes[each.item, group][each.line.source].append(index)
@@ -96,7 +97,7 @@ def _add_flexible(model: Any, problem: Milp, costs: list, users: Users, ways: di
         _add_covers(model, problem, list(sources.values()), home)
 
 
-def _add_waste(model: Any, line: Flexible, share: Any, costs: list) -> None:
+def _add_waste(model: Any, line: ShareLine, share: Any, costs: list) -> None:
     """Counted in the cost of one pack in the shortest run."""
     unit, waste = line.remainders[0].each, model.waste.add()
     waste.bounds = 0, max(each.each * (each.packs + 1) for each in line.remainders) / (unit or 1)
@@ -112,7 +113,7 @@ def _add_waste(model: Any, line: Flexible, share: Any, costs: list) -> None:
 
 def _add_covers(model: Any, problem: Milp, sources: list[list[int]], home: Any) -> None:
     """Where some sources fall short together, one of the others is needed, and pays its fixed costs in full."""
-    limits = [max(problem.flexibles[index].high for index in indices) for indices in sources]
+    limits = [max(problem.share_lines[index].high for index in indices) for indices in sources]
     limited = [n for n, limit in enumerate(limits) if limit < 1 - 1e-7]
     if len(limited) > COVERED_SOURCES:
         return

@@ -20,7 +20,7 @@ def add_terms(model: Any, problem: Milp, costs: Costs, users: dict, opened: dict
     model.space = pyo.VarList()
     model.lowered = pyo.Var(sorted({supplier for supplier, _ in problem.order_terms}), bounds=(0, 1), dense=False)
     lines = defaultdict(list)
-    for index, each in enumerate(problem.flexibles):
+    for index, each in enumerate(problem.share_lines):
         lines[each.line.supplier, each.group].append(index)
     for order, terms in problem.order_terms.items():
         if terms.least_value or terms.freight:
@@ -41,7 +41,7 @@ def _add_value(model: Any, problem: Milp, costs: Costs, order: Order, lines: lis
         costs += [(terms.freight, opened), (-terms.freight, spared)]
         model.terms.add(spared <= opened)
         needed, largest = needed + (terms.free_from - terms.least_value) * spared, terms.free_from
-    valued = [(index, problem.flexibles[index]) for index in lines if problem.flexibles[index].value]
+    valued = [(index, problem.share_lines[index]) for index in lines if problem.share_lines[index].value]
     if not largest:
         return
     parts = {index: each.value * model.share[index] for index, each in valued}
@@ -53,7 +53,7 @@ def _add_value(model: Any, problem: Milp, costs: Costs, order: Order, lines: lis
 
 def _add_trucks(model: Any, problem: Milp, costs: Costs, terms: OrderTerms, lines: list[int], opened: Any) -> None:
     """The lines pay for the space that they take, and the order for the rest."""
-    loaded = [(index, problem.flexibles[index]) for index in lines if problem.flexibles[index].load]
+    loaded = [(index, problem.share_lines[index]) for index in lines if problem.share_lines[index].load]
     load = terms.load + sum(each.load * model.share[index] for index, each in loaded)
     heaviest: dict[int, float] = defaultdict(float)
     for _, each in loaded:

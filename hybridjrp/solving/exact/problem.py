@@ -30,7 +30,7 @@ class Remainder(NamedTuple):
     used: float
 
 
-class Flexible(NamedTuple):
+class ShareLine(NamedTuple):
     """A line that may take from `low` to `high` of its item's demand, for `fixed` and `unit` times that share."""
 
     item: int
@@ -43,7 +43,7 @@ class Flexible(NamedTuple):
     multiples: tuple[int, int]  # the first and last that it stands for
     value: float  # a year, of the whole demand: what it would add to the lightest order
     load: float  # the same for the fullest order, in trucks
-    remainders: tuple[Remainder, ...] = ()
+    remainders: list[Remainder]
 
 
 class OrderTerms(NamedTuple):
@@ -72,11 +72,11 @@ class ConflictPair(NamedTuple):
 @dataclass
 class Milp:
     nested: bool
-    alone: dict[int, float]  # item -> its cost in a group of its own, which is infinite for a tied item
+    standalone: dict[int, float]  # item -> its cost in a group of its own, or infinity if it has no such choice
     order_cost: dict[Order, float] = field(default_factory=dict)
     allocations: list[tuple[int, tuple[int, ...]]] = field(default_factory=list)  # (item, bundles)
     options: list[Option] = field(default_factory=list)
-    flexibles: list[Flexible] = field(default_factory=list)
+    share_lines: list[ShareLine] = field(default_factory=list)
     conflicts: list[ConflictPair] = field(default_factory=list)
     conflicting: set[int] = field(default_factory=set)  # sources
     beta: dict[int, float] = field(default_factory=dict)  # by segment
@@ -91,12 +91,12 @@ class Milp:
 
     @property
     def size(self) -> int:
-        return len(self.options) + 2 * len(self.flexibles)
+        return len(self.options) + 2 * len(self.share_lines)
 
     @property
     def surely_enough(self) -> float:
         """The cost of a solution that is sure to exist, or infinity."""
-        return sum(self.alone.values())
+        return sum(self.standalone.values())
 
 
 class SupplierCover(NamedTuple):
@@ -119,7 +119,7 @@ class Answer(NamedTuple):
     alone: dict[int, float]
     allocation: dict[int, float]
     option: dict[int, float]
-    flexible: dict[int, float]
+    flexible: dict[int, float]  # which of the `share_lines` are used
     order: dict[int, float]  # by position in `order_cost`
     second: dict[int, float]
     share: dict[int, float]

@@ -10,14 +10,14 @@ from hybridjrp.solving.choices.records import Flags, Floats, Ints, expand, least
 from hybridjrp.solving.choices.table import CostTable, hull
 
 _ROUNDING = 1e-9
-_LIKELY_MULTIPLES = 15  # of a flexible nested line, with variables of their own
+_LIKELY_MULTIPLES = 15  # of a nested share line, with variables of their own
 
 
 class Shortlist(NamedTuple):
     """An *option* puts a bundle in a segment. An allocation needs one for each bundle."""
 
     listed: Ints  # items
-    flexible: Ints  # items that take a share of demand from each source instead of a listed allocation
+    with_shares: Ints  # items that take a share of demand from each source instead of a listed allocation
     order_cost: Floats
     allocation_bundles: tuple[Ints, Ints]  # pairs of (allocation in the table, bundle)
     bundle: Ints  # [option]
@@ -30,13 +30,13 @@ class Shortlist(NamedTuple):
 
 
 def shortlist(
-    table: CostTable, items: Ints, is_flexible: Flags, order_cost: Floats, room: Room | None = None
+    table: CostTable, items: Ints, needs_shares: Flags, order_cost: Floats, room: Room | None = None
 ) -> Shortlist:
     """The options of some items, where orders cost `order_cost[supplier, segment]` and infinity rules one out.
 
     Whatever would add more than the `room` that is left to the relaxation's bound is dropped as well.
     """
-    listed, flexible = items[~is_flexible[items]], items[is_flexible[items]]
+    listed, with_shares = items[~needs_shares[items]], items[needs_shares[items]]
     _, allocations = expand(table.items["first"][listed], table.items["end"][listed])
     given, item = take(table.allocations, allocations), table.allocations["item"][allocations]
     owner, place = expand(np.zeros(len(given), int), (given["end"] - given["first"]) // given["bundle"])
@@ -69,58 +69,50 @@ def shortlist(
             rest = least_by(bundle_of, by_allocation[owner], len(first)) - by_bundle
         return np.where(np.isinf(values), np.inf, values + np.nan_to_num(rest, nan=0.0, posinf=np.inf)[bundle])
 
-    def by_order(values: Floats, flexible_part: Floats) -> Floats:
+    def by_order(values: Floats, share_part: Floats) -> Floats:
         """For each order, the sum over its sources of the greatest value among their rows."""
         key = portions["source"] * len(table.segments) + row_segment
         _, once, same = np.unique(key, return_index=True, return_inverse=True)
         total = np.zeros_like(order_cost)
         np.add.at(total, (row_order[0][once], row_segment[once]), np.maximum(0, -least_by(same, -values, len(once))))
-        np.add.at(total, table.terms.sources["supplier"][flexible_sources], flexible_part)
+        np.add.at(total, table.terms.sources["supplier"][share_sources], share_part)
         return total
 
     # No option is dearer than its bundle or its item would be alone, and an order saves at least what it costs.
-    flexible_sources = np.flatnonzero(np.isin(table.terms.sources["item"], flexible))
+    share_sources = np.flatnonzero(np.isin(table.terms.sources["item"], with_shares))
     bundle_alone, allocation_alone = totals(cost + orders)
     if table.terms.on_suppliers:
         holder, portion = expand(given["first"], given["end"])
         allocation_alone += sum_by(holder, table.terms.sellers["fee"][table.portions["supplier"][portion]], len(given))
-    item_alone = np.minimum(table.items["alone"], least_by(item, allocation_alone, len(table.items)))
-    item_alone[table.items["tied"] > 0] = np.inf
+    item_alone = np.minimum(table.items["standalone"], least_by(item, allocation_alone, len(table.items)))
+    item_alone[table.items["no_standalone"] > 0] = np.inf
     with np.errstate(invalid="ignore"):
         saving = np.fmin(bundle_alone[bundle] - cost, item_alone[bundle_item[bundle]] - through(cost))
     saving[np.isinf(cost)] = -np.inf
     saving += _ROUNDING * sum(np.abs(np.nan_to_num(x, posinf=0)) for x in (item_alone[bundle_item[bundle]], cost))
-    flexible_alone = item_alone[table.terms.sources["item"][flexible_sources], None] * (1 + _ROUNDING)
-    running = (by_order(saving[option], flexible_alone) >= order_cost) & np.isfinite(order_cost)
+    share_alone = item_alone[table.terms.sources["item"][share_sources], None] * (1 + _ROUNDING)
+    running = (by_order(saving[option], share_alone) >= order_cost) & np.isfinite(order_cost)
     keep = saving >= 0
 
     spare = np.full(len(bundle), np.inf)
     if room:
-        left = room.left + _ROUNDING * np.abs(room.prices).sum()
+        left = room.left + _ROUNDING * np.abs(room.dual_prices).sum()
         running &= room.extra <= left
         left_by_option = left - sum_by(option, np.maximum(0, room.extra[row_order]), len(bundle))
-        spare = left_by_option + room.prices[bundle_item[bundle]] - through(np.where(keep, cost, np.inf))
+        spare = left_by_option + room.dual_prices[bundle_item[bundle]] - through(np.where(keep, cost, np.inf))
         keep &= (spare >= 0) & (left_by_option >= 0)
 
     keep[option[~running[row_order]]] = False
     complete = np.isfinite(totals(np.where(keep, 0.0, np.inf))[1])[owner]
     keep &= np.isin(bundle, bundle_of[complete])
     rows = keep[option]
-    sources = table.terms.sources[flexible_sources]
+    sources = table.terms.sources[share_sources]
     multiples = np.floor(sources["longest"][:, None] * (1 + TOLERANCE) / table.segments["shortest"])
     most = _LIKELY_MULTIPLES if table.nested else 1
     multiples = np.minimum(multiples, most) * running[sources["supplier"]]
-    flexible_lines = int(multiples.sum(1) @ (sources["end_tier"] - sources["first_tier"]))
-    return Shortlist(
-        listed,
-        flexible,
-        order_cost,
-        (allocations[owner[complete]], bundle_of[complete]),
-        bundle[keep],
-        segment[keep],
-        cost[keep],
-        spare[keep],
-        ((np.cumsum(keep) - 1)[option[rows]], row_portion[rows]),
-        running,
-        int(keep.sum()) + 2 * flexible_lines,
-    )
+    share_lines = int(multiples.sum(1) @ (sources["end_tier"] - sources["first_tier"]))
+    allocation_bundles = allocations[owner[complete]], bundle_of[complete]
+    options = bundle[keep], segment[keep], cost[keep], spare[keep]
+    option_portions = (np.cumsum(keep) - 1)[option[rows]], row_portion[rows]
+    variables = int(keep.sum()) + 2 * share_lines
+    return Shortlist(listed, with_shares, order_cost, allocation_bundles, *options, option_portions, running, variables)

@@ -24,12 +24,12 @@ def improvements(catalogue: Catalogue, solution: Solution, watch: Watch) -> Iter
 
     This is a restricted model: its bounds are ignored.
     """
-    cycles, prices, best = _common(catalogue, solution), None, None
+    cycles, dual_prices, best = _common(catalogue, solution), None, None
     for _ in range(tuning.COMMON_ROUNDS):
         if not len(cycles):
             break
-        table = build_table(catalogue, grid.points(cycles), forced=True)
-        relaxation = Relaxation.of(table, prices=prices)
+        table = build_table(catalogue, grid.points(cycles), for_plan=True)
+        relaxation = Relaxation.of(table, dual_prices=dual_prices)
         yield from relaxation.ascend(tuning.COMMON, lambda: solution.cost * tuning.COMMON_CUTOFF)
         search = LocalSearch(catalogue, table)
         state = search.start(search.first_groups(relaxation.rounded()))
@@ -39,7 +39,7 @@ def improvements(catalogue: Catalogue, solution: Solution, watch: Watch) -> Iter
         gain = best.cost / found.cost - 1 if best and found.cost > 0 else np.inf
         if gain > 0:
             best = found
-        before, cycles, prices = cycles, _common(catalogue, found), relaxation.prices
+        before, cycles, dual_prices = cycles, _common(catalogue, found), relaxation.dual_prices
         if gain < tuning.COMMON_GAIN or np.array_equal(cycles, before):
             break
     if best:

@@ -29,8 +29,8 @@ class Neighbourhoods:
         state = local_search.start(local_search.orders_of(solution), int(self.random.integers(2**62)))
         groups = state.orders["open"] > 0
         opened, candidates = (local_search.by_segment(each) for each in (groups, groups | disputed))
-        if local_search.openness is not None:
-            candidates |= local_search.openness > 0.05
+        if local_search.mean_open is not None:
+            candidates |= local_search.mean_open > 0.05
 
         rivals = np.roll(self.chain, -self.random.integers(len(self.chain)))[: self.span]
         order_cost = np.where(opened, 0.0, np.inf)
@@ -40,7 +40,7 @@ class Neighbourhoods:
         order_cost[rivals] = np.where(candidates[rivals] & (table.segments["beta"] > 0), costs, np.inf)
         sellers = catalogue.sources["supplier"][table.by_supplier["source"]]
         items = np.unique(table.by_supplier["item"][np.isin(sellers, rivals)])
-        choices = shortlist(table, items, catalogue.flexible, order_cost)
+        choices = shortlist(table, items, catalogue.needs_shares, order_cost)
         if choices.size > tuning.NEIGHBOURHOOD_VARIABLES:
             self.span = max(1, self.span * 2 // 3)
             return None

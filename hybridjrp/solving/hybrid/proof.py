@@ -20,12 +20,11 @@ from hybridjrp.solving.choices.solution import settle
 from hybridjrp.solving.choices.table import CostTable, build_table, entries, order_costs
 from hybridjrp.solving.exact.decode import decode
 from hybridjrp.solving.exact.describe import describe, most_groups
-from hybridjrp.solving.exact.flexible import Cuts
 from hybridjrp.solving.exact.problem import Answer, Limits
 from hybridjrp.solving.exact.runner import MilpRunner
+from hybridjrp.solving.exact.share_lines import Cuts
 from hybridjrp.solving.exact.shortlist import Shortlist, shortlist
 from hybridjrp.solving.hybrid.incumbent import Component
-from hybridjrp.solving.watch import Watch
 
 Round = Generator[bool | None, None, bool]  # a task that returns whether another round could do better
 
@@ -44,16 +43,14 @@ class Effort:
 class Proof:
     """For one component. One thread runs `rounds`, and any others may `help`."""
 
-    def __init__(
-        self, component: Component, grid: AdaptiveGrid, effort: Effort, runner: MilpRunner, watch: Watch
-    ) -> None:
-        self.component, self.grid, self.effort, self.runner, self.watch = component, grid, effort, runner, watch
-        self.catalogue = component.catalogue
-        # Without conflicts and flexible items, a solution of the table is a plan.
-        self.exact = effort.tree and not (len(self.catalogue.terms.conflicts) or self.catalogue.flexible.any())
+    def __init__(self, component: Component, grid: AdaptiveGrid, effort: Effort, runner: MilpRunner) -> None:
+        self.component, self.grid, self.effort, self.runner = component, grid, effort, runner
+        self.catalogue, self.watch = component.catalogue, component.incumbent.watch
+        # Without conflicts and items that need shares, a solution of the table is a plan.
+        self.exact = effort.tree and not (len(self.catalogue.terms.conflicts) or self.catalogue.needs_shares.any())
         self.tree: Tree | None = None
         self.too_large = False  # for the MILP that it needs
-        self._cuts, self._flexible = Cuts(), self.catalogue.flexible
+        self._cuts, self._needs_shares = Cuts(), self.catalogue.needs_shares
         self._crowds: dict[float, int] = {}  # cycle -> the groups that segments near it need
 
     @property
@@ -65,7 +62,7 @@ class Proof:
 
     def rounds(self, root: Relaxation | None = None) -> Task:
         """Until a proof, or until nothing is left to try. The first round starts from `root`, if there is one."""
-        prices: Floats | None = None
+        dual_prices: Floats | None = None
         done = 0
         while not self.proven and done != self.effort.rounds:
             if not root:
@@ -78,13 +75,13 @@ class Proof:
                     return
                 table = build_table(self.catalogue, segments, compiled=kernels, closed=self.grid.closed)
                 if kernels:
-                    root = Relaxation.of(table, self.grid.closed, prices)
-                    yield from self._ascend(root, warm=prices is not None)
+                    root = Relaxation.of(table, self.grid.closed, dual_prices)
+                    yield from self._ascend(root, warm=dual_prices is not None)
             work = self._round(root) if root else self._milp(table, None)
             if not (yield from work):
                 return
             if root:
-                prices, root = root.prices, None
+                dual_prices, root = root.dual_prices, None
             done += 1
             yield None
 
@@ -116,7 +113,7 @@ class Proof:
         found: list[Records] = []
 
         def keep(opened: Flags, choices: Records) -> None:
-            if not table.allocations["wide"].any():
+            if not table.allocations["unlisted"].any():
                 found[:] = [lines_on(self.catalogue, table, opened, choices)]
                 self.component.offer(settle(self.catalogue, found[0]))
 
@@ -179,10 +176,10 @@ class Proof:
         refined = self.grid.refine(settle(self.catalogue, lines, new_multiples=False).cycles)
         if refined or self.component.cost < cost * (1 - tuning.CLOSE):
             return True
-        if self.proven or not (self.catalogue.spoiling & ~self._flexible).any():
+        if self.proven or not (self.catalogue.spoiling & ~self._needs_shares).any():
             return False
         # What is left is waste, which only the MILP can price for any split.
-        self._flexible, self.exact = self._flexible | self.catalogue.spoiling, False
+        self._needs_shares, self.exact = self._needs_shares | self.catalogue.spoiling, False
         return True
 
     # The MILP
@@ -192,10 +189,10 @@ class Proof:
         closed = self.grid.closed | tree.closed() if tree else self.grid.closed
         items, order_cost = np.arange(len(table.items)), np.where(closed, np.inf, order_costs(table))
         if not root:
-            return shortlist(table, items, self._flexible, order_cost)
+            return shortlist(table, items, self._needs_shares, order_cost)
         if len(root.dual.costs) > tuning.SHORTLIST_ENTRIES:
-            return shortlist(table, items[:0], self._flexible, order_cost)._replace(size=2**62)
-        return shortlist(table, items, self._flexible, order_cost, root.room(self.component.cost))
+            return shortlist(table, items[:0], self._needs_shares, order_cost)._replace(size=2**62)
+        return shortlist(table, items, self._needs_shares, order_cost, root.room(self.component.cost))
 
     def _fits(self, table: CostTable, choices: Shortlist) -> bool:
         return choices.size * self._copies(table).mean() <= self.effort.largest
@@ -220,9 +217,9 @@ class Proof:
                 self.component.proved(news)
 
         nodes = tuning.REPEATABLE_MILP_NODES if self.effort.repeatable else None
-        limits = Limits(cost * (1 - tuning.CLOSE), self.effort.seconds(), nodes, size=table.forfeit / tuning.FORFEIT)
+        limits = Limits(cost * (1 - tuning.CLOSE), self.effort.seconds(), nodes, size=table.big_m / tuning.BIG_M)
         # Our search does not split an item to avoid waste.
-        wasteful = any(each.remainders for each in problem.flexibles)
+        wasteful = any(each.remainders for each in problem.share_lines)
         if wasteful and not self._cuts.starts:  # the first MILP that sees all the waste often closes most of the gap
             self.watch.expect_gain(tuning.WASTE_SECONDS)
         finished = self.runner.solve(problem, limits._replace(searching=wasteful or cost == math.inf), report)
@@ -235,7 +232,7 @@ class Proof:
             cycles: Floats = table.segments["cycle"][crowded]
             self._crowds |= dict(zip(cycles.tolist(), (2 * copies[crowded]).tolist(), strict=True))
             changed |= self._learn(lines, cost) | self.grid.refine(cycles) | bool(crowded)
-            for used in (problem.flexibles[index] for index, value in answer.share.items() if value > 1e-7):
+            for used in (problem.share_lines[index] for index, value in answer.share.items() if value > 1e-7):
                 line = lines[used.line.source]
                 changed |= self._cuts.learn(table, used, float(line.quantity), float(line.every))
         return changed

@@ -3,11 +3,11 @@
 import numpy as np
 
 from hybridjrp.solving import tuning
+from hybridjrp.solving.choices.freight import extra_freight
 from hybridjrp.solving.choices.grid import nearest
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records
 from hybridjrp.solving.choices.solution import Solution, settle
 from hybridjrp.solving.choices.sources import counted_value, price_line
-from hybridjrp.solving.choices.surcharges import surcharge
 from hybridjrp.solving.choices.table import order_costs
 from hybridjrp.solving.exact.decode import decode
 from hybridjrp.solving.exact.describe import describe
@@ -35,10 +35,10 @@ class Reshuffles:
         opened[sources["supplier"][used], segment[used]] = True
         items, rivals = self._chosen(used)
         allowed = self.search.by_segment(disputed)
-        if self.search.openness is not None:
-            allowed |= self.search.openness > 0.05
+        if self.search.mean_open is not None:
+            allowed |= self.search.mean_open > 0.05
         allowed = opened | (allowed & rivals[:, None] & (table.segments["beta"] > 0))
-        choices = shortlist(table, items, self.catalogue.flexible, np.where(allowed, order_costs(table), np.inf))
+        choices = shortlist(table, items, self.catalogue.needs_shares, np.where(allowed, order_costs(table), np.inf))
         problem, free = describe(table, choices, None), np.isin(sources["item"], items)
         present = self._fix_the_rest(problem, lines, segment, used & free, used & ~free)
         limits = Limits(present - 1e-6 * abs(present), seconds, tuning.NEIGHBOURHOOD_NODES, 1e-5, searching=True)
@@ -97,7 +97,7 @@ class Reshuffles:
             if order in problem.order_terms:
                 problem.order_terms[order] = problem.order_terms[order]._replace(value=float(value), load=float(load))
             if whole[0]:
-                present += cost + surcharge(terms.sellers[order[0]], table.segments[order[1][0]].cycle, *whole[1:])
+                present += cost + extra_freight(terms.sellers[order[0]], table.segments[order[1][0]].cycle, *whole[1:])
         staying = set(supplier[fixed].tolist())
         problem.fees = {each: fee for each, fee in problem.fees.items() if each not in staying}
         if problem.most_suppliers:

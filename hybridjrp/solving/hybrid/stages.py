@@ -65,8 +65,8 @@ class Stages:
         self.searched = self.bounded = self.search_ended = self.proofs_ended = False
         self._assured = len(self.catalogue.distinct) <= tuning.ASSURED_PORTIONS
         allocations = self.catalogue.allocations
-        self._tied = bool((allocations["bundle"] > 1).any())  # whether splits tie suppliers to common cycles
-        self._sharpening = settings.certify and self._tied and bool(allocations["wide"].any())
+        self._bundled = bool((allocations["bundle"] > 1).any())  # whether splits tie suppliers to common cycles
+        self._sharpening = settings.certify and self._bundled and bool(allocations["unlisted"].any())
         # The knapsacks' proof knows no terms on orders or on suppliers.
         self._sharpening &= not (self.catalogue.terms.on_orders or self.catalogue.terms.on_suppliers)
 
@@ -105,7 +105,7 @@ class Stages:
 
         def attempt() -> Task:
             for component in self.incumbent.components():
-                for _ in Proof(component, self._grid(component), effort, self.runner, watch).rounds():
+                for _ in Proof(component, self._grid(component), effort, self.runner).rounds():
                     if watch.seconds > end:
                         return
                     yield None
@@ -123,7 +123,7 @@ class Stages:
             self.table = true = build_table(catalogue, segments := grid.segments_for(catalogue, self.candidates))
             # The bound's table lets a line keep to a dearer price break, or mix the best of a range of cycles.
             if catalogue.understated or grid.is_range(segments)[:-1].any():
-                true = build_table(catalogue, grid.for_plans(segments), forced=True)
+                true = build_table(catalogue, grid.for_plans(segments), for_plan=True)
             self.local_search = LocalSearch(catalogue, true)
         yield None
 
@@ -188,7 +188,7 @@ class Stages:
                 yield next(population, WAITING)
 
     def _use_common_cycles(self) -> Task:
-        if self._tied and self.fed and self.settings.local_search and len(self.table.segments) > tuning.PIECES:
+        if self._bundled and self.fed and self.settings.local_search and len(self.table.segments) > tuning.PIECES:
             for found in improvements(self.catalogue, self.incumbent.best, self.watch):
                 if found:
                     self.incumbent.offer(found)
@@ -229,8 +229,8 @@ class Stages:
                 elif settings.certify:
                     incumbent.proved_by(root.dual.items["charged"], root.dual.suppliers["value"])
                 if ended and self.fed:
-                    self.local_search.steer(root.dual.openness.copy())
-                if self.fed and not self.catalogue.wide.any():
+                    self.local_search.steer(root.dual.mean_open.copy())
+                if self.fed and not self.catalogue.unlisted.any():
                     self._round(root, ended)
                 self._reached(bounded=ended)
                 yield None
@@ -244,7 +244,7 @@ class Stages:
                 self.incumbent.offer(settle(self.catalogue, lines_on(self.catalogue, self.table, opened, root.choices)))
 
     def sharpen(self) -> Task:
-        """Raise the relaxation's bound by solving a knapsack for each wide item."""
+        """Raise the relaxation's bound by solving a knapsack for each unlisted item."""
         if self.root and self._sharpening:
             seconds = self._allow(tuning.KNAPSACK_TIME * self.watch.remaining + 1e-3)
             for contributions in knapsacks.sharpen(self.root, seconds):
@@ -257,7 +257,7 @@ class Stages:
         effort, too_large = self._effort(tree), False
         for component in self.incumbent.components():
             own = self._grid(component)
-            self.proof = proof = Proof(component, own, effort, self.runner, self.watch)
+            self.proof = proof = Proof(component, own, effort, self.runner)
             root = self.root if component.whole and own.candidates is self.candidates else None
             yield from proof.rounds(root)
             too_large |= proof.too_large and not proof.proven

@@ -31,11 +31,11 @@ def anneal(table: CostTable, state: State, guide: Guide, heat: float, work: int)
         burst -= 1
         row = table.by_supplier[between(state, table.suppliers[supplier].first, table.suppliers[supplier].end)]
         allowance = -heat * guide.scales[supplier] * math.log(1 - uniform(state))
-        loose, tally.careful = on_orders and table.items[row.item].loose, on_orders and chance(state, moves.CAREFUL)
+        tally.careful = on_orders and chance(state, moves.CAREFUL)
         one_item = moves.ONE_ITEM if state.held[supplier, 0] else moves.FIRST_LINE
         if tally.toggles:
             allowance = math.inf
-        elif loose and chance(state, one_item):
+        elif on_orders and table.items[row.item].under_order_terms and chance(state, one_item):
             if not state.held[supplier, 0] or chance(state, moves.NUDGE):
                 nudge(table, state, row.source)
             else:
@@ -58,7 +58,7 @@ def anneal(table: CostTable, state: State, guide: Guide, heat: float, work: int)
 
 @jitable
 def _at_stake(state: State) -> float:
-    """The surcharges of the orders that the move closes."""
+    """The extra freight of the orders that the move closes."""
     total = 0.0
     for n in range(state.tally[0].toggles):
         total += state.fills[state.toggles[n].supplier, state.toggles[n].group].charged
@@ -69,6 +69,6 @@ def _at_stake(state: State) -> float:
 def fill_multiples(table: CostTable, state: State) -> None:
     for line in state.lines:
         item = table.items[table.terms.sources[line.source].item]
-        if line.group != NOWHERE and not (item.conflicting or item.loose):
+        if line.group != NOWHERE and not (item.conflicting or item.under_order_terms):
             segment = table.segments[segment_of(state, line.group)]
             line.every = price_line(table.terms, line.source, line.quantity, segment, True, ANY)[1]

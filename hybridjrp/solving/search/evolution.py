@@ -25,7 +25,7 @@ from hybridjrp.solving.watch import Watch
 
 class Member(NamedTuple):
     state: State
-    cost: float  # with its cycles settled; or, if it breaks a rule, with what it forfeits
+    cost: float  # with its cycles settled; or, if it breaks a rule, with the big M for that
 
     @property
     def genes(self) -> Flags:
@@ -131,9 +131,9 @@ class Evolution:
         Where that has ended with a rule broken, they start from a plan.
         """
         known = self._best_known
-        if self.members and self.members[-1].cost > self.search.table.forfeit / 4 and known.cost < math.inf:
+        if self.members and self.members[-1].cost > self.search.table.big_m / 4 and known.cost < math.inf:
             return self.search.orders_of(known)
-        steered = number % 2 == 0 and self.search.openness is not None
+        steered = number % 2 == 0 and self.search.mean_open is not None
         if steered or not self.settings.local_search:
             return self.search.draw(self.random)
         return None

@@ -29,8 +29,8 @@ class LocalSearch:
         self._on_suppliers = table.terms.on_suppliers
         self._work = len(table.by_supplier)
         if table.terms.on_orders:
-            self._work *= tuning.LOOSE_EFFORT
-        self.openness: Floats | None = None
+            self._work *= tuning.ORDER_TERMS_EFFORT
+        self.mean_open: Floats | None = None
         self._appeal = np.cumsum(self._own_appeal, axis=1)
 
     def _copies(self) -> int:
@@ -51,7 +51,7 @@ class LocalSearch:
         order_cost = catalogue.order_cost + (sellers["freight"] + sellers["truck_cost"]) / 2
         q = np.bincount(sources["supplier"], part * line_cost, count) + order_cost
         cycle = np.clip(np.sqrt(2 * q / np.maximum(p, 1e-300)), cycles[0], cycles[-1])
-        scales = order_cost / cycle + 0.01 * np.median(catalogue.alone_cost)
+        scales = order_cost / cycle + 0.01 * np.median(catalogue.standalone_cost)
         appeal = np.gradient(np.log(cycles)) if len(cycles) > 1 else np.ones(1)
         appeal = appeal * np.exp(-0.5 * np.log(cycles / cycle[:, None]) ** 2)
         return scales, appeal / appeal.sum(1, keepdims=True)
@@ -73,17 +73,17 @@ class LocalSearch:
             shared = np.bincount(seller[expand(first[sold[supplier]], end[sold[supplier]])[1]], minlength=len(left))
         return np.array(chain, int)
 
-    def steer(self, openness: Floats) -> None:
+    def steer(self, mean_open: Floats) -> None:
         """Draw new orders mostly from those that the relaxation opens."""
-        appeal = 0.3 * self._own_appeal + openness[:, : self.last_segment + 1]
-        self.openness, self._appeal = openness, np.cumsum(appeal, axis=1)
+        appeal = 0.3 * self._own_appeal + mean_open[:, : self.last_segment + 1]
+        self.mean_open, self._appeal = mean_open, np.cumsum(appeal, axis=1)
 
     def draw(self, random: np.random.Generator) -> Flags:
         """Random orders, [supplier, group]: a rounding of the relaxation if there is one to go by.
 
         One draw serves all suppliers, so that those with the same fractions get the same cycles and can share items.
         """
-        weights = 2 * self._own_appeal if self.openness is None else self.openness[:, : self.last_segment + 1]
+        weights = 2 * self._own_appeal if self.mean_open is None else self.mean_open[:, : self.last_segment + 1]
         passed = np.floor(np.cumsum(weights, axis=1) + random.random())
         return self.first_groups(np.diff(passed, axis=1, prepend=0) > 0)
 
@@ -133,7 +133,7 @@ class LocalSearch:
 
     def solution(self, state: State) -> Solution:
         fill_multiples(self.table, state)
-        alone, group = self.catalogue.alone, state.lines["group"]
+        alone, group = self.catalogue.standalone_plan, state.lines["group"]
         lines = records(LINE, len(group), group=group, every=state.lines["every"])
         lines["quantity"] = np.where(group == NOWHERE, 0, state.lines["quantity"])
         lines["cycle"] = self.table.segments["cycle"][group // self.copies]
@@ -168,7 +168,7 @@ def polish(catalogue: Catalogue, solution: Solution, watch: Watch) -> Solution:
         orders = len(segments) * len(catalogue.order_cost)
         if watch.done or max(entries(catalogue, segments), 10 * orders) > tuning.POLISHING_ENTRIES:
             break
-        local_search = LocalSearch(catalogue, build_table(catalogue, segments, forced=True))
+        local_search = LocalSearch(catalogue, build_table(catalogue, segments, for_plan=True))
         state = local_search.start(local_search.orders_of(solution))
         local_search.cool(state, (1e-3, 1e-4), tuning.POLISHING_EFFORT, watch)
         if (polished := local_search.solution(state)).cost >= solution.cost * (1 - 1e-8):

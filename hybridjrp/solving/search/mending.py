@@ -1,10 +1,11 @@
 """After a move, orders that it has left below a threshold are topped up, and those that need another truck trimmed."""
 
 import math
+from typing import Any
 
 from hybridjrp.plumbing.compiled import extension, jitable
+from hybridjrp.solving.choices.freight import LEEWAY, trucks
 from hybridjrp.solving.choices.sources import ANY
-from hybridjrp.solving.choices.surcharges import LEEWAY, trucks
 from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.search.placing import close_empty
 from hybridjrp.solving.search.state import NOWHERE, State, segment_of
@@ -18,7 +19,7 @@ Route = tuple[int, int, int, float]  # donor, receiver, the receiver's group, an
 
 @extension(False)
 def mend(table: CostTable, state: State, limit: float) -> bool:
-    """Mend what pays, and bring the surcharges into the cost. Return whether that is then within the limit."""
+    """Mend what pays, and bring the extra freight into the cost. Return whether that is then within the limit."""
     tally, n = state.tally[0], 0
     while n < tally.saved_fills and tally.cost <= limit + _charged(state):
         before, n = state.saved_fills[n], n + 1
@@ -29,13 +30,13 @@ def mend(table: CostTable, state: State, limit: float) -> bool:
         cycle, new = table.segments[segment_of(state, group)].cycle, before.value + before.load == 0
         room = limit + _charged(state) - tally.cost
         if fill.value * cycle * LEEWAY < seller.least_value:
-            _reach(table, state, supplier, group, seller.least_value / cycle, True, min(room, table.forfeit / 2))
+            _reach(table, state, fill, seller.least_value / cycle, True, min(room, table.big_m / 2))
         if fill.value * cycle * LEEWAY < seller.free_from and (new or fill.value < before.value):
-            _reach(table, state, supplier, group, seller.free_from / cycle, True, min(room, seller.freight / cycle))
+            _reach(table, state, fill, seller.free_from / cycle, True, min(room, seller.freight / cycle))
         count = trucks(cycle, fill.load)
         if seller.truck_cost and count > max(1.0, trucks(cycle, before.load)):
             saving = seller.truck_cost * (count / cycle - fill.load)  # the lines that go get their own part back
-            _reach(table, state, supplier, group, (count - 1) / cycle, False, min(room, saving))
+            _reach(table, state, fill, (count - 1) / cycle, False, min(room, saving))
     close_empty(table, state, True)
     for n in range(tally.saved_fills):
         fill = state.fills[state.saved_fills[n].supplier, state.saved_fills[n].group]
@@ -46,29 +47,26 @@ def mend(table: CostTable, state: State, limit: float) -> bool:
 
 @jitable
 def _charged(state: State) -> float:
-    """The surcharges that the orders touched by this move had before it, and might now be spared."""
+    """The extra freight that the orders touched by this move had before it, and might now be spared."""
     total = 0.0
-    for n in range(state.tally[0].saved_fills):
-        total += state.saved_fills[n].charged
+    for fill in state.saved_fills[: state.tally[0].saved_fills]:
+        total += fill.charged
     return total
 
 
 @jitable
-def _reach(
-    table: CostTable, state: State, supplier: int, group: int, goal: float, by_value: bool, worth: float
-) -> None:
+def _reach(table: CostTable, state: State, fill: Any, goal: float, by_value: bool, worth: float) -> None:
     """Bring an order's value up to the goal, or its load down to it, by the cheapest transfers, for at most `worth`."""
-    fill, steps = state.fills[supplier, group], 0
-    while steps < MENDING_STEPS:
+    for _ in range(MENDING_STEPS):
         left = goal - fill.value if by_value else fill.load - goal
         if left <= 1e-9 * goal:
             return
-        rate = _best_step(table, state, (supplier, group, left, by_value))
+        rate = _best_step(table, state, (fill.supplier, fill.group, left, by_value))
         if rate * left > worth:
             return
         before = state.tally[0].cost
         transfer(table, state, state.transfers[_BEST])
-        worth, steps = worth - (state.tally[0].cost - before), steps + 1
+        worth -= state.tally[0].cost - before
 
 
 @jitable

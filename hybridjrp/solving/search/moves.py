@@ -17,7 +17,7 @@ from hybridjrp.solving.search.state import ALONE, NOWHERE, Guide, State, segment
 OPEN, CLOSE, HAND_OVER, SPLIT, MERGE, RETIME, RETIME_LINKED = range(7)
 WEIGHTS = {OPEN: 20, CLOSE: 10, HAND_OVER: 15, SPLIT: 10, MERGE: 10, RETIME: 20, RETIME_LINKED: 15}
 BARGE_IN, BARGE_IN_HEAT = 0.7, 0.3  # of the moves for an item with conflicts; and their heat, as they are small ones
-ONE_ITEM, NUDGE = 0.75, 0.6  # of the moves for a loose item change it alone; of those, so many are transfers
+ONE_ITEM, NUDGE = 0.75, 0.6  # of moves under order terms change one item; of those, so many are transfers
 FIRST_LINE = 0.2  # of those moves at a supplier with no order, and of other transfers, go to the giving line's group
 CAREFUL = 0.5  # of moves leave an item where it is if it holds its order above a threshold
 CHANGE_SUPPLIER = 0.12  # of the moves, where there are fees or a limit on suppliers
@@ -25,7 +25,7 @@ CHANGE_SUPPLIER = 0.12  # of the moves, where there are fees or a limit on suppl
 # Within a move:
 REPLACING = 0.4  # of new orders take the place of a rival's nearest
 WITH_PARTNERS = 0.5  # of new orders bring along those that a split needs
-PARTNER = 0.7  # the chance of each of a wide item's sources, from the cheapest, until its demand is met
+PARTNER = 0.7  # the chance of each of an unlisted item's sources, from the cheapest, until its demand is met
 DISPLACING, SWAPPING = 0.5, 0.5  # of orders handed over close one of the rival's; of those, so many come back in return
 # Where a new order goes:
 AT_A_RIVALS, AT_A_RIVALS_NESTED = 0.5, 0.1  # direct splits need suppliers on one cycle, and nested ones do not
@@ -155,7 +155,7 @@ def _want(state: State, supplier: int, group: int, wanted: int) -> None:
 
 @jitable
 def _open_partners(table: CostTable, state: State, index: int, supplier: int, group: int) -> None:
-    """Open what else a split needs: all of a listed allocation, or a draw of a wide item's cheaper sources."""
+    """Open what else a split needs: all of a listed allocation, or a draw of an unlisted item's cheaper sources."""
     allocation = table.allocations[index]
     left = table.items[allocation.item].demand
     for portion in range(allocation.first, allocation.end):
@@ -165,7 +165,7 @@ def _open_partners(table: CostTable, state: State, index: int, supplier: int, gr
     for portion in range(allocation.first, allocation.end):
         bought = table.portions[portion]
         missing = bought.supplier != supplier and not usable_orders(table, state, bought.supplier, group)
-        if missing and (not allocation.wide or (left > 0 and chance(state, PARTNER))):
+        if missing and (not allocation.unlisted or (left > 0 and chance(state, PARTNER))):
             _want(state, bought.supplier, group, 1)
             left -= bought.quantity
 

@@ -1,10 +1,10 @@
-"""The move that changes one loose item's lines by a random transfer."""
+"""The move that changes the lines of one item under order terms by a random transfer."""
 
 import math
 
 from hybridjrp.plumbing.compiled import extension, jitable
+from hybridjrp.solving.choices.freight import trucks
 from hybridjrp.solving.choices.sources import ANY
-from hybridjrp.solving.choices.surcharges import trucks
 from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.search.draws import between, chance
 from hybridjrp.solving.search.moves import FIRST_LINE, held_group

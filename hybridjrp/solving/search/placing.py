@@ -3,8 +3,8 @@
 import math
 
 from hybridjrp.plumbing.compiled import extension, jitable
+from hybridjrp.solving.choices.freight import LEEWAY
 from hybridjrp.solving.choices.sources import counted_value, price_line
-from hybridjrp.solving.choices.surcharges import LEEWAY
 from hybridjrp.solving.choices.table import CostTable, portion_cost
 from hybridjrp.solving.choices.terms import maybe_extended
 from hybridjrp.solving.search.draws import between
@@ -30,8 +30,8 @@ def place(table: CostTable, state: State, item: int, index: int, group: int) -> 
     change = -placed.cost
     if conflicting:
         change -= paid_penalties(table, state, item)
-    loose = maybe_extended(table.terms) and table.items[item].loose
-    if loose:
+    under_order_terms = maybe_extended(table.terms) and table.items[item].under_order_terms
+    if under_order_terms:
         for source in range(table.items[item].first_source, table.items[item].end_source):
             if state.lines[source].group != NOWHERE:
                 carry(table, state, source, -1.0)
@@ -39,13 +39,14 @@ def place(table: CostTable, state: State, item: int, index: int, group: int) -> 
     elif placed.allocation != ALONE:
         for portion in range(table.allocations[placed.allocation].first, table.allocations[placed.allocation].end):
             set_group(state, table.portions[portion].source, table.portions[portion].supplier, NOWHERE)
-    placed.allocation, placed.cost = ALONE, table.items[item].alone
-    covering = index != ALONE and table.allocations[index].wide
+    placed.allocation, placed.cost = ALONE, table.items[item].standalone
+    covering = index != ALONE and table.allocations[index].unlisted
     if index != ALONE and (not covering or cover(table, state, index, group, math.inf) < math.inf):
         allocation, placed.allocation, placed.cost = table.allocations[index], index, 0.0
+        in_full = conflicting or allocation.unlisted or under_order_terms
         for n in range(allocation.end - allocation.first):
             portion = allocation.first + n
-            if not allocation.wide:
+            if not allocation.unlisted:
                 at = portion_quote(table, state, portion, group, conflicting)[1]
                 quantity = table.portions[portion].quantity
             elif state.picks[n].group == NOWHERE:
@@ -53,7 +54,7 @@ def place(table: CostTable, state: State, item: int, index: int, group: int) -> 
             else:
                 portion, at, quantity = state.picks[n].portion, state.picks[n].group, state.picks[n].chosen
             if quantity > 0:
-                placed.cost += _put_line(table, state, portion, at, quantity, conflicting or allocation.wide or loose)
+                placed.cost += _put_line(table, state, portion, at, quantity, in_full)
     change += placed.cost
     if conflicting:
         change += paid_penalties(table, state, item)
@@ -82,7 +83,7 @@ def _put_line(table: CostTable, state: State, portion: int, group: int, quantity
 
 @jitable
 def place_best(table: CostTable, state: State, item: int) -> None:
-    best, best_index, best_group = table.items[item].alone, ALONE, 0
+    best, best_index, best_group = table.items[item].standalone, ALONE, 0
     for index in range(table.items[item].first, table.items[item].end):
         allocation = table.allocations[index]
         if allocation.least >= best:
@@ -94,11 +95,11 @@ def place_best(table: CostTable, state: State, item: int) -> None:
             continue
         # A listed allocation needs a group that its first supplier has open.
         supplier = table.portions[allocation.first].supplier
-        count = state.orders.shape[1] if allocation.wide else state.held[supplier, 0]
+        count = state.orders.shape[1] if allocation.unlisted else state.held[supplier, 0]
         turn = between(state, 0, count) if table.items[item].conflicting else 0  # ties fall at random
         for n in range(turn, turn + count):
             at = n if n < count else n - count
-            group = at if allocation.wide else state.held[supplier, 1 + at]
+            group = at if allocation.unlisted else state.held[supplier, 1 + at]
             if state.busy[group] and allocation.first_segment <= segment_of(state, group) < allocation.end_segment:
                 cost = quote(table, state, index, group, best)
                 if cost < best:

@@ -66,7 +66,7 @@ def quote(table: CostTable, state: State, index: int, group: int, cutoff: float)
     """An allocation's cost. Where that is not below `cutoff`, the answer may be infinity instead."""
     allocation = table.allocations[index]
     state.tally[0].work += 1
-    if allocation.wide:
+    if allocation.unlisted:
         return cover(table, state, index, group, cutoff)
     total, conflicting = 0.0, table.items[allocation.item].conflicting
     for portion in range(allocation.first, allocation.end):
@@ -78,7 +78,7 @@ def quote(table: CostTable, state: State, index: int, group: int, cutoff: float)
 
 @jitable
 def cover(table: CostTable, state: State, index: int, group: int, cutoff: float) -> float:
-    """Choose a wide item's suppliers by a short branch and bound. The choice is left in `state.picks`."""
+    """Choose an unlisted item's suppliers by a short branch and bound. The choice is left in `state.picks`."""
     allocation, picks = table.allocations[index], state.picks
     item = table.items[allocation.item]
     count = 0

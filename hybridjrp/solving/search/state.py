@@ -13,14 +13,14 @@ from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.choices.terms import maybe_extended
 
 ALONE = -1  # the allocation of an item that stays in a group of its own, as in the catalogue's first plan
-OWN_SHARES = -2  # that of a loose item whose lines have been changed one by one
+OWN_SHARES = -2  # that of an item under order terms whose lines have been changed one by one
 NOWHERE = -1
 
 # `stamp` is the last move that saved the row in the journal.
 ORDER = record("open users stamp")
 PLACED = record("allocation stamp item", "cost")
 LINE = record("group stamp source", "quantity every line_cost value")
-# What is on an order that has terms, in a year. `charged` is its surcharge, as far as the tally's cost holds it.
+# What is on an order that has terms, in a year. `charged` is its extra freight, as far as the tally's cost holds it.
 FILL = record("stamp supplier group", "value load charged")
 # A line takes over an amount from another of its item. `change` is in their costs and penalties.
 TRANSFER = record("donor receiver group", "kept kept_every kept_value quantity every value change")
@@ -45,7 +45,7 @@ class State(NamedTuple):
     saved_items: Records
     saved_lines: Records
     toggles: Records  # the orders that the move in hand opens and closes
-    picks: Records  # scratch for covering a wide item
+    picks: Records  # scratch for covering an unlisted item
 
     def copy(self) -> "State":
         """Another plan that shares this one's scratch space, so the two must stay in one thread."""
@@ -74,11 +74,11 @@ def new_state(table: CostTable, copies: int, seed: int) -> State:
     fills = np.zeros(filled, FILL)
     fills["supplier"], fills["group"] = np.indices(filled)
     return State(
-        tally=records(TALLY, 1, random=seed, cost=table.items["alone"].sum(), copies=copies),
+        tally=records(TALLY, 1, random=seed, cost=table.items["standalone"].sum(), copies=copies),
         orders=np.zeros(shape, ORDER),
         held=np.zeros((shape[0], shape[1] + 1), np.int64),
         busy=np.zeros(shape[1], np.int64),
-        items=records(PLACED, items, allocation=ALONE, cost=table.items["alone"], item=np.arange(items)),
+        items=records(PLACED, items, allocation=ALONE, cost=table.items["standalone"], item=np.arange(items)),
         lines=records(LINE, sources, group=NOWHERE, source=np.arange(sources)),
         fills=fills,
         saved_fills=records(FILL, fills.size),
@@ -135,7 +135,7 @@ def set_order(table: CostTable, state: State, supplier: int, group: int, wanted:
     cost = table.suppliers[supplier].order_cost * table.segments[segment_of(state, group)].beta
     if maybe_extended(table.terms) and state.held[supplier, 0] == 1 - wanted:  # its first order, or its last
         too_many = 0 < table.terms.most_suppliers < tally.suppliers + wanted
-        cost += table.terms.sellers[supplier].fee + table.forfeit * too_many
+        cost += table.terms.sellers[supplier].fee + table.big_m * too_many
     tally.cost += cost if wanted else -cost
     _flip(state, supplier, group)
 

@@ -7,8 +7,8 @@ import math
 from typing import Any
 
 from hybridjrp.plumbing.compiled import jitable
+from hybridjrp.solving.choices.freight import extra_freight, shortfall
 from hybridjrp.solving.choices.sources import ANY, counted_value, price_line
-from hybridjrp.solving.choices.surcharges import shortfall, surcharge
 from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.search.placing import paid_penalties
 from hybridjrp.solving.search.quoting import penalties
@@ -17,11 +17,11 @@ from hybridjrp.solving.search.state import NOWHERE, OWN_SHARES, State, carry, sa
 
 @jitable
 def charge(table: CostTable, state: State, supplier: int, group: int, value: float, load: float) -> float:
-    """The surcharge of an order with lines. Missing the minimum value forfeits a lot, and more the further it is."""
+    """The extra freight of an order with lines. Missing the minimum value adds a big M, which grows with the gap."""
     seller, cycle = table.terms.sellers[supplier], table.segments[segment_of(state, group)].cycle
-    cost, short = surcharge(seller, cycle, value, load), shortfall(seller, cycle, value)
+    cost, short = extra_freight(seller, cycle, value, load), shortfall(seller, cycle, value)
     if short:
-        cost += table.forfeit * (1 + short) / 2
+        cost += table.big_m * (1 + short) / 2
     return cost
 
 
@@ -102,7 +102,7 @@ def fill_after(table: CostTable, state: State, supplier: int, group: int) -> tup
 
 @jitable
 def effect_on(table: CostTable, state: State, supplier: int, group: int) -> float:
-    """What the transfer in hand would add to an order's surcharge; or less, if the order would no longer be needed."""
+    """What the transfer in hand would add to an order's extra freight; or less, if the order would not be needed."""
     value, load, users = fill_after(table, state, supplier, group)
     now = present_charge(table, state, supplier, group)
     if users:

@@ -10,7 +10,7 @@ LEEWAY = 1 + TOLERANCE / 2  # less than the cost function forgives, so that roun
 
 
 @jitable
-def surcharge(seller: Any, cycle: float, value: float, load: float) -> float:
+def extra_freight(seller: Any, cycle: float, value: float, load: float) -> float:
     """A year's freight, and the empty space on the trucks: the lines have paid for the space that they take."""
     freight = seller.freight / cycle if value * cycle * LEEWAY < seller.free_from else 0.0
     return freight + seller.truck_cost * (trucks(cycle, load) / cycle - load)

@@ -9,7 +9,7 @@ from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.solving.choices.sources import fewest_multiple, most_multiple, price_tier
 from hybridjrp.solving.choices.stock import least_stock_cost, unit_stock_cost
 from hybridjrp.solving.choices.table import CostTable
-from hybridjrp.solving.exact.problem import Flexible, MilpLine, Remainder
+from hybridjrp.solving.exact.problem import MilpLine, Remainder, ShareLine
 from hybridjrp.solving.exact.remainders import remainders
 from hybridjrp.solving.tuning import EXACT_MULTIPLES, MULTIPLE_RANGES
 
@@ -21,7 +21,7 @@ class Cuts:
     starts: dict[tuple[int, float], set[int]] = field(default_factory=dict)  # (source, cycle) -> ranges of multiples
     quantities: dict[int, set[float]] = field(default_factory=dict)  # source -> at which its waste must be exact
 
-    def learn(self, table: CostTable, used: Flexible, quantity: float, every: float) -> bool:
+    def learn(self, table: CostTable, used: ShareLine, quantity: float, every: float) -> bool:
         """From a line of a solution, with the multiple that it wants. Return whether anything is new."""
         (first, last), source = used.multiples, used.line.source
         near = int(min(max(every, first), last))
@@ -34,7 +34,7 @@ class Cuts:
         return bool(starts) or unknown
 
 
-def flexible_lines(table: CostTable, index: int, segment_index: int, penalised: bool, cuts: Cuts) -> Iterator[Flexible]:
+def share_lines(table: CostTable, index: int, segment_index: int, penalised: bool, cuts: Cuts) -> Iterator[ShareLine]:
     """One for each tier and multiple. A range of multiples gets the best of each cost within it, which relaxes it."""
     terms, source, segment = table.terms, table.terms.sources[index], table.segments[segment_index]
     item, seller = table.items[source["item"]], terms.sellers[source.supplier]
@@ -50,7 +50,7 @@ def flexible_lines(table: CostTable, index: int, segment_index: int, penalised: 
             # Smaller quantities only want larger multiples than the best one for the limit; or 1, which has a value.
             first = int(price_tier(terms, (index, number, limit), segment, False, (fewest, most), 0.0)[1])
         # A larger multiple only saves on the line cost, reaches a minimum, dodges a penalty or changes the stock.
-        last = most if line_cost or least or penalised or source.stocked else min(first, most)
+        last = most if line_cost or least or penalised or source.safety_or_waste else min(first, most)
         ranges = _multiples(first, last, own_cuts)
         if fewest == 1 < first and (seller.least_value or seller.freight):
             ranges.insert(0, (1, 1))
@@ -61,19 +61,19 @@ def flexible_lines(table: CostTable, index: int, segment_index: int, penalised: 
             if low > high:
                 continue
             running, fixed = (holding * alpha + haul) * low_every, pack_cost + line_cost * beta / high_every
-            spoiling: tuple[Remainder, ...] = ()
-            if source.stocked and (low_every < high_every or shortest < longest * (1 - 1e-9)):
+            spoiling: list[Remainder] = []
+            if source.safety_or_waste and (low_every < high_every or shortest < longest * (1 - 1e-9)):
                 running += float(least_stock_cost(terms, number, low_every * shortest))
-            elif source.stocked:
+            elif source.safety_or_waste:
                 running += float(unit_stock_cost(terms, index, number, low_every * longest))
                 spoiling = remainders(table, index, number, low_every * longest, cuts.quantities.get(index, set()))
-            if item.tied or fixed + running * low <= float(item.alone) * (1 + 1e-9):
+            if item.no_standalone or fixed + running * low <= float(item.standalone) * (1 + 1e-9):
                 every = low_every if low_every == high_every else 0
                 line = MilpLine(index, int(source.supplier), 0.0, every, line_cost)
                 costs, shares = (fixed, (price + running) * demand), (low / demand, high / demand)
                 cargo = value * demand * (low_every == 1), load * demand * low_every
                 where = int(source["item"]), (segment_index, 0)
-                yield Flexible(*where, line, *costs, *shares, (low_every, high_every), *cargo, spoiling)
+                yield ShareLine(*where, line, *costs, *shares, (low_every, high_every), *cargo, spoiling)
         cheaper = least
 
 

@@ -14,7 +14,7 @@ from hybridjrp.domain.instance import Item
 from hybridjrp.solving.choices.supply import Allocation, Supply
 
 
-class Alone(NamedTuple):
+class Standalone(NamedTuple):
     cost: float
     allocation: Allocation
     cycle: float
@@ -23,7 +23,7 @@ class Alone(NamedTuple):
 
 def order_alone(
     item: Item, supplies: list[Supply], calendar: Calendar | None, nested: bool, *, thorough: bool = False
-) -> Alone | None:
+) -> Standalone | None:
     """A good way to buy the item in a group of its own, or None if there is no way at all.
 
     A `thorough` look tries every single supplier, and every price break.
@@ -38,7 +38,7 @@ def order_alone(
         depth = max(len(supply.tiers) for supply in supplies)
     else:
         singles = singles[: min(2, len(cheapest))]
-    found: list[Alone] = []
+    found: list[Standalone] = []
     for tried, level in product([cheapest, *singles], range(depth)):
         found += _timings(item, supplies, tried, calendar, nested, level)
     longest = not found and calendar and calendar.longest_interval(item.longest_interval, nested)
@@ -92,7 +92,7 @@ def _merged(ranges: list[tuple[float, float]]) -> list[tuple[float, float]]:
 
 def _timings(
     item: Item, supplies: list[Supply], allocation: Allocation, calendar: Calendar | None, nested: bool, level: int = 0
-) -> Iterator[Alone]:
+) -> Iterator[Standalone]:
     """The likely cycles for an allocation whose orders reach `level` price breaks beyond their minimums."""
     holding = orders = lines = shortest = 0.0
     for n, quantity in allocation:
@@ -118,4 +118,4 @@ def _timings(
     for cycle, every in options:
         cost = orders / cycle + sum(supplies[n].cost(quantity, cycle * every) for n, quantity in allocation)
         if cost < math.inf:
-            yield Alone(cost, allocation, cycle, every)
+            yield Standalone(cost, allocation, cycle, every)
