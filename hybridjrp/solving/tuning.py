@@ -51,21 +51,6 @@ ORDER_TERMS_REACH = 2  # times further than other items' cycles: terms on orders
 # The Lagrangian bound
 
 
-class Steps(NamedTuple):
-    """How multipliers move. Tried on the generated kinds and on facility location; none is sensitive within 2x."""
-
-    polyak: float = 1.0  # of the step that would reach the cutoff, were the bound linear
-    memory: float = 0.05  # of `mean_open` is the last step's: about the last twenty count
-    deflection: float = 0.15  # of the direction is the last subgradient, which alone would zigzag
-    evenness: float = 0.2  # of the mean gain is added to each item's scale, so that one with no gain can move
-    splits: float = 3.0  # times a dual price's step: the portions of a split must keep up with their item
-    idle_share: float = 0.5  # of a portion's part of the demand is added to its gain share's scale, to get it off 0
-    most_orders: float = 1.5  # that a portion counts as being on: on a fine grid, dozens open at once
-    most_share: float = 1.0  # the longest step of a gain share, which takes it to about 0
-    order_terms: float = 6.0  # times that again for linking duals under order terms, which must cover orders' costs
-    source_duals: float = 4.0  # times a dual price's step: any slower, and a supplier opens dozens of like orders
-
-
 class StepSchedule(NamedTuple):
     """So many steps, shrinking from `first` to `last` times an item's gain."""
 
@@ -74,7 +59,17 @@ class StepSchedule(NamedTuple):
     last: float
 
 
-STEPS = Steps()
+# How multipliers move. Tried on the generated kinds and on facility location; none is sensitive within 2x.
+POLYAK = 1.0  # of the step that would reach the cutoff, were the bound linear
+MEMORY = 0.05  # of `mean_open` is the last step's: about the last twenty count
+DEFLECTION = 0.15  # of the direction is the last subgradient, which alone would zigzag
+EVENNESS = 0.2  # of the mean gain is added to each item's scale, so that one with no gain can move
+SPLIT_STEP = 3.0  # times a dual price's step: the portions of a split must keep up with their item
+IDLE_SHARE = 0.5  # of a portion's part of the demand is added to its gain share's scale, to get it off 0
+MOST_ORDERS = 1.5  # that a portion counts as being on: on a fine grid, dozens open at once
+MOST_SHARE_STEP = 1.0  # the longest step of a gain share, which takes it to about 0
+ORDER_TERMS_STEP = 6.0  # times that again for linking duals under order terms, which must cover orders' costs
+SOURCE_STEP = 4.0  # times a dual price's step: any slower, and a supplier opens dozens of like orders
 # Each starts where the last ended. The first is enough where the relaxation is whole, and gives an early guide.
 ROOT = (StepSchedule(150, 0.3, 0.005), StepSchedule(600, 0.1, 0.001), StepSchedule(2400, 0.05, 0.0003))
 LARGE_ROOT = (*ROOT[:2], StepSchedule(12_000, 0.04, 0.0002))  # where nodes would take too long to raise the bound

@@ -48,9 +48,6 @@ def search(instance: Instance, settings: Settings, watch: Watch) -> Plan | None:
     if not compiled.load(watch, watch.status, KERNELS):
         return None
     arrays = tabulate(instance)
-    if not len(arrays.demand):
-        watch.stop("converged")
-        return Plan(())
     size = settings.population or POPULATION
     generations = GENERATIONS if settings.iterations is None else min(settings.iterations, 2**62)
     factors = float(settings.mutation), float(settings.crossover)

@@ -12,9 +12,9 @@ import math
 from typing import Any
 
 from hybridjrp.plumbing.compiled import jitable, kernel
+from hybridjrp.solving import tuning
 from hybridjrp.solving.bounds.dual import Dual, DualProblem
 from hybridjrp.solving.choices.table import portion_cost
-from hybridjrp.solving.tuning import STEPS
 
 _GRAIN = 2.0**20  # shares are whole numbers of its inverse, so that their sum is exact
 
@@ -95,17 +95,17 @@ def move_splits(problem: DualProblem, dual: Dual) -> None:
             if at >= 0:
                 size = _size(problem, dual, allocation, portion, at)
                 together, total = together + size * dual.counts[at], total + size
-        step = STEPS.splits * dual.tally[0].step * item.scale
+        step = tuning.SPLIT_STEP * dual.tally[0].step * item.scale
         if not allocation.by_unit:
             cost = dual.costs[row.offset + segment] if row.bundled else allocation.least
             gain, together = item.charged - cost, together / total
-            step = -min(STEPS.most_share, 2 * step / gain) / total if gain > 0 else 0.0
+            step = -min(tuning.MOST_SHARE_STEP, 2 * step / gain) / total if gain > 0 else 0.0
         elif not allocation.unlisted:
-            step *= STEPS.order_terms
+            step *= tuning.ORDER_TERMS_STEP
         for portion in range(allocation.first, allocation.end):
             at = _place(problem, portion, segment)
             if at >= 0:
-                excess = min(STEPS.most_orders, max(-STEPS.most_orders, dual.counts[at] - together))
+                excess = min(tuning.MOST_ORDERS, max(-tuning.MOST_ORDERS, dual.counts[at] - together))
                 change = step * _size(problem, dual, allocation, portion, at) * excess
                 dual.multipliers[at], dual.counts[at] = max(0.0, dual.multipliers[at] + change), 0
         _apply(problem, dual, allocation, segment)
@@ -115,7 +115,7 @@ def move_splits(problem: DualProblem, dual: Dual) -> None:
 def _size(problem: DualProblem, dual: Dual, allocation: Any, portion: int, at: int) -> float:
     """How far a portion's multiplier moves. A sliver needs a tiny share, and a step too far opens all its orders."""
     of_demand = problem.table.portions[portion].quantity / problem.table.items[allocation.item].demand
-    return of_demand if allocation.by_unit else dual.multipliers[at] + STEPS.idle_share * of_demand
+    return of_demand if allocation.by_unit else dual.multipliers[at] + tuning.IDLE_SHARE * of_demand
 
 
 @jitable

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from hybridjrp.plumbing.compiled import extension, jitable, kernel
+from hybridjrp.solving import tuning
 from hybridjrp.solving.bounds.conflicts import conflict_loss
 from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, DualProblem, count_line, source_dual_of
 from hybridjrp.solving.bounds.splits import move_splits
 from hybridjrp.solving.bounds.suppliers import choose_suppliers, move_source_duals
 from hybridjrp.solving.bounds.thresholds import reduced_cost, take_lines
 from hybridjrp.solving.choices.terms import maybe_extended
-from hybridjrp.solving.tuning import ALL_ORDERS_ENTRIES, ALL_ORDERS_EVERY, SPAN_MARGIN, STEPS
 
 
 @kernel
@@ -20,7 +20,7 @@ def ascend(problem: DualProblem, dual: Dual, count: int, length: float, shrink: 
     tally = dual.tally[0]
     for _ in range(count):
         tally.steps += 1
-        bound = tally.bound = _solve_subproblem(problem, dual, max(STEPS.memory, 1 / tally.steps))
+        bound = tally.bound = _solve_subproblem(problem, dual, max(tuning.MEMORY, 1 / tally.steps))
         if bound > tally.best:
             tally.best = bound
             for item in dual.items:
@@ -109,7 +109,7 @@ def _reduce_costs(problem: DualProblem, dual: Dual, supplier: int) -> None:
 @extension()
 def _add_terms(problem: DualProblem, dual: Dual, supplier: int) -> None:
     """They only add to a reduced cost, so they matter where that is negative; and now and then, for closing orders."""
-    closing = dual.tally[0].steps % ALL_ORDERS_EVERY == 0 and len(dual.costs) < ALL_ORDERS_ENTRIES
+    closing = dual.tally[0].steps % tuning.ALL_ORDERS_EVERY == 0 and len(dual.costs) < tuning.ALL_ORDERS_ENTRIES
     for segment in range(dual.suppliers[supplier].first_segment, dual.suppliers[supplier].end_segment):
         label, plain = dual.labels[supplier, segment], dual.reduced[supplier, segment]
         cost = -math.inf
@@ -182,7 +182,7 @@ def _subtract_gains(problem: DualProblem, dual: Dual, supplier: int, first: int,
 @jitable
 def _find_span(problem: DualProblem, dual: Dual, index: int, credit: float) -> None:
     row, span = problem.rows[index], dual.spans[index]
-    margin = SPAN_MARGIN * (credit - dual.credited[index].least)
+    margin = tuning.SPAN_MARGIN * (credit - dual.credited[index].least)
     span.low, span.high, span.first, span.end = credit - margin, credit + margin, row.first_segment, row.end_segment
     while span.first < span.end and dual.costs[row.offset + span.first] >= span.high:
         span.first += 1
@@ -299,7 +299,7 @@ def _move_prices(dual: Dual, longest: float, distance: float) -> None:
     Each dual price moves in proportion to its item's gain, so that large and small items settle at one pace.
     """
     tally = dual.tally[0]
-    memory, mean_gain, length = max(STEPS.deflection, 1 / tally.steps), 0.0, 0.0
+    memory, mean_gain, length = max(tuning.DEFLECTION, 1 / tally.steps), 0.0, 0.0
     for item in dual.items:
         mean_gain += max(0.0, item.dual_price - item.floor) / len(dual.items)
     for item in dual.items:
@@ -307,13 +307,13 @@ def _move_prices(dual: Dual, longest: float, distance: float) -> None:
         if item.dual_price >= item.ceiling:  # what is short is then bought alone
             short = min(0.0, short)
         if len(dual.source_duals) or item.lowest == -math.inf:  # dozens of like orders can then open at once
-            short = max(-STEPS.most_orders, short)
+            short = max(-tuning.MOST_ORDERS, short)
         item.direction += memory * (short - item.direction)
         gain = abs(item.dual_price - item.floor)
-        item.scale = gain + STEPS.evenness * mean_gain + 1e-6 * abs(item.usual - item.floor)
+        item.scale = gain + tuning.EVENNESS * mean_gain + 1e-6 * abs(item.usual - item.floor)
         length += item.scale * item.direction * item.direction
     if length > 0:  # or else the step stays at 0
-        tally.step = min(longest, STEPS.polyak * distance / length)
+        tally.step = min(longest, tuning.POLYAK * distance / length)
     for item in dual.items:
         moved = item.dual_price + tally.step * item.scale * item.direction
         item.dual_price = max(item.lowest, min(item.ceiling, moved))

@@ -9,8 +9,8 @@ is the further fee at which just so many suppliers still gain.
 import math
 
 from hybridjrp.plumbing.compiled import extension, jitable
+from hybridjrp.solving import tuning
 from hybridjrp.solving.bounds.dual import FREE, Dual, DualProblem
-from hybridjrp.solving.tuning import STEPS
 
 
 @extension()
@@ -71,12 +71,12 @@ def _rank(dual: Dual) -> None:
 def move_source_duals(problem: DualProblem, dual: Dual) -> None:
     """At a supplier that is used, a source on several orders pays more, and one on none pays less."""
     tally = dual.tally[0]
-    memory = max(STEPS.deflection, 1 / tally.steps)
+    memory = max(tuning.DEFLECTION, 1 / tally.steps)
     for number in range(len(dual.source_duals)):
         source, source_dual = problem.table.terms.sources[number], dual.source_duals[number]
         excess = 0.0
         if dual.suppliers[source.supplier].used and (source_dual.amount or source_dual.uses > 1):
-            excess = min(STEPS.most_orders, source_dual.uses - 1)
+            excess = min(tuning.MOST_ORDERS, source_dual.uses - 1)
         source_dual.direction += memory * (excess - source_dual.direction)
-        step = STEPS.source_duals * tally.step * dual.items[source.item].scale
+        step = tuning.SOURCE_STEP * tally.step * dual.items[source.item].scale
         source_dual.amount = max(0.0, source_dual.amount + step * source_dual.direction)

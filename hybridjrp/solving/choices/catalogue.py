@@ -7,7 +7,7 @@ import numpy as np
 
 from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.domain.instance import Instance, Item
-from hybridjrp.solving.choices.records import Flags, Floats, Records, record, sum_by, take
+from hybridjrp.solving.choices.records import Flags, Floats, Records, record, take
 from hybridjrp.solving.choices.terms import Terms
 
 # A plan in the making has one row for each source. `quantity` is 0 where the source is not used.
@@ -39,6 +39,7 @@ class Catalogue:
     # to (under `max_suppliers`), or may be needed where it is (under order terms).
     ceiling: Floats
     nonmonotone: Flags  # items that a price break can make dearer
+    under_order_terms: Flags  # items that have a supplier with terms on whole orders: any split of one may be of use
 
     @property
     def nested(self) -> bool:
@@ -56,11 +57,6 @@ class Catalogue:
     def needs_shares(self) -> Flags:
         """The items whose listed allocations would not make an exact MILP."""
         return self.unlisted | self.nonmonotone | self.under_order_terms
-
-    @cached_property
-    def under_order_terms(self) -> Flags:
-        """The items that have a supplier with terms on whole orders. Any split of one may be of use."""
-        return sum_by(self.sources["item"], self.sources["under_order_terms"], len(self.items)) > 0
 
     @cached_property
     def spoiling(self) -> Flags:

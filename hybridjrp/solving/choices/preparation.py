@@ -46,7 +46,7 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
     found = _Allocations()
     alone_lines: dict[int, tuple[float, ...]] = {}  # by source
     standalone_cost, ceilings, nonmonotone, faults = [], [], [], []
-    fees, limited = supplies.sellers["fee"][sources["supplier"]].tolist(), bool(supplies.most_suppliers)
+    fees = supplies.sellers["fee"][sources["supplier"]].tolist()
     columns = supplies.first, supplies.end, supplies.unrestricted(), _best_alone(supplies, calendar)
     for index, (first, end, unrestricted, best) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
         item, under_order_terms = items[index], supplies.under_order_terms[index]
@@ -63,7 +63,7 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
         alone_lines |= {base + n: (index, quantity, alone.every, alone.cycle) for n, quantity in alone.allocation}
         standalone_cost.append(alone.cost)
         ceiling = alone.cost + sum(fees[base + n] for n, _ in alone.allocation)
-        if under_order_terms or limited:
+        if under_order_terms or supplies.most_suppliers:
             ceiling = math.inf
         ceilings.append(ceiling)
         nonmonotone.append(not all(supply.monotone for supply in own))
@@ -110,6 +110,7 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
         standalone_cost=np.array(standalone_cost),
         ceiling=np.array(ceilings),
         nonmonotone=np.array(nonmonotone),
+        under_order_terms=supplies.under_order_terms,
     )
 
 

@@ -149,12 +149,9 @@ class Supplies:
             self.risks = records(RISK, len(offers), **dict(zip(names, columns.T, strict=True)))
             risky = sum_by(source_of, columns[:, :3].sum(1), len(breaks)) > 0
             self.sources["safety_or_waste"] = risky | (self.sources["life"] < math.inf)
-
-    @property
-    def most_suppliers(self) -> int:
-        """0 where no plan could pass the limit."""
-        most = int(self.instance.max_suppliers or 0)
-        return most if most and most < len(np.unique(self.sources["supplier"])) else 0
+        self.most_suppliers = int(instance.max_suppliers or 0)
+        if self.most_suppliers >= len(set(suppliers)):  # no plan could pass the limit
+            self.most_suppliers = 0
 
     def of(self, index: int) -> list[Supply]:
         return self.between(self.first[index], self.end[index])

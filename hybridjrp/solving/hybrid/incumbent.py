@@ -75,10 +75,7 @@ class Component:
     def __init__(self, incumbent: Incumbent, number: int) -> None:
         self.incumbent, self.number = incumbent, number
         self.sources = np.flatnonzero(incumbent.component_of_source == number)
-
-    @property
-    def whole(self) -> bool:
-        return len(self.incumbent.bounds) == 1
+        self.whole = len(incumbent.bounds) == 1
 
     @cached_property
     def catalogue(self) -> Catalogue:

@@ -60,8 +60,8 @@ def anneal(table: CostTable, state: State, guide: Guide, heat: float, work: int)
 def _at_stake(state: State) -> float:
     """The extra freight of the orders that the move closes."""
     total = 0.0
-    for n in range(state.tally[0].toggles):
-        total += state.fills[state.toggles[n].supplier, state.toggles[n].group].charged
+    for toggle in state.toggles[: state.tally[0].toggles]:
+        total += state.fills[toggle.supplier, toggle.group].charged
     return total
 
 
