@@ -5,19 +5,15 @@ from pathlib import Path
 from types import EllipsisType
 
 from hybridjrp.errors import InputError
-from hybridjrp.messages import Choice, Fault, Place
+from hybridjrp.messages import Choice, Fault
 
 MISSING_ID = "the id is missing. Fill it in, or delete the row."
 NAME_THE_IDS = Choice("name the id columns", columns={"item": ...})
 BY_PERIOD = [Choice(f"take it as a {each}", demand_per=each) for each in ("year", "quarter", "month", "week", "day")]
 
 
-def in_file(place: Path | str) -> Place:
-    return Place(place, file=str(place)) if isinstance(place, Path) else Place(place)
-
-
 def refusal(code: str, place: Path | str, text: str, *choices: Choice) -> InputError:
-    return InputError(Fault(code, text, *choices, at=in_file(place)))
+    return InputError(Fault(code, text, *choices, at=place))
 
 
 def read_as(field: str, header: str | EllipsisType, label: str = "") -> Choice:

@@ -15,7 +15,7 @@ from hybridjrp.domain.faults import SHOWN_OF_A_KIND, Faults, quoted, suggestion
 from hybridjrp.domain.schema import FORMAT, SETTINGS, TABLES
 from hybridjrp.messages import Place
 from hybridjrp.reading import limits
-from hybridjrp.reading.advice import in_file, refusal
+from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.draft import Draft, Records
 from hybridjrp.reading.notation import FLAGS, int_if_whole, number_text, parse_amount, parse_date, parse_duration, plain
 from hybridjrp.reading.weekdays import read_weekdays
@@ -36,7 +36,7 @@ def parse_json(text: str, path: Path) -> dict[str, Any]:
     except json.JSONDecodeError as error:
         near = text[max(0, error.pos - 30) : error.pos + 20].strip()
         fix = "Look for a missing or extra comma, quote or bracket. JSON has no comments."
-        place = in_file(path).within(f", line {error.lineno}, column {error.colno}", row=error.lineno)
+        place = Place(path).within(f", line {error.lineno}, column {error.colno}", row=error.lineno)
         raise refusal("broken-json", place, f"broken JSON ({error.msg}) near {near!r}. {fix}") from None
     except RecursionError:
         raise refusal("too-large", path, deep) from None
@@ -95,7 +95,7 @@ def check_keys(record: dict[str, Any], known: Collection[str], place: Place, fau
 
 
 def json_draft(document: dict[str, Any], path: Path, faults: Faults) -> Draft:
-    file = in_file(path)
+    file = Place(path)
     if "plan" in document or "groups" in document:
         text = "this is a plan or a result. Give the file of items, suppliers and offers first."
         raise refusal("plan-as-data", file, text)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.declaration import RecordType
-from hybridjrp.domain.faults import Faults, some
+from hybridjrp.domain.faults import some
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.limits import amount_fault
 from hybridjrp.domain.schema import FILLABLE, SETTINGS, TABLES
@@ -54,7 +54,7 @@ class Draft:
     states_spread: bool = True  # rather than having it from a history
 
 
-def finish(draft: Draft, options: Options, faults: Faults) -> Instance:
+def finish(draft: Draft, options: Options) -> Instance:
     """Apply the options, and raise the reader's faults together with those of the instance."""
     settings, places = _settings(draft, options)
     fillers = {key: value for key in FILLABLE if (value := draft.settings.get(key)) is not None}
@@ -74,10 +74,10 @@ def finish(draft: Draft, options: Options, faults: Faults) -> Instance:
         return found.place(record, field)
 
     if isinstance(instance.holding_rate, int | float) and (fault := rate_fault(instance.holding_rate)):
-        faults.add("out-of-range", places["holding_rate"], fault, kind="holding_rate")
+        options.fault("out-of-range", places["holding_rate"], fault, kind="holding_rate")
     absent = {(name, key) for name, x in draft.tables.items() for key in TABLES[name].fields if key not in x.columns}
-    find_faults(instance, faults, place, solvable=options.solvable, absent=absent)
-    faults.check()
+    find_faults(instance, options.faults, place, solvable=options.solvable, absent=absent)
+    options.faults.check()
     _heed_costs(draft, instance, options)
     options.warn_of_idle()
     warn_of_idle_terms(instance, options, draft.states_spread)

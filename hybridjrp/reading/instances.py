@@ -8,7 +8,6 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from hybridjrp.domain.faults import Faults
 from hybridjrp.domain.instance import Instance
 from hybridjrp.errors import InputError
 from hybridjrp.messages import Notify, Transcript, option
@@ -78,9 +77,9 @@ def read(
     """
     keywords = dict(locals())
     said = Transcript(notice)  # a wide table is read once for each price column, with the same things to say
-    options, faults = _options(keywords | {"notice": said}), Faults()
+    options = _options(keywords | {"notice": said})
     with collector_paused():
-        instance = finish(_draft(path, options, faults), options, faults)
+        instance = finish(_draft(path, options), options)
     # In place, since validation knows an instance by its identity, and nobody else has this one yet.
     object.__setattr__(instance, "notices", said.warnings)
     return instance
@@ -106,12 +105,12 @@ def _each(given: Input) -> list[Input]:
     return [] if given is None else [given]
 
 
-def _draft(source: Input, options: Options, faults: Faults) -> Draft:
+def _draft(source: Input, options: Options) -> Draft:
     opened, file = open_input(source, options), input_name(source)
     if isinstance(opened, list):
         from hybridjrp.reading.tables.reader import tables_draft
 
-        return tables_draft(opened, file, options, faults)
+        return tables_draft(opened, file, options)
     has_exports = any(each is not None for each in (options.stock, options.open_orders, options.forecast))
     for_tables = ["items", "sales", "prices", "sheet", "demand_per", "repeated_demand", "exchange_rates"]
     if not has_exports:
@@ -121,11 +120,11 @@ def _draft(source: Input, options: Options, faults: Faults) -> Draft:
         if given is not None and (name in ("items", "sales") or given):  # a DataFrame is neither true nor false
             text = f"this is for tables, and {file} is JSON. `hybridjrp convert` makes tables of it."
             raise refusal("option-for-tables", option(name), text)
-    draft = json_draft(opened, file, faults)
+    draft = json_draft(opened, file, options.faults)
     if has_exports:
         from hybridjrp.reading.tables.reader import add_exports
 
-        add_exports(draft, options, faults)
+        add_exports(draft, options)
     return draft
 
 
@@ -150,7 +149,7 @@ def input_files(
 
             grids = open_grids(files[0], options)
             files = [grid.path for grid in grids]
-            files = [grid.path for grid in select_grids(grids, Path(path), options).grids]
+            files = [each.grid.path for each in select_grids(grids, Path(path), options).all]
     for other in map(Path, [*_each(items), *others]):
         files.append(other)
         with suppress(InputError, OSError):

@@ -4,15 +4,14 @@ from collections.abc import Mapping
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from hybridjrp.reading.advice import in_file, refusal
+from hybridjrp.messages import Place
+from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.documents import looks_like_json, parse_json
+from hybridjrp.reading.grid import Contents, Grid
 from hybridjrp.reading.options import Input, Options
 from hybridjrp.reading.text import decode, read_bytes, read_open_file
-
-if TYPE_CHECKING:
-    from hybridjrp.reading.tables.grid import Contents, Grid
 
 TEXT_TABLES = (".csv", ".tsv", ".txt")
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -36,15 +35,14 @@ def _is_frame(source: Input) -> bool:
     return hasattr(type(source), "iloc") and hasattr(type(source), "columns")
 
 
-def open_input(source: Input, options: Options) -> "dict[str, Any] | list[Grid]":
+def open_input(source: Input, options: Options) -> dict[str, Any] | list[Grid]:
     path = input_name(source)
     if isinstance(source, _SEVERAL):
         return _open_several(source, options)
     if _is_frame(source):
         from hybridjrp.reading.tables.frames import frame_contents
-        from hybridjrp.reading.tables.grid import Grid
 
-        return [Grid(path, None, partial(frame_contents, source, in_file(path)))]
+        return [Grid(path, None, partial(frame_contents, source, Place(path)))]
     if not isinstance(source, _PATH):
         if not hasattr(source, "read"):
             text = f"A {type(source).__name__} cannot be read. Give a path, an open file or a pandas DataFrame."
@@ -57,7 +55,7 @@ def open_input(source: Input, options: Options) -> "dict[str, Any] | list[Grid]"
     return _open_bytes(read_bytes(path), path, options) if entries is None else _open_folder(path, entries, options)
 
 
-def _open_several(sources: Input, options: Options) -> "list[Grid]":
+def _open_several(sources: Input, options: Options) -> list[Grid]:
     """A dict's keys name its tables, as the names of sheets do."""
     grids = []
     keyed = sources.items() if isinstance(sources, Mapping) else enumerate(sources, 1)
@@ -73,7 +71,7 @@ def _open_several(sources: Input, options: Options) -> "list[Grid]":
     return grids
 
 
-def _open_bytes(data: bytes, path: Path, options: Options) -> "dict[str, Any] | list[Grid]":
+def _open_bytes(data: bytes, path: Path, options: Options) -> dict[str, Any] | list[Grid]:
     if data.startswith(_WORKBOOK_STARTS):
         from hybridjrp.reading.tables.workbooks.opening import open_workbook
 
@@ -82,12 +80,11 @@ def _open_bytes(data: bytes, path: Path, options: Options) -> "dict[str, Any] | 
     if looks_like_json(path, text):
         return parse_json(text, path)
     from hybridjrp.reading.tables.delimited import parse_csv
-    from hybridjrp.reading.tables.grid import Grid
 
     return [Grid(path, None, partial(parse_csv, text, path, options))]
 
 
-def open_grids(source: Input, options: Options) -> "list[Grid]":
+def open_grids(source: Input, options: Options) -> list[Grid]:
     opened = open_input(source, options)
     if isinstance(opened, dict):
         text = "this is JSON, and a table is needed here. Give a .csv file or a workbook."
@@ -95,9 +92,7 @@ def open_grids(source: Input, options: Options) -> "list[Grid]":
     return opened
 
 
-def _open_folder(folder: Path, entries: list[Path], options: Options) -> "list[Grid]":
-    from hybridjrp.reading.tables.grid import Grid
-
+def _open_folder(folder: Path, entries: list[Path], options: Options) -> list[Grid]:
     files = [path for path in entries if path.suffix.lower() in TEXT_TABLES + WORKBOOKS and path.is_file()]
     files = [path for path in files if not path.name.startswith((".", "~"))]
     if not files:
@@ -106,9 +101,7 @@ def _open_folder(folder: Path, entries: list[Path], options: Options) -> "list[G
     return [Grid(path, None, partial(_only_table, path, options), siblings=names) for path in files]
 
 
-def _only_table(path: Path, options: Options) -> "Contents":
-    from hybridjrp.reading.tables.grid import Contents
-
+def _only_table(path: Path, options: Options) -> Contents:
     if path.stat().st_size == 0:
         return Contents([])
     filled = [grid for grid in open_grids(path, options) if grid.rows]

@@ -1,4 +1,4 @@
-"""What the user says about an input, beside the file itself."""
+"""What the user says about an input, beside the file itself, and the means to answer: notices and faults."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from hybridjrp.domain.durations import DURATION, years
+from hybridjrp.domain.faults import Faults
 from hybridjrp.errors import InputError
 from hybridjrp.messages import Caution, Choice, Fault, Note, Notify, option, unheard
-from hybridjrp.reading.advice import in_file
 from hybridjrp.reading.notation import plain
 
 FilePath = str | PathLike[str]
@@ -81,6 +81,7 @@ class Options:
     stock: Input = None
     open_orders: Input = None
     forecast: Input = None
+    faults: Faults = field(default_factory=Faults)  # no argument: those found so far
     _heeded: set[str] = field(default_factory=set, init=False)
 
     def __post_init__(self) -> None:
@@ -105,10 +106,13 @@ class Options:
             yield "start", f"{self.start!r} is not a date. Write the year, month and day, such as 2027-01-04."
 
     def note(self, code: str, place: Path | str, text: str, *choices: Choice) -> None:
-        self.notice(Note(code, text, *choices, at=in_file(place)))
+        self.notice(Note(code, text, *choices, at=place))
 
     def warn(self, code: str, place: Path | str, text: str, *choices: Choice) -> None:
-        self.notice(Caution(code, text, *choices, at=in_file(place)))
+        self.notice(Caution(code, text, *choices, at=place))
+
+    def fault(self, code: str, place: str, text: str, *choices: Choice, kind: str = "") -> None:
+        self.faults.add(code, place, text, *choices, kind=kind)
 
     def warn_idle(self, name: str, reason: str) -> None:
         self.warn("idle-option", option(name), f"this had no effect: {reason}.")

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from hybridjrp.domain.durations import years
-from hybridjrp.domain.faults import Faults, quoted, suggestion
+from hybridjrp.domain.faults import quoted, suggestion
 from hybridjrp.domain.instance import POLICIES, Instance, Policy
 from hybridjrp.domain.limits import LARGEST
 from hybridjrp.domain.plan import Dates, Group, Line, Plan
 from hybridjrp.messages import Caution, Notify, Place, Transcript
-from hybridjrp.reading.advice import in_file, refusal
+from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.documents import at_key, check_keys, json_value
 from hybridjrp.reading.notation import int_if_whole, parse_duration
 from hybridjrp.reading.opening import open_input
@@ -35,16 +35,16 @@ def read_plan(
     `notice`, such as `print`, is told of edited values that no longer agree, and of lines that were regrouped because
     their supplier was changed. Raises InputError with all the faults.
     """
-    file, faults, said = Path(path), Faults(), Transcript(notice)
+    file, said = Path(path), Transcript(notice)
     options = Options(encoding=encoding, decimal=decimal, notice=said)
     opened = open_input(file, options)
     if isinstance(opened, list):
-        from hybridjrp.reading.tables.plans.order_lines import read_order_lines
+        from hybridjrp.reading.tables.order_lines import read_order_lines
 
-        plan, policy = read_order_lines(opened, file, instance, options, faults)
+        plan, policy = read_order_lines(opened, file, instance, options)
     else:
-        plan, policy = _JsonPlan(file, options.notice, faults).read(opened)
-    faults.check()
+        plan, policy = _JsonPlan(file, options).read(opened)
+    options.faults.check()
     plan = replace(plan, notices=said.warnings)
     from hybridjrp.reading.regrouping import regrouped
 
@@ -57,8 +57,8 @@ def _implied_policy(groups: tuple[Group, ...], instance: Instance) -> Policy:
 
 
 class _JsonPlan:
-    def __init__(self, path: Path, notice: Notify, faults: Faults) -> None:
-        self.path, self.notice, self.faults = path, notice, faults
+    def __init__(self, path: Path, options: Options) -> None:
+        self.path, self.notice, self.faults = path, options.notice, options.faults
         self.stale: list[Place] = []  # the places of order quantities that do not follow from the other values
         self.places: dict[tuple[str, str], str] = {}
         self.first_orders: dict[tuple[str, str], date] = {}
@@ -69,7 +69,7 @@ class _JsonPlan:
         if not isinstance(plan, dict) or "groups" not in plan:
             text = 'there is no plan here, with "groups". `hybridjrp solve` can save one as JSON.'
             raise refusal("no-plan", self.path, text)
-        place = in_file(self.path)
+        place = Place(self.path)
         if plan is not document:
             place = at_key(place, "plan")
         self._check_spelling(plan, place)

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import IO, Any
 
 from hybridjrp.errors import InputError
-from hybridjrp.messages import Choice, option
+from hybridjrp.messages import Choice, Place, option
 from hybridjrp.reading import limits
-from hybridjrp.reading.advice import in_file, refusal
+from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.options import Options
 
 _PIECE_BYTES = 2**18
@@ -155,6 +155,6 @@ def _looks_chinese(data: bytes) -> bool:
 
 def _undecodable(data: bytes, path: Path, position: int, encoding: str) -> InputError:
     line = data.count(b"\n", 0, position) + 1
-    place = in_file(path).within(f", line {line}", row=line)
+    place = Place(path).within(f", line {line}", row=line)
     choices = Choice("save it as UTF-8"), Choice("name its encoding", encoding=...)
     return refusal("wrong-encoding", place, f"the text is not {encoding}.", *choices)

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 
-from hybridjrp.domain.faults import Faults, quoted, some
+from hybridjrp.domain.faults import quoted, some
 from hybridjrp.reading import limits
+from hybridjrp.reading.grid import Cell, shown, widen
 from hybridjrp.reading.notation import plain
-from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import Cell, shown, widen
 from hybridjrp.reading.tables.headers.layout import NEEDED, SIDE_TABLES
 from hybridjrp.reading.tables.headers.vocabulary import TOTAL_WORDS
 from hybridjrp.reading.tables.table import Table
@@ -19,13 +18,7 @@ def is_not_total(text: str) -> bool:
     return plain(text).rstrip(":").removeprefix("grand ") not in (*TOTAL_WORDS, "")
 
 
-def drop_non_data(
-    table: Table,
-    options: Options,
-    faults: Faults,
-    in_use: Callable[[str], bool] | None = None,
-    views: Sequence[Table] = (),
-) -> None:
+def drop_non_data(table: Table, in_use: Callable[[str], bool] | None = None, views: Sequence[Table] = ()) -> None:
     """Leave out totals, notes and repeated headers, with a notice. A row whose id is `in_use` elsewhere is data.
 
     The other `views` of a wide table keep the same rows.
@@ -52,13 +45,13 @@ def drop_non_data(
         if grid.contents.delimiter and len(cells) > len(header) and any(cell != "" for cell in cells[len(header) :]):
             text = "this row has more cells than the header has. Put quotes around a value that holds"
             text += f" {grid.contents.delimiter!r}, or give the column a header."
-            faults.add("long-row", grid.place(row), text, kind=str(grid))
+            table.options.fault("long-row", grid.place(row), text, kind=str(grid))
     for view in (table, *views):
         view.rows = kept
     if dropped:
         texts = [quoted(next(shown(cell) for cell in grid.rows[row] if cell != "")) for row in dropped[:5]]
         rows = some([row + 1 for row in dropped])
-        options.note("totals-skipped", grid.where, f"skipped as totals or notes: row {rows} ({', '.join(texts)}).")
+        table.note("totals-skipped", f"skipped as totals or notes: row {rows} ({', '.join(texts)}).")
 
 
 def _is_aside(table: Table, row: int, ids: list[int], read: set[int]) -> bool:

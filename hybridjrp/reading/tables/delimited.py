@@ -8,11 +8,12 @@ from itertools import islice
 from pathlib import Path
 
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Place
 from hybridjrp.reading import limits
-from hybridjrp.reading.advice import in_file, refusal
+from hybridjrp.reading.advice import refusal
+from hybridjrp.reading.grid import LONG_TABLE, Cell, Contents
 from hybridjrp.reading.notation import unguarded
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import LONG_TABLE, Cell, Contents
 from hybridjrp.reading.tables.headers.header import HEADER_WITHIN, known_headers
 
 DELIMITERS = ",;\t|"
@@ -65,7 +66,7 @@ def _rows(text: str, delimiter: str, path: Path, options: Options) -> list[list[
                 options.note("progress", path, f"{len(rows):,} of about {total:,} rows loaded ...")
     except csv.Error as error:
         fix = 'Check its quotes: a quoted cell ends with ", and a " inside it is doubled.'
-        place = in_file(path).within(f", row {len(rows) + 1}", row=len(rows) + 1)
+        place = Place(path).within(f", row {len(rows) + 1}", row=len(rows) + 1)
         raise refusal("broken-csv", place, f"this row cannot be read ({error}). {fix}") from None
     return rows
 

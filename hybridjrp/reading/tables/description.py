@@ -5,22 +5,21 @@ from collections.abc import Sequence
 from hybridjrp.domain.faults import quoted, suggestion
 from hybridjrp.messages import Note
 from hybridjrp.reading.advice import first_few
-from hybridjrp.reading.tables.grid import letters
+from hybridjrp.reading.grid import letters
 from hybridjrp.reading.tables.headers.layout import COLUMNS
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values.reader import Values
 
 _KINDS = {"history": "a purchase history: ", "sales": "sales: ", "orders": "the orders' headers: ", "stock": "stock: "}
 _KINDS |= {"open_orders": "open orders: ", "closures": "closed days: ", "forecasts": "a forecast: "}
 
 
-def describe(views: Sequence[Table], values: Values) -> Note:
+def describe(views: Sequence[Table]) -> Note:
     table, used = views[0], {field for view in views for field in view.columns}
     periods = {view.columns["quantity"]: view.header("quantity").text for view in views if "date" in view.given}
     readings: dict[int, str] = {}
     for view in reversed(views):
         readings |= {column: f"{view.headers[column].text!r} as {role}" for column, role in view.also_read.items()}
-        readings |= {column: _reading(view, field, values) for field, column in view.columns.items()}
+        readings |= {column: _reading(view, field) for field, column in view.columns.items()}
     read, ignored = [], []
     for column, header in enumerate(table.headers):
         if periods and column == min(periods):
@@ -39,7 +38,7 @@ def describe(views: Sequence[Table], values: Values) -> Note:
     return Note("columns-read", text, at=table.grid.where)
 
 
-def _reading(table: Table, field: str, values: Values) -> str:
+def _reading(table: Table, field: str) -> str:
     reading = table.header(field).text
     if reading not in (field, "name"):
         column = repr(reading) if reading else letters(table.columns[field])
@@ -48,6 +47,6 @@ def _reading(table: Table, field: str, values: Values) -> str:
         reading += f" at {quoted(table.given['supplier'])}"
     if field == "price" and "min_quantity" in table.given:
         reading += f" from {table.given['min_quantity']:g}"
-    if remark := values.remarks.get((table, field)):
+    if remark := table.remarks.get(field):
         reading += f" ({remark})"
     return reading

@@ -5,7 +5,7 @@ from numbers import Number
 from typing import Any
 
 from hybridjrp.reading import limits
-from hybridjrp.reading.tables.grid import Cell, Contents
+from hybridjrp.reading.grid import Cell, Contents
 
 
 def frame_contents(frame: Any, place: str) -> Contents:

@@ -4,8 +4,8 @@ from itertools import takewhile
 
 from hybridjrp.domain.faults import quoted, suggestion
 from hybridjrp.reading.draft import Draft
+from hybridjrp.reading.grid import Grid, shown
 from hybridjrp.reading.notation import TARGETS, parse_amount, parse_duration, plain
-from hybridjrp.reading.tables.grid import Grid, shown
 from hybridjrp.reading.tables.headers.header import parse_header
 from hybridjrp.reading.tables.headers.layout import COLUMNS
 from hybridjrp.reading.tables.headers.vocabulary import RANKS
@@ -56,17 +56,17 @@ def _read_setting(grid: Grid, label: tuple[int, int], at: tuple[int, int], draft
     key, text, (row, column) = _key(grid, *label), shown(grid.rows[label[0]][label[1]]), at
     if key not in KEYS:
         hint = suggestion(key, KEYS) or f" The settings are {', '.join(COLUMNS['settings'])}."
-        values.faults.add("unknown-key", grid.place(*label), f"unknown setting {quoted(text)}.{hint}")
+        values.options.fault("unknown-key", grid.place(*label), f"unknown setting {quoted(text)}.{hint}")
         return
     if key in ("format", "currency") or row == len(grid.rows):
         return
-    cell = Table(grid, "settings", label[0], [parse_header(text)] * (column + 1), [row], {key: column})
+    cell = Table(grid, "settings", values.options, label[0], [parse_header(text)] * (column + 1), [row], {key: column})
     if draft.settings.get(key) is not None:
-        values.faults.add("repeated-key", cell.place(0, key), f"{key} is set twice. Keep one.")
+        values.options.fault("repeated-key", cell.place(0, key), f"{key} is set twice. Keep one.")
     draft.settings[key], draft.setting_places[key] = values.read(cell, key)[0], cell.place(0, key)
     after = [shown(each) for each in grid.rows[row][column + 1 :]] if row == label[0] else []
     if key == "cycles" and draft.settings[key]:  # a list typed without quotes runs on into the next cells
         draft.settings[key] = ",".join((draft.settings[key], *takewhile(parse_duration, after)))
     elif after and after[0].isdigit():
         text = "the value runs on into the next cell. Write it with a decimal point."
-        values.faults.add("long-row", cell.place(0, key), text)
+        values.options.fault("long-row", cell.place(0, key), text)

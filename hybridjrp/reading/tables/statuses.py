@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from hybridjrp.domain.faults import Faults, quoted, some
+from hybridjrp.domain.faults import quoted, some
 from hybridjrp.messages import Message, Note
 from hybridjrp.reading.advice import leave_out, skip
+from hybridjrp.reading.grid import Cell, shown
 from hybridjrp.reading.notation import FLAGS, plain
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import Cell, shown
 from hybridjrp.reading.tables.headers.vocabulary import NO_VALUE, listed
 from hybridjrp.reading.tables.table import Table
 
@@ -79,19 +79,19 @@ def status_word(cell: Cell) -> str:
 
 
 class Statuses:
-    def __init__(self, table: Table, options: Options, faults: Faults) -> None:
-        self.table, self.options, self.faults = table, options, faults
+    def __init__(self, table: Table) -> None:
+        self.table = table
         self.out: dict[int, Message] = {}  # row of the grid -> why it does not count
         self.returns: set[int] = set()
         self.unavailable: set[int] = set()  # order lines that did happen, but cannot be repeated
-        for column, role in dict(status_columns(table, options)).items():
+        for column, role in dict(status_columns(table)).items():
             self._read(column, role)
 
     def _read(self, column: int, role: str) -> None:
         table, header = self.table, self.table.headers[column].text
         cells = table.column(column)
         counts = Counter(cells)
-        unwanted = _unwanted(header, self.options)
+        unwanted = _unwanted(header, table.options)
         of_the_order = _is_about_orders(table, column) or role == "other"
         verdicts = {cell: _verdict(status_word(cell), role, table.is_dated and of_the_order) for cell in counts}
         words = set(map(status_word, counts))
@@ -102,7 +102,7 @@ class Statuses:
         for cell in counts:
             if plain(shown(cell)) in unwanted:
                 verdicts[cell] = OUT
-                self.options.heed(f"leave_out {plain(header)}={plain(shown(cell))}")
+                table.options.heed(f"leave_out {plain(header)}={plain(shown(cell))}")
         if not unwanted and (unknown := {cell: counts[cell] for cell in counts if verdicts[cell] is None}):
             self._report(column, unknown, all_alike=len(counts) == 1)
         table.also_read[column] = "status"
@@ -115,29 +115,29 @@ class Statuses:
         self.returns |= {row for row, cell in zip(table.rows, cells, strict=True) if verdicts[cell] == RETURN}
 
     def _report(self, column: int, unknown: dict[Cell, int], all_alike: bool) -> None:
-        place, header = self.table.header_place(column), self.table.headers[column].text
+        table, header = self.table, self.table.headers[column].text
         rarest = shown(min(unknown, key=unknown.__getitem__))
         seen = ", ".join(f"{quoted(shown(cell))} ({count:,})" for cell, count in list(unknown.items())[:8])
         drop = leave_out(header, rarest)
-        if self.table.is_dated or all_alike:
+        if table.is_dated or all_alike:
             text = f"the rows with a status that is not understood are all counted: {seen}."
-            say = self.options.note if all_alike else self.options.warn
-            say("unknown-status", place, text, drop)
+            say = table.options.note if all_alike else table.options.warn
+            say("unknown-status", table.header_place(column), text, drop)
         else:
             text = f"it is not clear if rows with {some(list(map(shown, unknown)))} can be bought."
             keep = skip("status", "keep all rows")
-            self.faults.add("unknown-status", place, f"{text} Name every status that cannot.", drop, keep)
+            table.ask("unknown-status", column, f"{text} Name every status that cannot.", drop, keep)
 
 
-def status_columns(table: Table, options: Options) -> Iterator[tuple[int, str]]:
+def status_columns(table: Table) -> Iterator[tuple[int, str]]:
     """Each with its role. A table may have several, such as Active and On Hold."""
-    named = [plain(header) for header in options.columns.get("status", ())]
+    named = [plain(header) for header in table.options.columns.get("status", ())]
     for column, header in enumerate(table.headers):
         free = column not in table.columns.values() and "" not in named
         role = _role(table, column) if free else None
         if header.text and plain(header.text) in named:
             yield column, role or "status"
-        elif role or ((header.words or not table.fixed) and _unwanted(header.text, options)):
+        elif role or ((header.words or not table.fixed) and _unwanted(header.text, table.options)):
             yield column, role or "other"
 
 

@@ -7,16 +7,17 @@ from functools import partial
 from typing import Any
 
 from hybridjrp.domain.declaration import Field
-from hybridjrp.messages import Message, Place
+from hybridjrp.messages import Choice, Message, Place
+from hybridjrp.reading.grid import Cell, Grid, column_label, shown
 from hybridjrp.reading.notation import parse_amount, plain
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import Cell, Grid, column_label, shown
 from hybridjrp.reading.tables.headers.exports import standard_headers
 from hybridjrp.reading.tables.headers.header import HEADER_WITHIN, Header, known_headers, parse_header
 from hybridjrp.reading.tables.headers.layout import COLUMNS, DATED, OF_THE_OFFER
 from hybridjrp.reading.tables.headers.vocabulary import ALL_HEADERS, ID_HEADERS, NO_VALUE
 from hybridjrp.reading.tables.headers.words import without_units, words_of
 from hybridjrp.reading.tables.values.dates import readings
+from hybridjrp.reading.tables.values.units import Unit
 
 _ABOUT_BREAKS = {"qty", "quantity", "break", "tier", "menge", "staffel"}
 
@@ -25,6 +26,7 @@ _ABOUT_BREAKS = {"qty", "quantity", "break", "tier", "menge", "staffel"}
 class Table:
     grid: Grid
     kind: str  # a key of COLUMNS, such as offers or plan
+    options: Options
     header_row: int
     headers: list[Header]
     rows: list[int]  # in the grid, one for each record
@@ -38,6 +40,10 @@ class Table:
     also_read: dict[int, str] = field(default_factory=dict)  # columns that hold no field, and what they do hold
     left_out: dict[int, Message] = field(default_factory=dict)  # row of the grid -> why its offer does not count
     blocked: set[int] = field(default_factory=set)  # those of them that a status rules out
+
+    # By field, and each view has its own.
+    remarks: dict[str, str] = field(default_factory=dict, init=False)  # how it was read, where that needs saying
+    cell_units: dict[str, dict[int, Unit]] = field(default_factory=dict, init=False)  # by record, as in "25 kg"
 
     @property
     def is_dated(self) -> bool:
@@ -56,7 +62,15 @@ class Table:
         return COLUMNS[self.kind][field]
 
     def header(self, field: str) -> Header:
-        return self.headers[self.columns[field]]
+        """A blank one for a field that has no column."""
+        return self.headers[self.columns[field]] if field in self.columns else Header("", "")
+
+    def is_mapped(self, field: str) -> bool:
+        """Whether the user has said which column holds the field, or that none does."""
+        return field in self.options.columns
+
+    def is_guess(self, field: str) -> bool:
+        return not self.is_mapped(field) and self.header(field).text != field
 
     def without(self, columns: Collection[int | None]) -> list[Header]:
         """The headers, with these columns named so that no field takes them."""
@@ -83,9 +97,9 @@ class Table:
         read = {*self.columns.values(), *self.also_read}
         return [column for column in range(len(self.headers)) if column not in read]
 
-    def unread_break(self, options: Options) -> str | None:
+    def unread_break(self) -> str | None:
         """The header of a column that may hold price breaks."""
-        if "min_quantity" in options.columns:
+        if self.is_mapped("min_quantity"):
             return None
         for column in self.unread():
             ranges = [re.fullmatch(r"\d+ ?(\+|[-–] ?\d+)", shown(cell)) for cell in self.column(column)[:50] if cell]
@@ -118,6 +132,23 @@ class Table:
     def header_place(self, column: int) -> Place:
         return self.grid.place(max(0, self.header_row), column, self.headers[column].text)
 
+    def note(self, code: str, text: str) -> None:
+        self.options.note(code, self.grid.where, text)
+
+    def warn(self, code: str, text: str) -> None:
+        self.options.warn(code, self.grid.where, text)
+
+    def fault(self, code: str, record: int, field: str, text: str, *choices: Choice, kind: str = "") -> None:
+        """In a cell. Those of one column are of one kind, unless another is given."""
+        self.options.fault(code, self.place(record, field), text, *choices, kind=kind or f"{self.kind}, {field}")
+
+    def ask(self, code: str, column: int, text: str, *choices: Choice) -> None:
+        """A fault in a whole column, which the user must settle."""
+        self.options.fault(code, self.header_place(column), text, *choices)
+
+    def warn_of(self, code: str, column: int, text: str, *choices: Choice) -> None:
+        self.options.warn(code, self.header_place(column), text, *choices)
+
     def title(self) -> str:
         """The text above the header."""
         return " ".join(shown(cell) for row in self.grid.rows[: max(0, self.header_row)] for cell in row if cell != "")
@@ -128,10 +159,10 @@ def find_table(grid: Grid, kind: str, options: Options) -> Table:
     top = grid.rows[:HEADER_WITHIN]
     filled = [row for row, cells in enumerate(top) if any(cell != "" for cell in cells)]
     if not filled:
-        return Table(grid, kind, 0, [], [])
+        return Table(grid, kind, options, 0, [], [])
     header_row = max(filled, key=lambda row: (known_headers(top[row], options), not _has_digits(top[row]), -row))
     if _lacks_header(top, filled, options):
-        return Table(grid, kind, -1, [Header("", "")] * max(map(len, top)), _filled_rows(grid, 0))
+        return Table(grid, kind, options, -1, [Header("", "")] * max(map(len, top)), _filled_rows(grid, 0))
     texts = [" ".join(shown(cell).split()) for cell in top[header_row]]
     rows = _filled_rows(grid, header_row + 1)
     if rows and _is_units_row(grid.rows[rows[0]], texts):
@@ -145,7 +176,7 @@ def find_table(grid: Grid, kind: str, options: Options) -> Table:
     standard = standard_headers(tuple(texts), kind == "offers")
     headers = [parse_header(each)._replace(text=text) for each, text in zip(standard, texts, strict=True)]
     is_export = standard != texts or any(header.name in ("product tmpl id", "product template") for header in headers)
-    return Table(grid, kind, header_row, headers, rows, is_export=is_export)
+    return Table(grid, kind, options, header_row, headers, rows, is_export=is_export)
 
 
 def _filled_rows(grid: Grid, first: int) -> list[int]:

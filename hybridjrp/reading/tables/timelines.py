@@ -7,8 +7,7 @@ from hybridjrp.domain.faults import Faults, quoted
 from hybridjrp.errors import InputError
 from hybridjrp.messages import Choice
 from hybridjrp.reading.advice import refusal
-from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import shown
+from hybridjrp.reading.grid import shown
 from hybridjrp.reading.tables.histories.ledger import Ledger
 from hybridjrp.reading.tables.matched import Tables
 from hybridjrp.reading.tables.shapes.outlook import Outlook, split_periods
@@ -16,31 +15,31 @@ from hybridjrp.reading.tables.shapes.periods import period_columns, period_views
 from hybridjrp.reading.tables.table import Table
 
 
-def take_periods(tables: Tables, giving: list[Table], has_target: bool, options: Options, faults: Faults) -> None:
+def take_periods(tables: Tables, giving: list[Table], has_target: bool) -> None:
     """`giving` are the lists whose periods give the demand. Other past periods matter only to a service target."""
     if table := tables.inventory.get("forecasts"):
-        tables.forecast = _filled(table, split_periods(table, options, True)) if period_columns(table) else table
+        tables.forecast = _filled(table, split_periods(table, True)) if period_columns(table) else table
     wide = [ledger.lines for ledger in tables.sales if not ledger.home("date").has("date")]
     tables.sales = [ledger for ledger in tables.sales if ledger.lines not in wide]
-    for table in (*wide, *(_once_each(each, options, faults) for each in giving)):
+    for table in (*wide, *(_once_each(each, each.options.faults) for each in giving)):
         if table in wide and table.grid.is_beside:  # given as sales
-            outlook = Outlook(period_views(table, options), [])
+            outlook = Outlook(period_views(table), [])
         else:
-            outlook = split_periods(table, options)
-        _take(tables, _filled(table, outlook), has_target or not outlook.ahead or bool(tables.forecast), options)
+            outlook = split_periods(table)
+        _take(tables, _filled(table, outlook), has_target or not outlook.ahead or bool(tables.forecast))
     for table in (*tables.others, *(views[0] for views in tables.price_lists)):
         if table not in giving and table.kind in ("items", "offers") and period_columns(table):
-            _take_beside_demand(tables, table, has_target and not (tables.sales or tables.purchases), options)
+            _take_beside_demand(tables, table, has_target and not (tables.sales or tables.purchases))
 
 
-def _take_beside_demand(tables: Tables, table: Table, wants_past: bool, options: Options) -> None:
+def _take_beside_demand(tables: Tables, table: Table, wants_past: bool) -> None:
     """The demand does not depend on these periods, so unclear ones are only listed as ignored."""
     with suppress(InputError):
-        if wants_past or split_periods(table, options).ahead:
-            past, ahead = split_periods(_once_each(table, options, clashes := Faults()), options)
+        if wants_past or split_periods(table).ahead:
+            past, ahead = split_periods(_once_each(table, clashes := Faults()))
             clashes.check()
             past = past if wants_past else []
-            _take(tables, Outlook(past, ahead), wants_past, options)
+            _take(tables, Outlook(past, ahead), wants_past)
 
 
 def _filled(table: Table, outlook: Outlook) -> Outlook:
@@ -50,20 +49,20 @@ def _filled(table: Table, outlook: Outlook) -> Outlook:
     return outlook
 
 
-def _take(tables: Tables, outlook: Outlook, wants_past: bool, options: Options) -> None:
+def _take(tables: Tables, outlook: Outlook, wants_past: bool) -> None:
     if outlook.ahead and tables.forecast:
         text = "its forecast is not read, as another table gives one."
-        options.note("other-source", outlook.ahead[0].grid.where, text)
+        outlook.ahead[0].note("other-source", text)
     elif outlook.ahead:
         tables.forecast = outlook._replace(past=[]) if tables.states_demand else outlook
     if wants_past and (len(outlook.past) > 1 or not outlook.ahead):
         tables.sales += [Ledger(view) for view in outlook.past]
 
 
-def _once_each(table: Table, options: Options, faults: Faults) -> Table:
+def _once_each(table: Table, faults: Faults) -> Table:
     """Beside each of an item's prices, its months are said again. They are not to be summed."""
-    if options.repeated_demand == "sum":
-        options.heed("repeated_demand")
+    if table.options.repeated_demand == "sum":
+        table.options.heed("repeated_demand")
         return table
     months = zip(*map(table.column, period_columns(table)), strict=True)
     rows: dict[str, tuple[int, object]] = {}

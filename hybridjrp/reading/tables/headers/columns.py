@@ -1,16 +1,18 @@
-"""Decides which column holds which field, and asks where that is not clear."""
+"""Decides which column holds which field, and asks where that is not clear, or a header may not mean what it seems."""
 
-from collections.abc import Collection, Iterator
+import re
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
 from hybridjrp.domain.declaration import Field
+from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import Faults, some
 from hybridjrp.messages import Choice
-from hybridjrp.reading.advice import read_as
+from hybridjrp.reading.advice import BY_PERIOD, read_as
+from hybridjrp.reading.grid import Cell, Formatted, letters, shown
 from hybridjrp.reading.notation import parse_amount, plain
-from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import Cell, Formatted, letters, shown
+from hybridjrp.reading.options import DEMAND_PERIODS
 from hybridjrp.reading.tables.headers import vocabulary
 from hybridjrp.reading.tables.headers.header import Header
 from hybridjrp.reading.tables.headers.layout import COLUMNS, DISCOUNTS
@@ -33,22 +35,22 @@ _CONTENTS = {"qty uom", "quantity uom", "uom qty", "uom factor", "conversion", "
 _CONTENTS |= {"uom conversion factor", "umrez"}
 _OF_ONE_UNIT = {"unit", "each", "ea", "piece", "pc", "stück", "unitaire", "unitario"}
 _NOT_WHAT_HAPPENED = {"last", "expected", "est", "estimated"}
+_ABOUT_PERIODS = {"period", "month", "week", "quarter", "unit", "uom", "basis", "frequency"}
+_SHORT_PERIOD = re.compile(r"\b(monthly|weekly|daily|quarterly)\b|(^|per |/ ?)(month|week|day|quarter)\b")
 
 
-def match_columns(
-    table: Table, options: Options, faults: Faults, taken: Collection[int | None] = (), wants_demand: bool = True
-) -> None:
+def match_columns(table: Table, taken: Collection[int | None] = (), wants_demand: bool = True) -> None:
     """Fill in `table.columns`, from those not `taken`. Without `wants_demand`, a plain "Quantity" is no demand."""
     table.headers = table.without(taken)
-    fields = COLUMNS[table.kind]
-    chosen = {field: column for field in fields if (column := _mapped(table, field, options)) is not None}
+    fields, options = COLUMNS[table.kind], table.options
+    chosen = {field: column for field in fields if (column := _mapped(table, field)) is not None}
     chosen = {field: n for field, n in chosen.items() if field not in table.given or field == "min_quantity"}
     if table.is_dated and "quantity" in fields:  # there, a demand with no period is the quantity of a line
-        column = _mapped(table, "demand", options)
+        column = _mapped(table, "demand")
         if column is not None and not states_period(table.headers[column]):
             chosen = {"quantity": column} | {field: n for field, n in chosen.items() if field != "demand"}
     table.columns = chosen | table.fixed
-    if "discount" in fields and "discount" not in options.columns and "discount" not in table.fixed:
+    if "discount" in fields and not table.is_mapped("discount") and "discount" not in table.fixed:
         table.columns |= _chained_discounts(table)
     for field in fields:
         if field in table.columns or (field == "supplier" and table.has(field)) or "" in options.columns.get(field, ()):
@@ -60,19 +62,19 @@ def match_columns(
         contested = fields[field].kind == "id" or not (fields[field].is_words or field in ("amount", "price_date"))
         rivals = [*candidates[1:], *_other_prices(table, field)] if contested else []
         if rivals := [each for each in dict.fromkeys(rivals) if table.column(each) != table.column(first)]:
-            _ask_which(table, field, [first, *rivals], faults)
+            _ask_which(table, field, [first, *rivals])
         elif (unit := table.headers[first].odd_unit) and not fields[field].is_words and field != "amount":
             text = f"{unit!r} in this header may change what the numbers mean."
             keep = read_as(field, table.header(field).text, "take them as they stand")
             convert = Choice(f"convert them and rename the column {field}")
-            faults.add("odd-unit", table.header_place(first), text, convert, keep)
+            table.ask("odd-unit", first, text, convert, keep)
     _settle_lookalikes(table, chosen)
 
 
-def found_columns(table: Table, options: Options) -> dict[str, int]:
+def found_columns(table: Table) -> dict[str, int]:
     """What `match_columns` would make of the first rows, with no questions asked."""
-    sample = replace(table, rows=table.rows[:_SAMPLE])
-    match_columns(sample, options, Faults())
+    sample = replace(table, rows=table.rows[:_SAMPLE], options=replace(table.options, faults=Faults()))
+    match_columns(sample)
     return sample.columns
 
 
@@ -91,7 +93,15 @@ def _is_further(header: Header, names: Collection[str]) -> bool:
     return (header.name in names and header.odd_unit in ("1", "2", "3", "4")) or (first in _FURTHER and rest in names)
 
 
-def report_missing(table: Table, field: str, faults: Faults, *other_ways: Choice) -> None:
+def require(table: Table, fields: Iterable[str]) -> bool:
+    """Whether it has all these fields. Those that it lacks are reported."""
+    missing = [field for field in fields if not table.has(field)]
+    for field in missing:
+        report_missing(table, field)
+    return not missing
+
+
+def report_missing(table: Table, field: str, *other_ways: Choice) -> None:
     text, ways = f"there is no {field} column.", [Choice(f"add one headed {field}")]
     if table.header_row < 0:
         text += " There is no row of headers."
@@ -102,12 +112,12 @@ def report_missing(table: Table, field: str, faults: Faults, *other_ways: Choice
         ways.append(Choice("give a column for each week, month or quarter"))
     if unused := [each.text for n, each in enumerate(table.headers) if each.text and n not in table.columns.values()]:
         text += f" Not recognised: {some(unused, 15)}."
-    faults.add("missing-column", table.grid.place(max(0, table.header_row)), text, *ways, *other_ways)
+    table.options.fault("missing-column", table.grid.place(max(0, table.header_row)), text, *ways, *other_ways)
 
 
-def _mapped(table: Table, field: str, options: Options) -> int | None:
+def _mapped(table: Table, field: str) -> int | None:
     """The column that the user names: by its header, or by its letter where two headers are alike."""
-    wanted, columns = filter(None, options.columns.get(field, ())), range(len(table.headers))
+    wanted, columns = filter(None, table.options.columns.get(field, ())), range(len(table.headers))
     return next((column for header in wanted for column in columns if is_named(table, column, field, header)), None)
 
 
@@ -207,12 +217,13 @@ def is_percentage(cell: Cell) -> bool:
     return cell.percent if isinstance(cell, Formatted) else isinstance(cell, str) and "%" in plain(cell)
 
 
-def _ask_which(table: Table, field: str, columns: list[int], faults: Faults) -> None:
+def _ask_which(table: Table, field: str, columns: list[int]) -> None:
     texts = [table.headers[column].text for column in columns]
     names = texts if len(set(map(plain, texts))) == len(texts) else [letters(column) for column in columns]
     words = f", columns {' and '.join(map(table.label, columns[:6]))}"
     place = table.grid.place(table.header_row).within(words, column=letters(columns[0]))
-    faults.add("which-column", place, f"each could be the {field}.", *(read_as(field, name) for name in names[:6]))
+    ways = [read_as(field, name) for name in names[:6]]
+    table.options.fault("which-column", place, f"each could be the {field}.", *ways)
 
 
 def _settle_lookalikes(table: Table, chosen: dict[str, int]) -> None:
@@ -232,9 +243,45 @@ def _settle_lookalikes(table: Table, chosen: dict[str, int]) -> None:
         cells = [cell for cell in table.cells("holding_cost") if cell != ""]
         if table.header("holding_cost").percent or (cells and all(map(is_percentage, cells))):
             columns["holding_rate"] = columns.pop("holding_cost")
-    if "price" in columns and "discount" not in chosen and {"net", "discounted"} & set(table.header("price").words):
+    if "discount" not in chosen and {"net", "discounted"} & set(table.header("price").words):
         for discount in DISCOUNTS:
             columns.pop(discount, None)
     if "price" not in columns and "amount" in columns:  # a line's total has these in it
         for term in (*DISCOUNTS, "price_per", "price_unit"):
             columns.pop(term, None)
+
+
+def check_demand_period(table: Table) -> None:
+    """Demand is yearly unless its header says otherwise, so ask wherever something hints at another period."""
+    header, column, given = table.header("demand"), table.columns["demand"], table.options.demand_per
+    stated = header.period if states_period(header) else None
+    if stated and given and years(stated) != years(DEMAND_PERIODS[given]):
+        text = f"this header contradicts the period that was given, a {given}."
+        ways = Choice("leave that option out", demand_per=None), Choice("rename the column")
+        table.ask("contradicted-period", column, text, *ways)
+    if given and not stated:
+        table.options.heed("demand_per")
+    if stated or given:
+        return
+    around = [table.title(), table.grid.sheet or "", table.grid.path.stem]
+    for other, each in enumerate(table.headers):
+        may_tell = other not in table.columns.values() or each.name.endswith(("unit", "uom"))
+        if may_tell and _ABOUT_PERIODS.intersection(each.words):
+            around += [each.text, *map(shown, table.column(other)[:100])]
+    hint = next((text for text in around if _SHORT_PERIOD.search(plain(text).replace("_", " "))), None)
+    if hint or not (states_period(header) or table.is_mapped("demand")):
+        reason = f"{hint[:60]!r} suggests that this may not be" if hint else "the header does not say if this is"
+        text = f"{reason} the demand of a year. What period do an item's rows cover together?"
+        table.ask("unclear-period", column, text, *BY_PERIOD)
+
+
+def check_line_numbers(table: Table) -> None:
+    """On a quotation, "Item" often numbers the lines. Taken for ids, these would count an item's demand many times."""
+    if table.is_mapped("item") or not {"item", "name", "demand"} <= table.columns.keys():
+        return
+    names, header = list(map(shown, table.cells("name"))), table.header("item").text
+    numbered = all(shown(cell) == str(line) for line, cell in enumerate(table.cells("item"), 1))
+    if numbered and header != "item" and "" not in names and len(set(names)) < len(names):
+        ways = read_as("item", table.header("name").text), read_as("item", header)
+        text = "these look like line numbers, as names repeat."
+        table.ask("line-numbers", table.columns["item"], text, *ways)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from hybridjrp.reading.grid import Cell
 from hybridjrp.reading.notation import CURRENCIES, PIECES, TIME_UNITS, WORKING_DAYS, plain
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import Cell
 from hybridjrp.reading.tables.headers.exports import standard_headers
 from hybridjrp.reading.tables.headers.layout import FLAT_NAMES
 from hybridjrp.reading.tables.headers.phrases import find_phrase

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 
+from hybridjrp.reading.grid import Cell, Formatted, shown
 from hybridjrp.reading.notation import PIECES, parse_amount
-from hybridjrp.reading.tables.grid import Cell, Formatted, shown
 from hybridjrp.reading.tables.headers.header import Header
 from hybridjrp.reading.tables.headers.phrases import find_phrase
 from hybridjrp.reading.tables.headers.vocabulary import FREIGHT_AS_ORDER_COST, RANKS, VAGUE_MINIMUMS

@@ -12,11 +12,10 @@ from hybridjrp.domain.faults import some
 from hybridjrp.domain.limits import LARGEST
 from hybridjrp.messages import Caution, Choice, Note, Place
 from hybridjrp.reading.advice import BY_PERIOD, refusal
+from hybridjrp.reading.grid import joint_place
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
-from hybridjrp.reading.tables.grid import joint_place
-from hybridjrp.reading.tables.histories.buckets import Buckets
 from hybridjrp.reading.tables.histories.patterns import Life, lives
-from hybridjrp.reading.tables.histories.series import ENOUGH_ORDERS, MOST_YEARS, Lookback, Series
+from hybridjrp.reading.tables.histories.series import ENOUGH_ORDERS, MOST_YEARS, Buckets, Lookback, Series
 from hybridjrp.reading.tables.offers.rows import Rows
 
 _LEAST_DAYS = {"history": 28, "sales": 2}  # orders are lumps, so a few days of them say nothing of a year

@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from hybridjrp.domain.faults import Faults, quoted, some
+from hybridjrp.domain.faults import quoted, some
 from hybridjrp.messages import Choice
 from hybridjrp.reading.advice import read_as, refusal
+from hybridjrp.reading.grid import Cell, shown
 from hybridjrp.reading.notation import plain
-from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import Cell, shown
 from hybridjrp.reading.tables.headers.layout import FLAT_NAMES
 from hybridjrp.reading.tables.headers.vocabulary import ORDER_KEYS, listed
 from hybridjrp.reading.tables.joining.ids import Ids
@@ -52,12 +51,12 @@ class Ledger:
     def read(self, values: Values, field: str) -> list[Any]:
         return self.spread(self.home(field), values.read(self.home(field), field))
 
-    def keep_what_happened(self, options: Options, faults: Faults) -> None:
+    def keep_what_happened(self) -> None:
         """Leave out the lines that were cancelled or are not for goods, and find the others' headers."""
         lines = self.lines
         if not self.headers and "date" in lines.columns:
-            _fill_down(lines, options)
-        statuses = Statuses(lines, options, faults)
+            _fill_down(lines)
+        statuses = Statuses(lines)
         self._returns, lines.blocked = statuses.returns, statuses.unavailable
         out: dict[int, str] = dict(statuses.out)
         cells = lines.cells("item")
@@ -67,7 +66,7 @@ class Ledger:
                 out.setdefault(row, "no item is named")
             elif cell in charges:
                 out.setdefault(row, f"{quoted(cell)} is a charge")
-        header_of = self._link(self.headers, out, options, faults) if self.headers else {}
+        header_of = self._link(self.headers, out) if self.headers else {}
         reasons = ", ".join(f"{count:,} where {reason}" for reason, count in Counter(out.values()).most_common(8))
         lines.rows = [row for row in lines.rows if row not in out]
         if not lines.rows:
@@ -75,18 +74,18 @@ class Ledger:
             raise refusal("no-data", lines.grid.where, text)
         if out:
             text = f"left out lines: {reasons}. The first is row {min(out) + 1}."
-            options.note("rows-left-out", lines.grid.where, text)
+            lines.note("rows-left-out", text)
         if self.headers:
             self.headers.rows = sorted({header_of[row] for row in lines.rows})
             records = {row: record for record, row in enumerate(self.headers.rows)}
             self._header_of = [records[header_of[row]] for row in lines.rows]
         for table in self.tables:
-            _drop_unsteady_facts(table, options)
+            _drop_unsteady_facts(table)
 
-    def _link(self, headers: Table, out: dict[int, str], options: Options, faults: Faults) -> dict[int, int]:
+    def _link(self, headers: Table, out: dict[int, str]) -> dict[int, int]:
         """The row of each line's header. Lines share the fate of their order."""
         numbers = list(map(shown, self.lines.cells("order")))
-        if "order" not in options.columns or "order" not in headers.columns:
+        if not headers.is_mapped("order") or "order" not in headers.columns:
             keys = [column for column, header in enumerate(headers.headers) if header.name in ORDER_KEYS]
             shared = {key: len(set(numbers).intersection(map(shown, headers.column(key)))) for key in keys}
             headers.columns["order"] = max(keys, key=shared.__getitem__)
@@ -95,8 +94,8 @@ class Ledger:
             first = headers.grid.rows[rows.setdefault(number, row)]
             if number and any(first[n] != headers.grid.rows[row][n] for n in headers.columns.values()):
                 text = f"order {quoted(number)} is repeated. Keep one."
-                faults.add("repeated-id", headers.place(record, "order"), text, kind="orders")
-        known, statuses = Ids(dict.fromkeys(filter(None, rows))).match(numbers), Statuses(headers, options, faults)
+                headers.fault("repeated-id", record, "order", text, kind="orders")
+        known, statuses = Ids(dict.fromkeys(filter(None, rows))).match(numbers), Statuses(headers)
         if len(lost := set(numbers) - known.keys()) > len(known):
             text = f"most of these orders, such as {some(sorted(lost), 3)}, are not in {headers.grid}."
             ways = Choice("export both for the same time"), read_as("order", ..., "name the columns that join them")
@@ -122,7 +121,7 @@ class Ledger:
             if day is None or not 1950 <= day.year < 2200:
                 problem = f"{quoted(shown(cell))} is not the date of an order" if cell else "the date is missing"
                 text = f"{problem}. Correct it, or delete the row."
-                values.faults.add("not-a-date", table.place(record, "date"), text, kind="dates")
+                table.fault("not-a-date", record, "date", text, kind="dates")
         return self.spread(table, days)
 
     def quantities(self, values: Values, prices: list[float | None]) -> list[float | None]:
@@ -131,38 +130,36 @@ class Ledger:
         for record, (row, quantity, price) in enumerate(zip(lines.rows, quantities, prices, strict=True)):
             if quantity is None and "date" not in lines.given:
                 fix = "the quantity is missing. Fill it in, or delete the row."
-                values.faults.add("missing-value", lines.place(record, "quantity"), fix, kind="quantities")
+                lines.fault("missing-value", record, "quantity", fix, kind="quantities")
             elif quantity and (row in self._returns or (price or 0) < 0):
                 quantities[record] = -abs(quantity)
         if lines.kind == "sales" and "date" not in lines.given and all((each or 0) <= 0 for each in quantities):
             text = "all quantities are negative, so they are taken as issues from stock."
-            values.options.note("signs-turned", lines.grid.where, text)
+            lines.note("signs-turned", text)
             quantities = [each and -each for each in quantities]
         returns = sum(quantity < 0 for quantity in quantities if quantity)
         for less in ("returned", "cancelled") & lines.columns.keys():
             taken = values.read(lines, less)
             quantities = [x - abs(y) if x and y and x > 0 else x for x, y in zip(quantities, taken, strict=True)]
         if returns and "date" not in lines.given:
-            values.options.note("returns", lines.grid.where, f"returns ({returns:,} in all) are taken off the demand.")
+            lines.note("returns", f"returns ({returns:,} in all) are taken off the demand.")
         return quantities
 
 
-def _fill_down(lines: Table, options: Options) -> None:
+def _fill_down(lines: Table) -> None:
     keys = [field for field in ("date", "supplier", "order") if field in lines.columns]
-    if len(keys) > 1 and (filled := fill_down(lines, _OF_THE_ORDER, keys[:2], keys[2:], options)):
+    if len(keys) > 1 and (filled := fill_down(lines, _OF_THE_ORDER, keys[:2], keys[2:])):
         text = f"lines with no date belong to the order above them: row {some([row + 1 for row in filled])}."
-        options.note("filled-down", lines.grid.where, text)
+        lines.note("filled-down", text)
 
 
-def fill_down(
-    lines: Table, fields: Sequence[str], blank: Sequence[str], alike: Sequence[str], options: Options
-) -> list[int]:
+def fill_down(lines: Table, fields: Sequence[str], blank: Sequence[str], alike: Sequence[str]) -> list[int]:
     """Odoo and ERPNext write an order's `fields` and status only on its first line. Gives the rows of the others.
 
     These have nothing in the `blank` fields, and nothing new in those that must be `alike`.
     """
     columns, keys, same = ([lines.columns[x] for x in each if x in lines.columns] for each in (fields, blank, alike))
-    columns += [column for column, role in status_columns(lines, options) if role == "status"]
+    columns += [column for column, role in status_columns(lines) if role == "status"]
     rows, above, filled = lines.grid.rows, None, []
     for row in lines.rows:
         cells = rows[row]
@@ -175,10 +172,10 @@ def fill_down(
     return filled
 
 
-def _drop_unsteady_facts(table: Table, options: Options) -> None:
+def _drop_unsteady_facts(table: Table) -> None:
     """What varies from order to order, such as freight or the stock on the day, is no fact to plan with."""
     for owner in ("item", "supplier"):
-        for field in (table.columns.keys() & FLAT_NAMES[f"{owner}s"].values()) - options.columns.keys():
+        for field in (table.columns.keys() & FLAT_NAMES[f"{owner}s"].values()) - table.options.columns.keys():
             is_freight = not {"freight", "shipping", "delivery"}.isdisjoint(table.header(field).words)
             if table.declared(field).kind != "text" and (is_freight or table.varies(field, owner)):
                 del table.columns[field]

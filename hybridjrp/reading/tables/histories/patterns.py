@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridjrp.reading.tables.histories.buckets import Buckets
+from hybridjrp.reading.tables.histories.series import Buckets
 
 _UNLIKELY_SILENCE = 0.005  # the chance of it, if the item's sales fell on any periods alike
 _UNLIKELY_FIT = 0.0005  # the chance that noise fits a season or a trend as well

@@ -9,11 +9,11 @@ from itertools import combinations
 from statistics import median
 from typing import Any, NamedTuple
 
-from hybridjrp.domain.faults import Faults, quoted, some
+from hybridjrp.domain.faults import quoted, some
 from hybridjrp.messages import Choice, Place
 from hybridjrp.reading.advice import read_as, skip
+from hybridjrp.reading.grid import joint_place
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import joint_place
 from hybridjrp.reading.tables.histories.demand import PastDemand
 from hybridjrp.reading.tables.offers.rows import Offers, Pair, Rows
 from hybridjrp.reading.tables.values.dates import years_before
@@ -35,8 +35,8 @@ class Purchase(NamedTuple):
 
 
 class Purchases:
-    def __init__(self, ledgers: Sequence[Rows], demand: PastDemand, options: Options, faults: Faults) -> None:
-        self.ledgers, self.demand, self.options, self.faults = ledgers, demand, options, faults
+    def __init__(self, ledgers: Sequence[Rows], demand: PastDemand, options: Options) -> None:
+        self.ledgers, self.demand, self.options = ledgers, demand, options
         self.place = joint_place(rows.table.grid for rows in ledgers)
         self.unsure_items: set[str] = set()  # with an offer whose lead_time_sd comes from here
         self.by_pair: dict[Pair, list[Purchase]] = defaultdict(list)
@@ -69,12 +69,12 @@ class Purchases:
             if shared := lines[one] & lines[other]:
                 text = f"{len(shared):,} of its lines are in {self.ledgers[one].table.grid} too."
                 ways = Choice("delete them"), Choice("choose one table", sheet=...)
-                self.faults.add("overlapping-histories", self.ledgers[other].table.grid.where, text, *ways)
+                self.options.fault("overlapping-histories", self.ledgers[other].table.grid.where, text, *ways)
 
     def _check_line_totals(self) -> None:
         """Under a header such as Cost, the figures may be for whole lines: then they follow the quantity."""
         table = self.ledgers[0].table
-        if "price" not in table.columns or "price" in self.options.columns or "unit" in table.header("price").words:
+        if "price" not in table.columns or table.is_mapped("price") or "unit" in table.header("price").words:
             return
         votes: Counter[bool] = Counter()
         for purchases in self.by_pair.values():
@@ -83,9 +83,9 @@ class Purchases:
                 if (ratio := most.quantity / least.quantity) > 1.2:
                     votes[0.85 < most.price / least.price / ratio < 1.18] += 1
         if votes[True] > votes[False]:
-            header, place = table.header("price").text, table.header_place(table.columns["price"])
+            header, column = table.header("price").text, table.columns["price"]
             ways = read_as("amount", header, "read as totals"), read_as("price", header, "read as unit prices")
-            self.faults.add("totals-as-prices", place, "these grow with the quantity, like line totals.", *ways)
+            table.ask("totals-as-prices", column, "these grow with the quantity, like line totals.", *ways)
 
     def current_prices(self, quoted_pairs: set[Pair]) -> Iterator[tuple[Rows, int]]:
         """The line that sets the price of each offer that no price list settles."""
@@ -145,7 +145,7 @@ class Purchases:
         if amount and not 1 / _ODD_PRICE < amount / expected < _ODD_PRICE:
             text = f"{quoted(amount)} is far from quantity x price, {quoted(expected)}."
             ways = skip("price", "go by the totals"), skip("amount", "go by the prices")
-            self.faults.add("total-differs", self._place(line, "amount"), text, *ways, kind="amounts")
+            self.options.fault("total-differs", self._place(line, "amount"), text, *ways, kind="amounts")
 
     def lead_times(self) -> dict[Pair, list[int]]:
         """The days from order to receipt that were observed for each offer, the latest last."""

@@ -30,5 +30,5 @@ def closures(tables: Sequence[Table], master: MasterData) -> list[Record]:
         if unknown:
             text = f"there is no supplier {some(unknown)}, so those closed days are left out."
             text += " For your own, leave the supplier blank."
-            master.options.warn("unknown-suppliers", table.grid.where, text)
+            table.warn("unknown-suppliers", text)
     return list(found.values())

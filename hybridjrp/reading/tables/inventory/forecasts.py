@@ -11,7 +11,7 @@ from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.faults import some
 from hybridjrp.messages import Place
 from hybridjrp.reading.draft import Records
-from hybridjrp.reading.tables.grid import shown
+from hybridjrp.reading.grid import shown
 from hybridjrp.reading.tables.inventory.master_data import MasterData
 from hybridjrp.reading.tables.offers.rows import Spot
 from hybridjrp.reading.tables.shapes.outlook import Outlook, Span, span_of, spans_of
@@ -54,9 +54,9 @@ def add_forecasts(source: Outlook | Table, master: MasterData, is_stated: bool) 
     master.draft.tables["forecasts"] = Records(len(figures), columns, place)
     if spans:
         first, last = min(spans)[0], max(last for _, last in spans)
-        say = master.options.warn if last < master.options.day else master.options.note
-        say("forecast-span", table.grid.where, f"the forecast runs from {first} to {last}.")
-    if master.options.forecast is not None or not is_stated:
+        say = table.warn if last < table.options.day else table.note
+        say("forecast-span", f"the forecast runs from {first} to {last}.")
+    if table.options.forecast is not None or not is_stated:
         both = {item: past.get(item, {}) | ahead.get(item, {}) for item in past | ahead}
         _set_demands(table, both, bool(past), master)
     _warn_if_far(table, ahead, master)
@@ -64,7 +64,7 @@ def add_forecasts(source: Outlook | Table, master: MasterData, is_stated: bool) 
 
 def _warn_if_far(table: Table, figures: Figures, master: MasterData) -> None:
     """Columns of months may hold prices, or another unit, and orders would follow them."""
-    demands = dict(zip(master.items, master.draft.tables["items"].values("demand"), strict=True))
+    demands = master.by_item("demand")
     far, length = [], cache(lambda spans: sum(map(_years, spans)))
     for item, own in figures.items():
         if isinstance(demand := demands[item], float) and (steady := demand * length(tuple(own))) > 0:
@@ -73,7 +73,7 @@ def _warn_if_far(table: Table, figures: Figures, master: MasterData) -> None:
                 far.append(item)
     if 2 * len(far) > len(figures):
         text = f"the forecast of {some(far, 3)} is far from the yearly demand. Check that it counts the same units."
-        master.options.warn("forecast-far-off", table.grid.where, text)
+        table.warn("forecast-far-off", text)
 
 
 def _from_columns(views: Sequence[Table], master: MasterData) -> Figures:
@@ -88,14 +88,14 @@ def _from_columns(views: Sequence[Table], master: MasterData) -> Figures:
         if quantities.count(None) < len(quantities)
         for view, quantity in zip(views, quantities, strict=True)
     )
-    return _added_up(views[0], rows, master)
+    return _added_up(views[0], rows)
 
 
 def _from_rows(table: Table, master: MasterData) -> Figures:
     items, spans = master.listed_items(table), _spans(table, master)
     found = zip(items, spans, master.quantities(table, items, "quantity"), strict=True)
     rows = ((item, span, _Figure(x or 0.0, (table, n))) for n, (item, span, x) in enumerate(found) if span)
-    figures = _added_up(table, rows, master)
+    figures = _added_up(table, rows)
     if "period_to" not in table.columns:  # such an export leaves out the periods with no demand
         everywhere = sorted(set(filter(None, spans)))
         for item, own in figures.items():
@@ -104,7 +104,7 @@ def _from_rows(table: Table, master: MasterData) -> Figures:
     return figures
 
 
-def _added_up(table: Table, rows: Iterator[tuple[str | None, Span, _Figure]], master: MasterData) -> Figures:
+def _added_up(table: Table, rows: Iterator[tuple[str | None, Span, _Figure]]) -> Figures:
     figures: Figures = defaultdict(dict)
     repeated: dict[str, None] = {}
     for item, span, figure in rows:
@@ -112,7 +112,7 @@ def _added_up(table: Table, rows: Iterator[tuple[str | None, Span, _Figure]], ma
             figures[item][span], repeated[item] = earlier._replace(quantity=earlier.quantity + figure.quantity), None
     if repeated:
         text = f"the rows of {some(repeated)} for one period are added up."
-        master.options.note("rows-added-up", table.grid.where, text)
+        table.note("rows-added-up", text)
     return figures
 
 
@@ -136,15 +136,15 @@ def _spans(table: Table, master: MasterData) -> list[Span | None]:
         spans = [(first, last) if first and last else None for first, last in zip(firsts, lasts, strict=True)]
     for record in (record for record, span in enumerate(spans) if not span):
         text = "the period is not clear. Give its first and last day, under period_from and period_to."
-        master.faults.add("unclear-period", table.place(record, "period_from"), text, kind="periods")
+        table.fault("unclear-period", record, "period_from", text, kind="periods")
     return spans
 
 
 def _set_demands(table: Table, figures: Figures, has_past: bool, master: MasterData) -> None:
     """A few weeks of a season are no year, so a short forecast gives only the demands that nothing else gives."""
-    items, options, place = master.draft.tables["items"], master.options, table.grid.where
+    items = master.draft.tables["items"]
     demands, changed, is_short = items.values("demand"), [], False
-    window = cache(lambda spans: _coming_year(spans, master.options.day))
+    window = cache(lambda spans: _coming_year(spans, table.options.day))
     for record, item in enumerate(master.items):
         if own := figures.get(item):
             spans, length = window(tuple(own))
@@ -154,13 +154,13 @@ def _set_demands(table: Table, figures: Figures, has_past: bool, master: MasterD
                 changed.append(item)
                 is_short |= length < _A_YEAR
     if lacking := [item for item, demand in zip(master.items, demands, strict=True) if demand is None]:
-        options.warn("no-demand", place, f"there are no figures for {some(lacking)}: their demand is taken as 0.")
+        table.warn("no-demand", f"there are no figures for {some(lacking)}: their demand is taken as 0.")
     items.columns["demand"] = [0.0 if demand is None else demand for demand in demands]
     text = f"the demand of {some(changed, 3)} is that of the year ahead."
     if is_short:
-        options.warn("demand-scaled-up", place, f"{text} Less than a year is scaled up, and may not be typical.")
+        table.warn("demand-scaled-up", f"{text} Less than a year is scaled up, and may not be typical.")
     elif changed:
-        options.note("demand-replaced", place, text)
+        table.note("demand-replaced", text)
 
 
 def _coming_year(spans: tuple[Span, ...], today: date) -> tuple[list[Span], float]:

@@ -10,7 +10,7 @@ from hybridjrp.reading.advice import NAME_THE_IDS, skip
 from hybridjrp.reading.draft import Draft
 from hybridjrp.reading.tables.joining.ids import Ids, stored_as_numbers
 from hybridjrp.reading.tables.offers.measures import Measures
-from hybridjrp.reading.tables.offers.row_units import Units
+from hybridjrp.reading.tables.offers.row_units import Units, fact_units, quantity_units
 from hybridjrp.reading.tables.offers.rows import Column, Rows
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.units import PIECE
@@ -21,7 +21,6 @@ class MasterData:
 
     def __init__(self, draft: Draft, measures: Measures) -> None:
         self.draft, self.measures, self.values = draft, measures, measures.values
-        self.options, self.faults = measures.options, measures.faults
 
     @cached_property
     def items(self) -> list[str]:
@@ -43,6 +42,9 @@ class MasterData:
             found[str(item)].append((supplier, record))
         return found
 
+    def by_item(self, field: str) -> dict[str, Any]:
+        return dict(zip(self.items, self.draft.tables["items"].values(field), strict=True))
+
     def of_offers(self, field: str, item: str, supplier: str | None) -> list[Any]:
         """The values that an item's offers give, at one supplier or else at all."""
         column, offers = self.draft.tables["offers"].columns.get(field), self._offers.get(item, [])
@@ -60,19 +62,19 @@ class MasterData:
         unknown = {text: None for text, item in zip(texts, items, strict=True) if text and not item}
         if unknown and not any(items) and table.kind != "open_orders":
             text = f"none of these items, such as {some(unknown, 3)}, is in {self.draft.origin}."
-            self.faults.add("no-matching-items", table.place(0, "item"), text, NAME_THE_IDS)
+            table.options.fault("no-matching-items", table.place(0, "item"), text, NAME_THE_IDS)
         elif unknown:
-            say = self.options.note if any(items) else self.options.warn
-            say("unknown-items", table.grid.where, f"left out {some(unknown)}, which the data does not have.")
+            say = table.note if any(items) else table.warn
+            say("unknown-items", f"left out {some(unknown)}, which the data does not have.")
         return items
 
     def quantities(self, table: Table, items: Column, field: str, suppliers: Column | None = None) -> Column:
         """In the unit of each item's demand."""
         numbers = self.values.read(table, field)
         if table.kind in ("items", "offers"):
-            units = self.measures.units.of_fact(table, field)
+            units = fact_units(table, field)
         else:
-            units = self.measures.units.first(table, (field,), ("unit", "demand_unit"))
+            units = quantity_units(table, field)
         if not units:
             return numbers
         numbers = [number if item else None for item, number in zip(items, numbers, strict=True)]
@@ -92,11 +94,11 @@ class MasterData:
             left[record] = None
             if unit.pack != "pallet" and len(known := {size for size in sizes if isinstance(size, float)}) == 1:
                 numbers[record] *= known.pop()
-                self.values.remarks[rows.table, field] = "packs are turned into units"
+                rows.table.remarks[field] = "packs are turned into units"
             else:
                 text = f"it is not clear how many units of {quoted(item)} are in a {quoted(unit.text)}."
                 ways = (Choice("write the unit as in 'case of 12'"), skip("unit", "count the demand in these too"))
-                self.faults.add("unclear-unit", rows.table.place(record, field), text, *ways, kind="units")
+                rows.table.fault("unclear-unit", record, field, text, *ways, kind="units")
         return left
 
     def fill_safety_stock(self, amounts: dict[str, float]) -> None:

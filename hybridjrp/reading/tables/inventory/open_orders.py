@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import timedelta
 from functools import partial
 from typing import NamedTuple
 
@@ -31,13 +31,13 @@ _RECEIPTS = RANKS["history"]["receipt_date"]
 
 def listed_orders(table: Table, master: MasterData) -> list[Record]:
     """What was ordered, less what has come."""
-    items, values, options = master.listed_items(table), master.values, master.options
-    suppliers, named = master.ids(table, "supplier"), values.read(table, "supplier")
+    items = master.listed_items(table)
+    suppliers, named = master.ids(table, "supplier"), master.values.read(table, "supplier")
     rows = zip(items, named, suppliers, strict=True)
     if unknown := {name: None for item, name, known in rows if item and name and not known}:
         text = f"there is no supplier {some(unknown)}. What is on order there still counts."
-        options.note("unknown-suppliers", table.grid.where, text)
-    quantities, over = _still_to_come(table, items, suppliers, master), _finished(table, master.options.day)
+        table.note("unknown-suppliers", text)
+    quantities, over = _still_to_come(table, items, suppliers, master), _finished(table)
     arrivals = _arrivals(table, items, suppliers, master)
     orders, is_ours = [], all(header.text in TABLES["open_orders"].fields for header in table.headers)
     for record, (item, quantity) in enumerate(zip(items, quantities, strict=True)):
@@ -48,7 +48,7 @@ def listed_orders(table: Table, master: MasterData) -> list[Record]:
             orders.append(Record(found, partial(table.place, record)))
     if over:
         text = f"nothing more is to come on row {some([table.rows[n] + 1 for n in sorted(over)])}."
-        options.note("rows-left-out", table.grid.where, text)
+        table.note("rows-left-out", text)
     return orders
 
 
@@ -65,11 +65,11 @@ def _still_to_come(table: Table, items: Column, suppliers: Column, master: Maste
     for field in table.columns.keys() & {"received", "cancelled"}:
         pairs = zip(quantities, master.quantities(table, items, field, suppliers), strict=True)
         quantities = [max(0.0, float(f"{x - abs(less):.12g}")) if x and less else x for x, less in pairs]
-        master.values.remarks[table, field] = "taken off"
+        table.remarks[field] = "taken off"
     return quantities
 
 
-def _finished(table: Table, today: date) -> set[int]:
+def _finished(table: Table) -> set[int]:
     """The records that a status, a tick or a day of receipt shows to be over."""
     counted, over = _is_net(table) or "received" in table.columns, set()
     for column, header in enumerate(table.headers):
@@ -80,7 +80,7 @@ def _finished(table: Table, today: date) -> set[int]:
         elif column in table.unread() and header.name in _OVER_FLAGS and not any(map(readings, cells)):
             ended = {x for x in set(cells) if FLAGS.get(status_word(x))}
         elif column in table.unread() and header.name in _RECEIPTS and "delivery" not in header.name and not counted:
-            ended = {x for x in set(cells) if (days := readings(x)) and min(days.values()) <= today}
+            ended = {x for x in set(cells) if (days := readings(x)) and min(days.values()) <= table.options.day}
         else:
             continue
         if ended:
@@ -127,7 +127,7 @@ def orders_on_rows(tables: Sequence[Table], master: MasterData) -> list[Record]:
     orders, shared = [], []
     for item, found in mentions.items():
         by_location = found[0].table.kind == "stock"
-        alike = [[each] for each in found] if by_location else _distinct(item, found, master)
+        alike = [[each] for each in found] if by_location else _distinct(item, found)
         for first, *others in alike:
             suppliers = {each.supplier for each in (first, *others)} - {None}
             if len(suppliers) > 1:
@@ -137,11 +137,11 @@ def orders_on_rows(tables: Sequence[Table], master: MasterData) -> list[Record]:
             orders.append(Record(values, first.place))
     if shared:
         text = f"what is on order of {some(shared)} stands beside several suppliers, and is counted once."
-        master.options.note("counted-once", tables[0].grid.where, text)
+        tables[0].note("counted-once", text)
     return orders
 
 
-def _distinct(item: str, mentions: list[_Mention], master: MasterData) -> list[list[_Mention]]:
+def _distinct(item: str, mentions: list[_Mention]) -> list[list[_Mention]]:
     dates = {each.quantity: each.arrival for each in mentions if each.arrival}  # one row may give it for all
     orders: dict[tuple[float, str | None], list[_Mention]] = defaultdict(list)
     firsts: dict[tuple[str | None, str | None], _Mention] = {}
@@ -153,5 +153,5 @@ def _distinct(item: str, mentions: list[_Mention], master: MasterData) -> list[l
             both = f"{quoted(each.quantity)} and {quoted(first.quantity)} ({first.place('quantity')})"
             fix = "Keep one, or list the orders in a table of their own."
             text = f"item {quoted(item)} has two quantities on order: {both}. {fix}"
-            master.faults.add("conflicting-values", each.place("quantity"), text, kind="on order")
+            each.table.fault("conflicting-values", each.record, "on_order", text, kind="on order")
     return list(orders.values())

@@ -34,7 +34,7 @@ def _add_open_orders(listed: Table | None, on_rows: list[Table], master: MasterD
     for table in (table for table in on_rows if table not in used):
         table.columns.pop("arrival", None)
         place = table.header_place(table.columns.pop("on_order"))
-        master.options.note("other-source", place, f"this is not read, as {used[0].grid} gives the open orders.")
+        table.options.note("other-source", place, f"this is not read, as {used[0].grid} gives the open orders.")
     if listed:
         master.draft.tables["open_orders"] = Records.of(listed_orders(listed, master) if listed.rows else [])
     elif used:

@@ -16,17 +16,17 @@ _PLACES |= {"lager", "lagerort", "werk", "charge", "werks", "lgort", "emplacemen
 
 def add_stock(table: Table, master: MasterData) -> None:
     """An export beside the data is newer than the data, and leaves out what is not in stock."""
-    items, options = master.draft.tables["items"], master.options
+    items = master.draft.tables["items"]
     records = _records_by_item(table, master)
     stock = _totals(table, "on_hand", records, master)
     if repeated := [item for item, own in records.items() if len(own) > 1]:
-        options.note("rows-added-up", table.grid.where, f"the rows of {some(repeated)} are added up.")
+        table.note("rows-added-up", f"the rows of {some(repeated)} are added up.")
     if below := [item for item, units in stock.items() if units < 0]:
-        options.warn("negative-stock", table.grid.where, f"the stock of {some(below)} is below 0, and is taken as 0.")
-    before = dict(zip(master.items, items.values("on_hand"), strict=True))
+        table.warn("negative-stock", f"the stock of {some(below)} is below 0, and is taken as 0.")
+    before = master.by_item("on_hand")
     needed = (item for item, demand in zip(master.items, items.values("demand"), strict=True) if demand != 0)
     if lacking := [item for item in needed if item not in stock and (table.grid.is_beside or before[item] is None)]:
-        options.warn("no-stock", table.grid.where, f"this gives no stock for {some(lacking)}: it is taken as 0.")
+        table.warn("no-stock", f"this gives no stock for {some(lacking)}: it is taken as 0.")
     stock |= dict.fromkeys(lacking, 0.0)
     items.columns["on_hand"] = [max(0.0, stock[item]) if item in stock else before[item] for item in master.items]
     if "safety_stock" in table.columns:
@@ -48,7 +48,7 @@ def _records_by_item(table: Table, master: MasterData) -> dict[str, list[int]]:
         elif others and (header := table.unread_date(first, others[-1])) and "expir" not in header.lower():
             text = f"{quoted(item)} has rows for several days under {header!r}."
             text += " Keep the latest, or add a column Location."
-            master.faults.add("several-days", table.place(others[-1], "item"), text, kind="stock")
+            table.fault("several-days", others[-1], "item", text, kind="stock")
     return records
 
 
@@ -71,11 +71,10 @@ def add_safety_times(tables: Sequence[Table], master: MasterData) -> None:
         for record, (item, time) in enumerate(found):
             if not (item and time):
                 continue
-            place = table.place(record, "safety_time")
             if fault := value_fault(table.declared("safety_time"), time):
-                master.faults.add("bad-value", place, fault, kind="safety_time")
+                table.fault("bad-value", record, "safety_time", fault, kind="safety_time")
             elif years(times.setdefault(item, time)) != years(time):
                 text = f"item {quoted(item)} has two safety stocks: {time} and {times[item]}. Keep one."
-                master.faults.add("conflicting-values", place, text, kind="safety_time")
-    demands = dict(zip(master.items, master.draft.tables["items"].values("demand"), strict=True))
+                table.fault("conflicting-values", record, "safety_time", text, kind="safety_time")
+    demands = master.by_item("demand")
     master.fill_safety_stock({item: float(f"{(demands[item] or 0) * years(x):.12g}") for item, x in times.items()})

@@ -1,34 +1,53 @@
 """What the tables say of each item or supplier. A fact may stand on many rows, as long as they agree."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from hybridjrp.domain.durations import years
-from hybridjrp.domain.faults import Faults, quoted
+from hybridjrp.domain.faults import quoted, some
+from hybridjrp.domain.limits import amount_fault
 from hybridjrp.messages import Choice, Place
+from hybridjrp.reading.advice import first_few
 from hybridjrp.reading.draft import Records
 from hybridjrp.reading.notation import parse_duration
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.joining.demands import RepeatedDemands, without_merged_copies
-from hybridjrp.reading.tables.offers.rows import Spot
+from hybridjrp.reading.tables.joining.ids import Ids, stored_as_numbers, unify
+from hybridjrp.reading.tables.offers.rows import Column, Spot
 from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.values.reader import Values
 
 _RULES = {"sum": "add them up", "max": "take the largest", "first": "take the first", "last": "take the last"}
+_ROUNDING = 1e-15  # of the units bought and returned: 0.1 + 0.2 - 0.3 is no demand
 
 
 class Facts:
-    def __init__(self, noun: str, options: Options, faults: Faults) -> None:
-        self.noun, self._options, self._faults = noun, options, faults
+    def __init__(self, noun: str, options: Options) -> None:
+        self.noun, self.options = noun, options
         self.homes: dict[str, Spot] = {}  # id -> where it first appears
         self._values: dict[str, dict[str, Any]] = {}  # field -> id -> value
         self._spots: dict[str, dict[str, Spot]] = {}
-        self._demands = RepeatedDemands(options, faults)
+        self._demands = RepeatedDemands(options)
 
     def introduce(self, table: Table, ids: Sequence[str | None]) -> None:
         for record, known in enumerate(ids):
             if known and known not in self.homes:
                 self.homes[known] = table, record
+
+    def link(self, table: Table, field: str, values: Values, *, adding: bool = False) -> Column:
+        """A column's ids in their known spelling. With `adding`, those not yet known become so."""
+        texts, numbers = values.read(table, field), stored_as_numbers(table, field)
+        names = self.of("name" if self.noun == "item" else "supplier_name")
+        known = Ids({each: names.get(each) for each in self.homes}).match(texts, numbers)
+        if adding:
+            known |= unify((text for text in texts if text not in known), numbers - known.keys())
+        if changed := [f"{quoted(text)} as {quoted(each)}" for text, each in known.items() if text != each]:
+            table.note("ids-matched", f"took {self.noun} {first_few(changed, 3)}.")
+        ids = [known.get(text, text) for text in texts]
+        if adding:
+            self.introduce(table, ids)
+        return ids
 
     def of(self, field: str) -> dict[str, Any]:
         return self._values.setdefault(field, {})
@@ -36,11 +55,11 @@ class Facts:
     def gather(self, table: Table, ids: Sequence[str | None], field: str, values: Sequence[Any]) -> None:
         found, spots = self.of(field), self._spots.setdefault(field, {})
         if field == "demand":
-            values = without_merged_copies(table, ids, values)
+            values = _without_merged_copies(table, ids, values)
         for record, (known, value) in enumerate(zip(ids, values, strict=True)):
             if value is None or known is None or known not in self.homes:
                 continue
-            if field == "demand" and self._options.repeated_demand:
+            if field == "demand" and self.options.repeated_demand:
                 self._demands.add(known, value, table, record)
             elif known not in found:
                 found[known], spots[known] = value, (table, record)
@@ -62,7 +81,7 @@ class Facts:
             code, what = "repeated-demand", "demands"
             ways += [Choice(label, repeated_demand=rule) for rule, label in _RULES.items()]
         text = f"{self.noun} {quoted(known)} has two {what}: {quoted(value)} and {first}."
-        self._faults.add(code, place, text, *ways, kind=what)
+        self.options.fault(code, place, text, *ways, kind=what)
 
     def place(self, known: str, field: str) -> Place:
         table, record = self._spots.get(field, {}).get(known) or self.homes[known]
@@ -81,3 +100,80 @@ def _agree(first: Any, second: Any) -> bool:
     if isinstance(first, str):
         return parse_duration(first) == first and parse_duration(second) == second and years(first) == years(second)
     return math.isnan(first) or math.isnan(second) or math.isclose(first, second, rel_tol=1e-12)
+
+
+class DemandRow(NamedTuple):
+    demand: float
+    table: Table
+    record: int
+
+
+class RepeatedDemands:
+    """One demand for an item that has several rows, by the rule that `repeated_demand` names."""
+
+    def __init__(self, options: Options) -> None:
+        self._rule, self.options = options.repeated_demand, options
+        self._rows: dict[str, list[DemandRow]] = defaultdict(list)
+
+    def add(self, item: str, demand: float, table: Table, record: int) -> None:
+        if item in self._rows or demand < 0:
+            self.options.heed("repeated_demand")
+        self._rows[item].append(DemandRow(demand, table, record))
+
+    def settled(self) -> dict[str, DemandRow]:
+        """Each item's demand, at the row that stands for it. Every row is checked, whether it counts or not."""
+        settled, returns = {}, []
+        overdrawn: dict[str, DemandRow] = {}
+        for item, rows in self._rows.items():
+            if faulty := [row for row in rows if self._report_fault(row)]:
+                settled[item] = faulty[0]
+            elif self._rule == "sum":
+                returns += [row for row in rows if row.demand < 0]
+                if (total := _net(rows)) < 0:
+                    overdrawn[item] = rows[0]._replace(demand=total)
+                settled[item] = rows[0]._replace(demand=max(0.0, total))
+            elif self._rule == "max":
+                settled[item] = max(rows, key=lambda row: row.demand)
+            else:
+                settled[item] = rows[0 if self._rule == "first" else -1]
+        if returns:
+            text = f"negative demands ({len(returns):,} in all) are taken off as returns."
+            self.options.note("returns", _place(returns[0]), text)
+        if overdrawn:
+            item, row = next(iter(overdrawn.items()))
+            text = f"the demands of {quoted(item)} add up to {quoted(row.demand)}."
+            text += f" A total below 0 is taken as 0, which leaves out {some(overdrawn)}."
+            self.options.warn("negative-demand", _place(row), text)
+        return settled
+
+    def _report_fault(self, row: DemandRow) -> bool:
+        if fault := amount_fault(abs(row.demand)):
+            self.options.fault("out-of-range", _place(row), fault, kind="items, demand")
+        elif row.demand < 0 and self._rule != "sum":
+            fault = f"{quoted(row.demand)} is negative."
+            ways = Choice("delete the row"), Choice("net off returns", repeated_demand="sum")
+            self.options.fault("negative-demand", _place(row), fault, *ways, kind="items, demand")
+        return bool(fault)
+
+
+def _without_merged_copies(
+    table: Table, ids: Sequence[str | None], demands: Sequence[float | None]
+) -> list[float | None]:
+    """A demand merged over an item's rows is one demand, and must not be summed with itself."""
+    tops, kept = table.merged_rows("demand"), list(demands)
+    firsts: dict[tuple[str | None, int], int] = {}
+    for record, (item, row) in enumerate(zip(ids, table.rows, strict=True)):
+        if row in tops and firsts.setdefault((item, tops[row]), record) != record:
+            kept[record] = None
+    return kept
+
+
+def _net(rows: list[DemandRow]) -> float:
+    """`fsum` rounds only once, so the order of the rows cannot matter."""
+    demands = [row.demand for row in rows]
+    total = math.fsum(demands)
+    return total if abs(total) > _ROUNDING * math.fsum(map(abs, demands)) else 0.0
+
+
+def _place(row: DemandRow) -> Place:
+    return row.table.place(row.record, "demand")

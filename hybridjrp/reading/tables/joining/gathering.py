@@ -1,18 +1,20 @@
 """Reads each table's rows, and gathers what they say of items and suppliers."""
 
+from collections.abc import Sequence
+
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.messages import Place
 from hybridjrp.reading.advice import MISSING_ID
 from hybridjrp.reading.tables.headers.layout import FLAT_NAMES, INHERITED, OF_THE_ROW
 from hybridjrp.reading.tables.histories.ledger import Ledger
 from hybridjrp.reading.tables.joining.facts import Facts
-from hybridjrp.reading.tables.joining.linking import linked, with_zeros
+from hybridjrp.reading.tables.joining.ids import Ids, stored_as_numbers
 from hybridjrp.reading.tables.matched import Tables
 from hybridjrp.reading.tables.offers.availability import leave_out_superseded
 from hybridjrp.reading.tables.offers.measures import Measures
 from hybridjrp.reading.tables.offers.prices import net_prices
+from hybridjrp.reading.tables.offers.row_units import fact_units, quantity_units
 from hybridjrp.reading.tables.offers.rows import Column, Rows
-from hybridjrp.reading.tables.offers.terms import convert_terms
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.terms.loads import in_truck_units, of_one_unit
 from hybridjrp.reading.tables.values.reader import Values
@@ -22,9 +24,9 @@ from hybridjrp.reading.tables.values.units import Unit
 class Gathering:
     def __init__(self, tables: Tables, values: Values, of_trucks: Unit | None = None) -> None:
         self._of_trucks = of_trucks
-        self.tables, self.values, self.options, self.faults = tables, values, values.options, values.faults
-        self.items = Facts("item", self.options, self.faults)
-        self.suppliers = Facts("supplier", self.options, self.faults)
+        self.tables, self.values, self.options = tables, values, values.options
+        self.items = Facts("item", self.options)
+        self.suppliers = Facts("supplier", self.options)
         self.measures = Measures(values)
         self.blocked: dict[tuple[str, str], tuple[Place, str]] = {}  # a noun and an id -> who rules it out, and why
         self._in_other_units: list[tuple[Table, Column, str, Column]] = []
@@ -42,10 +44,10 @@ class Gathering:
             for field in INHERITED:
                 if inherited := self._inherited(rows, field, self.items, self.suppliers):
                     rows.columns[field] = inherited
-            net_prices(rows, self.faults)
+            net_prices(rows)
         history_alone = not (self.sold or self.items.of("demand"))
         for rows, units in self.measures.convert([*self.bought, *self.quoted], self.sold, history_alone).items():
-            convert_terms(self.measures, rows, units)
+            self.measures.convert_terms(rows, units)
         for table, ids, field, numbers in self._in_other_units:
             if field == "unit_load":
                 self.items.gather(table, ids, field, of_one_unit(table, ids, numbers, self.measures))
@@ -56,17 +58,17 @@ class Gathering:
         """A table of items or of suppliers."""
         priced = [*self.tables.offers, *(ledger.home(facts.noun) for ledger in self.tables.purchases)]
         values = self.values
-        ids = linked(table, facts.noun, facts, values) if facts.homes else with_zeros(table, facts.noun, priced, values)
+        ids = facts.link(table, facts.noun, values) if facts.homes else _with_zeros(table, facts.noun, priced, values)
         facts.introduce(table, ids)
         may_repeat = "demand" in table.columns or any(x.grid is table.grid and x.is_dated for x in self.tables.all)
         seen: set[str] = set()
         for record, known in enumerate(ids):
             kind = f"{table.kind}, id"
             if not known:
-                self.faults.add("missing-id", table.place(record, facts.noun), MISSING_ID, kind=kind)
+                table.fault("missing-id", record, facts.noun, MISSING_ID, kind=kind)
             elif known in seen and not may_repeat:
                 text = f"{facts.noun} {quoted(known)} is repeated. Keep one row."
-                self.faults.add("repeated-id", table.place(record, facts.noun), text, kind=kind)
+                table.fault("repeated-id", record, facts.noun, text, kind=kind)
             if reason := table.left_out.get(table.rows[record]):
                 self.blocked[facts.noun, known] = table.grid.where, reason
             seen.add(known)
@@ -79,11 +81,11 @@ class Gathering:
 
     def _gather(self, facts: Facts, table: Table, ids: Column, field: str, column: Column) -> None:
         if field in ("unit_load", "truck_capacity"):
-            column = in_truck_units(table, field, column, self._of_trucks, self.values)
+            column = in_truck_units(table, field, column, self._of_trucks)
         is_of_item = facts is self.items and field != "pack_size"
         if field == "demand":
             column = self.measures.state_demand(table, ids, column)
-        elif field == "unit_load" or (is_of_item and self.measures.units.of_fact(table, field)):
+        elif field == "unit_load" or (is_of_item and fact_units(table, field)):
             self._in_other_units.append((table, ids, field, column))
             return
         facts.gather(table, ids, field, column)
@@ -91,7 +93,7 @@ class Gathering:
     def _read_prices(self, table: Table) -> Rows:
         has_demand = any("demand" in each.columns for each in self.tables.offers)
         joined = self.options.items is not None or self.tables.has_series
-        items = linked(table, "item", self.items, self.values, adding=not self.listed_items or joined or has_demand)
+        items = self.items.link(table, "item", self.values, adding=not self.listed_items or joined or has_demand)
         rows = Rows(table, {"item": items, "supplier": self._supplier_ids(table)})
         leave_out_superseded(table, rows.columns, self.values)
         rows.columns["currency"] = self.values.read(table, "currency")
@@ -101,8 +103,8 @@ class Gathering:
         lines, home, values = ledger.lines, ledger.home("supplier"), self.values
         suppliers = self._supplier_ids(home)
         for record in (record for record, known in enumerate(suppliers) if known is None):
-            self.faults.add("missing-id", home.place(record, "supplier"), MISSING_ID, kind="history, supplier")
-        rows = Rows(lines, {"item": linked(lines, "item", self.items, values, adding=True)})
+            home.fault("missing-id", record, "supplier", MISSING_ID, kind="history, supplier")
+        rows = Rows(lines, {"item": self.items.link(lines, "item", values, adding=True)})
         rows.columns |= {"supplier": ledger.spread(home, suppliers), "currency": ledger.read(values, "currency")}
         if ledger.headers and home is ledger.headers:
             for field in home.columns.keys() & FLAT_NAMES["suppliers"].values():
@@ -122,14 +124,14 @@ class Gathering:
         return rows
 
     def _read_sales(self, ledger: Ledger) -> Rows:
-        items = linked(ledger.lines, "item", self.items, self.values)
+        items = self.items.link(ledger.lines, "item", self.values)
         quantities = ledger.quantities(self.values, [None] * len(items))
         return Rows(ledger.lines, {"item": items, "date": ledger.dates(self.values), "quantity": quantities})
 
     def _take_units(self, forecast: Table) -> None:
         """Where a forecast is all the demand there is, items are planned in its units."""
-        if units := self.measures.units.first(forecast, ("quantity",), ("unit", "demand_unit")):
-            for item, unit in zip(linked(forecast, "item", self.items, self.values), units, strict=True):
+        if units := quantity_units(forecast):
+            for item, unit in zip(self.items.link(forecast, "item", self.values), units, strict=True):
                 if unit:
                     self.measures.of_item.setdefault(item, unit)
 
@@ -137,10 +139,10 @@ class Gathering:
         """A supplier that the suppliers table lacks is a slip, unless there is an order cost for it."""
         listed = self.listed_suppliers
         has_cost = "order_cost" in table.columns or self.options.order_cost is not None
-        ids = linked(table, "supplier", self.suppliers, self.values, adding=not listed or has_cost)
+        ids = self.suppliers.link(table, "supplier", self.values, adding=not listed or has_cost)
         if listed and has_cost and (unlisted := {known: None for known in ids if known and known not in listed}):
             text = f"added {some(unlisted)}, which the suppliers table lacks."
-            self.options.note("suppliers-added", table.grid.where, text)
+            table.note("suppliers-added", text)
         return ids
 
     def _with_terms(self, rows: Rows) -> Rows:
@@ -177,3 +179,13 @@ class Gathering:
                 pairs = zip(own or rows.values(field), rows.columns[facts.noun], strict=True)
                 own = [found.get(known) if value is None else value for value, known in pairs]
         return own
+
+
+def _with_zeros(table: Table, field: str, priced: Sequence[Table], values: Values) -> Column:
+    """An id stored as a number has lost its leading zeros, which the tables of prices may still have."""
+    ids, numbers = values.read(table, field), stored_as_numbers(table, field)
+    if not numbers:
+        return ids
+    padded = {text: None for each in priced for text in values.read(each, field) if text and text.isdigit()}
+    fuller = Ids(padded).match(ids)
+    return [fuller.get(text, text) if text in numbers else text for text in ids]

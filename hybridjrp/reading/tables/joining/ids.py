@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 
+from hybridjrp.reading.grid import shown
 from hybridjrp.reading.notation import plain
-from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.table import Table
 
 

@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.domain.schema import TABLES
 from hybridjrp.messages import Message, Note, Place
-from hybridjrp.reading.advice import NAME_THE_IDS, in_file, refusal
+from hybridjrp.reading.advice import NAME_THE_IDS, refusal
 from hybridjrp.reading.draft import Draft, Records, rate_fault
+from hybridjrp.reading.grid import joint_place
 from hybridjrp.reading.opening import input_name
-from hybridjrp.reading.tables.grid import joint_place
 from hybridjrp.reading.tables.headers.layout import FLAT_NAMES, SIDE_TABLES
 from hybridjrp.reading.tables.joining.gathering import Gathering
-from hybridjrp.reading.tables.joining.linking import linked
 from hybridjrp.reading.tables.offers.availability import reasons_left_out
 from hybridjrp.reading.tables.offers.prices import check_repeats, warn_of_spreads
 from hybridjrp.reading.tables.offers.rows import Offers, Rows
@@ -32,8 +31,8 @@ def _items_of(tables: list[Rows]) -> set[str]:
 class Join:
     def __init__(self, read: Gathering, draft: Draft) -> None:
         self.read, self.tables, self.values, self.draft = read, read.tables, read.values, draft
-        self.options, self.faults = read.options, read.faults
-        self.items, self.suppliers = self.read.items, self.read.suppliers
+        self.options, self.faults = read.options, read.options.faults
+        self.items, self.suppliers = read.items, read.suppliers
         self.histories: list[PastDemand] = []
 
     def run(self) -> None:
@@ -49,7 +48,7 @@ class Join:
         self._take_settings(rows)
         offers, dropped = self._available(rows)
         place = partial(self._place, offers)
-        check_repeats(offers, place, self.options, self.faults)
+        check_repeats(offers, place, self.options)
         warn_of_spreads(offers, place, self.options)
         if purchases:
             self.faults.check()
@@ -62,7 +61,7 @@ class Join:
         self.items.homes = {item: home for item, home in self.items.homes.items() if item not in dropped}
         self.suppliers.homes = {known: home for known, home in self.suppliers.homes.items() if known in offering}
         if self.histories and not self.faults:
-            from hybridjrp.reading.tables.histories.estimates import add_spreads
+            from hybridjrp.reading.tables.histories.spreads import add_spreads
 
             add_spreads(self.histories, purchases, self.items, self.draft.settings, self.options)
         tables["items"] = self.items.records(FLAT_NAMES["items"])
@@ -92,7 +91,7 @@ class Join:
             demand = derive_demand(read.bought, self.options, wanted)
             demands.update({item: yearly for item, yearly in demand.yearly.items() if item in wanted})
             self.histories.append(demand)
-            purchases = Purchases(read.bought, demand, self.options, self.faults)
+            purchases = Purchases(read.bought, demand, self.options)
         if read.sold:
             sold = _items_of(read.sold)
             self._check_sold(sold)
@@ -103,13 +102,13 @@ class Join:
             self.histories.append(demand)
             if replaced := stated & sold:
                 text = f"this replaces the demand stated for {some(sorted(replaced))}."
-                self.options.note("demand-replaced", read.sold[0].table.grid.where, text)
+                read.sold[0].table.note("demand-replaced", text)
         lacking = [item for item in self.items.homes if item not in demands]
         if read.bought or read.sold:
             sources = joint_place((rows.table.grid for rows in (*read.bought, *read.sold)), " or ")
         elif self.options.items is not None and not any("demand" in table.columns for table in self.tables.offers):
             lacking = [item for item in lacking if item not in read.listed_items]
-            sources = in_file(input_name(self.options.items))
+            sources = Place(input_name(self.options.items))
             if read.listed_items.isdisjoint(_items_of(read.quoted)):
                 self._report_no_match(sources, read.listed_items)
         else:
@@ -131,7 +130,7 @@ class Join:
     def _report_no_match(self, source: str, its_items: set[str]) -> None:
         text = f"no item here is in {source}, which has {some(sorted(its_items), 3)}."
         table = (self.read.quoted or self.read.bought)[0].table
-        self.faults.add("no-matching-items", table.place(0, "item"), text, NAME_THE_IDS)
+        self.options.fault("no-matching-items", table.place(0, "item"), text, NAME_THE_IDS)
 
     def _available(self, rows: Offers) -> tuple[Offers, set[str]]:
         """The offers that can be bought, and the items that have lost all theirs."""
@@ -175,7 +174,7 @@ class Join:
         found = {}
         for key, field in fields.items():
             if field.refers_to:
-                found[key] = linked(table, key, homes[field.refers_to], self.values)
+                found[key] = homes[field.refers_to].link(table, key, self.values)
             else:
                 found[key] = self.values.read(table, key)
         items = [found[key] for key, field in fields.items() if field.refers_to == "items"]
@@ -196,7 +195,7 @@ class Join:
                     settings[name], places[name] = value, self._place(rows, record, field)
                 elif value is not None and value != settings[name]:
                     text = f"{quoted(value)} differs from {quoted(settings[name])} ({places[name]}). Keep one."
-                    self.faults.add("conflicting-values", self._place(rows, record, field), text, kind=field)
+                    self.options.fault("conflicting-values", self._place(rows, record, field), text, kind=field)
         if one_rate:
             return
         for record, rate in enumerate(rates):
@@ -204,7 +203,7 @@ class Join:
             if rate is not None and given == (None, None) and (price := rows.values("price")[record]) is not None:
                 if fault := rate_fault(rate):
                     place, rate = self._place(rows, record, "holding_rate"), 1.0
-                    self.faults.add("out-of-range", place, fault, kind="holding_rate")
+                    self.options.fault("out-of-range", place, fault, kind="holding_rate")
                 holding_costs[record] = rate * abs(price)
 
     def _place(self, rows: Offers, row: int, field: str) -> Place:

@@ -6,11 +6,10 @@ from datetime import date
 
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.messages import Caution, Choice, Message, Note, Place
+from hybridjrp.reading.grid import Cell, shown
 from hybridjrp.reading.notation import parse_amount, plain
-from hybridjrp.reading.tables.grid import Cell, shown
 from hybridjrp.reading.tables.headers.vocabulary import NO_VALUE, listed
 from hybridjrp.reading.tables.offers.rows import Column
-from hybridjrp.reading.tables.saved import is_saved_table
 from hybridjrp.reading.tables.statuses import Statuses
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.dates import readings, years_before
@@ -24,10 +23,15 @@ _DECLINED = listed(
     "not available, not offered, k.a., auf anfrage, sur demande, nc, n/d, 未报价"
 )
 _NO_QUOTE = {"", *NO_VALUE, *_DECLINED}
+_SAVED_SHEETS = {"items", "suppliers", "offers", "conflicts", "settings"}
+_SAVED_COLUMNS = (
+    "item name supplier supplier_name price line_cost capacity holding_cost min_quantity pack_size lead_time "
+    "offer_holding_cost demand max_cycle max_share on_hand order_cost instance_name policy cycles holding_rate"
+)
 
 
-def leave_out_blocked(table: Table, values: Values) -> None:
-    table.left_out = Statuses(table, values.options, values.faults).out
+def leave_out_blocked(table: Table) -> None:
+    table.left_out = Statuses(table).out
     table.blocked = set(table.left_out)
 
 
@@ -39,11 +43,11 @@ def leave_out_unavailable(tables: Sequence[Table], values: Values) -> None:
         options.heed("keep_zero_prices")
     some_real = any(len(zeros[table]) + len(_gaps(table)) < len(table.rows) for table in tables)
     for table in tables:
-        leave_out_blocked(table, values)
+        leave_out_blocked(table)
         if table.has_gaps:
             table.left_out |= dict.fromkeys(_gaps(table), _GAP)
         table.left_out |= _out_of_date(table, values)
-        if some_real and zeros[table] and not options.keep_zero_prices and is_saved_table(table):
+        if some_real and zeros[table] and not options.keep_zero_prices and _is_saved_table(table):
             text = "in a table as `convert` writes it, a price of 0 is free. Delete unquoted rows."
             options.warn("free-price", table.grid.place(zeros[table][0]), text)
         elif some_real and not options.keep_zero_prices:
@@ -88,14 +92,14 @@ def leave_out_superseded(table: Table, ids: dict[str, Column], values: Values) -
     if field is None:
         return
     if field == "price_date":
-        _warn_of_old_quotes(table, values)
+        _warn_of_old_quotes(table)
     terms = [[plain(shown(cell)) for cell in table.cells(each)] for each in ("min_quantity", "pack_size", "unit")]
     alike = defaultdict(list)
     for record, key in enumerate(zip(ids["item"], ids["supplier"], *terms, strict=True)):
         if table.counts(record):
             alike[key].append(record)
     rivals = [records for records in alike.values() if len(records) > 1]
-    if not rivals or ("min_quantity" not in table.columns and table.unread_break(values.options)):
+    if not rivals or ("min_quantity" not in table.columns and table.unread_break()):
         return
     days = [day or date.min for day in values.days(table, field)]
     for records in rivals:
@@ -103,13 +107,13 @@ def leave_out_superseded(table: Table, ids: dict[str, Column], values: Values) -
         table.left_out |= {table.rows[record]: _SUPERSEDED for record in records if days[record] < latest}
 
 
-def _warn_of_old_quotes(table: Table, values: Values) -> None:
+def _warn_of_old_quotes(table: Table) -> None:
     """The lowest price may be low only because it is old."""
     days = [max(readings(cell).values(), default=None) for cell in table.cells("price_date")]
     latest = max(filter(None, days), default=None)
     if latest and (old := [record for record, day in enumerate(days) if day and day < years_before(latest, 2)]):
         text = f"this is over two years older than the latest price ({len(old):,} in all). Check that it still holds."
-        values.options.warn("old-prices", table.place(old[0], "price_date"), text)
+        table.options.warn("old-prices", table.place(old[0], "price_date"), text)
 
 
 def reasons_left_out(tables: Sequence[Table]) -> Iterator[Message]:
@@ -125,3 +129,15 @@ def reasons_left_out(tables: Sequence[Table]) -> Iterator[Message]:
         more = ", ..." if len(found) > 1 else ""
         text = f"left out row {some([row + 1 for row in sorted(found)])} ({quoted(found[min(found)])}{more})"
         yield type(reason)(reason.code, f"{text}: {reason.text}.", *reason.choices, at=Place(place, row=min(found) + 1))
+
+
+def _is_saved_table(table: Table) -> bool:
+    """Whether `convert` wrote it in release 0.1.0, which says a price of 0 as a plain 0.
+
+    It has exactly those headers in that order, and is a whole instance, by itself or with the other sheets.
+    """
+    headers, remaining = [header.text for header in table.headers], iter(_SAVED_COLUMNS.split())
+    if table.header_row != 0 or not all(header in remaining for header in headers):
+        return False
+    holding = {"holding_cost", "offer_holding_cost", "holding_rate"}.intersection(headers)
+    return table.grid.siblings == _SAVED_SHEETS or bool(holding and {"demand", "order_cost"} <= set(headers))

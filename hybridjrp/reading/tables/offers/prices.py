@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-from hybridjrp.domain.faults import Faults, quoted
+from hybridjrp.domain.faults import quoted
 from hybridjrp.messages import Choice, Place
 from hybridjrp.reading.advice import read_as, skip
 from hybridjrp.reading.options import Options
@@ -17,7 +17,7 @@ _FAR_APART = 8  # times: as a case is from a piece, and quotes for one thing sel
 Locate = Callable[[int, str], Place]  # an offer's field
 
 
-def net_prices(rows: Rows, faults: Faults) -> None:
+def net_prices(rows: Rows) -> None:
     """Each discount is taken off what the ones before it left."""
     prices = rows.columns["price"]
     for field in (*DISCOUNTS, "price_per"):
@@ -30,10 +30,10 @@ def net_prices(rows: Rows, faults: Faults) -> None:
                 prices[record] *= 1 - value
             else:
                 fix = "a number of units above 0" if field == "price_per" else "a share from 0% to 100%"
-                faults.add("out-of-range", rows.table.place(record, field), f"this must be {fix}.", kind=field)
+                rows.table.fault("out-of-range", record, field, f"this must be {fix}.", kind=field)
 
 
-def check_repeats(offers: Offers, place: Locate, options: Options, faults: Faults) -> None:
+def check_repeats(offers: Offers, place: Locate, options: Options) -> None:
     """Two prices for one order size are allowed, but often mean that a column of breaks or dates was missed."""
     firsts: dict[tuple[Any, ...], int] = {}
     keys = zip(*map(offers.values, ("item", "supplier", "min_quantity", "pack_size")), strict=True)
@@ -48,7 +48,7 @@ def check_repeats(offers: Offers, place: Locate, options: Options, faults: Fault
     if first_table.grid is not table.grid:
         text += f". The first is at {place(first, 'price')}"
         ways = [Choice("keep one list"), Choice("give both a column Valid From")]
-    elif "min_quantity" not in table.columns and (breaks := table.unread_break(options)):
+    elif "min_quantity" not in table.columns and (breaks := table.unread_break()):
         ways = [read_as("min_quantity", breaks, f"read {breaks!r} as price breaks")]
         ways.append(skip("min_quantity", "take the lowest price"))
         if re.search(r"\b(max\w*|to|bis|upto)\b", breaks, re.IGNORECASE):
@@ -60,7 +60,7 @@ def check_repeats(offers: Offers, place: Locate, options: Options, faults: Fault
         text += f" at the same minimum ({len(repeats):,} in all). The lowest counts."
         options.warn("lowest-price-counts", place(record, "price"), text)
         return
-    faults.add("second-price", place(record, "price"), f"{text}.", *ways)
+    options.fault("second-price", place(record, "price"), f"{text}.", *ways)
 
 
 def warn_of_spreads(offers: Offers, place: Locate, options: Options) -> None:

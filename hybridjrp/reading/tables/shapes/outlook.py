@@ -8,9 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hybridjrp.reading.advice import refusal
+from hybridjrp.reading.grid import shown
 from hybridjrp.reading.notation import plain
-from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.headers.vocabulary import FORECAST_WORDS
 from hybridjrp.reading.tables.shapes.periods import CalendarPeriod, label, parse_period, period_days, period_views
 from hybridjrp.reading.tables.table import Table
@@ -31,9 +30,9 @@ def names_forecast(text: str) -> bool:
     return not FORECAST_WORDS.isdisjoint(re.findall(r"[^\W\d_]+", plain(text)))
 
 
-def split_periods(table: Table, options: Options, is_forecast: bool = False) -> Outlook:
+def split_periods(table: Table, is_forecast: bool = False) -> Outlook:
     """A forecast is named so, or lies ahead. The running period is one only if later ones are."""
-    views, today = period_views(table, options), options.day
+    views, today = period_views(table), table.options.day
     named = is_forecast or names_forecast(table.grid.name)
     marked = [view for view in views if _is_marked(view, named)]
     periods = {view: parse_period(label(view.header("quantity"))) for view in views}
@@ -43,11 +42,11 @@ def split_periods(table: Table, options: Options, is_forecast: bool = False) -> 
             text = "the forecast's periods have no dates. Head them as in Jan 2027 or 2027-W05"
             if is_forecast:
                 raise refusal("undated-forecast", table.grid.where, f"{text}.")
-            options.warn("undated-forecast", table.grid.where, f"{text}, or orders follow the steady rate.")
+            table.warn("undated-forecast", f"{text}, or orders follow the steady rate.")
         ahead = [_with_span(view, span) for view, span in spans.items()]
         return Outlook([view for view in views if view not in spans], ahead)
     ending = any(_ENDING.search(plain(view.header("quantity").text)) for view in views)
-    of_day = spans_of(sorted(period_days(table, options).values()), ending)
+    of_day = spans_of(sorted(period_days(table).values()), ending)
     spans = {view: of_day[view.given["date"]] for view in views}
     yearly = any(period and period.kind == "year" for period in periods.values())
     if not yearly and any(spans[view][0] > today and _has_figures(view) for view in views):

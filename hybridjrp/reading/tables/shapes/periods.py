@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 from hybridjrp.messages import Choice
 from hybridjrp.reading.advice import refusal
+from hybridjrp.reading.grid import letters
 from hybridjrp.reading.notation import PIECES, plain
-from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import letters
 from hybridjrp.reading.tables.headers.header import Header
 from hybridjrp.reading.tables.headers.vocabulary import FORECAST_WORDS, RANKS
 from hybridjrp.reading.tables.table import Table
@@ -98,9 +97,9 @@ def label(header: Header) -> str:
     return re.sub(r"[^\W\d_]+", lambda word: "" if word[0] in _ABOUT_DEMAND else word[0], text).strip(" _:")
 
 
-def period_views(table: Table, options: Options) -> list[Table]:
+def period_views(table: Table) -> list[Table]:
     """A table of sales for each period's column, up to the last that is filled."""
-    days = period_days(table, options)
+    days = period_days(table)
     filled = [day for column, day in days.items() if any(cell != "" for cell in table.column(column))]
     shared = {field: table.columns[field] for field in ("item", "unit", "demand_unit") if field in table.columns}
     if table.kind == "offers":
@@ -116,17 +115,17 @@ def period_views(table: Table, options: Options) -> list[Table]:
     return views
 
 
-def period_days(table: Table, options: Options) -> dict[int, date]:
+def period_days(table: Table) -> dict[int, date]:
     """The day that each period's column names."""
     columns = period_columns(table)
     labels = [label(table.headers[column]) for column in columns]
     periods = [period for text in labels if (period := parse_period(text))]
     if len(periods) < len(labels):
-        orders = [options.date_order] if options.date_order else likely_orders(labels)
+        orders = [table.options.date_order] if table.options.date_order else likely_orders(labels)
         found = [[each.get("") or each.get(order) for each in map(readings, labels)] for order in orders]
         choices = [[day for day in days if day] for days in found if None not in days]
         if any("" not in readings(text) for text in labels):
-            options.heed("date_order")
+            table.options.heed("date_order")
     else:
         choices = [_run_on(periods), _run_on(periods[::-1])[::-1]]
         choices = [days for days in choices if _is_even(days)][:1] or choices[:1]

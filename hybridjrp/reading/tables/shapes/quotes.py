@@ -7,9 +7,8 @@ from itertools import pairwise
 from statistics import median_low
 from typing import Any
 
+from hybridjrp.reading.grid import Cell, Formatted, shown
 from hybridjrp.reading.notation import CURRENCIES, parse_amount, plain
-from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import Cell, Formatted, shown
 from hybridjrp.reading.tables.headers.columns import found_columns
 from hybridjrp.reading.tables.headers.header import parse_header
 from hybridjrp.reading.tables.headers.vocabulary import ALL_HEADERS, NOT_A_PURCHASE_PRICE, RANKS, TOTAL_WORDS, listed
@@ -35,19 +34,19 @@ _NO_NAME = {*NOT_A_PURCHASE_PRICE, *TOTAL_WORDS, *MONTHS, *(code for code in CUR
 )
 
 
-def quote_views(table: Table, options: Options) -> list[Table]:
+def quote_views(table: Table) -> list[Table]:
     """The table itself, unless it is wide."""
-    mapped = {plain(header) for header in options.columns.get("price", ())}
+    mapped = {plain(header) for header in table.options.columns.get("price", ())}
     wide = _with_stacked_header(table)
     named = {column for column, header in enumerate(wide.headers) if header.text and plain(header.text) in mapped}
     if len(named) == 1 or (mapped and not named and wide is table):
         return [table]
-    found = found_columns(wide, options)
-    others = {column for field, column in found.items() if field in ("item", "name") or field in options.columns}
+    found = found_columns(wide)
+    others = {column for field, column in found.items() if field in ("item", "name") or table.is_mapped(field)}
     others = (others - named) | set(period_columns(wide))
     parts = [labelled(column, header.text) for column, header in enumerate(wide.headers) if column not in others]
     parts = _with_one_break(_numbered([part for part in parts if part.header.text]))
-    has_supplier = bool(options.supplier) or "supplier" in options.columns
+    has_supplier = bool(table.options.supplier) or table.is_mapped("supplier")
     has_supplier |= any(part.column == found.get("supplier") and not (part.field and part.label) for part in parts)
     has_supplier |= any(part.field == "supplier" and not part.label for part in parts)
     prices = _paired(parts)

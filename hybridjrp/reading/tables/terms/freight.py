@@ -3,12 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from hybridjrp.domain.faults import Faults, some
+from hybridjrp.domain.faults import some
 from hybridjrp.messages import Choice
 from hybridjrp.reading.advice import read_as, skip
 from hybridjrp.reading.draft import Draft
+from hybridjrp.reading.grid import shown
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.headers.columns import is_percentage
 from hybridjrp.reading.tables.headers.vocabulary import FREIGHT_AS_ORDER_COST, VAGUE_MINIMUMS
 from hybridjrp.reading.tables.table import Table
@@ -23,24 +23,23 @@ _FEE = re.compile(r"\b(fees?|(sur)?charges?|penalty|frais)\b|zuschlag")
 _LIMIT = re.compile(r"\b(threshold|limit|below|under|up to|bis|unter|seuil)$|grenze")
 
 
-def settle_freight(tables: Sequence[Table], options: Options, faults: Faults) -> None:
+def settle_freight(tables: Sequence[Table], options: Options) -> None:
     lists = [table for table in tables if table.kind in ("offers", "suppliers")]
     is_taken = any({"freight", "free_freight_from"} & table.columns.keys() for table in lists)
     for table in lists:
-        _settle_small_orders(table, is_taken, options, faults)
+        _settle_small_orders(table, is_taken)
     has_threshold = any("free_freight_from" in table.columns for table in lists)
     has_freight = any("freight" in table.columns for table in lists)
     for table in lists:
         columns = table.columns
-        if has_threshold and not has_freight and _is_freight(table, "order_cost", options):
+        if has_threshold and not has_freight and _is_freight(table, "order_cost"):
             columns["freight"] = columns.pop("order_cost")
-        if "freight" in columns and not has_threshold and _is_of_a_line(table, options):
+        if "freight" in columns and not has_threshold and _is_of_a_line(table):
             del columns["freight"]
-        elif "freight" in columns and not has_threshold and table.kind == "offers" and _is_vague(table, options):
-            place = table.header_place(columns["freight"])
+        elif "freight" in columns and not has_threshold and table.kind == "offers" and _is_vague(table):
             of_a_unit = skip("freight", "if it is for each unit, add it to the prices and leave it unread")
-            options.warn("freight-per-order", place, "this is paid once for each order.", of_a_unit)
-        _check_minimum(table, options, faults)
+            table.warn_of("freight-per-order", columns["freight"], "this is paid once for each order.", of_a_unit)
+        _check_minimum(table)
     read = {(table.grid, column) for table in lists for column in table.columns.values()}
     if "freight" in options.columns:
         return
@@ -49,21 +48,20 @@ def settle_freight(tables: Sequence[Table], options: Options, faults: Faults) ->
             about_freight = header.name == "free freight from" or _FREIGHT.intersection(header.words)
             if about_freight and (table.grid, column) not in read and _may_be_money(table, column):
                 text = "this is not read, as it is not one amount of money for each of a supplier's orders."
-                options.warn("unread-term", table.header_place(column), f"{text} Add a unit's freight to its price.")
+                table.warn_of("unread-term", column, f"{text} Add a unit's freight to its price.")
 
 
-def _is_freight(table: Table, field: str, options: Options) -> bool:
-    return field in table.columns and field not in options.columns and table.header(field).name in FREIGHT_AS_ORDER_COST
+def _is_freight(table: Table, field: str) -> bool:
+    return not table.is_mapped(field) and table.header(field).name in FREIGHT_AS_ORDER_COST
 
 
-def _is_vague(table: Table, options: Options) -> bool:
-    header = table.header("freight")
-    return not ("freight" in options.columns or header.text == "freight" or _OF_AN_ORDER.intersection(header.words))
+def _is_vague(table: Table) -> bool:
+    return table.is_guess("freight") and _OF_AN_ORDER.isdisjoint(table.header("freight").words)
 
 
-def _is_of_a_line(table: Table, options: Options) -> bool:
+def _is_of_a_line(table: Table) -> bool:
     """A plain Freight that changes from item to item, or is a percentage."""
-    if not _is_vague(table, options):
+    if not _is_vague(table):
         return False
     shares = any(map(is_percentage, set(table.cells("freight"))))
     return shares or (table.kind == "offers" and table.varies("freight", "supplier"))
@@ -77,20 +75,19 @@ def _may_be_money(table: Table, column: int) -> bool:
     return any(sign in "123456789" for cell in set(table.column(column)) for sign in shown(cell))
 
 
-def _check_minimum(table: Table, options: Options, faults: Faults) -> None:
+def _check_minimum(table: Table) -> None:
     """A Minimum Order with no currency and no unit counts units. One that is ignored could not be ordered."""
-    if {"min_quantity", "min_order_value"} & options.columns.keys() or "min_order_value" in table.columns:
+    if {"min_quantity", "min_order_value"} & table.options.columns.keys() or "min_order_value" in table.columns:
         return
     for column, header in enumerate(table.headers):
         if header.name not in VAGUE_MINIMUMS or header.name == "moq" or header.unit or table.kind != "offers":
             continue
-        place = table.header_place(column)
         as_value = read_as("min_order_value", header.text, "read it as an order's value")
         if column in table.unread() and _may_be_money(table, column):
             as_units = read_as("min_quantity", header.text, "read it as units of each item")
-            faults.add("unclear-minimum", place, "this may be a value or a quantity.", as_value, as_units)
+            table.ask("unclear-minimum", column, "this may be a value or a quantity.", as_value, as_units)
         elif column == table.columns.get("min_quantity") and _is_one_for_each_supplier(table):
-            options.warn("unclear-minimum", place, "this is read as units of each item, but may be money.", as_value)
+            table.warn_of("unclear-minimum", column, "this is read as units of each item, but may be money.", as_value)
 
 
 def _is_one_for_each_supplier(table: Table) -> bool:
@@ -105,7 +102,7 @@ def finish_freight(draft: Draft, tables: Sequence[Table], options: Options) -> N
     suppliers = draft.tables["suppliers"]
     has_cost = options.order_cost is not None or draft.settings.get("order_cost") is not None
     has_cost |= any("order_cost" in table.columns for table in tables)
-    if not has_cost and any(_is_freight(table, "freight", options) for table in tables):
+    if not has_cost and any(_is_freight(table, "freight") for table in tables):
         draft.settings["order_cost"] = 0.0  # without the threshold, this column would have been the order cost
         add = Choice("add a cost of ordering", order_cost=...)
         options.warn("no-order-cost", draft.origin, "an order costs nothing but its freight.", add)
@@ -122,13 +119,13 @@ def finish_freight(draft: Draft, tables: Sequence[Table], options: Options) -> N
         options.warn("zero-threshold", place, f"{text} If it is always free, give a freight of 0.")
 
 
-def _settle_small_orders(table: Table, has_freight: bool, options: Options, faults: Faults) -> None:
+def _settle_small_orders(table: Table, has_freight: bool) -> None:
     """Their fee is freight that larger orders are spared. `has_freight`: a table gives freight or its threshold."""
     names = {column: _name(table, column) for column in table.unread()}
     small = [column for column, name in names.items() if _SMALL.search(name) and _figures(table, column)]
     limits = [column for column in small if _LIMIT.search(names[column])]
     fees = [column for column in small if column not in limits and _FEE.search(names[column])]
-    if not fees or {"freight", "adjustment"} & options.columns.keys():
+    if not fees or {"freight", "adjustment"} & table.options.columns.keys():
         return
     fee, minimum = fees[0], table.columns.get("min_order_value")
     is_amount = not (table.headers[fee].percent or any(map(is_percentage, set(table.column(fee)))))
@@ -141,12 +138,12 @@ def _settle_small_orders(table: Table, has_freight: bool, options: Options, faul
     elif is_amount and minimum is not None:
         columns = {"freight": table.headers[fee].text, "free_freight_from": table.headers[minimum].text}
         fix = Choice("read it as freight, if it lifts the minimum", columns=columns)
-    place, text = table.header_place(fee), "this fee on small orders is not read."
+    text = "this fee on small orders is not read."
     if "surcharge" in names[fee] or "zuschlag" in names[fee]:
-        faults.add("unread-column", place, text, fix, skip("adjustment", "pass it over"))
+        table.ask("unread-column", fee, text, fix, skip("adjustment", "pass it over"))
         table.also_read[fee] = "a fee"  # so that it is reported once
     else:
-        options.warn("unread-term", place, text, fix)
+        table.warn_of("unread-term", fee, text, fix)
 
 
 def _name(table: Table, column: int) -> str:

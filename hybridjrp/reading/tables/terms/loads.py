@@ -3,18 +3,18 @@
 import re
 from collections.abc import Sequence
 
-from hybridjrp.domain.faults import Faults, quoted
+from hybridjrp.domain.faults import quoted
 from hybridjrp.reading.advice import read_as
 from hybridjrp.reading.draft import Draft
+from hybridjrp.reading.grid import shown
 from hybridjrp.reading.notation import PIECES, parse_amount, plain
 from hybridjrp.reading.options import Options
-from hybridjrp.reading.tables.grid import shown
 from hybridjrp.reading.tables.headers.header import Header
 from hybridjrp.reading.tables.headers.phrases import bare_words
 from hybridjrp.reading.tables.offers.measures import Measures
+from hybridjrp.reading.tables.offers.row_units import units_of
 from hybridjrp.reading.tables.offers.rows import Column, Rows
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values.reader import Values
 from hybridjrp.reading.tables.values.units import MEASURES, PACKS, PIECE, Unit, parse_unit, split_unit
 
 PALLET = parse_unit("pallet")
@@ -67,15 +67,15 @@ def measure_of(unit: Unit) -> str:
     return {"ton": "mass", "gallon": "volume"}.get(measure, measure)
 
 
-def settle_loads(tables: Sequence[Table], options: Options, faults: Faults) -> Unit | None:
+def settle_loads(tables: Sequence[Table], options: Options) -> Unit | None:
     """Choose the columns of loads, which matter only where trucks are paid for. Gives the unit of the trucks."""
     paid = [table for table in tables if "truck_cost" in table.columns]
     holding = [table for table in tables if "truck_capacity" in table.columns]
     if not paid:
         for table in holding:
-            if table.header("truck_capacity").text != "truck_capacity" and "truck_capacity" not in options.columns:
-                place = table.header_place(table.columns.pop("truck_capacity"))
-                options.warn("unread-term", place, "no column says what a truck costs, so this is not read.")
+            if table.is_guess("truck_capacity"):
+                column = table.columns.pop("truck_capacity")
+                table.warn_of("unread-term", column, "no column says what a truck costs, so this is not read.")
         return None
     unit = next((unit for table in holding for unit in row_units(table, "truck_capacity") if unit), None)
     if not holding and all({"pallet", "palette"}.intersection(each.header("truck_cost").words) for each in paid):
@@ -83,13 +83,13 @@ def settle_loads(tables: Sequence[Table], options: Options, faults: Faults) -> U
     if not any("unit_load" in table.columns for table in tables) and "unit_load" not in options.columns:
         for table in tables:
             if table.kind in ("items", "offers", "history"):
-                _choose(table, unit, options, faults)
-    _check_unnamed([table for table in tables if "unit_load" in table.columns], holding, unit, options, faults)
+                _choose(table, unit)
+    _check_unnamed([table for table in tables if "unit_load" in table.columns], holding, unit)
     return unit
 
 
-def _choose(table: Table, unit: Unit | None, options: Options, faults: Faults) -> None:
-    found = {n: measure for n in range(len(table.headers)) if (measure := _measure_in(table, n, options))}
+def _choose(table: Table, unit: Unit | None) -> None:
+    found = {n: measure for n in range(len(table.headers)) if (measure := _measure_in(table, n))}
     if not (unit and measure_of(unit) == "volume"):  # a plain Volume is as likely a number sold
         found = {n: measure for n, measure in found.items() if table.headers[n].words != ("volume",)}
     fitting = [n for n, measure in found.items() if not unit or measure == measure_of(unit)]
@@ -98,15 +98,15 @@ def _choose(table: Table, unit: Unit | None, options: Options, faults: Faults) -
         fitting = [n for n in fitting if _GROSS.intersection(table.headers[n].words)] or fitting
     if len(fitting) > 1:
         ways = [read_as("unit_load", table.headers[n].text) for n in fitting]
-        faults.add("which-column", table.header_place(fitting[0]), "several columns could fill the trucks.", *ways)
+        table.ask("which-column", fitting[0], "several columns could fill the trucks.", *ways)
     elif fitting:
         table.columns = {field: n for field, n in table.columns.items() if n != fitting[0]} | {"unit_load": fitting[0]}
 
 
-def _measure_in(table: Table, column: int, options: Options) -> str | None:
+def _measure_in(table: Table, column: int) -> str | None:
     """What a column tells of one unit. A total, and in a history any plain weight, is that of a line."""
     header = table.headers[column]
-    may_be_pack = table.columns.get("pack_size") == column and "pack_size" not in options.columns
+    may_be_pack = table.columns.get("pack_size") == column and not table.is_mapped("pack_size")
     if not (column in table.unread() or (may_be_pack and counts_per_pallet(header))) or header.currency:
         return None
     if not any(parse_amount(shown(cell)) or split_unit(shown(cell)) for cell in set(table.column(column))):
@@ -125,9 +125,7 @@ def _measure_in(table: Table, column: int, options: Options) -> str | None:
     return None
 
 
-def _check_unnamed(
-    loaded: Sequence[Table], holding: Sequence[Table], of_trucks: Unit | None, options: Options, faults: Faults
-) -> None:
+def _check_unnamed(loaded: Sequence[Table], holding: Sequence[Table], of_trucks: Unit | None) -> None:
     """Where only one side names its unit, the other has the same. But kilograms and tonnes are easily mixed."""
     units = (unit for table in loaded for unit in row_units(table, "unit_load"))
     of_loads = next((unit for unit in units if unit and unit != PIECE), None)
@@ -141,19 +139,18 @@ def _check_unnamed(
     amounts = map(parse_amount, map(shown, holding[0].cells("truck_capacity")))
     sizes = [amount.with_point or 0 for amount in amounts if amount]
     is_usual = unit in map(parse_unit, ("kg", "lb")) and all(not 0 < size < 100 for size in sizes)
-    place = table.header_place(table.columns[field])
     if is_usual or unit in (parse_unit("m3"), parse_unit("ft3"), PALLET):
-        options.warn("unit-assumed", place, f"this names no unit, and is taken to be in {unit.text}.")
+        table.warn_of("unit-assumed", table.columns[field], f"this names no unit, and is taken to be in {unit.text}.")
     else:
         text = f"this names no unit, and may not be in {quoted(unit.text)} as the {others} are."
         fix = f"Add its unit to the header, as in '{table.header(field).text} (kg)'."
-        faults.add("unclear-unit", place, f"{text} {fix}")
+        table.ask("unclear-unit", table.columns[field], f"{text} {fix}")
 
 
-def in_truck_units(table: Table, field: str, numbers: Column, of_trucks: Unit | None, values: Values) -> Column:
+def in_truck_units(table: Table, field: str, numbers: Column, of_trucks: Unit | None) -> Column:
     if field == "unit_load" and counts_per_pallet(table.header(field)):
         numbers = [1 / number if number else None for number in numbers]
-        values.remarks[table, field] = "units on one pallet"
+        table.remarks[field] = "units on one pallet"
     units = row_units(table, field)
     of_trucks = of_trucks or next(filter(None, units), None)
     for record, unit in enumerate(units):
@@ -161,11 +158,11 @@ def in_truck_units(table: Table, field: str, numbers: Column, of_trucks: Unit | 
             continue
         if size := unit.size_in(of_trucks):
             numbers[record] = float(f"{numbers[record] * size:.14g}")
-            values.remarks[table, field] = f"turned into {of_trucks.text}"
+            table.remarks[field] = f"turned into {of_trucks.text}"
         else:
             text = f"{quoted(unit.text)} cannot be turned into {quoted(of_trucks.text)}, the unit of the trucks."
             text += " Give all loads and trucks in one measure."
-            values.faults.add("unlike-units", table.place(record, field), text, kind="loads")
+            table.fault("unlike-units", record, field, text, kind="loads")
     return numbers
 
 
@@ -180,8 +177,8 @@ def of_one_unit(table: Table, items: Column, loads: Column, measures: Measures) 
     elif _PIECE_WORDS.intersection(header.words):
         units = [PIECE] * len(items)
     else:
-        units = measures.units.first(table, (), ("demand_unit", "unit"))
-    measures.scale(rows, "unit_load", measures.units.with_contents(rows, units), per=True)
+        units = units_of(table, (), ("demand_unit", "unit"))
+    measures.scale(rows, "unit_load", measures.with_contents(rows, units), per=True)
     return loads
 
 

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
+from hybridjrp.reading.grid import Cell
 from hybridjrp.reading.notation import FREE, Amount, parse_amount, plain
-from hybridjrp.reading.tables.grid import Cell
 from hybridjrp.reading.tables.headers.layout import DISCOUNTS
 from hybridjrp.reading.tables.values.units import Unit, parse_unit, split_unit
 

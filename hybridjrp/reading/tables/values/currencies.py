@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from hybridjrp.domain.faults import Faults
 from hybridjrp.messages import Choice
 from hybridjrp.reading.notation import CURRENCIES, Amount, plain
 from hybridjrp.reading.options import Options
@@ -18,10 +17,10 @@ def _codes(sign: str) -> Codes:
 class Currencies:
     """An amount that names no currency is in the user's own: the one that has no exchange rate."""
 
-    def __init__(self, options: Options, faults: Faults) -> None:
+    def __init__(self, options: Options) -> None:
         self._rates = {_codes(sign)[0]: rate for sign, rate in options.exchange_rates.items()}
         self._first_places: dict[Codes, str] = {}
-        self._options, self._faults = options, faults
+        self.options = options
 
     def convert(
         self,
@@ -43,8 +42,7 @@ class Currencies:
                 rates[signs] = self._rate(*signs, table.place(record, field), is_price)
             numbers[record] = number * rates[signs]
         if (None, None) in rates and len(rates) > 1:
-            place = table.header_place(table.columns[field])
-            self._options.warn("currency-assumed", place, "amounts with no currency are not converted.")
+            table.warn_of("currency-assumed", table.columns[field], "amounts with no currency are not converted.")
         return numbers
 
     def _rate(self, own: str | None, of_row: str | None, place: str, is_price: bool) -> float:
@@ -55,7 +53,7 @@ class Currencies:
             codes = _codes(of_row)
         elif of_row and is_price:
             text = f"this is shown in {codes[0]}, but its row says {of_row}. Make them agree, or remove the sign."
-            self._faults.add("conflicting-currencies", place, text, kind="currencies")
+            self.options.fault("conflicting-currencies", place, text, kind="currencies")
         self._first_places.setdefault(codes, place)
         return self._rate_of(codes) or 1.0
 
@@ -69,9 +67,9 @@ class Currencies:
             for codes, place in others:
                 text = f"mixed currencies: this is in {codes[0]}, and {own_place} in {own[0]}."
                 label = f"give the worth of one {codes[0]} in the currency you plan in"
-                self._faults.add("mixed-currencies", place, text, Choice(label, exchange_rates={codes[0]: ...}))
+                self.options.fault("mixed-currencies", place, text, Choice(label, exchange_rates={codes[0]: ...}))
         for code, rate in self._rates.items():
             if any(code in codes for codes in self._first_places):
-                self._options.note("currency-converted", "", f"Amounts in {code} are multiplied by {rate:g}.")
+                self.options.note("currency-converted", "", f"Amounts in {code} are multiplied by {rate:g}.")
             else:
-                self._options.warn_idle("exchange_rates", f"no amount is in {code}")
+                self.options.warn_idle("exchange_rates", f"no amount is in {code}")

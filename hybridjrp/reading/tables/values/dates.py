@@ -9,8 +9,8 @@ from contextlib import suppress
 from datetime import date, timedelta
 from functools import lru_cache
 
+from hybridjrp.reading.grid import Cell, shown
 from hybridjrp.reading.notation import plain
-from hybridjrp.reading.tables.grid import Cell, shown
 
 _MONTH_NAMES = (
     "jan january januar jän jänner janv janvier ene enero januari 一月",

@@ -4,9 +4,9 @@ import re
 
 from hybridjrp.domain.durations import years
 from hybridjrp.messages import Choice
+from hybridjrp.reading.grid import Cell, Unreadable, shown
 from hybridjrp.reading.notation import parse_duration
-from hybridjrp.reading.tables.grid import Cell, Unreadable, shown
-from hybridjrp.reading.tables.values.column import ColumnReading
+from hybridjrp.reading.tables.table import Table
 
 _LONGEST_LEAD_TIME = 3  # years. A bare number beyond it is in another unit, or is a slip.
 _SHORT_UNITS = dict.fromkeys(("hours", "hrs"), "h") | dict.fromkeys(("seconds", "secs", "sec"), "s")
@@ -15,12 +15,11 @@ _UNIT_NAMES = {"d": "days", "w": "weeks", "m": "months", "y": "years", "h": "hou
 _UNIT_NAMES["wd"] = "working days"
 
 
-def read_durations(column: ColumnReading, cells: list[Cell]) -> list[str | None]:
-    table, field = column.table, column.field
+def read_durations(table: Table, field: str, cells: list[Cell]) -> list[str | None]:
     header = table.header(field)
     short = next((_SHORT_UNITS[word] for word in header.words if word in _SHORT_UNITS), None)
     stated = (header.period or "").lstrip("0123456789") or short
-    given = None if stated else column.options.duration_unit
+    given = None if stated else table.options.duration_unit
     unit = stated or (given and given[0]) or table.declared(field).bare_unit
     durations: list[str | None] = []
     for record, cell in enumerate(cells):
@@ -33,20 +32,22 @@ def read_durations(column: ColumnReading, cells: list[Cell]) -> list[str | None]
             duration = duration[:-1] + unit
         durations.append(duration or text or None)
         if isinstance(cell, Unreadable):
-            column.fault("unreadable-cell", record, f"{cell.shown} {cell.fix}")
+            table.fault("unreadable-cell", record, field, f"{cell.shown} {cell.fix}")
         elif bare and not unit:
             ways = [Choice(f"take it as {each}", duration_unit=each) for each in ("days", "weeks", "months")]
             by_hand = Choice(f"write {text}d, {text}w or {text}m")
-            column.fault("no-duration-unit", record, f"{text} has no unit.", *ways, by_hand)
+            table.fault("no-duration-unit", record, field, f"{text} has no unit.", *ways, by_hand)
         elif bare and duration:
-            column.remark(f"in {_UNIT_NAMES[unit or 'd']}")
+            table.remarks.setdefault(field, f"in {_UNIT_NAMES[unit or 'd']}")
             if given:
-                column.options.heed("duration_unit")
+                table.options.heed("duration_unit")
             if field == "lead_time" and years(duration) > _LONGEST_LEAD_TIME:
                 ways = [Choice("correct it")]
                 if not stated and unit != "s":
                     ways.append(Choice("take it as seconds", duration_unit="seconds"))
-                column.fault("long-lead-time", record, f"{text} {_UNIT_NAMES[unit or 'd']} is no lead time.", *ways)
+                table.fault(
+                    "long-lead-time", record, field, f"{text} {_UNIT_NAMES[unit or 'd']} is no lead time.", *ways
+                )
     return durations
 
 

@@ -7,21 +7,20 @@ from datetime import date
 from typing import Any
 
 from hybridjrp.domain.durations import years
-from hybridjrp.domain.faults import Faults, quoted
+from hybridjrp.domain.faults import quoted
 from hybridjrp.messages import Choice
 from hybridjrp.reading.advice import MISSING_ID, skip
+from hybridjrp.reading.grid import LONG_TABLE, Cell, Formatted, Unreadable, shown
 from hybridjrp.reading.notation import FLAGS, LEAST_PERCENT, TARGETS, Amount, int_if_whole, plain
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
-from hybridjrp.reading.tables.grid import LONG_TABLE, Cell, Formatted, Unreadable, shown
 from hybridjrp.reading.tables.headers.layout import DISCOUNTS
 from hybridjrp.reading.tables.headers.vocabulary import NO_LIMIT, NO_VALUE
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.amounts import decimal_marks, is_unclear, written_amount
-from hybridjrp.reading.tables.values.column import ColumnReading
 from hybridjrp.reading.tables.values.currencies import Currencies
 from hybridjrp.reading.tables.values.date_columns import read_days
 from hybridjrp.reading.tables.values.durations import read_durations
-from hybridjrp.reading.tables.values.units import Unit, split_unit
+from hybridjrp.reading.tables.values.units import split_unit
 from hybridjrp.reading.weekdays import read_weekdays
 
 _NEEDS_A_VALUE = ("price", "demand")
@@ -33,11 +32,9 @@ _MANGLED_ID = re.compile(r"\d[.,]\d+E\+\d\d|#(N/A|REF!|VALUE!|NAME\?)")
 class Values:
     """Reads columns. A number that cannot be read is reported, and stands as NaN so that the checks can go on."""
 
-    def __init__(self, tables: Sequence[Table], options: Options, faults: Faults) -> None:
-        self.tables, self.options, self.faults = tables, options, faults
-        self.currencies = Currencies(options, faults)
-        self.remarks: dict[tuple[Table, str], str] = {}  # how a column was read, where that needs saying
-        self.cell_units: dict[tuple[Table, str], dict[int, Unit]] = {}  # by record, as in "25 kg" or "18.00/case"
+    def __init__(self, tables: Sequence[Table], options: Options) -> None:
+        self.tables, self.options = tables, options
+        self.currencies = Currencies(options)
         self._marks_around: dict[object, set[str]] = {}
 
     def read(self, table: Table, field: str, currencies: Sequence[str | None] = ()) -> list[Any]:
@@ -45,7 +42,7 @@ class Values:
         if field not in table.columns:
             return [table.given.get(field)] * len(table.rows)
         if len(table.rows) >= LONG_TABLE and field in ("item", "price", "quantity"):
-            self.options.note("progress", table.grid.where, f"reading the {field} of {len(table.rows):,} rows ...")
+            table.note("progress", f"reading the {field} of {len(table.rows):,} rows ...")
         cells, declared = table.cells(field), table.declared(field)
         if declared.kind == "weekdays":
             return [None if shown(cell).lower() in NO_VALUE else read_weekdays(shown(cell)) for cell in cells]
@@ -65,7 +62,7 @@ class Values:
         if declared.kind == "date":
             return [day and day.isoformat() for day in self.days(table, field)]
         if declared.kind == "duration":
-            return read_durations(self._column(table, field), cells)
+            return read_durations(table, field, cells)
         known: dict[Cell, Amount | None] = {"": None}  # texts that were read with nothing to report
         amounts = [known[x] if x in known else self._amount(table, n, field, x, known) for n, x in enumerate(cells)]
         numbers = self._numbers(table, field, amounts)
@@ -85,14 +82,11 @@ class Values:
         """A column in which every row needs an id."""
         texts = self.read(table, field)
         for record in (record for record, text in enumerate(texts) if text is None):
-            self._column(table, field).fault("missing-id", record, MISSING_ID)
+            table.fault("missing-id", record, field, MISSING_ID)
         return texts
 
     def days(self, table: Table, field: str) -> list[date | None]:
-        return read_days(self._column(table, field))
-
-    def _column(self, table: Table, field: str) -> ColumnReading:
-        return ColumnReading(table, field, self.options, self.faults, self.remarks)
+        return read_days(table, field)
 
     def _words(self, table: Table, field: str, cells: list[Cell]) -> list[str | None]:
         choices = table.declared(field).choices
@@ -103,13 +97,15 @@ class Values:
         return [known[x] if x in known else self._text(table, n, field, x) for n, x in enumerate(cells)]
 
     def _text(self, table: Table, record: int, field: str, cell: Cell) -> str | None:
-        text, kind, column = shown(cell), table.declared(field).kind, self._column(table, field)
+        text, kind = shown(cell), table.declared(field).kind
         if isinstance(cell, Unreadable):
             if kind != "text":
-                column.fault("unreadable-cell", record, f"{cell.shown} {cell.fix}")
+                table.fault("unreadable-cell", record, field, f"{cell.shown} {cell.fix}")
             return text if kind == "id" else None
         if kind == "id" and ("E+" in text or "#" in text) and _MANGLED_ID.fullmatch(text):
-            column.fault("mangled-id", record, f"a spreadsheet has turned this id into {text}. Export it as text.")
+            table.fault(
+                "mangled-id", record, field, f"a spreadsheet has turned this id into {text}. Export it as text."
+            )
         return text or None
 
     def _amount(self, table: Table, record: int, field: str, cell: Cell, known: dict[Cell, Amount | None]) -> Amount:
@@ -135,11 +131,11 @@ class Values:
             problem = f"{quoted(shown(cell))} is shown as money, and the {field} is not. Type a plain number."
         else:
             if unit:
-                self.cell_units.setdefault((table, field), {})[record] = unit
+                table.cell_units.setdefault(field, {})[record] = unit
             elif isinstance(cell, str):
                 known[cell] = amount
             return amount
-        self._column(table, field).fault(code, record, problem, *ways)
+        table.fault(code, record, field, problem, *ways)
         return Amount(math.nan, None, percent=True)
 
     def _numbers(self, table: Table, field: str, amounts: list[Amount | None]) -> list[float | None]:
@@ -165,11 +161,11 @@ class Values:
         readings = {"point": amount.with_point, "comma": amount.with_comma}
         if len(marks) == 1:
             mark = marks.pop()
-            self.remarks[table, field] = f"{texts[0]} means {readings[mark]:g}, going by the other numbers"
+            table.remarks[field] = f"{texts[0]} means {readings[mark]:g}, going by the other numbers"
             return mark
         ways = [Choice(f"read it as {number:g}", decimal=mark) for mark, number in readings.items()]
         text = f"{quoted(texts[0])} can be read two ways."
-        self._column(table, field).fault("unclear-number", unclear[0], text, *ways)
+        table.fault("unclear-number", unclear[0], field, text, *ways)
         return None
 
     def _around(self, table: Table) -> set[str]:
@@ -185,17 +181,17 @@ class Values:
         if field in TARGETS:  # nobody aims at 0.95%, or at 9,500%
             for record in (record for record in bare if LEAST_PERCENT <= numbers[record] <= 100):
                 numbers[record] = round(numbers[record] / 100, 12)
-                self.remarks[table, field] = "in percent"
+                table.remarks[field] = "in percent"
             return numbers
         if not bare or not (table.header(field).percent or field in DISCOUNTS):
             return numbers
         if all(numbers[record] < 1 for record in bare):
             number = numbers[bare[0]]
             text = f"{number:g} could mean {number:g}% or {number * 100:g}%. Write this column's values with a % sign."
-            self._column(table, field).fault("unclear-percent", bare[0], text)
+            table.fault("unclear-percent", bare[0], field, text)
         for record in bare:
             numbers[record] /= 100
-        self.remarks[table, field] = "in percent"
+        table.remarks[field] = "in percent"
         return numbers
 
     def _scaled(self, table: Table, field: str, numbers: list[float | None]) -> list[float | None]:
@@ -205,12 +201,12 @@ class Values:
             period = DEMAND_PERIODS[self.options.demand_per]
         power = 0.5 if declared.per == "root of a year" else 1
         if period and (factor := round(1 / years(period), 12) ** power) != 1:
-            self.remarks[table, field] = f"per {period}, so times {factor:.4g} for a year"
+            table.remarks[field] = f"per {period}, so times {factor:.4g} for a year"
         elif field in ("demand", "demand_sd"):
-            self.remarks.setdefault((table, field), "a year")
+            table.remarks.setdefault(field, "a year")
         per = header.per if declared.kind == "money" else 1
         if per != 1:
-            self.remarks[table, field] = f"divided by {per:g}"
+            table.remarks[field] = f"divided by {per:g}"
         return numbers if factor == per == 1 else [number and number * factor / per for number in numbers]
 
 

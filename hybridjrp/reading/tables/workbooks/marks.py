@@ -5,8 +5,8 @@ The first two must not read as blanks, which would turn a capacity of #N/A into 
 
 import re
 
+from hybridjrp.reading.grid import Formatted, Unreadable
 from hybridjrp.reading.notation import CURRENCIES, plain
-from hybridjrp.reading.tables.grid import Formatted, Unreadable
 
 Mark = Formatted | Unreadable  # a Formatted here still lacks its number
 

@@ -11,9 +11,10 @@ from typing import Protocol
 from python_calamine import PasswordError
 
 from hybridjrp.errors import InputError
+from hybridjrp.messages import Place
 from hybridjrp.reading import limits
-from hybridjrp.reading.advice import in_file, refusal
-from hybridjrp.reading.tables.grid import Contents, Grid, widen
+from hybridjrp.reading.advice import refusal
+from hybridjrp.reading.grid import Contents, Grid, widen
 from hybridjrp.reading.tables.headers.header import HEADER_WITHIN
 from hybridjrp.reading.tables.workbooks.ods import Ods
 from hybridjrp.reading.tables.workbooks.package import Package
@@ -36,14 +37,14 @@ def open_workbook(data: bytes, path: Path) -> list[Grid]:
 
 def _zipped_book(data: bytes, path: Path) -> Book:
     archive = zipfile.ZipFile(io.BytesIO(data))
-    limits.check_unpacked(in_file(path), sum(member.file_size for member in archive.infolist()))
+    limits.check_unpacked(Place(path), sum(member.file_size for member in archive.infolist()))
     members = archive.namelist()
     if "META-INF/manifest.xml" in members and b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise PasswordError
     if "content.xml" in members:
         return Ods(archive)
-    package = Package(archive)
-    return Xlsb(data, package) if package.workbook.endswith(".bin") else Xlsx(data, package)
+    package = Package(archive, data)
+    return Xlsb(package) if package.workbook.endswith(".bin") else Xlsx(package)
 
 
 def _binary_book(data: bytes) -> Book:
@@ -68,7 +69,7 @@ def _clear_faults(path: Path) -> Iterator[None]:
 
 
 def _load(book: Book, name: str, path: Path) -> Contents:
-    place = in_file(path).within(f", sheet {name!r}", sheet=name)
+    place = Place(path).within(f", sheet {name!r}", sheet=name)
     with _clear_faults(path):
         contents = book.sheet(name, place)
     _spread_merges(contents, place)

@@ -1,13 +1,25 @@
-"""The zip archive around an .xlsx or .xlsb workbook, whose parts are found through links."""
+"""The zip archive around an .xlsx or .xlsb workbook, whose parts are found through links.
 
+Its values come from calamine, which tells of no errors or number formats, and lays out the whole rectangle that the
+values span. So each format scans the sheet first, for its marks and its span.
+"""
+
+import io
 import posixpath
 from typing import IO
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+from hybridjrp.reading.grid import Cell, Contents, Formatted, Merge, widen
+from hybridjrp.reading.tables.workbooks.marks import Mark
+
+Marks = dict[tuple[int, int], Mark]  # by row and column
+
 
 class Package:
-    def __init__(self, archive: ZipFile) -> None:
+    def __init__(self, archive: ZipFile, data: bytes) -> None:
         self._archive = archive
         self._members = {_key(name): name for name in archive.namelist()}
         books = [name for name in ("xl/workbook.xml", "xl/workbook.bin") if name in self]
@@ -15,6 +27,24 @@ class Package:
         if not books:
             raise ValueError("it has no sheets")
         self.workbook = books[0]
+        self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self.names = [sheet.name for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+
+    def marked_sheet(self, name: str, marks: Marks) -> Contents:
+        sheet = self._book.get_sheet_by_name(name)
+        rows: list[list[Cell]] = [
+            [cell.strip() if isinstance(cell, str) else cell for cell in row] if row.count("") < len(row) else []
+            for row in sheet.to_python(skip_empty_area=False)
+        ]
+        for (row, column), mark in marks.items():
+            rows += [[] for _ in range(row + 1 - len(rows))]
+            value = widen(rows[row], column + 1)[column]
+            if not isinstance(mark, Formatted):
+                rows[row][column] = mark
+            elif isinstance(value, int | float):
+                rows[row][column] = mark._replace(number=value)
+        merges = [Merge(top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
+        return Contents(rows, merges=merges)
 
     def __contains__(self, part: str) -> bool:
         return _key(part) in self._members

@@ -7,8 +7,8 @@ import xlrd
 from python_calamine import PasswordError
 from xlrd.compdoc import CompDoc
 
+from hybridjrp.reading.grid import Cell, Contents, Merge
 from hybridjrp.reading.limits import Span
-from hybridjrp.reading.tables.grid import Cell, Contents, Merge
 from hybridjrp.reading.tables.workbooks.marks import coded_error, format_mark
 
 

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from struct import pack, unpack_from
 
+from hybridjrp.reading.grid import Contents, Formatted, Merge
 from hybridjrp.reading.limits import Span
-from hybridjrp.reading.tables.grid import Contents, Formatted, Merge
-from hybridjrp.reading.tables.workbooks.calamine import Calamine, Marks
 from hybridjrp.reading.tables.workbooks.marks import coded_error, format_mark
-from hybridjrp.reading.tables.workbooks.package import Package
+from hybridjrp.reading.tables.workbooks.package import Marks, Package
 
 _ROW, _FORMAT, _STYLE, _SHEET, _MERGE, _BEGIN_CELL_STYLES = 0, 44, 47, 156, 176, 617
 _BLANK, _RICH_TEXT = 1, 62
@@ -16,9 +15,8 @@ _FULL_FORMS = {short: short - 11 for short in range(12, 19)}  # a cell right aft
 
 
 class Xlsb:
-    def __init__(self, data: bytes, package: Package) -> None:
-        self._package, self._values, self._styles = package, Calamine(data), _styles(package)
-        self.names = self._values.names
+    def __init__(self, package: Package) -> None:
+        self._package, self.names, self._styles = package, package.names, _styles(package)
         links = package.links(package.workbook)
         self._parts = {}
         for kind, record in _records(package, package.workbook):
@@ -43,7 +41,7 @@ class Xlsb:
                     marks[row, column] = mark
             elif kind == _MERGE:
                 merges.append(Merge(*unpack_from("<III", record)))
-        return self._values.marked_sheet(name, marks)._replace(merges=merges)
+        return self._package.marked_sheet(name, marks)._replace(merges=merges)
 
 
 def _styles(package: Package) -> dict[int, Formatted | None]:

@@ -4,17 +4,15 @@ from functools import lru_cache
 from string import ascii_letters, digits
 from xml.etree import ElementTree
 
+from hybridjrp.reading.grid import Contents, Formatted
 from hybridjrp.reading.limits import Span
-from hybridjrp.reading.tables.grid import Contents, Formatted
-from hybridjrp.reading.tables.workbooks.calamine import Calamine, Marks
 from hybridjrp.reading.tables.workbooks.marks import UNCALCULATED, Mark, error, format_mark
-from hybridjrp.reading.tables.workbooks.package import Package
+from hybridjrp.reading.tables.workbooks.package import Marks, Package
 
 
 class Xlsx:
-    def __init__(self, data: bytes, package: Package) -> None:
-        self._package, self._values, self._styles = package, Calamine(data), _styles(package)
-        self.names = self._values.names
+    def __init__(self, package: Package) -> None:
+        self._package, self.names, self._styles = package, package.names, _styles(package)
         links = package.links(package.workbook)
         self._parts = {
             sheet.get("name"): links[value]
@@ -39,7 +37,7 @@ class Xlsx:
                         if mark := self._mark(cell):
                             marks[at] = mark
                 element.clear()
-        return self._values.marked_sheet(name, marks)
+        return self._package.marked_sheet(name, marks)
 
     def _mark(self, cell: ElementTree.Element) -> Mark | None:
         kind = cell.get("t")

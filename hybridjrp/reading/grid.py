@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hybridjrp.messages import Place
-from hybridjrp.reading.advice import in_file
 from hybridjrp.reading.notation import number_text
 
 LONG_TABLE = 250_000  # rows, from which reading tells of its progress
@@ -72,8 +71,8 @@ class Grid:
     @cached_property
     def where(self) -> Place:
         if self.sheet is None:
-            return in_file(self.path)
-        return in_file(self.path).within(f", sheet {self.sheet!r}", sheet=self.sheet)
+            return Place(self.path)
+        return Place(self.path).within(f", sheet {self.sheet!r}", sheet=self.sheet)
 
     def __str__(self) -> str:
         return str(self.where)

@@ -1,1 +1,0 @@
-"""Plans as tables of order lines."""
