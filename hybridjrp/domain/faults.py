@@ -30,9 +30,6 @@ class Faults:
         if self._kinds[kind] <= SHOWN_OF_A_KIND:
             self._shown.append(Fault(code, text, *choices, at=place))
 
-    def add_text(self, place: str, text: str, kind: str = "") -> None:
-        self.add("bad-input", place, text, kind=kind)
-
     def check(self) -> None:
         rest = [
             Fault("more-faults", f"... and {count - SHOWN_OF_A_KIND:,} more faults{kind and ' in '}{kind}.")
