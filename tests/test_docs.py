@@ -28,7 +28,7 @@ def test_the_readme_shows_real_output(tmp_path):
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     planned, _ = [
         subprocess.run([sys.executable, "-m", *line.split()], cwd=tmp_path, capture_output=True, text=True, check=True)
-        for line in re.findall(r"^hybridjrp \w+ instances/.*", readme, re.MULTILINE)
+        for line in re.findall(r"(?:^|&& )(hybridjrp \w+ instances/.*)", readme, re.MULTILINE)
     ]
     assert planned.stdout.startswith(re.search(r"```text\n(.*?)```", readme, re.DOTALL)[1])
     assert "163,120.68" in (tmp_path / "report.html").read_text(encoding="utf-8")
