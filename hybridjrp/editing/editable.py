@@ -2,35 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from hybridjrp.domain.calendar import Calendar
-from hybridjrp.domain.cost import Bill, PricedLine, bill, cargo, price_line
+from hybridjrp.domain.cost import Bill, Costs, PricedLine, bill, cargo, price_line
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.domain.records import Conflict
 
 NEW_GROUP = -1  # in a move, a group that the plan does not have yet
 TimedLine = tuple[float, PricedLine]  # with its group's cycle
-OrderKey = tuple[int, str]  # a group and a supplier
 Contents = tuple[int, float, float]  # what an order's bill depends on: its lines, value and load
+Tally = dict[tuple[int, str], Contents]  # by group and supplier
 EMPTY = 0, 0.0, 0.0
 NO_ORDER = Bill(0.0, 0.0, 0, 0.0, 0.0)
-
-
-class Change(NamedTuple):
-    """What is added a year to each kind of cost. The fields are those of `Costs`."""
-
-    purchase: float
-    holding: float
-    lines: float
-    safety_stock: float
-    waste: float
-    ordering: float
-    freight: float
-    trucks: float
-    fees: float
-    penalties: float
 
 
 class Obstacle(NamedTuple):
@@ -47,12 +33,9 @@ class Move(NamedTuple):
 
     old: Sequence[PricedLine]
     new: Sequence[TimedLine]
-    change: Change
+    change: Costs  # what is added a year to each kind
+    cost: float  # and in all
     obstacles: Sequence[Obstacle]
-
-    @property
-    def cost(self) -> float:
-        return sum(self.change)
 
 
 class EditablePlan:
@@ -70,8 +53,9 @@ class EditablePlan:
         self.cycles = [group.cycle for group in plan.groups]
         self.lines: dict[str, dict[str, PricedLine]] = defaultdict(dict)  # by item and supplier
         self.orders: dict[str, dict[int, dict[str, PricedLine]]] = defaultdict(dict)  # by supplier, group and item
-        self.contents: dict[OrderKey, Contents] = {}
+        self.contents: Tally = {}
         self.conflicts: dict[str, list[tuple[str, Conflict]]] = defaultdict(list)  # each with the other item
+        self.bill = lru_cache(maxsize=64)(self._bill)  # the trials of a line ask for the same bills again
         for conflict in instance.conflicts:
             self.conflicts[conflict.item].append((conflict.other, conflict))
             self.conflicts[conflict.other].append((conflict.item, conflict))
@@ -95,9 +79,10 @@ class EditablePlan:
 
     def may_join(self, item: str, others: Container[str]) -> bool:
         """Whether it makes no forbidden pair with these items."""
-        return not any(each.forbidden and other in others for other, each in self.conflicts.get(item, ()))
+        conflicts = self.conflicts.get(item)
+        return not (conflicts and any(each.forbidden and other in others for other, each in conflicts))
 
-    def bill(self, supplier: str, contents: Contents) -> Bill:
+    def _bill(self, supplier: str, contents: Contents) -> Bill:
         lines, value, load = contents
         return bill(self.instance.supplier_by_id[supplier], value, load) if lines else NO_ORDER
 
@@ -105,14 +90,21 @@ class EditablePlan:
         """What an order lacks of its minimum value."""
         return self.bill(supplier, self.contents.get((group, supplier), EMPTY)).short
 
-    def tally(self, changed: dict[OrderKey, Contents], cycle: float, priced: PricedLine, sign: int) -> None:
+    def load_without(self, group: int, supplier: str, lines: Iterable[PricedLine]) -> float:
+        own = (each for each in lines if (each.group, each.line.supplier) == (group, supplier))
+        taken = sum(cargo(self.instance, self.cycles[group], each)[1] for each in own)
+        return self.contents.get((group, supplier), EMPTY)[2] - taken
+
+    def tally(self, changed: Tally, cycle: float, priced: PricedLine, sign: int) -> None:
         """Note in `changed` what a line's order holds once the line is added (1) or taken out (-1)."""
         key = priced.group, priced.line.supplier
         lines, value, load = changed.get(key) or self.contents.get(key, EMPTY)
         own_value, own_load = cargo(self.instance, cycle, priced)
-        if sign < 0 and own_load > load * (1 - 1e-9):  # a rounding error must not fill a truck
-            own_load = load
-        changed[key] = lines + sign, max(0.0, value + sign * own_value), load + sign * own_load
+        if sign > 0:
+            changed[key] = lines + 1, value + own_value, load + own_load
+        else:
+            rest = load - own_load if own_load < load * (1 - 1e-9) else 0.0  # a rounding error must not fill a truck
+            changed[key] = lines - 1, max(0.0, value - own_value), rest
 
     def add(self, priced: PricedLine) -> None:
         item, supplier = priced.line.item, priced.line.supplier

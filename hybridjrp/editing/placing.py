@@ -9,8 +9,8 @@ from typing import NamedTuple
 from hybridjrp.domain.cost import PricedLine
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.records import Offer
-from hybridjrp.editing.editable import EMPTY, NEW_GROUP, Contents, EditablePlan, Move, OrderKey
-from hybridjrp.editing.pricing import cheapest, price
+from hybridjrp.editing.editable import NEW_GROUP, EditablePlan, Move
+from hybridjrp.editing.pricing import price, rank
 from hybridjrp.editing.timing import Requirement, best_cycle, cycles_near, threshold_cycles
 
 Purchase = Sequence[tuple[Offer, float]]  # offers with annual quantities
@@ -44,9 +44,11 @@ def best_placement(plan: EditablePlan, purchase: Purchase, quotes: Instance | No
 
     allowed = unhindered = joined([min(moves, key=lambda move: move.cost) for moves in options])
     if unhindered.obstacles:
-        allowed = joined([cheapest(moves) for moves in options])
-    held_up = next((each.held_up for each in listings if each.held_up), None)
-    return Placement(None if allowed.obstacles else allowed, unhindered, held_up)
+        allowed = joined([min(moves, key=rank) for moves in options])
+    held_up = next((each.tightest.offer for each in listings if each.tightest.shortest > each.joining), None)
+    if allowed.obstacles:
+        return Placement(None, unhindered, held_up)
+    return Placement(allowed, unhindered, held_up)
 
 
 def best_place(plan: EditablePlan, item: str, supplier: str, units: float, interval: float | None) -> Move | None:
@@ -57,7 +59,7 @@ def best_place(plan: EditablePlan, item: str, supplier: str, units: float, inter
         if interval is None and offer.price < base.offer.price:
             moves += Places(plan, [Requirement.of(plan.instance, offer, units)]).moves()
     moves = [move for move in moves if all(each.code != "forbidden-pair" for each in move.obstacles)]
-    return cheapest(moves) if moves else None
+    return min(moves, key=rank, default=None)
 
 
 class Places:
@@ -74,18 +76,20 @@ class Places:
         self.tightest = max(requirements, key=attrgetter("shortest"))
         self.item = plan.instance.item_by_id[self.tightest.offer.item]
         self.suppliers = [plan.instance.supplier_by_id[each.offer.supplier] for each in requirements]
-        self._joining = self._best(0.0)  # the interval for a line that pays for no order
+        # Whether the cost can be lower away from the interval that the formulas give.
+        self._uneven = self.item.id in plan.conflicts or any(each.has_order_terms for each in self.suppliers)
+        self._risky = self.item.shelf_life or plan.instance.target(self.item)
+        self.joining = self._best(0.0)  # the interval for a line that pays for no order
         self._tried: dict[tuple[int, float, int], Move] = {}
-
-    @property
-    def held_up(self) -> Offer | None:
-        return self.tightest.offer if self.tightest.shortest > self._joining else None
 
     def moves(self, new_order: bool = True) -> list[Move]:
         """Each keeps to the least orders and the longest interval, but may break other terms."""
         for group in self._groups():
             self._search(group)
-        if new_order and self._search(NEW_GROUP) == math.inf and self.plan.nested:
+        on_existing = len(self._tried)
+        if new_order:
+            self._search(NEW_GROUP)
+        if new_order and self.plan.nested and len(self._tried) == on_existing:
             for cycle in self.plan.calendars[-1].generators:  # no cycle suits, but a multiple of one may
                 self._price(NEW_GROUP, cycle, self.tightest.multiple(cycle, 0.0))
         return [*self._tried.values()]
@@ -93,33 +97,30 @@ class Places:
     def _groups(self) -> list[int]:
         plan = self.plan
         groups = sorted({(plan.cycles[group], group) for each in self.suppliers for group in plan.orders[each.id]})
-        uneven = self.item.id in plan.conflicts or any(each.has_order_terms for each in self.suppliers)
-        if len(groups) > 2 * _NEAREST_GROUPS and not (plan.nested or uneven):
-            above = bisect_left(groups, (self._within_limits(self._joining), 0))
+        if len(groups) > 2 * _NEAREST_GROUPS and not (plan.nested or self._uneven):
+            above = bisect_left(groups, (self._within_limits(self.joining), 0))
             groups = groups[max(0, above - _NEAREST_GROUPS) : above + _NEAREST_GROUPS]
         return [group for _, group in groups]
 
-    def _search(self, group: int) -> float:
-        """Gives the last cost that was found, which is infinite if no timing suits."""
+    def _search(self, group: int) -> None:
         first, *others = self._aims(group)
         cost = self._try(group, first)
         for aim in others:
             self._try(group, aim)
-        if self.tightest.interval is None and (self.item.shelf_life or self.plan.instance.target(self.item)):
+        if self.tightest.interval is None and self._risky:
             aim = min(first, self.tightest.longest)
             for _ in range(_SHORTENINGS):
                 aim *= _SHORTER
                 cost, last = self._try(group, aim), cost
                 if aim < self.tightest.shortest or (cost > last and not self.item.shelf_life):  # waste goes by packs
                     break
-        return cost
 
     def _aims(self, group: int) -> Iterator[float]:
         """The interval that is best without terms on the order, then those at which such a term turns."""
-        fixed = 0.0
+        fixed, best = 0.0, self.joining
         if group == NEW_GROUP:
             fixed = sum(each.fixed_order_cost for each in self.suppliers)
-        best = self._best(fixed) if fixed else self._joining
+            best = self._best(fixed)
         yield best
         for supplier, each in zip(self.suppliers, self.requirements, strict=True):
             if not supplier.has_order_terms:
@@ -131,7 +132,7 @@ class Places:
             elif each.interval is None:
                 yield 0.0  # only a line on every order counts towards its value
             if supplier.truck_capacity and self.item.unit_load and each.interval is None:
-                load, rate = self._load((group, supplier.id)), each.units * self.item.unit_load
+                load, rate = self.plan.load_without(group, supplier.id, self.old), each.units * self.item.unit_load
                 trucks = int((load + rate * self._within_limits(best)) / supplier.truck_capacity)
                 yield from ((full * supplier.truck_capacity - load) / rate for full in (trucks, trucks + 1))
 
@@ -139,13 +140,6 @@ class Places:
         if self.tightest.interval is not None:
             return self.tightest.interval
         return best_cycle(self.plan, self.requirements, fixed, skipping=False)
-
-    def _load(self, key: OrderKey) -> float:
-        """Of an order without the old lines."""
-        left: dict[OrderKey, Contents] = {key: self.plan.contents.get(key, EMPTY)}
-        for priced in self.old:
-            self.plan.tally(left, self.plan.cycles[priced.group], priced, -1)
-        return left[key][2]
 
     def _within_limits(self, interval: float) -> float:
         return min(max(interval, self.tightest.shortest, 1e-9), self.tightest.longest, 1e6)
@@ -159,11 +153,11 @@ class Places:
         cycle = self.plan.cycles[group]
         if not self.plan.nested:
             return self._price(group, cycle, int(tightest.multiple(cycle, 0.0) == 1))
-        intervals = [aim]
-        if tightest.interval is None:
-            below, spread = int(aim / cycle), _SPREAD if self.item.id in self.plan.conflicts else 0
-            intervals = [every * cycle for every in range(max(1, below - spread), below + 2 + spread)]
-        return min([self._price(group, cycle, tightest.multiple(cycle, interval)) for interval in intervals])
+        if tightest.interval is not None or not (self._uneven or self._risky):
+            return self._price(group, cycle, tightest.multiple(cycle, aim))
+        spread = _SPREAD if self.item.id in self.plan.conflicts else 0
+        near = range(max(1, int(aim / cycle) - spread), int(aim / cycle) + 2 + spread)
+        return min([self._price(group, cycle, tightest.multiple(cycle, every * cycle)) for every in near])
 
     def _price(self, group: int, cycle: float, every: int) -> float:
         if not every:

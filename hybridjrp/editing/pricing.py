@@ -1,21 +1,11 @@
 """What a move does to a plan's cost and terms, from the cost function's own parts."""
 
 import math
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Sequence
 
-from hybridjrp.domain.cost import PricedLine, broken_terms
+from hybridjrp.domain.cost import Costs, PricedLine, broken_terms
 from hybridjrp.domain.plan import Group
-from hybridjrp.editing.editable import (
-    EMPTY,
-    NO_ORDER,
-    Change,
-    Contents,
-    EditablePlan,
-    Move,
-    Obstacle,
-    OrderKey,
-    TimedLine,
-)
+from hybridjrp.editing.editable import EMPTY, NO_ORDER, EditablePlan, Move, Obstacle, Tally, TimedLine
 
 
 def price(plan: EditablePlan, old: Sequence[PricedLine], new: Sequence[TimedLine]) -> Move:
@@ -24,8 +14,8 @@ def price(plan: EditablePlan, old: Sequence[PricedLine], new: Sequence[TimedLine
     The caller sees to the demand, the calendar and the policy. An order that is light already is no obstacle.
     """
     leaving = [(plan.cycles[priced.group], priced) for priced in old]
-    changed: dict[OrderKey, Contents] = {}
-    cycles: dict[OrderKey, float] = {}
+    changed: Tally = {}
+    cycles: dict[tuple[int, str], float] = {}
     purchase = holding = lines = safety_stock = waste = penalties = 0.0
     for sign, timed in ((-1, leaving), (1, new)):
         for cycle, priced in timed:
@@ -57,29 +47,26 @@ def price(plan: EditablePlan, old: Sequence[PricedLine], new: Sequence[TimedLine
     if plan.conflicts:
         gone = {(priced.line.item, priced.line.supplier) for priced in old}
         penalties = _penalties(plan, new, gone, obstacles) - _penalties(plan, leaving, gone, [])
-    change = Change(purchase, holding, lines, safety_stock, waste, ordering, freight, trucks, fees, penalties)
-    return Move(old, new, change, obstacles)
+    change = purchase, holding, ordering, lines, penalties, freight, trucks, fees, safety_stock, waste
+    return Move(old, new, Costs(*change), sum(change), obstacles)
 
 
-def cheapest(moves: Iterable[Move]) -> Move:
-    """Among those that break the fewest terms."""
-    return min(moves, key=lambda move: (len(move.obstacles), move.cost))
+def rank(move: Move) -> tuple[int, float]:
+    """The best move breaks the fewest terms, and then costs least."""
+    return len(move.obstacles), move.cost
 
 
 def _fees(plan: EditablePlan, opened: dict[str, int], obstacles: list[Obstacle]) -> float:
     """Of the suppliers that come into use, less those that go."""
-    fees, more, entering = 0.0, 0, ""
-    for supplier, orders in opened.items():
-        had = len(plan.orders.get(supplier, ()))
-        if sign := bool(had + orders) - bool(had):
-            fees += sign * (plan.instance.supplier_by_id[supplier].annual_fee or 0.0)
-            more += sign
-            if sign > 0:
-                entering = supplier
-    most = plan.instance.max_suppliers
+    entering = [each for each, more in opened.items() if more > 0 and not plan.orders.get(each)]
+    going = [each for each, more in opened.items() if more < 0 and len(plan.orders[each]) == -more]
+    if not (entering or going):
+        return 0.0
+    most, more = plan.instance.max_suppliers, len(entering) - len(going)
     if most and more > 0 and sum(map(bool, plan.orders.values())) + more > most:
-        obstacles.append(Obstacle("too-many-suppliers", entering))
-    return fees
+        obstacles.append(Obstacle("too-many-suppliers", entering[0]))
+    fees = {each: plan.instance.supplier_by_id[each].annual_fee or 0.0 for each in opened}
+    return sum(fees[each] for each in entering) - sum(fees[each] for each in going)
 
 
 def _penalties(

@@ -12,7 +12,7 @@ from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
 from hybridjrp.editing.editable import EditablePlan, Move
 from hybridjrp.editing.placing import best_place
-from hybridjrp.editing.sourcing import Seller, Shares, Sourcing
+from hybridjrp.editing.sourcing import Seller, Shares, Sourcing, shares_of
 from hybridjrp.editing.timing import Requirement, cycles_near, on_cycle, on_every_order
 
 _LENGTHENINGS = 20  # enough for any cycle that a buyer would accept
@@ -55,7 +55,7 @@ def repaired(
     editable = EditablePlan(instance, replace(plan, policy="nested"), (), calendars)
     editable.horizon = 1.0  # nobody has chosen to buy for longer
     repair = _Repair(editable, plan, Sourcing(instance, calendars[-1], suppliers, rounding_up))
-    repair.follow()
+    repair.follow(shares_of(plan))
     for _ in range(_ROUNDS):
         repair.retime()
         if rounding_up or not repair.move_items():
@@ -69,18 +69,14 @@ class _Repair:
         self.changed: set[str] = set()  # the suppliers whose orders must be looked at again
         self.pinned: set[str] = set()  # items that hold an order above its minimum value
         self.usual_cycles = {number: group.cycle for number, group in enumerate(given.groups)}
-        self.wishes: dict[str, Shares] = defaultdict(dict)
         self.habits: dict[str, Homes] = defaultdict(dict)
         for number, group in enumerate(given.groups):
             for line in group.lines:
-                wish = self.wishes[line.item]
-                wish[line.supplier] = wish.get(line.supplier, 0.0) + line.annual_quantity
                 self.habits[line.item][line.supplier] = number, line.every * group.cycle
 
-    def follow(self) -> None:
+    def follow(self, wishes: dict[str, Shares]) -> None:
         """Today's demand from the plan's suppliers, and what they cannot deliver from others."""
-        wishes, homes = self.wishes, self.habits
-        unsettled = []
+        homes, unsettled = self.habits, []
         for item in (each.id for each in self.instance.items if each.demand):
             shares = self.sourcing.nearest(item, wishes[item])
             kept = [self._keep(item, each, shares[each], *homes[item][each]) for each in shares if each in homes[item]]
@@ -174,16 +170,13 @@ class _Repair:
         for priced in old:
             item, units = priced.line.item, priced.line.annual_quantity
             requirements.append(Requirement.at_any_price(self.instance, item, supplier, units, self._interval(priced)))
-        cycles, longest = (
-            [self.usual_cycles.get(groups[0], plan.cycles[groups[0]])],
-            min(each.longest for each in requirements),
-        )
+        cycles = [self.usual_cycles.get(groups[0], plan.cycles[groups[0]])]
         if not all(each.multiple(cycles[0], 0.0) for each in requirements):
+            longest = min(each.longest for each in requirements)
             cycles = cycles_near(plan, longest, 0.0, longest)[:1] + cycles_near(plan, 0.0, 0.0, longest)[:1]
         for cycle in dict.fromkeys(cycles):
-            moves = [*self._lengthened(requirements, cycle, old)]
-            yield from moves
-            if not moves or moves[0].obstacles or moves[0].new[0][0] != cycle:
+            yield from self._lengthened(requirements, cycle, old)
+            if any(plan.shortfall(group, supplier) for group in groups) or len(groups) == 1:
                 yield from self._lengthened(on_every_order(requirements), cycle, old)
 
     def _lengthened(self, requirements: list[Requirement], cycle: float, old: list[PricedLine]) -> Iterator[Move]:
@@ -195,7 +188,7 @@ class _Repair:
             values = [each.value for each in move.obstacles if each.code == "below-min-order-value"]
             if len(values) == len(move.obstacles):
                 yield move
-            if not move.obstacles:
+            if not (move.obstacles and least):
                 return
             needed = 2 * cycle  # at most: lines that skip orders now may then be on all, and count
             if values and values[0] > least / 2:
@@ -214,8 +207,7 @@ class _Repair:
 
     def _interval(self, priced: PricedLine) -> float:
         """That of the given plan, if it has the line: what a term has made of it may not be needed any more."""
-        habit = self.habits[priced.line.item].get(priced.line.supplier)
-        return habit[1] if habit else self.plan.interval(priced)
+        return self.habits[priced.line.item].get(priced.line.supplier, (0, self.plan.interval(priced)))[1]
 
     def _homes(self, item: str) -> Homes:
         return {supplier: (each.group, self._interval(each)) for supplier, each in self.plan.lines[item].items()}
@@ -249,7 +241,9 @@ class _Repair:
         def premium(item: str) -> float:
             offers = self.instance.offers_by_item[item]
             lowest = min(offers[each][0].price for each in plan.lines[item])
-            return offers[supplier][0].price / lowest if lowest else math.inf
+            if not lowest:
+                return math.inf
+            return offers[supplier][0].price / lowest
 
         for item in sorted(self._offered[supplier], key=premium):
             if not plan.shortfall(group, supplier):

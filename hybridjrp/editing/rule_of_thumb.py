@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
 
 from hybridjrp.domain.calendar import Calendar
 from hybridjrp.domain.cost import evaluate
@@ -10,9 +9,9 @@ from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.editing.changes import changes
 from hybridjrp.editing.editable import EditablePlan
-from hybridjrp.editing.pricing import cheapest
+from hybridjrp.editing.pricing import rank
 from hybridjrp.editing.repair import repaired
-from hybridjrp.editing.sourcing import Shares, Sourcing
+from hybridjrp.editing.sourcing import Shares, Sourcing, shares_of
 from hybridjrp.editing.timing import Requirement, best_cycle, cycles_near, on_cycle
 
 _AROUND = (0.5, 0.7, 1, 1.4, 2)  # times the economic cycle, which knows no price breaks, freight or skipped orders
@@ -27,13 +26,10 @@ def repaired_rule_of_thumb(
     """
     # Costs only choose among timings here, and a fill rate's safety stock would take ten times as long to price.
     quick = with_rules(instance, fill_rate=None)
-    own: dict[str, Shares] = defaultdict(dict)
-    if solved:
-        for line in (line for group in solved.groups for line in group.lines):
-            own[line.item][line.supplier] = line.annual_quantity
+    own = shares_of(solved or Plan(()))
     sourcing = Sourcing(instance, calendar, set().union(*own.values()))
     for bought in filter(None, (sourcing.cheapest(instance.max_suppliers or math.inf), own)):
-        start = one_cycle_each(quick, bought, [calendar])
+        start = _one_cycle_each(quick, bought, calendar)
         plan = Plan(repaired(quick, start, [calendar], sourcing.allowed).groups()).as_nested()
         if (priced := evaluate(instance, plan)).feasible:
             return plan, priced.cost, changes(instance, _at_lowest_prices(instance, start), plan)
@@ -49,9 +45,9 @@ def _at_lowest_prices(instance: Instance, start: Plan) -> Plan:
     return Plan(tuple(Group(cycles.get(supplier, 1.0), tuple(own)) for supplier, own in lines.items()))
 
 
-def one_cycle_each(instance: Instance, bought: Mapping[str, Shares], calendars: Sequence[Calendar]) -> Plan:
+def _one_cycle_each(instance: Instance, bought: dict[str, Shares], calendar: Calendar) -> Plan:
     """For these shares of each item, whatever terms that breaks."""
-    empty, by_supplier = EditablePlan(instance, Plan((), "nested"), (), calendars), defaultdict(list)
+    empty, by_supplier = EditablePlan(instance, Plan((), "nested"), (), [calendar]), defaultdict(list)
     for item, shares in bought.items():
         for supplier, units in shares.items():
             by_supplier[supplier].append(Requirement.at_any_price(instance, item, supplier, units, 0.0))
@@ -62,6 +58,6 @@ def one_cycle_each(instance: Instance, bought: Mapping[str, Shares], calendars: 
         near = {cycle for factor in _AROUND for cycle in cycles_near(empty, best * factor, 0.0, longest)[:1]}
         cycles = sorted(near) or [longest]
         if len(cycles) > 1:
-            cycles = [cheapest(on_cycle(empty, own, cycle) for cycle in cycles).new[0][0]]
+            cycles.sort(key=lambda cycle: rank(on_cycle(empty, own, cycle)))
         groups.append(Group(cycles[0], tuple(each.line(1) for each in own)))
     return Plan(tuple(groups), "nested")

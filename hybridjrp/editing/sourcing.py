@@ -9,6 +9,7 @@ from typing import NamedTuple
 from hybridjrp.domain.calendar import SLACK, Calendar
 from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.plan import Plan
 
 Shares = dict[str, float]  # supplier -> annual quantity
 _TRIES = 2000  # sets of suppliers for one item
@@ -21,6 +22,15 @@ class Seller(NamedTuple):
 
 
 Ranking = Callable[[str, list[Seller], float], list[Seller]]  # of an item's further sellers, for so many units
+
+
+def shares_of(plan: Plan) -> dict[str, Shares]:
+    """By item."""
+    found: dict[str, Shares] = defaultdict(dict)
+    for group in plan.groups:
+        for line in group.lines:
+            found[line.item][line.supplier] = found[line.item].get(line.supplier, 0.0) + line.annual_quantity
+    return found
 
 
 class Sourcing:

@@ -57,10 +57,12 @@ class Requirement(NamedTuple):
 
     def multiple(self, cycle: float, interval: float) -> int:
         """The allowed one that comes nearest to this interval by ratio, which is how costs go; or 0 if none is."""
-        least = max(1, math.ceil(self.shortest / _SLACK / cycle))
-        every = max(least, int(0.5 + math.hypot(0.5, interval / cycle)))
+        least = math.ceil(self.shortest / _SLACK / cycle)
+        every = int(0.5 + math.hypot(0.5, interval / cycle))
+        if every < least:
+            every = least
         if every * cycle > self.longest * _SLACK:
-            every = math.floor(self.longest * _SLACK / cycle)
+            every = int(self.longest * _SLACK / cycle)
         return every if every >= least else 0
 
     def line(self, every: int) -> Line:

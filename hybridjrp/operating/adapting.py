@@ -84,8 +84,10 @@ def _changes(plan: Plan, today: EditablePlan, item: str, was: Planned) -> Iterat
     """The codes of what became of an item."""
     demand, now = today.instance.item_by_id[item].demand, today.lines[item]
     if not now:
-        if demand or was:
-            yield "unoffered" if demand else "item-idle"
+        if demand:
+            yield "unoffered"
+        elif was:
+            yield "item-idle"
         return
     planned = sum(line.annual_quantity for _, line in was.values())
     if not planned:

@@ -147,8 +147,10 @@ def _amounts(move: Move, added: float) -> str:
     more, less = ([(abs(x), words) for x, words in ranked if sign * x > least] for sign in (1, -1))
     if len(more) == 1 and not less:
         return f" in {more[0][1]}"
+    if not more:
+        return ""
     lists = (listed([f"{money(x)} in {words}" for x, words in part]) for part in (more, less) if part)
-    return f": {', less '.join(lists)}" if more else ""
+    return f": {', less '.join(lists)}"
 
 
 def obstacle_text(report: Report, obstacle: Obstacle) -> str:

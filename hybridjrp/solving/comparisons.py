@@ -112,8 +112,9 @@ def nested_cost(catalogue: Catalogue, direct: Solution) -> float | None:
         return None
     view = rhythms.nested_view(catalogue, multiples=True)
     best = min(rhythms.nest(view, direct), rhythms.rule_of_thumb(view), key=lambda each: each.cost)
-    found = _priced(view, best) if best.cost < direct.cost * (1 - PROOF_GAP) else None
-    return found.cost if found else None
+    if best.cost < direct.cost * (1 - PROOF_GAP) and (found := _priced(view, best)):
+        return found.cost
+    return None
 
 
 def _priced(view: Catalogue, solution: Solution) -> _Rival | None:

@@ -28,7 +28,8 @@ def checked(instance, plan, move):
     before, after = evaluate(instance, plan), evaluate(instance, changed)
     costs = asdict(before.costs)
     added = {kind: amount - costs[kind] for kind, amount in asdict(after.costs).items()}
-    assert move.change._asdict() == pytest.approx(added, abs=1e-6)
+    assert asdict(move.change) == pytest.approx(added, abs=1e-6)
+    assert move.cost == pytest.approx(after.cost - before.cost, abs=1e-6)
     foreseen = {each.code.replace("holds-up-order", "below-min-order-value") for each in move.obstacles}
     assert foreseen == {each.code for each in after.violations}
     return changed, edited

@@ -73,7 +73,7 @@ def test_moves_cost_what_the_changed_plan_costs(seed, policy):
             after = evaluate(instance, moved(plan, move))
             assert after.feasible == (not move.obstacles), after.violations
             changes = {kind: amount - before[kind] for kind, amount in asdict(after.costs).items()}
-            assert move.change._asdict() == pytest.approx(changes, abs=1e-6)
+            assert asdict(move.change) == pytest.approx(changes, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(15))

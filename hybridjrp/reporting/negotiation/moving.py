@@ -4,10 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from hybridjrp.domain.cost import TOLERANCE, PricedLine, bill, cargo
+from hybridjrp.domain.cost import TOLERANCE, PricedLine
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.text import counted
 from hybridjrp.editing.placing import best_placement
+from hybridjrp.editing.pricing import price
 from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.negotiation import excerpts
 from hybridjrp.reporting.negotiation.lever import CAPACITY, FEE, FREIGHT, LEAST, MINIMUM, TRUCKS, Lever
@@ -39,12 +40,10 @@ def _gains(report: Report, reason: Reason) -> Iterator[tuple[str, str, float]]:
     anyway = min(0.0, allowed.cost) if allowed else 0.0
     if placement and len(obstacles := placement.unhindered.obstacles) == 1 and obstacles[0].code in _TOO_SMALL:
         yield obstacles[0].supplier, MINIMUM, anyway - placement.unhindered.cost
-    if allowed and len(allowed.new) == 1 and allowed.new[0][1].line.supplier not in report.orders_by_supplier:
-        cycle, priced = allowed.new[0]
-        supplier = instance.supplier_by_id[priced.line.supplier]
-        paid = bill(supplier, *cargo(instance, cycle, priced))
-        charges = {FEE: supplier.annual_fee or 0.0, FREIGHT: paid.freight / cycle, TRUCKS: paid.truck_cost / cycle}
-        yield from ((supplier.id, term, anyway - allowed.cost + charge) for term, charge in charges.items())
+    if allowed and len(allowed.new) == 1 and (name := allowed.new[0][1].line.supplier) not in report.orders_by_supplier:
+        paid = price(report.derived(editable), (), allowed.new).change
+        charges = {FEE: paid.fees, FREIGHT: paid.freight, TRUCKS: paid.trucks}
+        yield from ((name, term, anyway - allowed.cost + charge) for term, charge in charges.items())
     if (not placement or placement.held_up) and len(purchase := instance.cheapest_purchase(reason.item)) == 1:
         (offer, units), breaks = purchase[0], instance.offers_by_item[reason.item][purchase[0][0].supplier]
         if len(breaks) == 1 and (free := excerpts.without_least_quantity(breaks, offer)) is not breaks:
