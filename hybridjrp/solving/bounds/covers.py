@@ -30,7 +30,7 @@ def fractional_cover(candidates: Records, count: int, demand: float) -> float:
     """
     for n in range(count):
         candidates[n].rate = candidates[n].unit + candidates[n].fixed / candidates[n].limit
-    sort_by_rate(candidates, count)
+    _sort_by_rate(candidates, count)
     _take_chain(candidates, count, -1)
     left = demand
     for each in candidates[:count]:
@@ -97,7 +97,7 @@ def _take_chain(candidates: Records, count: int, last: int) -> None:
 
 
 @jitable
-def sort_by_rate(candidates: Records, count: int) -> None:
+def _sort_by_rate(candidates: Records, count: int) -> None:
     """The row after the last is scratch."""
     for n in range(1, count):
         candidates[count], position = candidates[n], n

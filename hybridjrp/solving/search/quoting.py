@@ -3,7 +3,7 @@
 import math
 
 from hybridjrp.plumbing.compiled import jitable
-from hybridjrp.solving.bounds.covers import least_for, sort_by_rate
+from hybridjrp.solving.bounds.covers import least_for
 from hybridjrp.solving.choices.sources import ANY, price_line
 from hybridjrp.solving.choices.table import CostTable, portion_cost
 from hybridjrp.solving.search.state import NOWHERE, State, segment_of, usable_orders
@@ -85,10 +85,14 @@ def cover(table: CostTable, state: State, index: int, group: int, cutoff: float)
     for portion in range(allocation.first, allocation.end):
         cost, at = portion_quote(table, state, portion, group, item.conflicting)
         if cost < math.inf:
-            pick, count = picks[count], count + 1
-            pick.portion, pick.group, pick.cost, pick.limit = portion, at, cost, table.portions[portion].quantity
-            pick.rate, pick.chosen, pick.least = cost / pick.limit, 0.0, -1.0
-    sort_by_rate(picks, count)
+            limit, position = table.portions[portion].quantity, count
+            rate = cost / limit
+            while position and picks[position - 1].rate > rate:
+                picks[position] = picks[position - 1]
+                position -= 1
+            pick, count = picks[position], count + 1
+            pick.portion, pick.group, pick.cost, pick.limit = portion, at, cost, limit
+            pick.rate, pick.chosen, pick.least = rate, 0.0, -1.0
     picks[count].group = NOWHERE
     state.tally[0].work += (allocation.end - allocation.first) // 2
 
