@@ -24,13 +24,12 @@ from hybridjrp.reading.tables.headers.layout import COLUMNS, NEEDED, SIDE_TABLES
 from hybridjrp.reading.tables.headers.vocabulary import RANKS
 from hybridjrp.reading.tables.histories.ledger import Ledger, fill_down
 from hybridjrp.reading.tables.joining.ids import Ids
-from hybridjrp.reading.tables.matched import Tables
+from hybridjrp.reading.tables.matched import Tables, take_periods
 from hybridjrp.reading.tables.selection import Dated, Selection
 from hybridjrp.reading.tables.shapes.periods import period_columns
 from hybridjrp.reading.tables.shapes.quotes import quote_views
 from hybridjrp.reading.tables.statuses import Statuses
-from hybridjrp.reading.tables.table import Table, find_table
-from hybridjrp.reading.tables.timelines import take_periods
+from hybridjrp.reading.tables.table import Table, find_table, having
 
 _CHECKS = ("status", "tiers", "adjustment")  # `columns` may name these, though no record has them
 _FIELDS = (*{field: None for table in ("offers", *TABLES, "history") for field in COLUMNS[table]}, *_CHECKS)
@@ -68,10 +67,10 @@ def match_tables(chosen: Selection, options: Options, has_target: bool = False) 
     if lacks_column or tables.purchases or tables.sales or tables.inventory:
         options.faults.check()
     _drop_non_data(tables)
-    has_target = has_target or any(table.columns.keys() & TARGETS for table in tables.all)
+    has_target = has_target or bool(having(tables.all, *TARGETS))
     take_periods(tables, with_periods, has_target)
     for name, headers in options.columns.items():
-        if any(headers) and name not in _CHECKS and not any(name in each.columns for each in tables.all):
+        if any(headers) and name not in _CHECKS and not having(tables.all, name):
             options.warn_idle("columns", f"no table of this input has a field {name}")
     return tables
 

@@ -5,26 +5,29 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from hybridjrp.messages import Place
-from hybridjrp.reading.draft import Draft
+from hybridjrp.reading.draft import Draft, Records
 from hybridjrp.reading.grid import Grid
 from hybridjrp.reading.notation import TARGETS
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.description import describe
 from hybridjrp.reading.tables.guards import check_unread, warn_of_unread_terms
-from hybridjrp.reading.tables.inventory.reader import add_inventory
+from hybridjrp.reading.tables.inventory.closures import closures
+from hybridjrp.reading.tables.inventory.forecasts import add_forecasts
+from hybridjrp.reading.tables.inventory.master_data import MasterData
+from hybridjrp.reading.tables.inventory.open_orders import add_open_orders
+from hybridjrp.reading.tables.inventory.stock import add_safety_times, add_stock
 from hybridjrp.reading.tables.joining.gathering import Gathering
 from hybridjrp.reading.tables.joining.join import Join
-from hybridjrp.reading.tables.matched import Tables
+from hybridjrp.reading.tables.matched import Tables, take_periods
 from hybridjrp.reading.tables.matching import find_tables, match_tables
 from hybridjrp.reading.tables.offers.availability import leave_out_blocked, leave_out_unavailable
 from hybridjrp.reading.tables.offers.measures import Measures
 from hybridjrp.reading.tables.selection import Selection, select_beside, select_grids, select_inventory
 from hybridjrp.reading.tables.settings import read_settings, sets_target
-from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.table import Table, having
 from hybridjrp.reading.tables.terms.freight import finish_freight, settle_freight
 from hybridjrp.reading.tables.terms.loads import finish_loads, settle_loads
 from hybridjrp.reading.tables.terms.risk import finish_risk, settle_risk
-from hybridjrp.reading.tables.timelines import take_periods
 from hybridjrp.reading.tables.values.reader import Values
 
 
@@ -56,7 +59,7 @@ def tables_draft(grids: Sequence[Grid], path: Path, options: Options) -> Draft:
     finish_freight(draft, tables.all, options)
     finish_risk(draft, tables.all)
     finish_loads(draft, of_trucks, gathering.measures)
-    add_inventory(draft, tables, gathering.measures, tables.states_demand)
+    _add_inventory(MasterData(draft, gathering.measures), tables, tables.states_demand)
     values.currencies.check()
     for views in _by_grid(tables):
         options.notice(describe(views))
@@ -69,9 +72,23 @@ def add_exports(draft: Draft, options: Options) -> None:
     options.faults.check()
     take_periods(tables, [], False)
     values = Values(tables.all, options)
-    add_inventory(draft, tables, Measures(values), states_demand=True)
+    _add_inventory(MasterData(draft, Measures(values)), tables, states_demand=True)
     for views in _by_grid(tables):
         options.notice(describe(views))
+
+
+def _add_inventory(master: MasterData, tables: Tables, states_demand: bool) -> None:
+    """The stock, open orders, closed days and forecasts of all tables."""
+    filled = [table for table in tables.all if table.rows]
+    if forecast := tables.forecast:
+        add_forecasts(forecast, master, states_demand)
+    if stock := tables.inventory.get("stock"):
+        add_stock(stock, master)
+    add_open_orders(tables.inventory.get("open_orders"), having(filled, "on_order"), master)
+    if found := having(filled, "closed_from", "closed_to"):
+        master.draft.tables["closures"] = Records.of(closures(found, master))
+    if found := having(filled, "safety_time"):
+        add_safety_times(found, master)
 
 
 def _by_grid(tables: Tables) -> Iterable[list[Table]]:

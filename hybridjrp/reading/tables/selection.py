@@ -214,9 +214,7 @@ def _find_offers(chosen: Selection, unnamed: Sequence[Guess], path: Path) -> Non
 def _likeliest(guesses: Sequence[Guess], path: Path) -> Guess:
     if not guesses:
         raise refusal("no-data", path, "the workbook has no sheets with cells.")
-    return max(
-        guesses, key=lambda each: max((known_headers(row, each.options) for row in each.grid.rows[:20]), default=-1)
-    )
+    return max(guesses, key=lambda x: max((known_headers(row, x.options) for row in x.grid.rows[:20]), default=-1))
 
 
 def select_beside(chosen: Selection, options: Options) -> None:

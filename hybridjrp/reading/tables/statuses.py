@@ -41,13 +41,17 @@ _IN_FORCE = listed(
     "normal, open, confirmed, accepted, aktiv, gültig, freigegeben, actif, valide, activo, activa, vigente, "
     "有效, 启用, 正常"
 )
-_ORDERED = listed(
-    "closed, complete, completed, done, received, fully received, partially received, partly received, partial, "
-    "delivered, shipped, in transit, invoiced, billed, paid, posted, ordered, issued, sent, submitted, pending, "
-    "fulfilled, locked, purchase, purchase order, order, sale, invoice, to receive, to bill, to receive and bill, "
-    "backordered, geliefert, teilgeliefert, offen, erledigt, abgeschlossen, bestellt, livré, livrée, reçu, reçue, "
-    "validée, clôturée, en cours, recibido, entregado, cerrado, abierto, pendiente, 已完成, 完成, 已收货, 已入库"
+OVER = listed(
+    "closed, complete, completed, received, fully received, delivered, fulfilled, to bill, geliefert, erledigt, "
+    "abgeschlossen, livré, livrée, reçu, reçue, clôturée, recibido, entregado, cerrado, 已完成, 完成, 已收货, 已入库"
 )
+LIKELY_OVER = listed("done, locked, invoiced, billed")  # unless the quantities say otherwise
+_UNDER_WAY = listed(
+    "partially received, partly received, partial, shipped, in transit, paid, posted, ordered, issued, sent, "
+    "submitted, pending, purchase, purchase order, order, sale, invoice, to receive, to receive and bill, "
+    "backordered, teilgeliefert, offen, bestellt, validée, en cours, abierto, pendiente"
+)
+_ORDERED = OVER + LIKELY_OVER + _UNDER_WAY
 _FLAGS = FLAGS | {"-1": True, "t": True, "f": False, "si": True, "sí": True, "j": True, "1.0": True, "0.0": False}
 
 _OWNER = "item|product|part|article|material|supplier|vendor|order|po|purchase order|line|price|offer|quote|contract"

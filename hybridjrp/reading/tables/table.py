@@ -1,7 +1,7 @@
 """A grid with its header found, its columns matched to fields, and its rows of data picked out."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -152,6 +152,11 @@ class Table:
     def title(self) -> str:
         """The text above the header."""
         return " ".join(shown(cell) for row in self.grid.rows[: max(0, self.header_row)] for cell in row if cell != "")
+
+
+def having(tables: Iterable[Table], *fields: str) -> list[Table]:
+    """Those that have a column for any of these fields."""
+    return [table for table in tables if not table.columns.keys().isdisjoint(fields)]
 
 
 def find_table(grid: Grid, kind: str, options: Options) -> Table:

@@ -1,7 +1,7 @@
 """Headers that name a term only in some tables, or only over some cells."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from hybridjrp.reading.grid import Cell, Formatted, shown
 from hybridjrp.reading.notation import PIECES, parse_amount
@@ -16,6 +16,7 @@ from hybridjrp.reading.weekdays import parse_weekdays
 
 Rank = float | None
 _LENGTHS_OF_TIME = {"days", "weeks", "months", "wd", "tage", "wochen", "jours", "semaines", "días", "dias", "semanas"}
+_RESERVES = (*RANKS["items"]["safety_stock"], "safety", "buffer")
 _CARRYING = ("delivery", "transport", "lieferung", "livraison", "envío")  # freight, if they show money
 _OF_A_PAST_ORDER = ("freight", "free_freight_from", "truck_cost", "truck_capacity", "order_days", "delivery_days")
 # Under their usual headers stand words as often as numbers: "Freight: prepaid", "Service Level: gold".
@@ -26,7 +27,38 @@ def term_rank(table: Table, header: Header, field: str, rank: Rank) -> Rank:
     """Corrects the rank that a header has by its name alone."""
     if table.is_dated and field in _OF_A_PAST_ORDER:
         return None
-    return _RULES[field](table, header, rank) if field in _RULES else rank
+    match field:
+        case "price" if rank is not None and _is_pallet_charge(table, header):
+            return None
+        case "order_cost" if rank is not None and header.name in FREIGHT_AS_ORDER_COST:
+            return 1
+        case "freight":
+            return _freight(table, header, rank)
+        case "min_order_value" if header.name in VAGUE_MINIMUMS and not header.period:
+            return 1
+        case "min_order_value" | "free_freight_from" | "annual_fee" if _is_per_unit(header):
+            return None
+        case "free_freight_from" if header.odd_unit in ("cases", "pallets", "boxes"):
+            return None
+        case "truck_cost" if _is_pallet_charge(table, header):
+            return 1
+        case "truck_capacity" if table.kind == "suppliers" and header.name == "pack" and "pallet" in header.words:
+            return 1
+        case "unit_load" if header.name not in ("unit load", "load") or "unit" not in header.words:
+            return None  # a weight or a volume is chosen later, to suit the trucks
+        case "annual_fee" if PERIODS.keys().isdisjoint(header.words):
+            return None
+        case "annual_fee" if header.name == "fixed cost":
+            return 1
+        case "demand_sd" if _is_spread_of_time(header):
+            return None
+        case "lead_time_sd" if _is_spread_of_time(header):
+            return 1
+        case "safety_time" if header.name in _RESERVES and not _LENGTHS_OF_TIME.isdisjoint(header.words):
+            return 0
+        case "arrival" if table.kind != "open_orders" and "on_order" not in table.columns:
+            return None
+    return rank
 
 
 def holds_term(table: Table, field: str, header: Header, cells: Sequence[Cell]) -> bool:
@@ -51,7 +83,7 @@ def holds_term(table: Table, field: str, header: Header, cells: Sequence[Cell]) 
     return True
 
 
-def is_per_unit(header: Header) -> bool:
+def _is_per_unit(header: Header) -> bool:
     """Or in any other way not one amount of money."""
     return bool(header.unit or header.percent or header.per != 1 or PIECES.intersection(header.words))
 
@@ -74,10 +106,6 @@ def _has_letters(cell: Cell) -> bool:
     return any(map(str.isdigit, shown(cell))) and not parse_amount(shown(cell))
 
 
-def _order_cost(table: Table, header: Header, rank: Rank) -> Rank:
-    return 1 if rank is not None and header.name in FREIGHT_AS_ORDER_COST else rank
-
-
 def _freight(table: Table, header: Header, rank: Rank) -> Rank:
     if header.name in FREIGHT_AS_ORDER_COST:  # beside another order cost
         rank = None if header.period or "order_cost" not in table.columns else 0
@@ -85,17 +113,7 @@ def _freight(table: Table, header: Header, rank: Rank) -> Rank:
         rank = 1
     elif rank is not None and getattr(find_phrase(header.words), "name", "") != "freight":
         return None  # a remark in brackets, such as "per line"
-    return None if is_per_unit(header) else rank
-
-
-def _threshold(table: Table, header: Header, rank: Rank) -> Rank:
-    return None if is_per_unit(header) or header.odd_unit in ("cases", "pallets", "boxes") else rank
-
-
-def _min_order_value(table: Table, header: Header, rank: Rank) -> Rank:
-    if header.name in VAGUE_MINIMUMS and not header.period:
-        return 1
-    return None if is_per_unit(header) else rank
+    return None if _is_per_unit(header) else rank
 
 
 def _is_pallet_charge(table: Table, header: Header) -> bool:
@@ -107,63 +125,7 @@ def _is_pallet_charge(table: Table, header: Header) -> bool:
     return table.kind == "suppliers" or (prices > 1 and holds)
 
 
-def _price(table: Table, header: Header, rank: Rank) -> Rank:
-    return None if rank is None or _is_pallet_charge(table, header) else rank
-
-
-def _truck_cost(table: Table, header: Header, rank: Rank) -> Rank:
-    return 1 if _is_pallet_charge(table, header) else rank
-
-
-def _truck_capacity(table: Table, header: Header, rank: Rank) -> Rank:
-    return 1 if table.kind == "suppliers" and header.name == "pack" and "pallet" in header.words else rank
-
-
-def _unit_load(table: Table, header: Header, rank: Rank) -> Rank:
-    """A weight or a volume is chosen later, to suit the trucks."""
-    return rank if header.name in ("unit load", "load") and "unit" in header.words else None
-
-
-def _annual_fee(table: Table, header: Header, rank: Rank) -> Rank:
-    rank = 1 if header.name == "fixed cost" else rank
-    return None if PERIODS.keys().isdisjoint(header.words) or is_per_unit(header) else rank
-
-
 def _is_spread_of_time(header: Header) -> bool:
     """As in "Std Dev (days)", against "Daily Std Dev"."""
     unnamed = header.name == "demand sd" and RANKS["items"]["demand"].keys().isdisjoint(header.words)
     return unnamed and not _LENGTHS_OF_TIME.isdisjoint(header.words) and not any(map(str.isdigit, header.words))
-
-
-def _demand_sd(table: Table, header: Header, rank: Rank) -> Rank:
-    return None if _is_spread_of_time(header) else rank
-
-
-def _lead_time_sd(table: Table, header: Header, rank: Rank) -> Rank:
-    return 1 if _is_spread_of_time(header) else rank
-
-
-def _safety_time(table: Table, header: Header, rank: Rank) -> Rank:
-    is_stock = header.name in (*RANKS["items"]["safety_stock"], "safety", "buffer")
-    return 0 if is_stock and not _LENGTHS_OF_TIME.isdisjoint(header.words) else rank
-
-
-def _arrival(table: Table, header: Header, rank: Rank) -> Rank:
-    return rank if table.kind == "open_orders" or "on_order" in table.columns else None
-
-
-_RULES: dict[str, Callable[[Table, Header, Rank], Rank]] = {
-    "price": _price,
-    "order_cost": _order_cost,
-    "freight": _freight,
-    "free_freight_from": _threshold,
-    "min_order_value": _min_order_value,
-    "truck_cost": _truck_cost,
-    "truck_capacity": _truck_capacity,
-    "unit_load": _unit_load,
-    "annual_fee": _annual_fee,
-    "demand_sd": _demand_sd,
-    "lead_time_sd": _lead_time_sd,
-    "safety_time": _safety_time,
-    "arrival": _arrival,
-}

@@ -40,13 +40,10 @@ class Noise(NamedTuple):
 
 
 def add_spreads(
-    histories: Sequence[PastDemand],
-    purchases: Purchases | None,
-    items: Facts,
-    settings: Mapping[str, Any],
-    options: Options,
+    histories: Sequence[PastDemand], purchases: Purchases | None, items: Facts, settings: Mapping[str, Any]
 ) -> None:
     """Of two histories that have an item, the later one counts. `settings` are those that the data gives."""
+    options = items.options
     for_all = any(settings.get(name) is not None or getattr(options, name) is not None for name in TARGETS)
     aiming = set(items.homes if for_all else ()).union(*map(items.of, TARGETS)) - items.of("safety_stock").keys()
     demands, left = items.of("demand"), set(items.homes)

@@ -11,25 +11,33 @@ from hybridjrp.domain.durations import DAYS_A_YEAR, DURATION, years
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.domain.schema import TABLES
 from hybridjrp.messages import Place
-from hybridjrp.reading.draft import Record
+from hybridjrp.reading.draft import Record, Records
 from hybridjrp.reading.notation import FLAGS
-from hybridjrp.reading.tables.headers.vocabulary import RANKS, listed
+from hybridjrp.reading.tables.headers.vocabulary import RANKS
 from hybridjrp.reading.tables.inventory.master_data import MasterData
 from hybridjrp.reading.tables.offers.rows import Column
-from hybridjrp.reading.tables.statuses import status_word
+from hybridjrp.reading.tables.statuses import LIKELY_OVER, OVER, status_word
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.dates import readings
 
-_OVER = listed(
-    "closed, complete, completed, received, fully received, delivered, fulfilled, to bill, geliefert, erledigt, "
-    "abgeschlossen, livré, livrée, reçu, reçue, clôturée, recibido, entregado, cerrado, 已完成, 完成, 已收货, 已入库"
-)
-_LIKELY_OVER = listed("done, locked, invoiced, billed")  # unless the quantities say otherwise
-_OVER_FLAGS = (*_OVER, "delivery completed", "elikz", "endlieferung")
+_OVER_FLAGS = (*OVER, "delivery completed", "elikz", "endlieferung")
 _RECEIPTS = RANKS["history"]["receipt_date"]
 
 
-def listed_orders(table: Table, master: MasterData) -> list[Record]:
+def add_open_orders(listed: Table | None, on_rows: list[Table], master: MasterData) -> None:
+    """One source counts, since the others tell of the same orders: their own table, the stock's, or the data's."""
+    used = [listed] if listed else [table for table in on_rows if table.kind == "stock"] or on_rows
+    for table in (table for table in on_rows if table not in used):
+        table.columns.pop("arrival", None)
+        place = table.header_place(table.columns.pop("on_order"))
+        table.options.note("other-source", place, f"this is not read, as {used[0].grid} gives the open orders.")
+    if listed:
+        master.draft.tables["open_orders"] = Records.of(_listed_orders(listed, master) if listed.rows else [])
+    elif used:
+        master.draft.tables["open_orders"] = Records.of(_orders_on_rows(used, master))
+
+
+def _listed_orders(table: Table, master: MasterData) -> list[Record]:
     """What was ordered, less what has come."""
     items = master.listed_items(table)
     suppliers, named = master.ids(table, "supplier"), master.values.read(table, "supplier")
@@ -75,7 +83,7 @@ def _finished(table: Table) -> set[int]:
     for column, header in enumerate(table.headers):
         cells = table.column(column)
         if table.also_read.get(column) == "status" and not {"billing", "invoice"}.intersection(header.words):
-            endings = _OVER if counted else _OVER + _LIKELY_OVER
+            endings = OVER if counted else OVER + LIKELY_OVER
             ended = {x for x in set(cells) if status_word(x) in endings}
         elif column in table.unread() and header.name in _OVER_FLAGS and not any(map(readings, cells)):
             ended = {x for x in set(cells) if FLAGS.get(status_word(x))}
@@ -115,7 +123,7 @@ class _Mention(NamedTuple):
         return self.table.place(self.record, "on_order" if field == "quantity" else field)
 
 
-def orders_on_rows(tables: Sequence[Table], master: MasterData) -> list[Record]:
+def _orders_on_rows(tables: Sequence[Table], master: MasterData) -> list[Record]:
     """Beside each of an item's prices, what is on order is said again. One quantity due on one day is one order."""
     mentions: dict[str, list[_Mention]] = defaultdict(list)
     for table in tables:

@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from hybridjrp.domain.durations import years
@@ -22,15 +21,25 @@ _RULES = {"sum": "add them up", "max": "take the largest", "first": "take the fi
 _ROUNDING = 1e-15  # of the units bought and returned: 0.1 + 0.2 - 0.3 is no demand
 
 
+class DemandRow(NamedTuple):
+    demand: float
+    table: Table
+    record: int
+
+    @property
+    def place(self) -> Place:
+        return self.table.place(self.record, "demand")
+
+
 class Facts:
     def __init__(self, noun: str, options: Options) -> None:
         self.noun, self.options = noun, options
         self.homes: dict[str, Spot] = {}  # id -> where it first appears
         self._values: dict[str, dict[str, Any]] = {}  # field -> id -> value
         self._spots: dict[str, dict[str, Spot]] = {}
-        self._demands = RepeatedDemands(options)
+        self._demands: dict[str, list[DemandRow]] = defaultdict(list)  # where a rule settles them
 
-    def introduce(self, table: Table, ids: Sequence[str | None]) -> None:
+    def introduce(self, table: Table, ids: Column) -> None:
         for record, known in enumerate(ids):
             if known and known not in self.homes:
                 self.homes[known] = table, record
@@ -52,7 +61,7 @@ class Facts:
     def of(self, field: str) -> dict[str, Any]:
         return self._values.setdefault(field, {})
 
-    def gather(self, table: Table, ids: Sequence[str | None], field: str, values: Sequence[Any]) -> None:
+    def gather(self, table: Table, ids: Column, field: str, values: Column) -> None:
         found, spots = self.of(field), self._spots.setdefault(field, {})
         if field == "demand":
             values = _without_merged_copies(table, ids, values)
@@ -60,7 +69,7 @@ class Facts:
             if value is None or known is None or known not in self.homes:
                 continue
             if field == "demand" and self.options.repeated_demand:
-                self._demands.add(known, value, table, record)
+                self._demands[known].append(DemandRow(value, table, record))
             elif known not in found:
                 found[known], spots[known] = value, (table, record)
             elif table.declared(field).kind != "text" and field != "currency":
@@ -70,9 +79,44 @@ class Facts:
                     self._report_clash(known, field, value, table.place(record, field))
 
     def settle_demands(self) -> None:
-        """Apply the rule for repeated demands, once every table has been gathered."""
-        for known, row in self._demands.settled().items():
-            self.of("demand")[known], self._spots["demand"][known] = row.demand, (row.table, row.record)
+        """One demand for an item that has several rows, by the rule that `repeated_demand` names.
+
+        It waits until all tables are gathered. Every row is checked, whether it counts or not.
+        """
+        rule, returns = self.options.repeated_demand, []
+        overdrawn: dict[str, DemandRow] = {}
+        for item, rows in self._demands.items():
+            if len(rows) > 1 or rows[0].demand < 0:
+                self.options.heed("repeated_demand")
+            if faulty := [row for row in rows if self._report_demand(row)]:
+                settled = faulty[0]
+            elif rule == "sum":
+                returns += [row for row in rows if row.demand < 0]
+                if (total := _net(rows)) < 0:
+                    overdrawn[item] = rows[0]._replace(demand=total)
+                settled = rows[0]._replace(demand=max(0.0, total))
+            elif rule == "max":
+                settled = max(rows, key=lambda row: row.demand)
+            else:
+                settled = rows[0 if rule == "first" else -1]
+            self.of("demand")[item], self._spots["demand"][item] = settled.demand, (settled.table, settled.record)
+        if returns:
+            text = f"negative demands ({len(returns):,} in all) are taken off as returns."
+            self.options.note("returns", returns[0].place, text)
+        if overdrawn:
+            item, row = next(iter(overdrawn.items()))
+            text = f"the demands of {quoted(item)} add up to {quoted(row.demand)}."
+            text += f" A total below 0 is taken as 0, which leaves out {some(overdrawn)}."
+            self.options.warn("negative-demand", row.place, text)
+
+    def _report_demand(self, row: DemandRow) -> bool:
+        if fault := amount_fault(abs(row.demand)):
+            self.options.fault("out-of-range", row.place, fault, kind="items, demand")
+        elif row.demand < 0 and self.options.repeated_demand != "sum":
+            fault = f"{quoted(row.demand)} is negative."
+            ways = Choice("delete the row"), Choice("net off returns", repeated_demand="sum")
+            self.options.fault("negative-demand", row.place, fault, *ways, kind="items, demand")
+        return bool(fault)
 
     def _report_clash(self, known: str, field: str, value: Any, place: str) -> None:
         first = f"{quoted(self._values[field][known])} ({self.place(known, field)})"
@@ -102,63 +146,7 @@ def _agree(first: Any, second: Any) -> bool:
     return math.isnan(first) or math.isnan(second) or math.isclose(first, second, rel_tol=1e-12)
 
 
-class DemandRow(NamedTuple):
-    demand: float
-    table: Table
-    record: int
-
-
-class RepeatedDemands:
-    """One demand for an item that has several rows, by the rule that `repeated_demand` names."""
-
-    def __init__(self, options: Options) -> None:
-        self._rule, self.options = options.repeated_demand, options
-        self._rows: dict[str, list[DemandRow]] = defaultdict(list)
-
-    def add(self, item: str, demand: float, table: Table, record: int) -> None:
-        if item in self._rows or demand < 0:
-            self.options.heed("repeated_demand")
-        self._rows[item].append(DemandRow(demand, table, record))
-
-    def settled(self) -> dict[str, DemandRow]:
-        """Each item's demand, at the row that stands for it. Every row is checked, whether it counts or not."""
-        settled, returns = {}, []
-        overdrawn: dict[str, DemandRow] = {}
-        for item, rows in self._rows.items():
-            if faulty := [row for row in rows if self._report_fault(row)]:
-                settled[item] = faulty[0]
-            elif self._rule == "sum":
-                returns += [row for row in rows if row.demand < 0]
-                if (total := _net(rows)) < 0:
-                    overdrawn[item] = rows[0]._replace(demand=total)
-                settled[item] = rows[0]._replace(demand=max(0.0, total))
-            elif self._rule == "max":
-                settled[item] = max(rows, key=lambda row: row.demand)
-            else:
-                settled[item] = rows[0 if self._rule == "first" else -1]
-        if returns:
-            text = f"negative demands ({len(returns):,} in all) are taken off as returns."
-            self.options.note("returns", _place(returns[0]), text)
-        if overdrawn:
-            item, row = next(iter(overdrawn.items()))
-            text = f"the demands of {quoted(item)} add up to {quoted(row.demand)}."
-            text += f" A total below 0 is taken as 0, which leaves out {some(overdrawn)}."
-            self.options.warn("negative-demand", _place(row), text)
-        return settled
-
-    def _report_fault(self, row: DemandRow) -> bool:
-        if fault := amount_fault(abs(row.demand)):
-            self.options.fault("out-of-range", _place(row), fault, kind="items, demand")
-        elif row.demand < 0 and self._rule != "sum":
-            fault = f"{quoted(row.demand)} is negative."
-            ways = Choice("delete the row"), Choice("net off returns", repeated_demand="sum")
-            self.options.fault("negative-demand", _place(row), fault, *ways, kind="items, demand")
-        return bool(fault)
-
-
-def _without_merged_copies(
-    table: Table, ids: Sequence[str | None], demands: Sequence[float | None]
-) -> list[float | None]:
+def _without_merged_copies(table: Table, ids: Column, demands: Column) -> Column:
     """A demand merged over an item's rows is one demand, and must not be summed with itself."""
     tops, kept = table.merged_rows("demand"), list(demands)
     firsts: dict[tuple[str | None, int], int] = {}
@@ -173,7 +161,3 @@ def _net(rows: list[DemandRow]) -> float:
     demands = [row.demand for row in rows]
     total = math.fsum(demands)
     return total if abs(total) > _ROUNDING * math.fsum(map(abs, demands)) else 0.0
-
-
-def _place(row: DemandRow) -> Place:
-    return row.table.place(row.record, "demand")

@@ -15,7 +15,7 @@ from hybridjrp.reading.tables.offers.measures import Measures
 from hybridjrp.reading.tables.offers.prices import net_prices
 from hybridjrp.reading.tables.offers.row_units import fact_units, quantity_units
 from hybridjrp.reading.tables.offers.rows import Column, Rows
-from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.table import Table, having
 from hybridjrp.reading.tables.terms.loads import in_truck_units, of_one_unit
 from hybridjrp.reading.tables.values.reader import Values
 from hybridjrp.reading.tables.values.units import Unit
@@ -91,7 +91,7 @@ class Gathering:
         facts.gather(table, ids, field, column)
 
     def _read_prices(self, table: Table) -> Rows:
-        has_demand = any("demand" in each.columns for each in self.tables.offers)
+        has_demand = bool(having(self.tables.offers, "demand"))
         joined = self.options.items is not None or self.tables.has_series
         items = self.items.link(table, "item", self.values, adding=not self.listed_items or joined or has_demand)
         rows = Rows(table, {"item": items, "supplier": self._supplier_ids(table)})

@@ -17,7 +17,7 @@ from hybridjrp.reading.tables.joining.gathering import Gathering
 from hybridjrp.reading.tables.offers.availability import reasons_left_out
 from hybridjrp.reading.tables.offers.prices import check_repeats, warn_of_spreads
 from hybridjrp.reading.tables.offers.rows import Offers, Rows
-from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.table import Table, having
 
 if TYPE_CHECKING:  # these load NumPy, which a price list does not need
     from hybridjrp.reading.tables.histories.demand import PastDemand
@@ -63,7 +63,7 @@ class Join:
         if self.histories and not self.faults:
             from hybridjrp.reading.tables.histories.spreads import add_spreads
 
-            add_spreads(self.histories, purchases, self.items, self.draft.settings, self.options)
+            add_spreads(self.histories, purchases, self.items, self.draft.settings)
         tables["items"] = self.items.records(FLAT_NAMES["items"])
         tables["suppliers"] = self.suppliers.records(FLAT_NAMES["suppliers"])
         columns = {field: offers.columns[field] for field in TABLES["offers"].fields if field in offers.columns}
@@ -106,7 +106,7 @@ class Join:
         lacking = [item for item in self.items.homes if item not in demands]
         if read.bought or read.sold:
             sources = joint_place((rows.table.grid for rows in (*read.bought, *read.sold)), " or ")
-        elif self.options.items is not None and not any("demand" in table.columns for table in self.tables.offers):
+        elif self.options.items is not None and not having(self.tables.offers, "demand"):
             lacking = [item for item in lacking if item not in read.listed_items]
             sources = Place(input_name(self.options.items))
             if read.listed_items.isdisjoint(_items_of(read.quoted)):

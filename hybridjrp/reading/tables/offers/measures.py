@@ -57,7 +57,7 @@ class Measures:
         dated = [rows for rows in (*sold, *priced) if rows.table.is_dated]
         counts = {rows: self.with_contents(rows, quantity_units(rows.table)) for rows in dated}
         for rows in sold:
-            for item, unit in set(zip(rows.values("item"), counts[rows], strict=False)):
+            for item, unit in dict.fromkeys(zip(rows.values("item"), counts[rows], strict=False)):
                 if unit and (item not in self.of_item or (unit.size_in(self.of_item[item]) or 1) < 1):
                     self.of_item[item] = unit
         counted = {rows for rows, units in counts.items() if units and history_alone}

@@ -11,7 +11,7 @@ from hybridjrp.reading.grid import shown
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.headers.columns import is_percentage
 from hybridjrp.reading.tables.headers.vocabulary import FREIGHT_AS_ORDER_COST, VAGUE_MINIMUMS
-from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.table import Table, having
 from hybridjrp.reading.tables.values.amounts import written_amount
 
 _FREIGHT = {"freight", "shipping", "carriage", "fracht", "frachtkosten", "flete", "运费"}
@@ -25,11 +25,11 @@ _LIMIT = re.compile(r"\b(threshold|limit|below|under|up to|bis|unter|seuil)$|gre
 
 def settle_freight(tables: Sequence[Table], options: Options) -> None:
     lists = [table for table in tables if table.kind in ("offers", "suppliers")]
-    is_taken = any({"freight", "free_freight_from"} & table.columns.keys() for table in lists)
+    is_taken = bool(having(lists, "freight", "free_freight_from"))
     for table in lists:
         _settle_small_orders(table, is_taken)
-    has_threshold = any("free_freight_from" in table.columns for table in lists)
-    has_freight = any("freight" in table.columns for table in lists)
+    has_threshold = bool(having(lists, "free_freight_from"))
+    has_freight = bool(having(lists, "freight"))
     for table in lists:
         columns = table.columns
         if has_threshold and not has_freight and _is_freight(table, "order_cost"):
@@ -96,12 +96,12 @@ def _is_one_for_each_supplier(table: Table) -> bool:
 
 
 def finish_freight(draft: Draft, tables: Sequence[Table], options: Options) -> None:
-    headers = [table.header("free_freight_from").text for table in tables if "free_freight_from" in table.columns]
+    headers = [table.header("free_freight_from").text for table in having(tables, "free_freight_from")]
     if not headers:
         return
     suppliers = draft.tables["suppliers"]
     has_cost = options.order_cost is not None or draft.settings.get("order_cost") is not None
-    has_cost |= any("order_cost" in table.columns for table in tables)
+    has_cost |= bool(having(tables, "order_cost"))
     if not has_cost and any(_is_freight(table, "freight") for table in tables):
         draft.settings["order_cost"] = 0.0  # without the threshold, this column would have been the order cost
         add = Choice("add a cost of ordering", order_cost=...)

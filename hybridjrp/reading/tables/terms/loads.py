@@ -14,7 +14,7 @@ from hybridjrp.reading.tables.headers.phrases import bare_words
 from hybridjrp.reading.tables.offers.measures import Measures
 from hybridjrp.reading.tables.offers.row_units import units_of
 from hybridjrp.reading.tables.offers.rows import Column, Rows
-from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.table import Table, having
 from hybridjrp.reading.tables.values.units import MEASURES, PACKS, PIECE, Unit, parse_unit, split_unit
 
 PALLET = parse_unit("pallet")
@@ -69,8 +69,8 @@ def measure_of(unit: Unit) -> str:
 
 def settle_loads(tables: Sequence[Table], options: Options) -> Unit | None:
     """Choose the columns of loads, which matter only where trucks are paid for. Gives the unit of the trucks."""
-    paid = [table for table in tables if "truck_cost" in table.columns]
-    holding = [table for table in tables if "truck_capacity" in table.columns]
+    paid = having(tables, "truck_cost")
+    holding = having(tables, "truck_capacity")
     if not paid:
         for table in holding:
             if table.is_guess("truck_capacity"):
@@ -80,11 +80,11 @@ def settle_loads(tables: Sequence[Table], options: Options) -> Unit | None:
     unit = next((unit for table in holding for unit in row_units(table, "truck_capacity") if unit), None)
     if not holding and all({"pallet", "palette"}.intersection(each.header("truck_cost").words) for each in paid):
         unit = PALLET
-    if not any("unit_load" in table.columns for table in tables) and "unit_load" not in options.columns:
+    if not having(tables, "unit_load") and "unit_load" not in options.columns:
         for table in tables:
             if table.kind in ("items", "offers", "history"):
                 _choose(table, unit)
-    _check_unnamed([table for table in tables if "unit_load" in table.columns], holding, unit)
+    _check_unnamed(having(tables, "unit_load"), holding, unit)
     return unit
 
 

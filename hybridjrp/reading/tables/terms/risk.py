@@ -9,7 +9,7 @@ from hybridjrp.reading.notation import TARGETS, parse_amount
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
 from hybridjrp.reading.tables.headers.columns import states_period
 from hybridjrp.reading.tables.headers.vocabulary import RANKS
-from hybridjrp.reading.tables.table import Table
+from hybridjrp.reading.tables.table import Table, having
 
 
 def settle_risk(tables: Sequence[Table], draft: Draft, options: Options) -> bool:
@@ -19,7 +19,7 @@ def settle_risk(tables: Sequence[Table], draft: Draft, options: Options) -> bool
             if table.kind == "offers" and table.is_guess(field) and table.varies(field, "item"):
                 text = "this differs between an item's offers, so it is the suppliers' record, and no target."
                 table.warn_of("unread-term", table.columns.pop(field), text)
-    own_targets = any(table.columns.keys() & TARGETS for table in tables)
+    own_targets = bool(having(tables, *TARGETS))
     aims = own_targets or any(getattr(options, name) or draft.settings.get(name) for name in TARGETS)
     for table in tables:
         for field, check in (("demand_sd", _settle_period), ("forecast_error", _check_error)):
@@ -84,7 +84,7 @@ def _settle_minimum(table: Table, own_targets: bool) -> None:
 
 def finish_risk(draft: Draft, tables: Sequence[Table]) -> None:
     """Systems write a safety stock of 0 for none, also beside a target."""
-    draft.states_spread = any("demand_sd" in table.columns for table in tables)
+    draft.states_spread = bool(having(tables, "demand_sd"))
     items = draft.tables["items"]
     for field in TARGETS:
         for record, target in enumerate(items.columns.get(field, ())):

@@ -8,6 +8,7 @@ from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.table import Table
 
 Codes = tuple[str, ...]  # what a sign can stand for
+Numbers = list[float | None]
 
 
 def _codes(sign: str) -> Codes:
@@ -27,9 +28,9 @@ class Currencies:
         table: Table,
         field: str,
         amounts: Sequence[Amount | None],
-        numbers: list[float | None],
+        numbers: Numbers,
         of_rows: Sequence[str | None],
-    ) -> list[float | None]:
+    ) -> Numbers:
         """A currency comes from the cell, or else its header, or else its row."""
         of_header = table.header(field).currency
         rates: dict[tuple[str | None, str | None], float] = {}

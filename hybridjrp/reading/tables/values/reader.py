@@ -17,9 +17,8 @@ from hybridjrp.reading.tables.headers.layout import DISCOUNTS
 from hybridjrp.reading.tables.headers.vocabulary import NO_LIMIT, NO_VALUE
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.amounts import decimal_marks, is_unclear, written_amount
-from hybridjrp.reading.tables.values.currencies import Currencies
-from hybridjrp.reading.tables.values.date_columns import read_days
-from hybridjrp.reading.tables.values.durations import read_durations
+from hybridjrp.reading.tables.values.currencies import Currencies, Numbers
+from hybridjrp.reading.tables.values.times import read_days, read_durations
 from hybridjrp.reading.tables.values.units import split_unit
 from hybridjrp.reading.weekdays import read_weekdays
 
@@ -47,7 +46,7 @@ class Values:
         if declared.kind == "weekdays":
             return [None if shown(cell).lower() in NO_VALUE else read_weekdays(shown(cell)) for cell in cells]
         if declared.is_words:
-            return self._words(table, field, cells)
+            return _words(table, field, cells)
         blanks = NO_VALUE
         if field in _NEEDS_A_VALUE and not table.is_dated:
             blanks = set()
@@ -64,13 +63,13 @@ class Values:
         if declared.kind == "duration":
             return read_durations(table, field, cells)
         known: dict[Cell, Amount | None] = {"": None}  # texts that were read with nothing to report
-        amounts = [known[x] if x in known else self._amount(table, n, field, x, known) for n, x in enumerate(cells)]
+        amounts = [known[x] if x in known else _amount(table, n, field, x, known) for n, x in enumerate(cells)]
         numbers = self._numbers(table, field, amounts)
         if declared.kind == "share":
-            numbers = self._shares(table, field, amounts, numbers)
+            numbers = _shares(table, field, amounts, numbers)
         elif declared.kind == "money":
             numbers = self.currencies.convert(table, field, amounts, numbers, currencies)
-        numbers = self._scaled(table, field, numbers)
+        numbers = _scaled(table, field, numbers)
         if field in table.given:  # a price break begins no lower than the minimum order
             numbers = [max(number or 0, table.given[field]) for number in numbers]
         is_foreign = table.header(field).text != field
@@ -88,57 +87,7 @@ class Values:
     def days(self, table: Table, field: str) -> list[date | None]:
         return read_days(table, field)
 
-    def _words(self, table: Table, field: str, cells: list[Cell]) -> list[str | None]:
-        choices = table.declared(field).choices
-        known: dict[Cell, str | None] = {}
-        for cell in set(cells):
-            if isinstance(cell, str) and "E+" not in cell and "#" not in cell:
-                known[cell] = plain(cell) if choices and plain(cell) in choices else cell or None
-        return [known[x] if x in known else self._text(table, n, field, x) for n, x in enumerate(cells)]
-
-    def _text(self, table: Table, record: int, field: str, cell: Cell) -> str | None:
-        text, kind = shown(cell), table.declared(field).kind
-        if isinstance(cell, Unreadable):
-            if kind != "text":
-                table.fault("unreadable-cell", record, field, f"{cell.shown} {cell.fix}")
-            return text if kind == "id" else None
-        if kind == "id" and ("E+" in text or "#" in text) and _MANGLED_ID.fullmatch(text):
-            table.fault(
-                "mangled-id", record, field, f"a spreadsheet has turned this id into {text}. Export it as text."
-            )
-        return text or None
-
-    def _amount(self, table: Table, record: int, field: str, cell: Cell, known: dict[Cell, Amount | None]) -> Amount:
-        amount, unit = None, None
-        if isinstance(cell, str):
-            amount, unit = written_amount(cell, field)
-        elif isinstance(cell, Formatted):
-            amount = Amount(cell.number, cell.number, cell.currency, cell.percent)
-        elif isinstance(cell, int | float) and not isinstance(cell, bool):
-            amount = Amount(float(cell), float(cell))
-        ways = []
-        if isinstance(cell, Unreadable):
-            code, problem = "unreadable-cell", f"{cell.shown} {cell.fix}"
-        elif amount is None:
-            code, problem, ways = "not-a-number", f"{quoted(shown(cell))} is not a number.", [Choice("type a number")]
-            if field not in _NEEDS_A_VALUE and table.kind != "plan" and field != "quantity":
-                ways += [Choice("leave it blank"), skip(field)]
-        elif amount.percent and table.declared(field).kind != "share":
-            code = "wrong-kind-of-number"
-            problem = f"{quoted(shown(cell))} is a percentage, and the {field} is not. Type the amount."
-        elif amount.currency and table.declared(field).kind != "money":
-            code = "wrong-kind-of-number"
-            problem = f"{quoted(shown(cell))} is shown as money, and the {field} is not. Type a plain number."
-        else:
-            if unit:
-                table.cell_units.setdefault(field, {})[record] = unit
-            elif isinstance(cell, str):
-                known[cell] = amount
-            return amount
-        table.fault(code, record, field, problem, *ways)
-        return Amount(math.nan, None, percent=True)
-
-    def _numbers(self, table: Table, field: str, amounts: list[Amount | None]) -> list[float | None]:
+    def _numbers(self, table: Table, field: str, amounts: list[Amount | None]) -> Numbers:
         unclear = [record for record, amount in enumerate(amounts) if amount and is_unclear(amount)]
         if unclear and self._decimal_mark(table, field, unclear) == "comma":
             return [each and (each.with_point if each.with_comma is None else each.with_comma) for each in amounts]
@@ -175,39 +124,92 @@ class Values:
             self._marks_around[origin] = decimal_marks(_numeric_cells(together))
         return set(self._marks_around[origin])
 
-    def _shares(self, table: Table, field: str, amounts: list[Amount | None], numbers: list[Any]) -> list[Any]:
-        """Under a header with %, and for a discount, a bare 20 is 20%."""
-        bare = [record for record, amount in enumerate(amounts) if amount and not amount.percent and numbers[record]]
-        if field in TARGETS:  # nobody aims at 0.95%, or at 9,500%
-            for record in (record for record in bare if LEAST_PERCENT <= numbers[record] <= 100):
-                numbers[record] = round(numbers[record] / 100, 12)
-                table.remarks[field] = "in percent"
-            return numbers
-        if not bare or not (table.header(field).percent or field in DISCOUNTS):
-            return numbers
-        if all(numbers[record] < 1 for record in bare):
-            number = numbers[bare[0]]
-            text = f"{number:g} could mean {number:g}% or {number * 100:g}%. Write this column's values with a % sign."
-            table.fault("unclear-percent", bare[0], field, text)
-        for record in bare:
-            numbers[record] /= 100
-        table.remarks[field] = "in percent"
-        return numbers
 
-    def _scaled(self, table: Table, field: str, numbers: list[float | None]) -> list[float | None]:
-        header, declared, factor = table.header(field), table.declared(field), 1.0
-        period = None if "m" in header.words or not declared.per else header.period
-        if field == "demand" and not period and self.options.demand_per:
-            period = DEMAND_PERIODS[self.options.demand_per]
-        power = 0.5 if declared.per == "root of a year" else 1
-        if period and (factor := round(1 / years(period), 12) ** power) != 1:
-            table.remarks[field] = f"per {period}, so times {factor:.4g} for a year"
-        elif field in ("demand", "demand_sd"):
-            table.remarks.setdefault(field, "a year")
-        per = header.per if declared.kind == "money" else 1
-        if per != 1:
-            table.remarks[field] = f"divided by {per:g}"
-        return numbers if factor == per == 1 else [number and number * factor / per for number in numbers]
+def _words(table: Table, field: str, cells: list[Cell]) -> list[str | None]:
+    choices = table.declared(field).choices
+    known: dict[Cell, str | None] = {}
+    for cell in set(cells):
+        if isinstance(cell, str) and "E+" not in cell and "#" not in cell:
+            known[cell] = plain(cell) if choices and plain(cell) in choices else cell or None
+    return [known[x] if x in known else _text(table, n, field, x) for n, x in enumerate(cells)]
+
+
+def _text(table: Table, record: int, field: str, cell: Cell) -> str | None:
+    text, kind = shown(cell), table.declared(field).kind
+    if isinstance(cell, Unreadable):
+        if kind != "text":
+            table.fault("unreadable-cell", record, field, f"{cell.shown} {cell.fix}")
+        return text if kind == "id" else None
+    if kind == "id" and ("E+" in text or "#" in text) and _MANGLED_ID.fullmatch(text):
+        table.fault("mangled-id", record, field, f"a spreadsheet has turned this id into {text}. Export it as text.")
+    return text or None
+
+
+def _amount(table: Table, record: int, field: str, cell: Cell, known: dict[Cell, Amount | None]) -> Amount:
+    amount, unit = None, None
+    if isinstance(cell, str):
+        amount, unit = written_amount(cell, field)
+    elif isinstance(cell, Formatted):
+        amount = Amount(cell.number, cell.number, cell.currency, cell.percent)
+    elif isinstance(cell, int | float) and not isinstance(cell, bool):
+        amount = Amount(float(cell), float(cell))
+    ways = []
+    if isinstance(cell, Unreadable):
+        code, problem = "unreadable-cell", f"{cell.shown} {cell.fix}"
+    elif amount is None:
+        code, problem, ways = "not-a-number", f"{quoted(shown(cell))} is not a number.", [Choice("type a number")]
+        if field not in _NEEDS_A_VALUE and table.kind != "plan" and field != "quantity":
+            ways += [Choice("leave it blank"), skip(field)]
+    elif amount.percent and table.declared(field).kind != "share":
+        code = "wrong-kind-of-number"
+        problem = f"{quoted(shown(cell))} is a percentage, and the {field} is not. Type the amount."
+    elif amount.currency and table.declared(field).kind != "money":
+        code = "wrong-kind-of-number"
+        problem = f"{quoted(shown(cell))} is shown as money, and the {field} is not. Type a plain number."
+    else:
+        if unit:
+            table.cell_units.setdefault(field, {})[record] = unit
+        elif isinstance(cell, str):
+            known[cell] = amount
+        return amount
+    table.fault(code, record, field, problem, *ways)
+    return Amount(math.nan, None, percent=True)
+
+
+def _shares(table: Table, field: str, amounts: list[Amount | None], numbers: list[Any]) -> list[Any]:
+    """Under a header with %, and for a discount, a bare 20 is 20%."""
+    bare = [record for record, amount in enumerate(amounts) if amount and not amount.percent and numbers[record]]
+    if field in TARGETS:  # nobody aims at 0.95%, or at 9,500%
+        for record in (record for record in bare if LEAST_PERCENT <= numbers[record] <= 100):
+            numbers[record] = round(numbers[record] / 100, 12)
+            table.remarks[field] = "in percent"
+        return numbers
+    if not bare or not (table.header(field).percent or field in DISCOUNTS):
+        return numbers
+    if all(numbers[record] < 1 for record in bare):
+        number = numbers[bare[0]]
+        text = f"{number:g} could mean {number:g}% or {number * 100:g}%. Write this column's values with a % sign."
+        table.fault("unclear-percent", bare[0], field, text)
+    for record in bare:
+        numbers[record] /= 100
+    table.remarks[field] = "in percent"
+    return numbers
+
+
+def _scaled(table: Table, field: str, numbers: Numbers) -> Numbers:
+    header, declared, factor = table.header(field), table.declared(field), 1.0
+    period = None if "m" in header.words or not declared.per else header.period
+    if field == "demand" and not period and table.options.demand_per:
+        period = DEMAND_PERIODS[table.options.demand_per]
+    power = 0.5 if declared.per == "root of a year" else 1
+    if period and (factor := round(1 / years(period), 12) ** power) != 1:
+        table.remarks[field] = f"per {period}, so times {factor:.4g} for a year"
+    elif field in ("demand", "demand_sd"):
+        table.remarks.setdefault(field, "a year")
+    per = header.per if declared.kind == "money" else 1
+    if per != 1:
+        table.remarks[field] = f"divided by {per:g}"
+    return numbers if factor == per == 1 else [number and number * factor / per for number in numbers]
 
 
 def _origin(table: Table) -> object:
