@@ -17,8 +17,16 @@ from hybridjrp.messages import Place
 from hybridjrp.reading import limits
 from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.draft import Draft, Records
-from hybridjrp.reading.notation import FLAGS, int_if_whole, number_text, parse_amount, parse_date, parse_duration, plain
-from hybridjrp.reading.weekdays import read_weekdays
+from hybridjrp.reading.notation import (
+    FLAGS,
+    int_if_whole,
+    number_text,
+    parse_amount,
+    parse_date,
+    parse_duration,
+    plain,
+    read_weekdays,
+)
 
 _REPEATED = "\0repeated"  # the parser's note of the keys that an object has twice
 

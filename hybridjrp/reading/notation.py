@@ -1,4 +1,4 @@
-"""Numbers, currencies, durations and yes or no, as people type them."""
+"""Numbers, currencies, durations, weekdays and yes or no, as people type them."""
 
 import re
 import unicodedata
@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from hybridjrp.domain.durations import WHOLE_UNITS
+from hybridjrp.domain.weekdays import NAMES
 
 _CODES = """AED ARS AUD BDT BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY KES KRW MAD MXN
 MYR NGN NOK NZD PEN PHP PKR PLN QAR RON RSD RUB SAR SEK SGD THB TRY TWD UAH USD VND ZAR"""
@@ -52,6 +53,20 @@ _DIGITS = {
     for mark, other in (".,", ",.")
 }
 _DURATION = re.compile(r"(\d+\.?\d*|\.\d+|\d+,\d{1,2}) ?([^\W\d]*)\.?")
+
+# The first language that fits all the words counts, so Di is a German Tuesday rather than a French Sunday.
+_LANGUAGES = (
+    "monday tuesday wednesday thursday friday saturday sunday",
+    "montag dienstag mittwoch donnerstag freitag samstag sonntag",
+    "lundi mardi mercredi jeudi vendredi samedi dimanche",
+    "lunes martes miercoles jueves viernes sabado domingo",
+    "一 二 三 四 五 六 日",
+)
+_ANY_DAY = {"", "any", "any day", "all", "daily", "every day", "everyday"}
+_ANY_DAY |= {"täglich", "tous les jours", "diario", "每天"}
+_WORKING_WEEK = re.compile(r"(week|work(ing)? ?|business )days|werktags|jours ouvrés|工作日")
+_TO = {"-", "–", "—", "~", "to", "through", "thru", "bis", "à", "au", "a", "至", "到"}
+_FILLERS = {"and", "or", "every", "on", "only", "und", "et", "du", "le", "y", "de"}
 
 
 class Amount(NamedTuple):
@@ -110,6 +125,46 @@ def parse_duration(text: str, unit: str | None = None) -> str | None:
     if match and match[2]:
         unit = TIME_UNITS.get(match[2])
     return match[1].replace(",", ".") + unit if match and unit else None
+
+
+def read_weekdays(text: str) -> str | None:
+    """None where any day will do. What is not understood is left for validation."""
+    return None if plain(text) in _ANY_DAY else parse_weekdays(text) or text
+
+
+@lru_cache(maxsize=4096)
+def parse_weekdays(text: str) -> str | None:
+    """Days of the week as people write them: `Mon-Fri`, `Tue/Thu`, `Di, Fr`, `周一、周四`.
+
+    >>> parse_weekdays("Mon-Wed, Sat"), parse_weekdays("Di, Fr")
+    ('Mon,Tue,Wed,Sat', 'Tue,Fri')
+    """
+    spelt = _WORKING_WEEK.sub("mon-fri", plain(text[:200])).translate(str.maketrans("éá天", "ea日"))
+    spelt = re.sub("星期|礼拜|每?周", " ", spelt)
+    words = [word for word in re.findall(r"[一-鿿]|[^\W_]+|[-–—~]", spelt) if word not in _FILLERS]
+    if len(words) > 3 and set(words[1::2]) == {"-"}:  # Mon-Wed-Fri is a list
+        words = words[::2]
+    if not words or words[0] in _TO or words[-1] in _TO:
+        return None
+    for names in _LANGUAGES:
+        if days := _weekdays(words, names.split()):
+            return ",".join(NAMES[day] for day in sorted(days))
+    return None
+
+
+def _weekdays(words: list[str], names: list[str]) -> set[int]:
+    days: list[int] = []
+    for before, word in zip(["", *words], words, strict=False):
+        if word in _TO:
+            continue
+        stem = word.removesuffix("s") if len(word) > 3 else word
+        fitting = [day for day, name in enumerate(names) if name.startswith(stem)]
+        if len(fitting) != 1:
+            return set()
+        if before in _TO:
+            days += [(days[-1] + step) % 7 for step in range((fitting[0] - days[-1]) % 7)]
+        days.append(fitting[0])
+    return set(days)
 
 
 def parse_date(text: str) -> str | None:

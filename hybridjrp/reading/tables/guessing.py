@@ -13,8 +13,7 @@ from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.headers.columns import found_columns, states_period
 from hybridjrp.reading.tables.headers.layout import INVENTORY, NEEDED, SIDE_TABLES
 from hybridjrp.reading.tables.headers.vocabulary import ORDER_KEYS, RANKS
-from hybridjrp.reading.tables.shapes.outlook import names_forecast, split_periods
-from hybridjrp.reading.tables.shapes.periods import period_columns
+from hybridjrp.reading.tables.shapes.periods import names_forecast, period_columns, split_periods
 from hybridjrp.reading.tables.shapes.quotes import quote_views
 from hybridjrp.reading.tables.table import Table, find_table
 

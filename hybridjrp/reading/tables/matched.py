@@ -12,8 +12,7 @@ from hybridjrp.messages import Choice
 from hybridjrp.reading.advice import refusal
 from hybridjrp.reading.grid import shown
 from hybridjrp.reading.tables.histories.ledger import Ledger
-from hybridjrp.reading.tables.shapes.outlook import Outlook, split_periods
-from hybridjrp.reading.tables.shapes.periods import period_columns, period_views
+from hybridjrp.reading.tables.shapes.periods import Outlook, period_columns, period_views, split_periods
 from hybridjrp.reading.tables.table import Table, having
 
 

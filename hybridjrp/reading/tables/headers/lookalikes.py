@@ -4,15 +4,14 @@ import re
 from collections.abc import Sequence
 
 from hybridjrp.reading.grid import Cell, Formatted, shown
-from hybridjrp.reading.notation import PIECES, parse_amount
+from hybridjrp.reading.notation import PIECES, parse_amount, parse_weekdays
 from hybridjrp.reading.tables.headers.header import Header
 from hybridjrp.reading.tables.headers.phrases import find_phrase
 from hybridjrp.reading.tables.headers.vocabulary import FREIGHT_AS_ORDER_COST, RANKS, VAGUE_MINIMUMS
 from hybridjrp.reading.tables.headers.words import PERIODS
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values.amounts import written_amount
 from hybridjrp.reading.tables.values.dates import readings
-from hybridjrp.reading.weekdays import parse_weekdays
+from hybridjrp.reading.tables.values.reader import written_amount
 
 Rank = float | None
 _LENGTHS_OF_TIME = {"days", "weeks", "months", "wd", "tage", "wochen", "jours", "semaines", "días", "dias", "semanas"}

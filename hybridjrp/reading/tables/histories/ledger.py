@@ -54,8 +54,11 @@ class Ledger:
     def keep_what_happened(self) -> None:
         """Leave out the lines that were cancelled or are not for goods, and find the others' headers."""
         lines = self.lines
-        if not self.headers and "date" in lines.columns:
-            _fill_down(lines)
+        keys = [field for field in ("date", "supplier", "order") if field in lines.columns]
+        may_continue = not self.headers and "date" in keys and len(keys) > 1
+        if may_continue and (filled := fill_down(lines, _OF_THE_ORDER, keys[:2], keys[2:])):
+            text = f"lines with no date belong to the order above them: row {some([row + 1 for row in filled])}."
+            lines.note("filled-down", text)
         statuses = Statuses(lines)
         self._returns, lines.blocked = statuses.returns, statuses.unavailable
         out: dict[int, str] = dict(statuses.out)
@@ -144,13 +147,6 @@ class Ledger:
         if returns and "date" not in lines.given:
             lines.note("returns", f"returns ({returns:,} in all) are taken off the demand.")
         return quantities
-
-
-def _fill_down(lines: Table) -> None:
-    keys = [field for field in ("date", "supplier", "order") if field in lines.columns]
-    if len(keys) > 1 and (filled := fill_down(lines, _OF_THE_ORDER, keys[:2], keys[2:])):
-        text = f"lines with no date belong to the order above them: row {some([row + 1 for row in filled])}."
-        lines.note("filled-down", text)
 
 
 def fill_down(lines: Table, fields: Sequence[str], blank: Sequence[str], alike: Sequence[str]) -> list[int]:

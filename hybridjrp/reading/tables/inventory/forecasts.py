@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from functools import cache
-from typing import NamedTuple
 
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.faults import some
@@ -13,21 +12,15 @@ from hybridjrp.messages import Place
 from hybridjrp.reading.draft import Records
 from hybridjrp.reading.grid import shown
 from hybridjrp.reading.tables.inventory.master_data import MasterData
-from hybridjrp.reading.tables.offers.rows import Spot
-from hybridjrp.reading.tables.shapes.outlook import Outlook, Span, span_of, spans_of
-from hybridjrp.reading.tables.shapes.periods import is_plausible, parse_period
+from hybridjrp.reading.tables.offers.rows import RowQuantity
+from hybridjrp.reading.tables.shapes.periods import Outlook, Span, is_plausible, parse_period, span_of, spans_of
 from hybridjrp.reading.tables.table import Table
 
 _A_YEAR = 0.98  # 52 weeks will do
 _FAR = 8  # times the steady rate, which few seasons reach
 
 
-class _Figure(NamedTuple):
-    quantity: float
-    spot: Spot
-
-
-Figures = dict[str, dict[Span, _Figure]]
+Figures = dict[str, dict[Span, RowQuantity]]
 
 
 def add_forecasts(source: Outlook | Table, master: MasterData, is_stated: bool) -> None:
@@ -48,7 +41,7 @@ def add_forecasts(source: Outlook | Table, master: MasterData, is_stated: bool) 
     }
 
     def place(record: int, field: str) -> Place:
-        view, row = figures[record].spot
+        _, view, row = figures[record]
         return view.place(row, field if field in view.columns else "quantity")
 
     master.draft.tables["forecasts"] = Records(len(figures), columns, place)
@@ -83,7 +76,7 @@ def _from_columns(views: Sequence[Table], master: MasterData) -> Figures:
     items = master.listed_items(views[0])
     columns = [master.quantities(view, items, "quantity") for view in views]
     rows = (
-        (item, view.given["span"], _Figure(quantity or 0.0, (view, record)))
+        (item, view.given["span"], RowQuantity(quantity or 0.0, view, record))
         for record, (item, *quantities) in enumerate(zip(items, *columns, strict=True))
         if quantities.count(None) < len(quantities)
         for view, quantity in zip(views, quantities, strict=True)
@@ -94,7 +87,7 @@ def _from_columns(views: Sequence[Table], master: MasterData) -> Figures:
 def _from_rows(table: Table, master: MasterData) -> Figures:
     items, spans = master.listed_items(table), _spans(table, master)
     found = zip(items, spans, master.quantities(table, items, "quantity"), strict=True)
-    rows = ((item, span, _Figure(x or 0.0, (table, n))) for n, (item, span, x) in enumerate(found) if span)
+    rows = ((item, span, RowQuantity(x or 0.0, table, n)) for n, (item, span, x) in enumerate(found) if span)
     figures = _added_up(table, rows)
     if "period_to" not in table.columns:  # such an export leaves out the periods with no demand
         everywhere = sorted(set(filter(None, spans)))
@@ -104,7 +97,7 @@ def _from_rows(table: Table, master: MasterData) -> Figures:
     return figures
 
 
-def _added_up(table: Table, rows: Iterator[tuple[str | None, Span, _Figure]]) -> Figures:
+def _added_up(table: Table, rows: Iterator[tuple[str | None, Span, RowQuantity]]) -> Figures:
     figures: Figures = defaultdict(dict)
     repeated: dict[str, None] = {}
     for item, span, figure in rows:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import Any
 
 from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import quoted, some
@@ -13,22 +13,12 @@ from hybridjrp.reading.draft import Records
 from hybridjrp.reading.notation import parse_duration
 from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.joining.ids import Ids, stored_as_numbers, unify
-from hybridjrp.reading.tables.offers.rows import Column, Spot
+from hybridjrp.reading.tables.offers.rows import Column, RowQuantity, Spot
 from hybridjrp.reading.tables.table import Table
 from hybridjrp.reading.tables.values.reader import Values
 
 _RULES = {"sum": "add them up", "max": "take the largest", "first": "take the first", "last": "take the last"}
 _ROUNDING = 1e-15  # of the units bought and returned: 0.1 + 0.2 - 0.3 is no demand
-
-
-class DemandRow(NamedTuple):
-    demand: float
-    table: Table
-    record: int
-
-    @property
-    def place(self) -> Place:
-        return self.table.place(self.record, "demand")
 
 
 class Facts:
@@ -37,7 +27,7 @@ class Facts:
         self.homes: dict[str, Spot] = {}  # id -> where it first appears
         self._values: dict[str, dict[str, Any]] = {}  # field -> id -> value
         self._spots: dict[str, dict[str, Spot]] = {}
-        self._demands: dict[str, list[DemandRow]] = defaultdict(list)  # where a rule settles them
+        self._demands: dict[str, list[RowQuantity]] = defaultdict(list)  # where a rule settles them
 
     def introduce(self, table: Table, ids: Column) -> None:
         for record, known in enumerate(ids):
@@ -69,7 +59,7 @@ class Facts:
             if value is None or known is None or known not in self.homes:
                 continue
             if field == "demand" and self.options.repeated_demand:
-                self._demands[known].append(DemandRow(value, table, record))
+                self._demands[known].append(RowQuantity(value, table, record))
             elif known not in found:
                 found[known], spots[known] = value, (table, record)
             elif table.declared(field).kind != "text" and field != "currency":
@@ -84,38 +74,38 @@ class Facts:
         It waits until all tables are gathered. Every row is checked, whether it counts or not.
         """
         rule, returns = self.options.repeated_demand, []
-        overdrawn: dict[str, DemandRow] = {}
+        overdrawn: dict[str, RowQuantity] = {}
         for item, rows in self._demands.items():
-            if len(rows) > 1 or rows[0].demand < 0:
+            if len(rows) > 1 or rows[0].quantity < 0:
                 self.options.heed("repeated_demand")
             if faulty := [row for row in rows if self._report_demand(row)]:
                 settled = faulty[0]
             elif rule == "sum":
-                returns += [row for row in rows if row.demand < 0]
+                returns += [row for row in rows if row.quantity < 0]
                 if (total := _net(rows)) < 0:
-                    overdrawn[item] = rows[0]._replace(demand=total)
-                settled = rows[0]._replace(demand=max(0.0, total))
+                    overdrawn[item] = rows[0]._replace(quantity=total)
+                settled = rows[0]._replace(quantity=max(0.0, total))
             elif rule == "max":
-                settled = max(rows, key=lambda row: row.demand)
+                settled = max(rows, key=lambda row: row.quantity)
             else:
                 settled = rows[0 if rule == "first" else -1]
-            self.of("demand")[item], self._spots["demand"][item] = settled.demand, (settled.table, settled.record)
+            self.of("demand")[item], self._spots["demand"][item] = settled.quantity, (settled.table, settled.record)
         if returns:
             text = f"negative demands ({len(returns):,} in all) are taken off as returns."
-            self.options.note("returns", returns[0].place, text)
+            self.options.note("returns", _place(returns[0]), text)
         if overdrawn:
             item, row = next(iter(overdrawn.items()))
-            text = f"the demands of {quoted(item)} add up to {quoted(row.demand)}."
+            text = f"the demands of {quoted(item)} add up to {quoted(row.quantity)}."
             text += f" A total below 0 is taken as 0, which leaves out {some(overdrawn)}."
-            self.options.warn("negative-demand", row.place, text)
+            self.options.warn("negative-demand", _place(row), text)
 
-    def _report_demand(self, row: DemandRow) -> bool:
-        if fault := amount_fault(abs(row.demand)):
-            self.options.fault("out-of-range", row.place, fault, kind="items, demand")
-        elif row.demand < 0 and self.options.repeated_demand != "sum":
-            fault = f"{quoted(row.demand)} is negative."
+    def _report_demand(self, row: RowQuantity) -> bool:
+        if fault := amount_fault(abs(row.quantity)):
+            self.options.fault("out-of-range", _place(row), fault, kind="items, demand")
+        elif row.quantity < 0 and self.options.repeated_demand != "sum":
+            fault = f"{quoted(row.quantity)} is negative."
             ways = Choice("delete the row"), Choice("net off returns", repeated_demand="sum")
-            self.options.fault("negative-demand", row.place, fault, *ways, kind="items, demand")
+            self.options.fault("negative-demand", _place(row), fault, *ways, kind="items, demand")
         return bool(fault)
 
     def _report_clash(self, known: str, field: str, value: Any, place: str) -> None:
@@ -156,8 +146,12 @@ def _without_merged_copies(table: Table, ids: Column, demands: Column) -> Column
     return kept
 
 
-def _net(rows: list[DemandRow]) -> float:
+def _net(rows: list[RowQuantity]) -> float:
     """`fsum` rounds only once, so the order of the rows cannot matter."""
-    demands = [row.demand for row in rows]
+    demands = [row.quantity for row in rows]
     total = math.fsum(demands)
     return total if abs(total) > _ROUNDING * math.fsum(map(abs, demands)) else 0.0
+
+
+def _place(row: RowQuantity) -> Place:
+    return row.table.place(row.record, "demand")

@@ -2,13 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from hybridjrp.reading.tables.table import Table
 
 Column = list[Any]
 Pair = tuple[str, str]  # an item and a supplier
 Spot = tuple[Table, int]  # a table, and a record in it
+
+
+class RowQuantity(NamedTuple):
+    quantity: float
+    table: Table
+    record: int
 
 
 @dataclass(eq=False)

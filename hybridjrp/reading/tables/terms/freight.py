@@ -12,7 +12,7 @@ from hybridjrp.reading.options import Options
 from hybridjrp.reading.tables.headers.columns import is_percentage
 from hybridjrp.reading.tables.headers.vocabulary import FREIGHT_AS_ORDER_COST, VAGUE_MINIMUMS
 from hybridjrp.reading.tables.table import Table, having
-from hybridjrp.reading.tables.values.amounts import written_amount
+from hybridjrp.reading.tables.values.reader import written_amount
 
 _FREIGHT = {"freight", "shipping", "carriage", "fracht", "frachtkosten", "flete", "运费"}
 _OF_AN_ORDER = {"order", "shipment", "flat", "fixed", "bestellung", "commande", "pedido"}

@@ -30,7 +30,6 @@ MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name 
 _WEEKDAY = r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
 _PADDING = re.compile(rf"{_WEEKDAY}|st|nd|rd|th|er|de|of|年|月|日")
 _TIME = re.compile(r"(?:,? |(?<=\d)t)\d{1,2}:\d\d.*")
-_NO_DATE = re.compile(r"[0./ :-]+|false|nat")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 Readings = dict[str, date]  # by the order of day, month and year that gives each
@@ -40,11 +39,6 @@ def full_year(year: int) -> int:
     if year > 99:
         return year
     return year + (2000 if year < 70 else 1900)
-
-
-def is_no_date(cell: Cell) -> bool:
-    """Systems write 0000-00-00 and the like for a blank."""
-    return bool(_NO_DATE.fullmatch(shown(cell).lower()))
 
 
 def readings(cell: Cell) -> Readings:

@@ -11,21 +11,34 @@ from hybridjrp.domain.faults import quoted
 from hybridjrp.messages import Choice
 from hybridjrp.reading.advice import MISSING_ID, skip
 from hybridjrp.reading.grid import LONG_TABLE, Cell, Formatted, Unreadable, shown
-from hybridjrp.reading.notation import FLAGS, LEAST_PERCENT, TARGETS, Amount, int_if_whole, plain
+from hybridjrp.reading.notation import (
+    FLAGS,
+    FREE,
+    LEAST_PERCENT,
+    TARGETS,
+    Amount,
+    int_if_whole,
+    parse_amount,
+    plain,
+    read_weekdays,
+)
 from hybridjrp.reading.options import DEMAND_PERIODS, Options
 from hybridjrp.reading.tables.headers.layout import DISCOUNTS
 from hybridjrp.reading.tables.headers.vocabulary import NO_LIMIT, NO_VALUE
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values.amounts import decimal_marks, is_unclear, written_amount
 from hybridjrp.reading.tables.values.currencies import Currencies, Numbers
 from hybridjrp.reading.tables.values.times import read_days, read_durations
-from hybridjrp.reading.tables.values.units import split_unit
-from hybridjrp.reading.weekdays import read_weekdays
+from hybridjrp.reading.tables.values.units import Unit, parse_unit, split_unit
 
 _NEEDS_A_VALUE = ("price", "demand")
 _OF_AN_ORDER = ("min_order_value", "free_freight_from")
 _NO_TERM = NO_VALUE | {"no", "never", "no minimum", "no min", "kein", "keiner", "nie", "aucun", "ninguno"}
 _MANGLED_ID = re.compile(r"\d[.,]\d+E\+\d\d|#(N/A|REF!|VALUE!|NAME\?)")
+_WITH_UNITS = {"price", "demand", "quantity", "min_quantity", "pack_size", "capacity", "on_hand", "on_order"}
+_WITH_UNITS |= {"safety_stock", "demand_sd", "unit_load", "truck_capacity"}
+_ABOVE = re.compile(r"(?:>=?|≥|over|above|from|ab) ?(.+)|(.+)\+")
+_RANGE = re.compile(r"(?:>=|≥)? ?(\d[\d.,]*) ?(?:\+|(?:-|–|to) ?\d[\d.,]*)?")
+_NO_FREIGHT = {FREE, "included", "incl", "incl.", "frei", "frei haus", "franco", "gratis", "gratuit", "包邮"}
 
 
 class Values:
@@ -88,7 +101,7 @@ class Values:
         return read_days(table, field)
 
     def _numbers(self, table: Table, field: str, amounts: list[Amount | None]) -> Numbers:
-        unclear = [record for record, amount in enumerate(amounts) if amount and is_unclear(amount)]
+        unclear = [record for record, amount in enumerate(amounts) if amount and _is_unclear(amount)]
         if unclear and self._decimal_mark(table, field, unclear) == "comma":
             return [each and (each.with_point if each.with_comma is None else each.with_comma) for each in amounts]
         return [each and (each.with_comma if each.with_point is None else each.with_point) for each in amounts]
@@ -101,7 +114,7 @@ class Values:
         cells, delimiter = table.cells(field), table.grid.contents.delimiter
         texts = [(split_unit(text) or [text])[0] for text in {shown(cells[record]): None for record in unclear}]
         plain_csv = delimiter == "," and not any("," in text for text in texts)
-        marks = decimal_marks(cells) or decimal_marks(_numeric_cells([table]))
+        marks = _decimal_marks(cells) or _decimal_marks(_numeric_cells([table]))
         if plain_csv and marks <= {"point"}:
             return "point"
         marks = marks or self._around(table)
@@ -121,7 +134,7 @@ class Values:
         """The decimal marks of the tables that came with this one."""
         if (origin := _origin(table)) not in self._marks_around:
             together = [each for each in self.tables if _origin(each) == origin]
-            self._marks_around[origin] = decimal_marks(_numeric_cells(together))
+            self._marks_around[origin] = _decimal_marks(_numeric_cells(together))
         return set(self._marks_around[origin])
 
 
@@ -218,3 +231,35 @@ def _origin(table: Table) -> object:
 
 def _numeric_cells(tables: Iterable[Table]) -> Iterable[Cell]:
     return (cell for x in tables for field in x.columns if x.declared(field).is_number for cell in x.cells(field))
+
+
+def written_amount(text: str, field: str) -> tuple[Amount | None, Unit | None]:
+    """A number, or one of the things that a field's cells hold instead: `25 kg`, `100+`, `25+10`, `Box of 12`."""
+    if amount := parse_amount(text):
+        return amount, None
+    if (field == "price" and plain(text) == FREE) or (field == "freight" and plain(text) in _NO_FREIGHT):
+        return Amount(0.0, 0.0), None
+    if field == "free_freight_from" and (found := _ABOVE.fullmatch(plain(text))):
+        return parse_amount(found[1] or found[2]), None
+    if field == "min_quantity" and (found := _RANGE.fullmatch(text)):
+        return parse_amount(found[1]), None
+    if field in DISCOUNTS and re.fullmatch(r"\d\d?([.,]\d\d?)? ?%?( ?[+/] ?\d\d?([.,]\d\d?)? ?%?)+", text):
+        left = math.prod(1 - float(each) / 100 for each in re.findall(r"[\d.]+", text.replace(",", ".")))
+        return Amount(1 - left, 1 - left, percent=True), None
+    if field in _WITH_UNITS and (split := split_unit(text)) and (amount := parse_amount(split[0])):
+        is_ratio = re.search(r"/|\bper\b", text)  # "12/case" is no number of cases
+        if field == "price" or not (is_ratio or split[1].is_multiple or (field == "pack_size" and split[1].pack)):
+            return amount, split[1]
+    if field == "pack_size" and (unit := parse_unit(text)).is_known and unit.sizes:
+        return Amount(1.0, 1.0), unit
+    return None, None
+
+
+def _is_unclear(amount: Amount) -> bool:
+    return amount.with_point is not None and amount.with_comma is not None and amount.with_point != amount.with_comma
+
+
+def _decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks that some cells can only be read with."""
+    amounts = filter(None, (written_amount(cell, "price")[0] for cell in set(cells) if isinstance(cell, str)))
+    return {"comma" if each.with_point is None else "point" for each in amounts if None in each[:2]}

@@ -12,9 +12,10 @@ from hybridjrp.reading.notation import parse_duration
 from hybridjrp.reading.tables.headers.layout import OF_THE_ROW
 from hybridjrp.reading.tables.headers.vocabulary import NO_LIMIT, NO_VALUE
 from hybridjrp.reading.tables.table import Table
-from hybridjrp.reading.tables.values.dates import Readings, is_no_date, likely_orders, readings
+from hybridjrp.reading.tables.values.dates import Readings, likely_orders, readings
 
 _NO_DAY_YET = {"open", "pending", "never", "tbd", "tbc", "ongoing", "offen", "unbefristet", "长期"}
+_NO_DATE = re.compile(r"[0./ :-]*|false|nat")  # systems write 0000-00-00 and the like for a blank
 _STAND_IN = date(2000, 1, 1)  # for a date that was reported, so that the checks can go on
 _LONGEST_LEAD_TIME = 3  # years. A bare number beyond it is in another unit, or is a slip.
 _SHORT_UNITS = dict.fromkeys(("hours", "hrs"), "h") | dict.fromkeys(("seconds", "secs", "sec"), "s")
@@ -65,7 +66,8 @@ def _date_orders(table: Table, filled: dict[Cell, Readings]) -> list[str]:
 
 
 def _is_dateless(cell: Cell) -> bool:
-    return cell == "" or is_no_date(cell) or shown(cell).lower() in NO_VALUE | NO_LIMIT | _NO_DAY_YET
+    text = shown(cell).lower()
+    return bool(_NO_DATE.fullmatch(text)) or text in NO_VALUE | NO_LIMIT | _NO_DAY_YET
 
 
 def read_durations(table: Table, field: str, cells: list[Cell]) -> list[str | None]:
