@@ -10,7 +10,7 @@ from hybridjrp.domain.result import PROOF_GAP
 # The clock
 
 FINISHING = 5e-5  # seconds an item, kept back for pricing the plan and its comparisons
-REPAIRING = 1.5e-4  # seconds more where there are order terms, which the rule of thumb may break
+REPAIRING = 2.5e-4  # seconds more where there are order terms, which the rule of thumb may break
 QUICKLY_COMPARED = 3_000  # items: after Ctrl-C, a larger plan goes without its comparisons
 ASSURED_SECONDS = 1.5  # of work, once the code is loaded, that no time limit can take from a first searched plan
 ASSURED_PORTIONS = 20_000  # on a larger catalogue those seconds would not be enough
