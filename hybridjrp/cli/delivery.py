@@ -1,15 +1,16 @@
 """Where a command's plan goes: the options that say so, and the printing and writing."""
 
 import functools
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from hybridjrp.cli import options
 from hybridjrp.cli.handover import Handover
+from hybridjrp.cli.options import delivery_option
 from hybridjrp.errors import InputError
 from hybridjrp.messages import Fault
 from hybridjrp.reporting import EXTENSIONS
@@ -18,20 +19,10 @@ if TYPE_CHECKING:
     from hybridjrp.operating.orders import Window
     from hybridjrp.reporting.content import Report
 
-_OPTIONS = (
-    options.output_option(EXTENSIONS),
-    click.option("--horizon", metavar="DURATION", help="List dated orders for this long.  [default: 6m]"),
-    click.option("--orders", type=click.Path(path_type=Path), metavar="FILE.csv", help="Write the dated orders alone."),
-    click.option("--full", is_flag=True, help="Print all of a large plan."),
-    options.json_option,
-    options.quiet_option,
-)
-
 
 @dataclass(frozen=True)
 class Delivery:
     outputs: tuple[Path, ...]
-    start: str | None
     horizon: str | None
     orders: Path | None
     full: bool
@@ -42,7 +33,7 @@ class Delivery:
     def paths(self) -> tuple[Path, ...]:
         return (*self.outputs, self.orders) if self.orders else self.outputs
 
-    def prepare(self, inputs: Collection[str | Path]) -> "Window | None":
+    def prepare(self, inputs: Collection[str | Path], start: str | None) -> "Window | None":
         """Check the paths and the dates before any work is done, and give the dates, if any were asked for."""
         from hybridjrp.operating.orders import Window
 
@@ -52,8 +43,8 @@ class Delivery:
             if self.orders.resolve() in {path.resolve() for path in self.outputs}:
                 text = "both -o and --orders name this file. Give each its own."
                 raise InputError(Fault("unwritable", text, at=self.orders))
-        asked = self.orders or self.start is not None or self.horizon is not None
-        return Window.of(self.start, self.horizon) if asked else None
+        asked = self.orders or start is not None or self.horizon is not None
+        return Window.of(start, self.horizon) if asked else None
 
     def write(self, report: "Report") -> Handover:
         """The quickest files first: after a request to stop, the process may have only seconds left."""
@@ -92,15 +83,12 @@ class Delivery:
         handover.finish(show, quiet=self.quiet, interrupted=interrupted)
 
 
-def delivery_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the options on what to print and write, and hand them to the command as one argument, `delivery`.
-
-    It goes above `instance_options`, whose --start it shares.
-    """
-
-    @functools.wraps(command)
-    def with_delivery(**given: Any) -> Any:
-        delivery = Delivery(**{field.name: given.pop(field.name) for field in fields(Delivery)})
-        return command(delivery=delivery, **given)
-
-    return options.combined(*_OPTIONS)(with_delivery)
+delivery_options = options.combined(
+    options.output_option(EXTENSIONS),
+    delivery_option("--horizon", metavar="DURATION", help="List dated orders for this long.  [default: 6m]"),
+    delivery_option("--orders", type=options.PATH, metavar="FILE.csv", help="Write the dated orders alone."),
+    delivery_option("--full", is_flag=True, help="Print all of a large plan."),
+    options.json_option,
+    options.quiet_option,
+    options.bundled("delivery", lambda given: Delivery(**given), [field.name for field in fields(Delivery)]),
+)

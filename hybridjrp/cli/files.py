@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from hybridjrp.cli.help import GroupedCommand
+from hybridjrp.cli import options
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.cli.rescue import save
 from hybridjrp.errors import InputError
@@ -13,8 +13,8 @@ from hybridjrp.messages import Choice, Fault
 
 
 @click.command()
-@click.argument("path", type=click.Path(path_type=Path), required=False)
-@click.option("-o", "--output", type=click.Path(path_type=Path), help="Another way to give PATH.")
+@click.argument("path", type=options.PATH, required=False)
+@click.option("-o", "--output", type=options.PATH, help="Another way to give PATH.")
 @click.option("--force", is_flag=True, help="Replace PATH if it exists.")
 def template(path: Path | None, output: Path | None, force: bool) -> None:
     """Write an example to fill in, with each column explained.
@@ -39,11 +39,11 @@ def template(path: Path | None, output: Path | None, force: bool) -> None:
     click.echo(f"Wrote {target}. Replace the example rows with yours, then run: hybridjrp plan {target}", err=True)
 
 
-@click.command(cls=GroupedCommand)
-@click.argument("file", type=click.Path(path_type=Path))
-@click.argument("target", type=click.Path(path_type=Path), required=False)
-@click.option("-o", "--output", type=click.Path(path_type=Path), help="Another way to give TARGET.")
-@click.option("-q", "--quiet", is_flag=True, help="Print no notices.")
+@options.grouped_command()
+@click.argument("file", type=options.PATH)
+@click.argument("target", type=options.PATH, required=False)
+@click.option("-o", "--output", type=options.PATH, help="Another way to give TARGET.")
+@options.delivery_option("-q", "--quiet", is_flag=True, help="Print no notices.")
 @instance_options
 def convert(file: Path, target: Path | None, output: Path | None, quiet: bool, source: Source) -> None:
     """Check an instance, and write it in another form without loss.

@@ -1,7 +1,5 @@
 """The options of every command that reads an instance."""
 
-import functools
-from collections.abc import Callable
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -10,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hybridjrp.cli.handover import printer
-from hybridjrp.cli.help import GroupedOption
+from hybridjrp.cli.options import bundled, combined, delivery_option, option_under
 from hybridjrp.messages import Message
 
 if TYPE_CHECKING:
@@ -183,24 +181,13 @@ _GROUPS = {
         ),
     ),
 }
-_OPTIONS = [(group, *option) for group, options in _GROUPS.items() for option in options]
-_start_option = click.option(
-    "--start",
-    metavar="DATE",
-    help="The day on which prices must be valid, such as 2027-01-04. A plan lists dated orders from it.",
+_NAMES = ["start", *(name for options in _GROUPS.values() for _, name, _ in options)]
+instance_options = combined(
+    delivery_option(
+        "--start",
+        metavar="DATE",
+        help="The day on which prices must be valid, such as 2027-01-04. A plan lists dated orders from it.",
+    ),
+    *(option_under(group)(flag, name, **settings) for group in _GROUPS for flag, name, settings in _GROUPS[group]),
+    bundled("source", Source, _NAMES),
 )
-
-
-def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the options on how to read an instance, and hand them to the command as one argument, `source`."""
-
-    @functools.wraps(command)
-    def with_source(*args: Any, **given: Any) -> Any:
-        given.pop("start", None)  # `delivery_options` may have taken it already
-        options = {name: given.pop(f"source_{name}") for _, _, name, _ in _OPTIONS}
-        source = Source(options | {"start": click.get_current_context().params["start"]})
-        return command(*args, source=source, **given)
-
-    for group, flag, name, settings in reversed(_OPTIONS):
-        with_source = click.option(flag, f"source_{name}", cls=GroupedOption, group=group, **settings)(with_source)
-    return _start_option(with_source)

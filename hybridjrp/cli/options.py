@@ -1,9 +1,9 @@
-"""Options that several commands share. Each is a decorator."""
+"""Options that several commands share, and their headings in --help. Each is a decorator."""
 
 import errno
 import os
 from collections.abc import Callable, Collection, Iterable
-from functools import reduce
+from functools import partial, reduce, wraps
 from pathlib import Path
 from typing import Any
 
@@ -18,53 +18,95 @@ from hybridjrp.solving.settings import Settings
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
-time_limit_option = click.option(
-    "--time-limit",
-    type=float,
-    default=Settings.time_limit,
-    show_default=True,
-    metavar="SECONDS",
-    help="Stop after this long, with the best plan so far.",
-)
-iterations_option = click.option(
-    "--iterations", type=int, metavar="N", help="Stop after N generations. A seed then always gives the same plan."
-)
-seed_option = click.option(
-    "--seed", type=int, default=Settings.seed, show_default=True, metavar="N", help="Seed of the random numbers."
-)
-threads_option = click.option(
-    "--threads", type=int, metavar="N", help="Cores to use. With --iterations, one.  [default: all]"
-)
-population_option = click.option(
-    "--population", type=int, metavar="N", help="Size of the population.  [default: the algorithm's own]"
-)
-mutation_option = click.option(
-    "--mutation", "-F", type=float, default=Settings.mutation, show_default=True, help="The mutation factor F."
-)
-crossover_option = click.option(
-    "--crossover", "--cr", type=float, default=Settings.crossover, show_default=True, help="The crossover rate CR."
-)
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
-quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show no progress and no notices.")
+Decorator = Callable[[Any], Any]
+PATH = click.Path(path_type=Path)
+_FIRST_HEADINGS = ("Options", "Costs and rules", "More data", "Dates and output")  # what a first run needs
 
 
-def combined(*decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
+class GroupedOption(click.Option):
+    def __init__(self, *args: Any, group: str, **settings: Any) -> None:
+        super().__init__(*args, **settings)
+        self.group = group
+
+
+def option_under(heading: str) -> Callable[..., Any]:
+    """`click.option`, for those that --help lists under this heading."""
+    return partial(click.option, cls=GroupedOption, group=heading)
+
+
+class GroupedCommand(click.Command):
+    """Lists its own options first, and then each group."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {heading: [] for heading in _FIRST_HEADINGS}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                groups.setdefault(getattr(parameter, "group", "Options"), []).append(record)
+        for heading, records in groups.items():
+            if records:
+                with formatter.section(heading):
+                    formatter.write_dl(records)
+
+
+def combined(*decorators: Decorator) -> Decorator:
     """One decorator, as if these stood above a command in this order."""
     return lambda command: reduce(lambda decorated, each: each(decorated), reversed(decorators), command)
 
 
-def gap_option(default: float = Settings.gap) -> Callable[[Any], Any]:
+def bundled(argument: str, make: Callable[[dict[str, Any]], Any], names: Collection[str]) -> Decorator:
+    """Hand the command the options with these names as one argument, which `make` builds of them."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(command)
+        def with_bundle(**given: Any) -> Any:
+            given[argument] = make({name: given.pop(name) for name in names})
+            return command(**given)
+
+        return with_bundle
+
+    return decorate
+
+
+grouped_command = partial(click.command, cls=GroupedCommand)
+delivery_option = option_under("Dates and output")
+solver_option = option_under("The solver")
+
+time_limit_option = click.option(
+    "--time-limit",
+    default=Settings.time_limit,
+    metavar="SECONDS",
+    help="Stop after this long, with the best plan so far.",
+)
+iterations_option = solver_option(
+    "--iterations", type=int, metavar="N", help="Stop after N generations. A seed then always gives the same plan."
+)
+seed_option = solver_option("--seed", default=Settings.seed, metavar="N", help="Seed of the random numbers.")
+threads_option = solver_option(
+    "--threads", type=int, metavar="N", help="Cores to use. With --iterations, one.  [default: all]"
+)
+evolution_options = combined(
+    solver_option(
+        "--population", type=int, metavar="N", help="Size of the population.  [default: the algorithm's own]"
+    ),
+    solver_option("--mutation", "-F", default=Settings.mutation, help="The mutation factor F."),
+    solver_option("--crossover", "--cr", default=Settings.crossover, help="The crossover rate CR."),
+)
+json_option = delivery_option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
+quiet_option = delivery_option("--quiet", "-q", is_flag=True, help="Show no progress and no notices.")
+
+
+def gap_option(default: float = Settings.gap) -> Decorator:
     words = "Stop at this controllable gap: 0.01 is 1%."
     return click.option("--gap", type=float, default=default, show_default=default > 0, metavar="SHARE", help=words)
 
 
-def output_option(extensions: Collection[str], *, required: bool = False) -> Callable[[Any], Any]:
+def output_option(extensions: Collection[str], *, required: bool = False) -> Decorator:
     """`-o PATH`, repeatable; the command gets `outputs`, a tuple of paths."""
-    return click.option(
+    return delivery_option(
         "--output",
         "-o",
         "outputs",
-        type=click.Path(path_type=Path),
+        type=PATH,
         multiple=True,
         required=required,
         metavar="PATH",

@@ -7,27 +7,24 @@ import click
 
 from hybridjrp.cli import options
 from hybridjrp.cli.handover import Handover, untold
-from hybridjrp.cli.help import GroupedCommand, GroupedOption
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.errors import InputError
 from hybridjrp.messages import Fault, option
 from hybridjrp.reporting import EXTENSIONS
 
 
-@click.command(cls=GroupedCommand, short_help="Say what to order now, on a plan's suppliers and rhythm.")
+@options.grouped_command(short_help="Say what to order now, on a plan's suppliers and rhythm.")
 @click.argument("file")
 @click.argument("plan")
 @options.output_option(EXTENSIONS)
-@click.option(
+@options.delivery_option(
     "--csv-for",
     "system",
     type=click.Choice(["odoo", "erpnext"], case_sensitive=False),
-    cls=GroupedOption,
-    group="Dates and output",
     help="Give the CSV file the columns that this system imports.",
 )
-@click.option("--horizon", default="1w", show_default=True, metavar="DURATION", help="List the orders for this long.")
-@click.option("--full", is_flag=True, help="Print all of a long list.")
+@options.delivery_option("--horizon", default="1w", metavar="DURATION", help="List the orders for this long.")
+@options.delivery_option("--full", is_flag=True, help="Print all of a long list.")
 @options.json_option
 @options.quiet_option
 @instance_options

@@ -78,7 +78,7 @@ class Commands(click.Group):
                 drop_dead_streams()
 
 
-@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
 @click.version_option(__version__, prog_name="hybridjrp")
 def main() -> None:
     """Choose suppliers, quantities and order cycles, and prove how far the plan can be from the best one.

@@ -10,7 +10,6 @@ import click
 
 from hybridjrp.cli import options
 from hybridjrp.cli.handover import Handover, printer, untold
-from hybridjrp.cli.help import GroupedCommand
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.reporting import SIMULATION_EXTENSIONS
 
@@ -21,22 +20,15 @@ if TYPE_CHECKING:
 _FOR_SALES_TOO = ("columns", "leave_out", "encoding", "decimal", "date_order", "demand_window", "repeated_demand")
 
 
-@click.command(cls=GroupedCommand, short_help="Live through a plan, and see whether it keeps its promises.")
+@options.grouped_command(short_help="Live through a plan, and see whether it keeps its promises.")
 @click.argument("file")
 @click.argument("plan")
 @click.option("--replay", metavar="FILE", help="Live through these real sales, rather than random demand.")
-@click.option(
-    "--horizon",
-    "length",
-    default="1y",
-    show_default=True,
-    metavar="DURATION",
-    help="Of a run. Of real sales, the last.",
-)
+@click.option("--horizon", default="1y", metavar="DURATION", help="Of a run. Of real sales, the last.")
 @click.option("--runs", type=int, metavar="N", help="More runs give smaller errors.  [default: 10 to 500, by size]")
-@click.option("--seed", "number", type=int, default=0, show_default=True, metavar="N", help="Of the random numbers.")
+@click.option("--seed", default=0, metavar="N", help="Of the random numbers.")
 @options.output_option(SIMULATION_EXTENSIONS)
-@click.option("--full", is_flag=True, help="Print all items.")
+@options.delivery_option("--full", is_flag=True, help="Print all items.")
 @options.json_option
 @options.quiet_option
 @instance_options
@@ -44,9 +36,9 @@ def simulate(
     file: str,
     plan: str,
     replay: str | None,
-    length: str,
+    horizon: str,
     runs: int | None,
-    number: int,
+    seed: int,
     outputs: tuple[Path, ...],
     full: bool,
     as_json: bool,
@@ -68,7 +60,7 @@ def simulate(
     from hybridjrp.reporting.simulation.files import json_text
     from hybridjrp.simulating import runner
 
-    runner.checked_days(length, runs, number)
+    runner.checked_days(horizon, runs, seed)
     options.check_outputs(outputs, SIMULATION_EXTENSIONS, [*source.paths(file), plan, *filter(None, [replay])])
     known = source.options["sales"]
     if known and not replay and file.lower().endswith(".json"):  # which has its demand, so they can only be to replay
@@ -76,7 +68,7 @@ def simulate(
     instance = source.read(file, quiet=quiet, solvable=False)
     given = source.read_plan(plan, instance, quiet)
     sales = _sales(replay, instance, source, [file, known], quiet) if replay else None
-    found = runner.simulate(instance, given, replay=sales, horizon=length, runs=runs, seed=number)
+    found = runner.simulate(instance, given, replay=sales, horizon=horizon, runs=runs, seed=seed)
 
     def show() -> None:
         if as_json:

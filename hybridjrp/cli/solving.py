@@ -3,7 +3,6 @@
 import gc
 import sys
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +12,6 @@ import hybridjrp
 from hybridjrp.cli import options
 from hybridjrp.cli.delivery import Delivery, delivery_options
 from hybridjrp.cli.handover import printer
-from hybridjrp.cli.help import GroupedCommand
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.cli.rescue import save
 from hybridjrp.cli.what_if import what_if_options
@@ -28,12 +26,12 @@ _START_AND_EXIT = 0.25  # seconds that the interpreter takes outside a command
 _INSTANT = 1e-9  # the time limit that is left when reading has taken it all
 _MODEL_EXTENSIONS = (".lp", ".mps")
 
-_candidates_option = click.option(
+_candidates_option = options.solver_option(
     "--candidates", type=int, metavar="N", help="Keep the MILP on a fixed grid of N candidate cycles."
 )
 
 
-def _solving_options(gap: float) -> Callable[[Any], Any]:
+def _solving_options(gap: float) -> options.Decorator:
     return options.combined(
         click.argument("file"),
         options.time_limit_option,
@@ -42,17 +40,15 @@ def _solving_options(gap: float) -> Callable[[Any], Any]:
         what_if_options,
         delivery_options,
         instance_options,
-        click.option(
+        options.solver_option(
             "--algo",
             type=click.Choice(ALGORITHMS),
             default="auto",
-            show_default=True,
             help="auto runs the proof and the search (ide) together. The last three are the paper's, as printed.",
         ),
-        click.option(
+        options.solver_option(
             "--warm-start",
             default="auto",
-            show_default=True,
             metavar="auto|none|PLAN",
             help="Start the search from the relaxation and the MILP, from nothing, or from a plan.",
         ),
@@ -60,13 +56,11 @@ def _solving_options(gap: float) -> Callable[[Any], Any]:
         options.seed_option,
         options.threads_option,
         _candidates_option,
-        options.population_option,
-        options.mutation_option,
-        options.crossover_option,
+        options.evolution_options,
     )
 
 
-@click.command(cls=GroupedCommand, short_help="Plan what to buy from whom, and how often.")
+@options.grouped_command(short_help="Plan what to buy from whom, and how often.")
 @_solving_options(GOOD_ENOUGH)
 def plan(**given: Any) -> None:
     """Plan what to buy from whom and how often, from a purchase history or a price list with demand.
@@ -85,7 +79,7 @@ def plan(**given: Any) -> None:
     _solve("plan", **given)
 
 
-@click.command(cls=GroupedCommand, short_help="As plan, but with the paper's model, and on to a proof.")
+@options.grouped_command(short_help="As plan, but with the paper's model, and on to a proof.")
 @_solving_options(Settings.gap)
 def solve(**given: Any) -> None:
     """Find a plan, and prove how far it can be from the best one.
@@ -103,7 +97,7 @@ def solve(**given: Any) -> None:
     _solve("solve", **given)
 
 
-@click.command(cls=GroupedCommand, short_help="Prove a lower bound on the cost of any plan.")
+@options.grouped_command(short_help="Prove a lower bound on the cost of any plan.")
 @click.argument("file")
 @options.time_limit_option
 @options.gap_option()
@@ -134,10 +128,10 @@ def _solve(
     plan_files = {name: chosen.pop(name) for name in ("baseline", "warm_start") if _names_a_plan(name, chosen)}
     settings: dict[str, Any] = {"algo": "bound"} | {name: chosen[name] for name in chosen.keys() - {"baseline"}}
     Settings(**settings)  # a bad option is reported before a large file is read
-    window = delivery.prepare([*source.paths(file), *plan_files.values()])
+    window = delivery.prepare([*source.paths(file), *plan_files.values()], source.options["start"])
     instance = source.read(file, quiet=delivery.quiet, solvable=command != "plan")
     if command == "plan":
-        chosen |= {"start": delivery.start, "cycles": source.options["cycles"]}
+        chosen |= {name: source.options[name] for name in ("start", "cycles")}
         instance = _for_a_buyer(instance, file, source, chosen)
     chosen |= {name: source.read_plan(path, instance, delivery.quiet) for name, path in plan_files.items()}
     if supposed:
@@ -177,7 +171,7 @@ def _for_a_buyer(instance: "Instance", file: str, source: Source, chosen: dict[s
     return instance
 
 
-@click.command(cls=GroupedCommand, short_help="Check and price a plan of your own.")
+@options.grouped_command(short_help="Check and price a plan of your own.")
 @click.argument("file")
 @click.argument("plan")
 @delivery_options
@@ -194,7 +188,7 @@ def evaluate(file: str, plan: str, source: Source, delivery: Delivery) -> None:
     """
     from hybridjrp.reporting.content import Report
 
-    window = delivery.prepare([*source.paths(file), plan])
+    window = delivery.prepare([*source.paths(file), plan], source.options["start"])
     instance = source.read(file, quiet=delivery.quiet, solvable=False)
     report = Report(instance, source.read_plan(plan, instance, delivery.quiet), window=window)
     signals.hold()
@@ -203,7 +197,7 @@ def evaluate(file: str, plan: str, source: Source, delivery: Delivery) -> None:
         sys.exit(InfeasibleError.exit_status)
 
 
-@click.command(cls=GroupedCommand, short_help="Write the MILP for another solver.")
+@options.grouped_command(short_help="Write the MILP for another solver.")
 @click.argument("file")
 @options.output_option(_MODEL_EXTENSIONS, required=True)
 @_candidates_option

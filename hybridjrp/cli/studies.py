@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hybridjrp.cli import options
-from hybridjrp.cli.handover import Handover
-from hybridjrp.cli.help import GroupedCommand
+from hybridjrp.cli.handover import Handover, printer
 from hybridjrp.cli.inputs import Source, instance_options
 from hybridjrp.cli.rescue import save
 from hybridjrp.solving.settings import ALGORITHMS, Settings
@@ -23,20 +22,16 @@ PICTURES = (".png", ".svg")
 TEXTS = (".csv", ".json", ".md")
 FORMATS = (*TEXTS, *PICTURES)
 
-_STUDY_OPTIONS = (
-    click.option(
-        "--time-limit", default=Settings.time_limit, show_default=True, metavar="SECONDS", help="For each run."
-    ),
+_study_options = options.combined(
+    click.option("--time-limit", default=Settings.time_limit, metavar="SECONDS", help="For each run."),
     options.iterations_option,
     options.seed_option,
-    options.population_option,
-    options.mutation_option,
-    options.crossover_option,
+    options.evolution_options,
     click.option("--workers", type=click.IntRange(1), metavar="N", help="Runs at a time.  [default: one a core]"),
     click.option("--scheduler", metavar="ADDRESS", help="Send the runs to this Dask cluster."),
     click.option(
         "--journal",
-        type=click.Path(path_type=Path),
+        type=options.PATH,
         metavar="FILE.jsonl",
         help="Keep each finished run here, and skip those it has.  [default: in the cache, until the study ends]",
     ),
@@ -59,7 +54,8 @@ def study_command(function: Callable[..., "Study"]) -> Callable[..., None]:
         from hybridjrp.studies.runner import StudyRunner
 
         settings = Settings(**{each.name: given.pop(each.name) for each in fields(Settings) if each.name in given})
-        runner = StudyRunner(**{name: given.pop(name) for name in ("workers", "scheduler", "journal", "quiet")})
+        chosen = {name: given.pop(name) for name in ("workers", "scheduler", "journal", "quiet")}
+        runner = StudyRunner(**chosen, notice=printer(chosen["quiet"]))
 
         def guard(inputs: Iterable[Path], formats: tuple[str, ...] = FORMATS) -> None:
             options.check_outputs(outputs, formats, inputs)
@@ -77,9 +73,7 @@ def study_command(function: Callable[..., "Study"]) -> Callable[..., None]:
             lambda: click.echo(study.text(style or "text"), nl=False), quiet=True, interrupted=not study.complete
         )
 
-    for option in reversed(_STUDY_OPTIONS):
-        command = option(command)
-    return command
+    return _study_options(command)
 
 
 def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> list[float]:
@@ -93,9 +87,11 @@ def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> li
 
 @click.command()
 @click.argument("kind", type=click.Choice(["paper", "catalogue", "freight", "tight"]))
-@click.option("--items", default=100, show_default=True, metavar="N", help="Number of items.")
-@click.option("--suppliers", default=10, show_default=True, metavar="K", help="Number of suppliers.")
-@click.option("--conflicts", default=0, metavar="N", help="Number of pairs with a penalty or a ban.")
+@click.option("--items", default=100, metavar="N", help="Number of items.")
+@click.option("--suppliers", default=10, metavar="K", help="Number of suppliers.")
+@click.option(
+    "--conflicts", default=0, show_default=False, metavar="N", help="Number of pairs with a penalty or a ban."
+)
 @click.option("--terms", is_flag=True, help="Add minimums, packs, price breaks and the like, on a weekly calendar.")
 @click.option("--order-terms", is_flag=True, help="Add minimum order values, free freight, trucks and annual fees.")
 @click.option("--uncertain", is_flag=True, help="Add uncertain demand and lead times, and a service level of 95%.")
@@ -128,21 +124,18 @@ def generate(outputs: tuple[Path, ...], **recipe: Any) -> None:
         click.echo(instance_json(instance).rstrip())
 
 
-@click.command(cls=GroupedCommand)
+@options.grouped_command()
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
-@click.option(
-    "--algo", "algos", type=click.Choice(ALGORITHMS), multiple=True, default=["ide"], show_default=True, help="Repeats."
-)
-@click.option("--runs", type=click.IntRange(1), default=10, show_default=True, help="Seeds for each algorithm.")
-@click.option(
+@click.option("--algo", "algos", type=click.Choice(ALGORITHMS), multiple=True, default=["ide"], help="Repeats.")
+@click.option("--runs", type=click.IntRange(1), default=10, help="Seeds for each algorithm.")
+@options.solver_option(
     "--warm-start",
     type=click.Choice(["none", "auto"]),
     default="none",
-    show_default=True,
     help="With auto, ide may start from the MILP or its relaxation.",
 )
 @click.option("--bound-time-limit", type=float, metavar="SECONDS", help="For the reference.  [default: --time-limit]")
-@click.option("--best-known", type=click.Path(path_type=Path), metavar="FILE", help="Take references from this table.")
+@click.option("--best-known", type=options.PATH, metavar="FILE", help="Take references from this table.")
 @study_command
 @instance_options
 def gap(
@@ -167,20 +160,19 @@ def gap(
     return compare(cases, seeds=runs, known=known, **study)
 
 
-@click.command(cls=GroupedCommand)
+@options.grouped_command()
 @click.argument("file")
 @click.option(
     "--vary",
     type=click.Choice(["order-cost", "holding-cost", "demand", "prices", "suppliers", "service-level", "fill-rate"]),
     metavar="WHAT",
     default="order-cost",
-    show_default=True,
     help="order-cost, holding-cost, demand, prices, suppliers (their number), service-level or fill-rate.",
 )
 @click.option("--of", metavar="SUPPLIER", help="Whose prices to vary.")
 @click.option("--factors", metavar="LIST", callback=_numbers, help="Multiply costs, demand or prices by these.")
 @click.option("--values", metavar="LIST", callback=_numbers, help="Order costs, numbers of suppliers, or targets.")
-@click.option("--algo", type=click.Choice(ALGORITHMS), default="auto", show_default=True, help="The algorithm.")
+@options.solver_option("--algo", type=click.Choice(ALGORITHMS), default="auto", help="The algorithm.")
 @options.gap_option()
 @study_command
 @instance_options
@@ -211,6 +203,7 @@ def sweep(source: Source, file: str, guard: Any, **study: Any) -> "Study":
     type=click.Choice(["2", "5", "7"]),
     multiple=True,
     default=["2", "5", "7"],
+    show_default=False,
     help="Only this table; 2 brings table 3 and figure 2. Repeats.",
 )
 @click.option("--runs", type=click.IntRange(1), help="Seeds for each algorithm.  [default: 30, and 100 in table 5]")

@@ -1,13 +1,10 @@
 """The options that ask "what if", with no editing of files."""
 
-import functools
-from collections.abc import Callable
 from typing import Any
 
 import click
 
 from hybridjrp.cli import options
-from hybridjrp.cli.help import GroupedOption
 
 
 def _pairs(param: click.Parameter, texts: tuple[str, ...]) -> list[tuple[str, str]]:
@@ -39,8 +36,13 @@ def _changes(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...])
     return changes
 
 
-_option = functools.partial(click.option, cls=GroupedOption, group="What if")
-_OPTIONS = options.combined(
+def _given(asked: dict[str, Any]) -> dict[str, Any]:
+    """The keywords for `what_if`."""
+    return {name: value for name, value in asked.items() if value}
+
+
+_option = options.option_under("What if")
+what_if_options = options.combined(
     _option("--without", metavar="SUPPLIER", multiple=True, help="Leave a supplier out. Repeats."),
     _option("--tie", metavar="ITEM=SUPPLIER", multiple=True, callback=_ties, help="Buy an item only there. Repeats."),
     _option(
@@ -55,15 +57,5 @@ _OPTIONS = options.combined(
         callback=_changes,
         help="Change all of a supplier's prices, as in Acme=+5%. Repeats.",
     ),
+    options.bundled("supposed", _given, ("without", "tie", "keep_suppliers", "price_change")),
 )
-
-
-def what_if_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the options, and hand those that were given to the command as `supposed`, the keywords of `what_if`."""
-
-    @functools.wraps(command)
-    def with_supposed(**given: Any) -> Any:
-        asked = {name: given.pop(name) for name in ("without", "tie", "keep_suppliers", "price_change")}
-        return command(supposed={name: value for name, value in asked.items() if value}, **given)
-
-    return _OPTIONS(with_supposed)

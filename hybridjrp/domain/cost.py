@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from hybridjrp.domain.calendar import Calendar
 from hybridjrp.domain.durations import DAYS_A_YEAR, years
+from hybridjrp.domain.grouping import grouped
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.domain.records import Offer, Supplier
@@ -203,12 +204,9 @@ def cargo(instance: Instance, cycle: float, priced: PricedLine) -> tuple[float, 
 
 def price_orders(instance: Instance, number: int, cycle: float, lines: Iterable[PricedLine]) -> list[PricedOrder]:
     """One for each supplier of a group's lines."""
-    by_supplier = defaultdict(list)
-    for priced in lines:
-        by_supplier[priced.line.supplier].append(cargo(instance, cycle, priced))
     orders = []
-    for supplier, own in by_supplier.items():
-        value, load = map(math.fsum, zip(*own, strict=True))
+    for supplier, own in grouped(lines, lambda priced: priced.line.supplier).items():
+        value, load = map(math.fsum, zip(*(cargo(instance, cycle, priced) for priced in own), strict=True))
         paid = bill(instance.supplier_by_id[supplier], value, load)
         orders.append(PricedOrder(number, supplier, cycle, value, load, paid))
     return orders

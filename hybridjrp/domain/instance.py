@@ -2,7 +2,6 @@
 
 import copy
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import field
 from functools import cached_property
@@ -11,6 +10,7 @@ from typing import Any, Literal, NamedTuple, cast
 
 from hybridjrp.domain.declaration import NOT_DATA, declared, optional, record, table
 from hybridjrp.domain.durations import years
+from hybridjrp.domain.grouping import grouped
 from hybridjrp.domain.records import Closure, Conflict, Forecast, Item, Offer, OpenOrder, Supplier
 from hybridjrp.messages import Message
 
@@ -128,9 +128,7 @@ class Instance:
         offers.sort(key=attrgetter("price"))
         found = {offer.supplier: [offer] for offer in offers}
         if len(found) < len(offers):  # there are price breaks
-            found = {supplier: [] for supplier in found}
-            for offer in offers:
-                found[offer.supplier].append(offer)
+            found = dict(grouped(offers, attrgetter("supplier")))
             for breaks in found.values():
                 if len(breaks) > 1:
                     breaks.sort(key=self._precedence)
@@ -143,10 +141,7 @@ class Instance:
 
     @cached_property
     def conflicts_by_item(self) -> dict[str, list[Conflict]]:
-        found = defaultdict(list)
-        for conflict in self.conflicts:
-            found[conflict.item].append(conflict)
-        return dict(found)
+        return dict(grouped(self.conflicts, attrgetter("item")))
 
     @cached_property
     def has_order_terms(self) -> bool:

@@ -1,11 +1,13 @@
-"""Finds the item or supplier that a person means, by its id or its name."""
+"""Items and suppliers as people name them: finding the one that is meant, and what to call each."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
 from hybridjrp.domain.faults import quoted, some, suggestion
 from hybridjrp.domain.records import Item, Supplier
+from hybridjrp.domain.text import printable
 from hybridjrp.errors import InputError
 from hybridjrp.messages import Fault
 
@@ -48,6 +50,18 @@ class Names:
             return f" Did you mean {quoted(min(longer, key=len))}?"
         likely = sorted(words, key=lambda word: len(set(_spelling(word)) ^ set(typed)))[:_COMPARED]
         return suggestion(text, likely) or f" The {self._noun}s are {some(self._names)}."
+
+
+def labels(records: Sequence[Item | Supplier], noun: str) -> dict[str, str]:
+    """Names where there are any. A name that two share gets its id, and a bare number its noun."""
+    uses = Counter(record.name or record.id for record in records)
+    labels = {}
+    for record in records:
+        label = record.name or record.id
+        if record.name and uses[label] > 1:
+            label = f"{label} ({record.id})"
+        labels[record.id] = printable(f"{noun} {label}" if re.fullmatch(r"[\d.,]+", label) else label)
+    return labels
 
 
 def _spelling(text: str) -> str:

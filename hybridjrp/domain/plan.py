@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
 
+from hybridjrp.domain.grouping import grouped
 from hybridjrp.domain.instance import Policy
 from hybridjrp.messages import Message
 
@@ -59,8 +60,6 @@ class Plan:
         """The same orders as a nested plan, which has one supplier in each group. The cost does not change."""
         groups = []
         for group in self.groups:
-            by_supplier: dict[str, list[Line]] = {}
-            for line in group.lines:
-                by_supplier.setdefault(line.supplier, []).append(line)
+            by_supplier = grouped(group.lines, lambda line: line.supplier)
             groups += [Group(group.cycle, tuple(lines)) for lines in by_supplier.values()]
         return replace(self, groups=tuple(groups), policy="nested")

@@ -1,9 +1,9 @@
 """The rules that an edited plan breaks, each with its place in the file and what to change there."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 
 from hybridjrp.domain.faults import some, suggestion
+from hybridjrp.domain.grouping import grouped
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Line, Plan
 from hybridjrp.messages import Choice, Fault
@@ -33,10 +33,7 @@ _CHOICES = {"off-calendar": (Choice("choose a cycle that is"), Choice("allow any
 
 def with_remedies(instance: Instance, plan: Plan, violations: Iterable[Fault]) -> tuple[Fault, ...]:
     """For a plan that was read from a file."""
-    by_item = defaultdict(list)
-    for group in plan.groups:
-        for line in group.lines:
-            by_item[line.item].append(line)
+    by_item = grouped((line for group in plan.groups for line in group.lines), lambda line: line.item)
     explained = []
     for fault in violations:
         place, lines = fault.place, []

@@ -3,15 +3,9 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 from itertools import accumulate, pairwise
-from typing import NamedTuple
 
 FAR = 36_500_000  # days: stock that lasts this long never runs out
-
-
-class Period(NamedTuple):
-    first: int
-    last: int
-    quantity: float
+Period = tuple[int, int, float]  # of a forecast: its first and last days, and its units
 
 
 class DemandCurve:

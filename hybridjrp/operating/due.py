@@ -1,9 +1,13 @@
 """What to order now, from today's data, on the suppliers and the rhythm of a plan that was made earlier."""
 
+import math
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
+from itertools import groupby
 
+from hybridjrp.domain.cost import bill
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
@@ -12,8 +16,7 @@ from hybridjrp.domain.text import counted
 from hybridjrp.messages import Note
 from hybridjrp.operating.adapting import Adapted, adapted
 from hybridjrp.operating.drift import drift_of
-from hybridjrp.operating.merging import merged
-from hybridjrp.operating.orders import Schedule, Window
+from hybridjrp.operating.orders import Order, Schedule, Window
 from hybridjrp.operating.schedule import knows_stock, schedule_of
 
 HORIZON = "1w"
@@ -48,7 +51,7 @@ def orders_due(
     drift = drift_of(instance, today.plan, today.lines)
     if drift and drift.saving < sum(priced.safety_cost for priced in today.lines if priced.line.item in kept):
         drift = None  # the estimate cannot see that the lost target would ask for more stock elsewhere
-    orders = tuple(merged(instance, schedule.orders))
+    orders = tuple(_merged(instance, schedule.orders))
     return replace(schedule, orders=orders, notices=tuple(notices), drift=drift, unoffered=today.unoffered)
 
 
@@ -99,3 +102,30 @@ def _as_if_followed(instance: Instance, today: Adapted, began: date, window: Win
         ),
         late=tuple(order._replace(needed_by=None) for order in late),
     )
+
+
+def _merged(instance: Instance, orders: Iterable[Order]) -> Iterator[Order]:
+    """The orders come by date and supplier. Goods in conflict stay apart, so no merged order costs more."""
+    for _, together in groupby(orders, key=lambda order: (order.date, order.supplier)):
+        kept: list[Order] = []
+        for order in together:
+            for k, other in enumerate(kept):
+                if not (_objects(instance, order, other) or _objects(instance, other, order)):
+                    kept[k] = _joined(instance, other, order)
+                    break
+            else:
+                kept.append(order)
+        yield from kept
+
+
+def _objects(instance: Instance, order: Order, other: Order) -> bool:
+    items = {line.item for line in other.lines}
+    return any(each.other in items for line in order.lines for each in instance.conflicts_by_item.get(line.item, ()))
+
+
+def _joined(instance: Instance, first: Order, second: Order) -> Order:
+    order = Order(first.date, first.supplier, first.group, first.lines + second.lines)
+    load = math.fsum(line.quantity * (instance.item_by_id[line.item].unit_load or 0.0) for line in order.lines)
+    order.bill = bill(instance.supplier_by_id[order.supplier], order.value, load)
+    order.reason = " ".join(dict.fromkeys(filter(None, (first.reason, second.reason)))) or None
+    return order

@@ -8,16 +8,18 @@ from typing import NamedTuple
 
 from hybridjrp.domain.cost import PricedLine
 from hybridjrp.domain.durations import DAYS_A_YEAR
+from hybridjrp.domain.grouping import grouped
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Dates, Plan
 from hybridjrp.domain.records import OpenOrder
-from hybridjrp.operating.demand import DemandCurve, Period
+from hybridjrp.operating.demand import DemandCurve
 from hybridjrp.operating.rhythm import Rhythm, cycle_days
-from hybridjrp.operating.sharing import Coming, share_stock
+from hybridjrp.operating.rounding import units_worth
 from hybridjrp.operating.stock import Lot, Stock
 from hybridjrp.operating.supplies import LineSupply, Standing, StockedItem
-from hybridjrp.operating.workdays import Workdays, day_number, workdays_of
+from hybridjrp.operating.workdays import Workdays, day_number
 
+Coming = tuple[str | None, Lot]  # an open order, with its supplier if that is known
 _LATEST_BEGINNING = 3650  # days: stock for longer than this does not put the first turn off any further
 
 
@@ -39,16 +41,14 @@ def opening_of(instance: Instance, plan: Plan, lines: Iterable[PricedLine], star
             standing.rhythm = Rhythm(first, cycle_days(standing.cycle), standing.workdays)
             for supply in dated:
                 _begin(supply, standing.rhythm.number_due_from(dates[supply.key]))
-    open_orders = defaultdict(list)
-    for order in instance.open_orders:
-        open_orders[order.item].append(order)
+    open_orders = grouped(instance.open_orders, lambda order: order.item)
     began = min(0, (planned.start - start).days)
     for name, stocked in opening.items.items():
         dated = [supply for supply in stocked.supplies if supply.key in dates]
         on_hand = list(_on_hand(stocked, {supply: dates[supply.key] for supply in dated}, began))
         coming = [_coming(instance, opening, order, start) for order in open_orders.get(name, ())]
-        stocked.stock = Stock(stocked.demand, stocked.life, on_hand + [each.lot for each in coming])
-        share_stock(stocked, on_hand, coming, under_way=len(dated) == len(stocked.supplies))
+        stocked.stock = Stock(stocked.demand, stocked.life, on_hand + [lot for _, lot in coming])
+        _share_stock(stocked, on_hand, coming, under_way=len(dated) == len(stocked.supplies))
     for standing in opening.standings:
         if undated := [supply for supply in standing.supplies if supply.key not in dates]:
             opening.first_turns.update(_first_turns(standing, undated))
@@ -56,10 +56,11 @@ def opening_of(instance: Instance, plan: Plan, lines: Iterable[PricedLine], star
 
 
 def _laid_out(instance: Instance, plan: Plan, lines: Iterable[PricedLine], start: date, weekends: bool) -> Opening:
-    workdays, number = workdays_of(instance, start, weekends), cache(partial(day_number, start=start))
+    workdays = {each.id: Workdays(each, instance.closures, start, weekends) for each in instance.suppliers}
+    number = cache(partial(day_number, start=start))
     forecasts = defaultdict(list)
     for each in instance.forecasts:
-        forecasts[each.item].append(Period(number(each.first), number(each.last), each.quantity))
+        forecasts[each.item].append((number(each.first), number(each.last), each.quantity))
     standings: dict[tuple[int, str], Standing] = {}
     items: dict[str, StockedItem] = {}
     for priced in lines:
@@ -143,4 +144,98 @@ def _coming(instance: Instance, opening: Opening, order: OpenOrder, start: date)
         offers = [supply.offer for supply in supplies if supply.offer.supplier == order.supplier]
         offers = offers or instance.offers_by_item[order.item].get(order.supplier or "") or [supplies[0].offer]
         day = opening.workdays[offers[0].supplier].arrival(0, offers[0].lead_time)
-    return Coming(order.supplier, (day, order.quantity))
+    return order.supplier, (day, order.quantity)
+
+
+def _share_stock(stocked: StockedItem, on_hand: Sequence[Lot], coming: Sequence[Coming], under_way: bool) -> None:
+    """Give each line what it needs until its next delivery, and its share of what is over or lacking.
+
+    `under_way`: the lines have their turns. Otherwise each could deliver as soon as its lead time allows.
+    """
+    supplies = stocked.supplies
+    if len(supplies) == 1:
+        supplies[0].stock = stocked.stock
+        return
+    total = sum(supply.priced.line.annual_quantity for supply in supplies)
+    shares = [supply.priced.line.annual_quantity / total for supply in supplies]
+    planned = {supply.offer.supplier for supply in supplies}
+    for supply, share in zip(supplies, shares, strict=True):
+        own = [lot for supplier, lot in coming if supplier == supply.offer.supplier]
+        own += [(day, share * units) for supplier, (day, units) in coming if supplier not in planned]
+        supply.stock = Stock(stocked.demand.part(share), None, own)
+    deliveries = [_next_delivery(supply) if under_way else supply.soonest(0) for supply in supplies]
+    needs = [
+        max(0.0, supply.stock.need(0, day, supply.priced.safety_stock))
+        for supply, day in zip(supplies, deliveries, strict=True)
+    ]
+    held = sum(units for _, units in on_hand)
+    if held < sum(needs):
+        parts = _in_want(supplies, needs, deliveries, sum(needs) - held)
+    elif under_way:
+        waiting = [day == supply.arrival(supply.turn_day) for supply, day in zip(supplies, deliveries, strict=True)]
+        takers = [share * (waits or not any(waiting)) for share, waits in zip(shares, waiting, strict=True)]
+        parts = _with_surplus(supplies, needs, takers, held - sum(needs))
+    else:
+        parts = _levelled(needs, shares, held)
+    for supply, part in zip(supplies, parts, strict=True):
+        lots = [(day, units * part / held) for day, units in on_hand] if held else [(0, part)]
+        supply.stock = Stock(supply.stock.demand, stocked.life, lots + supply.stock.lots)
+
+
+def _next_delivery(supply: LineSupply) -> int:
+    """Of its next turn, or of the one after if that order has been placed already."""
+    day = supply.arrival(supply.turn_day)
+    if any(arrival == day for arrival, _ in supply.stock.lots):
+        return supply.arrival(supply.standing.rhythm.day(supply.turn_from(supply.turn_day + 1)))
+    return day
+
+
+def _in_want(supplies: Sequence[LineSupply], needs: list[float], deliveries: list[int], lacking: float) -> list[float]:
+    """Each line gives up safety stock. Beyond that, the first to deliver stands in for the others."""
+    safety = [min(need, supply.priced.safety_stock) for supply, need in zip(supplies, needs, strict=True)]
+    given_up = min(lacking, sum(safety))
+    parts = [need - (each and each * given_up / sum(safety)) for need, each in zip(needs, safety, strict=True)]
+    first = min(deliveries)
+    quickest = [k for k, day in enumerate(deliveries) if day == first]
+    for k in quickest:
+        share = supplies[k].priced.line.annual_quantity / sum(supplies[n].priced.line.annual_quantity for n in quickest)
+        parts[k] -= share * (lacking - given_up)
+        if not supplies[k].stocked.life:
+            supplies[k].loan = share * (lacking - given_up)
+            supplies[k].lent_until = tuple(
+                (other.stock.demand.part(share), day) for other, day in zip(supplies, deliveries, strict=True)
+            )
+    return parts
+
+
+def _with_surplus(
+    supplies: Sequence[LineSupply], needs: list[float], shares: list[float], surplus: float
+) -> list[float]:
+    """What could be left from rounding up goes back to its line, or that line would take more time after time.
+
+    A line that has just ordered has no share: it was sized with the part that it had.
+    """
+    packs = [share and _most_left_over(supply) for supply, share in zip(supplies, shares, strict=True)]
+    remainders = min(surplus, sum(packs))
+    return [
+        need + remainders * pack / sum(packs) + (surplus - remainders) * share / sum(shares)
+        for need, pack, share in zip(needs, packs, shares, strict=True)
+    ]
+
+
+def _most_left_over(supply: LineSupply) -> float:
+    most, least_value = supply.sizes.step, supply.standing.supplier.min_order_value or 0.0
+    if supply.standing.usual_value < 1.25 * least_value:  # the order may be topped up
+        most = max(most, units_worth(least_value, supply.offer))
+    if not supply.sizes.keep_pace(supply.average):
+        most = max(most, supply.offer.least_order)
+    return most
+
+
+def _levelled(needs: list[float], shares: list[float], held: float) -> list[float]:
+    """The slowest lines get what they need, and the others all run out together."""
+    left = 1.0
+    for need, share in sorted(zip(needs, shares, strict=True), key=lambda each: -each[0] / each[1])[:-1]:
+        if need / share > held / left:
+            held, left = held - need, left - share
+    return [max(need, share * held / left) for need, share in zip(needs, shares, strict=True)]

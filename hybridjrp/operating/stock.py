@@ -8,20 +8,12 @@ import math
 from bisect import insort
 from collections.abc import Iterable, Iterator
 from operator import itemgetter
-from typing import NamedTuple
 
 from hybridjrp.operating.demand import FAR, DemandCurve
 
 Lot = tuple[int, float]  # the day on which it arrives, and its units
+Gap = tuple[int, int, float]  # the first day without stock, the first with stock again, and the most units lacking
 _ARRIVAL = itemgetter(0)
-
-
-class Gap(NamedTuple):
-    """Days without stock."""
-
-    first: int
-    ends: int  # the first day with stock again
-    lacking: float  # units, at its worst
 
 
 class Stock:
@@ -90,5 +82,5 @@ class Stock:
             lacking = max(lacking, self.demand.before(arrival) - reach)
             reach = self._with(reach, arrival, units)
             if first is not None and (self.life or arrival == until or self.demand.outlasts(reach) > arrival):
-                yield Gap(first, arrival, lacking)
+                yield first, arrival, lacking
                 first, lacking = None, 0.0

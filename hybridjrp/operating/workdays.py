@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from datetime import date
 from functools import cache
 
-from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.records import Closure, Supplier
 from hybridjrp.domain.weekdays import weekdays
 from hybridjrp.operating.orders import whole_days
@@ -16,6 +15,7 @@ _Spans = list[tuple[int, int]]
 
 class Workdays:
     def __init__(self, supplier: Supplier, closures: Sequence[Closure], start: date, weekends: bool) -> None:
+        """`weekends`: whether a supplier that names no days takes orders and delivers then."""
         usual = _ANY_DAY if weekends else _WORKING_DAYS
         self._order_days = weekdays(supplier.order_days) if supplier.order_days else usual
         self._delivery_days = weekdays(supplier.delivery_days) if supplier.delivery_days else usual
@@ -57,11 +57,6 @@ class Workdays:
                 day += step
             else:
                 return day
-
-
-def workdays_of(instance: Instance, start: date, weekends: bool) -> dict[str, Workdays]:
-    """By supplier. `weekends`: whether a supplier that names no days takes orders and delivers then."""
-    return {supplier.id: Workdays(supplier, instance.closures, start, weekends) for supplier in instance.suppliers}
 
 
 def day_number(day: str, start: date) -> int:

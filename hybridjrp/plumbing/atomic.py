@@ -66,6 +66,11 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         raise unwritable(path, error) from None
 
 
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="replace")
+
+
 def move_together(source: Path, folder: Path) -> None:
     """Move all the files of `source` into `folder`, or none: a mix of old and new tables would be wrong data."""
     names = sorted(file.name for file in source.iterdir())

@@ -2,10 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from hybridjrp.domain.cost import Evaluation, PricedLine, evaluate
+from hybridjrp.domain.grouping import grouped
 from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.past import past_parts
 from hybridjrp.domain.text import counted, money, quantity
@@ -35,7 +36,7 @@ def differences(report: Report) -> list[Difference]:
     """Moves from the largest effect, then the rest. Nothing against the rule of thumb, which nobody buys by today."""
     if not (today := _today(report)):
         return []
-    old, new = _by_item(today[0]), _by_item(report.evaluation.lines)
+    old, new = (grouped(lines, lambda each: each.line.item) for lines in (today[0], report.evaluation.lines))
     moves, staying = [], []
     for item in new:
         costs = math.fsum(each.cost for each in old[item]), math.fsum(each.cost for each in new[item])
@@ -121,13 +122,6 @@ def _shared(instance: Instance, priced: Evaluation) -> dict[str, float]:
     for penalty in priced.penalties:
         shared[penalty.supplier] += penalty.cost
     return shared
-
-
-def _by_item(lines: Iterable[PricedLine]) -> dict[str, list[PricedLine]]:
-    found = defaultdict(list)
-    for each in lines:
-        found[each.line.item].append(each)
-    return found
 
 
 def _shifts(demand: float, old: Sequence[PricedLine], new: Sequence[PricedLine]) -> dict[str, float]:

@@ -1,20 +1,19 @@
 """What all reports draw on: a priced plan, by supplier and by order, with names to show."""
 
 import math
-import re
-from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from hybridjrp.domain.cost import Evaluation, PricedLine, PricedOrder
+from hybridjrp.domain.grouping import grouped
 from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.names import labels
 from hybridjrp.domain.plan import Plan
-from hybridjrp.domain.records import Item, Supplier
 from hybridjrp.domain.result import SolverResult, evaluation_of, own_start
-from hybridjrp.domain.text import printable
 from hybridjrp.operating.orders import Schedule, Window
+from hybridjrp.reporting.weekly.wording import Wording
 
 _T = TypeVar("_T")
 COST_KINDS = {
@@ -62,6 +61,7 @@ class Report:
     plan: Plan
     result: SolverResult | None = None
     window: Window | None = None
+    _derived: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @cached_property
     def evaluation(self) -> Evaluation:
@@ -76,6 +76,10 @@ class Report:
         preview = Window.of(own_start(self.result))
         return schedule_for(self.instance, self.plan, self.evaluation, preview, PREVIEW_LINES)
 
+    @cached_property
+    def wording(self) -> Wording:
+        return Wording(self.instance, self.schedule)
+
     @property
     def cycles(self) -> tuple[str, ...] | str | None:
         return self.result.cycles if self.result else self.instance.cycles
@@ -89,10 +93,6 @@ class Report:
         if analysis not in self._derived:
             self._derived[analysis] = analysis(self)
         return self._derived[analysis]
-
-    @cached_property
-    def _derived(self) -> dict[Any, Any]:
-        return {}
 
     @property
     def negotiates(self) -> bool:
@@ -123,9 +123,8 @@ class Report:
     @cached_property
     def standing_orders(self) -> dict[tuple[int, str], StandingOrder]:
         """By group and supplier, the largest spend first."""
-        found = defaultdict(list)
-        for priced in sorted(self.evaluation.lines, key=lambda priced: -priced.purchase):
-            found[priced.group, priced.line.supplier].append(priced)
+        dearest_first = sorted(self.evaluation.lines, key=lambda priced: -priced.purchase)
+        found = grouped(dearest_first, lambda priced: (priced.group, priced.line.supplier))
         orders = []
         for each in self.evaluation.orders:
             lines = found[each.group, each.supplier]
@@ -135,10 +134,7 @@ class Report:
 
     @cached_property
     def orders_by_supplier(self) -> dict[str, list[StandingOrder]]:
-        found = defaultdict(list)
-        for order in self.standing_orders.values():
-            found[order.supplier].append(order)
-        return dict(found)
+        return dict(grouped(self.standing_orders.values(), lambda order: order.supplier))
 
     @cached_property
     def suppliers(self) -> list[SupplierTotal]:
@@ -165,15 +161,3 @@ class Report:
 
 def has_supplier_terms(instance: Instance) -> bool:
     return any(each.has_order_terms or each.freight or each.annual_fee for each in instance.suppliers)
-
-
-def labels(records: Sequence[Item | Supplier], noun: str) -> dict[str, str]:
-    """Names where there are any. A name that two share gets its id, and a bare number its noun."""
-    uses = Counter(record.name or record.id for record in records)
-    labels = {}
-    for record in records:
-        label = record.name or record.id
-        if record.name and uses[label] > 1:
-            label = f"{label} ({record.id})"
-        labels[record.id] = printable(f"{noun} {label}" if re.fullmatch(r"[\d.,]+", label) else label)
-    return labels

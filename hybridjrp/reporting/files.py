@@ -12,7 +12,7 @@ from hybridjrp.domain.result import SolverResult, own_start
 from hybridjrp.errors import InfeasibleError, InputError
 from hybridjrp.messages import Fault, option
 from hybridjrp.operating.orders import MOST_LINES, Schedule, Window
-from hybridjrp.plumbing.atomic import replacing
+from hybridjrp.plumbing.atomic import write_text
 from hybridjrp.reporting import EXTENSIONS, SIMULATION_EXTENSIONS, unknown_format
 from hybridjrp.reporting.content import PREVIEW_LINES, Report, has_supplier_terms
 from hybridjrp.reporting.document import json_text
@@ -84,12 +84,11 @@ def write_report(report: Report, path: Path) -> None:
 
         write_text(path, page_text(report))
     else:
-        from hybridjrp.reporting.advice_sheets import advice_sheets
         from hybridjrp.reporting.tables import order_lines, workbook_sheets
         from hybridjrp.writing.sheets import write_csv, write_workbook
 
         if extension == ".xlsx":
-            write_workbook(path, workbook_sheets(report) + advice_sheets(report))
+            write_workbook(path, workbook_sheets(report))
         else:
             sheet = order_lines(report)
             write_csv(path, sheet.header, sheet.rows)
@@ -110,8 +109,3 @@ def seconds_to_write(instance: Instance, paths: Collection[Path], window: Window
         termed = instance.has_order_terms or has_supplier_terms(instance)
         seconds += _ADVICE * items + _RETIMING * min(items, _RETIMED) if termed else _PLAIN_ADVICE * items
     return seconds
-
-
-def write_text(path: Path, text: str) -> None:
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", errors="replace")

@@ -11,6 +11,7 @@ from hybridjrp.operating.orders import Window
 from hybridjrp.reporting import sentences, tables, terms
 from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.quantities import order_sizes, sizes_text
+from hybridjrp.reporting.weekly.sheets import dated_lines
 from hybridjrp.writing.sheets import Sheet
 
 _SHOWN_LINES = 15
@@ -21,9 +22,8 @@ def lines_frame(instance: Instance, result: SolverResult) -> Any:
 
 
 def orders_frame(instance: Instance, result: SolverResult, start: date | str | None, horizon: str) -> Any:
-    return _frame(
-        tables.dated_order_lines(Report(instance, result.plan, result, Window.of(start or own_start(result), horizon)))
-    )
+    report = Report(instance, result.plan, result, Window.of(start or own_start(result), horizon))
+    return _frame(dated_lines(instance, report.schedule))
 
 
 def _frame(sheet: Sheet) -> Any:

@@ -8,14 +8,14 @@ from typing import Any
 from hybridjrp.domain.cost import PricedLine, order_up_to
 from hybridjrp.domain.durations import DAYS_A_YEAR
 from hybridjrp.messages import worded
-from hybridjrp.reporting import sentences, terms
+from hybridjrp.reporting import changes, sentences, terms
 from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.negotiation import wording
 from hybridjrp.reporting.negotiation.levers import levers
 from hybridjrp.reporting.negotiation.winning import winning_prices
 from hybridjrp.reporting.quantities import order_sizes
+from hybridjrp.reporting.reasons import price_reasons
 from hybridjrp.reporting.weekly.sheets import dated_lines
-from hybridjrp.reporting.weekly.wording import Wording
 from hybridjrp.writing.sheets import Sheet
 
 _MONEY, _PRICE, _UNITS = "#,##0.00", "#,##0.00##", "#,##0.0#"
@@ -30,21 +30,17 @@ _FORMATS = {
 
 
 def workbook_sheets(report: Report) -> list[Sheet]:
-    sheets = [
-        _summary(report),
-        order_lines(report),
-        _suppliers(report),
-        dated_order_lines(report),
-        _standing_orders(report),
-    ]
-    return sheets + [sheet for sheet in (_shortages(report), _penalties(report)) if sheet.rows]
+    sheets = [_sheet("Summary", "figure amount note", _figures(report)), order_lines(report), _suppliers(report)]
+    sheets += [dated_lines(report.instance, report.schedule), _standing_orders(report)]
+    optional = (make(report) for make in (_shortages, _penalties, _changes, _terms, _bids, _prices))
+    return sheets + [sheet for sheet in optional if sheet.rows]
 
 
-def sheet_of(name: str, header: str, rows: Iterable[Sequence[Any]]) -> Sheet:
+def _sheet(name: str, header: str, rows: Iterable[Sequence[Any]]) -> Sheet:
     return Sheet(name, header.split(), list(rows), _FORMATS)
 
 
-def item_name(report: Report, item: str) -> str | None:
+def _name(report: Report, item: str) -> str | None:
     return report.instance.item_by_id[item].name
 
 
@@ -54,7 +50,7 @@ def order_lines(report: Report) -> Sheet:
     header += " usual_order safety_stock order_up_to annual_waste"
     if report.plan.dates:
         header += " first_order plan_start"
-    sheet = sheet_of("Order lines", header, (_order_line(report, priced) for priced in report.evaluation.lines))
+    sheet = _sheet("Order lines", header, (_order_line(report, priced) for priced in report.evaluation.lines))
     return _only(sheet, report, safety_stock="safety_stock", order_up_to="safety_stock", annual_waste="waste")
 
 
@@ -62,7 +58,7 @@ def _order_line(report: Report, priced: PricedLine) -> tuple[Any, ...]:
     line, group = priced.line, report.plan.groups[priced.group]
     dates = report.plan.dates
     return (
-        *(priced.group + 1, line.supplier, line.item, item_name(report, line.item), _days(group.cycle), line.every),
+        *(priced.group + 1, line.supplier, line.item, _name(report, line.item), _days(group.cycle), line.every),
         *(group.order_quantity(line), line.annual_quantity, priced.offer.price, priced.cost, report.plan.policy),
         order_sizes(report.instance, group, priced)[0],
         *(priced.safety_stock, order_up_to(group, priced), priced.spoiled),
@@ -88,15 +84,7 @@ def _standing_orders(report: Report) -> Sheet:
         )
         for order in report.standing_orders.values()
     )
-    return sheet_of("Standing orders", "group supplier cycle_days average_value order", rows)
-
-
-def dated_order_lines(report: Report) -> Sheet:
-    return dated_lines(report.instance, report.schedule)
-
-
-def _summary(report: Report) -> Sheet:
-    return sheet_of("Summary", "figure amount note", _figures(report))
+    return _sheet("Standing orders", "group supplier cycle_days average_value order", rows)
 
 
 def _figures(report: Report) -> Iterator[tuple[str, float | None, str | None]]:
@@ -124,7 +112,7 @@ def _figures(report: Report) -> Iterator[tuple[str, float | None, str | None]]:
     yield "Dated orders", sum(order.value for order in schedule.orders), f"From {schedule.start} to {schedule.end}"
     if result:
         yield "Method", None, f"{sentences.method(result)} hybridjrp {result.version}."
-    for late in map(Wording(report.instance, schedule).late, schedule.late):
+    for late in map(report.wording.late, schedule.late):
         yield "Late order", None, late
     for notice in sentences.notices(report):
         yield "Notice", None, worded(notice)
@@ -136,16 +124,49 @@ def _suppliers(report: Report) -> Sheet:
     rows = [[supplier, known[supplier].name, *figures] for supplier, *figures in report.suppliers]
     if any(worded := [terms.supplier_terms(known[each.supplier]) or None for each in report.suppliers]):
         header, rows = f"{header} terms", [[*row, words] for row, words in zip(rows, worded, strict=True)]
-    sheet = sheet_of("Suppliers", header, rows)
+    sheet = _sheet("Suppliers", header, rows)
     return _only(sheet, report, annual_freight="freight", annual_trucks="trucks", annual_fee="fees")
 
 
 def _shortages(report: Report) -> Sheet:
-    cover = Wording(report.instance, report.schedule).cover
-    rows = ((each.item, item_name(report, each.item), *each[1:], cover(each)) for each in report.schedule.shortages)
-    return sheet_of("Shortages", "item name short_by runs_out first_arrival cover", rows)
+    cover = report.wording.cover
+    rows = ((each.item, _name(report, each.item), *each[1:], cover(each)) for each in report.schedule.shortages)
+    return _sheet("Shortages", "item name short_by runs_out first_arrival cover", rows)
 
 
 def _penalties(report: Report) -> Sheet:
     rows = ((penalty.group + 1, *penalty[1:]) for penalty in report.evaluation.penalties)
-    return sheet_of("Penalties", "group supplier item with annual_cost", rows)
+    return _sheet("Penalties", "group supplier item with annual_cost", rows)
+
+
+def _changes(report: Report) -> Sheet:
+    found = report.derived(changes.differences)
+    rows = [(x.item, x.subject, *changes.sides(report, x), x.before, x.after) for x in found]
+    if rows:
+        rows.append((None, "In all", "", "", sum(x.before for x in found), sum(x.after for x in found)))
+    cells = ((*row, *changes.saved_and_added(row[-2] - row[-1])) for row in rows)
+    return _sheet("What changes", "item what from to cost_before cost_after saves costs_more", cells)
+
+
+def _terms(report: Report) -> Sheet:
+    rows = (
+        (report.supplier_labels[each.supplier], each.term, each.saving, wording.label(each), each.how)
+        for each in report.derived(levers)
+    )
+    return _sheet("Terms to negotiate", "supplier term annual_saving figure how", rows)
+
+
+def _bids(report: Report) -> Sheet:
+    rows = (
+        (
+            *(each.item, _name(report, each.item), report.supplier_labels[each.supplier], each.paid),
+            *(each.quoted, each.winning, wording.label(each), each.note or None),
+        )
+        for each in report.derived(winning_prices)
+    )
+    return _sheet("Prices to negotiate", "item name supplier average_price quoted_price wins_at figure note", rows)
+
+
+def _prices(report: Report) -> Sheet:
+    rows = ((each.item, _name(report, each.item), *each[1:6]) for each in report.derived(price_reasons))
+    return _sheet("Why not cheapest", "item name lowest_price average_price annual_premium cause explanation", rows)

@@ -44,7 +44,7 @@ def read(path: Path) -> BestKnown:
             header, *rows = list(csv.reader(file)) or [[]]
     except (OSError, UnicodeError, csv.Error) as error:
         text = f"cannot read this table ({error}). Give a CSV file in UTF-8."
-        raise InputError(Fault("unreadable-file", text, at=Place(path, file=str(path)))) from None
+        raise InputError(Fault("unreadable-file", text, at=path)) from None
     if tuple(header) != Known._fields:
         raise InputError(_fault(path, 1, f"the header must be {','.join(Known._fields)}."))
     table, faults = {}, []

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from hybridjrp.errors import InputError
-from hybridjrp.messages import Fault, Place
+from hybridjrp.messages import Fault
 from hybridjrp.plumbing import cache
 from hybridjrp.studies.digests import digest
 from hybridjrp.studies.runs import NoPlan, Outcome, Run
@@ -64,4 +64,4 @@ def _opened(path: Path, make_folder: bool = False) -> Iterator[BinaryIO]:
 
 
 def _refusal(code: str, path: Path, text: str) -> InputError:
-    return InputError(Fault(code, f"{text}. Give --journal another path.", at=Place(path, file=str(path))))
+    return InputError(Fault(code, f"{text}. Give --journal another path.", at=path))

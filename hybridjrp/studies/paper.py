@@ -13,10 +13,10 @@ from hybridjrp.solving.settings import BASELINES, Settings
 from hybridjrp.studies import columns, printed
 from hybridjrp.studies.gap import Contest
 from hybridjrp.studies.generate import generate
-from hybridjrp.studies.parameters import with_order_cost
 from hybridjrp.studies.plots import draw_convergence
 from hybridjrp.studies.runner import StudyRunner
 from hybridjrp.studies.runs import Case, Finished, Outcome, Run, plan_lines, planned
+from hybridjrp.studies.sweep import with_order_cost
 from hybridjrp.studies.tables import ResultTable, Row, Study
 
 IDE_GENERATIONS = 10

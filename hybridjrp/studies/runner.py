@@ -1,7 +1,5 @@
 """Carries out a study's runs: skips those already saved, and saves the rest as they finish."""
 
-import sys
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
@@ -10,9 +8,10 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from hybridjrp.domain.text import counted, printable
+from hybridjrp.domain.grouping import grouped
+from hybridjrp.domain.text import counted
 from hybridjrp.errors import InputError
-from hybridjrp.messages import Fault, Message, Note
+from hybridjrp.messages import Fault, Message, Note, Notify, unheard
 from hybridjrp.plumbing import signals
 from hybridjrp.plumbing.tasks import cores
 from hybridjrp.studies import journal
@@ -25,7 +24,8 @@ class StudyRunner:
     workers: int | None = None  # None: one for each core
     scheduler: str | None = None  # the address of a Dask cluster, instead of this machine
     journal: Path | None = None  # None: a file in the user's cache, removed once the study is complete
-    quiet: bool = True
+    quiet: bool = True  # no progress bar
+    notice: Notify = unheard
     faults: list[Message] = field(default_factory=list)  # why `journal` could not be kept up, to report at the end
 
     def __post_init__(self) -> None:
@@ -40,10 +40,7 @@ class StudyRunner:
         if finished:
             text = f"Resuming: {len(finished):,} of {counted(len(runs), 'run')} are saved in {path}."
             self.notice(Note("study-resumed", text))
-        waiting = defaultdict(list)
-        for run in runs:
-            if run not in finished:
-                waiting[run.key].append(run)
+        waiting = grouped((run for run in runs if run not in finished), lambda run: run.key)
         try:
             if waiting:
                 with self._progress_bar() as bar, closing(self._outcomes([w[0] for w in waiting.values()])) as outcomes:
@@ -82,11 +79,6 @@ class StudyRunner:
                 self.faults.extend(error.faults)
             return False
         return True
-
-    def notice(self, text: Message) -> None:
-        if not self.quiet:
-            with suppress(OSError):  # nobody reading is no reason to lose the study
-                print(printable(text), file=sys.stderr, flush=True)
 
     def _outcomes(self, runs: list[Run]) -> Outcomes:
         if self.scheduler is not None:

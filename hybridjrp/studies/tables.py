@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from rich.cells import cell_len
 
 from hybridjrp.domain.text import money, printable
-from hybridjrp.plumbing.atomic import replacing
+from hybridjrp.plumbing.atomic import replacing, write_text
 from hybridjrp.version import __version__
 from hybridjrp.writing.sheets import csv_text, write_csv
 
@@ -105,12 +105,10 @@ class Study:
         style = path.suffix.lower()[1:]
         if style == "csv":
             write_csv(path, *self._sheet())
-            return
-        with replacing(path) as scratch:
-            if style in ("png", "svg"):
-                self._save_picture(scratch)
-            else:
-                scratch.write_text(self.text(style), encoding="utf-8")
+        elif style in ("png", "svg"):
+            self._save_picture(path)
+        else:
+            write_text(path, self.text(style))
 
     def _sheet(self) -> tuple[list[str], list[list[Any]]]:
         header = list(dict.fromkeys(key for row in self.rows for key in row))
@@ -121,11 +119,11 @@ class Study:
         from matplotlib.figure import Figure
 
         plain_text: Any = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none"}
-        with rc_context(plain_text), warnings.catch_warnings():
+        with replacing(path) as scratch, rc_context(plain_text), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # an SVG viewer uses its own fonts
             figure = Figure(layout="constrained")
             self.draw(figure)
-            figure.savefig(path, dpi=130)
+            figure.savefig(scratch, dpi=130)
 
 
 def _plain_fields(row: Row) -> Iterator[tuple[str, Any]]:

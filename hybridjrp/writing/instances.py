@@ -11,7 +11,7 @@ from hybridjrp.domain.declaration import Field
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.schema import FORMAT, SETTINGS, TABLES, column, heading
 from hybridjrp.errors import InputError
-from hybridjrp.messages import Fault, Place
+from hybridjrp.messages import Fault
 from hybridjrp.plumbing.atomic import UnwritableError, move_together, replacing, scratch_in, unwritable
 from hybridjrp.reading.instances import read
 from hybridjrp.reading.notation import FREE, int_if_whole
@@ -46,10 +46,11 @@ def write_instance(instance: Instance, path: FilePath, guide: Sheet | None = Non
     if (form := path.suffix.lower()) not in (".json", ".xlsx", ".csv", ""):
         if not path.is_dir():
             text = f"cannot write {form} files. Use .json, .xlsx, .csv, or no extension for a folder."
-            raise _refusal("bad-output-format", path, text)
+            raise InputError(Fault("bad-output-format", text, at=path))
         form = ""
     if not path.parent.is_dir():
-        raise _refusal("no-such-folder", path, f"there is no folder {path.parent}. Make it, or choose another path.")
+        text = f"there is no folder {path.parent}. Make it, or choose another path."
+        raise InputError(Fault("no-such-folder", text, at=path))
     if not form:
         _write_folder(instance, path, _sheets(instance, guide))
         return
@@ -63,10 +64,6 @@ def write_instance(instance: Instance, path: FilePath, guide: Sheet | None = Non
             flat = _flat_sheet(instance, path)
             write_csv(scratch, flat.header, flat.rows)
         _check_reads_back(instance, scratch, path)
-
-
-def _refusal(code: str, path: Path, text: str) -> InputError:
-    return InputError(Fault(code, text, at=Place(path, file=str(path))))
 
 
 def _write_folder(instance: Instance, folder: Path, sheets: Sequence[Sheet]) -> None:
@@ -140,7 +137,7 @@ def _flat_sheet(instance: Instance, path: Path) -> Sheet:
         lost.append("the suppliers that have no offers")
     if lost:
         text = f"one flat table would lose {lost[0]}. Write .xlsx, .json, or a folder (no extension)."
-        raise _refusal("lossy-format", path, text)
+        raise InputError(Fault("lossy-format", text, at=path))
     items = {record.pop("id"): _flat("items", record) for record in _records(instance, "items")}
     suppliers = {record.pop("id"): _flat("suppliers", record) for record in _records(instance, "suppliers")}
     settings = _flat("settings", _stated(_settings(instance), _SETTINGS))
@@ -171,4 +168,5 @@ def _check_reads_back(instance: Instance, written: Path, path: Path) -> None:
         if not changed:
             return
         loss = f"{changed[0]} would change"
-    raise _refusal("lossy-format", path, f"this form cannot hold the data without loss ({loss}). Write .json.")
+    text = f"this form cannot hold the data without loss ({loss}). Write .json."
+    raise InputError(Fault("lossy-format", text, at=path))

@@ -11,8 +11,7 @@ from click.testing import CliRunner
 from hybridjrp import InputError, evaluate, read
 from hybridjrp.cli import main
 from hybridjrp.domain.validation import validate
-from hybridjrp.studies.extras import plain_plan
-from hybridjrp.studies.generate import KINDS, generate
+from hybridjrp.studies.generate import KINDS, generate, plain_plan
 
 INSTANCES = Path(__file__).parents[2] / "instances"
 

@@ -32,8 +32,8 @@ from hybridjrp.solving import solver
 from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.choices.terms import ExtendedTerms
 from hybridjrp.studies import best_known, journal, workers
-from hybridjrp.studies.parameters import scaled
 from hybridjrp.studies.runs import Case, has_extended_terms
+from hybridjrp.studies.sweep import scaled
 from hybridjrp.writing.instances import write_instance
 
 SMALL = Path(__file__).parents[2] / "instances" / "small.json"

@@ -8,8 +8,8 @@ from rich.text import Text
 
 from hybridjrp.cli.terminal.lines import INDENT, more, sentence
 from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.names import labels
 from hybridjrp.domain.text import printable, quantity
-from hybridjrp.reporting.content import labels
 from hybridjrp.reporting.simulation import content
 from hybridjrp.simulating.outcome import Figure, Simulation
 

@@ -8,20 +8,21 @@ from itertools import groupby
 from rich.text import Text
 
 from hybridjrp.cli.flags import flag
-from hybridjrp.cli.terminal import gist
 from hybridjrp.cli.terminal.lines import INDENT, cut, listed, more, print_lines, section, sentence
+from hybridjrp.domain.cost import order_up_to
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.result import SolverResult
-from hybridjrp.domain.text import counted, days, money, printable
+from hybridjrp.domain.text import counted, days, money, printable, quantity
 from hybridjrp.messages import choices_text
-from hybridjrp.reporting import sentences, terms
+from hybridjrp.reporting import changes, sentences, terms
 from hybridjrp.reporting.content import Report, StandingOrder
-from hybridjrp.reporting.quantities import order_sizes, sizes_text
+from hybridjrp.reporting.quantities import level, order_sizes, sizes_text
 from hybridjrp.reporting.weekly.wording import Wording
 
 _WHOLE_PLAN = 60  # plans of up to this many lines are shown whole
 _ORDERS, _LINES, _LISTED = 8, 4, 30  # else this many orders, and lines of each; and so many of any other list
 _FILE = "plan.xlsx"
+_SHOWN = 5  # rows of the sections on stock, changes and negotiation
 
 
 def print_summary(report: Report, *, full: bool = False, bound_first: bool = False) -> None:
@@ -46,12 +47,12 @@ class _Summary:
             yield _headline(report.evaluation.cost, "feasible", "green")
         yield from section(f"Orders: {sentences.outline(report)}", self._orders())
         yield from section("Cost a year", self._costs())
-        yield from section("Stock", gist.stock(report, self.full))
+        yield from section("Stock", _stock(report, self.full))
         if result:
             title = f"A year against {sentences.baseline_name(result)}"
-            yield from section(title, gist.differences(report, self.full))
+            yield from section(title, _differences(report, self.full))
         if self.full or report.negotiates:
-            yield from section("For the negotiation", gist.negotiation(report, self.full))
+            yield from section("For the negotiation", _negotiation(report, self.full))
         if report.evaluation.penalties:
             yield from section("Penalties a year", self._penalties())
         if report.window:
@@ -114,7 +115,7 @@ class _Summary:
             yield more(f"{len(rest):,} smaller penalties, {money(math.fsum(each.cost for each in rest))} in all", _FILE)
 
     def _schedule(self) -> Iterator[Text]:
-        schedule, wording = self.report.schedule, Wording(self.report.instance, self.report.schedule)
+        schedule, wording = self.report.schedule, self.report.wording
         value = money(math.fsum(order.value for order in schedule.orders))
         title = f"{counted(len(schedule.orders), 'dated order')} from {schedule.start} to {schedule.end}, worth {value}"
         for heading, remarks in wording.exceptions():
@@ -154,3 +155,51 @@ def _lead(result: SolverResult, instance: Instance, bound_first: bool) -> Iterat
 
 def _headline(cost: float, verdict: str, colour: str) -> Text:
     return Text.assemble(f"Annual cost {money(cost)}, ", (verdict, colour), style="bold")
+
+
+def _stock(report: Report, full: bool) -> Iterator[Text]:
+    if service := terms.service(report):
+        yield Text(service)
+        guarded = sorted((x for x in report.evaluation.lines if x.safety_stock), key=lambda x: -x.safety_cost)
+        shown, rest = cut(guarded, _SHOWN, full)
+        for each in shown:
+            safety, up_to = level(each.safety_stock), level(order_up_to(report.plan.groups[each.group], each))
+            name = f"{report.item_labels[each.line.item]} from {report.supplier_labels[each.line.supplier]}"
+            yield Text(f"  {name}: safety stock {quantity(safety)}, order up to {quantity(up_to)}")
+        if rest:
+            yield Text(f"  ... and {counted(len(rest), 'more line')}.", "dim")
+    if report.evaluation.costs.waste:
+        yield Text(terms.waste(report))
+
+
+def _differences(report: Report, full: bool) -> Iterator[Text]:
+    if not (found := report.derived(changes.differences)):
+        return
+    shown, rest = cut([each for each in found if each.kind == "moves"], _SHOWN, full)
+    for each in shown:
+        source, target = changes.sides(report, each)
+        yield Text(f"{each.subject} moves from {source} to {target}: {changes.effect(each.saving)}")
+    if rest:
+        yield Text(f"{len(rest):,} smaller moves: {changes.effect(math.fsum(each.saving for each in rest))}")
+    yield from (Text(f"{each.subject}: {changes.effect(each.saving)}") for each in found if each.kind == "stay")
+    shared = math.fsum(each.saving for each in found if each.kind == "shared")
+    yield Text(f"{changes.shared_costs(report)}: {changes.effect(shared)}")
+    yield Text(f"In all: {changes.effect(math.fsum(each.saving for each in found))}", "bold")
+
+
+def _negotiation(report: Report, full: bool) -> Iterator[Text]:
+    from hybridjrp.reporting.negotiation import wording
+    from hybridjrp.reporting.negotiation.levers import levers
+    from hybridjrp.reporting.negotiation.winning import winning_prices
+
+    dearest = [wording.dearest_term(report, own[0]) for own in wording.by_supplier(report.derived(levers))]
+    bids = [each for each in report.derived(winning_prices) if each.exact]
+    if not full:
+        bids = [*{each.item: each for each in reversed(bids)}.values()][::-1]  # each item's nearest rival
+    prices = [wording.winning_price(report, each) for each in bids]
+    shown = dearest + prices if full else dearest[:_SHOWN] + prices[:2]
+    yield from map(Text, shown)
+    if len(shown) < len(dearest + prices):
+        yield Text(f"{wording.LABELS} --full or -o plan.html has more.", "dim")
+    elif shown:
+        yield Text(wording.LABELS, "dim")

@@ -6,7 +6,7 @@ from typing import Any
 
 from hybridjrp.domain.instance import Instance
 from hybridjrp.messages import worded
-from hybridjrp.reporting.files import write_text
+from hybridjrp.plumbing.atomic import write_text
 from hybridjrp.simulating.outcome import Figure, ItemOutcome, Simulation
 
 _OF_AN_ITEM = ItemOutcome._fields[1:]

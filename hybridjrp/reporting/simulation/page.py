@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.names import labels
 from hybridjrp.domain.text import printable, quantity
 from hybridjrp.reporting.charts import Tick, round_steps
-from hybridjrp.reporting.content import labels
-from hybridjrp.reporting.page_tables import PageTable
+from hybridjrp.reporting.page import PageTable
 from hybridjrp.reporting.simulation import content
 from hybridjrp.reporting.templating import render
 from hybridjrp.simulating.outcome import Figure, Simulation

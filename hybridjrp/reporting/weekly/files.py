@@ -1,15 +1,15 @@
 """Write the orders in the format that a file's extension names."""
 
-from collections import defaultdict
 from pathlib import Path
 
+from hybridjrp.domain.grouping import grouped
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.text import printable
 from hybridjrp.errors import InputError
 from hybridjrp.messages import Fault, option, worded
 from hybridjrp.operating.orders import Schedule
+from hybridjrp.plumbing.atomic import write_text
 from hybridjrp.reporting.document import schedule_text
-from hybridjrp.reporting.files import write_text
 from hybridjrp.reporting.weekly.sheets import LAYOUTS, dated_lines, reference
 from hybridjrp.reporting.weekly.wording import Wording
 from hybridjrp.writing.sheets import Sheet, write_csv, write_workbook
@@ -39,7 +39,5 @@ def _page(words: Wording) -> str:
     from hybridjrp.reporting.templating import render
 
     numbered = [(reference(order, number), order) for number, order in enumerate(words.schedule.orders, 1)]
-    by_supplier = defaultdict(list)
-    for number, order in numbered:
-        by_supplier[order.supplier].append((number, order))
+    by_supplier = grouped(numbered, lambda pair: pair[1].supplier)
     return render("orders.html", words=words, numbered=numbered, by_supplier=by_supplier)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from datetime import date
 
 from hybridjrp.domain.instance import Instance
+from hybridjrp.domain.names import labels
 from hybridjrp.domain.text import counted, first_few, money, price, quantity
 from hybridjrp.domain.weekdays import NAMES
 from hybridjrp.operating.orders import Drift, LateOrder, Order, Schedule, Shortage
-from hybridjrp.reporting.content import labels
 
 _TOP_UPS = 8  # named in a sentence; the tables have them all
 
