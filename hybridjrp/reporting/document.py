@@ -16,7 +16,7 @@ def json_text(report: Report) -> str:
     document = _result(report.result) if report.result else _evaluation(report)
     document["penalties"] = [penalty._asdict() for penalty in report.evaluation.penalties]
     if report.evaluation.feasible:
-        document |= _findings(report)
+        document |= findings(report)
     document["plan"] = _plan(report)
     if report.window and report.evaluation.feasible:
         document["schedule"] = _schedule(report.schedule)
@@ -69,7 +69,7 @@ def _evaluation(report: Report) -> dict[str, Any]:
     }
 
 
-def _findings(report: Report) -> dict[str, Any]:
+def findings(report: Report) -> dict[str, Any]:
     """Each key is there only if the data has what it is about."""
     found: dict[str, Any] = {}
     if has_supplier_terms(report.instance):

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
-from hybridjrp.reporting.findings import findings
 from termed import against, termed
 
 from hybridjrp import Group, Instance, Item, Line, Offer, Plan, Supplier, read_plan
 from hybridjrp.cli.terminal.summary import print_summary
 from hybridjrp.reporting.content import Report
+from hybridjrp.reporting.document import findings
 from hybridjrp.reporting.files import write
 from hybridjrp.reporting.quantities import order_sizes
 
