@@ -162,3 +162,11 @@ def test_every_option_in_a_choice_is_a_flag_of_some_command():
 def test_no_two_classes_share_a_name():
     names = Counter(node.name for _, node in nodes(ast.ClassDef))
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_a_code_is_not_renamed():
+    """Programs go by them. One leaves the list only with the last message that can have it."""
+    pinned = (Path(__file__).parent / "formats/codes.txt").read_text(encoding="utf-8").split()
+    made = [node.args[0] for _, node in nodes(ast.Call) if getattr(node.func, "id", "") in ("Fault", "Caution")]
+    assert set(pinned) - {node.value for _, node in nodes(ast.Constant)} == set()
+    assert {node.value for node in made if isinstance(node, ast.Constant)} - set(pinned) == set()

@@ -60,7 +60,7 @@ def find_faults(instance: Instance, faults: Faults, place: Locate, *, solvable: 
         breaches.append(Breach("settings", 0, "items", "no-items", text))
     elif all(item.demand == 0 for item in instance.items):
         text = "no item has a demand above 0, so there is nothing to plan."
-        breaches.append(Breach("items", 0, "demand", "no-demand", text))
+        breaches.append(Breach("items", 0, "demand", "nothing-to-plan", text))
     for table, record, field, code, text, choices in breaches:
         faults.add(code, place(table, record, field), text, *choices, kind=f"{table}, {field}")
     if not breaches and _is_immutable(instance):

@@ -229,7 +229,7 @@ def _check_supply(before: Instance, after: Instance, items: Names, named: Callab
                 left = f"{quantity(short)} units a year short, given the {limit} at {named(has)}"
             fix = f"Allow {named(had.keys() - has.keys())} for it, or add another offer."
             text = f"the what-if leaves item {quoted(items.label(item.id))} {left}. {fix}"
-            faults.append(Fault("short-of-supply", text, at=Place(item=item.id)))
+            faults.append(Fault("too-little-supply", text, at=Place(item=item.id)))
     if (more := len(faults) - SHOWN_OF_A_KIND) > 0:
         faults[SHOWN_OF_A_KIND:] = [Fault("more-faults", f"... and {counted(more, 'more item')}.")]
     if faults:

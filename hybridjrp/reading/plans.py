@@ -68,7 +68,7 @@ class _JsonPlan:
         plan = document.get("plan", document)
         if not isinstance(plan, dict) or "groups" not in plan:
             text = 'there is no plan here, with "groups". `hybridjrp solve` can save one as JSON.'
-            raise refusal("no-plan", self.path, text)
+            raise refusal("not-a-plan", self.path, text)
         place = Place(self.path)
         if plan is not document:
             place = at_key(place, "plan")

@@ -49,7 +49,7 @@ def on_plan(lines: Lines, found: Simulation, events: Counter[str]) -> Iterator[M
     is_steady = not (found.replay or items.noise.any() or items.error.any() or lines.lateness.any())
     if is_steady:
         choices = Choice("give demand_sd"), Choice("give a history of sales", sales=...)
-        yield Note("no-spreads", "Demand and lead times are steady, as the data has no spreads.", *choices)
+        yield Note("no-spread", "Demand and lead times are steady, as the data has no spreads.", *choices)
     elif not any(items.targets):
         choices = (
             Choice("give the plan's service level", service_level=...),

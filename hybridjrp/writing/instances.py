@@ -46,7 +46,7 @@ def write_instance(instance: Instance, path: FilePath, guide: Sheet | None = Non
     if (form := path.suffix.lower()) not in (".json", ".xlsx", ".csv", ""):
         if not path.is_dir():
             text = f"cannot write {form} files. Use .json, .xlsx, .csv, or no extension for a folder."
-            raise InputError(Fault("bad-output-format", text, at=path))
+            raise InputError(Fault("unknown-format", text, at=path))
         form = ""
     if not path.parent.is_dir():
         text = f"there is no folder {path.parent}. Make it, or choose another path."

@@ -97,7 +97,7 @@ def _table(grids: Sequence[Grid], path: Path, options: Options) -> Table:
     timed = [table for table in tables if any(each.name in ("cycle", "cycle days") for each in table.headers)]
     if len(timed) > 1 or not (timed or len(tables) == 1):
         text = "one table of order lines is needed, with cycle_days. Name its sheet 'Order lines'."
-        raise refusal("no-plan", path, text)
+        raise refusal("not-a-plan", path, text)
     table = (timed or tables)[0]
     match_columns(table)
     require(table, (*NEEDED["plan"], "cycle_days"))
