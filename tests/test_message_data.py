@@ -56,6 +56,10 @@ def test_a_flag_survives_the_shell(header):
     assert words == ["--column", f"price={header}"]
 
 
+def test_a_header_with_a_space_is_quoted_with_its_value():
+    assert flag("leave_out", {"Tier Type": "x", "Status": "B"}) == '--leave-out "Tier Type=x" --leave-out Status=B'
+
+
 def test_a_program_may_raise_our_errors_with_sentences_of_its_own():
     error = pickle.loads(pickle.dumps(hybridjrp.InputError("one", "two")))
     assert error.faults == ("one", "two") and str(error) == "one\ntwo" and error.faults[0].severity == "error"

@@ -20,14 +20,19 @@ def in_flags(message: str) -> str:
 
 
 def flag(name: str, value: Any) -> str:
-    """Such as `--column price="Net EUR"`. A mapping repeats the flag for each of its values."""
+    """Such as `--column price="Net EUR"`. A mapping repeats the flag for each of its keys."""
     spelt = _FLAGS.get(name, "--" + name.replace("_", "-"))
     if value is None or value is True:
         return spelt
     if not isinstance(value, dict):
         return f"{spelt} {_word(name, value)}"
-    pairs = [(key, each) for key, own in value.items() for each in (own if isinstance(own, list) else [own])]
-    return " ".join(f"{spelt} {_word(name, key)}={_word(name, each)}" for key, each in pairs)
+    flags = []
+    for key, own in value.items():
+        if _word(name, key) == key:
+            flags.append(f"{spelt} {key}={_word(name, own)}")
+        else:  # PowerShell ends a word at the quote that closes it
+            flags.append(f"{spelt} {_word(name, f'{key}={own}')}")
+    return " ".join(flags)
 
 
 def _word(name: str, value: Any) -> str:

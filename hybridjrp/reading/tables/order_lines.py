@@ -9,6 +9,7 @@ from typing import Any
 
 from hybridjrp.domain.durations import DAYS_A_YEAR, UNIT_DAYS, WHOLE_UNITS, years
 from hybridjrp.domain.faults import quoted, some
+from hybridjrp.domain.grouping import grouped
 from hybridjrp.domain.instance import POLICIES, Instance, Policy
 from hybridjrp.domain.limits import LARGEST
 from hybridjrp.domain.plan import Dates, Group, Line, Plan
@@ -187,9 +188,7 @@ class Quantities:
         self.rounding = {field: 0.005 if slack == 0.5 else slack for field, slack in rounding.items()}
 
     def settle(self, groups: list[list[PlanRow]]) -> None:
-        by_item: dict[str, list[PlanRow]] = defaultdict(list)
-        for row in (row for group in groups for row in group):
-            by_item[row.item].append(row)
+        by_item = grouped((row for group in groups for row in group), lambda row: row.item)
         for rows in by_item.values():
             self._complete(rows)
         self.options.faults.check()

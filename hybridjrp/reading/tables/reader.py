@@ -1,9 +1,9 @@
 """From grids to the draft of an instance."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from hybridjrp.domain.grouping import grouped
 from hybridjrp.messages import Place
 from hybridjrp.reading.draft import Draft, Records
 from hybridjrp.reading.grid import Grid
@@ -92,7 +92,4 @@ def _add_inventory(master: MasterData, tables: Tables, states_demand: bool) -> N
 
 
 def _by_grid(tables: Tables) -> Iterable[list[Table]]:
-    by_grid = defaultdict(list)
-    for table in tables.all:
-        by_grid[table.grid].append(table)
-    return by_grid.values()
+    return grouped(tables.all, lambda table: table.grid).values()

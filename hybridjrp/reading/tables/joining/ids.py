@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 
+from hybridjrp.domain.grouping import grouped
 from hybridjrp.reading.grid import shown
 from hybridjrp.reading.notation import plain
 from hybridjrp.reading.tables.table import Table
@@ -41,14 +42,8 @@ class Ids:
 
     @cached_property
     def _by_spelling(self) -> dict[str, list[str]]:
-        found = defaultdict(list)
-        for known in self._names:
-            found[spelling(known)].append(known)
-        by_name = defaultdict(list)
-        for known, name in self._names.items():
-            if name:
-                by_name[spelling(name)].append(known)
-        return by_name | found
+        named = filter(self._names.get, self._names)
+        return grouped(named, lambda known: spelling(self._names[known] or "")) | grouped(self._names, spelling)
 
     @cached_property
     def _by_other_form(self) -> dict[str, set[str]]:
