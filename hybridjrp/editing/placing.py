@@ -9,8 +9,7 @@ from typing import NamedTuple
 from hybridjrp.domain.cost import PricedLine
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.records import Offer
-from hybridjrp.editing.editable import NEW_GROUP, EditablePlan, Move
-from hybridjrp.editing.pricing import price, rank
+from hybridjrp.editing.editable import NEW_GROUP, EditablePlan, Move, price, rank
 from hybridjrp.editing.timing import Requirement, best_cycle, cycles_near, threshold_cycles
 
 Purchase = Sequence[tuple[Offer, float]]  # offers with annual quantities

@@ -8,8 +8,7 @@ from hybridjrp.domain.cost import evaluate
 from hybridjrp.domain.instance import Instance, with_rules
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.editing.changes import changes
-from hybridjrp.editing.editable import EditablePlan
-from hybridjrp.editing.pricing import rank
+from hybridjrp.editing.editable import EditablePlan, rank
 from hybridjrp.editing.repair import repaired
 from hybridjrp.editing.sourcing import Shares, Sourcing, shares_of
 from hybridjrp.editing.timing import Requirement, best_cycle, cycles_near, on_cycle

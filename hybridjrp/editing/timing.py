@@ -1,6 +1,6 @@
 """Lot sizing: the intervals that a line may have, and the cycles that suit an order.
 
-The square-root formulas here only suggest what to try. `pricing` judges it.
+The square-root formulas here only suggest what to try. `price` judges it.
 """
 
 import math
@@ -13,8 +13,7 @@ from hybridjrp.domain.durations import years
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Line
 from hybridjrp.domain.records import Offer, Supplier
-from hybridjrp.editing.editable import NEW_GROUP, EditablePlan, Move
-from hybridjrp.editing.pricing import price
+from hybridjrp.editing.editable import NEW_GROUP, EditablePlan, Move, price
 
 _SLACK = 1 + 0.9 * TOLERANCE  # safely within what the cost function accepts
 _DAY = years("1d")

@@ -12,9 +12,8 @@ from hybridjrp.domain.calendar import Calendar
 from hybridjrp.domain.cost import TOLERANCE, PricedLine
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
-from hybridjrp.editing.editable import EditablePlan, Move
+from hybridjrp.editing.editable import EditablePlan, Move, price
 from hybridjrp.editing.placing import Places
-from hybridjrp.editing.pricing import price
 from hybridjrp.editing.timing import Requirement, on_cycle, order_cycles, timings
 from hybridjrp.operating.orders import Drift
 

@@ -11,8 +11,8 @@ from hybridjrp.domain.records import Offer
 from hybridjrp.domain.result import PROOF_GAP, ROUNDING
 from hybridjrp.domain.text import counted, days, money, price, quantity
 from hybridjrp.editing.editable import EditablePlan, Move, Obstacle
+from hybridjrp.editing.editable import price as price_move
 from hybridjrp.editing.placing import Placement, Purchase, best_placement
-from hybridjrp.editing.pricing import price as price_move
 from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.sentences import listed
 

@@ -14,14 +14,14 @@ from hybridjrp.domain.text import counted, money
 from hybridjrp.domain.what_if import at_old_prices
 from hybridjrp.errors import InputError
 from hybridjrp.messages import Fault, Note, Notify
-from hybridjrp.solving.choices import rhythms
 from hybridjrp.solving.choices.catalogue import Catalogue
+from hybridjrp.solving.choices.quick_plans import nest, nested_view, one_cycle_each
 from hybridjrp.solving.choices.solution import Solution, to_plan
 
 _REPAIRED = "cannot be ordered as it stands, so the comparison is with the nearest plan that can"
 
 
-class _Rival(NamedTuple):
+class Rival(NamedTuple):
     plan: Plan
     cost: float
     repairs: str = ""
@@ -74,7 +74,7 @@ def _is_for(instance: Instance, plan: Plan) -> bool:
 
 def rule_of_thumb(catalogue: Catalogue, notice: Notify, plan: Plan | None = None) -> Comparison | None:
     """It keeps to all that the solve did. Where it finds no way to by itself, it takes the suppliers of its `plan`."""
-    thumb = _thumb(catalogue)
+    thumb = own_rule_of_thumb(catalogue)
     if not thumb and plan:
         thumb = _repaired(catalogue, plan)
     if not thumb:
@@ -86,39 +86,34 @@ def rule_of_thumb(catalogue: Catalogue, notice: Notify, plan: Plan | None = None
     return Comparison("rule_of_thumb", thumb.cost)
 
 
-def rule_of_thumb_plan(catalogue: Catalogue) -> Plan | None:
+def own_rule_of_thumb(catalogue: Catalogue) -> Rival | None:
     """As a nested plan that can be ordered."""
-    thumb = _thumb(catalogue)
-    return thumb.plan if thumb else None
-
-
-def _thumb(catalogue: Catalogue) -> _Rival | None:
     if "_thumb" not in vars(catalogue):
-        view = rhythms.nested_view(catalogue, multiples=False)
-        vars(catalogue)["_thumb"] = _priced(view, rhythms.rule_of_thumb(view)) or _repaired(catalogue)
+        view = nested_view(catalogue, multiples=False)
+        vars(catalogue)["_thumb"] = _priced(view, one_cycle_each(view, view.cheapest)) or _repaired(catalogue)
     return vars(catalogue)["_thumb"]
 
 
-def _repaired(catalogue: Catalogue, solved: Plan | None = None) -> _Rival | None:
+def _repaired(catalogue: Catalogue, solved: Plan | None = None) -> Rival | None:
     from hybridjrp.editing.rule_of_thumb import repaired_rule_of_thumb
 
     found = repaired_rule_of_thumb(catalogue.instance, catalogue.calendar or Calendar(), solved)
-    return _Rival(*found) if found else None
+    return Rival(*found) if found else None
 
 
 def nested_cost(catalogue: Catalogue, direct: Solution) -> float | None:
     """The cost of a nested plan that beats a direct one, if one comes easily."""
     if catalogue.nested:
         return None
-    view = rhythms.nested_view(catalogue, multiples=True)
-    best = min(rhythms.nest(view, direct), rhythms.rule_of_thumb(view), key=lambda each: each.cost)
+    view = nested_view(catalogue, multiples=True)
+    best = min(nest(view, direct), one_cycle_each(view, view.cheapest), key=lambda each: each.cost)
     if best.cost < direct.cost * (1 - PROOF_GAP) and (found := _priced(view, best)):
         return found.cost
     return None
 
 
-def _priced(view: Catalogue, solution: Solution) -> _Rival | None:
+def _priced(view: Catalogue, solution: Solution) -> Rival | None:
     if solution.cost == math.inf:
         return None
     priced = evaluate(view.instance, plan := to_plan(view, solution))
-    return _Rival(plan, priced.cost) if priced.feasible else None
+    return Rival(plan, priced.cost) if priced.feasible else None

@@ -30,14 +30,13 @@ from hybridjrp.solving.bounds.relaxation import Relaxation
 from hybridjrp.solving.challenge import cheaper_plan
 from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.catalogue import Catalogue
-from hybridjrp.solving.choices.first_plans import first_plans
 from hybridjrp.solving.choices.preparation import prepare
+from hybridjrp.solving.choices.quick_plans import first_plans
 from hybridjrp.solving.choices.reach import cycle_names
-from hybridjrp.solving.choices.refining import affordable_candidates
 from hybridjrp.solving.choices.solution import Solution, from_plan, settle, to_plan
 from hybridjrp.solving.choices.table import build_table
-from hybridjrp.solving.hybrid.incumbent import Incumbent
 from hybridjrp.solving.hybrid.stages import KERNELS, Stages, kernels_for
+from hybridjrp.solving.incumbent import Incumbent
 from hybridjrp.solving.settings import BASELINES, Settings
 from hybridjrp.solving.watch import Watch
 
@@ -58,19 +57,20 @@ def run(
         validate(with_rules(instance, cycles="weeks") if settings.whole_cycles and not instance.cycles else instance)
         watch.keep_back(tuning.REPAIRING * len(instance.items) * instance.has_order_terms)
         if settings.algo in BASELINES:
-            from hybridjrp.solving import baselines
+            from hybridjrp.solving.baselines import runner
 
-            baselines.check(instance, settings)
+            runner.check(instance, settings)
         warnings, given = instance.notices, None
         if baseline:
             warnings += baseline.notices
             baseline, given = comparisons.given(instance, baseline, watch.notice)
-        _mention_unwanted(instance, watch)
+        if unwanted := [item.id for item in instance.items if not item.demand]:
+            watch.notice(Note("no-demand", f"Left out of the plan, with a demand of 0: {some(unwanted)}."))
         catalogue = prepare(instance, watch.notice, _hurry(settings, watch), settings.whole_cycles)
         watch.price_floor = instance.price_floor
         if settings.algo in BASELINES:
             plan = _run_baseline(catalogue, settings, watch)
-            solution = settle(catalogue, from_plan(catalogue, plan))
+            solution = from_plan(catalogue, plan)
         else:
             catalogue, solution = _find_plan(catalogue, settings, watch)
             plan = to_plan(catalogue, solution)
@@ -104,10 +104,10 @@ def run(
 
 def warm_up(notice: Notify = unheard, extended: bool = False) -> None:
     """Fill the cache of compiled code, so that workers do not each compile it. See `ExtendedTerms` for `extended`."""
-    from hybridjrp.solving import baselines
+    from hybridjrp.solving.baselines import runner
 
     watch = Watch(math.inf, 0, 0, notice)
-    compiled.load(watch, watch.status, *KERNELS, knapsacks.__name__, baselines.KERNELS)
+    compiled.load(watch, watch.status, *KERNELS, knapsacks.__name__, runner.KERNELS)
     if extended:
         compiled.load(watch, watch.status, *(f"{module}:extended" for module in (*KERNELS, knapsacks.__name__)))
 
@@ -141,42 +141,42 @@ def _run_hybrid(catalogue: Catalogue, settings: Settings, watch: Watch) -> Solut
     """None if it is proven that there is no plan. The cost is infinite if none was found."""
     incumbent, start = Incumbent(catalogue, watch), None
     if incumbent.cost == math.inf:
-        from hybridjrp.solving.hybrid.impasse import out_of_reach
+        from hybridjrp.solving.hybrid import impasse
 
-        if out_of_reach(catalogue):
+        if impasse.out_of_reach(catalogue):
             return None
     if settings.certify:
         incumbent.proved(np.zeros(1))  # the price floor
     if isinstance(settings.warm_start, Plan):
         plan = settings.warm_start.as_nested() if catalogue.nested else replace(settings.warm_start, policy="direct")
         _check_warm_start(catalogue.instance, plan)
-        start = settle(catalogue, from_plan(catalogue, plan))
+        start = from_plan(catalogue, plan)
         if not catalogue.calendar or all(catalogue.calendar.allows(group.cycle) for group in plan.groups):
             incumbent.offer(start)
         else:
             text = "The warm start is off the calendar, so the search starts from the nearest cycles on it."
             watch.notice(Note("warm-start-off-calendar", text))
     if incumbent.cost == math.inf and catalogue.terms.most_suppliers:
-        from hybridjrp.solving.hybrid.few_suppliers import plan_within_limit
+        from hybridjrp.solving.hybrid import impasse
 
-        if few := plan_within_limit(catalogue, watch):
+        if few := impasse.plan_within_limit(catalogue, watch):
             incumbent.offer(few)
     ALGORITHMS[settings.algo](Stages(incumbent, settings, watch, start))
     comparable = catalogue.nested and settings.certify and _time_to_compare(catalogue, watch)
-    if comparable and (thumb := comparisons.rule_of_thumb_plan(catalogue)):
-        incumbent.offer(settle(catalogue, from_plan(catalogue, thumb)))  # however short the time, we do not lose to it
+    if comparable and (thumb := comparisons.own_rule_of_thumb(catalogue)):
+        incumbent.offer(from_plan(catalogue, thumb.plan))  # however short the time, we do not lose to it
     best = incumbent.close()
     return None if best.cost == watch.bound == math.inf else best
 
 
 def _run_baseline(catalogue: Catalogue, settings: Settings, watch: Watch) -> Plan:
-    from hybridjrp.solving import baselines
+    from hybridjrp.solving.baselines import runner
 
     if settings.certify:
         watch.proved(watch.price_floor)
-        if compiled.load(watch, watch.status, *KERNELS, baselines.KERNELS):
+        if compiled.load(watch, watch.status, *KERNELS, runner.KERNELS):
             _bound_baseline(catalogue, watch)
-    plan = baselines.search(catalogue.instance, settings, watch)
+    plan = runner.search(catalogue.instance, settings, watch)
     return plan or to_plan(catalogue, settle(catalogue, catalogue.standalone_plan))
 
 
@@ -184,7 +184,7 @@ def _bound_baseline(catalogue: Catalogue, watch: Watch) -> None:
     """The paper's algorithms have no bound of their own, and must not see our plans."""
     seconds = max(1e-3, tuning.BASELINE_BOUND_TIME * watch.remaining)
     root = Relaxation.of(
-        build_table(catalogue, grid.segments_for(catalogue, affordable_candidates(catalogue, seconds)))
+        build_table(catalogue, grid.segments_for(catalogue, grid.affordable_candidates(catalogue, seconds)))
     )
     cost = min(plan.cost for plan in first_plans(catalogue))
     for _ in root.settle(tuning.ROOT, lambda: cost, seconds):
@@ -211,11 +211,6 @@ def _check_warm_start(instance: Instance, plan: Plan) -> None:
     if violations := evaluate(with_rules(instance, cycles=None), plan).violations:
         role = f"the warm start (under the {plan.policy} policy)"
         raise InputError(*(violation.under(f"{role} is not a feasible plan") for violation in violations))
-
-
-def _mention_unwanted(instance: Instance, watch: Watch) -> None:
-    if unwanted := [item.id for item in instance.items if not item.demand]:
-        watch.notice(Note("no-demand", f"Left out of the plan, with a demand of 0: {some(unwanted)}."))
 
 
 def _challenged(

@@ -10,8 +10,7 @@ from hybridjrp.domain.result import PROOF_GAP, share_above
 from hybridjrp.domain.text import money
 from hybridjrp.errors import InputError
 from hybridjrp.messages import Fault, Note
-from hybridjrp.solving import baselines
-from hybridjrp.solving.baselines.runner import GENERATIONS
+from hybridjrp.solving.baselines.runner import GENERATIONS, check
 from hybridjrp.solving.settings import BASELINES, Settings
 from hybridjrp.studies import best_known, columns
 from hybridjrp.studies.plots import Race, draw_convergence
@@ -53,7 +52,7 @@ class Contest:
                 settings = replace(settings, iterations=self.ide_iterations)
             if algo in BASELINES:
                 try:
-                    baselines.check(self.case.instance, settings)
+                    check(self.case.instance, settings)
                 except InputError as error:
                     raise InputError(*(fault.under(self.case.name) for fault in error.faults)) from None
             seeds = range(settings.seed, settings.seed + self.seeds)

@@ -8,8 +8,7 @@ from pytest import approx
 from tiny import tiny_instance
 
 from hybridjrp import Conflict, InputError, Item, Plan, evaluate
-from hybridjrp.solving import baselines
-from hybridjrp.solving.baselines import algorithms, chromosome
+from hybridjrp.solving.baselines import algorithms, chromosome, runner
 from hybridjrp.solving.settings import BASELINES, Settings
 from hybridjrp.solving.watch import Watch
 from hybridjrp.studies.generate import generate
@@ -21,7 +20,7 @@ each_algorithm = pytest.mark.parametrize("algo", BASELINES)
 def search(instance, algo, time_limit=600, **choices):
     """The plan and the watch. Every plan must be feasible, and cost what the search reported."""
     watch = Watch(time_limit, 0, instance.price_floor)
-    plan = baselines.search(instance, Settings(algo=algo, **choices), watch)
+    plan = runner.search(instance, Settings(algo=algo, **choices), watch)
     priced = evaluate(instance, plan)
     assert priced.violations == ()
     assert priced.cost == approx(watch.cost, rel=1e-12)
@@ -112,6 +111,6 @@ def test_no_group_number_exceeds_its_items(algorithm):
 )
 def test_what_the_paper_does_not_cover_is_refused(instance, choices, hint):
     with pytest.raises(InputError, match=hint) as error:
-        baselines.check(instance, Settings(algo="sa", **choices))
+        runner.check(instance, Settings(algo="sa", **choices))
     (fault,) = error.value.faults
     assert fault.code == "beyond-algorithm" and fault.choices[-1].options == {"algo": "ide"}

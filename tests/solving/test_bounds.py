@@ -19,9 +19,9 @@ from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.choices.records import records
 from hybridjrp.solving.choices.table import build_table
 from hybridjrp.solving.exact.runner import MilpRunner
-from hybridjrp.solving.hybrid.common_cycles import improvements
-from hybridjrp.solving.hybrid.incumbent import Incumbent
+from hybridjrp.solving.hybrid.neighbourhoods import on_common_cycles
 from hybridjrp.solving.hybrid.stages import Stages
+from hybridjrp.solving.incumbent import Incumbent
 from hybridjrp.solving.watch import Watch
 from hybridjrp.studies.generate import generate
 
@@ -149,6 +149,6 @@ def test_common_cycles_turn_a_first_plan_into_a_good_one():
     instance = generate("catalogue", 300, 10)
     catalogue, watch = prepare(instance, print, lambda: False), Watch(math.inf, 0, 0)
     first = Incumbent(catalogue, watch).best
-    found = min(each.cost for each in improvements(catalogue, first, watch) if each)
+    found = min(each.cost for each in on_common_cycles(catalogue, first, watch) if each)
     bound = hybridjrp.solve(instance, "ide", iterations=0).lower_bound - instance.price_floor
     assert bound <= found < 1.02 * bound < first.cost

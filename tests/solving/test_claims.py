@@ -19,8 +19,8 @@ from hybridjrp import Group, Instance, Item, Line, Offer, Plan, Supplier
 from hybridjrp.domain.calendar import Calendar
 from hybridjrp.solving import solver
 from hybridjrp.solving.challenge import cheaper_plan
-from hybridjrp.solving.choices.first_plans import first_plans
 from hybridjrp.solving.choices.preparation import prepare
+from hybridjrp.solving.choices.quick_plans import first_plans
 from hybridjrp.solving.exact import highs
 from hybridjrp.solving.exact.problem import Limits, Milp, MilpLine, Option
 from hybridjrp.solving.hybrid.stages import Stages
@@ -78,7 +78,7 @@ def test_a_false_proof_loses_to_the_challenge(policy, cycles, monkeypatch):
     far = Plan((Group(37 * 7 / 365, (Line("bolt", "Far", 1000),)),), policy)
 
     def prove_it(catalogue, settings, watch):
-        solution = solver.settle(catalogue, solver.from_plan(catalogue, far))
+        solution = solver.from_plan(catalogue, far)
         watch.found(watch.price_floor + solution.cost)
         watch.proved(watch.cost)
         return solution

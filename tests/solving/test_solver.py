@@ -20,9 +20,9 @@ from hybridjrp.solving.choices.preparation import prepare
 from hybridjrp.solving.choices.table import build_table
 from hybridjrp.solving.exact import runner
 from hybridjrp.solving.exact.export import write_milp
-from hybridjrp.solving.hybrid.incumbent import Incumbent
 from hybridjrp.solving.hybrid.neighbourhoods import Neighbourhoods
 from hybridjrp.solving.hybrid.stages import Stages
+from hybridjrp.solving.incumbent import Incumbent
 from hybridjrp.solving.search.local_search import LocalSearch
 from hybridjrp.solving.settings import Settings
 from hybridjrp.solving.watch import Watch

@@ -9,9 +9,9 @@ from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.records import Offer
 from hybridjrp.domain.text import quantity
 from hybridjrp.editing.editable import Move
+from hybridjrp.editing.excerpts import excerpt
 from hybridjrp.editing.placing import best_placement
 from hybridjrp.reporting.content import Report
-from hybridjrp.reporting.negotiation.excerpts import excerpt
 from hybridjrp.reporting.reasons import editable, obstacle_text
 
 _FOR_A_SUPPLIER, _IN_ALL = 3, 600

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from hybridjrp.domain.text import money, price
 from hybridjrp.reporting.content import Report
-from hybridjrp.reporting.negotiation.lever import CONCESSIONS, Lever
+from hybridjrp.reporting.negotiation.levers import CONCESSIONS, Lever
 from hybridjrp.reporting.negotiation.winning import WinningPrice
 
 LABELS = (

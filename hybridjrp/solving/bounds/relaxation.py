@@ -1,4 +1,4 @@
-"""The Lagrangian relaxation of a table, as the rest of the solver sees it."""
+"""The Lagrangian relaxation of a table as the rest of the solver sees it: its bound, its branches and its roundings."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -7,14 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridjrp.plumbing.clock import Clock
+from hybridjrp.plumbing.compiled import jitable, kernel
 from hybridjrp.solving import tuning
-from hybridjrp.solving.bounds import rounding, splits, subgradient
+from hybridjrp.solving.bounds import splits, subgradient
 from hybridjrp.solving.bounds.branching import choose_run
 from hybridjrp.solving.bounds.dual import CLOSED, FREE, Dual, DualProblem, blank_dual, new_problem
-from hybridjrp.solving.choices import rhythms, solution
-from hybridjrp.solving.choices.records import Flags, Floats, Ints, expand, records, sum_by
-from hybridjrp.solving.choices.table import CostTable
+from hybridjrp.solving.choices import quick_plans, solution
+from hybridjrp.solving.choices.catalogue import LINE, Catalogue
+from hybridjrp.solving.choices.grid import for_plans
+from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records, expand, record, records, sum_by
+from hybridjrp.solving.choices.sources import ANY, price_line
+from hybridjrp.solving.choices.table import CostTable, portion_cost
 from hybridjrp.solving.choices.warming import specimen
+
+ALONE = -1
+CHOICE = record("allocation", "cost")
 
 
 class Room(NamedTuple):
@@ -37,7 +44,7 @@ class Relaxation:
 
     def __init__(self, problem: DualProblem, dual: Dual) -> None:
         self.problem, self.dual = problem, dual
-        self.choices = records(rounding.CHOICE, len(dual.items))
+        self.choices = records(CHOICE, len(dual.items))
         self._fees, self._most = problem.table.terms.sellers["fee"], problem.table.terms.most_suppliers
         self._charged = (self._fees > 0) | bool(self._most)  # the suppliers that it matters to use at all
 
@@ -73,7 +80,7 @@ class Relaxation:
         table, chosen = self.problem.table, self.choices["allocation"]
         if not self._fees.any():
             return self.source_duals, np.zeros(len(table.items))
-        allocations = table.allocations[chosen[chosen != rounding.ALONE]]
+        allocations = table.allocations[chosen[chosen != ALONE]]
         owner, portion = expand(allocations["first"], allocations["end"])
         item, portions, source_duals = allocations["item"][owner], table.portions[portion], self.source_duals
         weight, supplier = np.sqrt(np.abs(table.items["usual"][item])) + 1e-100, portions["supplier"]
@@ -158,7 +165,7 @@ class Relaxation:
 
     def value_on(self, opened: Flags) -> float:
         """What the table's best solution on these orders costs, conflicts aside. Its allocations are in `choices`."""
-        cost = rounding.cheapest(self.problem.table, opened, self.choices) + self.problem.order_costs[opened].sum()
+        cost = _cheapest(self.problem.table, opened, self.choices) + self.problem.order_costs[opened].sum()
         if not self.problem.on_suppliers:
             return cost
         used = opened.any(1)
@@ -200,8 +207,78 @@ def warm_up(extended: bool = False) -> None:
     catalogue, table = specimen(True, extended)
     if extended:
         solution.warm_up(catalogue)
-    rhythms.warm_up(catalogue)
+    quick_plans.warm_up(catalogue)
     relaxation = Relaxation.of(table)
     list(relaxation.ascend(tuning.NODE, lambda: 1e9))
     relaxation.children()
-    rounding.lines_on(catalogue, table, relaxation.rounded(), relaxation.choices)
+    lines_on(catalogue, table, relaxation.rounded(), relaxation.choices)
+
+
+@kernel
+def _cheapest(table: CostTable, opened: Flags, choices: Records) -> float:
+    """Give each item its cheapest allocation on the open orders, and return their cost without the orders.
+
+    For an unlisted item this is only a lower bound: all its demand at the lowest cost a unit.
+    """
+    total = 0.0
+    for number in range(len(table.items)):
+        item, choice = table.items[number], choices[number]
+        choice.allocation = ALONE
+        choice.cost = math.inf if item.no_standalone else item.standalone
+        for index in range(item.first, item.end):
+            allocation = table.allocations[index]
+            if allocation.least >= choice.cost:
+                break
+            if allocation.unlisted:
+                cost = math.inf
+                for portion in range(allocation.first, allocation.end):
+                    rate = _best_segment(table, opened, portion, 1)[0] / table.portions[portion].quantity
+                    cost = min(cost, max(0.0, rate * item.demand))
+            else:
+                cost = 0.0
+                for bundle in range(allocation.first, allocation.end, allocation.bundle):
+                    cost += _best_segment(table, opened, bundle, allocation.bundle)[0]
+            if cost < choice.cost:
+                choice.allocation, choice.cost = index, cost
+        total += choice.cost
+    return total
+
+
+@kernel
+def _place(table: CostTable, segments: Records, opened: Flags, choices: Records, lines: Records) -> None:
+    """Write the lines of the items' choices, each in the group that is named after its segment."""
+    for choice in choices:
+        if choice.allocation == ALONE:
+            continue
+        allocation = table.allocations[choice.allocation]
+        for bundle in range(allocation.first, allocation.end, allocation.bundle):
+            segment = _best_segment(table, opened, bundle, allocation.bundle)[1]
+            for portion in table.portions[bundle : bundle + allocation.bundle]:
+                line = lines[portion.source]
+                line.group, line.quantity, line.cycle = segment, portion.quantity, segments[segment].cycle
+                line.every = price_line(table.terms, portion.source, portion.quantity, segments[segment], True, ANY)[1]
+
+
+@jitable
+def _best_segment(table: CostTable, opened: Flags, bundle: int, size: int) -> tuple[float, int]:
+    first, best, best_segment = table.portions[bundle], math.inf, 0
+    for segment in range(first.first_segment, first.end_segment):
+        if opened[first.supplier, segment]:
+            cost = 0.0
+            for portion in range(bundle, bundle + size):
+                cost += portion_cost(table, portion, segment)
+                if not opened[table.portions[portion].supplier, segment]:
+                    cost = math.inf
+            if cost < best:
+                best, best_segment = cost, segment
+    return best, best_segment
+
+
+def lines_on(catalogue: Catalogue, table: CostTable, opened: Flags, choices: Records) -> Records:
+    """The lines of a plan, from what `value_on` chose. The table must have no unlisted item."""
+    lines = records(LINE, len(catalogue.sources))
+    _place(table, for_plans(table.segments), opened, choices, lines)
+    alone: Ints = np.flatnonzero((choices["allocation"] == ALONE)[catalogue.sources["item"]])
+    lines[alone] = catalogue.standalone_plan[alone]
+    lines["group"][alone] += len(table.segments)
+    return lines

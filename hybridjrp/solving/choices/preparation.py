@@ -44,7 +44,7 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
     nested = instance.policy == "nested"
     most = allowed = float(np.clip(tuning.ALLOCATIONS_IN_ALL // len(items), *tuning.ALLOCATIONS_AN_ITEM))
     found = _Allocations()
-    alone_lines: dict[int, tuple[float, ...]] = {}  # by source
+    alone_lines: dict[int, tuple[float, ...]] = {}  # by source, as rows of LINE
     standalone_cost, ceilings, nonmonotone, faults = [], [], [], []
     fees = supplies.sellers["fee"][sources["supplier"]].tolist()
     columns = supplies.first, supplies.end, supplies.unrestricted(), _best_alone(supplies, calendar)
@@ -60,7 +60,7 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
             faults.append(no_plan.explain(instance, item, own, calendar))
         if faults or not alone:
             continue
-        alone_lines |= {base + n: (index, quantity, alone.every, alone.cycle) for n, quantity in alone.allocation}
+        alone_lines |= {base + n: (quantity, alone.every, alone.cycle, index) for n, quantity in alone.allocation}
         standalone_cost.append(alone.cost)
         ceiling = alone.cost + sum(fees[base + n] for n, _ in alone.allocation)
         if under_order_terms or supplies.most_suppliers:
@@ -92,7 +92,7 @@ def list_choices(supplies: Supplies, calendar: Calendar | None, hurry: Callable[
     conflicts = _conflicts(instance, items, sources)
     sources["first_conflict"], sources["end_conflict"] = spans(conflicts["source"], len(sources))
     first_plan = records(LINE, len(sources))
-    first_plan[list(alone_lines)] = _rows(LINE, "group quantity every cycle", list(alone_lines.values()))
+    first_plan[list(alone_lines)] = list(alone_lines.values())
     distinct, portions, allocations = found.as_records(nested)
     return Catalogue(
         instance=instance,
@@ -205,12 +205,6 @@ class _Allocations:
         return records(DISTINCT, len(firsts), source=source[firsts], quantity=quantity[firsts]), portions, allocations
 
 
-def _rows(kind: np.dtype, fields: str, rows: list) -> Records:
-    names = fields.split()
-    flat = np.fromiter((value for row in rows for value in row), float, len(rows) * len(names))
-    return records(kind, len(rows), **dict(zip(names, flat.reshape(len(rows), len(names)).T, strict=True)))
-
-
 def _conflicts(instance: Instance, items: list[Item], sources: Records) -> Records:
     """The conflicts as pairs of sources at one supplier."""
     terms: dict[tuple[int, int], list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0])
@@ -227,5 +221,4 @@ def _conflicts(instance: Instance, items: list[Item], sources: Records) -> Recor
                     terms[other, source][0] += amount
                     terms[source, other][1] += factor
                     terms[other, source][2] += factor
-    rows = [(*pair, *terms[pair]) for pair in sorted(terms)]
-    return _rows(CONFLICT, "source other amount factor other_factor", rows)
+    return np.array([(*terms[pair], *pair) for pair in sorted(terms)], CONFLICT)

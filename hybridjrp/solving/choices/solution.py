@@ -10,10 +10,9 @@ from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.plan import Group, Line, Plan
 from hybridjrp.plumbing.compiled import kernel, plain
 from hybridjrp.solving.choices.catalogue import LINE, Catalogue
-from hybridjrp.solving.choices.freight import extra_freight, shortfall
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records, records, sum_by, take
-from hybridjrp.solving.choices.stock import remainder_cost, unit_stock_cost
-from hybridjrp.solving.choices.terms import Terms
+from hybridjrp.solving.choices.sources import remainder_cost, unit_stock_cost
+from hybridjrp.solving.choices.terms import Terms, extra_freight, shortfall
 
 
 class Solution(NamedTuple):
@@ -177,8 +176,8 @@ def to_plan(catalogue: Catalogue, solution: Solution) -> Plan:
     return Plan(tuple(groups), catalogue.instance.policy)
 
 
-def from_plan(catalogue: Catalogue, plan: Plan) -> Records:
-    """The lines of a feasible plan."""
+def from_plan(catalogue: Catalogue, plan: Plan) -> Solution:
+    """A feasible plan, settled."""
     source = {pair: index for index, pair in enumerate(zip(*_ids(catalogue, catalogue.sources), strict=True))}
     lines = records(LINE, len(source))
     for number, group in enumerate(plan.groups):
@@ -188,4 +187,4 @@ def from_plan(catalogue: Catalogue, plan: Plan) -> Records:
     # A file's rounding must not pass for a saving.
     item = catalogue.sources["item"]
     lines["quantity"] *= (catalogue.demand / np.bincount(item, lines["quantity"]))[item]
-    return lines
+    return settle(catalogue, lines)

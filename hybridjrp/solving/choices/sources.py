@@ -1,11 +1,15 @@
-"""What a line costs in a segment, and its best multiple and price break there."""
+"""What a line costs in a segment, and its best multiple and price break there.
+
+Its safety stock and waste go by the cost function's own formulas, or by a lower bound on them.
+"""
 
 import math
 from typing import Any
 
+from hybridjrp.domain import gamma
 from hybridjrp.domain.cost import TOLERANCE
+from hybridjrp.domain.stock import fill_time, variance, waste
 from hybridjrp.plumbing.compiled import extension, jitable
-from hybridjrp.solving.choices.stock import AtTier, least_stock_cost, stock_cost
 from hybridjrp.solving.choices.terms import Terms, maybe_extended
 from hybridjrp.solving.tuning import STOCK_MULTIPLES
 
@@ -13,6 +17,11 @@ ANY = 0.0
 MANY = 1e15  # stands for "no limit" on a multiple: floats soon stop counting in ones
 
 Pair = tuple[float, float]
+
+AtTier = tuple[int, int, float]  # a line's source, tier and annual quantity
+
+for _formula in (fill_time, variance, waste, *gamma.FORMULAS):
+    jitable(_formula)
 
 
 @jitable
@@ -90,7 +99,7 @@ def _with_stock(
 ) -> Pair:
     """Safety stock and waste follow no formula: try the multiples around `every` until the rest alone is too dear."""
     (index, number, quantity), (fewest, most), (holding, ordering) = line, multiples, rates
-    best = holding * every + ordering / every + stock_cost(terms, line, segment, every, for_plan)
+    best = holding * every + ordering / every + _stock_cost(terms, line, segment, every, for_plan)
     if fewest == most:
         return best, every
     best_every, rising = every, terms.sources[index].life == math.inf and not terms.risks[number].fill_rate
@@ -105,7 +114,7 @@ def _with_stock(
                     if step < 0:
                         best_every = fewest
                 break
-            cost += stock_cost(terms, line, segment, other, for_plan)
+            cost += _stock_cost(terms, line, segment, other, for_plan)
             if cost < best:
                 best, best_every = cost, other
             elif rising:  # then the cost has a single trough: see models/README.md
@@ -114,3 +123,63 @@ def _with_stock(
         if rising:  # a larger multiple only adds stock
             break
     return best, best_every
+
+
+@jitable
+def _stock_cost(terms: Terms, line: AtTier, segment: Any, every: float, for_plan: bool) -> float:
+    """Of a line in a segment. Unless it is `for_plan`, only so much counts as no plan could avoid."""
+    index, number, quantity = line
+    if segment.shortest < segment.longest * (1 - 1e-9):
+        return quantity * least_stock_cost(terms, number, every * segment.shortest)
+    source, interval = terms.sources[index], every * segment.cycle
+    cost = quantity * unit_stock_cost(terms, index, number, interval)
+    if source.life < math.inf and for_plan:
+        cost += remainder_cost(terms, index, number, quantity, interval)
+    elif source.life < math.inf and source.second_line_cost and quantity >= source.limit:
+        cost += min(source.second_line_cost, remainder_cost(terms, index, number, quantity, interval))
+    return cost
+
+
+@jitable
+def unit_stock_cost(terms: Terms, index: int, number: int, interval: float) -> float:
+    """The part that is linear in the quantity: safety stock, and the waste that there would be without packs."""
+    tier, life, safety = terms.tiers[number], terms.sources[index].life, safety_time(terms, number, interval)
+    if life == math.inf:
+        return tier.holding * safety
+    return tier.holding * safety + tier.value * waste(1.0, interval, life, safety, 0.0)
+
+
+@jitable
+def remainder_cost(terms: Terms, index: int, number: int, quantity: float, interval: float) -> float:
+    """The waste that whole packs add."""
+    life, safety = terms.sources[index].life, safety_time(terms, number, interval)
+    added = waste(quantity, interval, life, safety, terms.risks[number].pack)
+    return terms.tiers[number].value * max(0.0, added - waste(quantity, interval, life, safety, 0.0))
+
+
+@jitable
+def least_stock_cost(terms: Terms, number: int, shortest: float) -> float:
+    """For a unit, at this interval or any longer one. Waste and a fill rate's stock can fall as the interval grows."""
+    if terms.risks[number].fill_rate:
+        return 0.0
+    return terms.tiers[number].holding * safety_time(terms, number, shortest)
+
+
+@jitable
+def safety_time(terms: Terms, number: int, interval: float) -> float:
+    risk = terms.risks[number]
+    if not (risk.fill_rate or risk.safety_factor):
+        return risk.fixed
+    if not risk.fill_rate:
+        spread = variance(risk.noise, risk.error, risk.lateness, risk.lead + interval)
+        return risk.fixed + risk.safety_factor * math.sqrt(spread)
+    steps = int(min(interval / terms.step + 0.5, 1e15))
+    kept = steps < terms.memo.shape[1] and abs(steps * terms.step - interval) < 1e-12 * interval
+    if kept and terms.memo[risk.memo, steps] > 0:
+        return max(0.0, terms.memo[risk.memo, steps] - 1e-300)
+    if kept:
+        interval = steps * terms.step
+    found = fill_time(risk.fill_rate, risk.lead, risk.noise, risk.error, risk.lateness, interval)
+    if kept:  # threads may race here, but they write the same one word. A plain 0 means "not yet".
+        terms.memo[risk.memo, steps] = found + 1e-300
+    return found

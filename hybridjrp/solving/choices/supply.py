@@ -144,10 +144,8 @@ class Supplies:
         self.risks = records(RISK, 0)
         if any(item.shelf_life or instance.target(item) for item in self.items):
             self._stocks = [(risk_of(instance, offer), offer.pack_size or 0.0) for offer in offers]
-            names = (*Risk._fields, "pack")
-            columns = np.array([(*risk, pack) for risk, pack in self._stocks]).reshape(len(offers), len(names))
-            self.risks = records(RISK, len(offers), **dict(zip(names, columns.T, strict=True)))
-            risky = sum_by(source_of, columns[:, :3].sum(1), len(breaks)) > 0
+            self.risks = np.array([(*risk, pack, 0) for risk, pack in self._stocks], RISK)
+            risky = sum_by(source_of, _floats(sum(risk[:3]) for risk, _ in self._stocks), len(breaks)) > 0
             self.sources["safety_or_waste"] = risky | (self.sources["life"] < math.inf)
         self.most_suppliers = int(instance.max_suppliers or 0)
         if self.most_suppliers >= len(set(suppliers)):  # no plan could pass the limit

@@ -1,13 +1,15 @@
-"""Sources, their price breaks and conflicts, and the suppliers' terms, as arrays."""
+"""Sources, their price breaks and conflicts, and the suppliers' terms, as arrays; and what those do to an order."""
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridjrp.domain.cost import TOLERANCE
 from hybridjrp.domain.records import Item, Supplier
 from hybridjrp.domain.stock import Risk
-from hybridjrp.plumbing.compiled import extension
+from hybridjrp.plumbing.compiled import extension, jitable
 from hybridjrp.solving.choices.records import Floats, Records, record, records, sum_by
 
 # `load` is the trucks that a unit fills. A source is `under_order_terms` if any supplier of its item has terms on whole
@@ -23,6 +25,8 @@ RISK = record("memo", " ".join((*Risk._fields, "pack")))
 CONFLICT = record("source other", "amount factor other_factor")
 # `freight` is only that which a large order is spared: any other is part of the order cost.
 SELLER = record("has_terms fewest_trucks", "fee least_value freight free_from truck_cost")
+
+LEEWAY = 1 + TOLERANCE / 2  # less than the cost function forgives, so that rounding cannot part the two
 
 
 class Terms(NamedTuple):
@@ -81,3 +85,26 @@ def sellers_and_loads(suppliers: Sequence[Supplier], items: list[Item], sources:
     sellers["freight"], sellers["free_from"] = column("freight") * payable, column("free_freight_from") * payable
     sellers["has_terms"] = sells & (sellers["least_value"] + sellers["freight"] + sellers["truck_cost"] > 0)
     return sellers, loads
+
+
+@jitable
+def extra_freight(seller: Any, cycle: float, value: float, load: float) -> float:
+    """What an order adds to its lines' costs in a year: freight, and the empty space on its trucks.
+
+    The lines have paid for the space that they take. Values and loads are a year's, and loads are in trucks.
+    """
+    freight = seller.freight / cycle if value * cycle * LEEWAY < seller.free_from else 0.0
+    return freight + seller.truck_cost * (trucks(cycle, load) / cycle - load)
+
+
+@jitable
+def trucks(cycle: float, load: float) -> float:
+    return float(math.ceil(min(1e15, load * cycle / LEEWAY)))
+
+
+@jitable
+def shortfall(seller: Any, cycle: float, value: float) -> float:
+    """The share of the minimum value that an order lacks."""
+    if value * cycle * LEEWAY >= seller.least_value:
+        return 0.0
+    return 1 - value * cycle / seller.least_value

@@ -20,8 +20,7 @@ def decode(catalogue: Catalogue, table: CostTable, problem: Milp, answer: Answer
     placed: dict[tuple[int, GroupKey], list[MilpLine]] = defaultdict(list)  # by (item, group)
     for item, group, line in _listed_lines(problem, answer) + _share_lines(catalogue, table, problem, answer):
         placed[item, group].append(line)
-    orders = list(problem.order_cost)
-    crowded = {orders[index] for index, value in answer.second.items() if value > 0.5}
+    crowded = problem.orders_in(answer.second)
 
     lines, sources, segments = catalogue.standalone_plan.copy(), catalogue.sources, grid.for_plans(table.segments)
     lines["quantity"][np.isin(sources["item"], [item for item, _ in placed])] = 0

@@ -14,11 +14,9 @@ from hybridjrp.messages import Fault, Notify, unheard
 from hybridjrp.plumbing.atomic import replacing
 from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.preparation import prepare
-from hybridjrp.solving.choices.refining import first_candidates
 from hybridjrp.solving.choices.table import build_table, entries, order_costs
-from hybridjrp.solving.exact.describe import describe, most_groups
+from hybridjrp.solving.exact.describe import describe, most_groups, shortlist
 from hybridjrp.solving.exact.model import build_model
-from hybridjrp.solving.exact.shortlist import shortlist
 from hybridjrp.solving.tuning import PLAIN_PYTHON, SHORTLIST_ENTRIES
 
 LARGEST = 2_000_000  # variables
@@ -31,7 +29,7 @@ def write_milp(
     """Write the relaxation as .lp or .mps. Its optimum is a lower bound on the annual cost, price floor included."""
     validate(instance)
     catalogue = prepare(instance, notice or unheard, lambda: False)
-    segments = grid.segments_for(catalogue, first_candidates(catalogue, candidates))
+    segments = grid.segments_for(catalogue, grid.first_candidates(catalogue, candidates))
     size = entries(catalogue, segments)
     text = f"the MILP would have over {LARGEST:,} variables. Export fewer items, or use fewer cycles."
     too_large = InputError(Fault("milp-too-large", text))

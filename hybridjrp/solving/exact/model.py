@@ -7,18 +7,29 @@ from typing import Any
 
 import pyomo.core as pyo  # pyomo.environ would load every solver plugin
 
-from hybridjrp.solving.exact.model_terms import add_terms
-from hybridjrp.solving.exact.problem import ConflictPair, GroupKey, Milp, MilpLine, Order, ShareLine, SupplierCover
+from hybridjrp.solving.exact.problem import (
+    ConflictPair,
+    GroupKey,
+    Milp,
+    MilpLine,
+    Order,
+    OrderTerms,
+    ShareLine,
+    SupplierCover,
+)
 from hybridjrp.solving.tuning import COVERED_SOURCES
 
 # (source, supplier, group) -> the variables that put it there
 Users = dict[tuple[int, int, GroupKey], list[tuple[Any, MilpLine]]]
 
+Costs = list[tuple[float, Any]]
+_A_SUPPLIER = 0.5  # in an elastic model, one too many weighs as much as halving a minimum value
+
 
 def build_model(problem: Milp, scale: float = 1.0, constant: float = 0.0) -> pyo.ConcreteModel:
     """Minimise `constant` plus `scale` times the cost above the price floor."""
     model = pyo.ConcreteModel("hybridjrp")
-    costs: list[tuple[float, Any]] = []
+    costs: Costs = []
     users: Users = defaultdict(list)
 
     standalone = {item: cost for item, cost in problem.standalone.items() if cost < math.inf}
@@ -31,7 +42,7 @@ def build_model(problem: Milp, scale: float = 1.0, constant: float = 0.0) -> pyo
 
     opened = _add_orders(model, problem, costs, users)
     _add_conflicts(model, problem, costs, users, opened)
-    changes = add_terms(model, problem, costs, users, opened)
+    changes = _add_terms(model, problem, costs, users, opened)
     objective = changes if problem.elastic else costs
     model.cost = pyo.Objective(expr=constant + sum(scale * cost * variable for cost, variable in objective))
     return model
@@ -47,7 +58,7 @@ def cover_model(cover: SupplierCover, scale: float) -> pyo.ConcreteModel:
     return model
 
 
-def _add_listed(model: Any, problem: Milp, costs: list, users: Users, ways: dict[int, list]) -> None:
+def _add_listed(model: Any, problem: Milp, costs: Costs, users: Users, ways: dict[int, list]) -> None:
     """An item takes one allocation, and each bundle of that one takes a group."""
     model.allocation = pyo.Var(range(len(problem.allocations)), bounds=(0, 1))
     model.option = pyo.Var(range(len(problem.options)), bounds=(0, 1))
@@ -67,7 +78,7 @@ def _add_listed(model: Any, problem: Milp, costs: list, users: Users, ways: dict
     model.placing = pyo.Constraint(list(needed), rule=lambda _, bundle: sum(placed[bundle]) == sum(needed[bundle]))
 
 
-def _add_shares(model: Any, problem: Milp, costs: list, users: Users, ways: dict[int, list]) -> None:
+def _add_shares(model: Any, problem: Milp, costs: Costs, users: Users, ways: dict[int, list]) -> None:
     """Items with no list of allocations have a share of demand on each line."""
     model.flexible = pyo.Var(range(len(problem.share_lines)), domain=pyo.Binary)
     model.share = pyo.Var(range(len(problem.share_lines)), bounds=(0, 1))
@@ -97,7 +108,7 @@ def _add_shares(model: Any, problem: Milp, costs: list, users: Users, ways: dict
         _add_covers(model, problem, list(sources.values()), home)
 
 
-def _add_waste(model: Any, line: ShareLine, share: Any, costs: list) -> None:
+def _add_waste(model: Any, line: ShareLine, share: Any, costs: Costs) -> None:
     """Counted in the cost of one pack in the shortest run."""
     unit, waste = line.remainders[0].each, model.waste.add()
     waste.bounds = 0, max(each.each * (each.packs + 1) for each in line.remainders) / (unit or 1)
@@ -125,7 +136,7 @@ def _add_covers(model: Any, problem: Milp, sources: list[list[int]], home: Any) 
                 model.sharing.add(sum(model.flexible[index] for n in others for index in sources[n]) >= home)
 
 
-def _add_orders(model: Any, problem: Milp, costs: list, users: Users) -> dict[Order, Any]:
+def _add_orders(model: Any, problem: Milp, costs: Costs, users: Users) -> dict[Order, Any]:
     """One row for each source and group, summed over the allocations, keeps the relaxation tight."""
     model.order = pyo.Var(range(len(problem.order_cost)), domain=pyo.Binary)
     opened = dict(zip(problem.order_cost, model.order.values(), strict=True))
@@ -142,7 +153,7 @@ def _add_orders(model: Any, problem: Milp, costs: list, users: Users) -> dict[Or
     return opened
 
 
-def _add_conflicts(model: Any, problem: Milp, costs: list, users: Users, opened: dict[Order, Any]) -> None:
+def _add_conflicts(model: Any, problem: Milp, costs: Costs, users: Users, opened: dict[Order, Any]) -> None:
     position = {order: index for index, order in enumerate(problem.order_cost)}
     model.second = pyo.Var(range(len(position)), domain=pyo.Binary, dense=False)
     model.penalty = pyo.VarList(bounds=(0, 1))
@@ -179,7 +190,7 @@ def _add_conflicts(model: Any, problem: Milp, costs: list, users: Users, opened:
                 model.conflict.add(sum(variable for variable, _ in (*ones, *others)) <= allowed)
 
 
-def _meetings(model: Any, costs: list, pair: ConflictPair, beta: float, ones: list, others: list) -> Any:
+def _meetings(model: Any, costs: Costs, pair: ConflictPair, beta: float, ones: list, others: list) -> Any:
     """A variable for each way in which the pair can meet, by line cost and multiple. Return their sum."""
     sides = _by_terms(ones, pair.factor), _by_terms(others, pair.other_factor)
     met = {terms: model.penalty.add() for terms in product(*sides)}
@@ -200,3 +211,86 @@ def _by_terms(using: list[tuple[Any, MilpLine]], factor: float) -> dict[tuple[fl
     for variable, line in using:
         classes[factor * line.line_cost, line.every].append(variable)
     return classes
+
+
+def _add_terms(model: Any, problem: Milp, costs: Costs, users: Users, opened: dict[Order, Any]) -> Costs:
+    """Those on whole orders and on suppliers. Return the changes that an elastic model may make, with their weights."""
+    model.terms = pyo.ConstraintList()
+    model.spared = pyo.VarList(domain=pyo.Binary)
+    model.trucks = pyo.VarList(domain=pyo.NonNegativeIntegers)
+    model.space = pyo.VarList()
+    model.lowered = pyo.Var(sorted({supplier for supplier, _ in problem.order_terms}), bounds=(0, 1), dense=False)
+    lines = defaultdict(list)
+    for index, each in enumerate(problem.share_lines):
+        lines[each.line.supplier, each.group].append(index)
+    for order, terms in problem.order_terms.items():
+        if terms.least_value or terms.freight:
+            _add_value(model, problem, costs, order, lines[order], opened[order])
+        if terms.truck_cost and terms.beta and not problem.elastic:
+            _add_trucks(model, problem, costs, terms, lines[order], opened[order])
+    return [(1.0, lowered) for lowered in model.lowered.values()] + _add_suppliers(model, problem, costs, users, opened)
+
+
+def _add_value(model: Any, problem: Milp, costs: Costs, order: Order, lines: list[int], opened: Any) -> None:
+    """An open order reaches its minimum value. It pays freight unless it is `spared`, for which it reaches more."""
+    terms = problem.order_terms[order]
+    needed, largest = terms.least_value * opened, terms.least_value
+    if problem.elastic and terms.least_value:
+        needed = terms.least_value * (opened - model.lowered[order[0]])
+    if terms.freight and not problem.elastic:
+        spared = model.spared.add()
+        costs += [(terms.freight, opened), (-terms.freight, spared)]
+        model.terms.add(spared <= opened)
+        needed, largest = needed + (terms.free_from - terms.least_value) * spared, terms.free_from
+    valued = [(index, problem.share_lines[index]) for index in lines if problem.share_lines[index].value]
+    if not largest:
+        return
+    parts = {index: each.value * model.share[index] for index, each in valued}
+    model.terms.add((terms.value + sum(parts.values()) - needed) / largest >= 0)
+    # A line that is enough by itself counts for no more than that, however small a part of it the relaxation takes.
+    if capped := {index: largest * model.flexible[index] for index, each in valued if each.value * each.high > largest}:
+        model.terms.add((terms.value + sum((parts | capped).values()) - needed) / largest >= 0)
+
+
+def _add_trucks(model: Any, problem: Milp, costs: Costs, terms: OrderTerms, lines: list[int], opened: Any) -> None:
+    """The lines pay for the space that they take, and the order for the rest."""
+    loaded = [(index, problem.share_lines[index]) for index in lines if problem.share_lines[index].load]
+    load = terms.load + sum(each.load * model.share[index] for index, each in loaded)
+    heaviest: dict[int, float] = defaultdict(float)
+    for _, each in loaded:
+        heaviest[each.line.source] = max(heaviest[each.line.source], each.load * each.high)
+    most = math.ceil((terms.load + sum(heaviest.values())) * terms.shortest) + 1
+    trucks, space = model.trucks.add(), model.space.add()
+    trucks.setub(most)
+    space.bounds = 0, most
+    model.terms.add(trucks >= load * terms.shortest)
+    model.terms.add(space >= trucks - load / terms.beta)
+    costs.append((terms.truck_cost * terms.beta, space))
+    if terms.fewest_trucks:
+        model.terms.add(trucks >= opened)
+    else:
+        by_source: dict[int, list[Any]] = defaultdict(list)
+        for index, each in loaded:
+            by_source[each.line.source].append(model.flexible[index])
+        for variables in by_source.values():
+            model.terms.add(trucks >= sum(variables))
+
+
+def _add_suppliers(model: Any, problem: Milp, costs: Costs, users: Users, opened: dict[Order, Any]) -> Costs:
+    model.supplier = pyo.Var(list(problem.fees), domain=pyo.Binary)
+    costs += [(fee, model.supplier[supplier]) for supplier, fee in problem.fees.items()]
+    by_source: dict[tuple[int, int], list[Any]] = defaultdict(list)
+    for (source, supplier, _), using in users.items():
+        if supplier in problem.fees:
+            by_source[source, supplier] += [variable for variable, _ in using]
+    # By source, since an item could otherwise pay a little of the fee in each of many segments.
+    for (_, supplier), variables in by_source.items():
+        model.terms.add(sum(variables) <= model.supplier[supplier])
+    for (supplier, _), variable in opened.items():
+        if supplier in problem.fees:
+            model.terms.add(variable <= model.supplier[supplier])
+    if problem.most_suppliers is None or not problem.fees:
+        return []
+    model.surplus = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(0, len(problem.fees) * problem.elastic))
+    model.terms.add(sum(model.supplier.values()) <= problem.most_suppliers + model.surplus)
+    return [(_A_SUPPLIER, model.surplus)]

@@ -98,6 +98,9 @@ class Milp:
         """The cost of a solution that is sure to exist, or infinity."""
         return sum(self.standalone.values())
 
+    def orders_in(self, values: dict[int, float]) -> set[Order]:
+        return {order for index, order in enumerate(self.order_cost) if values.get(index, 0) > 0.5}
+
 
 class SupplierCover(NamedTuple):
     """The fewest suppliers whose limits cover every item's demand. The answer's `order` lists them."""

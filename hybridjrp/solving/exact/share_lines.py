@@ -5,13 +5,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+import numpy as np
+
 from hybridjrp.domain.cost import TOLERANCE
-from hybridjrp.solving.choices.sources import fewest_multiple, most_multiple, price_tier
-from hybridjrp.solving.choices.stock import least_stock_cost, unit_stock_cost
+from hybridjrp.domain.stock import LONGEST_PATTERN, waste
+from hybridjrp.solving.choices.sources import (
+    fewest_multiple,
+    least_stock_cost,
+    most_multiple,
+    price_tier,
+    safety_time,
+    unit_stock_cost,
+)
 from hybridjrp.solving.choices.table import CostTable
 from hybridjrp.solving.exact.problem import MilpLine, Remainder, ShareLine
-from hybridjrp.solving.exact.remainders import remainders
-from hybridjrp.solving.tuning import EXACT_MULTIPLES, MULTIPLE_RANGES
+from hybridjrp.solving.tuning import EXACT_MULTIPLES, FIRST_RUNS, MULTIPLE_RANGES
 
 
 @dataclass
@@ -66,7 +74,7 @@ def share_lines(table: CostTable, index: int, segment_index: int, penalised: boo
                 running += float(least_stock_cost(terms, number, low_every * shortest))
             elif source.safety_or_waste:
                 running += float(unit_stock_cost(terms, index, number, low_every * longest))
-                spoiling = remainders(table, index, number, low_every * longest, cuts.quantities.get(index, set()))
+                spoiling = _remainders(table, index, number, low_every * longest, cuts.quantities.get(index, set()))
             if item.no_standalone or fixed + running * low <= float(item.standalone) * (1 + 1e-9):
                 every = low_every if low_every == high_every else 0
                 line = MilpLine(index, int(source.supplier), 0.0, every, line_cost)
@@ -83,3 +91,29 @@ def _multiples(fewest: int, most: int, cuts: set[int]) -> list[tuple[int, int]]:
         starts.append(2 * starts[-1] + 1)
     within = sorted(start for start in {*starts, *cuts} if fewest <= start <= most)
     return [(first, following - 1) for first, following in pairwise([*within, most + 1])]
+
+
+def _remainders(table: CostTable, index: int, number: int, interval: float, quantities: set[float]) -> list[Remainder]:
+    """Those of a line at a tier and an interval. They are exact at its limit, and at the annual `quantities`.
+
+    The waste that whole packs add is the largest of one sawtooth for each length of a run of orders; see
+    `domain.stock.waste`. Any few of them give a lower bound, so a line starts with the likeliest, and gains the one
+    that a solution shows to be missing.
+    """
+    terms, source = table.terms, table.terms.sources[index]
+    life, pack, price = float(source.life), float(terms.risks[number].pack), float(terms.tiers[number].value)
+    if not pack or life == math.inf:
+        return []
+    safety = float(safety_time(terms, number, interval))
+    spare = life - interval - safety
+    if spare >= interval:  # an order is at least a pack, so then no pack is slow to be used
+        return []
+    demand, first = float(table.items[source["item"]].demand), max(1, math.floor(life / interval * (1 + 1e-9)))
+    lengths, runs = np.arange(first, first + LONGEST_PATTERN), set(range(first, first + FIRST_RUNS))
+    for quantity in (float(source.limit), *quantities):
+        lost = pack * np.ceil(quantity * (lengths * interval - spare) / pack - 1e-9) / lengths - quantity * interval
+        if lost.max() > 0:
+            runs.add(int(lengths[lost.argmax()]))
+    used = price * demand * (1 + waste(1.0, interval, life, safety, 0.0))  # the waste without packs is paid already
+    packs = {run: demand * (run * interval - spare) / pack for run in sorted(runs)}
+    return [Remainder(count, price * pack / (run * interval), used) for run, count in packs.items()]

@@ -11,20 +11,18 @@ from hybridjrp.domain.result import ROUNDING
 from hybridjrp.plumbing.tasks import WAITING, Task
 from hybridjrp.solving import tuning
 from hybridjrp.solving.bounds.dual import CLOSED
-from hybridjrp.solving.bounds.relaxation import Relaxation
-from hybridjrp.solving.bounds.rounding import lines_on
+from hybridjrp.solving.bounds.relaxation import Relaxation, lines_on
 from hybridjrp.solving.bounds.tree import Tree
+from hybridjrp.solving.choices.grid import AdaptiveGrid
 from hybridjrp.solving.choices.records import Flags, Floats, Ints, Records
-from hybridjrp.solving.choices.refining import AdaptiveGrid
 from hybridjrp.solving.choices.solution import settle
 from hybridjrp.solving.choices.table import CostTable, build_table, entries, order_costs
 from hybridjrp.solving.exact.decode import decode
-from hybridjrp.solving.exact.describe import describe, most_groups
+from hybridjrp.solving.exact.describe import Shortlist, describe, most_groups, shortlist
 from hybridjrp.solving.exact.problem import Answer, Limits
 from hybridjrp.solving.exact.runner import MilpRunner
 from hybridjrp.solving.exact.share_lines import Cuts
-from hybridjrp.solving.exact.shortlist import Shortlist, shortlist
-from hybridjrp.solving.hybrid.incumbent import Component
+from hybridjrp.solving.incumbent import Component
 
 Round = Generator[bool | None, None, bool]  # a task that returns whether another round could do better
 
@@ -226,9 +224,9 @@ class Proof:
         self.tree = None
         if not (finished or nodes):
             return False
-        orders, changed = list(problem.order_cost), self.component.cost < cost * (1 - tuning.CLOSE)
+        changed = self.component.cost < cost * (1 - tuning.CLOSE)
         for answer, lines in answers[-3:]:
-            crowded = sorted({orders[index][1][0] for index, value in answer.second.items() if value > 0.5})
+            crowded = sorted({segment for _, (segment, _) in problem.orders_in(answer.second)})
             cycles: Floats = table.segments["cycle"][crowded]
             self._crowds |= dict(zip(cycles.tolist(), (2 * copies[crowded]).tolist(), strict=True))
             changed |= self._learn(lines, cost) | self.grid.refine(cycles) | bool(crowded)

@@ -13,21 +13,17 @@ from hybridjrp.plumbing import compiled
 from hybridjrp.plumbing.tasks import WAITING, Task, in_turns, side_by_side
 from hybridjrp.solving import tuning
 from hybridjrp.solving.bounds import knapsacks
-from hybridjrp.solving.bounds.relaxation import Relaxation
-from hybridjrp.solving.bounds.rounding import lines_on
+from hybridjrp.solving.bounds.relaxation import Relaxation, lines_on
 from hybridjrp.solving.choices import grid
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.records import Floats
-from hybridjrp.solving.choices.refining import AdaptiveGrid, affordable_candidates, coarser, first_candidates
 from hybridjrp.solving.choices.solution import Solution, settle
 from hybridjrp.solving.choices.table import CostTable, build_table, entries
 from hybridjrp.solving.choices.terms import ExtendedTerms
 from hybridjrp.solving.exact.runner import MilpRunner
-from hybridjrp.solving.hybrid.common_cycles import improvements
-from hybridjrp.solving.hybrid.incumbent import Component, Incumbent
-from hybridjrp.solving.hybrid.neighbourhoods import Neighbourhoods
+from hybridjrp.solving.hybrid.neighbourhoods import Neighbourhoods, Reshuffles, on_common_cycles
 from hybridjrp.solving.hybrid.proof import Effort, Proof
-from hybridjrp.solving.hybrid.reshuffles import Reshuffles
+from hybridjrp.solving.incumbent import Component, Incumbent
 from hybridjrp.solving.search.evolution import Evolution
 from hybridjrp.solving.search.local_search import LocalSearch, polish
 from hybridjrp.solving.settings import Settings
@@ -92,7 +88,7 @@ class Stages:
         A repeatable run always begins so, since its plan must not depend on what is cached.
         """
         catalogue, watch = self.catalogue, self.watch
-        candidates = first_candidates(catalogue, self.settings.candidates)
+        candidates = grid.first_candidates(catalogue, self.settings.candidates)
         if not self._assured or (not self.repeatable and all(map(compiled.is_cached, kernels_for(catalogue)))):
             return
         if entries(catalogue, grid.segments_for(catalogue, candidates)) > tuning.PLAIN_PYTHON / 2:
@@ -119,7 +115,7 @@ class Stages:
         if not self.watch.done and compiled.load(self.watch, self.watch.status, *kernels):
             self.watch.spare(tuning.ASSURED_SECONDS * self._assured)
             catalogue = self.catalogue
-            self.candidates = affordable_candidates(catalogue, self.seconds, self.settings.gap)
+            self.candidates = grid.affordable_candidates(catalogue, self.seconds, self.settings.gap)
             self.table = true = build_table(catalogue, segments := grid.segments_for(catalogue, self.candidates))
             # The bound's table lets a line keep to a dearer price break, or mix the best of a range of cycles.
             if catalogue.understated or grid.is_range(segments)[:-1].any():
@@ -189,13 +185,13 @@ class Stages:
 
     def _use_common_cycles(self) -> Task:
         if self._bundled and self.fed and self.settings.local_search and len(self.table.segments) > tuning.PIECES:
-            for found in improvements(self.catalogue, self.incumbent.best, self.watch):
+            for found in on_common_cycles(self.catalogue, self.incumbent.best, self.watch):
                 if found:
                     self.incumbent.offer(found)
                 yield None
 
     def _population(self, stream: int) -> Evolution:
-        return Evolution(self.local_search, self.settings, self.watch, self.incumbent, stream)
+        return Evolution(self.local_search, self.settings, self.incumbent, stream)
 
     @cached_property
     def _neighbourhoods(self) -> Neighbourhoods | Reshuffles:
@@ -284,13 +280,13 @@ class Stages:
             rounds=self.settings.iterations,
         )
 
-    def _grid(self, component: Component) -> AdaptiveGrid:
+    def _grid(self, component: Component) -> grid.AdaptiveGrid:
         """The first grid of a proof: the relaxation's own, unless a smaller one will do."""
         catalogue, count = component.catalogue, self.settings.candidates
-        candidates = self.candidates if self.root and component.whole else first_candidates(catalogue, count)
+        candidates = self.candidates if self.root and component.whole else grid.first_candidates(catalogue, count)
         if not count:
-            candidates = coarser(catalogue, candidates, 1 - component.bound / (component.cost or 1))
-        return AdaptiveGrid(catalogue, candidates, fixed=bool(count))
+            candidates = grid.coarser(catalogue, candidates, 1 - component.bound / (component.cost or 1))
+        return grid.AdaptiveGrid(catalogue, candidates, fixed=bool(count))
 
     def _milp_seconds(self) -> float:
         """Taking turns on one core, the MILP must leave the search some time."""

@@ -9,18 +9,18 @@ ones. Split items tie the suppliers of a direct plan to a few common cycles, whi
 import math
 import time
 from collections.abc import Iterator
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from hybridjrp.solving import tuning
 from hybridjrp.solving.choices.records import Flags, Ints
 from hybridjrp.solving.choices.solution import Solution
+from hybridjrp.solving.incumbent import Incumbent
 from hybridjrp.solving.operators import block_length, long_block_chance, mutant
 from hybridjrp.solving.search.local_search import LocalSearch, polish
 from hybridjrp.solving.search.state import State
 from hybridjrp.solving.settings import Settings
-from hybridjrp.solving.watch import Watch
 
 
 class Member(NamedTuple):
@@ -32,17 +32,9 @@ class Member(NamedTuple):
         return self.state.orders["open"] > 0
 
 
-class SharedBest(Protocol):
-    """The best plan of the whole solve."""
-
-    best: Solution
-
-    def offer(self, solution: Solution) -> None: ...
-
-
 class Evolution:
-    def __init__(self, search: LocalSearch, settings: Settings, watch: Watch, shared: SharedBest, stream: int) -> None:
-        self.search, self.settings, self.watch, self.shared = search, settings, watch, shared
+    def __init__(self, search: LocalSearch, settings: Settings, shared: Incumbent, stream: int) -> None:
+        self.search, self.settings, self.watch, self.shared = search, settings, shared.watch, shared
         self.random = np.random.default_rng([settings.seed, stream])
         self.size = settings.population or tuning.POPULATION
         self.chain = search.chain

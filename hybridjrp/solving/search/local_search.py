@@ -12,8 +12,7 @@ from hybridjrp.solving.choices.records import Flags, Floats, Ints, expand, recor
 from hybridjrp.solving.choices.solution import Solution, settle
 from hybridjrp.solving.choices.table import CostTable, build_table, entries
 from hybridjrp.solving.choices.warming import specimen
-from hybridjrp.solving.search.annealing import anneal, fill_multiples
-from hybridjrp.solving.search.moves import running_weights
+from hybridjrp.solving.search.annealing import anneal, fill_multiples, running_weights
 from hybridjrp.solving.search.state import ALONE, NOWHERE, Guide, State, new_state
 from hybridjrp.solving.watch import Watch
 
@@ -95,6 +94,13 @@ class LocalSearch:
 
     def by_segment(self, groups: Flags) -> Flags:
         return np.logical_or.reduce(groups.reshape(len(groups), -1, self.copies), axis=2)
+
+    def promising(self, groups: Flags) -> Flags:
+        """By segment, these orders and those that the relaxation opens, as far as a plan can use them."""
+        orders = self.by_segment(groups)
+        if self.mean_open is not None:
+            orders |= self.mean_open > 0.05
+        return orders & (self.table.segments["beta"] > 0)
 
     def _guide(self, suppliers: Ints) -> Guide:
         burst = tuning.BURST if len(self.table.by_supplier) > tuning.FITS_IN_CACHE else 1

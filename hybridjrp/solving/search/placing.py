@@ -3,13 +3,21 @@
 import math
 
 from hybridjrp.plumbing.compiled import extension, jitable
-from hybridjrp.solving.choices.freight import LEEWAY
 from hybridjrp.solving.choices.sources import counted_value, price_line
 from hybridjrp.solving.choices.table import CostTable, portion_cost
-from hybridjrp.solving.choices.terms import maybe_extended
-from hybridjrp.solving.search.draws import between
+from hybridjrp.solving.choices.terms import LEEWAY, maybe_extended
 from hybridjrp.solving.search.quoting import cover, line_quote, penalties, portion_quote, quote
-from hybridjrp.solving.search.state import ALONE, NOWHERE, State, carry, save_item, segment_of, set_group, set_order
+from hybridjrp.solving.search.state import (
+    ALONE,
+    NOWHERE,
+    State,
+    between,
+    carry,
+    save_item,
+    segment_of,
+    set_group,
+    set_order,
+)
 
 
 @jitable

@@ -1,4 +1,4 @@
-"""Small parts of an instance, cheap enough to copy with other terms and to price again."""
+"""Small parts of an instance, to solve by themselves, or to copy with other terms and price again."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -22,16 +22,3 @@ def excerpt(instance: Instance, offers: Iterable[Offer], suppliers: Sequence[Sup
         cycles=None,
         max_suppliers=None,
     )
-
-
-def without_least_quantity(breaks: Sequence[Offer], paid: Offer) -> Sequence[Offer]:
-    """The price that is paid holds for an order of any size."""
-    if (paid.min_quantity or 0.0) <= (paid.pack_size or 0.0):
-        return breaks
-    return [replace(offer, min_quantity=None) if offer is paid else offer for offer in breaks]
-
-
-def without_packs(breaks: Sequence[Offer]) -> Sequence[Offer]:
-    if all((offer.pack_size or 1) == 1 for offer in breaks):
-        return breaks
-    return [replace(offer, pack_size=None) for offer in breaks]

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from hybridjrp.editing.excerpts import excerpt
 from hybridjrp.solving.choices.catalogue import Catalogue
-from hybridjrp.solving.choices.first_plans import first_plans
 from hybridjrp.solving.choices.preparation import list_choices
+from hybridjrp.solving.choices.quick_plans import first_plans
 from hybridjrp.solving.choices.records import Floats, Ints, sum_by
 from hybridjrp.solving.choices.solution import Solution, connected
 from hybridjrp.solving.choices.supply import Supplies
@@ -82,15 +83,11 @@ class Component:
         whole = self.incumbent.catalogue
         if self.whole:
             return whole
-        instance = whole.instance
-        items = {whole.items[index].id: whole.items[index] for index in np.unique(whole.sources["item"][self.sources])}
-        offers = tuple(offer for item in items for own in instance.offers_by_item[item].values() for offer in own)
-        conflicts = [each for item in items for each in instance.conflicts_by_item.get(item, ()) if each.other in items]
-        suppliers = tuple(instance.supplier_by_id[name] for name in dict.fromkeys(offer.supplier for offer in offers))
-        own = replace(
-            instance, items=tuple(items.values()), suppliers=suppliers, offers=offers, conflicts=tuple(conflicts)
+        items = (whole.items[index].id for index in np.unique(whole.sources["item"][self.sources]))
+        offers = (offer for item in items for own in whole.instance.offers_by_item[item].values() for offer in own)
+        part = list_choices(
+            Supplies(excerpt(whole.instance, offers)), whole.calendar, lambda: self.incumbent.watch.done
         )
-        part = list_choices(Supplies(own), whole.calendar, lambda: self.incumbent.watch.done)
         return replace(part, cycles=whole.cycles, terms=type(whole.terms)(*part.terms))  # for the same kernels
 
     @property
