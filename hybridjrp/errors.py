@@ -1,12 +1,12 @@
 """The failures that a user can mend. Each carries all its faults, a sentence apiece."""
 
-from hybridjrp.messages import Fault, Message, as_message
+from hybridjrp.messages import Fault, as_message
 
 
 class UserError(Exception):
     exit_status = 2
 
-    def __init__(self, *faults: Message) -> None:
+    def __init__(self, *faults: str) -> None:
         super().__init__(*faults)
         self.faults = tuple(as_message(each, Fault) for each in faults)
 

@@ -174,3 +174,10 @@ def test_a_code_is_not_renamed():
     made = [node.args[0] for _, node in nodes(ast.Call) if getattr(node.func, "id", "") in ("Fault", "Caution")]
     assert set(pinned) - {node.value for _, node in nodes(ast.Constant)} == set()
     assert {node.value for node in made if isinstance(node, ast.Constant)} - set(pinned) == set()
+
+
+def test_no_error_of_ours_is_raised_with_a_bare_sentence():
+    errors = ("InputError", "InfeasibleError", "NoPlanFoundError", "UnwritableError", "SavedElsewhereError")
+    calls = [(path, node) for path, node in nodes(ast.Call) if getattr(node.func, "id", "") in errors]
+    bare = [path for path, call in calls for each in call.args if isinstance(each, ast.Constant | ast.JoinedStr)]
+    assert len(calls) > 20 and bare == []
