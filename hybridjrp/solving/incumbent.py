@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hybridjrp.editing.excerpts import excerpt
+from hybridjrp.domain.excerpts import excerpt
 from hybridjrp.solving.choices.catalogue import Catalogue
 from hybridjrp.solving.choices.preparation import list_choices
 from hybridjrp.solving.choices.quick_plans import first_plans

@@ -11,12 +11,12 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from hybridjrp.domain.cost import TOLERANCE, PricedLine
+from hybridjrp.domain.excerpts import excerpt
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.records import Offer
 from hybridjrp.domain.text import counted, days, money
 from hybridjrp.editing.editable import NEW_GROUP, EditablePlan, Move, price
-from hybridjrp.editing.excerpts import excerpt
 from hybridjrp.editing.placing import best_placement
 from hybridjrp.editing.timing import Requirement, timings
 from hybridjrp.reporting.content import Report, StandingOrder

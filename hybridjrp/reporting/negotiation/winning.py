@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from hybridjrp.domain.cost import TOLERANCE
+from hybridjrp.domain.excerpts import excerpt
 from hybridjrp.domain.records import Offer
 from hybridjrp.domain.text import quantity
 from hybridjrp.editing.editable import Move
-from hybridjrp.editing.excerpts import excerpt
 from hybridjrp.editing.placing import best_placement
 from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.reasons import editable, obstacle_text
