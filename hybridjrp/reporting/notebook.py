@@ -5,9 +5,9 @@ from html import escape
 from typing import Any
 
 from hybridjrp.domain.instance import Instance
-from hybridjrp.domain.result import SolverResult, own_start
+from hybridjrp.domain.result import SolverResult
 from hybridjrp.domain.text import days, money
-from hybridjrp.operating.orders import Window
+from hybridjrp.operating.schedule import dated_orders
 from hybridjrp.reporting import sentences, tables, terms
 from hybridjrp.reporting.content import Report
 from hybridjrp.reporting.quantities import order_sizes, sizes_text
@@ -22,8 +22,7 @@ def lines_frame(instance: Instance, result: SolverResult) -> Any:
 
 
 def orders_frame(instance: Instance, result: SolverResult, start: date | str | None, horizon: str) -> Any:
-    report = Report(instance, result.plan, result, Window.of(start or own_start(result), horizon))
-    return _frame(dated_lines(instance, report.schedule))
+    return _frame(dated_lines(instance, dated_orders(instance, result, start, horizon)))
 
 
 def _frame(sheet: Sheet) -> Any:

@@ -44,6 +44,12 @@ def test_lines_and_orders_as_frames(result):
         copy.orders_frame()
 
 
+def test_no_orders_are_given_for_data_that_the_plan_does_not_fit(result):
+    doubled = replace(INSTANCE, items=(Item(NAME, 730, 2),))
+    with pytest.raises(hybridjrp.InfeasibleError, match="the demand is 730"):
+        result.orders_frame(instance=doubled)
+
+
 def test_without_pandas_only_the_frames_are_missing(result, monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(ImportError, match="pip install pandas"):
