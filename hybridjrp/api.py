@@ -79,7 +79,7 @@ def plan(
 
     first_day = Window.of(keywords.pop("start")).start
     instance, whole_cycles = buyers_rules(_under(instance, policy, cycles), algo, bool(cycles or candidates))
-    keywords |= {"instance": instance, "policy": None, "whole_cycles": whole_cycles, "impatient": True}
+    keywords |= {"instance": instance, "policy": None, "cycles": None, "whole_cycles": whole_cycles, "impatient": True}
     return with_dates(instance, _run(**keywords), first_day)
 
 

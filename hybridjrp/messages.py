@@ -80,7 +80,11 @@ class Message(str):
     def under(self, heading: str) -> Self:
         """The same message, said of something larger, such as "what if" or a row of a file."""
         place = Place(": ".join(filter(None, (heading, self.place))), **vars(Place(heading)) | vars(self.place))
-        return type(self)(self.code, self.text, *self.choices, at=place)
+        return self.retold(self.text, place)
+
+    def retold(self, text: str, at: object) -> Self:
+        """With the same code, severity and choices."""
+        return type(self)(self.code, text, *self.choices, at=at)
 
 
 class Fault(Message):

@@ -75,8 +75,9 @@ class Handover:
         waiting = signals.expendable() if all_saved else nullcontext()
         with waiting:
             read = self._show(show)
-            for notice in self.notices:
-                printer(quiet)(notice)
+            if not quiet:
+                for notice in self.notices:
+                    say(notice)
         if not self.notices:
             self.keep_spare()
         for fault in self.faults:

@@ -1,8 +1,9 @@
 """Collecting the faults of an input, and wording them."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from difflib import get_close_matches
+from typing import Any
 
 from hybridjrp.errors import InputError
 from hybridjrp.messages import Choice, Fault
@@ -55,7 +56,7 @@ def suggestion(word: str, known: Collection[str], likeness: float = 0.6) -> str:
     return f" Did you mean {by_case[near[0]]!r}?" if near else ""
 
 
-def some(names: Collection[object], shown: int = 5) -> str:
+def some(names: Collection[object], shown: int = 5, spell: Callable[[Any], str] = quoted) -> str:
     """The first few names, and a count of the rest."""
-    listed = ", ".join(map(quoted, list(names)[:shown]))
+    listed = ", ".join(map(spell, list(names)[:shown]))
     return listed if len(names) <= shown else f"{listed} and {len(names) - shown:,} more"

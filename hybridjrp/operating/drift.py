@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 
 from hybridjrp.domain.calendar import Calendar
 from hybridjrp.domain.cost import TOLERANCE, PricedLine
+from hybridjrp.domain.grouping import grouped
 from hybridjrp.domain.instance import Instance
 from hybridjrp.domain.plan import Plan
 from hybridjrp.editing.editable import EditablePlan, Move, price
@@ -25,9 +26,7 @@ def drift_of(instance: Instance, plan: Plan, lines: Sequence[PricedLine]) -> Dri
     """None unless it is large enough to act on."""
     editable = EditablePlan(instance, plan, lines, [Calendar.of(instance.cycles or "weeks")])
     editable.horizon = max([1.0, *editable.cycles])
-    by_group = defaultdict(list)
-    for priced in lines:
-        by_group[priced.group].append(priced)
+    by_group = grouped(lines, lambda priced: priced.group)
     cost = math.fsum(priced.cost for priced in lines)
     cost += sum(editable.bill(key[1], each).cost / editable.cycles[key[0]] for key, each in editable.contents.items())
     from_cycles = math.fsum(_cycle_saving(editable, own) for own in by_group.values())

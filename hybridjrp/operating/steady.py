@@ -49,7 +49,7 @@ def steady_lines(
             if begun and -slack < need < sizes.step:
                 need = sizes.step
             if units := sizes.up(need):
-                price = price_reached(breaks, offer, units)
+                price = offer.price if breaks[0] is offer else price_reached(breaks, offer, units)
                 lines.append(OrderLine(offer.item, units, packs_in(units, offer), price, arrival))
                 reach, begun = reach + units, True
     return by_day

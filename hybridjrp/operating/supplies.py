@@ -52,6 +52,8 @@ class StockedItem:
 
     def quickest(self, day: int) -> "LineSupply":
         """The line that can deliver first, when ordered on this day or as soon after as it may be."""
+        if len(self.supplies) == 1:
+            return self.supplies[0]
         return min(self.supplies, key=lambda supply: supply.soonest(day))
 
 

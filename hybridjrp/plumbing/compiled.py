@@ -17,7 +17,7 @@ from typing import Any, TypeVar, cast
 
 from hybridjrp.messages import Note, Notify, unheard
 from hybridjrp.plumbing import machine_code
-from hybridjrp.plumbing.clock import Clock
+from hybridjrp.plumbing.clock import GLANCE, Clock
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -181,7 +181,7 @@ def _compile(modules: list[str], clock: Clock, tell: Notify) -> None:
         try:
             running = {readers.submit(child.communicate): child for child in compilers}
             while running and not clock.done:
-                for ended in wait(running, 0.02).done:
+                for ended in wait(running, GLANCE).done:
                     status, (output, _) = running.pop(ended).returncode, ended.result()
                     answer = f"the compiler ended with status {status}"
                     if output and not status:

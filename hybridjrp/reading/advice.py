@@ -1,6 +1,5 @@
 """What the readers' messages share: a file as a place, the fault that stops at once, and the usual choices."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from types import EllipsisType
 
@@ -26,8 +25,3 @@ def skip(field: str, label: str = "skip the column") -> Choice:
 
 def leave_out(header: str, value: str) -> Choice:
     return Choice(f"leave out the rows with {value!r}", leave_out={header: value})
-
-
-def first_few(phrases: Sequence[str], shown: int) -> str:
-    listed = ", ".join(phrases[:shown])
-    return listed if len(phrases) <= shown else f"{listed} and {len(phrases) - shown:,} more"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from hybridjrp.domain.cost import Evaluation, PricedLine, PricedOrder
 from hybridjrp.domain.grouping import grouped
@@ -13,7 +13,9 @@ from hybridjrp.domain.names import labels
 from hybridjrp.domain.plan import Plan
 from hybridjrp.domain.result import SolverResult, evaluation_of, own_start
 from hybridjrp.operating.orders import Schedule, Window
-from hybridjrp.reporting.weekly.wording import Wording
+
+if TYPE_CHECKING:
+    from hybridjrp.reporting.weekly.wording import Wording
 
 _T = TypeVar("_T")
 COST_KINDS = {
@@ -77,7 +79,9 @@ class Report:
         return schedule_for(self.instance, self.plan, self.evaluation, preview, PREVIEW_LINES)
 
     @cached_property
-    def wording(self) -> Wording:
+    def wording(self) -> "Wording":
+        from hybridjrp.reporting.weekly.wording import Wording
+
         return Wording(self.instance, self.schedule)
 
     @property

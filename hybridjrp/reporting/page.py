@@ -214,8 +214,10 @@ def _reasons(report: Report, found: list[Reason]) -> PageTable:
 
 def _dated_orders(report: Report) -> PageTable:
     def row(order: Order) -> tuple[Any, ...]:
-        goods = [f"{report.item_labels[line.item]}\u00a0×\u00a0{line.quantity:,.12g}" for line in order.lines]
-        goods = text.first_few(goods, _LINES_OF_AN_ORDER)
+        shown = order.lines[:_LINES_OF_AN_ORDER]  # an order can have thousands, too many to word
+        goods = [f"{report.item_labels[line.item]}\u00a0×\u00a0{line.quantity:,.12g}" for line in shown]
+        if rest := len(order.lines) - len(shown):
+            goods.append(f"and {rest:,} more")
         arrived = max(line.arrival for line in order.lines)
         notes = text.first_few(report.wording.reasons(order), _NOTES, "And {:,} more.")
         return (

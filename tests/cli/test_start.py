@@ -7,7 +7,7 @@ from pathlib import Path
 
 SMALL = Path(__file__).parents[2] / "instances" / "small.json"
 UNWANTED = (
-    *("hybridjrp.reading.tables", "hybridjrp.writing", "hybridjrp.studies"),
+    *("hybridjrp.reading.tables", "hybridjrp.writing", "hybridjrp.studies", "hybridjrp.reporting.weekly"),
     *("hybridjrp.operating.schedule", "hybridjrp.editing", "hybridjrp.solving.baselines"),
     *("charset_normalizer", "python_calamine", "xlrd", "xlsxwriter", "jinja2", "matplotlib", "rich"),
 )

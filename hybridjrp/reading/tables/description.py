@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from hybridjrp.domain.faults import quoted, suggestion
+from hybridjrp.domain.faults import quoted, some, suggestion
 from hybridjrp.messages import Note
-from hybridjrp.reading.advice import first_few
 from hybridjrp.reading.grid import letters
 from hybridjrp.reading.tables.headers.layout import COLUMNS
 from hybridjrp.reading.tables.table import Table
@@ -34,7 +33,7 @@ def describe(views: Sequence[Table]) -> Note:
             ignored.append(f"column {letters(column)}")
     text = f"read {_KINDS.get(table.kind, '')}{', '.join(read)}."
     if ignored:
-        text += f" Ignored {first_few(ignored, 40)}."
+        text += f" Ignored {some(ignored, 40, str)}."
     return Note("columns-read", text, at=table.grid.where)
 
 

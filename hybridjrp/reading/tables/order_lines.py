@@ -140,8 +140,8 @@ def _grouped(rows: list[PlanRow], table: Table, by_supplier: bool) -> list[list[
     for group in groups.values():
         first = next((row for row in group if row.days is not None), None)
         if first is None:
-            place = table.place(group[0].record, "cycle_days")
-            table.options.fault("missing-value", place, "the cycle is missing. Give it in days.", kind="cycles")
+            text = "the cycle is missing. Give it in days."
+            table.fault("missing-value", group[0].record, "cycle_days", text, kind="cycles")
             continue
         for row in group:
             if row.days is not None and not math.isclose(row.days, first.days):

@@ -13,6 +13,7 @@ Flags = NDArray[np.bool_]
 
 def record(ints: str = "", floats: str = "") -> np.dtype[Any]:
     # One width of integer throughout: Numba would compile a jitable again for each mix of widths.
+    # Floats come first, and some rows are built from tuples in this order.
     fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()]
     return np.dtype((np.record, np.dtype(fields, align=True)))
 

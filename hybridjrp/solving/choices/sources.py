@@ -30,7 +30,7 @@ def price_line(
 ) -> tuple[float, float, int]:
     """The (annual cost, multiple, tier) of a line in a segment at its best multiple, without the order cost.
 
-    A real plan is `for_plan` to take the cheapest price in reach, and pays for all its waste. Otherwise the cost is a
+    With `for_plan`, a line takes the cheapest price in reach, and pays for all its waste. Otherwise the cost is a
     lower bound. Unless it is ANY, `only` fixes the multiple. Trucks are paid for as if they all ran full.
     """
     source = terms.sources[index]

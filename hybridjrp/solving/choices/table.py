@@ -47,7 +47,12 @@ def entries(catalogue: Catalogue, segments: Records) -> int:
 
 
 def build_table(
-    catalogue: Catalogue, segments: Records, for_plan: bool = False, compiled: bool = True, closed: Flags | None = None
+    catalogue: Catalogue,
+    segments: Records,
+    *,
+    for_plan: bool = False,
+    compiled: bool = True,
+    closed: Flags | None = None,
 ) -> CostTable:
     """Price the catalogue, leaving out the `closed` orders and every choice that is dearer than its item alone.
 

@@ -89,7 +89,7 @@ def derive_demand(ledgers: Sequence[Rows], options: Options, wanted: Collection[
     late = [] if sales else _newcomers(series, usual)
     for remark, items in zip(_REMARKS, (slow, unused, dead, quiet, list(new), returned, late), strict=True):
         if items := [item for item in items if item in wanted]:
-            options.notice(type(remark)(remark.code, f"{some(items)}: {remark.text}", *remark.choices, at=place))
+            options.notice(remark.retold(f"{some(items)}: {remark.text}", place))
     return PastDemand(series, windows, {item: max(0.0, demand) for item, demand in yearly.items()}, place, sales, life)
 
 

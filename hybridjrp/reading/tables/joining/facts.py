@@ -8,7 +8,6 @@ from hybridjrp.domain.durations import years
 from hybridjrp.domain.faults import quoted, some
 from hybridjrp.domain.limits import amount_fault
 from hybridjrp.messages import Choice, Place
-from hybridjrp.reading.advice import first_few
 from hybridjrp.reading.draft import Records
 from hybridjrp.reading.notation import parse_duration
 from hybridjrp.reading.options import Options
@@ -42,7 +41,7 @@ class Facts:
         if adding:
             known |= unify((text for text in texts if text not in known), numbers - known.keys())
         if changed := [f"{quoted(text)} as {quoted(each)}" for text, each in known.items() if text != each]:
-            table.note("ids-matched", f"took {self.noun} {first_few(changed, 3)}.")
+            table.note("ids-matched", f"took {self.noun} {some(changed, 3, str)}.")
         ids = [known.get(text, text) for text in texts]
         if adding:
             self.introduce(table, ids)

@@ -62,8 +62,8 @@ class Gathering:
         facts.introduce(table, ids)
         may_repeat = "demand" in table.columns or any(x.grid is table.grid and x.is_dated for x in self.tables.all)
         seen: set[str] = set()
+        kind = f"{table.kind}, id"
         for record, known in enumerate(ids):
-            kind = f"{table.kind}, id"
             if not known:
                 table.fault("missing-id", record, facts.noun, MISSING_ID, kind=kind)
             elif known in seen and not may_repeat:

@@ -62,6 +62,8 @@ def _gaps(table: Table) -> list[int]:
 def _zeros(table: Table) -> list[int]:
     cells = table.column(table.columns["price"])
     zeros = {cell for cell in set(cells) if _is_zero(cell)}
+    if not zeros:
+        return []
     return [row for row, cell in zip(table.rows, cells, strict=True) if cell in zeros]
 
 
@@ -128,7 +130,7 @@ def reasons_left_out(tables: Sequence[Table]) -> Iterator[Message]:
     for (place, reason), found in rows.items():
         more = ", ..." if len(found) > 1 else ""
         text = f"left out row {some([row + 1 for row in sorted(found)])} ({quoted(found[min(found)])}{more})"
-        yield type(reason)(reason.code, f"{text}: {reason.text}.", *reason.choices, at=Place(place, row=min(found) + 1))
+        yield reason.retold(f"{text}: {reason.text}.", Place(place, row=min(found) + 1))
 
 
 def _is_saved_table(table: Table) -> bool:
